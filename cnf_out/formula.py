@@ -1,0 +1,117 @@
+"""The clause store and its one variable allocator.
+
+Literals are numpy arrays of DIMACS integers. TRUE and FALSE may stand anywhere and are simplified away, so
+that an encoding needs no special case at its edges.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Literals = NDArray[np.int32]
+TRUE = np.int32(2**31 - 1)
+FALSE = -TRUE
+
+
+class FormulaTooLarge(Exception):
+    """The store passed its limit on clauses."""
+
+
+@dataclass
+class GroupSize:
+    variables: int = 0
+    clauses: int = 0
+    literals: int = 0
+
+
+class Formula:
+    """Hard clauses in blocks of equal width, soft unit clauses, and the size of each named group."""
+
+    def __init__(self, max_clauses: float = math.inf) -> None:
+        self.variables = 0
+        self.clauses = 0
+        self.blocks: list[Literals] = []
+        self.soft: list[tuple[int, Literals]] = []
+        self.groups: dict[str, GroupSize] = {}
+        self._max_clauses = max_clauses
+        self._group = GroupSize()
+
+    @contextmanager
+    def group(self, name: str) -> Iterator[None]:
+        """Count what is added inside under `name`."""
+        outer, self._group = self._group, self.groups.setdefault(name, GroupSize())
+        try:
+            yield
+        finally:
+            self._group = outer
+
+    def expect(self, clauses: int) -> None:
+        """Fail before building `clauses` more, if they would pass the limit."""
+        if self.clauses + clauses > self._max_clauses:
+            raise FormulaTooLarge(self.clauses + clauses)
+
+    def new_variables(self, *shape: int) -> Literals:
+        count = math.prod(shape)
+        if self.variables + count >= TRUE:
+            raise FormulaTooLarge(self.variables + count)
+        first = self.variables + 1
+        self.variables += count
+        self._group.variables += count
+        return np.arange(first, first + count, dtype=np.int32).reshape(shape)
+
+    def add(self, *columns: ArrayLike) -> None:
+        """One clause per element: the disjunction of the columns, broadcast against each other."""
+        rows = np.empty((*np.broadcast(*columns).shape, len(columns)), np.int32)
+        for index, column in enumerate(columns):
+            rows[..., index] = column
+        self.add_rows(rows)
+
+    def add_rows(self, rows: Literals) -> None:
+        """One clause along the last axis."""
+        rows = rows.reshape(math.prod(rows.shape[:-1]), rows.shape[-1])
+        if not rows.size or (rows.max() < TRUE and rows.min() > FALSE):
+            self._store(rows)
+            return
+        # Row sums by a matrix product: reducing along a short axis is several times slower.
+        ones = np.ones(rows.shape[1], np.int32)
+        rows = rows[(rows == TRUE) @ ones == 0]
+        kept = rows != FALSE
+        widths = kept @ ones
+        for width in np.flatnonzero(np.bincount(widths)):
+            chosen = widths == width
+            self._store(rows[chosen][kept[chosen]].reshape(np.count_nonzero(chosen), width))
+
+    def add_contradiction(self) -> None:
+        """A variable and its negation: not every solver or proof checker takes the empty clause."""
+        variable = self.new_variables(1, 1)
+        self._store(np.concatenate([variable, -variable]))
+
+    def add_soft(self, literals: Literals, weight: int) -> None:
+        """Each literal costs `weight` when it is false."""
+        literals = literals[literals != TRUE]
+        if (broken := literals == FALSE).any():
+            literals[broken] = self.new_variables(int(broken.sum()))
+            self.add(-literals[broken])
+        self.soft.append((weight, literals))
+
+    def clause_lists(self, size: int = 50_000) -> Iterator[list[list[int]]]:
+        """The hard clauses as Python lists, at most `size` at a time."""
+        for block in self.blocks:
+            for start in range(0, len(block), size):
+                yield block[start : start + size].tolist()
+
+    def _store(self, block: Literals) -> None:
+        if not len(block):
+            return
+        if not block.shape[1]:
+            self.add_contradiction()
+            return
+        self.expect(len(block))
+        self.blocks.append(block)
+        self.clauses += len(block)
+        self._group.clauses += len(block)
+        self._group.literals += block.size

@@ -1,0 +1,53 @@
+"""Read what a SAT or MaxSAT solver printed."""
+
+import re
+from dataclasses import dataclass
+
+_STATUS = {
+    "SAT": True,
+    "SATISFIABLE": True,
+    "OPTIMUM FOUND": True,
+    "UNSAT": False,
+    "UNSATISFIABLE": False,
+    "INDET": None,
+    "INDETERMINATE": None,
+    "UNKNOWN": None,
+}
+_LITERALS = re.compile(r"(?:-?[0-9]{1,10}+(?:\s++|$))*+")
+_BITS = re.compile("[01]{2,}")
+
+
+class SolverOutputError(ValueError):
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+@dataclass(frozen=True)
+class SolverOutput:
+    satisfiable: bool | None
+    model: list[int]
+
+
+def parse_solver_output(text: str) -> SolverOutput:
+    """Competition style (`s` and `v` lines, a bit string from MaxSAT too), or MiniSat's result file."""
+    statuses: set[bool | None] = set()
+    model: list[int] = []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line[0] in "co":
+            continue
+        verdict = " ".join(line.upper().split()).removeprefix("S ")
+        values = line.removeprefix("v").strip()
+        if verdict in _STATUS:
+            statuses.add(_STATUS[verdict])
+        elif line[0] == "v" and not model and _BITS.fullmatch(values):
+            model = [index if bit == "1" else -index for index, bit in enumerate(values, 1)]
+        elif _LITERALS.fullmatch(values):
+            model += filter(None, map(int, values.split()))
+        else:
+            raise SolverOutputError(f"expected a status or literals, found {line[:40]!r}", number)
+    if len(statuses) > 1 or (model and False in statuses):
+        raise SolverOutputError("it gives two different answers")
+    if not statuses and not model:
+        raise SolverOutputError("it holds no answer: expected `s SATISFIABLE`, `SAT` or the like")
+    return SolverOutput(statuses.pop() if statuses else True, model)

@@ -1,0 +1,1 @@
+"""Constraints over arrays of literals, as clauses. Internal to satseq."""

@@ -1,0 +1,43 @@
+"""At most k of each row of literals."""
+
+from functools import lru_cache
+
+from cnf_out.formula import Formula, Literals
+from encoders.names import ENCODINGS
+from encoders.networks import network_at_most
+from encoders.template import Template
+
+
+def at_most(formula: Formula, rows: Literals, bound: int, encoding: str) -> None:
+    """At most `bound` literals are true along the last axis."""
+    if bound < 0:
+        formula.add_rows(rows[..., :0])
+    elif bound == 0:
+        formula.add(-rows)
+    elif bound < rows.shape[-1] and rows.size:
+        formula.expect(rows.size // rows.shape[-1] * least_size(rows.shape[-1], bound, encoding))
+        at_most_template(rows.shape[-1], bound, encoding).stamp(formula, rows)
+
+
+def at_least(formula: Formula, rows: Literals, bound: int, encoding: str) -> None:
+    at_most(formula, -rows, rows.shape[-1] - bound, encoding)
+
+
+def least_size(size: int, bound: int, encoding: str) -> int:
+    """A cheap underestimate of the clauses, to refuse a formula before its template is drafted."""
+    narrow = min(bound, size - bound)
+    if narrow <= 1:
+        return 1
+    return {"seqcounter": size * narrow, "totalizer": size * size // 4}.get(encoding, size)
+
+
+@lru_cache(maxsize=256)
+def at_most_template(size: int, bound: int, encoding: str) -> Template:
+    """For 0 < bound < size: PySAT's encoders mishandle the trivial bounds."""
+    pysat_name = ENCODINGS[encoding].pysat_name
+    if pysat_name is None:
+        return network_at_most(size, bound)
+    from pysat.card import CardEnc, EncType
+
+    cnf = CardEnc.atmost(list(range(1, size + 1)), bound, top_id=size, encoding=getattr(EncType, pysat_name))
+    return Template(size, cnf.nv, cnf.clauses)

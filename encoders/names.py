@@ -1,0 +1,17 @@
+"""The selectable cardinality encodings. This module is light, so that a command line can list them."""
+
+from typing import NamedTuple
+
+
+class Encoding(NamedTuple):
+    pysat_name: str | None  # None for the networks of this package
+    propagates: bool  # unit propagation sets every other input false once the bound is reached
+
+
+ENCODINGS = {
+    "cardnet": Encoding(None, propagates=True),
+    "seqcounter": Encoding("seqcounter", propagates=True),
+    "totalizer": Encoding("totalizer", propagates=True),
+    "mtotalizer": Encoding("kmtotalizer", propagates=False),
+}
+DEFAULT_ENCODING = "cardnet"

@@ -1,0 +1,84 @@
+"""Constraints on every window of a row, sharing work between windows that overlap.
+
+The row is cut into blocks of the window's length. Each window is then a suffix of one block and a prefix of
+the next, so two counters per block serve all of its windows.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cnf_out.formula import FALSE, Formula, Literals
+from encoders.cardinality import at_most, at_most_template
+from encoders.names import DEFAULT_ENCODING
+from encoders.prefix import PrefixCounter
+
+_LONG_WINDOW = 64  # past this, sharing always wins and the network is not even drafted
+
+
+def windows(rows: Literals, length: int) -> Literals:
+    """A view with one more axis: the literals of each full window."""
+    return sliding_window_view(rows, length, axis=-1)
+
+
+def shared_size(length: int, bound: int) -> int:
+    """About how many clauses each window costs when shared."""
+    return 4 * bound * (length - bound) // length + min(bound, length - bound) + 2
+
+
+def sliding_at_most(formula: Formula, rows: Literals, length: int, bound: int, encoding: str) -> None:
+    """Every `length` consecutive literals of each row hold at most `bound` true ones."""
+    overlapping = rows.shape[1] - length + 1
+    if overlapping <= 0 or bound >= length:
+        return
+    if bound == 0:
+        formula.add(-rows)
+    elif bound > 0 and encoding == DEFAULT_ENCODING and _sharing_pays(length, bound, overlapping):
+        _shared_at_most(formula, rows, length, bound)
+    else:
+        at_most(formula, windows(rows, length), bound, encoding)
+
+
+def _sharing_pays(length: int, bound: int, overlapping: int) -> bool:
+    shared = shared_size(length, bound) * (overlapping + 2 * length)
+    if length > _LONG_WINDOW:
+        return shared < overlapping * length * (1 + min(bound, length - bound).bit_length() ** 2)
+    return shared < overlapping * at_most_template(length, bound, DEFAULT_ENCODING).size
+
+
+def _blocks(rows: Literals, length: int) -> Literals:
+    """Rows as (row, block, place), padded with FALSE so that the last full window has a next block."""
+    count = rows.shape[1] // length + 1
+    padded = np.full((len(rows), count * length), FALSE, np.int32)
+    padded[:, : rows.shape[1]] = rows
+    return padded.reshape(len(rows), count, length)
+
+
+def _shared_at_most(formula: Formula, rows: Literals, length: int, bound: int) -> None:
+    blocks = _blocks(rows, length)
+    sizes = np.arange(length + 1)
+    # A count below `low` cannot pass the bound whatever the rest of the window holds.
+    low, high = np.maximum(bound - (length - sizes), 0), np.minimum(sizes, bound)
+    suffixes = PrefixCounter(formula, blocks[:, :-1, ::-1].reshape(-1, length), low, high, exact=False)
+    prefixes = PrefixCounter(formula, blocks[:, 1:].reshape(-1, length), low, high, exact=False)
+    size, count = np.nonzero((sizes[: bound + 1] > low[:, None]) & (sizes[: bound + 1] <= high[:, None]))
+    formula.add(-suffixes.at_least(size, count), -prefixes.at_least(length - size, bound + 1 - count))
+
+
+def sliding_any(formula: Formula, rows: Literals, length: int) -> Literals:
+    """For each full window, a few literals of which one can be true only if one of the window's is."""
+    if length <= 16:
+        return windows(rows, length)
+    blocks = _blocks(rows, length)
+    in_suffix = any_so_far(formula, blocks[..., ::-1])[..., ::-1].reshape(len(rows), -1)
+    in_prefix = any_so_far(formula, blocks).reshape(len(rows), -1)
+    starts = np.arange(rows.shape[1] - length + 1)
+    return np.stack([in_suffix[:, starts], in_prefix[:, starts + length - 1]], axis=-1)
+
+
+def any_so_far(formula: Formula, rows: Literals) -> Literals:
+    """Literals equivalent to "one of the row's literals up to here is true"."""
+    seen = np.concatenate([rows[..., :1], formula.new_variables(*rows[..., 1:].shape)], axis=-1)
+    formula.add(-rows[..., 1:], seen[..., 1:])
+    formula.add(-seen[..., :-1], seen[..., 1:])
+    formula.add(-seen[..., 1:], seen[..., :-1], rows[..., 1:])
+    return seen

@@ -1,0 +1,74 @@
+"""Order cars on an assembly line so that every option is spaced as its station needs.
+
+The names listed here are the public interface. They load on first use, so that `import satseq` stays quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from satseq.certificates.checking import check_certificate as check_certificate
+    from satseq.certificates.kinds import (
+        ProofCertificate as ProofCertificate,
+        WeightCertificate as WeightCertificate,
+    )
+    from satseq.checker import Report as Report, Violation as Violation, check as check
+    from satseq.errors import (
+        AnswerError as AnswerError,
+        InputError as InputError,
+        InternalError as InternalError,
+        LimitError as LimitError,
+        MissingExtraError as MissingExtraError,
+        SatseqError as SatseqError,
+    )
+    from satseq.exporting import Encoded as Encoded, decode as decode, encode as encode
+    from satseq.formats.certificate import (
+        load_certificate as load_certificate,
+        save_certificate as save_certificate,
+    )
+    from satseq.formats.loading import load as load
+    from satseq.formats.native import from_dict as from_dict, to_dict as to_dict
+    from satseq.generating import generate as generate
+    from satseq.model.instance import Car as Car, CarType as CarType, Instance as Instance, PastCar as PastCar
+    from satseq.model.rules import (
+        AllOf as AllOf,
+        AnyOf as AnyOf,
+        Ban as Ban,
+        Change as Change,
+        Gap as Gap,
+        Ratio as Ratio,
+        Run as Run,
+        Window as Window,
+    )
+    from satseq.result import Result as Result
+    from satseq.solving import solve as solve
+
+_MODULES = {
+    "satseq.certificates.checking": "check_certificate",
+    "satseq.certificates.kinds": "WeightCertificate ProofCertificate",
+    "satseq.checker": "check Report Violation",
+    "satseq.errors": "SatseqError InputError LimitError AnswerError MissingExtraError InternalError",
+    "satseq.exporting": "encode decode Encoded",
+    "satseq.formats.certificate": "load_certificate save_certificate",
+    "satseq.formats.loading": "load",
+    "satseq.formats.native": "from_dict to_dict",
+    "satseq.generating": "generate",
+    "satseq.model.instance": "Instance CarType Car PastCar",
+    "satseq.model.rules": "AnyOf AllOf Gap Ratio Window Ban Change Run",
+    "satseq.result": "Result",
+    "satseq.solving": "solve",
+}
+_HOME = {name: module for module, names in _MODULES.items() for name in names.split()}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'satseq' has no attribute {name!r}")
+    return getattr(import_module(_HOME[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from satseq.cli.main import main
+
+main()

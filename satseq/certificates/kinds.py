@@ -1,0 +1,29 @@
+"""The two kinds of certificate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class WeightCertificate:
+    """Under these weights per type name, the order is heavier than any line that keeps `rules`.
+
+    Types not listed weigh 0. `rules` indexes the instance's rules.
+    """
+
+    weights: Mapping[str, int]
+    rules: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class ProofCertificate:
+    """A DRAT refutation of the instance's CNF, with the switches that the CNF was compiled under."""
+
+    cnf: str = field(repr=False)
+    proof: str = field(repr=False)
+    encoding: str
+    implied: bool
+    symmetry: bool
+
+
+Certificate = WeightCertificate | ProofCertificate

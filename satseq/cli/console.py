@@ -1,0 +1,39 @@
+"""Exit codes, messages and progress. All of it goes to standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from enum import IntEnum
+
+from satseq.formats.text import printable
+
+
+class Exit(IntEnum):
+    DONE = 0
+    REJECTED = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    INFEASIBLE = 20
+    INTERNAL = 70
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+def say(message: str) -> None:
+    with suppress(OSError):
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None] | None]:
+    """A function that shows the latest message beside a spinner and a clock; None without a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task("starting")
+        yield lambda message: progress.update(task, description=printable(message))

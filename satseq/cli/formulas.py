@@ -1,0 +1,79 @@
+"""`satseq encode` and `satseq decode`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import satseq
+from encoders.names import DEFAULT_ENCODING, ENCODINGS
+from satseq import limits
+from satseq.cli import options
+from satseq.cli.console import say
+from satseq.cli.results import finish, require_outputs
+from satseq.cli.source import Source, takes_source
+from satseq.errors import InputError, located
+
+
+@takes_source
+def encode(
+    source: Source,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="OUT", help="- for standard output.  [default: NAME.cnf]"),
+    ] = None,
+    format: Annotated[
+        str | None, typer.Option(help="dimacs, wcnf, opb, lp or mps.  [default: by OUT's ending]")
+    ] = None,
+    encoding: Annotated[str, typer.Option(help=f"{', '.join(ENCODINGS)}.")] = DEFAULT_ENCODING,
+    implied: options.Implied = True,
+    symmetry: options.Symmetry = True,
+    corridor: Annotated[
+        int | None, typer.Option(metavar="D", help="Keep counts within D of even; can lose solutions.")
+    ] = None,
+    stats: Annotated[bool, typer.Option("--stats", help="Show each constraint group's size.")] = False,
+    max_clauses: options.MaxClauses = limits.CLAUSES,
+) -> None:
+    """Write the instance as a formula for another solver."""
+    from satseq.exporting import format_of
+
+    format = format_of(output or "", format)
+    if stats and format not in ("dimacs", "wcnf"):
+        raise InputError(f"--stats counts clauses, which the format {format} does not have")
+    name = "instance" if source.file == "-" else source.instance or Path(source.file).resolve().stem
+    output = output or f"{name}.{'cnf' if format == 'dimacs' else format}"
+    require_outputs(source.file, output)
+    encoded = satseq.encode(
+        source.load(),
+        encoding=encoding,
+        implied=implied,
+        symmetry=symmetry,
+        corridor=corridor,
+        costs=format == "wcnf",
+        max_clauses=max_clauses,
+    )
+    with located(file=source.file):
+        encoded.write(output, format)
+    if stats:
+        _show_sizes(encoded.stats())
+    if output != "-":
+        say(f"wrote {output}")
+
+
+def _show_sizes(groups: dict[str, dict[str, int]]) -> None:
+    columns = ("variables", "clauses", "literals")
+    total = {column: sum(sizes[column] for sizes in groups.values()) for column in columns}
+    say(f"{'group':<20}" + "".join(f"{column:>14}" for column in columns))
+    for name, sizes in (groups | {"total": total}).items():
+        say(f"{name:<20}" + "".join(f"{sizes[column]:>14,}" for column in columns))
+
+
+def decode(
+    formula: Annotated[str, typer.Argument(metavar="OUT.cnf", help="A file that encode wrote.")],
+    solver_output: Annotated[str, typer.Argument(metavar="SOLVER_OUTPUT", help="- for standard input.")],
+    output: options.Output = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Turn another solver's output into a checked sequence."""
+    require_outputs(formula, output)
+    finish(satseq.decode(formula, solver_output), output, as_json)

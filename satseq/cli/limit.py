@@ -1,0 +1,40 @@
+"""The time limit of a command, which also covers starting up and reading."""
+
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from satseq.runtime.clock import Clock
+
+_STARTED = time.monotonic()
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, so that no reader takes it for a fault of the file."""
+
+
+def remaining(time_limit: float | None) -> float | None:
+    if time_limit is None:
+        return None
+    return max(0.0, Clock(time_limit).remaining - (time.monotonic() - _STARTED))
+
+
+@contextmanager
+def within(time_limit: float | None) -> Iterator[None]:
+    """Raise OutOfTime inside the block at the limit, where the platform has an alarm."""
+    seconds = remaining(time_limit)
+    if seconds is None or seconds > 10**8 or not hasattr(signal, "setitimer"):
+        yield
+        return
+
+    def ring(_number: int, _frame: object) -> None:
+        raise OutOfTime
+
+    previous = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, seconds + 0.3)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

@@ -1,0 +1,83 @@
+"""The list of commands, and the one place where exceptions become messages and exit codes."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import Annotated, NoReturn
+
+import typer
+
+import satseq
+from satseq.cli import check, formulas, solve
+from satseq.cli.console import Exit, say
+from satseq.errors import AnswerError, InternalError, SatseqError
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (solve.solve, formulas.encode, formulas.decode, check.check):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"satseq {satseq.__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Order cars on an assembly line so that every option is spaced as its station needs."""
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    # An exception unwinds the stack, which stops the workers and removes half-written files.
+    raise SystemExit(128 + number)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    say(f"satseq: {message}")
+    raise SystemExit(code)
+
+
+def main() -> None:
+    # No engine gains from BLAS threads, and starting them slows numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), _terminate)
+    try:
+        app(prog_name="satseq")
+    except KeyboardInterrupt:
+        raise SystemExit(Exit.INTERRUPTED) from None
+    except SystemExit as stop:
+        # Typer ends with 1 on a closed pipe, but 1 means "rejected" here.
+        if isinstance(stop.__context__, BrokenPipeError):
+            raise SystemExit(Exit.CLOSED_PIPE) from None
+        raise
+    except AnswerError as error:
+        _fail(f"rejected: {error}", Exit.REJECTED)
+    except InternalError as error:
+        _fail(f"internal error: {error}", Exit.INTERNAL)
+    except SatseqError as error:
+        _fail(str(error), Exit.BAD_INPUT)
+    except MemoryError:
+        _fail("out of memory", Exit.INTERNAL)
+    except Exception as error:
+        if os.environ.get("SATSEQ_TRACEBACK"):
+            raise
+        _fail(f"internal error: {error!r} (set SATSEQ_TRACEBACK=1 to see where)", Exit.INTERNAL)
+    finally:
+        _flush_or_drop()
+
+
+def _flush_or_drop() -> None:
+    """Python flushes again at exit, and would print a traceback for a closed pipe or a full disk."""
+    try:
+        sys.stdout.flush()
+    except (OSError, AttributeError):
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

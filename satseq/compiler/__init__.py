@@ -1,0 +1,1 @@
+"""From a lowered problem to clauses. `passes` shows the order of the work."""

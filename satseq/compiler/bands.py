@@ -1,0 +1,109 @@
+"""The band in which a prefix count can lie, given its total and the rules on it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from encoders.prefix import Numbers
+from satseq.forms import Capacity, Reach
+
+_ROUNDS = 4  # any number is sound; more seldom narrows the band
+
+
+@dataclass(frozen=True)
+class Growth:
+    """From each start to its stop, the count grows by `least` to `most`; None is no limit.
+
+    A lower limit with `counts` applies only where the count at the start is one of them.
+    """
+
+    starts: tuple[int, ...]
+    stops: tuple[int, ...]
+    least: tuple[int, ...] | None = None
+    most: tuple[int, ...] | None = None
+    counts: range | None = None
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What is known of the count of one set of classes."""
+
+    length: int
+    total: int
+    growths: tuple[Growth, ...]
+    corridor: int | None
+
+
+def capacity_growth(form: Capacity, length: int, counted_inside: bool) -> Growth:
+    """For a form of one load value, on the count of its classes or of all the others."""
+    return _capacity_growth(
+        form.heaviest, form.window, form.limit, form.first, form.last, form.past, length, counted_inside
+    )
+
+
+@lru_cache(maxsize=256)
+def _capacity_growth(
+    load: int,
+    window: int,
+    limit: int,
+    first: int,
+    last: int,
+    past: tuple[int, ...],
+    length: int,
+    inside: bool,
+) -> Growth:
+    starts, stops, rooms = zip(*Capacity({}, window, limit, first, last, past).spans(length), strict=True)
+    if inside:
+        return Growth(starts, stops, most=tuple(room // load for room in rooms))
+    sizes = zip(starts, stops, rooms, strict=True)
+    return Growth(starts, stops, least=tuple(stop - start - room // load for start, stop, room in sizes))
+
+
+def reach_growths(form: Reach, length: int, total: int) -> list[Growth]:
+    """Once a member is placed and until the last one is, every limit + 1 places hold one."""
+    stops = tuple(min(start + form.limit + 1, length) for start in range(length))
+    growths = [Growth(tuple(range(length)), stops, least=(1,) * length, counts=range(1, total))]
+    if form.since is not None:
+        growths.append(Growth((0,), (min(form.limit + 1 - form.since, length),), least=(1,)))
+    return growths
+
+
+@lru_cache(maxsize=256)
+def band(tally: Tally) -> tuple[Numbers, Numbers] | None:
+    """The least and greatest count of each prefix, or None if no count fits."""
+    places = np.arange(tally.length + 1)
+    low, high = np.maximum(places - (tally.length - tally.total), 0), np.minimum(places, tally.total)
+    if tally.corridor is not None:
+        share = places * tally.total
+        low = np.maximum(low, -(-share // tally.length) - tally.corridor)
+        high = np.minimum(high, share // tally.length + tally.corridor)
+    for _ in range(_ROUNDS if tally.growths else 0):
+        lows, highs = low.tolist(), high.tolist()
+        for growth in tally.growths:
+            _narrow(lows, highs, growth)
+        # The count never falls, and rises by at most one a place.
+        new_low = np.maximum.accumulate((np.maximum.accumulate(lows) - places)[::-1])[::-1] + places
+        new_high = np.minimum.accumulate(np.minimum.accumulate(highs[::-1])[::-1] - places) + places
+        if (new_low == low).all() and (new_high == high).all():
+            break
+        low, high = new_low, new_high
+    return None if (low > high).any() else (low, high)
+
+
+def _narrow(low: list[int], high: list[int], growth: Growth) -> None:
+    if growth.most is not None:
+        spans = list(zip(growth.starts, growth.stops, growth.most, strict=True))
+        for start, stop, most in spans:
+            high[stop] = min(high[stop], high[start] + most)
+        for start, stop, most in reversed(spans):
+            low[start] = max(low[start], low[stop] - most)
+    if growth.least is not None:
+        spans = list(zip(growth.starts, growth.stops, growth.least, strict=True))
+        counts = range(len(low)) if growth.counts is None else growth.counts
+        for start, stop, least in spans:
+            if low[start] in counts:
+                low[stop] = max(low[stop], low[start] + least)
+        for start, stop, least in reversed(spans):
+            if high[start] in counts:
+                high[start] = min(high[start], max(high[stop] - least, counts.start - 1))

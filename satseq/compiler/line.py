@@ -1,0 +1,66 @@
+"""The variables that say which class stands where, and the literals for "one of these classes"."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from cnf_out.formula import FALSE, Formula, Literals
+from encoders.cardinality import at_most
+from satseq.forms import Problem
+
+# With more rules than this, tying every class to every option would dominate the formula.
+_DENSE_TIES = 24
+
+
+class Line:
+    """`x[c, k]` is true when a car of class c stands at place k. These are the formula's first variables."""
+
+    def __init__(self, formula: Formula, problem: Problem, encoding: str) -> None:
+        self.formula = formula
+        self.problem = problem
+        self.encoding = encoding
+        self._everyone = frozenset(range(len(problem.classes)))
+        self._dense = len({form.rule for form in problem.forms}) <= _DENSE_TIES and len(self._everyone) <= 64
+        self._selected: dict[frozenset[int], Literals] = {}
+        with formula.group("one car per place"):
+            self.x = formula.new_variables(len(problem.classes), problem.length)
+            formula.add_rows(self.x.T)
+            at_most(formula, self.x.T, 1, encoding)
+
+    def smaller_side(self, members: frozenset[int]) -> tuple[frozenset[int], bool]:
+        """The set or its complement, whichever stands for both, and whether it is the set itself."""
+        excess = 2 * len(members) - len(self._everyone)
+        if excess < 0 or (excess == 0 and 0 in members):
+            return members, True
+        return self._everyone - members, False
+
+    def selected(self, members: frozenset[int]) -> Literals:
+        """Per place, a literal that is true when a member stands there."""
+        side, same = self.smaller_side(members)
+        if side not in self._selected:
+            self._selected[side] = self._tie(side)
+        return self._selected[side] if same else -self._selected[side]
+
+    def steps(self, loads: Mapping[int, int]) -> tuple[Literals, list[int]]:
+        """Literals (place, step) with a weight per step: the true ones sum to the place's load."""
+        values = sorted(set(loads.values())) or [1]
+        reached = [frozenset(member for member, load in loads.items() if load >= value) for value in values]
+        weights = [value - lower for value, lower in zip(values, [0, *values], strict=False)]
+        return np.stack([self.selected(members) for members in reached], axis=-1), weights
+
+    def _tie(self, members: frozenset[int]) -> Literals:
+        if not members:
+            return np.full(self.problem.length, FALSE)
+        inside: Literals = self.x[sorted(members)]
+        if len(members) == 1:
+            return inside.ravel()
+        with self.formula.group("options"):
+            y = self.formula.new_variables(self.problem.length)
+            self._define(y, inside)
+            if self._dense:
+                self._define(-y, self.x[sorted(self._everyone - members)])
+        return y
+
+    def _define(self, y: Literals, alternatives: Literals) -> None:
+        self.formula.add(-alternatives, y)
+        self.formula.add_rows(np.vstack([-y, alternatives]).T)

@@ -1,0 +1,53 @@
+"""The compiler: its passes in order, and the way back from a model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cnf_out.formula import Formula, FormulaTooLarge
+from satseq.compiler.costs import add_costs
+from satseq.compiler.counters import add_class_counts, add_option_counters
+from satseq.compiler.line import Line
+from satseq.compiler.rules import add_hard_rules
+from satseq.compiler.settings import Settings
+from satseq.compiler.size import require_size, too_large
+from satseq.compiler.symmetry import break_reversal
+from satseq.errors import AnswerError
+from satseq.forms import Problem
+
+
+def compile_problem(problem: Problem, settings: Settings) -> Formula:
+    """A formula whose variable c * length + k + 1 says that a car of class c stands at place k."""
+    require_size(problem, settings)
+    formula = Formula(settings.max_clauses)
+    hard = [form for form in problem.forms if form.level == 0]
+    soft = [form for form in problem.forms if form.level > 0]
+    try:
+        line = Line(formula, problem, settings.encoding)
+        add_class_counts(line, settings)
+        add_hard_rules(line, hard)
+        add_option_counters(line, hard, settings)
+        add_costs(line, soft)
+        if settings.symmetry:
+            break_reversal(line)
+    except FormulaTooLarge as error:
+        raise too_large(error.args[0], settings) from None
+    return formula
+
+
+def line_of_model(problem: Problem, model: Sequence[int]) -> list[int]:
+    """The class at each place."""
+    literals = np.asarray(model, np.int64)
+    placed = np.zeros(len(problem.classes) * problem.length, bool)
+    placed[literals[(literals > 0) & (literals <= len(placed))] - 1] = True
+    placed = placed.reshape(len(problem.classes), problem.length)
+    for place in np.flatnonzero(placed.sum(axis=0) != 1)[:1]:
+        raise AnswerError(f"the model puts {placed[:, place].sum()} cars at position {place + 1}")
+    if placed.sum(axis=1).tolist() != list(problem.counts):
+        raise AnswerError("the model does not build the cars that are ordered")
+    line: list[int] = np.nonzero(placed.T)[1].tolist()
+    return line
+
+
+def variables_of_line(problem: Problem, line: Sequence[int]) -> list[int]:
+    return [member * problem.length + place + 1 for place, member in enumerate(line)]

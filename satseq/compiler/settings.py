@@ -1,0 +1,27 @@
+"""The compiler's switches."""
+
+from dataclasses import dataclass
+
+from encoders.names import DEFAULT_ENCODING, ENCODINGS
+from satseq import limits
+from satseq.errors import require_choice
+from satseq.model import fields
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`corridor` keeps every prefix count that near its even share, which can lose solutions."""
+
+    encoding: str = DEFAULT_ENCODING
+    implied: bool = True
+    symmetry: bool = True
+    corridor: int | None = None
+    max_clauses: int = limits.CLAUSES
+
+    def __post_init__(self) -> None:
+        require_choice("encoding", self.encoding, ENCODINGS)
+        fields.flag(self.implied, "implied")
+        fields.flag(self.symmetry, "symmetry")
+        fields.whole(self.max_clauses, "max_clauses", 1)
+        if self.corridor is not None:
+            fields.whole(self.corridor, "corridor", 1)

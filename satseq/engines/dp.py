@@ -1,0 +1,132 @@
+"""The paper's dynamic program (Theorem 4, Corollary 5). A state is what remains, and what was just built."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate
+from operator import mul
+from typing import Any
+
+from satseq import limits
+from satseq.engines.machines import machine_of
+from satseq.engines.outcome import Outcome, Report, found, listed, settled, silent, undecided
+from satseq.forms import Problem
+
+_CELLS_PER_STATE = 25  # the machines' memories may take this many numbers for each state of the budget
+
+State = tuple[int, int]  # the remaining counts as one mixed-radix number, and the machines' joint state
+
+
+class _BudgetSpent(Exception):
+    pass
+
+
+class _Graph:
+    """The joint states are numbered as they are met, and each one's moves are worked out once."""
+
+    def __init__(self, problem: Problem, budget: int) -> None:
+        self.machines = [machine_of(form) for form in problem.forms]
+        self.symbols = [[machine.symbol(c) for machine in self.machines] for c in range(len(problem.classes))]
+        self.radices = [count + 1 for count in problem.counts]
+        *self.units, size = accumulate(self.radices, mul, initial=1)
+        self.start = size - 1, 0
+        self.joint: list[tuple[Any, ...]] = [tuple(machine.start for machine in self.machines)]
+        self.number = {self.joint[0]: 0}
+        self.moves: dict[int, list[tuple[int, int]]] = {}
+        # Hard cars first: depth-first search then tends to find a line without turning back.
+        self.order = sorted(range(len(problem.classes)), key=lambda member: -sum(self.symbols[member]))
+        self.width = len(self.order) * sum(getattr(form, "window", 1) for form in problem.forms)
+        self.cells = budget * _CELLS_PER_STATE
+
+    def successors(self, state: State) -> Iterator[tuple[int, State]]:
+        remaining, joint = state
+        if joint not in self.moves:
+            self.moves[joint] = list(self._moves_from(self.joint[joint]))
+        for member, after in self.moves[joint]:
+            if remaining // self.units[member] % self.radices[member]:
+                yield member, (remaining - self.units[member], after)
+
+    def _moves_from(self, states: tuple[Any, ...]) -> Iterator[tuple[int, int]]:
+        self.cells -= self.width
+        if self.cells < 0:
+            raise _BudgetSpent
+        for member in self.order:
+            steps = list(zip(self.machines, states, self.symbols[member], strict=True))
+            if all(machine.allows(state, symbol) for machine, state, symbol in steps):
+                after = tuple(machine.advance(state, symbol) for machine, state, symbol in steps)
+                if self.number.setdefault(after, len(self.joint)) == len(self.joint):
+                    self.joint.append(after)
+                yield member, self.number[after]
+
+
+def run(problem: Problem, budget: int = limits.STATES, report: Report = silent) -> Outcome:
+    try:
+        if outcome := settled(problem):
+            return outcome
+        line = next(_lines(_Graph(problem, budget), budget), None)
+    except _BudgetSpent:
+        return _over(budget)
+    return (
+        Outcome("infeasible", reason="no reachable state places every car") if line is None else found(line)
+    )
+
+
+def count(problem: Problem, budget: int = limits.STATES, report: Report = silent) -> Outcome:
+    """As `run`, with the exact number of sequences of type names."""
+    outcome = run(problem, budget)
+    if outcome.status != "feasible":
+        return replace(outcome, count=0 if outcome.status == "infeasible" else None)
+    try:
+        lines = _count_lines(_Graph(problem, budget), problem.length, budget)
+    except _BudgetSpent:
+        return _over(budget)
+    return replace(outcome, count=lines * problem.orders_per_line())
+
+
+def list_lines(problem: Problem, budget: int, wanted: int, report: Report) -> Outcome:
+    try:
+        return listed(problem, lambda: _lines(_Graph(problem, budget), budget), wanted, report)
+    except _BudgetSpent:
+        return _over(budget)
+
+
+def _over(budget: int) -> Outcome:
+    return undecided(f"the dynamic program passed its budget of {budget:,} states")
+
+
+def _lines(graph: _Graph, budget: int) -> Iterator[list[int]]:
+    """Every line, depth first. A state that has led to none is never entered again."""
+    dead: set[State] = set()
+    line: list[int] = []
+    yielded = 0
+    stack = [(graph.start, graph.successors(graph.start), yielded)]
+    while stack:
+        for member, state in stack[-1][1]:
+            if not state[0]:
+                yielded += 1
+                yield [*line, member]
+            elif state not in dead:
+                line.append(member)
+                stack.append((state, graph.successors(state), yielded))
+                break
+        else:
+            state, _, yielded_before = stack.pop()
+            del line[-1:]
+            if yielded == yielded_before:
+                dead.add(state)
+        if len(dead) + len(stack) > budget:
+            raise _BudgetSpent
+
+
+def _count_lines(graph: _Graph, length: int, budget: int) -> int:
+    layer = Counter({graph.start: 1})
+    for _ in range(length):
+        following: Counter[State] = Counter()
+        for state, lines in layer.items():
+            for _, after in graph.successors(state):
+                following[after] += lines
+            if len(following) > budget:
+                raise _BudgetSpent
+        budget -= len(following)
+        layer = following
+    return layer.total()

@@ -1,0 +1,45 @@
+"""The flow engine: refute by the linear relaxation, then find a line by the integer flow."""
+
+from satseq.engines.flow.network import integer_line
+from satseq.engines.flow.product import Product, product_of
+from satseq.engines.flow.refute import refute, relaxations
+from satseq.engines.outcome import Outcome, Report, found, settled, silent, undecided
+from satseq.forms import Problem
+
+# Pairs of (arcs in one product, arcs in all), tried in turn.
+_QUICK = ((12_000, 0), (2_500, 25_000))
+_THOROUGH = ((15_000, 150_000), (100_000, 500_000))
+
+
+def refute_quickly(problem: Problem, report: Report = silent) -> Outcome:
+    return _refute(problem, _QUICK, report, thorough=False)[0]
+
+
+def refute_thoroughly(problem: Problem, report: Report = silent) -> Outcome:
+    return _refute(problem, _QUICK + _THOROUGH, report, thorough=True)[0]
+
+
+def run(problem: Problem, seed: int = 0, report: Report = silent) -> Outcome:
+    outcome, product = _refute(problem, _QUICK + _THOROUGH, report, thorough=True)
+    if product is None or outcome.status != "unknown":
+        return outcome
+    report("integer flow")
+    line = integer_line(product, problem.counts, seed)
+    return undecided("no weights refute it, and no integer flow was found") if line is None else found(line)
+
+
+def _refute(
+    problem: Problem, stages: tuple[tuple[int, int], ...], report: Report, thorough: bool
+) -> tuple[Outcome, Product | None]:
+    """Also returns the product of all the rules, if it fits."""
+    if outcome := settled(problem):
+        return outcome, None
+    for max_arcs, budget in stages:
+        if product := product_of(problem, max_arcs):
+            report(f"{product.size:,} states, {len(product.tails):,} arcs")
+            return refute(problem, product, thorough=thorough) or undecided("no weights refute it"), product
+        for part, product in relaxations(problem, max_arcs, budget):
+            report(f"{len({form.rule for form in part.forms})} of the rules, {len(product.tails):,} arcs")
+            if outcome := refute(part, product):
+                return outcome, None
+    return undecided("the product of all the rules is too large, and no subset tried refutes it"), None

@@ -1,0 +1,88 @@
+"""The flow through a product as a linear or integer program, and the way back to a line."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satseq.engines import highs
+from satseq.engines.flow.product import Integers, Product
+
+_CUT_ROUNDS = 200
+
+
+def flow_program(product: Product, counts: Sequence[int], costs: Any, *, exact: bool, **options: Any) -> Any:
+    """One unit flows from the start to any state. Each class's arcs carry its count, or at most that.
+
+    The columns are the arcs, then an exit per state. The rows are the classes, then the states.
+    """
+    arcs, states = np.arange(len(product.tails)), np.arange(product.size)
+    solver = highs.new_solver(**options)
+    highs.add_columns(solver, np.broadcast_to(costs, len(arcs)), 0, highs.INFINITY)
+    highs.add_columns(solver, np.zeros(product.size), 0, highs.INFINITY)
+    highs.add_rows(solver, counts if exact else -highs.INFINITY, counts, product.members, arcs, 1)
+    rows = np.concatenate([product.tails, product.heads, states])
+    columns = np.concatenate([arcs, arcs, len(arcs) + states])
+    values = np.repeat([1, -1, 1], [len(arcs), len(arcs), product.size])
+    highs.add_rows(solver, states == 0, states == 0, rows, columns, values)
+    return solver
+
+
+def shortfall_weights(product: Product, counts: Sequence[int]) -> NDArray[np.float64] | None:
+    """If even a fractional flow cannot place every car, the dual's weight per class. Only a hint."""
+    solver = flow_program(product, counts, -1, exact=False, solver="ipm")
+    if not highs.run(solver) or -solver.getObjectiveValue() > sum(counts) - 1e-5:
+        return None
+    return 1 + np.array(solver.getSolution().row_dual[: len(counts)])
+
+
+def integer_line(product: Product, counts: Sequence[int], seed: int) -> list[int] | None:
+    """Solve the integer flow, cutting off cycles that the walk never reaches. None proves nothing."""
+    solver = flow_program(product, counts, 0, exact=True, random_seed=seed % 2**31)
+    highs.require_integers(solver)
+    for _ in range(_CUT_ROUNDS):
+        if not highs.run(solver):
+            return None
+        flow = np.rint(solver.getSolution().col_value[: len(product.tails)]).astype(np.int64)
+        line, unused = euler_trail(product, flow)
+        if not unused.any():
+            return line if np.bincount(line, minlength=len(counts)).tolist() == list(counts) else None
+        while unused.any():
+            _, rest = euler_trail(product, unused, int(product.tails[unused.argmax()]))
+            _demand_entry(solver, product, counts, product.tails[unused > rest])
+            unused = rest
+    return None
+
+
+def _demand_entry(solver: Any, product: Product, counts: Sequence[int], states: Integers) -> None:
+    """Cars leave these states only if the walk enters them: one cut per class, which keeps the factor small."""
+    stranded = np.zeros(product.size, bool)
+    stranded[states] = True
+    leaving = stranded[product.tails]
+    entering = np.flatnonzero(~leaving & stranded[product.heads])
+    for member in np.unique(product.members[leaving]):
+        own = np.flatnonzero(leaving & (product.members == member))
+        factors = np.repeat([1, -counts[member]], [len(own), len(entering)])
+        highs.add_rows(solver, -highs.INFINITY, 0, 0, np.concatenate([own, entering]), factors)
+
+
+def euler_trail(product: Product, flow: Integers, start: int = 0) -> tuple[list[int], Integers]:
+    """Hierholzer's trail from `start` as a line of classes, and the flow that it does not reach."""
+    unused = flow.copy()
+    leaving = defaultdict(list)
+    for arc in np.flatnonzero(flow).tolist():
+        leaving[int(product.tails[arc])].append(arc)
+    stack, line = [(start, -1)], []
+    while stack:
+        arcs = leaving[stack[-1][0]]
+        if arcs:
+            arc = arcs.pop(0)
+            unused[arc] -= 1
+            if unused[arc]:
+                arcs.append(arc)  # taking arcs in turn mixes the classes
+            stack.append((int(product.heads[arc]), int(product.members[arc])))
+        else:
+            line.append(stack.pop()[1])
+    return line[-2::-1], unused

@@ -1,0 +1,107 @@
+"""The product of the forms' machines, over the classes that exist."""
+
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satseq.engines.machines import Machine, machine_of
+from satseq.forms import Form, Problem
+
+Integers = NDArray[np.int64]
+_MEMORY_CELLS = 2_000_000  # of one machine: its states times the numbers in a state
+
+
+@dataclass(frozen=True)
+class Table:
+    """One machine, spelled out. `following[state, column]` is -1 where a hard form forbids the car."""
+
+    form: Form
+    machine: Machine
+    states: list[Any]
+    symbols: list[int]
+    column_of_class: Integers
+    following: Integers
+
+
+@dataclass(frozen=True)
+class Product:
+    """Arcs in the order of their tails. State 0 is the start; `parts[state, i]` is the state of table i."""
+
+    tables: list[Table]
+    parts: Integers
+    tails: Integers
+    members: Integers
+    heads: Integers
+
+    @property
+    def size(self) -> int:
+        return len(self.parts)
+
+
+def table_of(form: Form, classes: int, max_states: int) -> Table | None:
+    max_states = min(max_states, _MEMORY_CELLS // getattr(form, "window", 1))
+    machine = machine_of(form)
+    seen = [machine.symbol(member) for member in range(classes)]
+    symbols = sorted(set(seen))
+    states, number = [machine.start], {machine.start: 0}
+    following = []
+    for state in states:
+        for symbol in symbols:
+            if not form.level and not machine.allows(state, symbol):
+                following.append(-1)
+                continue
+            after = machine.advance(state, symbol)
+            if number.setdefault(after, len(states)) == len(states):
+                states.append(after)
+            following.append(number[after])
+        if len(states) > max_states:
+            return None
+    columns = np.searchsorted(symbols, seen)
+    return Table(form, machine, states, symbols, columns, np.array(following).reshape(len(states), -1))
+
+
+def product_of(problem: Problem, max_arcs: int) -> Product | None:
+    """The reachable part, breadth first. None if it has more than `max_arcs` arcs."""
+    classes = len(problem.classes)
+    tables = []
+    for form in problem.forms:
+        table = table_of(form, classes, max_arcs // 2)
+        if table is None:
+            return None
+        tables.append(table)
+        if prod(len(each.states) for each in tables) >= 2**62:
+            return None
+    sizes = np.array([len(table.states) for table in tables], np.int64)
+    units = np.cumprod(sizes) // sizes
+    steps = [table.following[:, table.column_of_class] for table in tables]
+
+    number = {0: 0}  # by the joint state's mixed-radix code
+    frontier = np.zeros(1, np.int64)
+    tails, members, head_codes = [], [], []
+    while len(frontier):
+        if len(frontier) * classes > 50 * max_arcs:
+            return None
+        codes = np.zeros((len(frontier), classes), np.int64)
+        allowed = np.ones(codes.shape, bool)
+        for step, size, unit in zip(steps, sizes, units, strict=True):
+            after = step[frontier // unit % size]
+            allowed &= after >= 0
+            codes += after * unit
+        rows, columns = np.nonzero(allowed)
+        tails.append(rows + len(number) - len(frontier))
+        members.append(columns)
+        head_codes.append(codes[allowed])
+        max_arcs -= len(rows)
+        if max_arcs < 0:
+            return None
+        fresh = [code for code in np.unique(head_codes[-1]).tolist() if code not in number]
+        number.update(zip(fresh, range(len(number), len(number) + len(fresh)), strict=True))
+        frontier = np.array(fresh, np.int64)
+    all_codes = np.array(list(number), np.int64)
+    order = np.argsort(all_codes)
+    heads = order[np.searchsorted(all_codes[order], np.concatenate(head_codes))]
+    parts = all_codes[:, None] // units % sizes
+    return Product(tables, parts, np.concatenate(tails), np.concatenate(members), heads)

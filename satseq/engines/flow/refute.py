@@ -1,0 +1,96 @@
+"""Look for weights under which the order is heavier than every valid line. Only integers decide."""
+
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satseq.classes import merged
+from satseq.engines.flow.network import shortfall_weights
+from satseq.engines.flow.pricing import SCALE, improving_prices
+from satseq.engines.flow.product import Product, product_of
+from satseq.engines.flow.walks import Walks
+from satseq.engines.outcome import Outcome, outweighed
+from satseq.forms import Capacity, Problem
+
+_SCALES = (1, 2, 3, 4, 6, 12, 60, 840, SCALE)
+_PRICING_ROUNDS = 300
+_PRICING_CELLS = 20_000_000  # places times arcs
+
+
+def refute(problem: Problem, product: Product, *, thorough: bool = False) -> Outcome | None:
+    """With `thorough`, also try the weights that only walks of the exact length expose."""
+    hint = shortfall_weights(product, problem.counts)
+    if hint is not None and (outcome := _exactly(problem, Walks(product, problem.length), hint)):
+        return outcome
+    if not thorough or problem.length * len(product.tails) > _PRICING_CELLS:
+        return None
+    walks = Walks(product, problem.length)
+    if outcome := _exactly(problem, walks, np.zeros(len(problem.counts))):
+        return outcome
+    for priced in islice(improving_prices(walks, problem.counts, 1), _PRICING_ROUNDS):
+        if priced.bound > 0:
+            return _exactly(problem, walks, priced.prices / SCALE)
+    return None
+
+
+def _exactly(problem: Problem, walks: Walks, hint: NDArray[np.float64]) -> Outcome | None:
+    """Round the hint, coarsely first since small weights explain more, and check it."""
+    for scale in _SCALES if hint.any() else (1,):
+        weights = np.rint(np.clip(hint * scale, -(10**9), 10**9)).astype(np.int64)
+        weights //= np.gcd.reduce(weights) or 1
+        least = walks.least(weights)
+        if least is None:
+            return outweighed(problem, [0] * len(weights), None)
+        if problem.total(dict(enumerate(weights.tolist()))) > -least:
+            return outweighed(problem, weights.tolist(), -least)
+    return None
+
+
+def relaxations(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple[Problem, Product]]:
+    """Subsets of the rules whose product fits, until `budget` arcs have been tried.
+
+    First come greedy sets of the tightest rules, since a set refutes whatever its subsets do. Then come all
+    pairs, triples and so on that no earlier set covers.
+    """
+    tightness: dict[int, float] = {}
+    for form in problem.forms:
+        tightness[form.rule] = max(tightness.get(form.rule, 0), _tightness(problem, form))
+    rules = sorted(tightness, key=lambda rule: -tightness[rule])[:_CANDIDATE_RULES]
+    covered: list[frozenset[int]] = []
+    too_large: list[frozenset[int]] = []
+
+    def attempt(chosen: frozenset[int]) -> tuple[Problem, Product] | None:
+        nonlocal budget
+        if budget <= 0 or any(known <= chosen for known in too_large):
+            return None
+        part = merged(problem.with_forms([form for form in problem.forms if form.rule in chosen]))
+        product = product_of(part, max_arcs)
+        budget -= max_arcs // 50  # building costs little beside solving
+        if product is None:
+            too_large.append(chosen)
+        return None if product is None else (part, product)
+
+    for size in range(1, len(rules) + 1):
+        for seed in map(frozenset, combinations(rules, size)):
+            if budget <= 0:
+                return
+            if any(seed <= known for known in covered) or not (largest := attempt(seed)):
+                continue
+            for rule in rules:
+                if rule not in seed and (larger := attempt(seed | {rule})):
+                    seed, largest = seed | {rule}, larger
+            covered.append(seed)
+            budget -= len(largest[1].tails)
+            yield largest
+
+
+_CANDIDATE_RULES = 14
+
+
+def _tightness(problem: Problem, form: object) -> float:
+    """The share of a station's capacity that the order takes."""
+    if not isinstance(form, Capacity):
+        return 0.5
+    return problem.total(form.loads) * form.window / (problem.length * form.limit + 1)

@@ -1,0 +1,47 @@
+"""Answers that take less time than starting a process. Every attempt here has a small budget."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from satseq.compiler.size import estimated_clauses
+from satseq.engines import counting, dp
+from satseq.engines.outcome import Outcome, settled
+from satseq.engines.sat.backends import BACKENDS
+from satseq.engines.schedule import Schedule
+
+_TINY_CARS = 40
+_TINY_CLAUSES = 12_000
+_STATES = 5_000
+_CONFLICTS = 3_000
+
+
+def instant_answer(schedule: Schedule, engine: str) -> tuple[str, Outcome] | None:
+    """The engine that decided, and its outcome."""
+    problem = schedule.problem
+    if engine == "auto" and (outcome := counting.run(problem)).status != "unknown":
+        return "counting", outcome
+    if engine != "search" and (answer := settled(problem)):
+        return engine, answer
+    if problem.length > _TINY_CARS:
+        return None
+    if engine in ("auto", "dp"):
+        outcome = dp.run(problem, min(_STATES, schedule.state_budget))
+        if outcome.status != "unknown":
+            return "dp", outcome
+    # Glucose starts fastest, which is all that counts on a formula this small.
+    solver = schedule.solver or "glucose4"
+    size = estimated_clauses(problem, schedule.settings)
+    if (
+        engine in ("auto", "sat")
+        and BACKENDS[solver].budgets
+        and size <= min(_TINY_CLAUSES, schedule.settings.max_clauses // 10)
+    ):
+        from satseq.engines.sat.calls import solve_once
+
+        # Off the main thread PySAT leaves the Ctrl-C handler alone.
+        with ThreadPoolExecutor(1) as thread:
+            outcome = thread.submit(
+                solve_once, problem, schedule.settings, solver, _CONFLICTS, schedule.seed
+            ).result()
+        if outcome.status != "unknown":
+            return "sat", outcome
+    return None

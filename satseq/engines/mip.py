@@ -1,0 +1,34 @@
+"""The paper's integer program on HiGHS."""
+
+import numpy as np
+
+from satseq.compiler.linear import linear_program
+from satseq.compiler.settings import Settings
+from satseq.engines import highs
+from satseq.engines.outcome import Outcome, Report, found, settled, silent, undecided
+from satseq.forms import Capacity, Problem
+
+# HiGHS accepts a variable 1e-6 from a whole number. Times a larger load, that can hide a violation.
+_LARGEST_SAFE_LOAD = 10_000
+
+
+def run(problem: Problem, settings: Settings, seed: int = 0, report: Report = silent) -> Outcome:
+    if outcome := settled(problem):
+        return outcome
+    if any(isinstance(form, Capacity) and form.heaviest > _LARGEST_SAFE_LOAD for form in problem.forms):
+        return undecided(f"weights above {_LARGEST_SAFE_LOAD:,} are too large for floating point; use sat")
+    program = linear_program(problem, max_size=settings.max_clauses)
+    report(f"{len(program.names):,} variables")
+    solver = highs.new_solver(random_seed=seed % 2**31)
+    highs.add_columns(solver, 0, 0, program.upper)
+    for columns, factors, limits, equal in program.blocks:
+        rows = np.arange(len(columns))[:, None]
+        highs.add_rows(solver, limits if equal else -highs.INFINITY, limits, rows, columns, factors)
+    highs.require_integers(solver)
+    solved = highs.run(solver)
+    if solved is None:
+        return undecided(f"HiGHS stopped: {solver.modelStatusToString(solver.getModelStatus())}")
+    if not solved:
+        return Outcome("infeasible", reason="the integer program has no solution")
+    x = np.array(solver.getSolution().col_value[: len(problem.classes) * problem.length])
+    return found(x.reshape(-1, problem.length).argmax(axis=0).tolist())

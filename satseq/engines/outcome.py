@@ -1,0 +1,74 @@
+"""What an engine hands back, before the checker has seen it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from satseq.certificates.kinds import WeightCertificate
+from satseq.forms import Fixed, Problem
+
+Report = Callable[[object], None]
+
+
+def silent(_: object) -> None:
+    """A `Report` that drops everything."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["feasible", "infeasible", "unknown"]
+    line: Sequence[int] | None = None
+    reason: str | None = None
+    weights: WeightCertificate | None = None
+    count: int | None = None
+
+
+def found(line: Sequence[int]) -> Outcome:
+    return Outcome("feasible", line)
+
+
+def undecided(reason: str) -> Outcome:
+    return Outcome("unknown", reason=reason)
+
+
+def outweighed(problem: Problem, weights: Sequence[int], heaviest: int | None) -> Outcome:
+    """The order weighs more than any line that keeps the problem's forms. None says that no line does."""
+    by_name = {name: weight for types, weight in zip(problem.classes, weights, strict=True) for name in types}
+    rules = sorted({form.rule for form in problem.forms})
+    certificate = WeightCertificate(
+        {name: weight for name, weight in by_name.items() if weight}, tuple(rules)
+    )
+    order = problem.total(dict(enumerate(weights)))
+    if heaviest is None:
+        reason = f"no line of {problem.length} of these types keeps {rule_list(rules)}"
+    else:
+        reason = f"the order weighs {order}, but a line that keeps {rule_list(rules)} at most {heaviest}"
+    return Outcome("infeasible", reason=reason, weights=certificate)
+
+
+def rule_list(rules: Iterable[int]) -> str:
+    return ", ".join(f"rules[{rule}]" for rule in rules)
+
+
+def settled(problem: Problem) -> Outcome | None:
+    """The answer, if the lowering alone has given it."""
+    for form in problem.forms:
+        if isinstance(form, Fixed) and not form.level:
+            return Outcome("infeasible", reason=f"every order breaks rules[{form.rule}]")
+    return None if problem.length else found([])
+
+
+def listed(
+    problem: Problem, lines: Callable[[], Iterable[list[int]]], wanted: int, report: Report
+) -> Outcome:
+    """Report `wanted` lines, or all for 0. The outcome has a count if there are no more."""
+    if outcome := settled(problem):
+        if outcome.line is not None:
+            report([])
+        return replace(outcome, count=int(outcome.line is not None))
+    count = 0
+    for count, line in enumerate(lines(), 1):
+        report(line)
+        if count == wanted:
+            return Outcome("feasible")
+    return Outcome("feasible" if count else "infeasible", count=count)

@@ -1,0 +1,1 @@
+"""The compiler's formula on a PySAT back end."""

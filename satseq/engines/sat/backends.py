@@ -1,0 +1,54 @@
+"""The PySAT back ends that work, and what each can do. Importing this module loads none of them."""
+
+from typing import NamedTuple
+
+from satseq.errors import require_choice
+
+
+class Backend(NamedTuple):
+    budgets: bool = True  # can stop after a number of conflicts
+    incremental: bool = True  # takes clauses after a solve; Kissat aborts the process
+
+
+BACKENDS = {
+    "kissat404": Backend(incremental=False),
+    "cadical103": Backend(budgets=False),
+    "cadical153": Backend(),
+    "cadical195": Backend(),
+    "cadical300": Backend(),
+    "glucose3": Backend(),
+    "glucose4": Backend(),
+    "glucose42": Backend(),
+    "gluecard3": Backend(),
+    "gluecard4": Backend(),
+    "lingeling": Backend(budgets=False),
+    "maplechrono": Backend(),
+    "maplecm": Backend(),
+    "maplesat": Backend(),
+    "mergesat3": Backend(),
+    "minicard": Backend(),
+    "minisat22": Backend(),
+    "minisat-gh": Backend(),
+    "minisat-ep": Backend(),
+}
+DEFAULT_SOLVER = "kissat404"
+INCREMENTAL_SOLVER = "cadical195"  # the default where clauses are added or a proof is needed
+_SHORT_NAMES = {
+    "kissat": "kissat404",
+    "cadical": "cadical195",
+    "glucose": "glucose42",
+    "minisat": "minisat22",
+}
+
+
+def solver_named(name: str) -> str:
+    """The name as listed here, for a short one or any of PySAT's aliases too."""
+    name = _SHORT_NAMES.get(str(name).lower(), str(name).lower())
+    if name not in BACKENDS:
+        from pysat.solvers import SolverNames
+
+        for aliases in vars(SolverNames).values():
+            if isinstance(aliases, tuple) and name in aliases:
+                name = next((alias for alias in aliases if alias in BACKENDS), name)
+    require_choice("solver", name, BACKENDS)
+    return name

@@ -1,0 +1,50 @@
+"""One formula on one solver."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from pysat.solvers import Solver
+
+from cnf_out.formula import Formula
+from satseq.compiler.passes import compile_problem, line_of_model
+from satseq.compiler.settings import Settings
+from satseq.engines.outcome import Outcome, found, undecided
+from satseq.engines.sat.backends import BACKENDS
+from satseq.forms import Problem
+
+
+@contextmanager
+def loaded(formula: Formula, name: str, **options: Any) -> Iterator[Any]:
+    solver = Solver(name=name, **options)
+    try:
+        for clauses in formula.clause_lists():
+            deque(map(solver.solver.add_clause, clauses), maxlen=0)
+        yield solver
+    finally:
+        solver.delete()
+
+
+def solve_once(
+    problem: Problem, settings: Settings, name: str, conflicts: int | None = None, seed: int = 0
+) -> Outcome:
+    """`infeasible` speaks of this formula only: inside a corridor it does not speak of the problem."""
+    formula = compile_problem(problem, settings)
+    if seed:
+        # Kissat takes no seed, but every solver's search depends on the order of the clauses.
+        random = np.random.default_rng(seed)
+        formula.blocks = [random.permutation(block) for block in formula.blocks]
+    with loaded(formula, name) as solver:
+        del formula
+        if conflicts is None or not BACKENDS[name].budgets:
+            satisfiable = solver.solve()
+        else:
+            solver.conf_budget(conflicts)
+            satisfiable = solver.solve_limited()  # `solve` would say False at the end of the budget
+        if satisfiable is None:
+            return undecided(f"undecided after {conflicts:,} conflicts")
+        if not satisfiable:
+            return Outcome("infeasible", reason="the formula is unsatisfiable")
+        return found(line_of_model(problem, solver.get_model()))

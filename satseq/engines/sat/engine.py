@@ -1,0 +1,96 @@
+"""The sat engine: restricted formulas first where the line is long, and then the complete one."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cnf_out.dimacs import write_dimacs
+from satseq.certificates.kinds import ProofCertificate
+from satseq.compiler.passes import compile_problem, line_of_model, variables_of_line
+from satseq.compiler.settings import Settings
+from satseq.compiler.size import estimated_clauses, require_size
+from satseq.engines.outcome import Outcome, Report, found, listed, settled, silent
+from satseq.engines.sat.backends import BACKENDS, INCREMENTAL_SOLVER
+from satseq.engines.sat.calls import loaded, solve_once
+from satseq.engines.sat.pieces import line_by_pieces
+from satseq.errors import InternalError
+from satseq.forms import Problem
+
+_LONG_LINE = 500
+_CORRIDORS = (6, 12, 24)
+_CORRIDOR_CLAUSES = 8_000_000
+_RESTRICTED_CONFLICTS = 100_000
+
+
+def run(
+    problem: Problem,
+    settings: Settings,
+    solver: str,
+    seed: int = 0,
+    conflicts: int | None = None,
+    report: Report = silent,
+) -> Outcome:
+    if outcome := settled(problem):
+        return outcome
+    require_size(problem, settings)
+    if problem.length >= _LONG_LINE and settings.implied and BACKENDS[solver].budgets:
+        budget = min(conflicts or _RESTRICTED_CONFLICTS, _RESTRICTED_CONFLICTS)
+        if line := _restricted_line(problem, settings, solver, seed, budget, report):
+            return found(line)
+    report(f"{solver} on the complete formula")
+    return solve_once(problem, settings, solver, conflicts, seed)
+
+
+def _restricted_line(
+    problem: Problem, settings: Settings, solver: str, seed: int, conflicts: int, report: Report
+) -> list[int] | None:
+    """A failure here means "widen", never "infeasible"."""
+    if line := line_by_pieces(
+        problem, lambda piece: solve_once(piece, settings, solver, conflicts, seed), report
+    ):
+        return line
+    for width in _CORRIDORS:
+        narrowed = replace(settings, corridor=width)
+        if estimated_clauses(problem, narrowed) > min(_CORRIDOR_CLAUSES, settings.max_clauses // 2):
+            break
+        report(f"{solver} in a corridor of {width}")
+        if (outcome := solve_once(problem, narrowed, solver, conflicts, seed)).line:
+            return list(outcome.line)
+    return None
+
+
+def list_lines(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:
+    return listed(problem, lambda: _lines(problem, replace(settings, symmetry=False), solver), wanted, report)
+
+
+def _lines(problem: Problem, settings: Settings, name: str) -> Iterator[list[int]]:
+    """Each line is barred by a clause on the placement variables alone, so none comes twice."""
+    formula = compile_problem(problem, settings)
+    barred: list[list[int]] = []
+    while True:
+        with loaded(formula, name) as solver:
+            solver.append_formula(barred)
+            while True:
+                if not solver.solve():
+                    return
+                yield (line := line_of_model(problem, solver.get_model()))
+                barred.append([-variable for variable in variables_of_line(problem, line)])
+                if not BACKENDS[name].incremental:
+                    break
+                solver.add_clause(barred[-1])
+
+
+def prove(problem: Problem, settings: Settings, report: Report = silent) -> ProofCertificate:
+    """A DRAT proof for a problem that is known to be infeasible."""
+    report("writing a proof")
+    formula = compile_problem(problem, settings)
+    with loaded(formula, INCREMENTAL_SOLVER, with_proof=True) as solver:
+        if solver.solve():
+            raise InternalError("an engine refuted an instance that has a sequence")
+        steps = solver.get_proof()
+    cnf = io.BytesIO()
+    write_dimacs(formula, cnf)
+    proof = "\n".join([*steps, "0", ""])
+    return ProofCertificate(
+        cnf.getvalue().decode(), proof, settings.encoding, settings.implied, settings.symmetry
+    )

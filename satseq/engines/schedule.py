@@ -1,0 +1,97 @@
+"""Which engine runs where, and in what order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from satseq import limits
+from satseq.compiler.settings import Settings
+from satseq.compiler.size import estimated_clauses
+from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
+from satseq.forms import Problem
+from satseq.runtime.race import Task
+
+ENGINES = ("auto", "sat", "flow", "dp", "mip", "search")
+_FIRST_MOVES = 30_000_000
+_FIRST_CONFLICTS = 50_000
+_RACED_STATES = 300_000
+
+
+@dataclass(frozen=True)
+class Schedule:
+    problem: Problem
+    settings: Settings
+    workers: int = 1
+    seed: int = 0
+    solver: str | None = None
+    state_budget: int = limits.STATES
+
+    def tasks(self, engine: str) -> Iterator[Task]:
+        match engine:
+            case "auto":
+                yield from self._taking_turns() if self.workers == 1 else self._side_by_side()
+            case "sat":
+                yield self.sat()
+            case "search":
+                yield from (self.search(lane) for lane in range(self.workers))
+            case "flow":
+                yield self._task("flow", "flow.engine:run", self.seed)
+            case "dp":
+                yield self._task("dp", "dp:run", self.state_budget)
+            case "mip":
+                yield self._task("mip", "mip:run", self.settings, self.seed)
+
+    def listing(self, engine: str, wanted: int) -> Task:
+        if engine == "dp":
+            return self._task("dp", "dp:list_lines", self.state_budget, wanted)
+        return self._task(
+            "sat", "sat.engine:list_lines", self.settings, self.solver or INCREMENTAL_SOLVER, wanted
+        )
+
+    def counting(self) -> Task:
+        return self._task("dp", "dp:count", self.state_budget)
+
+    def sat(self, lane: int = 0, conflicts: int | None = None) -> Task:
+        solver = self.solver or DEFAULT_SOLVER
+        return self._task("sat", "sat.engine:run", self.settings, solver, self.seed + lane, conflicts)
+
+    def search(self, lane: int = 0, moves: int | None = None) -> Task:
+        return self._task("search", "search.engine:run", self.seed + lane, moves)
+
+    def flow(self, *, thorough: bool) -> Task:
+        return self._task("flow", f"flow.engine:refute_{'thoroughly' if thorough else 'quickly'}")
+
+    def proof(self) -> Task:
+        return self._task("sat", "sat.engine:prove", self.settings)
+
+    @property
+    def formula_fits(self) -> bool:
+        return estimated_clauses(self.problem, self.settings) <= self.settings.max_clauses
+
+    def _side_by_side(self) -> Iterator[Task]:
+        """SAT keeps its worker once it has one. The other workers search, and refute in between."""
+        yield self.search(0, _FIRST_MOVES)
+        yield self.flow(thorough=False)
+        if self.formula_fits:
+            yield self.sat()
+        yield from self._slower_refutations()
+        yield from (self.search(lane) for lane in range(1, self.workers + 1))
+
+    def _taking_turns(self) -> Iterator[Task]:
+        """Budgets count moves and conflicts, not seconds, so that a run can be repeated."""
+        yield self.flow(thorough=False)
+        for turn in count():
+            yield self.search(turn, _FIRST_MOVES * 4**turn)
+            if self.formula_fits:
+                yield self.sat(0, min(_FIRST_CONFLICTS * 4**turn, 2**31 - 1))
+            if turn == 0:
+                yield from self._slower_refutations()
+            if turn == 8:  # reached only when the engines keep failing
+                return
+
+    def _slower_refutations(self) -> Iterator[Task]:
+        yield self.flow(thorough=True)
+        yield self._task("dp", "dp:run", min(self.state_budget, _RACED_STATES))
+
+    def _task(self, name: str, target: str, *arguments: object) -> Task:
+        return Task(name, f"satseq.engines.{target}", (self.problem, *arguments))

@@ -1,0 +1,87 @@
+"""The exceptions that the library raises."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+
+
+class SatseqError(Exception):
+    """The base of every exception of this library."""
+
+
+class InputError(SatseqError, ValueError):
+    """A file or an argument is wrong. The message reads `file: place: cause`."""
+
+    def __init__(self, cause: str, place: str | None = None, file: str | None = None) -> None:
+        super().__init__(cause, place, file)
+        self.cause = cause
+        self.place = place
+        self.file = file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+
+
+class LimitError(InputError):
+    """The input is past a stated limit."""
+
+
+class AnswerError(SatseqError, ValueError):
+    """A sequence is no order of the instance's cars, or a certificate proves nothing."""
+
+
+class MissingExtraError(SatseqError, ImportError):
+    """The call needs an optional dependency."""
+
+
+class InternalError(SatseqError):
+    """A fault of satseq itself, such as an engine's answer that fails the checker."""
+
+
+@contextmanager
+def located(place: str | None = None, *, file: str | None = None) -> Iterator[None]:
+    """Add the outer place, or the file, to an input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None:
+            error.place = ".".join(part for part in (place, error.place) if part) or None
+            error.file = file
+            error.args = (error.cause, error.place, error.file)
+        raise
+
+
+def brief(value: object) -> str:
+    """A value as it is quoted in a message: escaped, and cut when long."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
+    """The cause for a name that is not known, with the nearest that is."""
+    from difflib import get_close_matches
+    from itertools import islice
+
+    candidates = list(islice(known, 2000))
+    nearest = get_close_matches(str(name)[:100], candidates, n=1, cutoff=0)
+    hint = f"; the nearest known is {brief(nearest[0])}" if nearest else "; none is defined"
+    return f"unknown {what} {brief(name)}{hint}"
+
+
+def require_choice(what: str, name: str, choices: Iterable[str]) -> None:
+    listed = list(choices)
+    if name not in listed:
+        raise InputError(f"unknown {what} {brief(name)}; choose from {', '.join(listed)}")
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = {"distributed": "dask[distributed]"}.get(module, module.partition(".")[0])
+        raise MissingExtraError(
+            f'this needs the extra "{extra}": run  pip install ".[{extra}]"  in a clone of satseq,'
+            f' or  pip install "{package}"'
+        ) from error

@@ -1,0 +1,87 @@
+"""The one place where files become text."""
+
+import codecs
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+from satseq import limits
+from satseq.errors import InputError, LimitError, located
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def file_label(path: PathLike) -> str:
+    """How messages name a file."""
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a file, or standard input for `-`. Faults inside become input errors that name it."""
+    with located(file=file_label(path)):
+        try:
+            if os.fspath(path) == "-":
+                yield sys.stdin.buffer
+            else:
+                with open(path, "rb") as stream:
+                    yield stream
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror or error}") from error
+
+
+def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
+    with reading(path) as stream:
+        size = os.path.getsize(path) if os.path.isfile(path) else 0
+        data = bytearray()
+        while max(size, len(data)) <= limit and (piece := stream.read(2**20)):
+            data += piece
+        if max(size, len(data)) > limit:
+            raise LimitError(f"the file is past the limit of {limit // 2**20} MiB")
+        return bytes(data)
+
+
+def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:
+    data = read_bytes(path, limit)
+    with located(file=file_label(path)):
+        return decode_text(data)
+
+
+def decode_text(data: bytes) -> str:
+    """Text with `\\n` line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(f"not {encoding} text; save it as UTF-8", f"byte {error.start + 1}") from error
+    if "\0" in text:
+        raise InputError("not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked(data: bytes) -> str:
+    head = data[:200]
+    if b"\0" in head:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with nothing in it that a terminal would obey."""
+    return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

@@ -1,0 +1,23 @@
+"""The stated limits. Each is checked before the thing that it limits is built."""
+
+from satseq.errors import LimitError
+
+FILE_BYTES = 64 * 2**20
+ANSWER_BYTES = 2**30  # proofs and models are larger than instances
+CARS = 1_000_000
+TYPES = 100_000
+OPTIONS = 1_000_000
+RULES = 1_000_000
+NESTING = 20
+WEIGHT = 10**9
+NUMBER = 10**15
+LOADS = 20_000_000
+CLAUSES = 50_000_000
+
+
+def require_within(count: int, limit: int, what: str, place: str | None = None) -> None:
+    if count > limit:
+        raise LimitError(f"{count:,} {what} are past the limit of {limit:,}", place)
+
+
+STATES = 2_000_000

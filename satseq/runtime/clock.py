@@ -1,0 +1,38 @@
+"""Time limits and core counts."""
+
+import math
+import os
+import time
+from numbers import Real
+
+from satseq.errors import InputError, brief
+from satseq.model import fields
+
+
+class Clock:
+    """Counts from its creation."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        if limit is not None and (not isinstance(limit, Real) or not limit >= 0):
+            raise InputError(f"expected a number of seconds from 0 up, found {brief(limit)}", "time limit")
+        self._started = time.monotonic()
+        self._limit = math.inf if limit is None else float(limit)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._limit - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return not self.remaining
+
+
+def worker_count(workers: int | None) -> int:
+    """The number asked for, or else the cores that this process may use."""
+    if workers is not None:
+        return fields.whole(workers, "workers", 1, 1024)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
