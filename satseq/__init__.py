@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     )
     from satseq.formats.loading import load as load
     from satseq.formats.native import from_dict as from_dict, to_dict as to_dict
+    from satseq.formats.sources import load_sources as load_sources, load_witness as load_witness
     from satseq.generating import generate as generate
     from satseq.model.instance import Car as Car, CarType as CarType, Instance as Instance, PastCar as PastCar
     from satseq.model.rules import (
@@ -41,6 +42,19 @@ if TYPE_CHECKING:
         Ratio as Ratio,
         Run as Run,
         Window as Window,
+    )
+    from satseq.reductions.base import Reduction as Reduction
+    from satseq.reductions.catalog import reduce as reduce
+    from satseq.reductions.families import (
+        all_graphs as all_graphs,
+        random_graphs as random_graphs,
+        random_partitions as random_partitions,
+    )
+    from satseq.reductions.sweeps import sweep as sweep
+    from satseq.reductions.verifying import (
+        Verification as Verification,
+        Verifications as Verifications,
+        verify_reduction as verify_reduction,
     )
     from satseq.result import Result as Result
     from satseq.solving import solve as solve
@@ -54,9 +68,15 @@ _MODULES = {
     "satseq.formats.certificate": "load_certificate save_certificate",
     "satseq.formats.loading": "load",
     "satseq.formats.native": "from_dict to_dict",
+    "satseq.formats.sources": "load_sources load_witness",
     "satseq.generating": "generate",
     "satseq.model.instance": "Instance CarType Car PastCar",
     "satseq.model.rules": "AnyOf AllOf Gap Ratio Window Ban Change Run",
+    "satseq.reductions.base": "Reduction",
+    "satseq.reductions.catalog": "reduce",
+    "satseq.reductions.families": "all_graphs random_graphs random_partitions",
+    "satseq.reductions.sweeps": "sweep",
+    "satseq.reductions.verifying": "verify_reduction Verification Verifications",
     "satseq.result": "Result",
     "satseq.solving": "solve",
 }

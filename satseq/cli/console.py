@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from enum import IntEnum
 
 from satseq.formats.text import printable
@@ -37,3 +37,27 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
         task = progress.add_task("starting")
         yield lambda message: progress.update(task, description=printable(message))
+
+
+@contextmanager
+def progress_bar(
+    total: int | None,
+) -> Iterator[tuple[Callable[[int], None], Callable[[], AbstractContextManager[None]]]]:
+    """A function that advances the bar, and a context in which output does not collide with it."""
+    if not sys.stderr.isatty():
+        yield lambda _: None, nullcontext
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task("", total=total)
+
+        @contextmanager
+        def paused() -> Iterator[None]:
+            progress.stop()
+            yield
+            progress.start()
+
+        yield lambda steps: progress.advance(task, steps), paused if sys.stdout.isatty() else nullcontext

@@ -9,12 +9,19 @@ from typing import Annotated, NoReturn
 import typer
 
 import satseq
-from satseq.cli import check, formulas, solve
+from satseq.cli import check, formulas, reductions, solve
 from satseq.cli.console import Exit, say
 from satseq.errors import AnswerError, InternalError, SatseqError
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve.solve, formulas.encode, formulas.decode, check.check):
+for command in (
+    solve.solve,
+    formulas.encode,
+    formulas.decode,
+    check.check,
+    reductions.reduce,
+    reductions.verify_reduction,
+):
     app.command()(command)
 
 

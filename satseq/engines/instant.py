@@ -9,7 +9,7 @@ from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.schedule import Schedule
 
 _TINY_CARS = 40
-_TINY_CLAUSES = 12_000
+_TINY_CLAUSES = 50_000
 _STATES = 5_000
 _CONFLICTS = 3_000
 

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from satseq import limits
@@ -42,15 +42,22 @@ def reading(path: PathLike) -> Iterator[BinaryIO]:
             raise InputError(f"cannot read it: {error.strerror or error}") from error
 
 
+def read_limited(stream: BinaryIO, limit: int = limits.FILE_BYTES) -> bytes:
+    size = 0
+    with suppress(OSError):  # not every stream is a file
+        size = os.fstat(stream.fileno()).st_size
+    pieces, read = [], 0
+    while max(size, read) <= limit and (piece := stream.read(2**20)):
+        pieces.append(piece)
+        read += len(piece)
+    if max(size, read) > limit:
+        raise LimitError(f"the file is past the limit of {limit // 2**20} MiB")
+    return b"".join(pieces)
+
+
 def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
     with reading(path) as stream:
-        size = os.path.getsize(path) if os.path.isfile(path) else 0
-        data = bytearray()
-        while max(size, len(data)) <= limit and (piece := stream.read(2**20)):
-            data += piece
-        if max(size, len(data)) > limit:
-            raise LimitError(f"the file is past the limit of {limit // 2**20} MiB")
-        return bytes(data)
+        return read_limited(stream, limit)
 
 
 def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:

@@ -30,6 +30,9 @@ class Clock:
     def expired(self) -> bool:
         return not self.remaining
 
+    def stop(self) -> None:
+        self._limit = 0
+
 
 def worker_count(workers: int | None) -> int:
     """The number asked for, or else the cores that this process may use."""

@@ -1,0 +1,1 @@
+"""The paper's NP-hardness reductions, and their verification end to end."""

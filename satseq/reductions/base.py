@@ -1,0 +1,35 @@
+"""What every reduction offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from satseq.model.instance import Instance
+
+
+class Reduction(ABC):
+    """A source as an instance, with the way from a witness to a sequence and back.
+
+    `notes` tells how the source was changed first, if it was.
+    """
+
+    instance: Instance
+    notes: tuple[str, ...] = ()
+
+    @abstractmethod
+    def forward(self, witness: Sequence[Any]) -> list[str]:
+        """The sequence of a Hamiltonian path, or of a list of triples."""
+
+    @abstractmethod
+    def backward(self, sequence: Sequence[str]) -> list[Any]:
+        """The path or the triples that a sequence spells."""
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """The names, with primes added where two would be the same."""
+    taken: dict[str, None] = {}
+    for name in names:
+        while not name or name in taken:
+            name += "'"
+        taken[name] = None
+    return list(taken)

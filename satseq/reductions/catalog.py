@@ -1,0 +1,37 @@
+"""The reductions by name."""
+
+from collections.abc import Callable
+from typing import Any
+
+from satseq.errors import InputError, require_choice
+from satseq.reductions.base import Reduction
+from satseq.reductions.hampath import GapReduction, SpacingReduction
+from satseq.reductions.partition import PartitionReduction
+from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
+
+REDUCTIONS: dict[str, tuple[type, Callable[[Any, bool], Reduction]]] = {
+    "hampath-gap": (PathSource, GapReduction),
+    "hampath-spacing": (PathSource, SpacingReduction),
+    "3partition": (PartitionSource, PartitionReduction),
+}
+
+
+def fitting(source: Source, reduction: str | None) -> list[str]:
+    """The reduction that is named, or all that take this kind of source."""
+    names = [name for name, (kind, _) in REDUCTIONS.items() if isinstance(source, kind)]
+    if reduction is None:
+        return names
+    require_choice("reduction", reduction, REDUCTIONS)
+    if reduction not in names:
+        found = "a graph" if isinstance(source, PathSource) else "a list of numbers"
+        raise InputError(f"{reduction} does not fit {found}; use {' or '.join(names)}", file=source.name)
+    return [reduction]
+
+
+def reduce(source: Any, reduction: str | None = None, *, as_printed: bool = False) -> Reduction:
+    """Reduce a networkx graph or a list of 3-Partition items. `as_printed` leaves out the repairs."""
+    source = as_source(source)
+    names = fitting(source, reduction)
+    if len(names) > 1:
+        raise InputError(f"name the reduction: {' or '.join(names)}")
+    return REDUCTIONS[names[0]][1](source, as_printed)

@@ -1,0 +1,72 @@
+"""Theorem 3: Hamiltonian path, with one option for each pair of nodes that is not an edge."""
+
+from collections.abc import Hashable, Sequence
+from itertools import combinations
+from math import comb
+
+from satseq import limits
+from satseq.model.instance import CarType, Instance
+from satseq.model.rules import Gap
+from satseq.reductions.base import Reduction, distinct
+from satseq.reductions.sources import PathSource
+
+
+class _PathReduction(Reduction):
+    def __init__(self, source: PathSource, added: Sequence[str], spacers: Sequence[str]) -> None:
+        """`added` names isolated nodes to add, and `spacers` types that are no nodes."""
+        size = len(source.nodes) + len(added)
+        limits.require_within(comb(size, 2) - len(source.edges), limits.OPTIONS - 2, "options")
+        self._names = distinct([*map(str, source.nodes), *added, *spacers])
+        self._name_of = dict(zip(source.nodes, self._names, strict=False))
+        self._non_edges = [pair for pair in combinations(range(size), 2) if pair not in source.edges]
+        self._options = distinct(f"{self._names[i]}~{self._names[j]}" for i, j in self._non_edges)
+
+    def backward(self, sequence: Sequence[str]) -> list[Hashable]:
+        node_of = {name: node for node, name in self._name_of.items()}
+        return [node_of[name] for name in sequence if name in node_of]
+
+
+class SpacingReduction(_PathReduction):
+    """Theorem 3.2: the two ends of a non-edge share an option, and cars that share one cannot be neighbours."""
+
+    def __init__(self, source: PathSource, as_printed: bool = False) -> None:
+        super().__init__(source, (), ())
+        held: list[list[str]] = [[] for _ in self._names]
+        for option, (i, j) in zip(self._options, self._non_edges, strict=True):
+            held[i].append(option)
+            held[j].append(option)
+        types = [CarType(name, 1, options) for name, options in zip(self._names, held, strict=True)]
+        self.instance = Instance(self._options, types, [Gap(option, 1) for option in self._options])
+
+    def forward(self, witness: Sequence[Hashable]) -> list[str]:
+        return [self._name_of[node] for node in witness]
+
+
+class GapReduction(_PathReduction):
+    """Theorem 3.1: nodes alternate with gap cars, and only a non-edge's two ends lack its option.
+
+    Those two in a row leave a gap of 5, above the bound of 3. A gap at the line's free ends is not counted,
+    so the repair adds two isolated nodes, which can stand nowhere else.
+    """
+
+    def __init__(self, source: PathSource, as_printed: bool = False) -> None:
+        added = () if as_printed else ("(start)", "(end)")
+        size = len(source.nodes) + len(added)
+        limits.require_within(
+            size * (comb(size, 2) - len(source.edges)), limits.LOADS, "options over all types"
+        )
+        super().__init__(source, added, ["(gap)"])
+        *nodes, self._gap = self._names
+        self._ends = nodes[len(source.nodes) :]
+        pairs = list(zip(self._options, self._non_edges, strict=True))
+        types = [
+            CarType(name, 1, ["node", *(option for option, pair in pairs if index not in pair)])
+            for index, name in enumerate(nodes)
+        ]
+        types.append(CarType(self._gap, max(size - 1, 0), ["gap"]))
+        options = [*self._options, "node", "gap"]
+        self.instance = Instance(options, types, [Gap(option, 1, 3) for option in options])
+
+    def forward(self, witness: Sequence[Hashable]) -> list[str]:
+        nodes = [*self._ends[:1], *(self._name_of[node] for node in witness), *self._ends[1:]]
+        return [name for node in nodes for name in (self._gap, node)][1:]

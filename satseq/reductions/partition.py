@@ -1,0 +1,73 @@
+"""Theorem 2: 3-Partition. Each triple becomes  p g* e g* s g* e g* s g* e g*,  and a last p closes the line."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import gcd
+
+from satseq import limits
+from satseq.model.instance import CarType, Instance
+from satseq.model.rules import Gap
+from satseq.reductions.base import Reduction
+from satseq.reductions.sources import PartitionSource
+
+
+def shift_and_scale(items: Sequence[int], bound: int) -> tuple[int, int]:
+    """What to add to each item, and then multiply by, so that b/4 < a < b/2 and 4 divides b.
+
+    Every triple gains the same, so the same triples are solutions.
+    """
+    shift = max(0, bound - 4 * min(items) + 1, 2 * max(items) - bound + 1)
+    while shift and (bound + 3 * shift) % 4:
+        shift += 1
+    return shift, 4 // gcd(bound + 3 * shift, 4)
+
+
+class PartitionReduction(Reduction):
+    def __init__(self, source: PartitionSource, as_printed: bool = False) -> None:
+        shift, scale = shift_and_scale(source.items, source.bound)
+        b, m = (source.bound + 3 * shift) * scale, len(source.items) // 3
+        limits.require_within((2 * b + 6) * m + 1, limits.CARS, "cars")
+        self._item_of = {f"e{j}": item for j, item in enumerate(source.items, 1)}
+        self._size_of = {name: (item + shift) * scale for name, item in self._item_of.items()}
+        if shift:
+            self.notes += (f"items shifted by {shift}, so that each lies between b/4 and b/2; b is now {b}",)
+        if scale > 1:
+            self.notes += (f"items scaled by {scale}, so that 4 divides b; b is now {b}",)
+
+        own = [f"item{j}" for j in range(1, 3 * m + 1)]
+        rules = [
+            *(Gap(option, size, b - 1) for option, size in zip(own, self._size_of.values(), strict=True)),
+            Gap("element", b // 2 + 3, b - 1),  # 3m + 1
+            Gap("solid", b // 4 + 1, b // 2 - 1),  # 3m + 2
+            Gap("divider", b // 2 - 1, b - 1),  # 3m + 3
+            Gap("partition", 2 * b + 5, 2 * b + 6),  # 3m + 4
+        ]
+        shared = ["element"] if as_printed else ["element", "solid"]
+        types = [
+            *(CarType(name, 1, [option, *shared]) for name, option in zip(self._item_of, own, strict=True)),
+            CarType("p", m + 1, [*own, "solid", "divider", "partition"]),
+            CarType("s", 2 * m, [*own, "solid", "divider"]),
+            CarType("g", 2 * b * m),
+        ]
+        self.instance = Instance([str(rule.option) for rule in rules], types, rules)
+
+    def forward(self, witness: Sequence[Sequence[int]]) -> list[str]:
+        unused = defaultdict(list)
+        for name, item in self._item_of.items():
+            unused[item].append(name)
+        sequence = ["p"]
+        for triple in witness:
+            for item, divider in zip(triple, "ssp", strict=True):
+                element = unused[item].pop(0)
+                gaps = ["g"] * self._size_of[element]
+                sequence += [*gaps, element, *gaps, divider]
+        return sequence
+
+    def backward(self, sequence: Sequence[str]) -> list[list[int]]:
+        groups: list[list[int]] = [[]]
+        for name in sequence:
+            if name == "p":
+                groups.append([])
+            elif name in self._item_of:
+                groups[-1].append(self._item_of[name])
+        return [group for group in groups if group]
