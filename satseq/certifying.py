@@ -16,29 +16,29 @@ from satseq.runtime.race import Task, call
 
 def certify(instance: Instance, schedule: Schedule, outcome: Outcome, clock: Clock) -> Certificate | None:
     """None if the clock runs out."""
-    weights = call(
-        Task("weights", f"{__name__}:checked_weights", (instance, schedule.problem, outcome)), clock
-    )
-    certificate: Certificate | None = weights or call(schedule.proof(), clock)
+    weighed = call(weights_task(instance, schedule.problem, outcome), clock)
+    certificate: Certificate | None = weighed.weights if weighed else call(schedule.proof(), clock)
     return certificate
 
 
-def checked_weights(
-    instance: Instance, problem: Problem, outcome: Outcome, report: Report
-) -> WeightCertificate | None:
+def weights_task(instance: Instance, problem: Problem, outcome: Outcome) -> Task:
+    return Task("weights", f"{__name__}:checked_weights", (instance, problem, outcome))
+
+
+def checked_weights(instance: Instance, problem: Problem, outcome: Outcome, report: Report) -> Outcome | None:
     """Weights are handed out only after the independent checker has accepted them."""
     from satseq.certificates.weights import check_weights
 
     for certificate, proved in _candidates(instance, problem, outcome):
         try:
-            check_weights(instance, certificate)
+            _, heaviest = check_weights(instance, certificate)
         except LimitError:
             continue
         except AnswerError as error:
             if proved:
                 raise InternalError(f"an engine's weights fail the checker: {error}") from error
         else:
-            return certificate
+            return Outcome("infeasible", weights=certificate, heaviest=heaviest)
     return None
 
 

@@ -58,7 +58,7 @@ class Report:
 
 def check(instance: Instance, sequence: Sequence[str]) -> Report:
     """List the violations of a sequence of type names. Raises AnswerError if it has the wrong cars."""
-    _require_same_cars(instance, sequence)
+    require_same_cars(instance, sequence)
     line = _Line(instance, sequence)
     violations = []
     costs = dict.fromkeys(instance.priorities, 0)
@@ -74,7 +74,7 @@ def check(instance: Instance, sequence: Sequence[str]) -> Report:
     return Report(sum(costs.values()), list(costs.values()), hard_cost, line.levelness(), violations)
 
 
-def _require_same_cars(instance: Instance, sequence: Sequence[str]) -> None:
+def require_same_cars(instance: Instance, sequence: Sequence[str]) -> None:
     if sequence is None or isinstance(sequence, str):
         raise AnswerError(f"expected a list of type names, found {brief(sequence)}")
     for position, name in enumerate(sequence, 1):

@@ -40,13 +40,15 @@ class InternalError(SatseqError):
 
 
 @contextmanager
-def located(place: str | None = None, *, file: str | None = None) -> Iterator[None]:
+def located(
+    place: str | None = None, *, file: str | None = None, join: str = ".", only: type[InputError] = InputError
+) -> Iterator[None]:
     """Add the outer place, or the file, to an input error raised inside."""
     try:
         yield
-    except InputError as error:
+    except only as error:
         if error.file is None:
-            error.place = ".".join(part for part in (place, error.place) if part) or None
+            error.place = join.join(part for part in (place, error.place) if part) or None
             error.file = file
             error.args = (error.cause, error.place, error.file)
         raise

@@ -61,19 +61,9 @@ class Encoded:
 
     def to_pysat(self) -> Any:
         """A `pysat.formula.CNF`, or with `costs` a `WCNF`."""
-        from pysat.formula import CNF, WCNF
+        from cnf_out.pysat import to_cnf, to_wcnf
 
-        clauses = [clause for block in self._formula.clause_lists() for clause in block]
-        converted = WCNF() if self._map.costs else CNF()
-        converted.nv = self.variables
-        if not self._map.costs:
-            converted.clauses = clauses
-            return converted
-        converted.hard = clauses
-        for weight, literals in self._formula.soft:
-            for literal in literals.tolist():
-                converted.append([literal], weight=weight)
-        return converted
+        return (to_wcnf if self._map.costs else to_cnf)(self._formula)
 
     def write(self, path: PathLike, format: str | None = None) -> None:
         """Write DIMACS, WCNF, OPB, LP or MPS, by `format` or by the ending. `-` is standard output.

@@ -88,7 +88,7 @@ Form = Capacity | Reach | Exclusion | Switch | Fixed
 
 @dataclass(frozen=True)
 class Problem:
-    """A lowered instance. `classes[c]` maps the names of the class's types to their counts, none of them 0."""
+    """A lowered instance. `classes[c]` maps its types' names to their counts, none of them 0."""
 
     classes: tuple[Mapping[str, int], ...]
     forms: tuple[Form, ...]
@@ -113,7 +113,7 @@ class Problem:
 
     def type_names(self, line: Sequence[int]) -> list[str]:
         """A line of classes as type names, with the types of one class spread evenly through it."""
-        queues = [iter(_interleaved(types)) for types in self.classes]
+        queues = [iter(evenly_mixed(types)) for types in self.classes]
         return [next(queues[member]) for member in line]
 
     def class_line(self, sequence: Sequence[str]) -> list[int]:
@@ -131,9 +131,26 @@ class Problem:
         return orders
 
 
-def _interleaved(types: Mapping[str, int]) -> list[str]:
+def evenly_mixed(types: Mapping[str, int]) -> list[str]:
+    """Each name as often as its count says, spread evenly among the others."""
     shares = (((index + 0.5) / count, name) for name, count in types.items() for index in range(count))
     return [name for _, name in sorted(shares, key=lambda share: share[0])]
+
+
+def as_windows(form: Capacity | Reach, problem: Problem) -> Capacity:
+    """A reach costs one for each window of limit + 1 cars without a member, except at its free ends."""
+    if isinstance(form, Capacity):
+        return form
+    others = {member: 1 for member in range(len(problem.classes)) if member not in form.members}
+    since, window = form.since or 0, form.limit + 1
+    return Capacity(others, window, form.limit, -since, problem.length - window, (1,) * since)
+
+
+def utilisation(form: Form, problem: Problem) -> float:
+    """The share of a station's capacity that the order takes. Other forms count as half used."""
+    if not isinstance(form, Capacity):
+        return 0.5
+    return problem.total(form.loads) * form.window / (problem.length * form.limit + 1)
 
 
 def worst_cost(form: Form, problem: Problem) -> int:

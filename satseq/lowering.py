@@ -12,7 +12,7 @@ from satseq.model.rules import AllOf, Ban, Change, Gap, Ratio, Rule, Run, Select
 
 
 def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Problem:
-    """Every rule is hard unless `costs` is set. With `merge`, types that no form tells apart share a class."""
+    """Every rule is hard unless `costs` is set. With `merge`, interchangeable types share a class."""
     lowering = _Lowering(instance)
     level_of = {priority: level for level, priority in enumerate(instance.priorities, 1)}
     forms: list[Form] = []

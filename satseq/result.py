@@ -61,6 +61,12 @@ class Result:
             "seconds": round(self.seconds, 3),
         } | {key: value for key, value in optional.items() if value is not None}
 
+    def _repr_html_(self) -> str:
+        """The table that a notebook shows."""
+        from satseq.pictures.notebook import result_html
+
+        return result_html(self)
+
 
 def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:
     """The one way from an engine's sequence to a user: through the checker.

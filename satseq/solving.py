@@ -77,11 +77,9 @@ def solve(
             instance, problem, schedule.listing(engine, count), clock, progress
         )
     elif total:
-        engine, outcome = first_answer([schedule.counting()], engine, 1, clock, progress)
+        engine, outcome = _first_answer([schedule.counting()], engine, 1, clock, progress)
     else:
-        engine, outcome = instant_answer(schedule, engine) or first_answer(
-            schedule.tasks(engine), engine, schedule.workers, clock, progress
-        )
+        engine, outcome = decide(schedule, engine, clock, progress)
     result = replace(_result(instance, problem, engine, outcome), sequences=sequences)
     if certificate and result.status == "infeasible":
         proof = certify(instance, schedule, outcome, clock)
@@ -113,7 +111,13 @@ def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool)
     return fitting[0] if engine == "auto" else engine
 
 
-def first_answer(
+def decide(schedule: Schedule, engine: str, clock: Clock, progress: Progress = None) -> tuple[str, Outcome]:
+    """The engine that answered, and its outcome, not yet checked."""
+    answer = instant_answer(schedule, engine)
+    return answer or _first_answer(schedule.tasks(engine), engine, schedule.workers, clock, progress)
+
+
+def _first_answer(
     tasks: Iterable[Task], engine: str, workers: int, clock: Clock, progress: Progress
 ) -> tuple[str, Outcome]:
     """The first task to decide wins. In `auto`, a task that fails costs only its own chance."""

@@ -1,4 +1,4 @@
-"""Each rule read car by car, straight from its definition. A memory is what the rule must know of the past."""
+"""Each rule read car by car, from its definition. A memory is what the rule must know of the past."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -37,7 +37,7 @@ def memory_after_history(instance: Instance, rule: Rule) -> Any:
 
 
 def step(rule: Rule, memory: Any, seen: Any, bounded: bool) -> tuple[Any, bool]:
-    """The memory after one more car, and whether the rule still holds with it. Bans are left to the caller."""
+    """The memory after one more car, and whether the rule still holds. Bans are left to the caller."""
     match rule:
         case Gap():
             any_before, run = memory
@@ -62,7 +62,7 @@ def step(rule: Rule, memory: Any, seen: Any, bounded: bool) -> tuple[Any, bool]:
 
 
 def doomed(rule: Rule, memory: Any, cars: int) -> bool:
-    """Whether a ratio's memory already overfills a window that will count, on a line of `cars` with history."""
+    """Whether a ratio's memory overfills a window that will count. `cars` includes the history."""
     if not isinstance(rule, Ratio) or rule.at_most is None or not (rule.shrink or rule.window <= cars):
         return False
     return bool(sum(memory) > rule.at_most)

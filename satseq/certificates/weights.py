@@ -1,4 +1,4 @@
-"""Check a weight certificate: the heaviest line that keeps the rules, counts ignored, is lighter than the order."""
+"""Check weights: the heaviest line that keeps the rules, counts ignored, must be lighter than the order."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cache

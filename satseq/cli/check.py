@@ -1,13 +1,79 @@
 """`satseq check`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import satseq
+from satseq import limits
+from satseq.cli import options
+from satseq.cli.console import Exit
+from satseq.cli.results import require_outputs, write_report
 from satseq.cli.source import Source, takes_source
+from satseq.errors import AnswerError
+
+if TYPE_CHECKING:
+    from satseq.formats.answers import Answer
+    from satseq.model.instance import Instance
+
+CHECK_FORMAT = "satseq-check/1"
 
 
 @takes_source
-def check(source: Source, answer: Annotated[str, typer.Argument(metavar="ANSWER")]) -> None:
+def check(
+    source: Source,
+    answer: Annotated[
+        str, typer.Argument(metavar="ANSWER", help="A result, a plan, names, or a certificate.")
+    ],
+    output: options.Output = None,
+    as_json: options.AsJson = False,
+    soft: Annotated[
+        bool, typer.Option("--soft", help="Accept violations of rules that are not hard.")
+    ] = False,
+    max_clauses: options.MaxClauses = limits.CLAUSES,
+) -> None:
     """Verify a sequence or a certificate, with no solver."""
-    print(source.load(), answer)
+    from satseq.formats.answers import Answer, read_answer
+
+    require_outputs(source.file, output)
+    require_outputs(answer, output)
+    instance = source.load()
+    try:
+        given = read_answer(answer, instance)
+        if isinstance(given, Answer):
+            document, lines = _judged(instance, given, soft)
+        else:
+            reason = satseq.check_certificate(instance, given, max_clauses=max_clauses)
+            document, lines = {"valid": True, "status": "infeasible", "reason": reason}, [f"valid: {reason}"]
+    except AnswerError as error:
+        document = {
+            "valid": False,
+            "status": "unknown",
+            "cost": None,
+            "violations": None,
+            "reason": str(error),
+        }
+        lines = [f"rejected: {answer}: {error}"]
+    write_report({"format": CHECK_FORMAT, **document}, lines, output, as_json)
+    raise typer.Exit(Exit.DONE if document["valid"] else Exit.REJECTED)
+
+
+def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[str, Any], list[str]]:
+    report = satseq.check(instance, answer.sequence)
+    fault = answer.fault(report, soft)
+    document = {
+        "valid": fault is None,
+        "status": "unknown" if fault else "feasible",
+        "reason": fault,
+        "sequence": answer.sequence,
+        "cost": report.cost,
+        "costs": report.costs,
+        "violations": [violation.to_dict() for violation in report.violations],
+        "levelness": report.levelness,
+    }
+    if instance.cars:
+        document["cars"] = answer.cars or instance.car_ids(answer.sequence)
+    levels = f" {report.costs}" if len(report.costs) > 1 else ""
+    verdict = f"rejected: {fault}" if fault else "valid"
+    measures = f"cost {report.cost}{levels}, levelness {report.levelness:.1f}"
+    return document, [*map(str, report.violations), f"{verdict}; {len(answer.sequence)} cars, {measures}"]

@@ -1,6 +1,7 @@
 """Exit codes, messages and progress. All of it goes to standard error."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from enum import IntEnum
@@ -24,11 +25,26 @@ def say(message: str) -> None:
         print(printable(message), file=sys.stderr, flush=True)
 
 
+def _logger(pause: float) -> Callable[[str], None]:
+    started = logged = time.monotonic()
+
+    def log(message: str) -> None:
+        nonlocal logged
+        if time.monotonic() - logged >= pause:
+            logged = time.monotonic()
+            say(f"{logged - started:5.1f} s  {message}")
+
+    return log
+
+
 @contextmanager
-def progress_line() -> Iterator[Callable[[str], None] | None]:
-    """A function that shows the latest message beside a spinner and a clock; None without a terminal."""
+def progress_line(log_every: float | None = None) -> Iterator[Callable[[str], None] | None]:
+    """A function that shows the latest message beside a spinner and a clock.
+
+    Without a terminal there is none, or one that logs a message at most every `log_every` seconds.
+    """
     if not sys.stderr.isatty():
-        yield None
+        yield None if log_every is None else _logger(log_every)
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn

@@ -10,7 +10,7 @@ from encoders.names import DEFAULT_ENCODING, ENCODINGS
 from satseq import limits
 from satseq.cli import options
 from satseq.cli.console import say
-from satseq.cli.results import finish, require_outputs
+from satseq.cli.results import Destination, require_outputs
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, located
 
@@ -75,5 +75,5 @@ def decode(
     as_json: options.AsJson = False,
 ) -> None:
     """Turn another solver's output into a checked sequence."""
-    require_outputs(formula, output)
-    finish(satseq.decode(formula, solver_output), output, as_json)
+    destination = Destination.of(formula, output, as_json, None)
+    destination.finish(satseq.decode(formula, solver_output))

@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import satseq
-from satseq.cli import check, formulas, reductions, solve
+from satseq.cli import check, explain, files, formulas, planning, plot, reductions, solve
 from satseq.cli.console import Exit, say
 from satseq.errors import AnswerError, InternalError, SatseqError
 
@@ -21,6 +21,12 @@ for command in (
     check.check,
     reductions.reduce,
     reductions.verify_reduction,
+    planning.dispatch,
+    planning.optimize,
+    explain.explain,
+    plot.plot,
+    files.convert,
+    files.generate,
 ):
     app.command()(command)
 

@@ -16,3 +16,10 @@ Seed = Annotated[int, typer.Option(help="Seed of every random choice.")]
 MaxClauses = Annotated[int, typer.Option(help="Refuse formulas estimated to be larger than this.")]
 Implied = Annotated[bool, typer.Option(help="Add prefix counters as implied constraints.")]
 Symmetry = Annotated[bool, typer.Option(help="Break the symmetry between a line and its reverse.")]
+PlanFormat = Annotated[
+    str | None, typer.Option(help="text, json, csv, xlsx or renault.  [default: by OUT's ending]")
+]
+InstanceFormat = Annotated[
+    str | None,
+    typer.Option(help="json, csplib, pycsp3, dzn, dzn-confs, csv or xlsx.  [default: by OUT's ending]"),
+]

@@ -149,7 +149,8 @@ def _lines(each: "Verification") -> Iterator[str]:
     yield f"  source:     {_ANSWERS[each.source_answer]} ({each.source_seconds:.2f} s)"
     yield f"  sequencing: {_ANSWERS[each.sequencing_answer]} ({each.sequencing_seconds:.2f} s; {sizes})"
     if each.witness is not None:
-        yield f"  {'triples' if each.reduction == '3partition' else 'path'}: {' '.join(map(str, each.witness))}"
+        what = "triples" if each.reduction == "3partition" else "path"
+        yield f"  {what}: {' '.join(map(str, each.witness))}"
     yield from (f"  note: {note}" for note in each.notes)
     for key, value in (each.counterexample or {}).items():
         if value is not None:

@@ -1,7 +1,11 @@
 """How every command hands over a result."""
 
+import json
 import os
-from typing import TYPE_CHECKING, NoReturn
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
@@ -10,39 +14,86 @@ from satseq.cli.console import Exit, say
 from satseq.cli.limit import OutOfTime, within
 from satseq.cli.source import Source
 from satseq.errors import InputError
+from satseq.formats.output import plain_ending, require_writable, write_text
+from satseq.formats.text import printable
 
 if TYPE_CHECKING:
     from satseq.model.instance import Instance
     from satseq.result import Result
 
-_EXITS = {"feasible": Exit.DONE, "optimal": Exit.DONE, "infeasible": Exit.INFEASIBLE}
+_EXITS = {
+    "feasible": Exit.DONE,
+    "optimal": Exit.DONE,
+    "infeasible": Exit.INFEASIBLE,
+    "unknown": Exit.UNDECIDED,
+}
+
+
+@dataclass(frozen=True)
+class Destination:
+    output: str | None
+    format: str
+    json_too: bool  # --json beside a plan file
+
+    @classmethod
+    def of(
+        cls, source: str, output: str | None, as_json: bool, format: str | None, *others: str | None
+    ) -> "Destination":
+        """Settled before the work begins, so that a bad path or format does not waste it."""
+        from satseq.formats.plans import plan_format
+
+        require_outputs(source, output, *others)
+        default = "json" if as_json else "renault" if os.path.isdir(source) else "text"
+        format = plan_format(output or "-", format, default)
+        if as_json and format != "json" and output in (None, "-"):
+            raise InputError(f"--json and --format {format} cannot both go to standard output; give -o")
+        return cls(output, format, as_json and output not in (None, "-"))
+
+    def finish(self, result: "Result", written: bool = False) -> NoReturn:
+        """Write the result, sum it up on standard error, and exit with the code of its status."""
+        on_screen = sys.stdout.isatty() and self.output is None and self.format in ("text", "renault")
+        if on_screen and result.sequence and not result.sequences:
+            from satseq.pictures.terminal import show_line
+
+            show_line(result, with_names=not written)
+        elif not written:
+            satseq.save_result(result, self.output or "-", self.format)
+        if self.json_too:
+            satseq.save_result(result, "-", "json")
+        elif self.output or self.format != "json":
+            say(_summary(result))
+        leave(result.status, result.interrupted)
+
+
+def leave(status: str, interrupted: bool) -> NoReturn:
+    raise typer.Exit(Exit.INTERRUPTED if interrupted else _EXITS[status])
+
+
+def write_report(
+    document: Mapping[str, Any], lines: Iterable[str], output: str | None, as_json: bool
+) -> None:
+    if as_json or plain_ending(output or "") == ".json":
+        lines = [json.dumps(document)]
+    write_text(output or "-", "".join(f"{printable(line)}\n" for line in lines))
 
 
 def load_in_time(
-    source: Source,
-    time_limit: float | None,
-    engine: str,
-    output: str | None,
-    as_json: bool,
-    *others: str | None,
+    source: Source, time_limit: float | None, engine: str, destination: Destination
 ) -> "Instance":
-    """Make sure of the output paths, then read the instance. Ends the command if the time runs out."""
-    require_outputs(source.file, output, *others)
+    """Ends the command if the time runs out first."""
     try:
         with within(time_limit):
             return source.load()
     except OutOfTime:
-        nothing = satseq.Instance([], [])
-        reason = "the time limit was reached while reading"
-        result = satseq.Result(
-            instance=nothing, status="unknown", engine=engine, reason=reason, seconds=time_limit or 0
+        nothing, reason = satseq.Instance([], []), "the time limit was reached while reading"
+        destination.finish(
+            satseq.Result(
+                instance=nothing, status="unknown", engine=engine, reason=reason, seconds=time_limit or 0
+            )
         )
-        finish(result, output, as_json)
 
 
 def require_outputs(source: str, *outputs: str | None) -> None:
-    from satseq.formats.output import require_writable
-
     taken = {os.path.realpath(source): "the input"}
     for path in outputs:
         require_writable(path)
@@ -52,26 +103,16 @@ def require_outputs(source: str, *outputs: str | None) -> None:
             taken[os.path.realpath(path)] = "another output"
 
 
-def finish(result: "Result", output: str | None, as_json: bool) -> NoReturn:
-    """Write the result, sum it up on standard error, and exit with the code of its status."""
-    from satseq.formats.plans import write_result
-
-    write_result(result, output or "-", format="json" if as_json else None)
-    if output or not as_json:
-        say(summary(result))
-    raise typer.Exit(Exit.INTERRUPTED if result.interrupted else _EXITS.get(result.status, Exit.UNDECIDED))
-
-
-def summary(result: "Result") -> str:
+def _summary(result: "Result") -> str:
     parts = []
     if result.sequence is not None:
         levels = f" {result.costs}" if result.costs and len(result.costs) > 1 else ""
         parts += [f"{len(result.sequence)} cars", f"cost {result.cost}{levels}"]
         if result.lower_bound is not None:
-            parts.append(f"lower bound {result.lower_bound}")
+            parts.append(f"lower bound {result.lower_bound}" + (f" {result.lower_bounds}" if levels else ""))
         parts.append(f"levelness {result.levelness:.1f}")
     if result.count is not None:
-        parts.append(f"{result.count} sequences")
+        parts.append(f"{result.count} sequences in all")
     if result.reason:
         parts.append(result.reason)
     detail = f": {', '.join(parts)}" if parts else ""

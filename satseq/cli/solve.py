@@ -10,8 +10,9 @@ from satseq import limits
 from satseq.cli import options
 from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
-from satseq.cli.results import finish, load_in_time
+from satseq.cli.results import Destination, load_in_time
 from satseq.cli.source import Source, takes_source
+from satseq.errors import LimitError, located
 
 
 @takes_source
@@ -19,6 +20,7 @@ def solve(
     source: Source,
     output: options.Output = None,
     as_json: options.AsJson = False,
+    format: options.PlanFormat = None,
     engine: Annotated[str, typer.Option(help="auto, sat, flow, dp, mip or search.")] = "auto",
     solver: Annotated[str | None, typer.Option(help="A PySAT back end; selects the sat engine.")] = None,
     encoding: Annotated[str | None, typer.Option(help=f"{', '.join(ENCODINGS)}; selects sat.")] = None,
@@ -36,8 +38,9 @@ def solve(
     state_budget: Annotated[int, typer.Option(help="States after which dp gives up.")] = limits.STATES,
 ) -> None:
     """Find a sequence, or prove that there is none."""
-    instance = load_in_time(source, time_limit, engine, output, as_json, certificate)
-    with progress_line() as progress:
+    destination = Destination.of(source.file, output, as_json, format, certificate)
+    instance = load_in_time(source, time_limit, engine, destination)
+    with progress_line() as progress, located(file=source.file, only=LimitError):
         result = satseq.solve(
             instance,
             engine=engine,
@@ -57,4 +60,4 @@ def solve(
         )
     if certificate and result.certificate:
         satseq.save_certificate(result.certificate, certificate)
-    finish(result, output, as_json)
+    destination.finish(result)

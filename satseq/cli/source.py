@@ -4,26 +4,46 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+import satseq
+from satseq.cli.console import say
+
 if TYPE_CHECKING:
-    from satseq.model.instance import Instance
+    from satseq.model.instance import Ends, Instance
 
 
 @dataclass(frozen=True)
 class Source:
     file: Annotated[str, typer.Argument(metavar="FILE", help="The instance; - for standard input.")]
-
     instance: Annotated[
-        str | None, typer.Option(metavar="NAME", help="One instance of a file with many.")
+        str | None, typer.Option(metavar="NAME", help="One instance or sheet of a file with many.")
     ] = None
+    rules: Annotated[str | None, typer.Option(metavar="TABLE", help="More rules, in CSV or xlsx.")] = None
+    gap: Annotated[list[str] | None, typer.Option(metavar="OPTION=MIN..MAX", help="Add a gap rule.")] = None
+    ratio: Annotated[list[str] | None, typer.Option(metavar="OPTION=N/WINDOW", help="Add a ratio rule.")] = (
+        None
+    )
+    ban: Annotated[list[str] | None, typer.Option(metavar="OPTION=1,2", help="Ban these positions.")] = None
+    ends: Annotated[str | None, typer.Option(help="free or bounded, in place of the file's.")] = None
+    text_encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The file's code page.")] = None
 
     def load(self) -> "Instance":
-        from satseq.formats.loading import load
-
-        return load(self.file)
+        instance = satseq.load(
+            self.file,
+            instance=self.instance,
+            rules=self.rules,
+            gaps=self.gap or (),
+            ratios=self.ratio or (),
+            bans=self.ban or (),
+            ends=cast("Ends | None", self.ends),
+            text_encoding=self.text_encoding,
+        )
+        if not instance.rules and (instance.cars or any(each.columns for each in instance.types)):
+            say(f"{self.file} has no rules; give them with --rules, --gap or --ratio")
+        return instance
 
 
 def takes_source(command: Callable[..., None]) -> Callable[..., None]:

@@ -15,6 +15,8 @@ from satseq.forms import Capacity, Form, Reach
 
 # Unary counters grow with the square of the line. Each of the two passes spends at most this many variables.
 _COUNTER_BUDGET = 600_000
+_FEW_CARS = 2
+_FEW_SETS = 12
 
 
 def add_class_counts(line: Line, settings: Settings) -> None:
@@ -40,8 +42,6 @@ def add_class_counts(line: Line, settings: Settings) -> None:
 
 def add_option_counters(line: Line, forms: Sequence[Form], settings: Settings) -> None:
     """Implied constraints: a counter for each set of classes that a rule counts, with that rule on it."""
-    if not settings.implied:
-        return
     budget = _COUNTER_BUDGET
     with line.formula.group("prefix counters"):
         for tally, sets in _tallies(line, forms, settings.corridor).items():
@@ -74,10 +74,6 @@ def _tallies(line: Line, forms: Sequence[Form], corridor: int | None) -> dict[Ta
         if min(total, problem.length - total) > _FEW_CARS or len(growths) <= _FEW_SETS:
             grouped[Tally(problem.length, total, tuple(known), corridor)].append(members)
     return grouped
-
-
-_FEW_CARS = 2
-_FEW_SETS = 12
 
 
 def _count(line: Line, rows: Literals, tally: Tally) -> None:

@@ -20,7 +20,7 @@ class Line:
         self.problem = problem
         self.encoding = encoding
         self._everyone = frozenset(range(len(problem.classes)))
-        self._dense = len({form.rule for form in problem.forms}) <= _DENSE_TIES and len(self._everyone) <= 64
+        self.dense = len({form.rule for form in problem.forms}) <= _DENSE_TIES and len(self._everyone) <= 64
         self._selected: dict[frozenset[int], Literals] = {}
         with formula.group("one car per place"):
             self.x = formula.new_variables(len(problem.classes), problem.length)
@@ -57,7 +57,7 @@ class Line:
         with self.formula.group("options"):
             y = self.formula.new_variables(self.problem.length)
             self._define(y, inside)
-            if self._dense:
+            if self.dense:
                 self._define(-y, self.x[sorted(self._everyone - members)])
         return y
 

@@ -8,6 +8,7 @@ from cnf_out.formula import Formula, FormulaTooLarge
 from satseq.compiler.costs import add_costs
 from satseq.compiler.counters import add_class_counts, add_option_counters
 from satseq.compiler.line import Line
+from satseq.compiler.neighbours import add_neighbours
 from satseq.compiler.rules import add_hard_rules
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import require_size, too_large
@@ -26,7 +27,9 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
         line = Line(formula, problem, settings.encoding)
         add_class_counts(line, settings)
         add_hard_rules(line, hard)
-        add_option_counters(line, hard, settings)
+        if settings.implied:
+            add_option_counters(line, hard, settings)
+            add_neighbours(line, hard)
         add_costs(line, soft)
         if settings.symmetry:
             break_reversal(line)
@@ -38,9 +41,8 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
 def line_of_model(problem: Problem, model: Sequence[int]) -> list[int]:
     """The class at each place."""
     literals = np.asarray(model, np.int64)
-    placed = np.zeros(len(problem.classes) * problem.length, bool)
-    placed[literals[(literals > 0) & (literals <= len(placed))] - 1] = True
-    placed = placed.reshape(len(problem.classes), problem.length)
+    placed = np.zeros((len(problem.classes), problem.length), bool)
+    placed.flat[literals[(literals > 0) & (literals <= placed.size)] - 1] = True
     for place in np.flatnonzero(placed.sum(axis=0) != 1)[:1]:
         raise AnswerError(f"the model puts {placed[:, place].sum()} cars at position {place + 1}")
     if placed.sum(axis=1).tolist() != list(problem.counts):

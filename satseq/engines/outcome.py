@@ -20,6 +20,7 @@ class Outcome:
     line: Sequence[int] | None = None
     reason: str | None = None
     weights: WeightCertificate | None = None
+    heaviest: int | None = None  # what no line exceeds under the weights
     count: int | None = None
 
 
@@ -43,7 +44,7 @@ def outweighed(problem: Problem, weights: Sequence[int], heaviest: int | None) -
         reason = f"no line of {problem.length} of these types keeps {rule_list(rules)}"
     else:
         reason = f"the order weighs {order}, but a line that keeps {rule_list(rules)} at most {heaviest}"
-    return Outcome("infeasible", reason=reason, weights=certificate)
+    return Outcome("infeasible", reason=reason, weights=certificate, heaviest=heaviest)
 
 
 def rule_list(rules: Iterable[int]) -> str:

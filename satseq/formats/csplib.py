@@ -1,55 +1,95 @@
-"""The car sequencing format of CSPLib's problem 001."""
+"""The format of CSPLib's problem 001: one instance a file, or many under "Problem NAME" lines."""
 
 import re
+from collections.abc import Iterable
+from itertools import islice
 
 from satseq import limits
-from satseq.errors import InputError, brief, located
-from satseq.model.instance import CarType, Instance
-from satseq.model.rules import Ratio
+from satseq.errors import InputError, brief, located, unknown
+from satseq.formats.ratio_form import RatioForm
+from satseq.model.instance import Instance
 
+Line = tuple[int, str]
 Row = tuple[str, list[int]]  # the place, and the line's numbers
 
+_TITLE = re.compile(r"^[ \t]*[#%][ \t]*Problem[ \t]+([^\s;,]+)", re.I | re.M)
+_NUMBER = re.compile(r"([0-9]{1,15})(\.0{1,2})?")
+_PROSE_LINES = 40
 
-def parse_csplib(text: str) -> Instance:
-    rows = _rows(text)
+
+def _words(line: str) -> list[str]:
+    return re.split("[%#]", line, maxsplit=1)[0].replace(",", " ").replace(";", " ").split()
+
+
+def _is_numbers(line: str) -> bool:
+    return bool(words := _words(line)) and all(map(_NUMBER.fullmatch, words))
+
+
+def is_csplib(text: str) -> bool:
+    """It opens with a line of numbers. A title may stand above, but not a table's header."""
+    previous = ""
+    for line in islice(filter(_words, text[:100_000].split("\n")), _PROSE_LINES):
+        if _is_numbers(line):
+            header = len([cell for cell in re.split("[,;\t|]", previous) if cell.strip()]) > 1
+            return (
+                not previous or bool(_TITLE.search(text[:10_000])) or (len(_words(line)) == 3 and not header)
+            )
+        previous = line
+    return False
+
+
+def parse_csplib(text: str, wanted: str | None = None) -> Instance:
+    lines = list(enumerate(text.split("\n"), 1))
+    titles = [(number, match[1].replace("/", "-")) for number, line in lines if (match := _TITLE.match(line))]
+    if len(titles) < 2 and wanted is None:
+        return _instance(lines)
+    names = [name for _, name in titles]
+    if wanted is None:
+        raise InputError(f"it holds {len(names)} instances; choose one with --instance: {', '.join(names)}")
+    if wanted.replace("/", "-") not in names:
+        raise InputError(unknown("instance", wanted, names))
+    index = names.index(wanted.replace("/", "-"))
+    stop = titles[index + 1][0] - 1 if index + 1 < len(titles) else len(lines)
+    with located(f"instance {names[index]}", join=", "):
+        return _instance(lines[titles[index][0] : stop])
+
+
+def _instance(lines: list[Line]) -> Instance:
+    rows = _rows(lines)
     if not rows:
-        raise InputError("the file holds no instance")
+        raise InputError("there is no instance")
     place, (cars, width, classes) = _take(rows, 0, 3, "the numbers of cars, options and classes")
     limits.require_within(cars, limits.CARS, "cars", place)
     limits.require_within(width, limits.OPTIONS, "options", place)
     limits.require_within(classes, limits.TYPES, "types", place)
-    options = [f"o{index}" for index in range(1, width + 1)]
-    rules = []
-    if width:
-        _, capacities = _take(rows, 1, width, "each option's capacity")
-        where, windows = _take(rows, 2, width, "each option's window")
-        with located(where):
-            for option, capacity, window in zip(options, capacities, windows, strict=True):
-                rules.append(Ratio(option, at_most=capacity, window=window))
+    if width and len(rows) > 1 and all(len(numbers) == width + 2 for _, numbers in rows[1:]):
+        cause = "its two capacity lines are missing (how many cars of each option, in what window)"
+        raise InputError(f"{cause}, and they cannot be guessed", rows[1][0])
+    at_most = _take(rows, 1, width, "the line of capacities")[1] if width else []
+    windows = _take(rows, 2, width, "the line of windows")[1] if width else []
     first = 3 if width else 1
-    types = []
-    for index in range(first, first + classes):
-        where, (name, count, *bits) = _take(rows, index, width + 2, f"class {index - first + 1} of {classes}")
-        if max(bits, default=0) > 1:
-            raise InputError(f"an option is 0 or 1, found {max(bits)}", where)
-        types.append(CarType(str(name), count, [options[j] for j, bit in enumerate(bits) if bit]))
+    table = [_take(rows, first + at, width + 2, f"class {at + 1} of {classes}") for at in range(classes)]
+    for where, numbers in table:
+        if max(numbers[2:], default=0) > 1:
+            raise InputError(f"an option is 0 or 1, found {max(numbers[2:])}", where)
     if len(rows) > first + classes:
         raise InputError(f"more lines than the {classes} classes announced", rows[first + classes][0])
-    ordered = sum(car_type.count for car_type in types)
-    if ordered != cars:
-        raise InputError(f"{cars} cars are announced, but the classes' counts add up to {ordered}", place)
-    return Instance(options, types, rules)
+    counts = [numbers[1] for _, numbers in table]
+    if sum(counts) != cars:
+        raise InputError(f"{cars} cars are announced, but the classes' counts add up to {sum(counts)}", place)
+    written = {f"line {number}": _words(line)[0] for number, line in lines if _words(line)}
+    form = RatioForm(counts, [numbers[2:] for _, numbers in table], at_most, windows, [0] * width)
+    return form.instance([written[where].partition(".")[0] for where, _ in table])
 
 
-def _rows(text: str) -> list[Row]:
-    rows = []
-    for number, line in enumerate(text.split("\n"), 1):
-        words = re.split("[%#]", line, maxsplit=1)[0].split()
-        for word in words:
-            if not re.fullmatch("[0-9]{1,15}", word):
-                raise InputError(f"expected a whole number, found {brief(word)}", f"line {number}")
-        if words:
-            rows.append((f"line {number}", [int(word) for word in words]))
+def _rows(lines: Iterable[Line]) -> list[Row]:
+    rows: list[Row] = []
+    for number, line in lines:
+        if _is_numbers(line):
+            rows.append((f"line {number}", [int(word.partition(".")[0]) for word in _words(line)]))
+        elif rows and _words(line):
+            word = next(word for word in _words(line) if not _NUMBER.fullmatch(word))
+            raise InputError(f"expected a whole number, found {brief(word)}", f"line {number}")
     return rows
 
 
@@ -60,3 +100,12 @@ def _take(rows: list[Row], index: int, size: int, what: str) -> Row:
     if len(numbers) != size:
         raise InputError(f"expected {size} numbers for {what}, found {len(numbers)}", place)
     return place, numbers
+
+
+def csplib_text(instance: Instance) -> str:
+    form = RatioForm.of(instance, "CSPLib's format")
+    rows = [(instance.length, len(form.windows), len(form.counts)), form.at_most, form.windows]
+    rows += [
+        (index, count, *bits) for index, (count, bits) in enumerate(zip(form.counts, form.bits, strict=True))
+    ]
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)

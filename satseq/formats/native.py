@@ -22,7 +22,7 @@ def from_dict(document: Mapping[str, Any]) -> Instance:
     return Instance(
         options=document.get("options", ()),
         types=_each(document, "types", limits.TYPES, lambda item: _build(CarType, item)),
-        rules=_each(document, "rules", limits.RULES, _rule),
+        rules=_each(document, "rules", limits.RULES, rule_from_dict),
         ends=document.get("ends", "free"),
         history=_each(document, "history", limits.CARS, _past_car),
         cars=_each(document, "cars", limits.CARS, lambda item: _build(Car, item)),
@@ -84,7 +84,7 @@ def _build(kind: Callable[..., Built], item: Any) -> Built:
     return kind(**keyed(item, _REQUIRED[kind], _DEFAULTS[kind]))
 
 
-def _rule(item: Any) -> Rule:
+def rule_from_dict(item: Any) -> Rule:
     values = dict(fields.mapping(item, ""))
     if "kind" not in values:
         keyed(values, ["kind"], [key for kind in RULE_KINDS.values() for key in _DEFAULTS[kind]])

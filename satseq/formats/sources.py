@@ -14,9 +14,11 @@ from satseq.formats.text import PathLike, decode_text, file_label, read_limited,
 from satseq.model import fields
 from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
 
-_NAMED = """bull chvatal cubical desargues diamond dodecahedral florentine_families frucht heawood house house_x
-    icosahedral karate_club krackhardt_kite les_miserables moebius_kantor octahedral pappus petersen
-    sedgewick_maze tetrahedral truncated_cube truncated_tetrahedron tutte""".split()  # noqa: SIM905
+_NAMED = (
+    "bull chvatal cubical desargues diamond dodecahedral florentine_families frucht heawood house house_x"
+    " icosahedral karate_club krackhardt_kite les_miserables moebius_kantor octahedral pappus petersen"
+    " sedgewick_maze tetrahedral truncated_cube truncated_tetrahedron tutte"
+)
 _SIZED = re.compile("(complete|cycle|empty|ladder|path|star|wheel)[:_]?([0-9]{1,3})")
 
 
@@ -47,8 +49,8 @@ def _named_graph(name: str) -> Source:
         size = int(sized[2])
         nodes_besides_the_hub = size - 1 if sized[1] == "star" and size else size
         return as_source(getattr(networkx, f"{sized[1]}_graph")(nodes_besides_the_hub), name)
-    if key not in _NAMED:
-        raise InputError(f"no such file, and {unknown('graph', name, _NAMED)}", file=name)
+    if key not in _NAMED.split():
+        raise InputError(f"no such file, and {unknown('graph', name, _NAMED.split())}", file=name)
     return as_source(getattr(networkx, f"{key}_graph")(), name)
 
 

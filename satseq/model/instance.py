@@ -22,7 +22,7 @@ class CarType:
     count: int
     options: Sequence[str] = ()
     attributes: Mapping[str, str] = field(default_factory=dict)
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         fields.settle(
@@ -41,7 +41,7 @@ class Car:
 
     id: str
     type: str
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         fields.settle(

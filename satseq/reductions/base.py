@@ -1,7 +1,7 @@
 """What every reduction offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from satseq.model.instance import Instance
@@ -23,13 +23,3 @@ class Reduction(ABC):
     @abstractmethod
     def backward(self, sequence: Sequence[str]) -> list[Any]:
         """The path or the triples that a sequence spells."""
-
-
-def distinct(names: Iterable[str]) -> list[str]:
-    """The names, with primes added where two would be the same."""
-    taken: dict[str, None] = {}
-    for name in names:
-        while not name or name in taken:
-            name += "'"
-        taken[name] = None
-    return list(taken)

@@ -6,8 +6,9 @@ from math import comb
 
 from satseq import limits
 from satseq.model.instance import CarType, Instance
+from satseq.model.names import distinct
 from satseq.model.rules import Gap
-from satseq.reductions.base import Reduction, distinct
+from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PathSource
 
 
@@ -27,7 +28,7 @@ class _PathReduction(Reduction):
 
 
 class SpacingReduction(_PathReduction):
-    """Theorem 3.2: the two ends of a non-edge share an option, and cars that share one cannot be neighbours."""
+    """Theorem 3.2: a non-edge's ends share an option, and cars that share one cannot be neighbours."""
 
     def __init__(self, source: PathSource, as_printed: bool = False) -> None:
         super().__init__(source, (), ())

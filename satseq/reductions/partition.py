@@ -1,4 +1,4 @@
-"""Theorem 2: 3-Partition. Each triple becomes  p g* e g* s g* e g* s g* e g*,  and a last p closes the line."""
+"""Theorem 2: 3-Partition. Each triple becomes  p g* e g* s g* e g* s g* e g*,  and a p ends the line."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,27 +10,34 @@ from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PartitionSource
 
+_LONGEST_SCALED_LINE = 400
 
-def shift_and_scale(items: Sequence[int], bound: int) -> tuple[int, int]:
-    """What to add to each item, and then multiply by, so that b/4 < a < b/2 and 4 divides b.
 
-    Every triple gains the same, so the same triples are solutions.
+def shift_and_scale(source: PartitionSource, as_printed: bool) -> tuple[int, int]:
+    """What to add to each item, or else multiply it by, so that b/4 < a < b/2 and 4 divides b.
+
+    Either way the same triples are solutions. Scaling is the paper's way, but it makes the line up to four
+    times as long, so a long line is shifted by at most 3 instead.
     """
+    items, bound = source.items, source.bound
     shift = max(0, bound - 4 * min(items) + 1, 2 * max(items) - bound + 1)
-    while shift and (bound + 3 * shift) % 4:
-        shift += 1
-    return shift, 4 // gcd(bound + 3 * shift, 4)
+    scale = 4 // gcd(bound, 4)
+    if not shift and (as_printed or 2 * scale * sum(items) <= _LONGEST_SCALED_LINE):
+        return 0, scale
+    return shift + (bound + 3 * shift) % 4, 1
 
 
 class PartitionReduction(Reduction):
     def __init__(self, source: PartitionSource, as_printed: bool = False) -> None:
-        shift, scale = shift_and_scale(source.items, source.bound)
+        shift, scale = shift_and_scale(source, as_printed)
         b, m = (source.bound + 3 * shift) * scale, len(source.items) // 3
         limits.require_within((2 * b + 6) * m + 1, limits.CARS, "cars")
         self._item_of = {f"e{j}": item for j, item in enumerate(source.items, 1)}
         self._size_of = {name: (item + shift) * scale for name, item in self._item_of.items()}
         if shift:
-            self.notes += (f"items shifted by {shift}, so that each lies between b/4 and b/2; b is now {b}",)
+            self.notes += (
+                f"items shifted by {shift}, so that b/4 < item < b/2 and 4 divides b; b is now {b}",
+            )
         if scale > 1:
             self.notes += (f"items scaled by {scale}, so that 4 divides b; b is now {b}",)
 

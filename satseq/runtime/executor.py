@@ -1,4 +1,4 @@
-"""A `concurrent.futures` executor on child processes that, unlike the standard one, needs no `__main__` guard."""
+"""A process executor that, unlike the standard one, needs no `__main__` guard in the caller."""
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,7 +13,7 @@ Value = TypeVar("Value")
 
 
 class ChildExecutor(ThreadPoolExecutor):
-    """Each call gets a fresh process, so calls should be long. Cancelling stops those that are running too."""
+    """Each call gets a fresh process, so calls should be long. Cancelling stops running ones too."""
 
     def __init__(self, workers: int) -> None:
         super().__init__(workers)

@@ -57,7 +57,7 @@ def integer_line(product: Product, counts: Sequence[int], seed: int) -> list[int
 
 
 def _demand_entry(solver: Any, product: Product, counts: Sequence[int], states: Integers) -> None:
-    """Cars leave these states only if the walk enters them: one cut per class, which keeps the factor small."""
+    """Cars leave these states only if the walk enters them: a cut per class keeps the factor small."""
     stranded = np.zeros(product.size, bool)
     stranded[states] = True
     leaving = stranded[product.tails]

@@ -12,9 +12,10 @@ from satseq.engines.flow.pricing import SCALE, improving_prices
 from satseq.engines.flow.product import Product, product_of
 from satseq.engines.flow.walks import Walks
 from satseq.engines.outcome import Outcome, outweighed
-from satseq.forms import Capacity, Problem
+from satseq.forms import Problem, utilisation
 
 _SCALES = (1, 2, 3, 4, 6, 12, 60, 840, SCALE)
+_CANDIDATE_RULES = 14
 _PRICING_ROUNDS = 300
 _PRICING_CELLS = 20_000_000  # places times arcs
 
@@ -56,7 +57,7 @@ def relaxations(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple[
     """
     tightness: dict[int, float] = {}
     for form in problem.forms:
-        tightness[form.rule] = max(tightness.get(form.rule, 0), _tightness(problem, form))
+        tightness[form.rule] = max(tightness.get(form.rule, 0), utilisation(form, problem))
     rules = sorted(tightness, key=lambda rule: -tightness[rule])[:_CANDIDATE_RULES]
     covered: list[frozenset[int]] = []
     too_large: list[frozenset[int]] = []
@@ -84,13 +85,3 @@ def relaxations(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple[
             covered.append(seed)
             budget -= len(largest[1].tails)
             yield largest
-
-
-_CANDIDATE_RULES = 14
-
-
-def _tightness(problem: Problem, form: object) -> float:
-    """The share of a station's capacity that the order takes."""
-    if not isinstance(form, Capacity):
-        return 0.5
-    return problem.total(form.loads) * form.window / (problem.length * form.limit + 1)

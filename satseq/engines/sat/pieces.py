@@ -1,4 +1,4 @@
-"""A long line solved piece by piece, each piece with an even share of the cars and the line so far as history.
+"""A long line solved piece by piece, each with an even share of the cars and the line so far as history.
 
 This is a corridor that closes at every piece's end, so failure proves nothing.
 """

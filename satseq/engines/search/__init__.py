@@ -1,1 +1,1 @@
-"""Local search by swaps, reversals and block moves, after Estellon, Gardi and Nouioua. Compiled with numba."""
+"""Local search by swaps, reversals and block moves, after Estellon, Gardi and Nouioua, in numba."""

@@ -7,18 +7,29 @@ import numpy as np
 from satseq.engines.search import kernel
 from satseq.engines.search.kernel import Board, Integers
 from satseq.errors import LimitError
-from satseq.forms import Capacity, Exclusion, Fixed, Problem, Reach, Switch, worst_cost
+from satseq.forms import (
+    Capacity,
+    Exclusion,
+    Fixed,
+    Problem,
+    Reach,
+    Switch,
+    as_windows,
+    utilisation,
+    worst_cost,
+)
 
 _MAX_CELLS = 60_000_000
 
 
 def board_of(problem: Problem, line: Sequence[int], seed: int) -> Board:
     """Fixed costs are left out."""
+    # Tight forms refuse the most moves, so they are asked first.
     forms = sorted(
         (form for form in problem.forms if not isinstance(form, Fixed)),
-        key=lambda form: (form.level, not isinstance(form, Switch), -_pressure(problem, form)),
+        key=lambda form: (form.level, not isinstance(form, Switch), -utilisation(form, problem)),
     )
-    windows = [_as_windows(problem, form) for form in forms if isinstance(form, Capacity | Reach)]
+    windows = [as_windows(form, problem) for form in forms if isinstance(form, Capacity | Reach)]
     classes, length = len(problem.classes), problem.length
     start = 1 + max((form.window for form in windows), default=1)
     if len(forms) * (length + 3 * start + classes) > _MAX_CELLS:
@@ -49,7 +60,7 @@ def board_of(problem: Problem, line: Sequence[int], seed: int) -> Board:
         elif isinstance(form, Exclusion):
             amount = _set_exclusion(board, row, form)
         else:
-            amount = _set_windows(board, row, _as_windows(problem, form))
+            amount = _set_windows(board, row, as_windows(form, problem))
             if isinstance(form, Reach):
                 amount -= _set_free_ends(board, row, form)
         board.forms[row, [kernel.LEVEL, kernel.PENALTY, kernel.COST]] = (
@@ -65,24 +76,6 @@ def board_of(problem: Problem, line: Sequence[int], seed: int) -> Board:
 def best_line(board: Board) -> list[int]:
     line: list[int] = board.best_line[board.start : board.stop].tolist()
     return line
-
-
-def _pressure(problem: Problem, form: object) -> float:
-    """Tight forms refuse the most moves, so they are asked first."""
-    return (
-        problem.total(form.loads) / problem.length * form.window / (form.limit + 0.1)
-        if isinstance(form, Capacity)
-        else 0
-    )
-
-
-def _as_windows(problem: Problem, form: Capacity | Reach) -> Capacity:
-    """A reach costs one for each window of limit + 1 cars without a member, except at its free ends."""
-    if isinstance(form, Capacity):
-        return form
-    others = {member: 1 for member in range(len(problem.classes)) if member not in form.members}
-    since, window = form.since or 0, form.limit + 1
-    return Capacity(others, window, form.limit, -since, problem.length - window, (1,) * since)
 
 
 def _set_shape(board: Board, row: int, kind: int, window: int, first: int, last: int) -> None:

@@ -20,9 +20,13 @@ CAPACITY, REACH, EXCLUSION, SWITCH = 0, 1, 2, 3
 KIND, LEVEL, PENALTY, WINDOW, FIRST, LAST, COST, DELTA, HEAD, TAIL = range(10)
 _NEAR = 24
 _FAR = 1000
-import os
+_AIMED_PERCENT = 30
+_NEAR_PERCENT = 20
+_SWAP_PERCENT = 45
+_REVERSE_PERCENT = 45
 
-AIMED, P_SWAP, P_REV, P_NEAR = eval(os.environ.get("KP", "30,45,90,20"))
+# Nothing here allocates, and without reference counts (`_nrt`) a call with many arrays costs nothing.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class Board(NamedTuple):
@@ -43,15 +47,16 @@ class Board(NamedTuple):
 
 
 def _compiled(function: Function) -> Function:
-    """Nothing here allocates, and without reference counts a call with many arrays costs nothing."""
     try:
-        return cast(Function, numba.njit(function, cache=True, _nrt=False, error_model="numpy"))
+        return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
     except RuntimeError:  # no folder to cache in
-        return cast(Function, numba.njit(function, _nrt=False, error_model="numpy"))
+        return cast(Function, numba.njit(function, **_OPTIONS))
 
 
 def _inlined(function: Function) -> Function:
-    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, error_model="numpy"))
+    """For the kernel's own use: leaving out the wrappers for Python shortens the first compile."""
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(function, **options))
 
 
 @_inlined
@@ -306,11 +311,11 @@ def _find_hot(board: Board) -> int:
 def _draw(board: Board, hot: int, reach: int) -> tuple[int, int, int, int]:
     """A random move with i < m < j, or with j - i < 2 for none."""
     random, length = board.random, board.stop - board.start
-    aimed = hot > 0 and _below(random, 100) < AIMED
+    aimed = hot > 0 and _below(random, 100) < _AIMED_PERCENT
     here = int(board.hot[_below(random, hot)]) if aimed else board.start + _below(random, length)
     dice = _below(random, 100)
-    move = SWAP if dice < P_SWAP else REVERSE if dice < P_REV else ROTATE
-    if _below(random, 100) < P_NEAR:
+    move = SWAP if dice < _SWAP_PERCENT else REVERSE if dice < _SWAP_PERCENT + _REVERSE_PERCENT else ROTATE
+    if _below(random, 100) < _NEAR_PERCENT:
         reach = min(reach, _NEAR)
     elif move != SWAP:
         reach = min(reach, _FAR)

@@ -1,0 +1,26 @@
+"""A formula as PySAT's own objects."""
+
+from typing import Any
+
+from pysat.formula import CNF, WCNF
+
+from cnf_out.formula import Formula
+
+
+def to_cnf(formula: Formula) -> Any:
+    cnf = CNF()
+    cnf.nv, cnf.clauses = formula.variables, [clause for block in formula.clause_lists() for clause in block]
+    return cnf
+
+
+def to_wcnf(formula: Formula) -> Any:
+    """A literal that is soft several times becomes one clause, with the sum of its weights."""
+    wcnf = WCNF()
+    wcnf.nv, wcnf.hard = formula.variables, to_cnf(formula).clauses
+    weights: dict[int, int] = {}
+    for weight, literals in formula.soft:
+        for literal in literals.tolist():
+            weights[literal] = weights.get(literal, 0) + weight
+    for literal, weight in weights.items():
+        wcnf.append([literal], weight=weight)
+    return wcnf

@@ -1,0 +1,102 @@
+"""`satseq optimize` and `satseq dispatch`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import satseq
+from satseq.cli import options
+from satseq.cli.console import progress_line
+from satseq.cli.limit import remaining
+from satseq.cli.results import Destination, load_in_time
+from satseq.cli.source import Source, takes_source
+from satseq.errors import InputError, brief, located
+from satseq.formats.text import file_label, printable
+
+
+@takes_source
+def optimize(
+    source: Source,
+    output: options.Output = None,
+    as_json: options.AsJson = False,
+    format: options.PlanFormat = None,
+    time_limit: options.TimeLimit = 60,
+    start: Annotated[str | None, typer.Option(metavar="ANSWER", help="A sequence to improve.")] = None,
+    level: Annotated[bool, typer.Option("--level", help="Also improve levelness, at no more cost.")] = False,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+) -> None:
+    """Find the least costly sequence, with a lower bound."""
+    destination = Destination.of(source.file, output, as_json, format)
+    instance = load_in_time(source, time_limit, "search", destination)
+    try:
+        sequence = None if start is None else satseq.load_sequence(start, instance)
+    except satseq.AnswerError as error:
+        raise InputError(str(error), file=start) from error
+    with progress_line(log_every=2) as progress:
+        result = satseq.optimize(
+            instance,
+            time_limit=remaining(time_limit),
+            workers=workers,
+            seed=seed,
+            start=sequence,
+            level=level,
+            progress=progress,
+        )
+    destination.finish(result)
+
+
+@takes_source
+def dispatch(
+    source: Source,
+    output: options.Output = None,
+    as_json: options.AsJson = False,
+    format: options.PlanFormat = None,
+    strategy: Annotated[str, typer.Option(help="lookahead, or paper for the paper's rule.")] = "lookahead",
+    buffer: Annotated[int | None, typer.Option(metavar="N", help="Choose among N waiting cars.")] = None,
+    arrivals: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Types or car ids as they arrive; - for standard input."),
+    ] = None,
+    weight: Annotated[
+        list[str] | None, typer.Option(metavar="OPTION=W", help="An option's weight in the levelness norm.")
+    ] = None,
+    seed: options.Seed = 0,
+) -> None:
+    """Sequence the cars just in time, one choice after another."""
+    from satseq.formats.answers import read_arrivals
+
+    if arrivals == source.file == "-":
+        raise InputError("the instance and the arrivals cannot both come from standard input")
+    destination = Destination.of(source.file, output, as_json, format)
+    instance = source.load()
+    weights = dict(map(_weight, weight or ()))
+    satseq.Dispatcher(
+        instance, strategy=strategy, weights=weights
+    )  # so that its faults do not blame the arrivals
+    live = arrivals == "-" and (output is not None or destination.format in ("text", "renault"))
+    with located(file=arrivals and file_label(arrivals)):
+        result = satseq.dispatch(
+            instance,
+            strategy=strategy,
+            buffer=buffer,
+            arrivals=None if arrivals is None else read_arrivals(arrivals, instance),
+            weights=weights,
+            seed=seed,
+            on_choice=_announce if live else None,
+        )
+    destination.finish(result, written=live and output is None)
+
+
+def _announce(label: str) -> None:
+    sys.stdout.buffer.write(f"{printable(label)}\n".encode())
+    sys.stdout.buffer.flush()
+
+
+def _weight(text: str) -> tuple[str, float]:
+    option, _, number = text.rpartition("=")
+    try:
+        return option, float(number)
+    except ValueError:
+        raise InputError(f"expected OPTION=NUMBER, found {brief(text)}", "--weight") from None

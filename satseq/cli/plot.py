@@ -1,0 +1,74 @@
+"""`satseq plot`."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import satseq
+from satseq.cli import options
+from satseq.cli.console import progress_line, say
+from satseq.cli.limit import remaining
+from satseq.cli.reductions import ReductionName, one_source
+from satseq.cli.results import leave, require_outputs
+from satseq.cli.source import Source, takes_source
+from satseq.errors import InputError, import_extra
+
+if TYPE_CHECKING:
+    from satseq.reductions.sources import Source as ReducedSource
+
+
+@takes_source
+def plot(
+    source: Source,
+    answer: Annotated[
+        str | None, typer.Argument(metavar="[ANSWER]", help="The sequence.  [default: the best found]")
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="OUT", help="png, svg or pdf.  [default: NAME.png]"),
+    ] = None,
+    reduction: ReductionName = None,
+    time_limit: options.TimeLimit = 20,
+) -> None:
+    """Draw a line and its drift; for a graph as FILE, also the path that its reduction recovers."""
+    from satseq.pictures.figures import picture_format
+
+    output = output or f"{Path(source.file).resolve().stem}.png"
+    picture_format(output)
+    require_outputs(source.file, output)
+    import_extra("matplotlib", "plot")
+    reduced, origin = None, None
+    try:
+        instance = None if reduction else source.load()
+    except InputError:
+        instance, origin = None, _as_graph(source.file)
+        if origin is None:
+            raise
+    if instance is None:
+        origin = origin or one_source(source.file, reduction)
+        reduced = satseq.reduce(origin, reduction or "hampath-spacing")
+        instance = reduced.instance
+    if answer is not None:
+        sequence = satseq.load_sequence(answer, instance)
+    else:
+        with progress_line() as progress:
+            find = satseq.solve if reduced else satseq.optimize
+            result = find(instance, time_limit=remaining(time_limit), progress=progress)
+        if result.sequence is None or result.interrupted:
+            say(f"{result.status}: there is no sequence to draw")
+            leave(result.status, result.interrupted)
+        sequence = result.sequence
+    graph = origin if reduced and reduction != "3partition" else None
+    satseq.plot(instance, sequence, output, graph=graph, path=reduced.backward(sequence) if reduced else ())
+    say(f"wrote {output}")
+
+
+def _as_graph(path: str) -> "ReducedSource | None":
+    if path != "-" and not os.path.isdir(path):
+        with suppress(InputError):
+            source = one_source(path, None)
+            return source if hasattr(source, "edges") else None
+    return None

@@ -1,0 +1,65 @@
+"""CSV, with whichever separator it was saved."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from satseq import limits
+from satseq.errors import InputError
+from satseq.formats.tables.cells import Row
+
+_FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r\n]")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?|-")
+
+
+def read_rows(text: str) -> list[Row]:
+    limits.require_within(text.count("\n"), limits.CARS + limits.TYPES, "rows")
+    limits.require_within(max(map(text.count, ",;\t|")), limits.CELLS, "cells")
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    separator = (
+        declared[1]
+        if declared and declared[1] != '"'
+        else max(",;\t|", key=lambda mark: _regularity(text, mark))
+    )
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append(
+                Row(f"line {line}", [_unguarded(cell) if cell[:1] == "'" else cell for cell in cells])
+            )
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"not valid CSV: {error}", f"line {line}") from error
+    # An open quote swallows every later line into one cell, which would silently drop those cars.
+    if text.count('"') % 2 and rows and rows[-1].cells and "\n" in rows[-1].cells[-1]:
+        raise InputError("a quote is opened and never closed", rows[-1].place)
+    return rows[1:] if declared else rows
+
+
+def _regularity(text: str, separator: str) -> tuple[int, int]:
+    """How many of the first rows this separator cuts into equally many cells, and into how many."""
+    widths: Counter[int] = Counter()
+    with suppress(csv.Error):
+        widths.update(map(len, islice(csv.reader(io.StringIO(text[:50_000]), delimiter=separator), 100)))
+    return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
+
+
+def csv_bytes(rows: Iterable[Sequence[str | int]]) -> bytes:
+    """Excel needs a byte-order mark to take a file as UTF-8."""
+    stream = io.StringIO()
+    csv.writer(stream).writerows([_guarded(str(cell)) for cell in row] for row in rows)
+    return stream.getvalue().encode("ascii" if stream.getvalue().isascii() else "utf-8-sig")
+
+
+def _guarded(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell) else cell
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if _guarded(cell[1:]) == cell else cell

@@ -1,0 +1,55 @@
+"""Instances and plans as rows of cells."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from satseq.formats.tables.cells import key_of
+from satseq.model.instance import Car, CarType, Instance
+
+Cells = list[str | int]
+
+
+def _described(instance: Instance, car_type: CarType, car: Car | None) -> dict[str, str | int]:
+    """A car's cells by column. The user's own columns stand in for those of the same name."""
+    own = {**car_type.columns, **(car.columns if car else {})}
+    taken = set(map(key_of, own))
+    held = set(car_type.options)
+    known: dict[str, str | int] = {
+        **car_type.attributes,
+        **{option: int(option in held) for option in instance.options},
+    }
+    cells: dict[str, str | int] = {}
+    if car and car.id not in map(str.strip, own.values()):
+        cells["id"] = car.id
+    if "type" not in taken and "type" not in known:
+        cells["type"] = car_type.name
+    cells.update(own)
+    cells.update((name, value) for name, value in known.items() if key_of(name) not in taken)
+    return cells
+
+
+def _rows(records: Sequence[Mapping[str, str | int]], lead: Sequence[str]) -> Iterator[Cells]:
+    columns = list(dict.fromkeys([*lead, *(name for record in records for name in record)]))
+    yield list(columns)
+    yield from ([record.get(name, "") for name in columns] for record in records)
+
+
+def plan_rows(instance: Instance, sequence: Sequence[str], ids: Sequence[str] | None) -> Iterator[Cells]:
+    """The header, then a row per position."""
+    car_of = {car.id: car for car in instance.cars}
+    cars = [car_of[car_id] for car_id in ids] if ids else [None] * len(sequence)
+    records = [
+        _described(instance, instance.type_named[name], car) for name, car in zip(sequence, cars, strict=True)
+    ]
+    position = "position"
+    while records and position in map(key_of, records[0]):
+        position = f"plan {position}"
+    return _rows([{position: number, **record} for number, record in enumerate(records, 1)], [position])
+
+
+def order_rows(instance: Instance) -> Iterator[Cells]:
+    if instance.cars:
+        return _rows([_described(instance, instance.type_named[car.type], car) for car in instance.cars], [])
+    return _rows(
+        [{"count": each.count, **_described(instance, each, None)} for each in instance.types],
+        ["type", "count"],
+    )

@@ -1,0 +1,1 @@
+"""A line as a picture: in a terminal, in a notebook, and through matplotlib."""
