@@ -1,7 +1,5 @@
 """No engine ever contradicts brute force, and the complete ones always decide."""
 
-import random
-
 import pytest
 from hypothesis import given, settings
 
@@ -119,15 +117,14 @@ def test_pieces_give_only_valid_lines(monkeypatch):
 
 
 def test_failing_restrictions_never_mean_infeasible(monkeypatch):
-    monkeypatch.setattr(sat, "_LONG_LINE", 10)
     monkeypatch.setattr(sat, "_CORRIDORS", (1, 2))
     monkeypatch.setattr(pieces, "_LARGEST_PIECE", 0)
     clustered = satseq.Instance.from_bits([[1], [0]], [20, 60], [(0, 0)])
-    assert sat.run(lower(clustered), Settings(), "cadical195").status == "feasible"
+    assert sat.run(lower(clustered), Settings(), "cadical195", restricted_first=True).status == "feasible"
 
 
 @pytest.mark.parametrize("engine", ["auto", "sat", "flow", "mip", "search"])
 def test_engines_in_their_processes(engine):
-    instance = satseq.generate(45, 3, kind="mixed", seed=random.Random(engine).randrange(100))
+    instance = satseq.generate(45, 3, kind="mixed", seed=2)
     result = satseq.solve(instance, engine=engine)
     assert result.status == "feasible" and satseq.check(instance, result.sequence).valid

@@ -12,6 +12,9 @@ from satseq.forms import Problem
 from satseq.runtime.race import Task
 
 ENGINES = ("auto", "sat", "flow", "dp", "mip", "search")
+_LONG_LINE = 500
+_MIDDLING_LINE = 150
+_SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_MOVES = 30_000_000
 _FIRST_CONFLICTS = 50_000
 _RACED_STATES = 300_000
@@ -31,7 +34,7 @@ class Schedule:
             case "auto":
                 yield from self._taking_turns() if self.workers == 1 else self._side_by_side()
             case "sat":
-                yield self.sat()
+                yield from (self.sat(lane) for lane in range(min(self.workers, _SAT_LANES)))
             case "search":
                 yield from (self.search(lane) for lane in range(self.workers))
             case "flow":
@@ -52,8 +55,14 @@ class Schedule:
         return self._task("dp", "dp:count", self.state_budget)
 
     def sat(self, lane: int = 0, conflicts: int | None = None) -> Task:
-        solver = self.solver or DEFAULT_SOLVER
-        return self._task("sat", "sat.engine:run", self.settings, solver, self.seed + lane, conflicts)
+        """Odd lanes differ: they cut shorter lines into pieces, and try another solver on the shortest."""
+        solver = self.solver or (
+            INCREMENTAL_SOLVER if lane % 2 and self.problem.length < _MIDDLING_LINE else DEFAULT_SOLVER
+        )
+        restricted_first = self.problem.length >= (_MIDDLING_LINE if lane % 2 else _LONG_LINE)
+        return self._task(
+            "sat", "sat.engine:run", self.settings, solver, self.seed + lane, conflicts, restricted_first
+        )
 
     def search(self, lane: int = 0, moves: int | None = None) -> Task:
         return self._task("search", "search.engine:run", self.seed + lane, moves)

@@ -27,14 +27,14 @@ def _is_numbers(line: str) -> bool:
 
 def is_csplib(text: str) -> bool:
     """It opens with a line of numbers. A title may stand above, but not a table's header."""
-    previous = ""
+    if re.match(r"\s*#[,;\t]\w", text):  # a table whose first column is called #
+        return False
+    prose: list[int] = []  # each line's cells
     for line in islice(filter(_words, text[:100_000].split("\n")), _PROSE_LINES):
         if _is_numbers(line):
-            header = len([cell for cell in re.split("[,;\t|]", previous) if cell.strip()]) > 1
-            return (
-                not previous or bool(_TITLE.search(text[:10_000])) or (len(_words(line)) == 3 and not header)
-            )
-        previous = line
+            is_table = len(_words(line)) != 3 or max(prose, default=0) > 2 or prose[-1:] == [2]
+            return not prose or not is_table or bool(_TITLE.search(text[:10_000]))
+        prose.append(len([cell for cell in re.split("[,;\t|]", line) if cell.strip()]))
     return False
 
 

@@ -41,12 +41,12 @@ def sweep(
     first = list(islice(batches, 2))
     if scheduler is None and (workers == 1 or len(first) < 2):
         for source in chain.from_iterable(chain(first, batches)):
-            yield from verify_batch([source], reduction, options)
+            yield from verify_batch([source], reduction, options | {"workers": workers})
         return
     with _local(workers) if scheduler is None else _cluster(scheduler) as (executor, lanes):
         pending: deque[Future[list[Verification]]] = deque()
         for batch in chain(first, batches):
-            pending.append(executor.submit(verify_batch, batch, reduction, options))
+            pending.append(executor.submit(verify_batch, batch, reduction, options | {"workers": 1}))
             while pending and (len(pending) > 3 * lanes or pending[0].done()):
                 yield from pending.popleft().result()
         while pending:

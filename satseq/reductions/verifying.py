@@ -64,6 +64,7 @@ def verify_reduction(
     time_limit: float | None = None,
     solver: str | None = None,
     encoding: str | None = None,
+    workers: int | None = None,
 ) -> Verifications:
     """Verify a networkx graph or a list of 3-Partition items under one reduction, or all that fit.
 
@@ -95,7 +96,12 @@ def verify_reduction(
         sequence, sequencing_answer = None, None
         if witness is None:
             result = solve(
-                reduced.instance, engine="sat", solver=solver, encoding=encoding, time_limit=share.remaining
+                reduced.instance,
+                engine="sat",
+                solver=solver,
+                encoding=encoding,
+                time_limit=share.remaining,
+                workers=workers,
             )
             sequence, sequencing_answer = (
                 result.sequence,

@@ -14,6 +14,7 @@ from satseq.engines.flow.walks import Walks
 from satseq.engines.outcome import Outcome, outweighed
 from satseq.forms import Problem, utilisation
 
+_SMALL_SCALES = (1, 2, 3, 4)
 _SCALES = (1, 2, 3, 4, 6, 12, 60, 840, SCALE)
 _CANDIDATE_RULES = 14
 _PRICING_ROUNDS = 300
@@ -38,8 +39,12 @@ def refute(problem: Problem, product: Product, *, thorough: bool = False) -> Out
 
 def _exactly(problem: Problem, walks: Walks, hint: NDArray[np.float64]) -> Outcome | None:
     """Round the hint, coarsely first since small weights explain more, and check it."""
-    for scale in _SCALES if hint.any() else (1,):
-        weights = np.rint(np.clip(hint * scale, -(10**9), 10**9)).astype(np.int64)
+    centred = hint - np.median(hint)  # every line has the same length, so a shift changes nothing
+    small = [
+        centred * scale / np.abs(centred).max() for scale in _SMALL_SCALES if np.abs(centred).max() > 1e-9
+    ]
+    for rounded in [*small, *(hint * scale for scale in _SCALES)] if hint.any() else [hint]:
+        weights = np.rint(np.clip(rounded, -(10**9), 10**9)).astype(np.int64)
         weights //= np.gcd.reduce(weights) or 1
         least = walks.least(weights)
         if least is None:

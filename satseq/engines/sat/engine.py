@@ -1,8 +1,9 @@
-"""The sat engine: restricted formulas first where the line is long, and then the complete one."""
+"""The sat engine: the complete formula, after restricted ones if so asked."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from cnf_out.dimacs import write_dimacs
 from satseq.certificates.kinds import ProofCertificate
@@ -16,10 +17,10 @@ from satseq.engines.sat.pieces import line_by_pieces
 from satseq.errors import InternalError
 from satseq.forms import Problem
 
-_LONG_LINE = 500
-_CORRIDORS = (6, 12, 24)
+_CORRIDORS = (5, 10, 20)
 _CORRIDOR_CLAUSES = 8_000_000
-_RESTRICTED_CONFLICTS = 100_000
+_PIECE_CONFLICTS = 20_000
+_CORRIDOR_CONFLICTS = 150_000
 
 
 def run(
@@ -28,34 +29,33 @@ def run(
     solver: str,
     seed: int = 0,
     conflicts: int | None = None,
+    restricted_first: bool = False,
     report: Report = silent,
 ) -> Outcome:
     if outcome := settled(problem):
         return outcome
     require_size(problem, settings)
-    if problem.length >= _LONG_LINE and settings.implied and BACKENDS[solver].budgets:
-        budget = min(conflicts or _RESTRICTED_CONFLICTS, _RESTRICTED_CONFLICTS)
-        if line := _restricted_line(problem, settings, solver, seed, budget, report):
-            return found(line)
+    restricted = restricted_first and settings.implied and BACKENDS[solver].budgets
+    if restricted and (line := _restricted_line(problem, settings, solver, seed, conflicts, report)):
+        return found(line)
     report(f"{solver} on the complete formula")
     return solve_once(problem, settings, solver, conflicts, seed)
 
 
 def _restricted_line(
-    problem: Problem, settings: Settings, solver: str, seed: int, conflicts: int, report: Report
-) -> list[int] | None:
+    problem: Problem, settings: Settings, solver: str, seed: int, conflicts: int | None, report: Report
+) -> Sequence[int] | None:
     """A failure here means "widen", never "infeasible"."""
-    if line := line_by_pieces(
-        problem, lambda piece: solve_once(piece, settings, solver, conflicts, seed), report
-    ):
+    solve_piece = partial(solve_once, settings=settings, name=solver, conflicts=_PIECE_CONFLICTS, seed=seed)
+    if line := line_by_pieces(problem, solve_piece, report):
         return line
     for width in _CORRIDORS:
         narrowed = replace(settings, corridor=width)
         if estimated_clauses(problem, narrowed) > min(_CORRIDOR_CLAUSES, settings.max_clauses // 2):
             break
         report(f"{solver} in a corridor of {width}")
-        if (outcome := solve_once(problem, narrowed, solver, conflicts, seed)).line:
-            return list(outcome.line)
+        if (outcome := solve_once(problem, narrowed, solver, conflicts or _CORRIDOR_CONFLICTS, seed)).line:
+            return outcome.line
     return None
 
 

@@ -13,7 +13,7 @@ from satseq.engines.outcome import Outcome, Report
 from satseq.forms import Capacity, Exclusion, Form, Problem, Reach
 
 _SMALLEST_PIECE = 60
-_LARGEST_PIECE = 500
+_LARGEST_PIECE = 250
 
 
 def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report: Report) -> list[int] | None:
@@ -23,7 +23,7 @@ def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report
     line: list[int] = []
     furthest_failure = 0
     while waiting:
-        if size > _LARGEST_PIECE:
+        if size > min(max(_LARGEST_PIECE, 2 * smallest), problem.length // 2):
             return None
         report(f"{len(line):,} of {problem.length:,} cars placed")
         taken = len(waiting) if len(waiting) < size * 3 // 2 else size

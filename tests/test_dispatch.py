@@ -1,0 +1,99 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+import satseq
+from tests.support import oracle
+from tests.support.commands import EXAMPLES, run, run_json, start
+from tests.support.tiny import tiny_instances
+
+FOUR_TYPES = satseq.Instance.from_bits([[0, 0], [1, 0], [0, 1], [1, 1]], [50] * 4, [(1, None)] * 2)
+
+
+def test_looking_ahead_does_not_leave_the_hard_cars_to_the_end():
+    assert satseq.dispatch(FOUR_TYPES).cost == 0 < satseq.dispatch(FOUR_TYPES, strategy="paper").cost
+
+
+@pytest.mark.parametrize("strategy", ["lookahead", "paper"])
+@settings(max_examples=300)
+@given(instance=tiny_instances(costs=True))
+def test_every_rule_kind_is_costed(strategy, instance):
+    result = satseq.dispatch(instance, strategy=strategy, buffer=2)
+    hard, costs = oracle.costs(instance, result.sequence)
+    assert (result.costs, result.status) == (costs, "unknown" if hard else "feasible")
+
+
+def test_the_papers_rule_is_fewest_violations_then_goal_chasing():
+    instance = satseq.generate(60, 4, kind="ratio", feasible=False, load=1, seed=2)
+    weights = {"o1": 5, "o2": 1, "o3": 0.5, "o4": 1}
+    sequence = satseq.dispatch(instance, strategy="paper", weights=weights).sequence
+
+    def count(option, names):
+        return sum(option in instance.type_named[name].options for name in names)
+
+    def score(line):
+        broken = sum(
+            max(0, count(rule.option, line[-rule.window :]) - rule.at_most) for rule in instance.rules
+        )
+        norm = sum(
+            weight * (count(option, line) / len(line) - count(option, sequence) / 60) ** 2
+            for option, weight in weights.items()
+        )
+        return broken, round(norm, 10)
+
+    for k in range(60):
+        assert score(sequence[: k + 1]) == min(score([*sequence[:k], name]) for name in set(sequence[k:]))
+
+
+def test_bans_and_runs_are_seen_coming():
+    types = [satseq.CarType("red", 6, ["a"], {"paint": "r"}), satseq.CarType("blue", 3, [], {"paint": "b"})]
+    for rule in (satseq.Ban([7, 8, 9], "a"), satseq.Ban([1, 2, 3], type="red"), satseq.Run("paint", 2)):
+        assert satseq.dispatch(satseq.Instance(["a"], types, [rule])).cost == 0
+
+
+def test_a_choice_is_among_the_waiting_cars():
+    arrivals = [name for name in "3210" for _ in range(50)]
+    assert satseq.dispatch(FOUR_TYPES, buffer=1, arrivals=arrivals).sequence == arrivals
+    sequence = satseq.dispatch(FOUR_TYPES, buffer=10, arrivals=arrivals).sequence
+    assert all(
+        sequence[:k].count(name) <= arrivals[: k + 9].count(name) for k in range(200) for name in "0123"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "cause"),
+    [(["3"] * 51, "arrival 51: more cars"), (["x"], "unknown type"), (["0"], "only 1 of")],
+)
+def test_wrong_arrivals(arrivals, cause):
+    with pytest.raises(satseq.InputError, match=cause):
+        satseq.dispatch(FOUR_TYPES, buffer=3, arrivals=arrivals)
+
+
+def test_saved_and_resumed(tmp_path):
+    instance = satseq.generate(80, 4, kind="mixed", feasible=False, load=1)
+    instance = replace(instance, rules=[*instance.rules, satseq.Ban(range(25, 40), "o1")])
+    dispatcher, whole = satseq.Dispatcher(instance), satseq.dispatch(instance)
+    for _ in range(30):
+        dispatcher.choose()
+    dispatcher.save(tmp_path / "line.json")
+    resumed = satseq.Dispatcher.load(tmp_path / "line.json")
+    assert [resumed.choose() for _ in range(50)] == whole.sequence[30:] and not resumed.remaining
+    later = sum(found.cost for found in whole.violations if found.positions[1] > 30)
+    assert satseq.check(dispatcher.as_history(), whole.sequence[30:]).cost == later
+
+
+def test_each_choice_is_printed_before_the_next_car_arrives():
+    ids = [f"00{number}" for number in range(41, 51)]
+    arguments = EXAMPLES / "orders.csv", "--rules", EXAMPLES / "rules.csv", "--buffer", 2
+    with start("dispatch", *arguments, "--arrivals", "-", stdin=-1) as process:
+        chosen = []
+        for number, car in enumerate(ids):
+            print(car, file=process.stdin, flush=True)
+            chosen += [process.stdout.readline().strip()] if number else []
+        chosen += process.communicate()[0].split()
+    assert chosen == run_json("dispatch", *arguments)["cars"]
+    assert (
+        "standard input: arrival 2"
+        in run("dispatch", *arguments, "--arrivals", "-", input="0041\n0041\n", expect=2).stderr
+    )

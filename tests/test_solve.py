@@ -1,0 +1,113 @@
+"""`solve` and `generate` as a user calls them."""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import given, strategies
+
+import satseq
+from satseq.engines.sat.backends import BACKENDS
+from tests.support import oracle
+from tests.support.commands import ENVIRONMENT, EXAMPLES, run, run_json, saved
+
+PLANT = EXAMPLES / "plant.json"
+MEDIUM = satseq.generate(60, 3, kind="mixed", seed=4)
+TWINS = satseq.Instance(
+    ["a"],
+    [satseq.CarType("x", 1, ["a"]), satseq.CarType("y", 1, ["a"]), satseq.CarType("z", 2)],
+    [satseq.Gap("a", 1)],
+)
+
+
+def test_plain_output_checks(tmp_path):
+    (tmp_path / "names").write_text(run("solve", PLANT).stdout)
+    assert run("check", PLANT, tmp_path / "names").stdout.startswith("valid; 20 cars, cost 0")
+    (tmp_path / "names").write_text("".join(sorted((tmp_path / "names").read_text().splitlines(True))))
+    assert (
+        "rules[0] (sunroof: gaps of 1 to 3) is off by 1"
+        in run("check", PLANT, tmp_path / "names", expect=1).stdout
+    )
+
+
+def test_json_of_a_no():
+    result = run_json("solve", EXAMPLES / "overbooked.json", expect=20)
+    assert (result["status"], result["sequence"], result["cost"]) == ("infeasible", None, None)
+
+
+@pytest.mark.parametrize("solver", BACKENDS)
+def test_every_back_end(solver):
+    result = satseq.solve(MEDIUM, solver=solver, workers=1)
+    assert (result.status, result.engine) == ("feasible", "sat")
+    assert satseq.solve(satseq.load(EXAMPLES / "overbooked.json"), solver=solver).status == "infeasible"
+
+
+@pytest.mark.parametrize("options", [{}, {"solver": "kissat"}, {"engine": "dp"}])
+def test_listing_gives_distinct_sequences_of_type_names(options):
+    result = satseq.solve(TWINS, count=0, **options)
+    assert sorted(map(tuple, result.sequences)) == oracle.valid_orders(TWINS) and result.count == 6
+    some = satseq.solve(TWINS, count=4, **options)
+    assert len(set(map(tuple, some.sequences))) == 4 and some.count is None
+
+
+def test_the_total(tmp_path):
+    assert run_json("solve", saved(TWINS, tmp_path), "--total")["count"] == 6
+
+
+def test_a_long_line_by_sat_alone():
+    assert satseq.solve(satseq.generate(800, 4), engine="sat").status == "feasible"
+
+
+def test_one_worker_and_a_seed_repeat():
+    runs = [satseq.solve(satseq.generate(300, 6), workers=1, seed=seed).sequence for seed in (1, 1, 2)]
+    assert runs[0] == runs[1] != runs[2]
+
+
+def test_from_a_thread():
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(satseq.solve, MEDIUM).result().status == "feasible"
+
+
+def test_light_paths_import_nothing_heavy():
+    script = (
+        f"import satseq, sys, satseq.cli.main; satseq.solve(satseq.load({str(PLANT)!r})); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], env=ENVIRONMENT, text=True).split()
+    assert not {"numba", "highspy", "numpy", "networkx", "matplotlib", "openpyxl"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([PLANT, "--solver", "oracle"], "unknown solver 'oracle'; choose from kissat404"),
+        ([PLANT, "--encoding", "bdd"], "unknown encoding 'bdd'"),
+        ([PLANT, "--engine", "dp", "--solver", "cadical"], "needs the engine sat"),
+        ([PLANT, "--time-limit", "nan"], "time limit"),
+        ([PLANT, "--workers", "0"], "workers: must be at least 1"),
+        ([PLANT, "--gap", "tow=3..1"], "--gap tow=3..1: min 3 is above max 1"),
+        ([PLANT, "-o", PLANT], "it is also the input"),
+        (["missing.json"], "missing.json: cannot read it"),
+    ],
+)
+def test_bad_usage(arguments, message):
+    assert message in run("solve", *arguments, expect=2).stderr
+
+
+def test_a_missing_extra_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(satseq.MissingExtraError, match=r'pip install "\.\[plot\]"'):
+        satseq.plot(TWINS, list("xzyz"))
+
+
+@given(strategies.integers(0, 999), strategies.sampled_from(["free", "bounded"]), strategies.floats(0.1, 1))
+def test_generated_instances_are_feasible_and_seeded(seed, ends, load):
+    shape = {"kind": "mixed", "ends": ends, "load": load, "seed": seed}
+    assert satseq.generate(14, 3, **shape) == satseq.generate(14, 3, **shape)
+    assert satseq.solve(satseq.generate(14, 3, **shape)).status == "feasible"
+
+
+def test_generate_into_solve():
+    assert (
+        len(run_json("solve", "-", input=run("generate", "--cars", 30, "--seed", 1).stdout)["sequence"]) == 30
+    )
