@@ -22,7 +22,7 @@ ENGINES = {
     "dp": dp.run,
     "flow": flow.run,
     "mip": lambda problem: mip.run(problem, Settings()),
-    "search": lambda problem: search.run(problem, moves=1),
+    "search": lambda problem: search.run(problem, moves=30_000),
 }
 
 
@@ -95,7 +95,7 @@ def test_search_keeps_its_counts_through_every_move(instance):
     board = board_of(problem, search.spread_line(problem, 1), 1)
     fixed = sum(form.amount * form.penalty for form in problem.forms if isinstance(form, Fixed))
     for _ in range(4):
-        kernel.walk(board, 2000, 1, 1000)
+        kernel.walk(board, 2000, 0.9, 100)
         report = satseq.check(instance, problem.type_names(board.line[board.start : board.stop]))
         hard_changes = any(rule.hard and rule.kind == "change" for rule in instance.rules)
         assert board.costs.sum() + fixed == report.cost or hard_changes

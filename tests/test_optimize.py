@@ -14,7 +14,7 @@ from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json, saved, start
 from tests.support.tiny import tiny, tiny_instances
 
-OVERLOADED = satseq.generate(150, 4, kind="ratio", feasible=False, load=1, types=12, seed=5)
+OVERLOADED = satseq.generate(60, 4, kind="ratio", feasible=False, load=1, types=12, seed=5)
 
 
 @settings(max_examples=500)
@@ -56,9 +56,8 @@ def test_starting_lines_hold_the_order(instance):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_search_and_bound_meet(workers):
-    result = satseq.optimize(OVERLOADED, workers=workers, time_limit=20 if workers == 1 else 60)
-    assert result.lower_bound > 0
-    assert result.status == "optimal" or workers == 1
+    result = satseq.optimize(OVERLOADED, workers=workers)
+    assert result.status == "optimal" and result.lower_bound > 0
     assert satseq.check(OVERLOADED, result.sequence).cost == result.cost >= result.lower_bound
 
 

@@ -15,7 +15,8 @@ ENGINES = ("auto", "sat", "flow", "dp", "mip", "search")
 _LONG_LINE = 500
 _MIDDLING_LINE = 150
 _SAT_LANES = 2  # each holds the whole formula, and more gain little
-_FIRST_MOVES = 30_000_000
+_FIRST_MOVES = 40_000_000
+_MOVES_PER_CAR = 10_000
 _FIRST_CONFLICTS = 50_000
 _RACED_STATES = 300_000
 
@@ -77,9 +78,15 @@ class Schedule:
     def formula_fits(self) -> bool:
         return estimated_clauses(self.problem, self.settings) <= self.settings.max_clauses
 
+    @property
+    def _first_moves(self) -> int:
+        """A short line is seen through soon, and a long one needs moves in proportion."""
+        length = self.problem.length
+        return max(min(_FIRST_MOVES, 20 * length**3), _MOVES_PER_CAR * length)
+
     def _side_by_side(self) -> Iterator[Task]:
         """SAT keeps its worker once it has one. The other workers search, and refute in between."""
-        yield self.search(0, _FIRST_MOVES)
+        yield self.search(0, self._first_moves)
         yield self.flow(thorough=False)
         if self.formula_fits:
             yield self.sat()
@@ -90,7 +97,7 @@ class Schedule:
         """Budgets count moves and conflicts, not seconds, so that a run can be repeated."""
         yield self.flow(thorough=False)
         for turn in count():
-            yield self.search(turn, _FIRST_MOVES * 4**turn)
+            yield self.search(turn, self._first_moves * 4**turn)
             if self.formula_fits:
                 yield self.sat(0, min(_FIRST_CONFLICTS * 4**turn, 2**31 - 1))
             if turn == 0:

@@ -21,7 +21,14 @@ _STALE_MOVES = 30_000_000
 _SMOOTHING_MOVES = 200_000
 
 
-def improve(problem: Problem, start: Sequence[int] | None, seed: int, seconds: float, report: Report) -> None:
+def improve(
+    problem: Problem,
+    start: Sequence[int] | None,
+    seed: int,
+    seconds: float,
+    budget: int | None,
+    report: Report,
+) -> None:
     """One level is added at a time: while later levels count, they veto the sideways moves that it needs."""
     deadline = time.monotonic() + seconds
     line = first_line(problem, seed, batches_up_to_level=1) if start is None else start
@@ -33,7 +40,7 @@ def improve(problem: Problem, start: Sequence[int] | None, seed: int, seconds: f
         floor = floors(problem)[level - 1] - fixed_cost(problem, level)
         phase_end = time.monotonic() + _PHASE_SHARE * (deadline - time.monotonic())
         best, gained_at, unreported, reported_at = board.best_costs.tolist(), 0, True, 0.0
-        for moves in walking(board, None):
+        for moves in walking(board, budget if len(problem.classes) > 1 else 0):
             if board.best_costs.tolist() != best:
                 best, gained_at, unreported = board.best_costs.tolist(), moves, True
             if unreported and time.monotonic() - reported_at > pause:
@@ -61,6 +68,6 @@ def smooth(instance: Instance, problem: Problem, line: Sequence[int], seed: int,
         gain = 0.0
         for _ in range(calls):
             gain += kernel.smooth(board, shares, drift, _SMOOTHING_MOVES)
-            report(Candidate(best_line(board)))
+            report(Candidate(board.line[board.start : board.stop].tolist()))
         if gain <= 0.002 * (drift**2).sum() + 1e-6:
             return

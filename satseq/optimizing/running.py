@@ -27,7 +27,10 @@ _TINY_CLAUSES = 20_000
 _MAXSAT_CARS = 120
 _MAXSAT_CLAUSES = 1_000_000
 _LEVELLING_SHARE = 0.2
-_HEAD_START = 0.15  # the share of the time in which one worker searches before it turns to the bounds
+# A single worker searches a little, then turns to the bounds, and then searches on.
+_FIRST_MOVES = 3_000_000
+_HEAD_START = 0.25
+_PROOF_SHARE = 0.4
 
 
 def optimize(
@@ -94,8 +97,8 @@ def _lower_the_cost(
     line = None if start is None else problem.class_line(start)
     plan = _Plan(problem, standing, clock, seed)
     if workers == 1:
-        plan.run(iter([plan.search(0, line)]), 1, Clock(min(clock.remaining * _HEAD_START, 10)))
-        plan.run(plan.proofs(), 1, Clock(min(clock.remaining * 0.4, 10**9)))
+        plan.run(iter([plan.search(0, line, _FIRST_MOVES)]), 1, Clock(clock.remaining * _HEAD_START))
+        plan.run(plan.proofs(), 1, Clock(clock.remaining * _PROOF_SHARE))
         plan.run(iter([plan.search(1, plan.best_line() or line)]), 1, clock)
     else:
         plan.run(plan.side_by_side(line, workers), workers, clock)
@@ -115,8 +118,8 @@ class _Plan:
         best = self.standing.best
         return None if best is None else self.problem.class_line(best.sequence or ())
 
-    def search(self, lane: int, start: Sequence[int] | None) -> Task:
-        arguments = self.problem, start, self.seed + lane, min(self.clock.remaining, 3600)
+    def search(self, lane: int, start: Sequence[int] | None, moves: int | None = None) -> Task:
+        arguments = self.problem, start, self.seed + lane, min(self.clock.remaining, 3600), moves
         return Task("search", "satseq.optimizing.improving:improve", arguments)
 
     def side_by_side(self, start: Sequence[int] | None, workers: int) -> Iterator[Task]:

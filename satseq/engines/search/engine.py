@@ -12,6 +12,9 @@ from satseq.engines.search.kernel import Board
 from satseq.forms import Problem
 
 _MOVES_PER_CALL = 300_000
+_PATIENCE_PER_CAR = 40_000
+_HOTTEST = 0.04
+_COOLEST = 0.0005
 _REPORT_SECONDS = 0.5
 
 
@@ -20,6 +23,8 @@ def run(problem: Problem, seed: int = 0, moves: int | None = None, report: Repor
         return (
             outcome if outcome.status == "feasible" else undecided(f"{outcome.reason}; search proves nothing")
         )
+    if len(problem.classes) == 1:  # there is only one line
+        moves = 0
     board = board_of(problem, spread_line(problem, seed), seed)
     reported = time.monotonic()
     for judged in walking(board, moves):
@@ -32,18 +37,36 @@ def run(problem: Problem, seed: int = 0, moves: int | None = None, report: Repor
 
 
 def walking(board: Board, moves: int | None) -> Iterator[int]:
-    """Walk until the cost is 0 or the moves are spent. Yields the moves so far, now and then."""
+    """Walk until the cost is 0 or the moves are spent. Yields the moves so far, now and then.
+
+    Sideways moves alone do best on most lines. When they stop gaining, the line is heated and slowly cooled,
+    each time for twice as long.
+    """
     length = board.stop - board.start
-    # A short line runs out of sideways moves soon, and must be kicked often.
-    patience = min(length**3, 2**31)
-    allowance = int(board.forms[:, kernel.PENALTY].max(initial=1) * board.loads.max(initial=1))
-    judged = 0
-    while board.best_costs.any() and (moves is None or judged < moves):
-        step = kernel.walk(board, _MOVES_PER_CALL, patience, allowance)
-        judged += step
+    patience = min(10 * length**3, _PATIENCE_PER_CAR * length)
+    step = min(_MOVES_PER_CALL, max(patience // 20, 1000))
+    # A short line has few moves, and needs more heat to leave a local optimum.
+    hottest = max(_HOTTEST, min(0.5, 3 / length))
+    judged = gained_at = 0
+    best = board.best_costs.tolist()
+    heats: Iterator[float] = iter(())
+    while any(best) and (moves is None or judged < moves):
+        heat = next(heats, 0.0)
+        judged += max(1, kernel.walk(board, step, heat, _least_step(board) if heat else 1))
         yield judged
-        if not step:  # every car is alike, so there is no move
-            return
+        if heat or board.best_costs.tolist() != best:
+            best, gained_at = board.best_costs.tolist(), judged
+        elif judged - gained_at > patience:
+            heats = iter(np.geomspace(hottest, _COOLEST, max(4, patience // step)).tolist())
+            patience *= 2
+
+
+def _least_step(board: Board) -> int:
+    """A typical cost of one violation, on the level that may get worse."""
+    level = 0 if board.costs[0] else len(board.costs) - 1
+    rows = slice(*board.level_starts[level : level + 2])
+    loads = np.where(board.forms[rows, kernel.KIND] == kernel.CAPACITY, board.loads[rows].max(axis=1), 1)
+    return int(np.median(board.forms[rows, kernel.PENALTY] * loads)) if len(loads) else 1
 
 
 def spread_line(problem: Problem, seed: int) -> Sequence[int]:

@@ -216,7 +216,8 @@ def _form_delta(board: Board, f: int, move: int, i: int, m: int, j: int) -> int:
 def _judge(board: Board, move: int, i: int, m: int, j: int, allowance: int) -> int:
     """-1 to refuse the move, 0 if it is no worse, 1 if it is worse by no more than the allowance.
 
-    Judging stops as soon as the forms not yet seen have too little cost to make up for the loss.
+    The allowance is for the hard level while that has a cost, and then for the last one. Judging stops as
+    soon as the forms not yet seen have too little cost to make up for the loss.
     """
     forms, levels = board.forms, len(board.costs)
     verdict, decided = 0, False
@@ -224,15 +225,15 @@ def _judge(board: Board, move: int, i: int, m: int, j: int, allowance: int) -> i
     offset = int(board.costs[0] == 0)
     for step in range(offset, levels + offset):
         level = step if step < levels else 0
-        if step == levels:
-            decided, allowance = False, 0
+        decided = decided and step < levels
+        slack = allowance if step == offset * (levels - 1) else 0
         delta, recoverable = 0, board.costs[level]
         for f in range(board.level_starts[level], board.level_starts[level + 1]):
             change = _form_delta(board, f, move, i, m, j) * forms[_at(f), PENALTY]
             forms[_at(f), DELTA] = change
             delta += change
             recoverable -= forms[_at(f), COST]
-            if delta - recoverable > allowance and not decided:
+            if delta - recoverable > slack and not decided:
                 return -1
         if delta and not decided:
             verdict, decided = int(delta > 0), True
@@ -332,25 +333,25 @@ def _draw(board: Board, hot: int, reach: int) -> tuple[int, int, int, int]:
 
 
 @_compiled
-def keep_if_best(board: Board) -> None:
-    for level in range(len(board.costs)):
-        if board.costs[level] != board.best_costs[level]:
-            if board.costs[level] > board.best_costs[level]:
-                return
-            break
-    for level in range(len(board.costs)):
-        board.best_costs[level] = board.costs[level]
-    for place in range(len(board.line)):
-        board.best_line[place] = board.line[place]
+def _keep_if_better(board: Board) -> None:
+    level = 0
+    while level < len(board.costs) - 1 and board.costs[level] == board.best_costs[level]:
+        level += 1
+    if board.costs[level] < board.best_costs[level]:
+        for level in range(len(board.costs)):
+            board.best_costs[level] = board.costs[level]
+        for place in range(len(board.line)):
+            board.best_line[place] = board.line[place]
 
 
 @_compiled
-def walk(board: Board, moves: int, patience: int, allowance: int) -> int:
-    """Take every move that is no worse, and one that is worse after `patience` moves without a gain.
+def walk(board: Board, moves: int, heat: float, unit: int) -> int:
+    """Take every move that is no worse, and one that is worse by k units with the chance `heat` to the k.
 
     Stops early at cost 0. Returns the number of moves judged, which leaves out those that change nothing.
     """
     length = board.stop - board.start
+    threshold = int(heat * 2**30)
     judged = 0
     for _ in range(max(1, moves // max(length, 200))):
         total = 0
@@ -359,19 +360,20 @@ def walk(board: Board, moves: int, patience: int, allowance: int) -> int:
         if total == 0:
             break
         hot = _find_hot(board)
-        restless = _below(board.random, 2**30) * patience < max(length, 200) * 2**30
         for _ in range(max(length, 200)):
             move, i, m, j = _draw(board, hot, length)
             if j - i < 2:
                 continue
             judged += 1
-            verdict = _judge(board, move, i, m, j, allowance if restless else 0)
+            allowance = 0
+            while _below(board.random, 2**30) < threshold:
+                allowance += unit
+            verdict = _judge(board, move, i, m, j, allowance)
             if verdict > 0:
-                keep_if_best(board)
-                restless = False
+                _keep_if_better(board)
             if verdict >= 0:
                 _apply(board, move, i, m, j)
-    keep_if_best(board)
+    _keep_if_better(board)
     return judged
 
 
@@ -398,5 +400,4 @@ def smooth(board: Board, shares: NDArray[np.float64], drift: NDArray[np.float64]
             for place in range(i, j - 1):
                 for option in range(shares.shape[1]):
                     drift[place + 1, option] = drift[place, option] + shares[board.line[place], option]
-    keep_if_best(board)
     return gain
