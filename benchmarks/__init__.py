@@ -1,0 +1,1 @@
+"""Speed targets, measured on whole processes. Run `python -m benchmarks --help`."""

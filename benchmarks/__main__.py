@@ -1,0 +1,46 @@
+"""Run the suites, and write each one's tables as Markdown."""
+
+import argparse
+import os
+from pathlib import Path
+
+from benchmarks import compiler, deciding, desk, plant, reductions, versus
+from benchmarks.harness import SATSEQ, Bench, measure
+
+SUITES = {
+    "peers": versus.run,
+    "sat": compiler.sat,
+    "encodings": compiler.encodings,
+    "decide": deciding.run,
+    "reductions": reductions.run,
+    "dispatch": plant.dispatch,
+    "optimize": plant.optimize,
+    "renault": plant.renault,
+    "desk": desk.run,
+}
+
+parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; by default all")
+parser.add_argument(
+    "--data", type=Path, default=os.environ.get("SATSEQ_DATA"), help="by default $SATSEQ_DATA"
+)
+parser.add_argument("--out", type=Path, default=Path(__file__).parent / "results")
+parser.add_argument(
+    "--reuse",
+    action="append",
+    default=[],
+    metavar="PREFIX",
+    help="take logged attempts whose solver begins so",
+)
+arguments = parser.parse_args()
+if arguments.data is None or not set(arguments.suites) <= set(SUITES):
+    parser.error("name the data folder, and only suites that exist")
+
+bench = Bench(arguments.data, arguments.out, arguments.reuse)
+measure(
+    *SATSEQ, "solve", Path(__file__).parents[1] / "examples/plant.json", "--engine", "search"
+)  # warm the cache
+for name in arguments.suites or SUITES:
+    tables = "\n".join(SUITES[name](bench))
+    (arguments.out / f"{name}.md").write_text(tables)
+    print(tables, flush=True)

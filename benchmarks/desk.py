@@ -1,0 +1,70 @@
+"""Explanations, large files, and refusals."""
+
+import json
+import time
+from collections.abc import Iterator
+
+import satseq
+from benchmarks.harness import SATSEQ, Bench, measure, table
+from satseq import limits
+
+
+def run(bench: Bench) -> Iterator[str]:
+    rows = []
+    for name in ("19-71", "pb_400_02"):
+        done = measure(
+            *SATSEQ, "explain", bench.data / f"csplib/hard/{name}.txt", "--json", "--time-limit", 9
+        )
+        rows.append(
+            [name, done.json["conflict"], done.json["minimal"], len(done.json["changes"]), done.seconds]
+        )
+    yield table(
+        "Explanations at a limit of 9 s",
+        ["instance", "conflict", "proved minimal", "changes", "seconds"],
+        rows,
+    )
+    yield table(
+        "An order list in CSV, a row per car, 8 options", ["cars", "load (s)", "check (s)"], _growth(bench)
+    )
+    yield table("Refusals", ["input", "exit code", "seconds", "MB"], _refusals(bench))
+
+
+def _growth(bench: Bench) -> Iterator[list[object]]:
+    for cars in (2_000, 20_000, 100_000):
+        instance = satseq.generate(cars, 8, kind="mixed")
+        order = [each.name for each in instance.types for _ in range(each.count)]
+        named = [satseq.Car(f"{number:07}", name) for number, name in enumerate(order)]
+        satseq.save(
+            satseq.Instance(instance.options, instance.types, instance.rules, cars=named),
+            bench.out / "order.csv",
+        )
+        started = time.perf_counter()
+        loaded = satseq.load(bench.out / "order.csv")
+        between = time.perf_counter()
+        satseq.check(loaded, order)
+        yield [cars, between - started, time.perf_counter() - between]
+
+
+def _refusals(bench: Bench) -> Iterator[list[object]]:
+    def instance(count: int, types: int = 1) -> str:
+        return json.dumps({"types": [{"name": str(index), "count": count} for index in range(types)]})
+
+    cases = {
+        "a file too large": ("solve", " " * (limits.FILE_BYTES + 1)),
+        "too many cars": ("solve", instance(10**12)),
+        "too many types": ("solve", instance(0, 1_500_000)),
+        "too many options": (
+            "solve",
+            json.dumps({"options": [str(at) for at in range(5_000_000)], "types": []}),
+        ),
+        "too many rows": ("solve", "id,a\n" + "1,1\n" * 5_000_000),
+        "nesting too deep": ("solve", "[" * 1_000_000),
+        "a formula too large": ("encode", instance(1000, 1000)),
+        "a reduction too large": ("verify-reduction", "p edge 90000 0\n"),
+    }
+    path = bench.out / "refused"
+    for title, (command, text) in cases.items():
+        path.write_text(text)
+        done = measure(*SATSEQ, command, path, "-o", bench.out / "unwritten")
+        yield [title, done.code, done.seconds, done.megabytes or "-"]
+    path.unlink()
