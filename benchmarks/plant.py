@@ -1,6 +1,7 @@
 """`dispatch` and `optimize`."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import satseq
 from benchmarks import sets
@@ -40,12 +41,15 @@ def optimize(bench: Bench) -> Iterator[str]:
 
 def renault(bench: Bench) -> Iterator[str]:
     rows = []
-    for path in sorted((bench.data / "renault").iterdir()):
-        day, run = satseq.load(path), measure(*SATSEQ, "optimize", path, "--json")
+    paths = sorted((bench.data / "renault").iterdir())
+    with ThreadPoolExecutor(2) as lanes:
+        runs = list(lanes.map(lambda path: measure(*SATSEQ, "optimize", path, "--json", "--workers", 1), paths))
+    for path, run in zip(paths, runs, strict=True):
+        day = satseq.load(path)
         own, found = (
             satseq.check(day, order) for order in ([car.type for car in day.cars], run.json["sequence"])
         )
         if found.hard_cost:
             raise SystemExit(f"the order for {path} breaks a hard rule")
         rows.append([path.name, day.length, own.costs, found.costs, run.json["lower_bounds"], run.megabytes])
-    yield table("Renault's days, 60 s", ["day", "cars", "the file's order", "satseq", "bounds", "MB"], rows)
+    yield table("Renault's days, 60 s on one core each", ["day", "cars", "the file's order", "satseq", "bounds", "MB"], rows)

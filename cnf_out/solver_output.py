@@ -37,10 +37,10 @@ def parse_solver_output(text: str) -> SolverOutput:
         if not line or line[0] in "co":
             continue
         verdict = " ".join(line.upper().split()).removeprefix("S ")
-        values = line.removeprefix("v").strip()
+        values = line[1:].replace("x", "").strip() if line[0] == "v" else line  # OPB solvers write x1
         if verdict in _STATUS:
             statuses.add(_STATUS[verdict])
-        elif line[0] == "v" and not model and _BITS.fullmatch(values):
+        elif line[0] == "v" and not model and _BITS.fullmatch(line[1:].strip()):
             model = [index if bit == "1" else -index for index, bit in enumerate(values, 1)]
         elif _LITERALS.fullmatch(values):
             model += filter(None, map(int, values.split()))

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from cnf_out.formula import Formula, Literals
-from encoders.names import ENCODINGS
+from encoders.names import ENCODINGS, least_size
 from encoders.networks import network_at_most
 from encoders.template import Template
 
@@ -21,14 +21,6 @@ def at_most(formula: Formula, rows: Literals, bound: int, encoding: str) -> None
 
 def at_least(formula: Formula, rows: Literals, bound: int, encoding: str) -> None:
     at_most(formula, -rows, rows.shape[-1] - bound, encoding)
-
-
-def least_size(size: int, bound: int, encoding: str) -> int:
-    """A cheap underestimate of the clauses, to refuse a formula before its template is drafted."""
-    narrow = min(bound, size - bound)
-    if narrow <= 1:
-        return 1
-    return {"seqcounter": size * narrow, "totalizer": size * size // 4}.get(encoding, size)
 
 
 @lru_cache(maxsize=256)

@@ -15,3 +15,11 @@ ENCODINGS = {
     "mtotalizer": Encoding("kmtotalizer", propagates=False),
 }
 DEFAULT_ENCODING = "cardnet"
+
+
+def least_size(size: int, bound: int, encoding: str) -> int:
+    """A cheap underestimate of the clauses, to refuse a formula before its template is drafted."""
+    narrow = min(bound, size - bound)
+    if narrow <= 1:
+        return 1
+    return {"seqcounter": size * narrow, "totalizer": size * size // 4}.get(encoding, size)

@@ -39,12 +39,12 @@ def test_a_row_per_type_with_its_rules_below():
         "sep=;\n" + TYPES.replace(",", ";"),
         "Order of week 51\n,,,\n" + TYPES,
         "Order,4711\n" + TYPES.replace("\n\n", "\n\nRules\n"),
-        TYPES.replace("type,count", " Type ,COUNT").replace("option,gap", "Option, Gap"),
+        TYPES.replace("type,count,sunroof", " Type ,COUNT,SunRoof").replace("option,gap", "Option, Gap"),
         TYPES.replace("Köln,3,1,0", "Köln,3.0,yes,No").replace("full,1,1,1", "full,1,X,TRUE"),
         TYPES.replace("full,1,1,1\n", "full,1,1,1\nTotal,8,,\n"),
         TYPES.replace(
             "option,gap,ratio\nsunroof,1..3,\ntow,,2/5",
-            "kind,option,value\nGap,SUNROOF,1-3\nratio,tow,2 in 5",
+            "kind,option,value\nGap,sunroof,1-3\nratio,tow,2 in 5",
         ),
     ],
 )
@@ -73,9 +73,9 @@ def test_unclear_tables_are_refused(old, new, message):
 
 
 def test_rules_from_flags_and_from_a_second_table():
-    flagged = satseq.load(EXAMPLES / "orders.csv", gaps=["Sunroof=1..3"], ratios=["tow=1/3"])
+    flagged = satseq.load(EXAMPLES / "orders.csv", gaps=["sunroof=1..3"], ratios=["tow=1/3"])
     assert flagged == satseq.load(EXAMPLES / "orders.csv", rules=EXAMPLES / "rules.csv")
-    more = satseq.load(EXAMPLES / "plant.json", gaps=["sunroof&tow=..4"], bans=["tow=2,3"])
+    more = satseq.load(EXAMPLES / "plant.json", gaps=["Sunroof&tow=..4"], bans=["tow=2,3"])
     assert more.rules[-2:] == (Gap(AllOf(["sunroof", "tow"]), 0, 4), Ban([2, 3], "tow"))
 
 

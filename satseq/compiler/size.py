@@ -1,5 +1,6 @@
 """Estimate a formula's size without building any of it."""
 
+from encoders.names import least_size
 from satseq.compiler.settings import Settings
 from satseq.errors import LimitError
 from satseq.forms import Capacity, Exclusion, Problem, Reach, Switch
@@ -19,7 +20,9 @@ def estimated_clauses(problem: Problem, settings: Settings) -> int:
                 per_place += 2 * classes
             case Exclusion():
                 per_place += len(form.members) * len(form.places) // problem.length
-    return per_place * problem.length
+    counted = () if settings.implied or settings.corridor else problem.counts
+    unshared = sum(least_size(problem.length, count, settings.encoding) for count in counted)
+    return per_place * problem.length + 2 * unshared
 
 
 def _per_window(form: Capacity, settings: Settings) -> int:

@@ -17,7 +17,7 @@ _MIDDLING_LINE = 150
 _SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_MOVES = 40_000_000
 _MOVES_PER_CAR = 10_000
-_FIRST_CONFLICTS = 50_000
+_FIRST_CONFLICTS = 30_000
 _RACED_STATES = 300_000
 
 
@@ -85,13 +85,16 @@ class Schedule:
         return max(min(_FIRST_MOVES, 20 * length**3), _MOVES_PER_CAR * length)
 
     def _side_by_side(self) -> Iterator[Task]:
-        """SAT keeps its worker once it has one. The other workers search, and refute in between."""
-        yield self.search(0, self._first_moves)
+        """Search keeps one worker. On a second, SAT has a first try, and stays for good after the refutations."""
+        yield self.search()
         yield self.flow(thorough=False)
-        if self.formula_fits:
-            yield self.sat()
+        fits, crowded = self.formula_fits, self.workers == 2
+        if fits:
+            yield self.sat(0, _FIRST_CONFLICTS if crowded else None)
         yield from self._slower_refutations()
-        yield from (self.search(lane) for lane in range(1, self.workers + 1))
+        if fits and crowded:
+            yield self.sat()
+        yield from (self.search(lane) for lane in range(1, self.workers))
 
     def _taking_turns(self) -> Iterator[Task]:
         """Budgets count moves and conflicts, not seconds, so that a run can be repeated."""

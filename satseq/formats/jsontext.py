@@ -17,6 +17,7 @@ _CONTAINERS = 3_000_000
 
 def parse_json(text: str) -> Any:
     limits.require_within(text.count("{") + text.count("["), _CONTAINERS, "lists and objects")
+    limits.require_within(text.count(","), limits.CELLS, "values")
     _require_shallow(text[:100_000])
     try:
         return json.loads(text, object_pairs_hook=_distinct_keys)

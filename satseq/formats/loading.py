@@ -7,7 +7,7 @@ from dataclasses import replace
 from satseq.errors import InputError, located, unknown
 from satseq.formats import csplib, minizinc, pycsp3
 from satseq.formats.jsontext import parse_json
-from satseq.formats.native import from_dict
+from satseq.formats.native import from_dict, require_small
 from satseq.formats.tables.cells import Row, key_of
 from satseq.formats.tables.delimited import read_rows
 from satseq.formats.tables.orders import order_table, read_order
@@ -68,6 +68,7 @@ def parse_instance(
         return _extended(csplib.parse_csplib(text, wanted), more_rules)
     _refuse_choice(wanted)
     if start in "{[":
+        require_small(text)
         document = parse_json(text)
         return _extended(
             (pycsp3.from_pycsp3 if pycsp3.is_pycsp3(document) else from_dict)(document), more_rules
@@ -134,7 +135,8 @@ def _from_sheets(sheets: Sheets, wanted: str | None, more_rules: MoreRules) -> I
         if rows and (title in orders or len(order) < 3)
         for rule in read_rules(rows, names)
     ]
-    return read_order(table, listed + more_rules(names))
+    listed += more_rules(names)
+    return read_order(replace(table, names=list(map(names.as_ruled, table.names))), listed)
 
 
 def _rule_file(path: PathLike, names: Names, encoding: str | None) -> list[Rule]:

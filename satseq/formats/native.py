@@ -1,11 +1,13 @@
 """The instance's own JSON form. Its keys are the fields of the model's classes."""
 
 import dataclasses
+import re
 from collections.abc import Callable, Mapping
+from itertools import islice
 from typing import Any, TypeVar
 
 from satseq import limits
-from satseq.errors import InputError, located, unknown
+from satseq.errors import InputError, LimitError, located, unknown
 from satseq.formats.jsontext import keyed, require_format
 from satseq.model import fields
 from satseq.model.instance import Car, CarType, Instance, PastCar
@@ -27,6 +29,19 @@ def from_dict(document: Mapping[str, Any]) -> Instance:
         history=_each(document, "history", limits.CARS, _past_car),
         cars=_each(document, "cars", limits.CARS, lambda item: _build(Car, item)),
     )
+
+
+def require_small(text: str) -> None:
+    """Count in the text itself: parsing a document that is far past a limit takes long and much memory."""
+    for key, value, limit, what in (
+        ("count", r"\d", limits.TYPES, "types"),
+        ("kind", '"', limits.RULES, "rules"),
+    ):
+        found = re.finditer(rf'"{key}"\s*:\s*{value}', text) if text.count(f'"{key}"') > limit else ()
+        if next(islice(found, limit, None), None):
+            raise LimitError(f"there are more {what} than the limit of {limit:,}", what)
+    for names in re.finditer(rf'"options"\s*:\s*\[[^\]]{{{3 * limits.OPTIONS},}}+', text):
+        limits.require_within(text.count('"', *names.span()) // 2 - 1, limits.OPTIONS, "options", "options")
 
 
 def to_dict(instance: Instance) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """An order list: a row per car with an identifier, or per type with a count, and a column per option."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from satseq import limits
@@ -141,9 +141,10 @@ def _described(signature: Signature) -> str:
     return " ".join(filter(None, ["+".join(options) or "base", *values]))
 
 
-def _columns(table: Table, row: Row, left_out: int | None = None) -> dict[str, str]:
-    cells = row.cells + [""] * len(table.names)
-    return {name: cells[column] for column, name in enumerate(table.names) if name and column != left_out}
+def _columns(table: Table, left_out: int | None = None) -> Iterator[dict[str, str]]:
+    """Each row's cells as written, under the header as written."""
+    kept = [(at, table.header.cell(at)) for at, name in enumerate(table.names) if name and at != left_out]
+    return ({name: row.cells[at] if at < len(row.cells) else "" for at, name in kept} for row in table.rows)
 
 
 def _labels(table: Table, column: int, what: str) -> list[str]:
@@ -168,9 +169,11 @@ def _per_type(
             _count(table, row, count_at),
             options,
             dict(zip(attributes, values, strict=True)),
-            _columns(table, row, count_at),
+            columns,
         )
-        for name, row, (options, values) in zip(names, table.rows, signatures, strict=True)
+        for name, row, columns, (options, values) in zip(
+            names, table.rows, _columns(table, count_at), signatures, strict=True
+        )
     ]
 
 
@@ -201,7 +204,7 @@ def _per_car(
         for (model, (options, values)), count in counts.items()
     ]
     cars = [
-        Car(car_id, name_of[kind], _columns(table, row))
-        for car_id, kind, row in zip(ids, kinds, table.rows, strict=True)
+        Car(car_id, name_of[kind], columns)
+        for car_id, kind, columns in zip(ids, kinds, _columns(table), strict=True)
     ]
     return types, cars

@@ -43,6 +43,7 @@ class Names:
 
     def __init__(self, source: Instance | Sequence[str]) -> None:
         self._source = source
+        self._ruled: dict[str, str] = {}
 
     @cached_property
     def _exact(self) -> dict[str, None]:
@@ -62,7 +63,13 @@ class Names:
     def one(self, name: str) -> str:
         if not self.knows(name):
             raise InputError(unknown("option", name.strip(), self._by_key.values()))
+        if not isinstance(self._source, Instance):
+            return self._ruled.setdefault(key_of(name), " ".join(name.split()))
         return name if name in self._exact else self._by_key[key_of(name)]
+
+    def as_ruled(self, column: str) -> str:
+        """A column takes the spelling of the first rule that names it."""
+        return self._ruled.get(key_of(column), column)
 
     def selector(self, text: str) -> Any:
         """A name, `a&b` for cars with all of them, or `a|b` for cars with any."""
