@@ -74,7 +74,7 @@ def measure(*command: object, kill_after: float | None = None) -> Run:
 
 
 class Bench:
-    """`data` is the folder of public files. Attempts are logged in `out`, and can be taken from there again."""
+    """`data` is the folder of public files. Attempts are logged in `out`, for a later run to reuse."""
 
     def __init__(self, data: Path, out: Path, reuse: Sequence[str]) -> None:
         self.data, self.out = data, out

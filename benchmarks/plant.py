@@ -43,7 +43,9 @@ def renault(bench: Bench) -> Iterator[str]:
     rows = []
     paths = sorted((bench.data / "renault").iterdir())
     with ThreadPoolExecutor(2) as lanes:
-        runs = list(lanes.map(lambda path: measure(*SATSEQ, "optimize", path, "--json", "--workers", 1), paths))
+        runs = list(
+            lanes.map(lambda path: measure(*SATSEQ, "optimize", path, "--json", "--workers", 1), paths)
+        )
     for path, run in zip(paths, runs, strict=True):
         day = satseq.load(path)
         own, found = (
@@ -52,4 +54,8 @@ def renault(bench: Bench) -> Iterator[str]:
         if found.hard_cost:
             raise SystemExit(f"the order for {path} breaks a hard rule")
         rows.append([path.name, day.length, own.costs, found.costs, run.json["lower_bounds"], run.megabytes])
-    yield table("Renault's days, 60 s on one core each", ["day", "cars", "the file's order", "satseq", "bounds", "MB"], rows)
+    yield table(
+        "Renault's days, 60 s on one core each",
+        ["day", "cars", "the file's order", "satseq", "bounds", "MB"],
+        rows,
+    )

@@ -65,9 +65,9 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     from difflib import get_close_matches
     from itertools import islice
 
-    candidates = list(islice(known, 2000))
-    nearest = get_close_matches(str(name)[:100], candidates, n=1, cutoff=0)
-    hint = f"; the nearest known is {brief(nearest[0])}" if nearest else "; none is defined"
+    candidates = {each.casefold(): each for each in islice(known, 2000)}
+    nearest = get_close_matches(str(name)[:100].casefold(), candidates, n=1, cutoff=0)
+    hint = f"; the nearest known is {brief(candidates[nearest[0]])}" if nearest else "; none is defined"
     return f"unknown {what} {brief(name)}{hint}"
 
 

@@ -118,3 +118,9 @@ def test_a_plan_keeps_the_users_text_as_text(tmp_path, ending):
             assert {"'=1+1", "'@home", "007", "two\nlines"} <= {row["note"] for row in csv.DictReader(stream)}
     else:
         assert "\x1b" not in plan.read_text() and len(plan.read_text().splitlines()) == 7
+
+
+@pytest.mark.parametrize("text", [INSTANCES["cars"], "id,tow\n1,0\n2,1\n3,0\n"])
+def test_a_note_below_the_cars_is_not_taken_for_a_car(text):
+    with pytest.raises(InputError, match="one cell only"):
+        parse_instance(f"{text}Printed on Friday\n".encode())

@@ -1,5 +1,6 @@
 """The list of commands, and the one place where exceptions become messages and exit codes."""
 
+import io
 import os
 import signal
 import sys
@@ -59,6 +60,8 @@ def _fail(message: str, code: int) -> NoReturn:
 def main() -> None:
     # No engine gains from BLAS threads, and starting them slows numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), _terminate)

@@ -1,5 +1,6 @@
 """`satseq solve`."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -58,6 +59,7 @@ def solve(
             state_budget=state_budget,
             progress=progress,
         )
+    sys.set_int_max_str_digits(0)  # a total can have thousands of digits
     if certificate and result.certificate:
         satseq.save_certificate(result.certificate, certificate)
     destination.finish(result)

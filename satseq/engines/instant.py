@@ -1,7 +1,5 @@
 """Answers that take less time than starting a process. Every attempt here has a small budget."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import counting, dp
 from satseq.engines.outcome import Outcome, settled
@@ -28,20 +26,13 @@ def instant_answer(schedule: Schedule, engine: str) -> tuple[str, Outcome] | Non
         if outcome.status != "unknown":
             return "dp", outcome
     # Glucose starts fastest, which is all that counts on a formula this small.
-    solver = schedule.solver or "glucose4"
-    size = estimated_clauses(problem, schedule.settings)
-    if (
-        engine in ("auto", "sat")
-        and BACKENDS[solver].budgets
-        and size <= min(_TINY_CLAUSES, schedule.settings.max_clauses // 10)
-    ):
+    solver, settings = schedule.solver or "glucose4", schedule.settings
+    small = estimated_clauses(problem, settings) <= min(_TINY_CLAUSES, settings.max_clauses // 10)
+    if engine in ("auto", "sat") and small and BACKENDS[solver].budgets:
         from satseq.engines.sat.calls import solve_once
+        from satseq.runtime.threads import off_main_thread
 
-        # Off the main thread PySAT leaves the Ctrl-C handler alone.
-        with ThreadPoolExecutor(1) as thread:
-            outcome = thread.submit(
-                solve_once, problem, schedule.settings, solver, _CONFLICTS, schedule.seed
-            ).result()
+        outcome = off_main_thread(lambda: solve_once(problem, settings, solver, _CONFLICTS, schedule.seed))
         if outcome.status != "unknown":
             return "sat", outcome
     return None

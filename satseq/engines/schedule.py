@@ -56,7 +56,7 @@ class Schedule:
         return self._task("dp", "dp:count", self.state_budget)
 
     def sat(self, lane: int = 0, conflicts: int | None = None) -> Task:
-        """Odd lanes differ: they cut shorter lines into pieces, and try another solver on the shortest."""
+        """Odd lanes cut shorter lines into pieces, and try another solver on the shortest."""
         solver = self.solver or (
             INCREMENTAL_SOLVER if lane % 2 and self.problem.length < _MIDDLING_LINE else DEFAULT_SOLVER
         )
@@ -85,7 +85,7 @@ class Schedule:
         return max(min(_FIRST_MOVES, 20 * length**3), _MOVES_PER_CAR * length)
 
     def _side_by_side(self) -> Iterator[Task]:
-        """Search keeps one worker. On a second, SAT has a first try, and stays for good after the refutations."""
+        """Search keeps one worker. On a second, SAT has one try before the slow refutations, then stays."""
         yield self.search()
         yield self.flow(thorough=False)
         fits, crowded = self.formula_fits, self.workers == 2

@@ -144,6 +144,10 @@ def _from_rows(instance: Instance, rows: Sequence[Row], known: Mapping[str, str]
     columns = widths[1:] if has_ranks else widths
     column = max(columns, key=lambda at: len(known.keys() & {row.cell(at) for row in rows}), default=0)
     if has_ranks:
+        places = {row.place for row in ranked}
+        for row in rows:
+            if row.place not in places and row is not header and row.cell(column) in known:
+                raise InputError(f"expected a position, found {brief(row.cell(0))}", row.place)
         rows = sorted(ranked, key=lambda row: float(row.cell(0)))
         if len({float(row.cell(0)) for row in rows}) < len(rows):
             raise AnswerError("two cars have the same rank")

@@ -8,11 +8,13 @@ from typing import Any
 
 from satseq import limits
 from satseq.errors import InputError, SatseqError, brief, located
+from satseq.formats.tables.cells import table_of
+from satseq.formats.tables.delimited import read_rows
 from satseq.reductions.sources import DIRECTED, PathSource, Source, as_source
 
 _NUMBER = re.compile("[0-9]{1,15}")
 _GRAPH6 = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:&]?)([?-~]+)")
-_HEADERS = ({"source", "target"}, {"from", "to"}, {"node1", "node2"})
+_HEADERS = (("source", "target"), ("from", "to"), ("node1", "node2"))
 
 
 def _through_networkx(kind: str, read: Callable[[Any], Any], name: str) -> Source:
@@ -161,29 +163,46 @@ def parse_tsplib(text: str, name: str) -> Source:
     return PathSource.of(range(1, nodes + 1), edges, name)
 
 
-def word_rows(text: str) -> list[tuple[int, list[str]]]:
-    """The words of each line, without comments, and from below a header such as `source,target`."""
-    rows: list[tuple[int, list[str]]] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        line = re.sub(r"^\s*%.*|(^|\s)#.*|\s\{.*\}\s*$|^sep=.$", "", line).strip()
-        separator = next((mark for mark in "\t;," if mark in line), " ")
+def edge_table(text: str) -> list[tuple[str, list[str]]] | None:
+    """The pairs under a header such as `source,target`, if there is one. Other columns are ignored."""
+    for keys in _HEADERS:
+        if re.search(rf"^(?=.*\b{keys[0]}\b)(?=.*\b{keys[1]}\b)(?![#%]).*[,;\t|]", text[:2000], re.I | re.M):
+            table = table_of(read_rows(text), keys)
+            columns = [column for key in keys if (column := table.column([key])) is not None]
+            if len(columns) == 2:
+                pairs = ((row.place, [*filter(None, map(row.cell, columns))]) for row in table.rows)
+                return [(place, nodes) for place, nodes in pairs if nodes]
+    return None
+
+
+def word_rows(text: str) -> list[tuple[str, list[str]]]:
+    """Each line's place and words, without comments and networkx's `{attributes}`."""
+    lines = [re.sub(r"^\s*%.*|(^|\s)#.*|\s\{.*\}\s*$|^sep=.$", "", line).strip() for line in text.split("\n")]
+    filled = [line for line in lines if line]
+    separator = next((mark for mark in "\t;," if 2 * sum(mark in line for line in filled) > len(filled)), " ")
+    rows = []
+    for number, line in enumerate(lines, 1):
         try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+            spaced = line.replace("\t", " ") if separator == " " or separator not in line else line
+            cells = next(
+                csv.reader(
+                    [spaced], delimiter=separator if separator in line else " ", skipinitialspace=True
+                ),
+                [],
+            )
         except csv.Error as error:
             raise InputError(str(error), f"line {number}") from error
         words = [cell.strip() for cell in cells if cell.strip()]
-        if {word.lower() for word in words} in _HEADERS:
-            rows.clear()
-        elif words:
-            rows.append((number, words))
+        if words and tuple(word.lower() for word in words) not in _HEADERS:
+            rows.append((f"line {number}", words))
     return rows
 
 
-def parse_edge_list(rows: list[tuple[int, list[str]]], name: str) -> Source:
+def parse_edge_list(rows: list[tuple[str, list[str]]], name: str) -> Source:
     """A word alone is an isolated node, and a number after two words a weight, which is ignored."""
-    for number, words in rows:
+    for place, words in rows:
         if len(words) > 3 or (len(words) == 3 and not re.fullmatch(r"[-+.\deE]+", words[2])):
-            raise InputError(f"expected two nodes, found {brief(' '.join(words))}", f"line {number}")
+            raise InputError(f"expected two nodes, found {brief(' '.join(words))}", place)
     labels = list(dict.fromkeys(word for _, words in rows for word in words[:2]))
     numeric = all(re.fullmatch(r"(0|-?[1-9][0-9]{0,14})(\.0)?", label) for label in labels)
     node: dict[str, Hashable] = {label: int(float(label)) if numeric else label for label in labels}

@@ -70,6 +70,8 @@ def parse_sources(text: str, name: str, reduction: str | None) -> Iterator[Sourc
         yield graphs.parse_tsplib(text, name)
     elif re.search(r"^[ \t]*p[ \t;,]+(\w+[ \t;,]+)?\d+[ \t;,]+\d+", text, re.I | re.M):
         yield graphs.parse_dimacs(text, name)
+    elif (pairs := graphs.edge_table(text)) is not None:
+        yield graphs.parse_edge_list(pairs, name)
     else:
         rows = graphs.word_rows(text)
         if not rows:
@@ -82,13 +84,13 @@ def parse_sources(text: str, name: str, reduction: str | None) -> Iterator[Sourc
             yield PartitionSource.of(_items(rows), None, name)
 
 
-def _items(rows: list[tuple[int, list[str]]]) -> list[int]:
+def _items(rows: list[tuple[str, list[str]]]) -> list[int]:
     items = []
-    for number, words in rows:
-        for word in " ".join(words).split():
+    for place, words in rows:
+        for word in re.findall(r"[^\s,;]+", " ".join(words)):
             if not re.fullmatch(r"[0-9]{1,15}(\.0+)?", word):
                 cause = f"expected numbers, or two nodes on every line, found {brief(word)}"
-                raise InputError(cause, f"line {number}")
+                raise InputError(cause, place)
             items.append(int(word.partition(".")[0]))
     return items
 
@@ -115,7 +117,7 @@ def load_witness(path: PathLike, source: Source) -> list[Any]:
             node_of = {str(node): node for node in source.nodes}
             witness = [node_of.get(word, word) for word in words]
         else:
-            items = _items([(1, words)])
+            items = _items([("witness", words)])
             witness = [items[start : start + 3] for start in range(0, len(items), 3)]
         if fault := source.fault(witness):
             raise InputError(f"not a witness of {source.name}: {fault}")

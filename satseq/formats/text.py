@@ -24,7 +24,7 @@ _MARKS = (
 # Read as Windows-1252, these are a word of nothing but accents, a symbol that other code pages use for a
 # letter, or UTF-8 mixed in.
 _NOT_WESTERN = re.compile(
-    rb"[\xc0-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]|[\xc2\xc3][\x80-\xbf]|[\x82-\x9f][\x80-\xff]"
+    rb"[\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]|[\xc2\xc3][\x80-\xbf]|[\x82-\x9f][\x80-\xff]"
 )
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -90,7 +90,9 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
             f"not {encoding} text; save it as UTF-8", f"byte {getattr(error, 'start', 0) + 1}"
         ) from error
     if "\0" in text:
-        raise InputError("not a text file")
+        raise InputError(
+            "not a text file: it holds a NUL byte", f"line {text.count(chr(10), 0, text.index(chr(0))) + 1}"
+        )
     # Mark and end-of-file byte are what joining files, and old Windows programs, leave behind.
     return re.sub("\r+\n?", "\n", text.replace("\r\n", "\n")).lstrip("\ufeff").removesuffix("\x1a")
 
@@ -107,7 +109,7 @@ def decode_lines(stream: BinaryIO) -> Iterator[str]:
 
 def _unmarked(data: bytes) -> str:
     head = data[:200]
-    if b"\0" in head:
+    if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.isascii() or data.decode()

@@ -6,22 +6,26 @@ INSTANCES = {
     "json": (EXAMPLES / "plant.json").read_text(),
     "csplib": "% Problem small\n6 2 3\n1 2\n2 3\n0 2 1 0\n1 3 0 1\n2 1 0 0\n",
     "dzn": "n_cars = 6; n_options = 2; n_classes = 3; % small\noption_max_per_block = [1, 2];\n"
-    "option_block_size = [2, 3];\ncars_in_class = [2, 3, 1];\nclass_option_need = [| 1, 0 | 0, 1 | 0, 0 |];\n",
-    "dzn-confs": "n_cars = 6;\nn_options = 2;\nn_confs = 3;\nmin_caps = [0, 0];\nmax_caps = [1, 2];\nk = [2, 3];\n"
+    "option_block_size = [2, 3];\ncars_in_class = [2, 3, 1];\nclass_option_need = [| 1, 0 | 0, 1 | "
+    "0, 0 |];\n",
+    "dzn-confs": "n_cars = 6;\nn_options = 2;\nn_confs = 3;\n"
+    "min_caps = [0, 0];\nmax_caps = [1, 2];\nk = [2, 3];\n"
     "n_cars_by_confs = [2, 3, 1];\nconfs = array2d(configurations, options, [1, 0, 0, 1, 0, 0]);\n",
     "pycsp3": '{"classes": [{"demand": 2, "options": [1, 0]}, {"demand": 3, "options": [0, 1]},\n'
     '{"demand": 1, "options": [0, 0]}], "limits": [{"num": 1, "den": 2}, {"num": 2, "den": 3}]}\n',
-    "types": "type,count,sunroof,tow\nKöln,3,1,0\nbase,4,0,0\nfull,1,1,1\n\noption,gap,ratio\nsunroof,1..3,\ntow,,2/5\n",
+    "types": "type,count,sunroof,tow\nKöln,3,1,0\nbase,4,0,0\nfull,1,1,1\n\n"
+    "option,gap,ratio\nsunroof,1..3,\ntow,,2/5\n",
     "cars": (EXAMPLES / "orders.csv").read_text(),
 }
 
 # Each is the path 1 - 2 - 3 and, where the format allows, the isolated node 4.
 GRAPHS = {
     "edges": "1 2\n2 3\n3 2\n3 3\n",
-    "edge table": "My graph\nsource;target\n1;2\n2;3\n",
+    "edge table": "My graph\nlength;Source;Target\n7;1;2\n;2;3\n",
     "dimacs": "c small\np edge 4 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2\n",
     "short dimacs": "p 4 2\ne 1 2\ne 2 3\n",
-    "tsplib": "NAME : x\nTYPE : HCP\nDIMENSION : 4\nEDGE_DATA_FORMAT : EDGE_LIST\nEDGE_DATA_SECTION\n1 2\n2 3\n-1\nEOF\n",
+    "tsplib": "NAME : x\nTYPE : HCP\nDIMENSION : 4\nEDGE_DATA_FORMAT : EDGE_LIST\n"
+    "EDGE_DATA_SECTION\n1 2\n2 3\n-1\nEOF\n",
     "adjacency": "DIMENSION: 4\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n2 1 3 -1\n-1\n",
     "graph6": ">>graph6<<Cg\n",
     "sparse6": ":Cd\n",
@@ -37,7 +41,8 @@ RENAULT = {
     "1;high_priority_level_and_easy_to_satisfy_ratio_constraints;\n3;low_priority_level_ratio_constraints;\n",
     "paint_batch_limit.txt": "limitation;\n2;\n",
     "ratios.txt": "Ratio;Prio;Ident;\n1/3;1;HPRC1;\n1/2;0;LPRC1;\n",
-    "vehicles.txt": "Date;SeqRank;Ident;Paint Color;HPRC1;LPRC1;\n2003 9 5;8;007;1;0;0;\n2003 9 5;9;007;1;1;0;\n"
+    "vehicles.txt": "Date;SeqRank;Ident;Paint Color;HPRC1;LPRC1;\n"
+    "2003 9 5;8;007;1;0;0;\n2003 9 5;9;007;1;1;0;\n"
     "2003 10 1;1;011;1;1;1;\n2003 10 1;2;012;1;0;1;\n2003 10 1;3;013;2;1;0;\n2003 10 1;4;014;1;1;0;\n",
 }
 

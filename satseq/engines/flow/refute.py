@@ -18,16 +18,22 @@ _SMALL_SCALES = (1, 2, 3, 4)
 _SCALES = (1, 2, 3, 4, 6, 12, 60, 840, SCALE)
 _CANDIDATE_RULES = 14
 _PRICING_ROUNDS = 300
-_PRICING_CELLS = 20_000_000  # places times arcs
+_SMALL_PRODUCT = 5_000
+_ARCS_PER_CLASS = 200
+_PRICING_CELLS = 100_000_000  # places times arcs
 
 
 def refute(problem: Problem, product: Product, *, thorough: bool = False) -> Outcome | None:
-    """With `thorough`, also try the weights that only walks of the exact length expose."""
-    hint = shortfall_weights(product, problem.counts)
-    if hint is not None and (outcome := _exactly(problem, Walks(product, problem.length), hint)):
-        return outcome
-    if not thorough or problem.length * len(product.tails) > _PRICING_CELLS:
-        return None
+    """The linear program is the quicker way to weights on a small product, and pricing on a large one.
+
+    Pricing also finds those that only walks of the exact length expose, so `thorough` always ends with it.
+    """
+    can_price = problem.length * len(product.tails) <= _PRICING_CELLS
+    if not (can_price and len(product.tails) > _ARCS_PER_CLASS * len(problem.counts) + _SMALL_PRODUCT):
+        hint = shortfall_weights(product, problem.counts)
+        outcome = None if hint is None else _exactly(problem, Walks(product, problem.length), hint)
+        if outcome or not (thorough and can_price):
+            return outcome
     walks = Walks(product, problem.length)
     if outcome := _exactly(problem, walks, np.zeros(len(problem.counts))):
         return outcome

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from satseq.errors import InputError, brief
@@ -20,6 +21,11 @@ class Row(NamedTuple):
         return self.cells[column].strip() if column < len(self.cells) else ""
 
     @property
+    def in_text(self) -> bool:
+        """A line of text can be cut short; a sheet's row merely leaves out its empty cells."""
+        return self.place.startswith("line")
+
+    @property
     def filled(self) -> int:
         return sum(1 for cell in self.cells if cell.strip())
 
@@ -32,8 +38,9 @@ class Table:
 
     def column(self, keys: Iterable[str]) -> int | None:
         """The column of the first of these keys that the header has."""
-        own = [key_of(name) for name in self.names]
-        return next((own.index(key) for key in keys if key in own), None)
+        own = [key_of(name).replace(" ", "") for name in self.names]
+        wanted = (key.replace(" ", "") for key in keys)
+        return next((own.index(key) for key in wanted if key in own), None)
 
     def where(self, row: Row, column: int) -> str:
         return f"{row.place}, column {brief(self.names[column])}"
@@ -87,7 +94,7 @@ def number_of(cell: str) -> int:
     """A whole number, also when written as 3.0 or 3,0."""
     if re.fullmatch(r"[0-9]{1,3}([., '\xa0][0-9]{3})+", cell):
         raise InputError(f"{brief(cell)} could have a decimal or a thousands mark; write it with neither")
-    match = re.fullmatch(r"([-+]?[0-9]{1,15})([.,]0+)?", cell)
-    if not match:
+    numeric = re.fullmatch(r"[-+]?[0-9]{1,15}([.,][0-9]{1,15})?([eE][-+]?[0-9]{1,2})?", cell)
+    if not numeric or (number := Fraction(cell.replace(",", "."))).denominator != 1:
         raise InputError(f"expected a whole number, found {brief(cell)}")
-    return int(match[1])
+    return int(number)

@@ -78,6 +78,7 @@ def read_order(table: Table, rules: Sequence[Rule]) -> Instance:
         )
     signatures = _signatures(table, options, [table.names.index(name) for name in attributes])
     if count_at is None:
+        _refuse_notes(table)
         types, cars = _per_car(table, signatures, attributes, id_at, type_at)
         return Instance(list(options), types, rules, cars=cars)
     name_at = type_at if type_at is not None and (id_at is None or _all_differ(table, type_at)) else id_at
@@ -100,6 +101,25 @@ def _without_totals(table: Table, count_at: int | None) -> Table:
         if _count(table, last, count_at) != total:
             raise InputError(f"the counts above add up to {total}", table.where(last, count_at))
     return replace(table, rows=rows)
+
+
+def _refuse_notes(table: Table) -> None:
+    """A lone cell could be a plain car's id, unless the other rows show that it is not like them."""
+    lone = next((row for row in reversed(table.rows) if row.filled == 1), None)
+    full = [row for row in table.rows if row.filled > 1]
+    if lone is None or len(full) < 3:
+        return
+    for column in range(len(table.names)):
+        cells = {row.cell(column) for row in full}
+        if lone.cell(column):  # a sentence below ids that are single words
+            odd = lone is table.rows[-1] and lone.cell(column).count(" ") > 1 and " " not in "".join(cells)
+        else:  # a cell that the others all have, or all fill with a yes or a no
+            odd = len(lone.cells) <= column < min(len(row.cells) for row in full) and lone.in_text
+            odd |= "" not in cells and False in map(flag_of, cells)
+        if odd:
+            raise InputError(
+                "the row has one cell only: complete it if it is a car, or remove it", lone.place
+            )
 
 
 def _count(table: Table, row: Row, column: int) -> int:
@@ -128,7 +148,7 @@ def _signatures(table: Table, options: dict[str, int], attributes: Sequence[int]
                     f"expected 1/0, x/blank, yes/no or true/false, found {brief(cell)}",
                     table.where(row, column),
                 )
-            elif spells_no and len(row.cells) <= column and not row.place.startswith("sheet"):
+            elif spells_no and len(row.cells) <= column and row.in_text:
                 raise InputError("the row is cut short", table.where(row, column))
     return [
         (tuple(own), tuple(row.cell(at) for at in attributes))
@@ -138,7 +158,7 @@ def _signatures(table: Table, options: dict[str, int], attributes: Sequence[int]
 
 def _described(signature: Signature) -> str:
     options, values = signature
-    return " ".join(filter(None, ["+".join(options) or "base", *values]))
+    return " ".join(filter(None, ["+".join(sorted(options)) or "base", *values]))
 
 
 def _columns(table: Table, left_out: int | None = None) -> Iterator[dict[str, str]]:

@@ -24,9 +24,9 @@ _COLUMNS = {key_of(name): name for name in (*_FIELDS, *_SHORT, "value")} | {
     "atmost": "at_most",
     "atleast": "at_least",
     "limit": "value",
-    "note": "note",
-    "notes": "note",
-    "comment": "note",
+}
+_COLUMNS |= {
+    word + plural: "note" for word in ("note", "comment", "remark", "description") for plural in ("", "s")
 }
 _DATE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[-. ]+[^\W\d]{3,9}\.?|[^\W\d]{3,9}[-. ]+\d{1,4}|[34]\d{4}"
