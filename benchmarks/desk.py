@@ -59,7 +59,7 @@ def _refusals(bench: Bench) -> Iterator[list[object]]:
         ),
         "too many rows": ("solve", "id,a\n" + "1,1\n" * 5_000_000),
         "nesting too deep": ("solve", "[" * 1_000_000),
-        "a formula too large": ("encode", instance(1000, 1000)),
+        "a formula too large": ("encode", json.dumps(satseq.to_dict(satseq.generate(100_000, 10)))),
         "a reduction too large": ("verify-reduction", "p edge 90000 0\n"),
     }
     path = bench.out / "refused"

@@ -49,6 +49,8 @@ def read_order(table: Table, rules: Sequence[Rule]) -> Instance:
     """The options are the columns that rules name, and any other that holds nothing but yes and no."""
     count_at, type_at = table.column(_COUNTS), table.column(_TYPES)
     table = _without_totals(table, count_at)
+    if count_at is None:
+        _refuse_notes(table)
     ruled = {name for rule in rules for name in rule.option_names()}
     attributes = list(dict.fromkeys(rule.attribute for rule in rules if isinstance(rule, Change | Run)))
     id_at = table.column(_IDS)
@@ -78,7 +80,6 @@ def read_order(table: Table, rules: Sequence[Rule]) -> Instance:
         )
     signatures = _signatures(table, options, [table.names.index(name) for name in attributes])
     if count_at is None:
-        _refuse_notes(table)
         types, cars = _per_car(table, signatures, attributes, id_at, type_at)
         return Instance(list(options), types, rules, cars=cars)
     name_at = type_at if type_at is not None and (id_at is None or _all_differ(table, type_at)) else id_at
