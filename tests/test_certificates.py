@@ -1,6 +1,7 @@
 import json
 import random
 from dataclasses import replace
+from itertools import product
 
 import networkx
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 
 import satseq
 from satseq import AnswerError, CarType, Gap, Instance, ProofCertificate, Ratio, WeightCertificate
+from satseq.certificates.memories import implied_within
 from satseq.certifying import checked_weights
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import undecided
@@ -37,9 +39,19 @@ def test_no_weights_are_accepted_for_a_feasible_instance(instance):
     chance = random.Random(1)
     for _ in range(10 if oracle.valid_orders(instance) else 0):
         weights = {each.name: chance.randint(-2, 2) for each in instance.types}
+        horizon = chance.choice([None, None, 1, 2, 3, 4, 9])
         rules = chance.sample(range(len(instance.rules)), chance.randint(0, len(instance.rules)))
         with pytest.raises(AnswerError):
-            satseq.check_certificate(instance, WeightCertificate(weights, tuple(rules)))
+            satseq.check_certificate(instance, WeightCertificate(weights, tuple(rules), horizon))
+
+
+@settings(max_examples=600)
+@given(tiny_instances())
+def test_a_horizon_only_loosens_rules(instance):
+    for rule, order in product(instance.rules, oracle.all_orders(instance)[:30]):
+        if not oracle.violations(instance, rule, order):
+            looser = (implied_within(rule, horizon, instance) for horizon in (1, 2, 3, 4, 9))
+            assert not any(oracle.violations(instance, each, order) for each in looser)
 
 
 def test_weights_from_the_command_line(tmp_path):

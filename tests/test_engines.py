@@ -1,5 +1,7 @@
 """No engine ever contradicts brute force, and the complete ones always decide."""
 
+from itertools import product
+
 import pytest
 from hypothesis import given, settings
 
@@ -7,7 +9,8 @@ import satseq
 from satseq.compiler.settings import Settings
 from satseq.engines import counting, dp, mip
 from satseq.engines.flow import engine as flow
-from satseq.engines.flow.refute import refute, relaxations
+from satseq.engines.flow.refute import refute
+from satseq.engines.flow.relaxations import rule_subsets
 from satseq.engines.sat import engine as sat, pieces
 from satseq.engines.sat.calls import solve_once
 from satseq.engines.search import engine as search, kernel
@@ -81,9 +84,21 @@ def test_a_subset_of_the_rules_refutes_when_the_product_is_too_large():
     ]
     rules = [*wide.rules, satseq.Gap("p", 1), satseq.Gap("q", 1), satseq.Gap(satseq.AnyOf(["p", "q"]), 1)]
     instance = satseq.Instance([*wide.options, "p", "q"], [*wide.types, *clash], rules)
-    outcome = next(filter(None, (refute(*pair) for pair in relaxations(lower(instance), 500, 20_000))))
+    outcome = next(filter(None, (refute(*pair) for pair in rule_subsets(lower(instance), 500, 20_000))))
     assert len(outcome.weights.rules) < len(rules)
     assert "at most" in satseq.check_certificate(instance, outcome.weights)
+
+
+def test_a_short_horizon_refutes_only_what_is_infeasible():
+    refuted = 0
+    for seed, horizon in product(range(700), (2, 3)):
+        instance = tiny(seed)
+        if outcome := flow._refute_nearby(lower(instance), [horizon], 10_000, len):
+            assert not oracle.valid_orders(instance) and satseq.check_certificate(
+                instance, outcome.weights
+            ), seed
+            refuted += 1
+    assert refuted > 100
 
 
 @settings(max_examples=400)

@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 class WeightCertificate:
     """Under these weights per type name, the order is heavier than any line that keeps `rules`.
 
-    Types not listed weigh 0. `rules` indexes the instance's rules.
+    Types not listed weigh 0. `rules` indexes the instance's rules. With `horizon`, it is enough that the
+    line keeps what their gaps and ratios demand of that many consecutive cars.
     """
 
     weights: Mapping[str, int]
     rules: tuple[int, ...]
+    horizon: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Each rule read car by car, from its definition. A memory is what the rule must know of the past."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from satseq.model.instance import CarType, Instance, PastCar
@@ -66,3 +67,18 @@ def doomed(rule: Rule, memory: Any, cars: int) -> bool:
     if not isinstance(rule, Ratio) or rule.at_most is None or not (rule.shrink or rule.window <= cars):
         return False
     return bool(sum(memory) > rule.at_most)
+
+
+def implied_within(rule: Rule, horizon: int, instance: Instance) -> Rule:
+    """A looser rule with a shorter memory: what a gap or a ratio demands of `horizon` consecutive cars."""
+    if isinstance(rule, Gap):
+        near = instance.ends == "bounded" and rule.max is not None and rule.max < horizon
+        return Gap(rule.option, min(rule.min, horizon - 1), rule.max if near else None)
+    if not isinstance(rule, Ratio) or rule.window <= horizon:
+        return rule
+    # Each stretch lies inside a window that counts, provided that one does.
+    full = rule.window <= len(instance.history) + instance.length
+    at_least = max(0, (rule.at_least or 0) - (rule.window - horizon)) if full else 0
+    return replace(
+        rule, window=horizon, at_least=at_least, at_most=rule.at_most if full or rule.shrink else None
+    )

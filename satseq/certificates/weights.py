@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from satseq.certificates.kinds import WeightCertificate
-from satseq.certificates.memories import doomed, memory_after_history, seen_by, step
+from satseq.certificates.memories import doomed, implied_within, memory_after_history, seen_by, step
 from satseq.errors import AnswerError, LimitError, unknown
 from satseq.model.instance import Instance
 from satseq.model.rules import Ban, Ratio, Rule
@@ -30,6 +30,10 @@ def check_weights(instance: Instance, certificate: WeightCertificate) -> tuple[i
         if not 0 <= index < len(instance.rules):
             raise AnswerError(f"the instance has no rules[{index}]")
     rules = [instance.rules[index] for index in certificate.rules]
+    if (horizon := certificate.horizon) is not None:
+        if not isinstance(horizon, int) or horizon < 1:
+            raise AnswerError("the horizon must be a whole number from 1 up")
+        rules = [implied_within(rule, horizon, instance) for rule in rules]
     kinds: dict[tuple[Hashable, ...], int] = {}
     order = 0
     for car_type in instance.types:

@@ -14,6 +14,7 @@ from satseq.runtime.race import Task
 ENGINES = ("auto", "sat", "flow", "dp", "mip", "search")
 _LONG_LINE = 500
 _MIDDLING_LINE = 150
+_LARGE_FORMULA = 400_000
 _SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_MOVES = 40_000_000
 _MOVES_PER_CAR = 10_000
@@ -56,14 +57,16 @@ class Schedule:
         return self._task("dp", "dp:count", self.state_budget)
 
     def sat(self, lane: int = 0, conflicts: int | None = None) -> Task:
-        """Odd lanes cut shorter lines into pieces, and try another solver on the shortest."""
-        solver = self.solver or (
-            INCREMENTAL_SOLVER if lane % 2 and self.problem.length < _MIDDLING_LINE else DEFAULT_SOLVER
-        )
-        restricted_first = self.problem.length >= (_MIDDLING_LINE if lane % 2 else _LONG_LINE)
-        return self._task(
-            "sat", "sat.engine:run", self.settings, solver, self.seed + lane, conflicts, restricted_first
-        )
+        """Lane 0 tries pieces and corridors first on a long line. Lane 1 does what lane 0 does not."""
+        length, solver = self.problem.length, DEFAULT_SOLVER
+        restricted_first = length >= _LONG_LINE
+        if lane and length < _MIDDLING_LINE:
+            solver = INCREMENTAL_SOLVER
+        elif lane:
+            is_large = estimated_clauses(self.problem, self.settings) > _LARGE_FORMULA
+            restricted_first = is_large or not restricted_first
+        arguments = self.settings, self.solver or solver, self.seed + lane, conflicts, restricted_first
+        return self._task("sat", "sat.engine:run", *arguments)
 
     def search(self, lane: int = 0, moves: int | None = None) -> Task:
         return self._task("search", "search.engine:run", self.seed + lane, moves)

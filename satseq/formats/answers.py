@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from satseq import limits
@@ -12,7 +12,7 @@ from satseq.checker import Report, require_same_cars
 from satseq.errors import AnswerError, InputError, brief, located, unknown
 from satseq.formats.certificate import certificate_from
 from satseq.formats.jsontext import parse_json, require_format
-from satseq.formats.tables.cells import Row, key_of
+from satseq.formats.tables.cells import Row, key_of, number_of
 from satseq.formats.tables.delimited import read_rows
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.formats.text import (
@@ -27,6 +27,8 @@ from satseq.formats.text import (
 from satseq.model import fields
 from satseq.model.instance import Instance
 from satseq.result import RESULT_FORMAT
+
+_RANK = re.compile(r"[0-9]{1,9}(\.0)?")
 
 
 @dataclass(frozen=True)
@@ -135,28 +137,29 @@ def _from_ids(instance: Instance, ids: list[str]) -> Answer:
 def _from_rows(instance: Instance, rows: Sequence[Row], known: Mapping[str, str]) -> Answer:
     """The column that names the most cars is the sequence. A first column of ranks gives its order."""
     rows = [row for row in rows if row.filled]
-    widths = range(max((len(row.cells) for row in rows), default=0))
-    ranked = [row for row in rows if re.fullmatch(r"[0-9]{1,9}(\.0)?", row.cell(0))]
+    width = max((row.filled for row in rows), default=0)
     header = next((row for row in rows if key_of(row.cell(0)).endswith(("position", "rank"))), None)
-    has_ranks = len(widths) > 1 and bool(
-        header or (len(ranked) == len(rows) and len(widths) == 2) or (len(widths) == 2 and ranked)
-    )
-    columns = widths[1:] if has_ranks else widths
+    has_ranks = width > 1 if header else width == 2 and _RANK.fullmatch(rows[-1].cell(0)) is not None
+    columns = range(has_ranks, max((len(row.cells) for row in rows), default=0))
     column = max(columns, key=lambda at: len(known.keys() & {row.cell(at) for row in rows}), default=0)
-    if has_ranks:
-        places = {row.place for row in ranked}
-        for row in rows:
-            if row.place not in places and row is not header and row.cell(column) in known:
-                raise InputError(f"expected a position, found {brief(row.cell(0))}", row.place)
-        rows = sorted(ranked, key=lambda row: float(row.cell(0)))
-        if len({float(row.cell(0)) for row in rows}) < len(rows):
-            raise AnswerError("two cars have the same rank")
+    if header and has_ranks:
+        rows = rows[rows.index(header) + 1 :]
     else:
         rows = rows[next((at for at, row in enumerate(rows) if row.cell(column) in known), 0) :]
+    if has_ranks:
+        rows = _by_rank([row for row in rows if row.cell(column) in known or _RANK.fullmatch(row.cell(0))])
     answer = _from_labels(instance, [known.get(row.cell(column), row.cell(column)) for row in rows])
-    # The challenge's solution file claims a valid order, not a cost.
-    is_solution_file = has_ranks and len(widths) <= 3 and any(rule.hard for rule in instance.rules)
-    return Answer(answer.sequence, answer.cars, None if is_solution_file else 0)
+    # Where hard rules are marked, a plan or a solution file claims a valid order, not a cost.
+    return replace(answer, cost=None) if has_ranks and any(rule.hard for rule in instance.rules) else answer
+
+
+def _by_rank(rows: Sequence[Row]) -> list[Row]:
+    ranked: dict[int, Row] = {}
+    for row in rows:
+        with located(row.place):
+            if ranked.setdefault(number_of(row.cell(0)), row) is not row:
+                raise AnswerError(f"{row.place}: the position {row.cell(0)} is there twice")
+    return [ranked[rank] for rank in sorted(ranked)]
 
 
 def read_arrivals(path: PathLike, instance: Instance) -> Iterator[str]:

@@ -28,11 +28,12 @@ def load_certificate(path: PathLike) -> Certificate:
 def certificate_from(document: Mapping[str, Any]) -> Certificate:
     require_format(document.get("format"), CERTIFICATE_FORMAT)
     if document.get("kind") == "weights":
-        keyed(document, ["format", "kind", "weights", "rules"])
+        keyed(document, ["format", "kind", "weights", "rules"], ["horizon"])
         weights = fields.mapping(document["weights"], "weights").items()
         return WeightCertificate(
             {name: fields.whole(weight, f"weights.{name}", None) for name, weight in weights},
             tuple(fields.whole(index, "rules") for index in fields.listed(document["rules"], "rules")),
+            None if document.get("horizon") is None else fields.whole(document["horizon"], "horizon", 1),
         )
     if document.get("kind") != "drat":
         raise InputError(unknown("kind", document.get("kind"), ["weights", "drat"]), "kind")

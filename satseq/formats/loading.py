@@ -1,24 +1,20 @@
 """`load`: tell a file's format by its content, and read it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from satseq.errors import InputError, located, unknown
+from satseq.errors import InputError, located
 from satseq.formats import csplib, minizinc, pycsp3
 from satseq.formats.jsontext import parse_json
 from satseq.formats.native import from_dict, require_small
-from satseq.formats.tables.cells import Row, key_of
 from satseq.formats.tables.delimited import read_rows
-from satseq.formats.tables.orders import order_table, read_order
-from satseq.formats.tables.rules import Names, is_rules_header, read_rules, short_rule
+from satseq.formats.tables.rules import Names, short_rule
+from satseq.formats.tables.sheets import MoreRules, instance_in, rules_in
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.formats.text import PathLike, decode_text, file_label, read_bytes
 from satseq.model.instance import Ends, Instance
 from satseq.model.rules import Rule
-
-MoreRules = Callable[[Names], list[Rule]]
-Sheets = dict[str, list[Row]]
 
 
 def load(
@@ -58,7 +54,7 @@ def parse_instance(
     data: bytes, wanted: str | None = None, more_rules: MoreRules = lambda _: [], encoding: str | None = None
 ) -> Instance:
     if is_workbook(data):
-        return _from_sheets(read_sheets(data), wanted, more_rules)
+        return instance_in(read_sheets(data), wanted, more_rules)
     text = decode_text(data, encoding)
     del data
     start = text[:10_000].lstrip()[:1] or text.lstrip()[:1]
@@ -75,7 +71,7 @@ def parse_instance(
         )
     if minizinc.is_minizinc(text):
         return _extended(minizinc.parse_minizinc(text), more_rules)
-    return _from_sheets({"": read_rows(text)}, None, more_rules)
+    return instance_in({"": read_rows(text)}, None, more_rules)
 
 
 def _refuse_choice(wanted: str | None) -> None:
@@ -88,64 +84,8 @@ def _extended(instance: Instance, more_rules: MoreRules) -> Instance:
     return replace(instance, rules=[*instance.rules, *added]) if added else instance
 
 
-def _split(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """The rows of the order and those of the rules, which begin at their header."""
-    headers = (
-        at for at, row in enumerate(rows) if (at < 50 or rows[at - 1].filled < 2) and is_rules_header(row)
-    )
-    first = next(headers, len(rows))
-    order = rows[:first]
-    while (
-        first < len(rows)
-        and order
-        and order[-1].filled < 2
-        and (len(order) < 2 or not order[-1].filled or not order[-2].filled)
-    ):
-        order.pop()  # the title of the rules
-    return order, rows[first:]
-
-
-def _from_sheets(sheets: Sheets, wanted: str | None, more_rules: MoreRules) -> Instance:
-    parts = {title: _split(rows) for title, rows in sheets.items()}
-    for title, (order, rules) in parts.items():
-        if key_of(title) == "rules" and not rules:
-            parts[title] = [], order  # its header is wrong, and reading it says how
-    orders = {
-        title: order
-        for title, (order, rules) in parts.items()
-        if order and (not rules or any(row.filled > 1 for row in order[1:]))
-    }
-    if len(orders) > 1:
-        orders = {title: order for title, order in orders.items() if any(row.filled > 1 for row in order)}
-    if wanted is not None:
-        if wanted not in orders:
-            raise InputError(unknown("sheet", wanted, orders))
-        orders = {wanted: orders[wanted]}
-    if len(orders) > 1:
-        raise InputError(
-            f"several sheets could be the order; choose one with --instance: {', '.join(orders)}"
-        )
-    if not orders:
-        raise InputError("there is no order list in it")
-    table = order_table(*orders.values())
-    names = Names(table.names)
-    listed = [
-        rule
-        for title, (order, rows) in parts.items()
-        if rows and (title in orders or len(order) < 3)
-        for rule in read_rules(rows, names)
-    ]
-    listed += more_rules(names)
-    return read_order(replace(table, names=list(map(names.as_ruled, table.names))), listed)
-
-
 def _rule_file(path: PathLike, names: Names, encoding: str | None) -> list[Rule]:
     data = read_bytes(path)
     with located(file=file_label(path)):
-        sheets = (
-            list(read_sheets(data).values())
-            if is_workbook(data)
-            else [read_rows(decode_text(data, encoding))]
-        )
-        tables = [rules for _, rules in map(_split, sheets) if rules] or sheets[:1]
-        return [rule for rows in tables for rule in read_rules(rows, names)]
+        sheets = read_sheets(data) if is_workbook(data) else {"": read_rows(decode_text(data, encoding))}
+        return rules_in(sheets, names)

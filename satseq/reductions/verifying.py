@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from satseq.checker import check
@@ -14,6 +15,7 @@ from satseq.runtime.clock import Clock
 from satseq.solving import solve
 
 VERIFICATION_FORMAT = "satseq-verification/1"
+_ANSWERS = {"feasible": True, "infeasible": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,33 +91,19 @@ def verify_reduction(
         witness=known,
         source_seconds=round(solving.elapsed, 4),
     )
+    left_out = tuple(f"{name} is left out: its instance is too large" for name in names if name not in built)
+    sequenced = partial(solve, engine="sat", solver=solver, encoding=encoding, workers=workers)
     done = []
     while built:  # the smaller instance goes first, and leaves its unused time to the other
         share = Clock(clock.remaining / len(built))
         name, reduced = built.popitem()
-        sequence, sequencing_answer = None, None
+        found, sequence = replace(base, reduction=name, notes=reduced.notes + left_out), None
         if witness is None:
-            result = solve(
-                reduced.instance,
-                engine="sat",
-                solver=solver,
-                encoding=encoding,
-                time_limit=share.remaining,
-                workers=workers,
-            )
-            sequence, sequencing_answer = (
-                result.sequence,
-                {"feasible": True, "infeasible": False}.get(result.status),
-            )
-        verification = replace(base, reduction=name, sequencing_answer=sequencing_answer)
-        verification = _compared(verification, source, reduced, sequence, forward_only=witness is not None)
-        done.append(replace(verification, sequencing_seconds=round(share.elapsed, 4)))
-    left_out = tuple(
-        f"{name} is left out: its instance is too large"
-        for name in names
-        if name not in {each.reduction for each in done}
-    )
-    return Verifications(replace(each, notes=each.notes + left_out) for each in reversed(done))
+            result = sequenced(reduced.instance, time_limit=share.remaining)
+            found, sequence = replace(found, sequencing_answer=_ANSWERS.get(result.status)), result.sequence
+        found = _compared(found, source, reduced, sequence, forward_only=witness is not None)
+        done.append(replace(found, sequencing_seconds=round(share.elapsed, 4)))
+    return Verifications(reversed(done))
 
 
 def _built(source: Source, names: Sequence[str], as_printed: bool) -> dict[str, Reduction]:
@@ -136,7 +124,7 @@ def _compared(
 ) -> Verification:
     instance = reduced.instance
     sizes = {"cars": instance.length, "types": len(instance.types), "options": len(instance.options)}
-    found = replace(found, sizes=sizes, notes=reduced.notes)
+    found = replace(found, sizes=sizes)
     cause = None
     if found.witness is not None:
         carried = reduced.forward(found.witness)

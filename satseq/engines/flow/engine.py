@@ -1,8 +1,11 @@
 """The flow engine: refute by the linear relaxation, then find a line by the integer flow."""
 
+from dataclasses import replace
+
 from satseq.engines.flow.network import integer_line
 from satseq.engines.flow.product import Product, product_of
-from satseq.engines.flow.refute import refute, relaxations
+from satseq.engines.flow.refute import refute
+from satseq.engines.flow.relaxations import HORIZONS, rule_subsets, within_horizon
 from satseq.engines.outcome import Outcome, Report, found, settled, silent, undecided
 from satseq.forms import Problem
 
@@ -34,12 +37,28 @@ def _refute(
     """Also returns the product of all the rules, if it fits."""
     if outcome := settled(problem):
         return outcome, None
+    horizons = list(HORIZONS)
     for max_arcs, budget in stages:
         if product := product_of(problem, max_arcs):
             report(f"{product.size:,} states, {len(product.tails):,} arcs")
             return refute(problem, product, thorough=thorough) or undecided("no weights refute it"), product
-        for part, product in relaxations(problem, max_arcs, budget):
+        if outcome := _refute_nearby(problem, horizons, max_arcs, report):
+            return outcome, None
+        for part, product in rule_subsets(problem, max_arcs, budget):
             report(f"{len({form.rule for form in part.forms})} of the rules, {len(product.tails):,} arcs")
             if outcome := refute(part, product):
                 return outcome, None
-    return undecided("the product of all the rules is too large, and no subset tried refutes it"), None
+    return undecided("the product of all the rules is too large, and no relaxation tried refutes it"), None
+
+
+def _refute_nearby(problem: Problem, horizons: list[int], max_arcs: int, report: Report) -> Outcome | None:
+    """Try the horizons in turn while their product fits, and take those tried off the list."""
+    tried = None
+    while horizons and (product := product_of(part := within_horizon(problem, horizons[0]), max_arcs)):
+        horizon = horizons.pop(0)
+        if part.forms and part != tried:
+            tried = part
+            report(f"windows of up to {horizon} cars, {len(product.tails):,} arcs")
+            if (outcome := refute(part, product)) and outcome.weights:
+                return replace(outcome, weights=replace(outcome.weights, horizon=horizon))
+    return None

@@ -27,20 +27,18 @@ _IDS = (
 )
 _COUNTS = ("count", "quantity", "qty", "demand", "cars")
 _TYPES = ("type", "name", "model", "variant", "class")
+ORDER_KEYS = frozenset((*_IDS, *_COUNTS, *_TYPES))
 _TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
 
 Signature = tuple[tuple[str, ...], tuple[str, ...]]  # a car's options, and the values of its attributes
 
 
 def order_table(rows: Sequence[Row]) -> Table:
-    table = table_of(rows, {*_IDS, *_COUNTS, *_TYPES})
+    table = table_of(rows, ORDER_KEYS)
     if len(table.names) < 2 and table.column((*_IDS, *_COUNTS)) is None:
         formats = "satseq's JSON, CSPLib, MiniZinc, PyCSP3, or an order list in CSV or xlsx"
         raise InputError(f"the format is not recognised; expected {formats}", table.header.place)
-    if (
-        all(flag_of(name) is not None for name in table.names[1:])
-        and table.column((*_IDS, *_COUNTS, *_TYPES)) is None
-    ):
+    if all(flag_of(name) is not None for name in table.names[1:]) and table.column(ORDER_KEYS) is None:
         raise InputError("expected a header that names the columns", table.header.place)
     return table
 

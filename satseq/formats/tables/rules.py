@@ -15,6 +15,11 @@ _NUMBERS = ("min", "max", "at_most", "at_least", "window", "penalty", "priority"
 _FLAGS = ("hard", "shrink", "history")
 _FIELDS = ("kind", "option", "type", "attribute", "weights", "positions", *_NUMBERS, *_FLAGS)
 _SHORT = ("gap", "ratio", "ban")
+_TELLING_KEYS = {
+    "gap": {"min", "max"},
+    "ratio": {"at_most", "at_least", "window", "shrink"},
+    "ban": {"positions"},
+}
 _COLUMNS = {key_of(name): name for name in (*_FIELDS, *_SHORT, "value")} | {
     "rule": "kind",
     "min gap": "min",
@@ -34,8 +39,13 @@ _DATE = re.compile(
 
 
 def is_rules_header(row: Row) -> bool:
-    names = {_COLUMNS.get(key_of(cell)) for cell in row.cells}
-    return bool(names & {"option", "attribute"}) and len(names - {None, "note", "type"}) > 1
+    if not any(cell.strip().lower() in ("option", "attribute") for cell in row.cells):
+        return False
+    keys = set(map(key_of, row.cells))
+    return len({_COLUMNS.get(key) for key in keys} - {None, "note", "type"}) > 1 and not keys & {
+        "id",
+        "count",
+    }
 
 
 class Names:
@@ -128,39 +138,35 @@ def read_rules(rows: Sequence[Row], names: Names) -> list[Rule]:
 
 def _row_rules(table: Table, row: Row, names: Names) -> Iterator[Rule]:
     """A row without a kind may hold both a gap and a ratio."""
-    given = {
-        _COLUMNS[key_of(name)]: column for column, name in enumerate(table.names) if name and row.cell(column)
-    }
-    given.pop("note", None)
-    values: dict[str, Any] = {}
-    kinds = [key_of(row.cell(given.pop("kind")))] if "kind" in given else []
-    for key, column in given.items():
-        with located(table.where(row, column), join=": "):
-            short = kinds[0] if key == "value" and kinds else key
-            values |= (
-                short_values(short, row.cell(column))
-                if short in _SHORT
-                else {key: _field(key, row.cell(column), names)}
-            )
-    own = {
-        "gap": {"min", "max"},
-        "window": {"weights"},
-        "ratio": {"at_most", "at_least", "window", "shrink"},
-        "ban": {"positions"},
-    }
-    kinds = kinds or [
-        kind
-        for kind, keys in own.items()
-        if keys & values.keys() and (kind, "weights" in values) != ("ratio", True)
-    ]
+    values = _row_values(table, row, names)
+    if "kind" in values:
+        kinds = [values["kind"]]
+    elif "weights" in values:
+        kinds = ["window"]
+    else:
+        kinds = [kind for kind, keys in _TELLING_KEYS.items() if keys & values.keys()]
     with located(row.place, join=": "):
         if not kinds:
             raise InputError("the row names no gap, ratio, positions or kind of rule")
         for kind in kinds:
-            others = {key for other in kinds if other != kind for key in own[other]}
-            yield rule_from_dict(
-                {"kind": kind} | {key: value for key, value in values.items() if key not in others}
-            )
+            others = {key for other in kinds if other != kind for key in _TELLING_KEYS[other]}
+            own = {key: value for key, value in values.items() if key not in others}
+            yield rule_from_dict({**own, "kind": kind})
+
+
+def _row_values(table: Table, row: Row, names: Names) -> dict[str, Any]:
+    """The filled cells, under their JSON keys."""
+    given = {_COLUMNS[key_of(name)]: at for at, name in enumerate(table.names) if name and row.cell(at)}
+    given.pop("note", None)
+    values: dict[str, Any] = {"kind": key_of(row.cell(given.pop("kind")))} if "kind" in given else {}
+    for key, column in given.items():
+        short = values.get("kind") if key == "value" else key
+        with located(table.where(row, column), join=": "):
+            if short in _SHORT:
+                values |= short_values(str(short), row.cell(column))
+            else:
+                values[key] = _field(key, row.cell(column), names)
+    return values
 
 
 def _field(key: str, text: str, names: Names) -> Any:

@@ -23,7 +23,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_sheets(data: bytes) -> dict[str, list[Row]]:
-    """The visible sheets that hold anything, with every cell as the text that a user sees."""
+    """The sheets that hold anything, with every cell as the text that a user sees."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(entry.file_size for entry in archive.infolist())
@@ -54,13 +54,12 @@ def _cells(data: bytes, formulas: bool) -> dict[str, list[Sequence[Any]]]:
     sheets: dict[str, list[Sequence[Any]]] = {}
     cells = 0
     for sheet in book.worksheets:
-        if sheet.sheet_state == "visible":
-            sheet.reset_dimensions()  # some programs write wrong ones
-            sheets[sheet.title] = []
-            for row in sheet.iter_rows():
-                cells += len(row) + 1
-                limits.require_within(cells, limits.CELLS, "cells")
-                sheets[sheet.title].append(row)
+        sheet.reset_dimensions()  # some programs write wrong ones
+        sheets[sheet.title] = []
+        for row in sheet.iter_rows():
+            cells += len(row) + 1
+            limits.require_within(cells, limits.CELLS, "cells")
+            sheets[sheet.title].append(row)
     return sheets
 
 

@@ -1,0 +1,61 @@
+"""Looser problems whose product is small. Whatever refutes one of them refutes the problem."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+
+from satseq.classes import merged
+from satseq.engines.flow.product import Product, product_of
+from satseq.forms import Capacity, Form, Problem, utilisation
+
+HORIZONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
+_CANDIDATE_RULES = 14
+
+
+def within_horizon(problem: Problem, horizon: int) -> Problem:
+    """All the capacities, but only as far as they bind `horizon` consecutive cars."""
+    forms: list[Form] = []
+    for form in problem.forms if horizon <= problem.length else ():
+        if isinstance(form, Capacity) and form.window <= horizon:
+            forms.append(form)
+        elif isinstance(form, Capacity) and horizon * form.heaviest > form.limit:
+            forms.append(replace(form, window=horizon, first=0, last=problem.length - horizon, past=()))
+    return merged(problem.with_forms(forms))
+
+
+def rule_subsets(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple[Problem, Product]]:
+    """Subsets of the rules whose product fits, until `budget` arcs have been tried.
+
+    First come greedy sets of the tightest rules, since a set refutes whatever its subsets do. Then come all
+    pairs, triples and so on that no earlier set covers.
+    """
+    tightness: dict[int, float] = {}
+    for form in problem.forms:
+        tightness[form.rule] = max(tightness.get(form.rule, 0), utilisation(form, problem))
+    rules = sorted(tightness, key=lambda rule: -tightness[rule])[:_CANDIDATE_RULES]
+    covered: list[frozenset[int]] = []
+    too_large: list[frozenset[int]] = []
+
+    def attempt(chosen: frozenset[int]) -> tuple[Problem, Product] | None:
+        nonlocal budget
+        if budget <= 0 or any(known <= chosen for known in too_large):
+            return None
+        part = merged(problem.with_forms([form for form in problem.forms if form.rule in chosen]))
+        product = product_of(part, max_arcs)
+        budget -= max_arcs // 50  # building costs little beside solving
+        if product is None:
+            too_large.append(chosen)
+        return None if product is None else (part, product)
+
+    for size in range(1, len(rules) + 1):
+        for seed in map(frozenset, combinations(rules, size)):
+            if budget <= 0:
+                return
+            if any(seed <= known for known in covered) or not (largest := attempt(seed)):
+                continue
+            for rule in rules:
+                if rule not in seed and (larger := attempt(seed | {rule})):
+                    seed, largest = seed | {rule}, larger
+            covered.append(seed)
+            budget -= len(largest[1].tails)
+            yield largest
