@@ -141,7 +141,7 @@ def test_a_renault_objective_with_no_ratio_keeps_its_level(tmp_path):
 
 def test_the_challenges_solution_file(tmp_path):
     day, solution = renault_day(tmp_path), tmp_path / "solution.txt"
-    result = run_json("optimize", day, "-o", tmp_path / "result.json")
+    result = run_json("optimize", day)
     run("optimize", day, "-o", solution)
     assert solution.read_text() == "".join(f"{rank};{car}\n" for rank, car in enumerate(result["cars"], 1))
     assert run_json("check", day, solution)["costs"] == result["costs"]

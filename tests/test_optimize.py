@@ -84,7 +84,8 @@ def test_levelling_costs_nothing():
 
 def test_a_result_with_a_cost_checks_as_what_it_claims(tmp_path):
     source, answer = EXAMPLES / "overbooked.json", tmp_path / "best.json"
-    result = run_json("optimize", source, "-o", answer)
+    assert not run("optimize", source, "-o", answer, "--json").stdout
+    result = json.loads(answer.read_text())
     assert (result["status"], result["cost"], result["lower_bound"]) == ("optimal", 1, 1)
     run("check", source, answer)
     answer.write_text(json.dumps(result | {"cost": 0}))

@@ -31,6 +31,10 @@ def test_plain_output_checks(tmp_path):
     )
 
 
+def test_names_pasted_from_a_terminal_check():
+    run("check", PLANT, "-", input=", ".join(run("solve", PLANT).stdout.split()))
+
+
 def test_json_of_a_no():
     result = run_json("solve", EXAMPLES / "overbooked.json", expect=20)
     assert (result["status"], result["sequence"], result["cost"]) == ("infeasible", None, None)

@@ -6,6 +6,8 @@ from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
 from satseq.cli.results import Destination, leave, load_in_time, write_report
 from satseq.cli.source import Source, takes_source
+from satseq.formats.output import write_errors
+from satseq.formats.text import printable
 
 
 @takes_source
@@ -19,9 +21,21 @@ def explain(
 ) -> None:
     """Say why no sequence exists, and which small changes would help."""
     instance = load_in_time(source, time_limit, "auto", Destination.of(source.file, output, as_json, None))
+    shown: list[str] = []
+
+    def show_early(found: "satseq.Explanation") -> None:
+        shown.extend(found.conflict_lines())
+        with write_errors("standard output"):
+            print(*map(printable, shown), sep="\n", flush=True)
+
     with progress_line() as progress:
         found = satseq.explain(
-            instance, time_limit=remaining(time_limit), workers=workers, seed=seed, progress=progress
+            instance,
+            time_limit=remaining(time_limit),
+            workers=workers,
+            seed=seed,
+            progress=progress,
+            on_conflict=None if as_json or output else show_early,
         )
-    write_report(found.to_dict(), found.lines(), output, as_json)
+    write_report(found.to_dict(), found.lines()[len(shown) :], output, as_json)
     leave(found.status, found.interrupted)

@@ -1,6 +1,5 @@
 """`satseq optimize` and `satseq dispatch`."""
 
-import sys
 from typing import Annotated
 
 import typer
@@ -12,6 +11,7 @@ from satseq.cli.limit import remaining
 from satseq.cli.results import Destination, load_in_time
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, brief, located
+from satseq.formats.output import write_text
 from satseq.formats.text import file_label, printable
 
 
@@ -90,8 +90,7 @@ def dispatch(
 
 
 def _announce(label: str) -> None:
-    sys.stdout.buffer.write(f"{printable(label)}\n".encode())
-    sys.stdout.buffer.flush()
+    write_text("-", f"{printable(label)}\n")
 
 
 def _weight(text: str) -> tuple[str, float]:

@@ -1,6 +1,7 @@
 """`satseq reduce` and `satseq verify-reduction`."""
 
 import json
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -81,11 +82,12 @@ def verify_reduction(
     """Solve both sides of a reduction, and carry the witnesses both ways."""
     from satseq.reductions.families import GRAPHS_UP_TO
 
-    paths = sources or []
+    generated = all_graphs is not None or random_graphs or random_partitions
+    paths = sources or ([] if generated or sys.stdin is None or sys.stdin.isatty() else ["-"])
     for path in paths or ["-"]:
         require_outputs(path, output)
     if witness is not None:
-        if len(paths) != 1 or all_graphs or random_graphs or random_partitions:
+        if len(paths) != 1 or generated:
             raise InputError("--witness needs exactly one SOURCE")
         source = one_source(paths[0], reduction)
         known = satseq.load_witness(witness, source)
@@ -95,7 +97,7 @@ def verify_reduction(
             output,
             as_json,
         )
-    if not paths and all_graphs is None and not random_graphs and not random_partitions:
+    if not paths and not generated:
         raise InputError(
             "name a SOURCE (- for standard input), --all-graphs, --random-graphs or --random-partitions"
         )
@@ -124,21 +126,29 @@ def _report(
     as_json = as_json or plain_ending(output or "") in (".json", ".jsonl")
     tally: Counter[tuple[str, bool | None]] = Counter()
     yes: Counter[str] = Counter()
-    with writing(output or "-") as stream, progress_bar(total) as (advance, paused):
-        previous = None
-        for each in verifications:
-            if as_json or each.agree is not True or max(tally.total() + 1, total or 0) <= _SHOWN_IN_FULL:
-                lines = [json.dumps(each.to_dict(), default=str)] if as_json else map(printable, _lines(each))
-                with paused():
-                    stream.write("".join(f"{line}\n" for line in lines).encode())
-                    stream.flush()
-            tally[each.reduction, each.agree] += 1
-            yes[each.reduction] += each.source_answer is True
-            advance(each.source != previous)
-            previous = each.source
-    for name in yes:
-        counts = ", ".join(f"{tally[name, agree]:,} {word.lower()}" for agree, word in _VERDICTS.items())
-        say(f"{name}: {counts}; the source's answer is yes for {yes[name]:,}")
+    with writing(output or "-") as stream:
+
+        def write(lines: Iterable[str]) -> None:
+            stream.write("".join(f"{printable(line)}\n" for line in lines).encode())
+            stream.flush()
+
+        with progress_bar(total) as (advance, paused):
+            previous = None
+            for each in verifications:
+                if as_json or each.agree is not True or max(tally.total() + 1, total or 0) <= _SHOWN_IN_FULL:
+                    with paused():
+                        write([json.dumps(each.to_dict(), default=str)] if as_json else _lines(each))
+                tally[each.reduction, each.agree] += 1
+                yes[each.reduction] += each.source_answer is True
+                advance(each.source != previous)
+                previous = each.source
+        for name in yes:
+            counts = ", ".join(f"{tally[name, agree]:,} {word.lower()}" for agree, word in _VERDICTS.items())
+            summary = f"{name}: {counts}; the source's answer is yes for {yes[name]:,}"
+            if as_json:
+                say(summary)
+            else:
+                write([summary])
     verdict = overall(agree for _, agree in tally)
     raise typer.Exit({True: Exit.DONE, False: Exit.REJECTED, None: Exit.UNDECIDED}[verdict])
 

@@ -47,7 +47,7 @@ class Destination:
         format = plan_format(output or "-", format, default)
         if as_json and format != "json" and output in (None, "-"):
             raise InputError(f"--json and --format {format} cannot both go to standard output; give -o")
-        return cls(output, format, as_json and output not in (None, "-"))
+        return cls(output, format, as_json and format != "json")
 
     def finish(self, result: "Result", written: bool = False) -> NoReturn:
         """Write the result, sum it up on standard error, and exit with the code of its status."""

@@ -63,22 +63,26 @@ class Explanation:
         """The explanation in words."""
         if self.status != "infeasible":
             return [f"{self.status}: {self.reason}"]
-        lines = [
+        return self.conflict_lines() + self._change_lines()
+
+    def conflict_lines(self) -> list[str]:
+        """The first part of `lines`, which is final before the changes are tried."""
+        return [
             "No sequence exists.",
             "",
             "These rules conflict" + (":" if self.minimal else " (not proved minimal):"),
+            *(f"  rules[{index}]  {self.instance.rules[index]}" for index in self.conflict),
+            "",
+            self.reason or "",
+            "",
         ]
-        lines += [f"  rules[{index}]  {self.instance.rules[index]}" for index in self.conflict]
-        lines += ["", self.reason or "", ""]
-        lines.append(
-            "Any one of these changes gives a sequence:"
-            if self.changes
-            else "No single change that was tried gives a sequence."
-        )
-        lines += [
-            f"  {each.description}{'' if each.smallest else ' (not proved smallest)'}"
-            for each in self.changes
+
+    def _change_lines(self) -> list[str]:
+        lines = [
+            f"  {each.description}{' (not proved smallest)' * (not each.smallest)}" for each in self.changes
         ]
-        return lines + (
-            [] if self.changes_complete else ["Some changes were not decided within the time limit."]
+        heading = (
+            "Any one of these changes gives a sequence:" if lines else "No single change was found to help."
         )
+        undecided = [] if self.changes_complete else ["Some changes were not decided in time."]
+        return [heading, *lines, *undecided]

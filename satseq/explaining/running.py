@@ -30,13 +30,20 @@ def explain(
     workers: int | None = None,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
+    on_conflict: Callable[[Explanation], None] | None = None,
 ) -> Explanation:
-    """Why there is no sequence, and what would help. At the time limit or on Ctrl-C, what is known so far."""
+    """Why there is no sequence, and what would help. At the time limit or on Ctrl-C, what is known so far.
+
+    `on_conflict` is given the conflict and its reason before the slower search for changes begins.
+    """
     clock = Clock(time_limit)
     require_instance(instance)
     inquiry = _Inquiry(instance, clock, worker_count(workers), fields.whole(seed, "seed"), progress)
     try:
-        inquiry.run()
+        if inquiry.find_conflict():
+            if on_conflict:
+                on_conflict(inquiry.found)
+            inquiry.try_changes()
     except KeyboardInterrupt:
         inquiry.found = replace(inquiry.found, interrupted=True)
     return replace(inquiry.found, seconds=clock.elapsed)
@@ -58,7 +65,7 @@ class _Inquiry:
         self.found = Explanation(instance=instance, status="unknown", reason="undecided when the run ended")
         self.weights: WeightCertificate | None = None
 
-    def run(self) -> None:
+    def find_conflict(self) -> bool:
         outcome, sequence = self._decide(self.instance, self.clock)
         if outcome.status != "infeasible":
             reason = (
@@ -67,13 +74,13 @@ class _Inquiry:
                 else outcome.reason
             )
             self.found = replace(self.found, status=outcome.status, sequence=sequence, reason=reason)
-            return
+            return False
         self.found = replace(self.found, status="infeasible", changes_complete=False)
         self._narrow(range(len(self.instance.rules)), outcome)
         self._shrink_conflict()
         if self.weights is None:
             self._look_for_weights()
-        self._try_changes()
+        return True
 
     def _decide(self, instance: Instance, clock: Clock) -> tuple[Outcome, list[str] | None]:
         problem = None if clock.expired else lowered(instance, clock)
@@ -127,7 +134,7 @@ class _Inquiry:
         if problem is not None and (outcome := call(weights_task(conflict, problem, undecided("")), clock)):
             self._narrow(self.found.conflict, outcome)
 
-    def _try_changes(self) -> None:
+    def try_changes(self) -> None:
         candidates = levers(
             self.instance, self.found.conflict, self.weights.weights if self.weights else None
         )

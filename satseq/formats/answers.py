@@ -73,6 +73,9 @@ def parse_answer(data: bytes, instance: Instance) -> Answer | Certificate:
     ]
     if lines and lines[0] not in known and lines[0][0] in "{[":
         return _from_json(instance, parse_json(text))
+    words = re.findall(r"[^\s,]+", text) if lines and lines[0] not in known else []
+    if len(words) == instance.length > 1 and all(word in known for word in words):
+        lines = words  # names in running text, as a terminal shows them
     if any(line in known for line in lines[:5]) or not any(re.search("[,;\t]", line) for line in lines[:50]):
         return _from_labels(instance, [known.get(line, line) for line in lines])
     return _from_rows(instance, read_rows(text), known)

@@ -21,7 +21,7 @@ def require_writable(path: PathLike | None) -> None:
     """Fail now, rather than after a long run, if `path` cannot be written."""
     if path is None or os.fspath(path) == "-" or _is_stream(path):
         return
-    with _write_errors(path):
+    with write_errors(path):
         scratch = _scratch_beside(os.path.realpath(path))
         open(scratch, "xb").close()
         os.unlink(scratch)
@@ -34,12 +34,12 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
     The endings `.gz` and `.xz` compress.
     """
     if os.fspath(path) == "-":
-        with _write_errors("standard output"):
+        with write_errors("standard output"):
             sys.stdout.flush()
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
         return
-    with _write_errors(path), _replacing(path) as raw, _compressed(raw, os.fspath(path).lower()) as stream:
+    with write_errors(path), _replacing(path) as raw, _compressed(raw, os.fspath(path).lower()) as stream:
         yield stream
 
 
@@ -49,7 +49,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 @contextmanager
-def _write_errors(path: PathLike) -> Iterator[None]:
+def write_errors(path: PathLike) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
