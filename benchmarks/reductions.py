@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterator
 
+import satseq
 from benchmarks.harness import SATSEQ, Bench, measure, table
 
 
-def run(bench: Bench) -> Iterator[str]:
+def paths(bench: Bench) -> Iterator[str]:
     graphs = bench.data / "graphs"
     spacing, limit = ("--reduction", "hampath-spacing"), ("--time-limit", 30)
     cases = {
@@ -37,14 +38,15 @@ def run(bench: Bench) -> Iterator[str]:
             [title, *(verdicts.count(each) for each in (True, False, None)), done.seconds, done.megabytes]
         )
     yield table("Hamiltonian path", ["sources", "agree", "disagree", "undecided", "seconds", "MB"], rows)
+
+
+def partitions(bench: Bench) -> Iterator[str]:
     yield table(
         "3-Partition, six sources a row", ["m", "b", "yes", "no", "agree", "slowest (s)"], _partitions(bench)
     )
 
 
 def _partitions(bench: Bench) -> Iterator[list[object]]:
-    import satseq
-
     for triples, bound in ((2, 20), (3, 28), (4, 39), (4, 40)):
         runs = []
         for source in satseq.random_partitions(6, triples, bound):

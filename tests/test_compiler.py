@@ -66,6 +66,12 @@ def test_counts_past_the_counter_budget(monkeypatch):
         assert listed(known(seed)[0], Settings()) == known(seed)[1]
 
 
+def test_counters_alone_enforce_their_windows(monkeypatch):
+    monkeypatch.setattr(counters, "_LONG_WINDOW", 1)
+    for seed in range(2000):
+        assert listed(known(seed)[0], Settings(lean=True)) == known(seed)[1], seed
+
+
 @settings(max_examples=200)
 @given(tiny_instances())
 def test_a_corridor_only_loses_solutions(instance):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from encoders.prefix import PrefixCounter
 from satseq.compiler.bands import Growth, Tally, band, capacity_growth, reach_growths
 from satseq.compiler.line import Line
 from satseq.compiler.settings import Settings
-from satseq.forms import Capacity, Form, Reach
+from satseq.forms import Capacity, Form, Problem, Reach
 
 # Unary counters grow with the square of the line. Each of the two passes spends at most this many variables.
 _COUNTER_BUDGET = 600_000
 _FEW_CARS = 2
 _FEW_SETS = 12
+_LONG_WINDOW = 10
 
 
 def add_class_counts(line: Line, settings: Settings) -> None:
@@ -40,22 +42,46 @@ def add_class_counts(line: Line, settings: Settings) -> None:
                 at_least(line.formula, rows, count, line.encoding)
 
 
-def add_option_counters(line: Line, forms: Sequence[Form], settings: Settings) -> None:
-    """Implied constraints: a counter for each set of classes that a rule counts, with that rule on it."""
-    budget = _COUNTER_BUDGET
+@dataclass
+class CountedSets:
+    """The sets of classes that share one tally, and the forms that their counters enforce."""
+
+    sets: list[frozenset[int]] = field(default_factory=list)
+    forms: list[Form] = field(default_factory=list)
+
+
+def plan_option_counters(
+    problem: Problem, forms: Sequence[Form], settings: Settings
+) -> dict[Tally, CountedSets]:
+    """A counter for each set of classes that a rule counts, while the budget lasts."""
+    budget, planned = _COUNTER_BUDGET, {}
+    for tally, counted in _tallies(problem, forms, settings.corridor).items():
+        edges = band(tally)
+        cells = 0 if edges is None else len(counted.sets) * int((edges[1] - edges[0]).sum())
+        if cells <= budget or settings.corridor is not None:
+            budget -= cells
+            planned[tally] = counted
+    return planned
+
+
+def add_option_counters(line: Line, planned: dict[Tally, CountedSets]) -> None:
+    """Implied constraints: each counter with the rules on it."""
     with line.formula.group("prefix counters"):
-        for tally, sets in _tallies(line, forms, settings.corridor).items():
-            edges = band(tally)
-            cells = 0 if edges is None else len(sets) * int((edges[1] - edges[0]).sum())
-            if cells <= budget or settings.corridor is not None:
-                budget -= cells
-                _count(line, np.array([line.selected(members) for members in sets]), tally)
+        for tally, counted in planned.items():
+            _count(line, np.array([line.selected(members) for members in counted.sets]), tally)
 
 
-def _tallies(line: Line, forms: Sequence[Form], corridor: int | None) -> dict[Tally, list[frozenset[int]]]:
+def without_long_windows(forms: Sequence[Form], planned: dict[Tally, CountedSets]) -> list[Form]:
+    """Leave out the long windows that a counter enforces: a second encoding of them only slows a solver."""
+    enforced = (form for counted in planned.values() for form in counted.forms)
+    long = {id(form) for form in enforced if isinstance(form, Capacity) and form.window >= _LONG_WINDOW}
+    return [form for form in forms if id(form) not in long]
+
+
+def _tallies(problem: Problem, forms: Sequence[Form], corridor: int | None) -> dict[Tally, CountedSets]:
     """The counted sets, grouped by what is known of them."""
-    problem = line.problem
     growths: dict[frozenset[int], list[Growth]] = defaultdict(list)
+    enforced: dict[frozenset[int], list[Form]] = defaultdict(list)
     for form in forms:
         if isinstance(form, Reach):
             growths[form.members] += reach_growths(form, problem.length, problem.total(form.members))
@@ -64,15 +90,17 @@ def _tallies(line: Line, forms: Sequence[Form], corridor: int | None) -> dict[Ta
         if isinstance(form, Capacity) and len(set(form.loads.values())) == 1:
             members = frozenset(form.loads)
             inside = members in growths or everyone - members not in growths
-            growths[members if inside else everyone - members].append(
-                capacity_growth(form, problem.length, inside)
-            )
-    grouped = defaultdict(list)
+            members = members if inside else everyone - members
+            growths[members].append(capacity_growth(form, problem.length, inside))
+            enforced[members].append(form)
+    grouped: dict[Tally, CountedSets] = defaultdict(CountedSets)
     for members, known in growths.items():
         total = problem.total(members)
         # The count of a few cars says nothing that their classes' counters do not.
         if min(total, problem.length - total) > _FEW_CARS or len(growths) <= _FEW_SETS:
-            grouped[Tally(problem.length, total, tuple(known), corridor)].append(members)
+            counted = grouped[Tally(problem.length, total, tuple(known), corridor)]
+            counted.sets.append(members)
+            counted.forms += enforced[members]
     return grouped
 
 

@@ -6,7 +6,12 @@ import numpy as np
 
 from cnf_out.formula import Formula, FormulaTooLarge
 from satseq.compiler.costs import add_costs
-from satseq.compiler.counters import add_class_counts, add_option_counters
+from satseq.compiler.counters import (
+    add_class_counts,
+    add_option_counters,
+    plan_option_counters,
+    without_long_windows,
+)
 from satseq.compiler.line import Line
 from satseq.compiler.neighbours import add_neighbours
 from satseq.compiler.rules import add_hard_rules
@@ -23,12 +28,13 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
     formula = Formula(settings.max_clauses)
     hard = [form for form in problem.forms if form.level == 0]
     soft = [form for form in problem.forms if form.level > 0]
+    counters = plan_option_counters(problem, hard, settings) if settings.implied else {}
     try:
         line = Line(formula, problem, settings.encoding)
         add_class_counts(line, settings)
-        add_hard_rules(line, hard)
+        add_hard_rules(line, without_long_windows(hard, counters) if settings.lean else hard)
         if settings.implied:
-            add_option_counters(line, hard, settings)
+            add_option_counters(line, counters)
             add_neighbours(line, hard)
         add_costs(line, soft)
         if settings.symmetry:

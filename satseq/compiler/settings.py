@@ -10,13 +10,17 @@ from satseq.model import fields
 
 @dataclass(frozen=True)
 class Settings:
-    """`corridor` keeps every prefix count that near its even share, which can lose solutions."""
+    """`corridor` keeps every prefix count that near its even share, which can lose solutions.
+
+    `lean` encodes a long window by its prefix counter alone, where it has one.
+    """
 
     encoding: str = DEFAULT_ENCODING
     implied: bool = True
     symmetry: bool = True
     corridor: int | None = None
     max_clauses: int = limits.CLAUSES
+    lean: bool = False
 
     def __post_init__(self) -> None:
         require_choice("encoding", self.encoding, ENCODINGS)

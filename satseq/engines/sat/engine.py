@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from cnf_out.dimacs import write_dimacs
+from encoders.names import DEFAULT_ENCODING
 from satseq.certificates.kinds import ProofCertificate
 from satseq.compiler.passes import compile_problem, line_of_model, variables_of_line
 from satseq.compiler.settings import Settings
@@ -35,6 +36,7 @@ def run(
     if outcome := settled(problem):
         return outcome
     require_size(problem, settings)
+    settings = replace(settings, lean=settings.encoding == DEFAULT_ENCODING)
     restricted = restricted_first and settings.implied and BACKENDS[solver].budgets
     if restricted and (line := _restricted_line(problem, settings, solver, seed, conflicts, report)):
         return found(line)
