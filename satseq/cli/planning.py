@@ -72,9 +72,8 @@ def dispatch(
     destination = Destination.of(source.file, output, as_json, format)
     instance = source.load()
     weights = dict(map(_weight, weight or ()))
-    satseq.Dispatcher(
-        instance, strategy=strategy, weights=weights
-    )  # so that its faults do not blame the arrivals
+    if arrivals is not None:  # faults of the instance or the flags must not be blamed on that file
+        satseq.Dispatcher(instance, strategy=strategy, weights=weights)
     live = arrivals == "-" and (output is not None or destination.format in ("text", "renault"))
     with located(file=arrivals and file_label(arrivals)):
         result = satseq.dispatch(

@@ -62,7 +62,7 @@ class _Windows(Machine):
         return not self.overfull and symbol <= min(state, default=self.form.limit)
 
     def cost(self, state: tuple[int, ...], symbol: int, place: int) -> int:
-        rooms = (self.form.limit, *state)[self.phase(place)[0] : self.phase(place)[1]]
+        rooms = (self.form.limit, *state)[slice(*self.phase(place))]
         return sum(symbol - room for room in rooms if room < symbol)
 
     def phase(self, place: int) -> tuple[int, int]:

@@ -33,14 +33,14 @@ def improve(
     deadline = time.monotonic() + seconds
     line = first_line(problem, seed, batches_up_to_level=1) if start is None else start
     pause = 0.2 + problem.length * (len(problem.forms) + 5) / 500_000  # the parent checks every report
-    for level in range(1, problem.levels + 1):
+    for level, level_floor in enumerate(floors(problem), 1):
         board = board_of(
             problem.with_forms([form for form in problem.forms if form.level <= level]), line, seed
         )
-        floor = floors(problem)[level - 1] - fixed_cost(problem, level)
+        floor = level_floor - fixed_cost(problem, level)
         phase_end = time.monotonic() + _PHASE_SHARE * (deadline - time.monotonic())
         best, gained_at, unreported, reported_at = board.best_costs.tolist(), 0, True, 0.0
-        for moves in walking(board, budget if len(problem.classes) > 1 else 0):
+        for moves in walking(board, budget):
             if board.best_costs.tolist() != best:
                 best, gained_at, unreported = board.best_costs.tolist(), moves, True
             if unreported and time.monotonic() - reported_at > pause:

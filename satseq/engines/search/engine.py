@@ -23,8 +23,6 @@ def run(problem: Problem, seed: int = 0, moves: int | None = None, report: Repor
         return (
             outcome if outcome.status == "feasible" else undecided(f"{outcome.reason}; search proves nothing")
         )
-    if len(problem.classes) == 1:  # there is only one line
-        moves = 0
     board = board_of(problem, spread_line(problem, seed), seed)
     reported = time.monotonic()
     for judged in walking(board, moves):
@@ -42,6 +40,8 @@ def walking(board: Board, moves: int | None) -> Iterator[int]:
     Sideways moves alone do best on most lines. When they stop gaining, the line is heated and slowly cooled,
     each time for twice as long.
     """
+    if np.ptp(board.line[board.start : board.stop]) == 0:  # one class, so there is only one line
+        return
     length = board.stop - board.start
     patience = min(10 * length**3, _PATIENCE_PER_CAR * length)
     step = min(_MOVES_PER_CALL, max(patience // 20, 1000))
