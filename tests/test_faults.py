@@ -1,9 +1,8 @@
 """Limits, signals and failing writes: a clear end, no damaged file and no process left behind."""
 
-import os
-import signal
 import sys
 import time
+from contextlib import suppress
 
 import networkx as nx
 import psutil
@@ -21,13 +20,21 @@ ENDLESS = satseq.reduce(nx.complete_bipartite_graph(20, 22), "hampath-spacing").
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and devices")
 
 
+def wait_for(condition):
+    """The condition's first true value. The bound ends a hung test and measures no speed."""
+    for _ in range(1200):
+        if value := condition():
+            return value
+        time.sleep(0.05)
+    raise AssertionError("waited in vain")
+
+
 def busy_children(process):
-    for _ in range(600):
-        children = psutil.Process(process.pid).children(recursive=True)
+    children = psutil.Process(process.pid).children(recursive=True)
+    with suppress(psutil.NoSuchProcess):  # a worker may end between the two looks
         if any(child.cpu_times().user > 0.7 for child in children):
             return children
-        time.sleep(0.05)
-    raise AssertionError("no worker started")
+    return None
 
 
 def has_ended(process):
@@ -42,11 +49,10 @@ def has_ended(process):
 def test_a_signal_leaves_nothing_behind(tmp_path, number, code):
     (tmp_path / "plan.json").write_text("the old plan")
     with start("solve", saved(ENDLESS, tmp_path), "--engine", "sat", "-o", tmp_path / "plan.json") as process:
-        children = busy_children(process)
+        children = wait_for(lambda: busy_children(process))
         process.send_signal(number)
         assert "Traceback" not in process.communicate(timeout=30)[1]
-    psutil.wait_procs([child for child in children if not has_ended(child)], timeout=2)
-    assert process.returncode == code and all(map(has_ended, children))
+    assert process.returncode == code and wait_for(lambda: all(map(has_ended, children)))
     assert (tmp_path / "plan.json").read_text() == "the old plan" and len(list(tmp_path.iterdir())) == 2
 
 
@@ -55,22 +61,20 @@ def test_the_time_limit_gives_unknown(tmp_path):
     assert (result["status"], result["sequence"]) == ("unknown", None)
 
 
-def crash(report):
-    os.kill(os.getpid(), signal.SIGKILL)
-
-
-def exhaust(report):
-    raise MemoryError
-
-
 @on_linux
-@pytest.mark.parametrize("fault", ["crash", "exhaust"])
-def test_a_failing_worker_costs_only_its_engine(monkeypatch, fault):
-    monkeypatch.setattr(Schedule, "search", lambda *_: Task("search", f"{__name__}:{fault}", ()))
-    instance = satseq.generate(60, 3)
-    assert satseq.solve(instance, workers=2).engine == "sat"
+@pytest.mark.parametrize(("fault", "cause"), [("crash", "status -9"), ("exhaust", "memory")])
+@pytest.mark.parametrize(("workers", "winners"), [(1, {"sat"}), (2, {"sat", "dp"})])
+def test_a_failing_worker_costs_only_its_engine(monkeypatch, fault, cause, workers, winners):
+    # The engines that start first all fail, so an answer can only come after a fault.
+    for engine in ("search", "flow"):
+        task = Task(engine, f"tests.support.faults:{fault}", ())
+        monkeypatch.setattr(Schedule, engine, lambda *_, task=task, **__: task)
+    instance, reports = satseq.generate(60, 3), []
+    result = satseq.solve(instance, workers=workers, progress=reports.append)
+    assert cause in reports[0]
+    assert result.engine in winners and satseq.check(instance, result.sequence).valid
     with pytest.raises(satseq.InternalError, match="search engine failed"):
-        satseq.solve(instance, engine="search")
+        satseq.solve(instance, engine="search", workers=workers)
 
 
 def test_an_unwritable_output_is_reported_before_solving(tmp_path):
@@ -106,7 +110,9 @@ def test_a_formula_past_the_limit(tmp_path):
     path = saved(satseq.generate(100, 4), tmp_path)
     for command in (["encode", "-o", "-"], ["solve", "--engine", "sat"]):
         assert "--max-clauses" in run(*command, path, "--max-clauses", 1000, expect=2).stderr
-    assert run_json("solve", path, "--max-clauses", 1000)["engine"] == "search"
+    assert run_json("solve", path, "--max-clauses", 1000, "--workers", 1)["engine"] == "search"
+    result = run_json("solve", path, "--max-clauses", 1000, "--workers", 2)
+    assert result["status"] == "feasible" and result["engine"] != "sat"
 
 
 def test_a_file_past_the_limit(tmp_path):
