@@ -47,9 +47,11 @@ def test_flow_bounds_never_pass_the_least_cost():
 
 @given(tiny_instances(costs=True, cars=40))
 def test_starting_lines_hold_the_order(instance):
+    # Only the first level is batched.
+    instance = replace(instance, rules=[replace(rule, priority=1) for rule in instance.rules])
     problem = lower(instance, costs=True)
     if problem.length:
-        assert sorted(problem.type_names(first_line(problem, 0, 9))) == sorted(
+        assert sorted(problem.type_names(first_line(problem, 0))) == sorted(
             each.name for each in instance.types for _ in range(each.count)
         )
 

@@ -31,7 +31,7 @@ def improve(
 ) -> None:
     """One level is added at a time: while later levels count, they veto the sideways moves that it needs."""
     deadline = time.monotonic() + seconds
-    line = first_line(problem, seed, batches_up_to_level=1) if start is None else start
+    line = first_line(problem, seed) if start is None else start
     pause = 0.2 + problem.length * (len(problem.forms) + 5) / 500_000  # the parent checks every report
     for level, level_floor in enumerate(floors(problem), 1):
         board = board_of(

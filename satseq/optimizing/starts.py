@@ -6,12 +6,10 @@ from satseq.engines.search.engine import spread_line
 from satseq.forms import Capacity, Problem, Switch
 
 
-def first_line(problem: Problem, seed: int, batches_up_to_level: int) -> list[int]:
-    """In batches if a level up to the given one counts changes: search is slow to gather them."""
+def first_line(problem: Problem, seed: int) -> list[int]:
+    """In batches if a hard rule or the first level counts changes: search is slow to gather them."""
     line = list(spread_line(problem, seed))
-    switches = [
-        form for form in problem.forms if isinstance(form, Switch) and form.level <= batches_up_to_level
-    ]
+    switches = [form for form in problem.forms if isinstance(form, Switch) and form.level <= 1]
     return _batched(problem, min(switches, key=lambda form: form.level), line) if switches else line
 
 
