@@ -20,14 +20,14 @@ def distance(bench: Bench) -> list[Path]:
     return sorted((bench.data / "distance").glob("*.json"))
 
 
-def generated(bench: Bench) -> list[Path]:
+def generated(bench: Bench, prefix: str = "", seed: int = 100) -> list[Path]:
     """200 cars with 8 to 12 options: counted off a valid line, or drawn from 30 types with no promise."""
     shapes = [(kind, True, 0.88, None) for kind in ("ratio", "gap", "mixed")]
     shapes += [(kind, False, 0.8, 30) for kind in ("ratio", "gap")]
     paths = []
     for options in (8, 10, 12):
         for kind, feasible, load, types in shapes:
-            paths.append(bench.out / f"{'planted' if feasible else 'random'}-{kind}-{options}.json")
+            paths.append(bench.out / f"{prefix}{'planted' if feasible else 'random'}-{kind}-{options}.json")
             shape = {"kind": kind, "feasible": feasible, "load": load, "types": types}
-            satseq.save(satseq.generate(200, options, **shape, seed=100 + len(paths)), paths[-1])
+            satseq.save(satseq.generate(200, options, **shape, seed=seed + len(paths)), paths[-1])
     return paths

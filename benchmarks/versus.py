@@ -25,13 +25,25 @@ def run(bench: Bench) -> Iterator[str]:
     }
     results = {}
     for title, paths in groups.items():
-        results[title] = {
-            name: bench.attempts(name, command, paths, LIMIT, cores)
-            for name, (command, cores) in CONTENDERS.items()
-        }
+        results[title] = _contest(bench, paths)
         yield _summary(title, results[title])
         yield _details(title, paths, results[title])
     _cactus(results, bench.out / "cactus.png")
+
+
+def held_out(bench: Bench) -> Iterator[str]:
+    """The generated shapes under other seeds. Tuning on these would spoil them."""
+    paths = sets.generated(bench, "held-out-", seed=200)
+    results = _contest(bench, paths)
+    yield _summary("Held-out set", results)
+    yield _details("Held-out set", paths, results)
+
+
+def _contest(bench: Bench, paths: list[Path]) -> dict[str, list[Attempt]]:
+    return {
+        name: bench.attempts(name, command, paths, LIMIT, cores)
+        for name, (command, cores) in CONTENDERS.items()
+    }
 
 
 def _summary(title: str, results: dict[str, list[Attempt]]) -> str:
