@@ -35,7 +35,8 @@ def shortfall_weights(product: Product, counts: Sequence[int]) -> NDArray[np.flo
     solver = flow_program(product, counts, -1, exact=False, solver="ipm")
     if not highs.run(solver) or -solver.getObjectiveValue() > sum(counts) - 1e-5:
         return None
-    return 1 + np.array(solver.getSolution().row_dual[: len(counts)])
+    duals: NDArray[np.float64] = np.array(solver.getSolution().row_dual[: len(counts)])
+    return 1 + duals
 
 
 def integer_line(product: Product, counts: Sequence[int], seed: int) -> list[int] | None:

@@ -55,7 +55,7 @@ def _compiled(function: Function) -> Function:
 
 def _inlined(function: Function) -> Function:
     """For the kernel's own use: leaving out the wrappers for Python shortens the first compile."""
-    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(function, **options))
 
 
