@@ -55,6 +55,7 @@ def _compiled(function: Function) -> Function:
 
 def _inlined(function: Function) -> Function:
     """For the kernel's own use: leaving out the wrappers for Python shortens the first compile."""
+    # A dict, because numba's type stubs refuse `no_cpython_wrapper` as a keyword.
     options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(function, **options))
 
