@@ -44,7 +44,7 @@ def run(bench: Bench) -> Iterator[str]:
 def _moves(bench: Bench) -> list[str]:
     from satseq.engines.search import engine
     from satseq.engines.search.board import board_of
-    from satseq.lowering import lower
+    from satseq.lowering.rules import lower
 
     rates = []
     for path in sets.csplib(bench, "hard", "infeasible"):

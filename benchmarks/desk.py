@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import satseq
 from benchmarks.harness import SATSEQ, Bench, measure, table
-from satseq import limits
+from satseq.model import limits
 
 
 def run(bench: Bench) -> Iterator[str]:

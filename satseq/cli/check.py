@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import satseq
-from satseq import limits
 from satseq.cli import options
 from satseq.cli.console import Exit
 from satseq.cli.results import require_outputs, write_report
 from satseq.cli.source import Source, takes_source
 from satseq.errors import AnswerError
+from satseq.model import limits
 
 if TYPE_CHECKING:
-    from satseq.formats.answers import Answer
+    from satseq.formats.answers.sequences import Answer
     from satseq.model.instance import Instance
 
 CHECK_FORMAT = "satseq-check/1"
@@ -33,7 +33,7 @@ def check(
     max_clauses: options.MaxClauses = limits.CLAUSES,
 ) -> None:
     """Verify a sequence or a certificate, with no solver."""
-    from satseq.formats.answers import Answer, read_answer
+    from satseq.formats.answers.sequences import Answer, read_answer
 
     require_outputs(source.file, output)
     require_outputs(answer, output)

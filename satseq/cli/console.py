@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from enum import IntEnum
 
-from satseq.formats.text import printable
+from satseq.formats.io.text import printable
 
 
 class Exit(IntEnum):

@@ -6,8 +6,8 @@ from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
 from satseq.cli.results import Destination, leave, load_in_time, write_report
 from satseq.cli.source import Source, takes_source
-from satseq.formats.output import write_errors
-from satseq.formats.text import printable
+from satseq.formats.io.output import write_errors
+from satseq.formats.io.text import printable
 
 
 @takes_source

@@ -7,12 +7,12 @@ import typer
 
 import satseq
 from encoders.names import DEFAULT_ENCODING, ENCODINGS
-from satseq import limits
 from satseq.cli import options
 from satseq.cli.console import say
 from satseq.cli.results import Destination, require_outputs
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, located
+from satseq.model import limits
 
 
 @takes_source
@@ -35,7 +35,7 @@ def encode(
     max_clauses: options.MaxClauses = limits.CLAUSES,
 ) -> None:
     """Write the instance as a formula for another solver."""
-    from satseq.exporting import format_of
+    from satseq.formats.formulas.export import format_of
 
     format = format_of(output or "", format)
     if stats and format not in ("dimacs", "wcnf"):

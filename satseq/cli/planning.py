@@ -11,8 +11,8 @@ from satseq.cli.limit import remaining
 from satseq.cli.results import Destination, load_in_time
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, brief, located
-from satseq.formats.output import write_text
-from satseq.formats.text import file_label, printable
+from satseq.formats.io.output import write_text
+from satseq.formats.io.text import file_label, printable
 
 
 @takes_source
@@ -65,7 +65,7 @@ def dispatch(
     seed: options.Seed = 0,
 ) -> None:
     """Sequence the cars just in time, one choice after another."""
-    from satseq.formats.answers import read_arrivals
+    from satseq.formats.answers.sequences import read_arrivals
 
     if arrivals == source.file == "-":
         raise InputError("the instance and the arrivals cannot both come from standard input")

@@ -34,7 +34,7 @@ def plot(
     time_limit: options.TimeLimit = 20,
 ) -> None:
     """Draw a line and its drift; for a graph as FILE, also the path that its reduction recovers."""
-    from satseq.pictures.figures import picture_format
+    from satseq.views.figures import picture_format
 
     output = output or f"{Path(source.file).resolve().stem}.png"
     picture_format(output)

@@ -15,7 +15,7 @@ from satseq.cli import options
 from satseq.cli.console import Exit, progress_bar, say
 from satseq.cli.results import require_outputs
 from satseq.errors import InputError, located
-from satseq.formats.text import printable
+from satseq.formats.io.text import printable
 
 if TYPE_CHECKING:
     from satseq.reductions.sources import Source
@@ -120,7 +120,7 @@ def _report(
     verifications: Iterable["Verification"], total: int | None, output: str | None, as_json: bool
 ) -> None:
     """Write each line as it comes, then the summary, and exit."""
-    from satseq.formats.output import plain_ending, writing
+    from satseq.formats.io.output import plain_ending, writing
     from satseq.reductions.verifying import overall
 
     as_json = as_json or plain_ending(output or "") in (".json", ".jsonl")

@@ -14,12 +14,12 @@ from satseq.cli.console import Exit, say
 from satseq.cli.limit import OutOfTime, within
 from satseq.cli.source import Source
 from satseq.errors import InputError
-from satseq.formats.output import plain_ending, require_writable, write_text
-from satseq.formats.text import printable
+from satseq.formats.io.output import plain_ending, require_writable, write_text
+from satseq.formats.io.text import printable
 
 if TYPE_CHECKING:
+    from satseq.checking.result import Result
     from satseq.model.instance import Instance
-    from satseq.result import Result
 
 _EXITS = {
     "feasible": Exit.DONE,
@@ -40,7 +40,7 @@ class Destination:
         cls, source: str, output: str | None, as_json: bool, format: str | None, *others: str | None
     ) -> "Destination":
         """Settled before the work begins, so that a bad path or format does not waste it."""
-        from satseq.formats.plans import plan_format
+        from satseq.views.plans import plan_format
 
         require_outputs(source, output, *others)
         default = "json" if as_json else "renault" if os.path.isdir(source) else "text"
@@ -53,7 +53,7 @@ class Destination:
         """Write the result, sum it up on standard error, and exit with the code of its status."""
         on_screen = sys.stdout.isatty() and self.output is None and self.format in ("text", "renault")
         if on_screen and result.sequence and not result.sequences:
-            from satseq.pictures.terminal import show_line
+            from satseq.views.terminal import show_line
 
             show_line(result, with_names=not written)
         elif not written:

@@ -7,13 +7,13 @@ import typer
 
 import satseq
 from encoders.names import ENCODINGS
-from satseq import limits
 from satseq.cli import options
 from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
 from satseq.cli.results import Destination, load_in_time
 from satseq.cli.source import Source, takes_source
 from satseq.errors import LimitError, located
+from satseq.model import limits
 
 
 @takes_source

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from encoders.prefix import Numbers
-from satseq.forms import Capacity, Reach
+from satseq.lowering.forms import Capacity, Reach
 
 _ROUNDS = 4  # any number is sound; more seldom narrows the band
 

@@ -9,7 +9,7 @@ from cnf_out.formula import FALSE, Literals
 from encoders.weighted import weighted_at_most
 from satseq.compiler.line import Line
 from satseq.compiler.rules import reach_clauses
-from satseq.forms import Capacity, Exclusion, Fixed, Form, Reach, Switch, level_weights
+from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Reach, Switch, level_weights
 
 _UNARY_EXCESS = 6
 

@@ -12,7 +12,7 @@ from encoders.prefix import PrefixCounter
 from satseq.compiler.bands import Growth, Tally, band, capacity_growth, reach_growths
 from satseq.compiler.line import Line
 from satseq.compiler.settings import Settings
-from satseq.forms import Capacity, Form, Problem, Reach
+from satseq.lowering.forms import Capacity, Form, Problem, Reach
 
 # Unary counters grow with the square of the line. Each of the two passes spends at most this many variables.
 _COUNTER_BUDGET = 600_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from cnf_out.formula import FALSE, Formula, Literals
 from encoders.cardinality import at_most
-from satseq.forms import Problem
+from satseq.lowering.forms import Problem
 
 # With more rules than this, tying every class to every option would dominate the formula.
 _DENSE_TIES = 24

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from cnf_out.linear import Columns, LinearProgram
-from satseq import limits
 from satseq.errors import LimitError
-from satseq.forms import Capacity, Exclusion, Fixed, Problem, Reach
+from satseq.lowering.forms import Capacity, Exclusion, Fixed, Problem, Reach
+from satseq.model import limits
 
 
 def linear_program(

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from satseq.compiler.line import Line
-from satseq.forms import Capacity, Form
+from satseq.lowering.forms import Capacity, Form
 
 _MAX_LITERALS = 5_000_000
 

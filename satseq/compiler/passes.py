@@ -19,7 +19,7 @@ from satseq.compiler.settings import Settings
 from satseq.compiler.size import require_size, too_large
 from satseq.compiler.symmetry import break_reversal
 from satseq.errors import AnswerError
-from satseq.forms import Problem
+from satseq.lowering.forms import Problem
 
 
 def compile_problem(problem: Problem, settings: Settings) -> Formula:

@@ -9,7 +9,7 @@ from cnf_out.formula import FALSE, TRUE, Literals
 from encoders.sliding import any_so_far, sliding_any, sliding_at_most, windows
 from encoders.weighted import weighted_at_most
 from satseq.compiler.line import Line
-from satseq.forms import Capacity, Exclusion, Fixed, Form, Reach
+from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Reach
 
 
 def add_hard_rules(line: Line, forms: Sequence[Form]) -> None:

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from encoders.names import DEFAULT_ENCODING, ENCODINGS
-from satseq import limits
 from satseq.errors import require_choice
-from satseq.model import fields
+from satseq.model import fields, limits
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from encoders.names import least_size
 from satseq.compiler.settings import Settings
 from satseq.errors import LimitError
-from satseq.forms import Capacity, Exclusion, Problem, Reach, Switch
+from satseq.lowering.forms import Capacity, Exclusion, Problem, Reach, Switch
 
 
 def estimated_clauses(problem: Problem, settings: Settings) -> int:

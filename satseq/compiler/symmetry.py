@@ -4,7 +4,7 @@ import numpy as np
 
 from cnf_out.formula import FALSE
 from satseq.compiler.line import Line
-from satseq.forms import Capacity, Exclusion, Fixed, Form, Reach, Switch
+from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Reach, Switch
 
 
 def reversible(form: Form, length: int) -> bool:

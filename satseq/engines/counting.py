@@ -1,7 +1,7 @@
 """Instant refutation: cut the line into windows, and add up what each can hold."""
 
 from satseq.engines.outcome import Outcome, outweighed, settled, undecided
-from satseq.forms import Capacity, Problem
+from satseq.lowering.forms import Capacity, Problem
 
 
 def greatest_load(form: Capacity, length: int) -> int:

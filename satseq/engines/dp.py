@@ -7,10 +7,11 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
-from satseq import limits
-from satseq.engines.machines import machine_of
-from satseq.engines.outcome import Outcome, Report, found, listed, settled, silent, undecided
-from satseq.forms import Problem
+from satseq.engines.outcome import Outcome, found, listed, settled, undecided
+from satseq.lowering.forms import Problem
+from satseq.lowering.machines import machine_of
+from satseq.model import limits
+from satseq.runtime.task import Report, silent
 
 _CELLS_PER_STATE = 25  # the machines' memories may take this many numbers for each state of the budget
 

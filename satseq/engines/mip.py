@@ -5,8 +5,9 @@ import numpy as np
 from satseq.compiler.linear import linear_program
 from satseq.compiler.settings import Settings
 from satseq.engines import highs
-from satseq.engines.outcome import Outcome, Report, found, settled, silent, undecided
-from satseq.forms import Capacity, Problem
+from satseq.engines.outcome import Outcome, found, settled, undecided
+from satseq.lowering.forms import Capacity, Problem
+from satseq.runtime.task import Report, silent
 
 # HiGHS accepts a variable 1e-6 from a whole number. Times a larger load, that can hide a violation.
 _LARGEST_SAFE_LOAD = 10_000

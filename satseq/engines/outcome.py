@@ -4,14 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from satseq.certificates.kinds import WeightCertificate
-from satseq.forms import Fixed, Problem
-
-Report = Callable[[object], None]
-
-
-def silent(_: object) -> None:
-    """A `Report` that drops everything."""
+from satseq.lowering.forms import Fixed, Problem
+from satseq.model.certificates import WeightCertificate
+from satseq.runtime.task import Report
 
 
 @dataclass(frozen=True)

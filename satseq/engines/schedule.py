@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
-from satseq import limits
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
+from satseq.engines import dp, jobs
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
-from satseq.forms import Problem
-from satseq.runtime.race import Task
+from satseq.lowering.forms import Problem
+from satseq.model import limits
+from satseq.runtime.task import Task
 
 ENGINES = ("auto", "sat", "flow", "dp", "mip", "search")
 _LONG_LINE = 500
@@ -40,21 +42,23 @@ class Schedule:
             case "search":
                 yield from (self.search(lane) for lane in range(self.workers))
             case "flow":
-                yield self._task("flow", "flow.engine:run", self.seed)
+                yield Task("flow", partial(jobs.flow, self.problem, self.seed))
             case "dp":
-                yield self._task("dp", "dp:run", self.state_budget)
+                yield self.dp(self.state_budget)
             case "mip":
-                yield self._task("mip", "mip:run", self.settings, self.seed)
+                yield Task("mip", partial(jobs.mip, self.problem, self.settings, self.seed))
 
     def listing(self, engine: str, wanted: int) -> Task:
         if engine == "dp":
-            return self._task("dp", "dp:list_lines", self.state_budget, wanted)
-        return self._task(
-            "sat", "sat.engine:list_lines", self.settings, self.solver or INCREMENTAL_SOLVER, wanted
-        )
+            return Task("dp", partial(dp.list_lines, self.problem, self.state_budget, wanted))
+        solver = self.solver or INCREMENTAL_SOLVER
+        return Task("sat", partial(jobs.sat_listing, self.problem, self.settings, solver, wanted))
 
     def counting(self) -> Task:
-        return self._task("dp", "dp:count", self.state_budget)
+        return Task("dp", partial(dp.count, self.problem, self.state_budget))
+
+    def dp(self, states: int) -> Task:
+        return Task("dp", partial(dp.run, self.problem, states))
 
     def sat(self, lane: int = 0, conflicts: int | None = None) -> Task:
         """Lane 0 tries pieces and corridors first on a long line. Lane 1 does what lane 0 does not."""
@@ -66,16 +70,17 @@ class Schedule:
             is_large = estimated_clauses(self.problem, self.settings) > _LARGE_FORMULA
             restricted_first = is_large or not restricted_first
         arguments = self.settings, self.solver or solver, self.seed + lane, conflicts, restricted_first
-        return self._task("sat", "sat.engine:run", *arguments)
+        return Task("sat", partial(jobs.sat, self.problem, *arguments))
 
     def search(self, lane: int = 0, moves: int | None = None) -> Task:
-        return self._task("search", "search.engine:run", self.seed + lane, moves)
+        return Task("search", partial(jobs.search, self.problem, self.seed + lane, moves))
 
     def flow(self, *, thorough: bool) -> Task:
-        return self._task("flow", f"flow.engine:refute_{'thoroughly' if thorough else 'quickly'}")
+        refute = jobs.thorough_flow_refutation if thorough else jobs.quick_flow_refutation
+        return Task("flow", partial(refute, self.problem))
 
     def proof(self) -> Task:
-        return self._task("sat", "sat.engine:prove", self.settings)
+        return Task("sat", partial(jobs.sat_proof, self.problem, self.settings))
 
     @property
     def formula_fits(self) -> bool:
@@ -113,7 +118,4 @@ class Schedule:
 
     def _slower_refutations(self) -> Iterator[Task]:
         yield self.flow(thorough=True)
-        yield self._task("dp", "dp:run", min(self.state_budget, _RACED_STATES))
-
-    def _task(self, name: str, target: str, *arguments: object) -> Task:
-        return Task(name, f"satseq.engines.{target}", (self.problem, *arguments))
+        yield self.dp(min(self.state_budget, _RACED_STATES))

@@ -4,8 +4,8 @@ import operator
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from satseq import limits
 from satseq.errors import InputError, LimitError, brief
+from satseq.model import limits
 
 
 def whole(value: Any, place: str, least: int | None = 0, most: int = limits.NUMBER) -> int:

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from satseq import limits
 from satseq.errors import InputError, brief, located, unknown
-from satseq.model import fields
+from satseq.model import fields, limits
 from satseq.model.rules import Ban, Change, Gap, Rule, Run
 
 Ends = Literal["free", "bounded"]

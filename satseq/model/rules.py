@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from satseq import limits
 from satseq.errors import InputError, brief, unknown
-from satseq.model import fields
+from satseq.model import fields, limits
 
 
 @dataclass(frozen=True, slots=True)

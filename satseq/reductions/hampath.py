@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from itertools import combinations
 from math import comb
 
-from satseq import limits
+from satseq.model import limits
 from satseq.model.instance import CarType, Instance
 from satseq.model.names import distinct
 from satseq.model.rules import Gap

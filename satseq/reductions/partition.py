@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import gcd
 
-from satseq import limits
+from satseq.model import limits
 from satseq.model.instance import CarType, Instance
 from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction

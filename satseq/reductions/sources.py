@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from satseq import limits
 from satseq.errors import InputError, brief
-from satseq.model import fields
+from satseq.model import fields, limits
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def as_source(value: Any, name: str | None = None) -> Source:
             raise InputError(DIRECTED)
         return PathSource.of(value.nodes, value.edges, name or str(value.name) or "graph")
     if isinstance(value, Mapping):
-        from satseq.formats.jsontext import keyed
+        from satseq.formats.io.jsontext import keyed
 
         keyed(value, ["items"], ["bound"])
         return PartitionSource.of(value["items"], value.get("bound"), name or "items")

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from satseq.checker import check
+from satseq.checking.sequences import check
 from satseq.errors import InputError, InternalError, LimitError, located
+from satseq.planning.solve import solve
 from satseq.reductions import exact
 from satseq.reductions.base import Reduction
 from satseq.reductions.catalog import fitting, reduce
 from satseq.reductions.sources import Source, as_source
 from satseq.runtime.clock import Clock
-from satseq.solving import solve
 
 VERIFICATION_FORMAT = "satseq-verification/1"
 _ANSWERS = {"feasible": True, "infeasible": False}

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 from satseq.runtime.clock import Clock
-from satseq.runtime.race import Task, call
+from satseq.runtime.race import call
+from satseq.runtime.task import Task
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -26,7 +27,7 @@ class ChildExecutor(ThreadPoolExecutor):
         *arguments: Arguments.args,
         **keywords: Arguments.kwargs,
     ) -> Future[Value]:
-        task = Task("a worker", f"{__name__}:run", (partial(function, *arguments, **keywords),))
+        task = Task("a worker", partial(run, partial(function, *arguments, **keywords)))
         return super().submit(call, task, self._clock)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:

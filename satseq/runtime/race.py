@@ -17,18 +17,10 @@ from typing import Any, Literal
 
 from satseq.errors import InternalError
 from satseq.runtime.clock import Clock
+from satseq.runtime.task import Task
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from satseq.runtime.worker import main; main()"
 _POLL_SECONDS = 0.1
-
-
-@dataclass(frozen=True)
-class Task:
-    """`target` is "module:function". It is called with `arguments` and a `report` function."""
-
-    name: str
-    target: str
-    arguments: tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -57,7 +49,7 @@ class _Child:
         sending, receiving = self._process.stdin, self._process.stdout
         assert sending and receiving
         try:
-            pickle.dump((self._task.target, self._task.arguments), sending)
+            pickle.dump(self._task.work, sending)
             sending.flush()
             kind = "report"
             while kind == "report":

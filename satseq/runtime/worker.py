@@ -5,17 +5,10 @@ import pickle
 import signal
 import sys
 import threading
-from importlib import import_module
-from typing import Any
 
 from satseq.errors import SatseqError
 
 _PR_SET_PDEATHSIG = 1
-
-
-def resolve(target: str) -> Any:
-    module, _, name = target.partition(":")
-    return getattr(import_module(module), name)
 
 
 def _die_with_parent() -> None:
@@ -44,9 +37,9 @@ def main() -> None:
         channel.flush()
 
     try:
-        target, arguments = pickle.load(sys.stdin.buffer)
+        work = pickle.load(sys.stdin.buffer)
         _die_with_parent()
-        send("done", resolve(target)(*arguments, report=lambda value: send("report", value)))
+        send("done", work(report=lambda value: send("report", value)))
     except SatseqError as error:
         send("refused", error)
     except Exception as error:

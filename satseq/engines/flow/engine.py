@@ -6,8 +6,9 @@ from satseq.engines.flow.network import integer_line
 from satseq.engines.flow.product import Product, product_of
 from satseq.engines.flow.refute import refute
 from satseq.engines.flow.relaxations import HORIZONS, rule_subsets, within_horizon
-from satseq.engines.outcome import Outcome, Report, found, settled, silent, undecided
-from satseq.forms import Problem
+from satseq.engines.outcome import Outcome, found, settled, undecided
+from satseq.lowering.forms import Problem
+from satseq.runtime.task import Report, silent
 
 # Pairs of (arcs in one product, arcs in all), tried in turn.
 _QUICK = ((12_000, 0), (2_500, 25_000))

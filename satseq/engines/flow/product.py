@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.engines.machines import Machine, machine_of
-from satseq.forms import Form, Problem
+from satseq.lowering.forms import Form, Problem
+from satseq.lowering.machines import Machine, machine_of
 
 Integers = NDArray[np.int64]
 _MEMORY_CELLS = 2_000_000  # of one machine: its states times the numbers in a state

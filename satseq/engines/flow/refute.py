@@ -10,7 +10,7 @@ from satseq.engines.flow.pricing import SCALE, improving_prices
 from satseq.engines.flow.product import Product
 from satseq.engines.flow.walks import Walks
 from satseq.engines.outcome import Outcome, outweighed
-from satseq.forms import Problem
+from satseq.lowering.forms import Problem
 
 _SMALL_SCALES = (1, 2, 3, 4)
 _SCALES = (1, 2, 3, 4, 6, 12, 60, 840, SCALE)

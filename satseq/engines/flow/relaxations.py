@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from satseq.classes import merged
 from satseq.engines.flow.product import Product, product_of
-from satseq.forms import Capacity, Form, Problem, utilisation
+from satseq.lowering.classes import merged
+from satseq.lowering.forms import Capacity, Form, Problem, utilisation
 
 HORIZONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
 _CANDIDATE_RULES = 14

@@ -13,7 +13,7 @@ from satseq.compiler.passes import compile_problem, line_of_model
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome, found, undecided
 from satseq.engines.sat.backends import BACKENDS
-from satseq.forms import Problem
+from satseq.lowering.forms import Problem
 
 
 @contextmanager

@@ -7,16 +7,17 @@ from functools import partial
 
 from cnf_out.dimacs import write_dimacs
 from encoders.names import DEFAULT_ENCODING
-from satseq.certificates.kinds import ProofCertificate
 from satseq.compiler.passes import compile_problem, line_of_model, variables_of_line
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses, require_size
-from satseq.engines.outcome import Outcome, Report, found, listed, settled, silent
+from satseq.engines.outcome import Outcome, found, listed, settled
 from satseq.engines.sat.backends import BACKENDS, INCREMENTAL_SOLVER
 from satseq.engines.sat.calls import loaded, solve_once
 from satseq.engines.sat.pieces import line_by_pieces
 from satseq.errors import InternalError
-from satseq.forms import Problem
+from satseq.lowering.forms import Problem
+from satseq.model.certificates import ProofCertificate
+from satseq.runtime.task import Report, silent
 
 _CORRIDORS = (5, 10, 20)
 _CORRIDOR_CLAUSES = 8_000_000

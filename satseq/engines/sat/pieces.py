@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from satseq.classes import renumbered
-from satseq.engines.even import even_line
-from satseq.engines.outcome import Outcome, Report
-from satseq.forms import Capacity, Exclusion, Form, Problem, Reach
+from satseq.engines.even_line import even_line
+from satseq.engines.outcome import Outcome
+from satseq.lowering.classes import renumbered
+from satseq.lowering.forms import Capacity, Exclusion, Form, Problem, Reach
+from satseq.runtime.task import Report
 
 _SMALLEST_PIECE = 60
 _LARGEST_PIECE = 250

@@ -7,7 +7,7 @@ import numpy as np
 from satseq.engines.search import kernel
 from satseq.engines.search.kernel import Board, Integers
 from satseq.errors import LimitError
-from satseq.forms import (
+from satseq.lowering.forms import (
     Capacity,
     Exclusion,
     Fixed,

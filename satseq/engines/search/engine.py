@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from satseq.engines.outcome import Outcome, Report, found, settled, silent, undecided
+from satseq.engines.outcome import Outcome, found, settled, undecided
 from satseq.engines.search import kernel
 from satseq.engines.search.board import best_line, board_of
 from satseq.engines.search.kernel import Board
-from satseq.forms import Problem
+from satseq.lowering.forms import Problem
+from satseq.runtime.task import Report, silent
 
 _MOVES_PER_CALL = 300_000
 _PATIENCE_PER_CAR = 40_000

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from satseq import limits
 from satseq.errors import InputError
 from satseq.formats.tables.cells import Row
+from satseq.model import limits
 
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r\n]")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?|-")

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from satseq import limits
 from satseq.errors import InputError, brief, located
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
+from satseq.model import limits
 from satseq.model.instance import Car, CarType, Instance
 from satseq.model.names import distinct
 from satseq.model.rules import Change, Rule, Run

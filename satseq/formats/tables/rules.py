@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from satseq.errors import InputError, brief, located, unknown
-from satseq.formats.native import rule_from_dict, rule_to_dict
+from satseq.formats.instances.native import rule_from_dict, rule_to_dict
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
 from satseq.model.instance import Instance
 from satseq.model.rules import Rule

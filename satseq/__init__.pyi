@@ -1,0 +1,60 @@
+from .checking.certificates.check import check_certificate as check_certificate
+from .checking.result import Result as Result
+from .checking.sequences import Report as Report, Violation as Violation, check as check
+from .errors import (
+    AnswerError as AnswerError,
+    InputError as InputError,
+    InternalError as InternalError,
+    LimitError as LimitError,
+    MissingExtraError as MissingExtraError,
+    SatseqError as SatseqError,
+)
+from .formats.answers.certificates import (
+    load_certificate as load_certificate,
+    save_certificate as save_certificate,
+)
+from .formats.answers.sequences import load_sequence as load_sequence
+from .formats.formulas.export import Encoded as Encoded, decode as decode, encode as encode
+from .formats.instances.loading import load as load
+from .formats.instances.native import from_dict as from_dict, to_dict as to_dict
+from .formats.instances.saving import save as save
+from .model.certificates import (
+    ProofCertificate as ProofCertificate,
+    WeightCertificate as WeightCertificate,
+)
+from .model.generate import generate as generate
+from .model.instance import Car as Car, CarType as CarType, Instance as Instance, PastCar as PastCar
+from .model.rules import (
+    AllOf as AllOf,
+    AnyOf as AnyOf,
+    Ban as Ban,
+    Change as Change,
+    Gap as Gap,
+    Ratio as Ratio,
+    Run as Run,
+    Window as Window,
+)
+from .planning.dispatching.dispatch import dispatch as dispatch
+from .planning.dispatching.dispatcher import Dispatcher as Dispatcher
+from .planning.explaining.explain import explain as explain
+from .planning.explaining.explanation import Explanation as Explanation, Remedy as Remedy
+from .planning.optimizing.optimize import optimize as optimize
+from .planning.solve import solve as solve
+from .reductions.base import Reduction as Reduction
+from .reductions.catalog import reduce as reduce
+from .reductions.families import (
+    all_graphs as all_graphs,
+    random_graphs as random_graphs,
+    random_partitions as random_partitions,
+)
+from .reductions.readers.loading import load_sources as load_sources, load_witness as load_witness
+from .reductions.sweeps import sweep as sweep
+from .reductions.verifying import (
+    Verification as Verification,
+    Verifications as Verifications,
+    verify_reduction as verify_reduction,
+)
+from .views.figures import plot as plot
+from .views.plans import save_result as save_result
+
+__version__: str

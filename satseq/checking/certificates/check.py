@@ -1,0 +1,25 @@
+"""`check_certificate`."""
+
+from satseq.errors import AnswerError, brief
+from satseq.model import limits
+from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
+from satseq.model.instance import Instance
+
+
+def check_certificate(
+    instance: Instance, certificate: Certificate, *, max_clauses: int = limits.CLAUSES
+) -> str:
+    """Say why the certificate proves that no sequence exists. Raises AnswerError if it does not."""
+    if isinstance(certificate, ProofCertificate):
+        from satseq.checking.certificates.drat import check_proof
+
+        check_proof(instance, certificate, max_clauses)
+        return "the CNF is this instance's, and the DRAT proof refutes it"
+    if not isinstance(certificate, WeightCertificate):
+        raise AnswerError(f"expected a certificate, found {brief(certificate)}")
+    from satseq.checking.certificates.weights import check_weights
+
+    order, heaviest = check_weights(instance, certificate)
+    if heaviest is None:
+        return "no line of this length keeps the certificate's rules"
+    return f"the order weighs {order}, but a line that keeps the certificate's rules at most {heaviest}"

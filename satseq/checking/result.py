@@ -1,0 +1,96 @@
+"""The answer of `solve`, `optimize`, `dispatch` and `decode`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from satseq.checking.sequences import Violation, check
+from satseq.errors import AnswerError, InternalError
+from satseq.model.instance import Instance
+
+if TYPE_CHECKING:
+    from satseq.model.certificates import Certificate
+
+RESULT_FORMAT = "satseq-result/1"
+Status = Literal["feasible", "optimal", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A status with what supports it. Fields that do not apply are None."""
+
+    instance: Instance = field(repr=False, compare=False)
+    status: Status
+    engine: str
+    seconds: float = 0.0
+    sequence: list[str] | None = None
+    cars: list[str] | None = field(default=None, repr=False)
+    cost: int | None = None
+    costs: list[int] | None = None
+    violations: list[Violation] | None = field(default=None, repr=False)
+    levelness: float | None = None
+    lower_bound: int | None = None
+    lower_bounds: list[int] | None = None
+    reason: str | None = None
+    sequences: list[list[str]] | None = field(default=None, repr=False)
+    count: int | None = None
+    interrupted: bool = False
+    certificate: "Certificate | None" = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        several_levels = len(self.instance.priorities) > 1
+        optional = {
+            "cars": self.cars,
+            "costs": self.costs if several_levels else None,
+            "lower_bound": self.lower_bound,
+            "lower_bounds": self.lower_bounds if several_levels else None,
+            "violations": None if self.violations is None else [found.to_dict() for found in self.violations],
+            "levelness": self.levelness,
+            "reason": self.reason,
+            "sequences": self.sequences,
+            "count": self.count,
+            "interrupted": self.interrupted or None,
+        }
+        return {
+            "format": RESULT_FORMAT,
+            "status": self.status,
+            "sequence": self.sequence,
+            "cost": self.cost,
+            "engine": self.engine,
+            "seconds": round(self.seconds, 3),
+        } | {key: value for key, value in optional.items() if value is not None}
+
+    def _repr_html_(self) -> str:
+        """The table that a notebook shows."""
+        from satseq.checking.notebook import facts_html, line_html
+
+        facts = facts_html(self.to_dict())
+        if not self.sequence:
+            return facts
+        return facts + line_html(self.instance, self.sequence, self.cars, self.violations or [])
+
+
+def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:
+    """The one way from an engine's sequence to a user: through the checker.
+
+    With `strict`, a violation is the engine's fault. Without, a broken hard rule makes the status unknown.
+    """
+    try:
+        report = check(instance, sequence)
+    except AnswerError as error:
+        raise InternalError(f"the {engine} engine lost track of the cars: {error}") from error
+    if strict and not report.valid:
+        raise InternalError(f"the {engine} engine's sequence fails the checker at {report.violations[0]}")
+    return Result(
+        instance=instance,
+        status="unknown" if report.hard_cost else "feasible",
+        engine=engine,
+        sequence=list(sequence),
+        cars=instance.car_ids(sequence),
+        cost=report.cost,
+        costs=report.costs,
+        violations=report.violations,
+        levelness=report.levelness,
+        reason="the sequence breaks a hard rule" if report.hard_cost else None,
+    )

@@ -1,0 +1,64 @@
+"""The engines' entry points for workers. Each imports its engine when called, so the parent stays light."""
+
+from satseq.compiler.settings import Settings
+from satseq.engines.outcome import Outcome
+from satseq.lowering.forms import Problem
+from satseq.model.certificates import ProofCertificate
+from satseq.runtime.task import Report
+
+
+def search(problem: Problem, seed: int, moves: int | None, *, report: Report) -> Outcome:
+    from satseq.engines.search.engine import run
+
+    return run(problem, seed, moves, report)
+
+
+def sat(
+    problem: Problem,
+    settings: Settings,
+    solver: str,
+    seed: int,
+    conflicts: int | None,
+    restricted_first: bool,
+    *,
+    report: Report,
+) -> Outcome:
+    from satseq.engines.sat.engine import run
+
+    return run(problem, settings, solver, seed, conflicts, restricted_first, report)
+
+
+def sat_listing(problem: Problem, settings: Settings, solver: str, wanted: int, *, report: Report) -> Outcome:
+    from satseq.engines.sat.engine import list_lines
+
+    return list_lines(problem, settings, solver, wanted, report)
+
+
+def sat_proof(problem: Problem, settings: Settings, *, report: Report) -> ProofCertificate:
+    from satseq.engines.sat.engine import prove
+
+    return prove(problem, settings, report)
+
+
+def flow(problem: Problem, seed: int, *, report: Report) -> Outcome:
+    from satseq.engines.flow.engine import run
+
+    return run(problem, seed, report)
+
+
+def quick_flow_refutation(problem: Problem, *, report: Report) -> Outcome:
+    from satseq.engines.flow.engine import refute_quickly
+
+    return refute_quickly(problem, report)
+
+
+def thorough_flow_refutation(problem: Problem, *, report: Report) -> Outcome:
+    from satseq.engines.flow.engine import refute_thoroughly
+
+    return refute_thoroughly(problem, report)
+
+
+def mip(problem: Problem, settings: Settings, seed: int, *, report: Report) -> Outcome:
+    from satseq.engines.mip import run
+
+    return run(problem, settings, seed, report)

@@ -1,0 +1,43 @@
+"""A certificate as one JSON file."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from satseq.errors import InputError, located, unknown
+from satseq.formats.io.jsontext import dump_json, keyed, parse_json, require_format
+from satseq.formats.io.output import write_text
+from satseq.formats.io.text import PathLike, file_label, read_text
+from satseq.model import fields
+from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
+from satseq.model.limits import ANSWER_BYTES
+
+CERTIFICATE_FORMAT = "satseq-certificate/1"
+
+
+def save_certificate(certificate: Certificate, path: PathLike) -> None:
+    kind = "weights" if isinstance(certificate, WeightCertificate) else "drat"
+    write_text(path, dump_json({"format": CERTIFICATE_FORMAT, "kind": kind, **asdict(certificate)}))
+
+
+def load_certificate(path: PathLike) -> Certificate:
+    with located(file=file_label(path)):
+        return certificate_from(fields.mapping(parse_json(read_text(path, ANSWER_BYTES)), ""))
+
+
+def certificate_from(document: Mapping[str, Any]) -> Certificate:
+    require_format(document.get("format"), CERTIFICATE_FORMAT)
+    if document.get("kind") == "weights":
+        keyed(document, ["format", "kind", "weights", "rules"], ["horizon"])
+        weights = fields.mapping(document["weights"], "weights").items()
+        return WeightCertificate(
+            {name: fields.whole(weight, f"weights.{name}", None) for name, weight in weights},
+            tuple(fields.whole(index, "rules") for index in fields.listed(document["rules"], "rules")),
+            None if document.get("horizon") is None else fields.whole(document["horizon"], "horizon", 1),
+        )
+    if document.get("kind") != "drat":
+        raise InputError(unknown("kind", document.get("kind"), ["weights", "drat"]), "kind")
+    keyed(document, ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"])
+    cnf, proof, encoding = (fields.text(document[key], key) for key in ("cnf", "proof", "encoding"))
+    implied, symmetry = (fields.flag(document[key], key) for key in ("implied", "symmetry"))
+    return ProofCertificate(cnf, proof, encoding, implied, symmetry)

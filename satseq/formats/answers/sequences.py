@@ -1,0 +1,182 @@
+"""Read an answer: a result's JSON, a certificate, a plan table, `rank;Ident` lines, or one name a line."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from satseq.checking.result import RESULT_FORMAT
+from satseq.checking.sequences import Report, require_same_cars
+from satseq.errors import AnswerError, InputError, brief, located, unknown
+from satseq.formats.answers.certificates import certificate_from
+from satseq.formats.io.jsontext import parse_json, require_format
+from satseq.formats.io.text import (
+    PathLike,
+    decode_lines,
+    decode_text,
+    file_label,
+    printable,
+    read_bytes,
+    reading,
+)
+from satseq.formats.tables.cells import Row, key_of, number_of
+from satseq.formats.tables.delimited import read_rows
+from satseq.formats.tables.workbook import is_workbook, read_sheets
+from satseq.model import fields, limits
+from satseq.model.certificates import Certificate
+from satseq.model.instance import Instance
+
+_RANK = re.compile(r"[0-9]{1,9}(\.0)?")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A sequence with the cost that its file claims. None claims only that the hard rules hold."""
+
+    sequence: list[str]
+    cars: list[str] | None = None
+    cost: int | None = 0
+
+    def fault(self, report: Report, soft: bool) -> str | None:
+        """Why the answer does not keep its word, if it does not. With `soft`, only hard rules count."""
+        if report.hard_cost:
+            return "it breaks a hard rule"
+        if soft or self.cost in (None, report.cost):
+            return None
+        return f"it claims a cost of {self.cost}" if self.cost else "it breaks rules"
+
+
+def load_sequence(path: PathLike, instance: Instance) -> list[str]:
+    """The type names of an answer file. Raises AnswerError if they are not the instance's cars."""
+    answer = read_answer(path, instance)
+    if not isinstance(answer, Answer):
+        raise InputError("it is a certificate, not a sequence", file=file_label(path))
+    require_same_cars(instance, answer.sequence)
+    return answer.sequence
+
+
+def read_answer(path: PathLike, instance: Instance) -> Answer | Certificate:
+    data = read_bytes(path, limits.ANSWER_BYTES)
+    with located(file=file_label(path)):
+        return parse_answer(data, instance)
+
+
+def parse_answer(data: bytes, instance: Instance) -> Answer | Certificate:
+    known = _labels(instance)
+    if is_workbook(data):
+        return _from_rows(instance, next(iter(read_sheets(data).values()), []), known)
+    text = decode_text(data)
+    lines = [
+        line if line in known else line.strip() for line in text.split("\n") if line.strip() or line in known
+    ]
+    if lines and lines[0] not in known and lines[0][0] in "{[":
+        return _from_json(instance, parse_json(text))
+    words = re.findall(r"[^\s,]+", text) if lines and lines[0] not in known else []
+    if len(words) == instance.length > 1 and all(word in known for word in words):
+        lines = words  # names in running text, as a terminal shows them
+    if any(line in known for line in lines[:5]) or not any(re.search("[,;\t]", line) for line in lines[:50]):
+        return _from_labels(instance, [known.get(line, line) for line in lines])
+    return _from_rows(instance, read_rows(text), known)
+
+
+def _labels(instance: Instance) -> dict[str, str]:
+    """Each type name and car id, by itself and as plain output spells it."""
+    labels = [*instance.type_named, *(car.id for car in instance.cars)]
+    return {
+        spelled: label
+        for spell in (str.strip, printable, str)
+        for label in labels
+        if (spelled := spell(label))
+    }
+
+
+def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
+    if not isinstance(document, Mapping):
+        return _from_labels(instance, _texts(document, "sequence"))
+    if str(document.get("format")).startswith("satseq-certificate/"):
+        return certificate_from(document)
+    require_format(document.get("format", RESULT_FORMAT), RESULT_FORMAT)
+    if document.get("sequence") is None and document.get("cars") is None:
+        raise InputError("it holds no sequence; to check a no, write a certificate with solve --certificate")
+    cost = 0 if document.get("cost") is None else fields.whole(document["cost"], "cost", 0, 10**60)
+    sequence = None if document.get("sequence") is None else _texts(document["sequence"], "sequence")
+    if document.get("cars") is None or not instance.cars:
+        return Answer(sequence or [], None, cost)
+    named = _from_ids(instance, _texts(document["cars"], "cars"))
+    if sequence not in (None, named.sequence):
+        raise AnswerError("its cars are not of the types that its sequence lists")
+    return Answer(named.sequence, named.cars, cost)
+
+
+def _texts(values: Any, place: str) -> list[str]:
+    return [
+        str(value) if type(value) is int else fields.text(value, place)
+        for value in fields.listed(values, place)
+    ]
+
+
+def _from_labels(instance: Instance, labels: list[str]) -> Answer:
+    ids = {car.id for car in instance.cars}
+    as_ids = sum(label in ids for label in set(labels))
+    if as_ids and as_ids >= sum(label in instance.type_named for label in set(labels)):
+        return _from_ids(instance, labels)
+    return Answer(labels)
+
+
+def _from_ids(instance: Instance, ids: list[str]) -> Answer:
+    type_of = {car.id: car.type for car in instance.cars}
+    seen = set()
+    for position, car_id in enumerate(ids, 1):
+        if car_id not in type_of:
+            raise AnswerError(f"position {position}: {unknown('car', car_id, type_of)}")
+        if car_id in seen:
+            raise AnswerError(f"position {position}: the car {brief(car_id)} is there twice")
+        seen.add(car_id)
+    return Answer([type_of[car_id] for car_id in ids], ids)
+
+
+def _from_rows(instance: Instance, rows: Sequence[Row], known: Mapping[str, str]) -> Answer:
+    """The column that names the most cars is the sequence. A first column of ranks gives its order."""
+    rows = [row for row in rows if row.filled]
+    width = max((row.filled for row in rows), default=0)
+    header = next((row for row in rows if key_of(row.cell(0)).endswith(("position", "rank"))), None)
+    has_ranks = width > 1 if header else width == 2 and _RANK.fullmatch(rows[-1].cell(0)) is not None
+    columns = range(has_ranks, max((len(row.cells) for row in rows), default=0))
+    column = max(columns, key=lambda at: len(known.keys() & {row.cell(at) for row in rows}), default=0)
+    if header and has_ranks:
+        rows = rows[rows.index(header) + 1 :]
+    else:
+        rows = rows[next((at for at, row in enumerate(rows) if row.cell(column) in known), 0) :]
+    if has_ranks:
+        rows = _by_rank([row for row in rows if row.cell(column) in known or _RANK.fullmatch(row.cell(0))])
+    answer = _from_labels(instance, [known.get(row.cell(column), row.cell(column)) for row in rows])
+    # Where hard rules are marked, a plan or a solution file claims a valid order, not a cost.
+    return replace(answer, cost=None) if has_ranks and any(rule.hard for rule in instance.rules) else answer
+
+
+def _by_rank(rows: Sequence[Row]) -> list[Row]:
+    ranked: dict[int, Row] = {}
+    for row in rows:
+        with located(row.place):
+            if ranked.setdefault(number_of(row.cell(0)), row) is not row:
+                raise AnswerError(f"{row.place}: the position {row.cell(0)} is there twice")
+    return [ranked[rank] for rank in sorted(ranked)]
+
+
+def read_arrivals(path: PathLike, instance: Instance) -> Iterator[str]:
+    """Type names or car ids. Standard input is read a line at a time, as the cars come."""
+    if os.fspath(path) != "-":
+        try:
+            answer = read_answer(path, instance)
+        except AnswerError as error:
+            raise InputError(str(error), file=file_label(path)) from error
+        if not isinstance(answer, Answer):
+            raise InputError("it is a certificate, not a list of cars", file=file_label(path))
+        yield from answer.cars or answer.sequence
+        return
+    known = _labels(instance)
+    with reading(path) as stream:
+        for line in decode_lines(stream):
+            if line.strip():
+                yield known.get(line, known.get(line.strip(), line.strip()))

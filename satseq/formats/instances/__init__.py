@@ -1,0 +1,1 @@
+"""Instances in every format that satseq reads or writes."""

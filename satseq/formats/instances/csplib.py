@@ -1,0 +1,111 @@
+"""The format of CSPLib's problem 001: one instance a file, or many under "Problem NAME" lines."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+
+from satseq.errors import InputError, brief, located, unknown
+from satseq.formats.instances.ratio_form import RatioForm
+from satseq.model import limits
+from satseq.model.instance import Instance
+
+Line = tuple[int, str]
+Row = tuple[str, list[int]]  # the place, and the line's numbers
+
+_TITLE = re.compile(r"^[ \t]*[#%][ \t]*Problem[ \t]+([^\s;,]+)", re.I | re.M)
+_NUMBER = re.compile(r"([0-9]{1,15})(\.0{1,2})?")
+_PROSE_LINES = 40
+
+
+def _words(line: str) -> list[str]:
+    return re.split("[%#]", line, maxsplit=1)[0].replace(",", " ").replace(";", " ").split()
+
+
+def _is_numbers(line: str) -> bool:
+    return bool(words := _words(line)) and all(map(_NUMBER.fullmatch, words))
+
+
+def is_csplib(text: str) -> bool:
+    """It opens with a line of numbers. A title may stand above, but not a table's header."""
+    if re.match(r"\s*#[,;\t]\w", text):  # a table whose first column is called #
+        return False
+    prose: list[int] = []  # each line's cells
+    for line in islice(filter(_words, text[:100_000].split("\n")), _PROSE_LINES):
+        if _is_numbers(line):
+            is_table = len(_words(line)) != 3 or max(prose, default=0) > 2 or prose[-1:] == [2]
+            return not prose or not is_table or bool(_TITLE.search(text[:10_000]))
+        prose.append(len([cell for cell in re.split("[,;\t|]", line) if cell.strip()]))
+    return False
+
+
+def parse_csplib(text: str, wanted: str | None = None) -> Instance:
+    lines = list(enumerate(text.split("\n"), 1))
+    titles = [(number, match[1].replace("/", "-")) for number, line in lines if (match := _TITLE.match(line))]
+    if len(titles) < 2 and wanted is None:
+        return _instance(lines)
+    names = [name for _, name in titles]
+    if wanted is None:
+        raise InputError(f"it holds {len(names)} instances; choose one with --instance: {', '.join(names)}")
+    if wanted.replace("/", "-") not in names:
+        raise InputError(unknown("instance", wanted, names))
+    index = names.index(wanted.replace("/", "-"))
+    stop = titles[index + 1][0] - 1 if index + 1 < len(titles) else len(lines)
+    with located(f"instance {names[index]}", join=", "):
+        return _instance(lines[titles[index][0] : stop])
+
+
+def _instance(lines: list[Line]) -> Instance:
+    rows = _rows(lines)
+    if not rows:
+        raise InputError("there is no instance")
+    place, (cars, width, classes) = _take(rows, 0, 3, "the numbers of cars, options and classes")
+    limits.require_within(cars, limits.CARS, "cars", place)
+    limits.require_within(width, limits.OPTIONS, "options", place)
+    limits.require_within(classes, limits.TYPES, "types", place)
+    if width and len(rows) > 1 and all(len(numbers) == width + 2 for _, numbers in rows[1:]):
+        cause = "its two capacity lines are missing (how many cars of each option, in what window)"
+        raise InputError(f"{cause}, and they cannot be guessed", rows[1][0])
+    at_most = _take(rows, 1, width, "the line of capacities")[1] if width else []
+    windows = _take(rows, 2, width, "the line of windows")[1] if width else []
+    first = 3 if width else 1
+    table = [_take(rows, first + at, width + 2, f"class {at + 1} of {classes}") for at in range(classes)]
+    for where, numbers in table:
+        if max(numbers[2:], default=0) > 1:
+            raise InputError(f"an option is 0 or 1, found {max(numbers[2:])}", where)
+    if len(rows) > first + classes:
+        raise InputError(f"more lines than the {classes} classes announced", rows[first + classes][0])
+    counts = [numbers[1] for _, numbers in table]
+    if sum(counts) != cars:
+        raise InputError(f"{cars} cars are announced, but the classes' counts add up to {sum(counts)}", place)
+    written = {f"line {number}": _words(line)[0] for number, line in lines if _words(line)}
+    form = RatioForm(counts, [numbers[2:] for _, numbers in table], at_most, windows, [0] * width)
+    return form.instance([written[where].partition(".")[0] for where, _ in table])
+
+
+def _rows(lines: Iterable[Line]) -> list[Row]:
+    rows: list[Row] = []
+    for number, line in lines:
+        if _is_numbers(line):
+            rows.append((f"line {number}", [int(word.partition(".")[0]) for word in _words(line)]))
+        elif rows and _words(line):
+            word = next(word for word in _words(line) if not _NUMBER.fullmatch(word))
+            raise InputError(f"expected a whole number, found {brief(word)}", f"line {number}")
+    return rows
+
+
+def _take(rows: list[Row], index: int, size: int, what: str) -> Row:
+    if index >= len(rows):
+        raise InputError(f"the file is cut short: {what} is missing", rows[-1][0])
+    place, numbers = rows[index]
+    if len(numbers) != size:
+        raise InputError(f"expected {size} numbers for {what}, found {len(numbers)}", place)
+    return place, numbers
+
+
+def csplib_text(instance: Instance) -> str:
+    form = RatioForm.of(instance, "CSPLib's format")
+    rows = [(instance.length, len(form.windows), len(form.counts)), form.at_most, form.windows]
+    rows += [
+        (index, count, *bits) for index, (count, bits) in enumerate(zip(form.counts, form.bits, strict=True))
+    ]
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)

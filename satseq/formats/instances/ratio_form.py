@@ -1,0 +1,75 @@
+"""The shape that CSPLib, MiniZinc and PyCSP3 share: a bit matrix, counts, and one ratio per column."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from satseq.errors import InputError, located
+from satseq.model import limits
+from satseq.model.instance import CarType, Instance
+from satseq.model.rules import Ratio, Rule
+
+
+@dataclass(frozen=True)
+class RatioForm:
+    counts: Sequence[int]
+    bits: Sequence[Sequence[int]]
+    at_most: Sequence[int]
+    windows: Sequence[int]
+    at_least: Sequence[int]
+
+    def instance(self, names: Sequence[str] | None = None) -> Instance:
+        """Options are named o1, o2, ..., and types by their index unless `names` is given."""
+        limits.require_within(len(self.counts), limits.TYPES, "types")
+        options = [f"o{index}" for index in range(1, len(self.windows) + 1)]
+        rules = []
+        for option, most, window, least in zip(
+            options, self.at_most, self.windows, self.at_least, strict=True
+        ):
+            with located(f"option {option[1:]}", join=": "):
+                rules.append(Ratio(option, at_most=most, window=window, at_least=least or None))
+        types = []
+        for index, (count, bits) in enumerate(zip(self.counts, self.bits, strict=True)):
+            name = names[index] if names else str(index)
+            with located(f"class {name}", join=": "):
+                if len(bits) != len(options) or any(bit not in (0, 1) for bit in bits):
+                    raise InputError(f"expected {len(options)} options, each 0 or 1")
+                types.append(
+                    CarType(name, count, [option for option, bit in zip(options, bits, strict=True) if bit])
+                )
+        return Instance(options, types, rules)
+
+    @classmethod
+    def of(cls, instance: Instance, format: str, *, lower_bounds: bool = False) -> "RatioForm":
+        """Refuses an instance that says more than the format can. An option with no rule gets 1 in 1."""
+        if instance.history:
+            raise InputError(f"{format} cannot hold a history; JSON can", "history")
+        columns = [rule for rule in instance.rules if isinstance(rule, Ratio)]
+        for index, rule in enumerate(instance.rules):
+            if not _is_plain_ratio(rule, lower_bounds):
+                cause = f"{format} would lose this {rule.kind} rule ({rule})"
+                raise InputError(f"{cause}: it holds only plain ratios on single options", f"rules[{index}]")
+        ruled = {rule.option for rule in columns}
+        columns += [Ratio(option, at_most=1, window=1) for option in instance.options if option not in ruled]
+        order = {option: index for index, option in enumerate(instance.options)}
+        columns.sort(key=lambda rule: order[str(rule.option)])
+        limits.require_within(len(columns) * len(instance.types), limits.CELLS, "cells")
+        return cls(
+            [each.count for each in instance.types],
+            [[int(rule.option in each.options) for rule in columns] for each in instance.types],
+            [
+                max(rule.window, rule.at_least or 0) if rule.at_most is None else rule.at_most
+                for rule in columns
+            ],
+            [rule.window for rule in columns],
+            [rule.at_least or 0 for rule in columns],
+        )
+
+
+def _is_plain_ratio(rule: Rule, lower_bounds: bool) -> bool:
+    if (
+        not isinstance(rule, Ratio)
+        or not isinstance(rule.option, str)
+        or (rule.at_least and not lower_bounds)
+    ):
+        return False
+    return rule == Ratio(rule.option, window=rule.window, at_most=rule.at_most, at_least=rule.at_least)

@@ -1,0 +1,83 @@
+"""JSON as every reader here needs it: bounded, with no silent duplicate keys, and clear errors."""
+
+import json
+import re
+from collections.abc import Collection, Mapping
+from itertools import accumulate
+from typing import Any
+
+from satseq.errors import InputError, LimitError, brief, unknown
+from satseq.model import fields, limits
+
+_STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
+_STEP = {"[": 1, "{": 1, "]": -1, "}": -1}
+_CONTAINERS = 3_000_000
+
+
+def parse_json(text: str) -> Any:
+    limits.require_within(text.count("{") + text.count("["), _CONTAINERS, "lists and objects")
+    limits.require_within(text.count(","), limits.CELLS, "values")
+    _require_shallow(text[:100_000])
+    try:
+        return json.loads(text, object_pairs_hook=_distinct_keys)
+    except json.JSONDecodeError as error:
+        cut = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
+        cause = "the file is cut short" if cut else error.msg.removesuffix(" at")
+        raise InputError(f"not valid JSON: {cause}", f"line {error.lineno}, column {error.colno}") from error
+    except RecursionError:
+        raise _too_deep() from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise LimitError("a number has too many digits") from error
+
+
+def _too_deep() -> LimitError:
+    return LimitError(f"the nesting is past the limit of {limits.NESTING} levels")
+
+
+def _require_shallow(text: str) -> None:
+    brackets = re.findall(r"[][{}]", _STRINGS.sub("", text))
+    if max(accumulate(_STEP[bracket] for bracket in brackets), default=0) > limits.NESTING:
+        raise _too_deep()
+
+
+def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        seen = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InputError(f"the key {brief(key)} is given twice in one object")
+            seen.add(key)
+    return document
+
+
+def keyed(value: Any, required: Collection[str], optional: Collection[str] = ()) -> Mapping[str, Any]:
+    """An object with all the required keys and no unknown one."""
+    document = fields.mapping(value, "")
+    for key in document:
+        if key not in required and key not in optional:
+            raise InputError(unknown("key", key, [*required, *optional]))
+    for key in required:
+        if key not in document:
+            raise InputError(f"the key {key!r} is missing")
+    return document
+
+
+def require_format(found: Any, expected: str) -> None:
+    if found != expected:
+        raise InputError(f"this version of satseq reads {expected!r}, found {brief(found)}", "format")
+
+
+def dump_json(document: Mapping[str, Any]) -> str:
+    """One key a line, and one line for each item of a list of objects."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+
+    def value_text(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(f"    {encode(item)}" for item in value) + "\n  ]"
+        return encode(value)
+
+    lines = (f"  {encode(key)}: {value_text(value)}" for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,0 +1,1 @@
+"""From rules to the few forms that every engine consumes."""

@@ -1,0 +1,1 @@
+"""What to build when: `solve`, `optimize`, `dispatch` and `explain`."""

@@ -1,0 +1,106 @@
+"""`dispatch`: run a whole order through a dispatcher, with a memory of waiting cars before the line."""
+
+import random
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from satseq.checking.result import Result, checked_result
+from satseq.errors import InputError, brief, unknown
+from satseq.model import fields
+from satseq.model.instance import Instance
+from satseq.planning.dispatching.dispatcher import Dispatcher
+from satseq.runtime.clock import Clock
+
+
+def dispatch(
+    instance: Instance,
+    *,
+    strategy: str = "lookahead",
+    buffer: int | None = None,
+    arrivals: Iterable[str] | None = None,
+    weights: Mapping[str, float] | None = None,
+    seed: int = 0,
+    on_choice: Callable[[str], None] | None = None,
+) -> Result:
+    """Sequence the order greedily. The status is feasible unless a hard rule is broken.
+
+    With `buffer`, each choice is among that many waiting cars. They come in the order of `arrivals` (type
+    names or car ids, read only as needed), else in the instance's order of cars, else in a seeded shuffle.
+    `on_choice` is called at once with each chosen car, named as it arrived.
+    """
+    clock = Clock()
+    dispatcher = Dispatcher(instance, strategy=strategy, weights=weights)
+    size = instance.length if buffer is None else fields.whole(buffer, "buffer", 1)
+    choices: Iterator[str]
+    if arrivals is None and buffer is None:
+        choices = (dispatcher.choose() for _ in range(instance.length))
+    else:
+        choices = _from_memory(
+            instance, dispatcher, _default_order(instance, seed) if arrivals is None else arrivals, size
+        )
+    chosen = []
+    for label in choices:
+        chosen.append(label)
+        if on_choice:
+            on_choice(label)
+    result = checked_result(instance, dispatcher.sequence, "dispatch", strict=False)
+    if (
+        instance.cars
+        and set(chosen) == {car.id for car in instance.cars}
+        and (arrivals, buffer) != (None, None)
+    ):
+        result = replace(result, cars=chosen)
+    return replace(result, seconds=clock.elapsed)
+
+
+def _default_order(instance: Instance, seed: int) -> list[str]:
+    if instance.cars:
+        return [car.id for car in instance.cars]
+    order = [car_type.name for car_type in instance.types for _ in range(car_type.count)]
+    random.Random(seed).shuffle(order)
+    return order
+
+
+def _from_memory(
+    instance: Instance, dispatcher: Dispatcher, arrivals: Iterable[str], size: int
+) -> Iterator[str]:
+    waiting: dict[str, deque[str]] = {}
+
+    def release() -> str:
+        name = dispatcher.choose(waiting)
+        label = waiting[name].popleft()
+        if not waiting[name]:
+            del waiting[name]
+        return label
+
+    arrived = 0
+    for arrived, (label, name) in enumerate(_typed(instance, arrivals), 1):
+        waiting.setdefault(name, deque()).append(label)
+        if arrived >= size:
+            yield release()
+    while waiting:
+        yield release()
+    if arrived < instance.length:
+        raise InputError(f"only {arrived} of the {instance.length} cars arrived", "arrivals")
+
+
+def _typed(instance: Instance, arrivals: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each arrival with its type name."""
+    type_of = {car.id: car.type for car in instance.cars}
+    types: Counter[str] = Counter()
+    ids: set[str] = set()
+    for number, label in enumerate(arrivals, 1):
+        name, place = type_of.get(label, label), f"arrival {number}"
+        if name not in instance.type_named:
+            raise InputError(
+                unknown("car or type" if type_of else "type", label, [*type_of, *instance.type_named]), place
+            )
+        if label in ids:
+            raise InputError(f"the car {brief(label)} has arrived before", place)
+        if label in type_of:
+            ids.add(label)
+        types[name] += 1
+        if types[name] > instance.type_named[name].count:
+            raise InputError(f"more cars of type {brief(name)} than the {types[name] - 1} ordered", place)
+        yield label, name

@@ -1,0 +1,42 @@
+"""Entry points for the workers of `optimize`. Each imports its method late, so the parent stays light."""
+
+from collections.abc import Sequence
+
+from satseq.engines.outcome import Outcome
+from satseq.lowering.forms import Problem
+from satseq.model.instance import Instance
+from satseq.runtime.task import Report
+
+
+def search(
+    problem: Problem,
+    start: Sequence[int] | None,
+    seed: int,
+    seconds: float,
+    moves: int | None,
+    *,
+    report: Report,
+) -> None:
+    from satseq.planning.optimizing.improving import improve
+
+    improve(problem, start, seed, seconds, moves, report)
+
+
+def levelling(
+    instance: Instance, problem: Problem, line: Sequence[int], seed: int, *, report: Report
+) -> None:
+    from satseq.planning.optimizing.improving import smooth
+
+    smooth(instance, problem, line, seed, report)
+
+
+def bounds(problem: Problem, *, report: Report) -> None:
+    from satseq.planning.optimizing.bounds import run
+
+    run(problem, report)
+
+
+def maxsat(problem: Problem, *, report: Report) -> Outcome:
+    from satseq.planning.optimizing.maxsat import run
+
+    return run(problem, report)

@@ -1,0 +1,44 @@
+"""The exact optimum of a small problem, by PySAT's RC2."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pysat.examples.rc2 import RC2, RC2Stratified
+
+from cnf_out.pysat import to_wcnf
+from satseq.compiler.passes import compile_problem, line_of_model
+from satseq.compiler.settings import Settings
+from satseq.engines.outcome import Outcome, found
+from satseq.lowering.forms import Problem, level_weights
+from satseq.planning.optimizing.messages import Bound, Candidate
+from satseq.runtime.task import Report
+
+
+def run(problem: Problem, report: Report) -> Outcome:
+    wcnf = to_wcnf(compile_problem(problem, Settings()))
+    factors = level_weights(problem)[1:]
+    several_weights = len(set(wcnf.wght)) > 1
+    with (RC2Stratified if several_weights else RC2)(
+        wcnf, solver="g4", adapt=True, exhaust=True, minz=True
+    ) as rc2:
+        # Every core is a proof that some violation cannot be avoided.
+        _after_each_core(rc2, lambda: report(Bound(1, rc2.cost // factors[0])))
+        model, total = rc2.compute(), rc2.cost
+    if model is None:
+        return Outcome("infeasible", reason="the hard rules cannot all hold")
+    line = line_of_model(problem, model)
+    report(Candidate(line))
+    for level, factor in enumerate(factors, 1):
+        cost, total = divmod(total, factor)
+        report(Bound(level, cost))
+    return found(line)
+
+
+def _after_each_core(rc2: Any, notify: Callable[[], None]) -> None:
+    process = rc2.process_core
+
+    def process_and_notify() -> None:
+        process()
+        notify()
+
+    rc2.process_core = process_and_notify

@@ -1,0 +1,95 @@
+"""Which of the search, the bounds and the proofs runs where, and in what order."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+
+from satseq.compiler.settings import Settings
+from satseq.compiler.size import estimated_clauses
+from satseq.engines import counting
+from satseq.engines.outcome import Outcome
+from satseq.engines.schedule import Schedule
+from satseq.lowering.classes import merged
+from satseq.lowering.forms import Problem
+from satseq.planning.optimizing import jobs
+from satseq.planning.optimizing.best_so_far import BestSoFar
+from satseq.runtime.clock import Clock
+from satseq.runtime.race import race
+from satseq.runtime.task import Task
+from satseq.runtime.threads import off_main_thread
+
+# Pairs of (cars, clauses) up to which MaxSAT runs in the calling process, and in a worker.
+_TINY = 8, 20_000
+_SMALL = 120, 1_000_000
+# A single worker searches a little, then turns to the bounds, and then searches on.
+_FIRST_MOVES = 3_000_000
+_HEAD_START = 0.25
+_PROOF_SHARE = 0.4
+
+
+class Plan:
+    def __init__(self, problem: Problem, so_far: BestSoFar, clock: Clock, seed: int) -> None:
+        self.problem, self.so_far, self.clock, self.seed = problem, so_far, clock, seed
+        self.hard = merged(problem.with_forms([form for form in problem.forms if not form.level]))
+
+    def carry_out(self, workers: int, start: Sequence[str] | None) -> None:
+        problem, so_far, clock = self.problem, self.so_far, self.clock
+        so_far.begin(problem)
+        self._conclude("counting", counting.run(problem))
+        if so_far.settled:
+            return
+        line = None if start is None else problem.class_line(start)
+        if self._within(*_TINY):
+            report = partial(so_far.receive, problem, engine="maxsat")
+            self._conclude("maxsat", off_main_thread(lambda: jobs.maxsat(problem, report=report)))
+        elif workers > 1:
+            self._run(self._side_by_side(line, workers), workers, clock)
+        else:
+            self._run([self._search(0, line, _FIRST_MOVES)], 1, Clock(clock.remaining * _HEAD_START))
+            self._run(self._proofs(), 1, Clock(clock.remaining * _PROOF_SHARE))
+            if so_far.best is not None and so_far.best.engine != "start":
+                line = problem.class_line(so_far.best.sequence or ())
+            self._run([self._search(1, line)], 1, clock)
+
+    def _within(self, cars: int, clauses: int) -> bool:
+        return self.problem.length <= cars and estimated_clauses(self.problem, Settings()) <= clauses
+
+    def _search(self, lane: int, start: Sequence[int] | None, moves: int | None = None) -> Task:
+        arguments = self.problem, start, self.seed + lane, min(self.clock.remaining, 3600), moves
+        return Task("search", partial(jobs.search, *arguments))
+
+    def _side_by_side(self, start: Sequence[int] | None, workers: int) -> Iterator[Task]:
+        yield self._search(0, start)
+        yield from self._proofs()
+        yield from (self._search(lane, start) for lane in range(1, workers + 1))
+
+    def _proofs(self) -> Iterator[Task]:
+        """Bounds, and whether the hard rules can hold at all while no sequence has shown that they can."""
+        schedule = Schedule(self.hard, Settings(), seed=self.seed)
+        if self.so_far.best is None:
+            yield schedule.flow(thorough=False)
+        yield Task("flow", partial(jobs.bounds, self.problem))
+        if self.so_far.best is None and schedule.formula_fits:
+            yield schedule.sat()
+        if self._within(*_SMALL):
+            yield Task("maxsat", partial(jobs.maxsat, self.problem))
+
+    def _run(self, tasks: Iterable[Task], workers: int, clock: Clock) -> None:
+        """A task that fails costs only what it would have found."""
+        if self.so_far.settled:
+            return
+        with closing(race(tasks, workers, clock)) as events:
+            for event in events:
+                name = event.task.name
+                if event.kind == "report":
+                    self.so_far.receive(self.problem, event.value, name)
+                elif event.kind == "done" and event.value is not None:
+                    self._conclude(name, event.value)
+                    if name == "sat" and event.value.line is not None:
+                        self.so_far.offer(self.hard.type_names(event.value.line), name)
+                if self.so_far.settled:
+                    return
+
+    def _conclude(self, engine: str, outcome: Outcome) -> None:
+        if outcome.status == "infeasible":
+            self.so_far.refutation = engine, outcome.reason

@@ -1,0 +1,170 @@
+"""`solve`: a sequence that keeps every rule, or the knowledge that there is none."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import replace
+
+from encoders.names import DEFAULT_ENCODING
+from satseq.checking.certificates.produce import certify
+from satseq.checking.result import Result, checked_result
+from satseq.compiler.settings import Settings
+from satseq.compiler.size import require_size
+from satseq.engines.in_process import instant_answer
+from satseq.engines.outcome import Outcome, undecided
+from satseq.engines.sat.backends import solver_named
+from satseq.engines.schedule import ENGINES, Schedule
+from satseq.errors import InputError, InternalError, require_choice
+from satseq.lowering.forms import Problem
+from satseq.lowering.timed import lowered
+from satseq.model import fields, limits
+from satseq.model.instance import Instance, require_instance
+from satseq.runtime.clock import Clock, worker_count
+from satseq.runtime.race import call, race
+from satseq.runtime.task import Task
+
+Progress = Callable[[str], None] | None
+OUT_OF_TIME = "the time limit was reached"
+
+
+def solve(
+    instance: Instance,
+    *,
+    engine: str = "auto",
+    solver: str | None = None,
+    encoding: str | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    certificate: bool = False,
+    count: int | None = None,
+    total: bool = False,
+    implied: bool = True,
+    symmetry: bool = True,
+    max_clauses: int = limits.CLAUSES,
+    state_budget: int = limits.STATES,
+    progress: Progress = None,
+) -> Result:
+    """Decide the instance, with every rule taken as hard.
+
+    Naming a `solver` or an `encoding` selects the sat engine. With `certificate`, an infeasible result
+    carries one. `count` lists that many distinct sequences, or all for 0; `total` counts them all without
+    listing. `progress` is called with a line of text now and then.
+    """
+    clock = Clock(time_limit)
+    require_instance(instance)
+    engine = _chosen_engine(engine, solver is not None or encoding is not None, count, total)
+    settings = Settings(
+        DEFAULT_ENCODING if encoding is None else encoding, implied, symmetry, None, max_clauses
+    )
+    choices = (
+        worker_count(workers),
+        fields.whole(seed, "seed"),
+        None if solver is None else solver_named(solver),
+        fields.whole(state_budget, "state_budget", 1),
+    )
+    fields.flag(certificate, "certificate")
+    problem = lowered(instance, clock, merge=count is None)
+    if problem is None:
+        return Result(
+            instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
+        )
+    if engine == "sat":
+        require_size(problem, settings)
+    schedule = Schedule(problem, settings, *choices)
+    sequences = None
+    if count is not None:
+        outcome, sequences = _list_sequences(
+            instance, problem, schedule.listing(engine, count), clock, progress
+        )
+    elif total:
+        engine, outcome = _first_answer([schedule.counting()], engine, 1, clock, progress)
+    else:
+        engine, outcome = decide(schedule, engine, clock, progress)
+    result = replace(_result(instance, problem, engine, outcome), sequences=sequences)
+    if certificate and result.status == "infeasible":
+        proof = certify(instance, schedule, outcome, clock)
+        if proof is None:
+            result = replace(
+                result, status="unknown", reason=f"refuted, but {OUT_OF_TIME} before a certificate"
+            )
+        result = replace(result, certificate=proof)
+    return replace(result, seconds=clock.elapsed)
+
+
+def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool) -> str:
+    require_choice("engine", engine, ENGINES)
+    fitting: tuple[str, ...] = ENGINES
+    if count is not None:
+        fields.whole(count, "count")
+    demands = (
+        (count is not None, "listing sequences", ("sat", "dp")),
+        (total, "the total number of sequences", ("dp",)),
+        (names_sat, "a solver or an encoding", ("sat",)),
+    )
+    if total and count is not None:
+        raise InputError("ask for a list of sequences or for their total, not both")
+    for demanded, what, engines in demands:
+        if demanded:
+            fitting = tuple(each for each in fitting if each in engines)
+            if not fitting or engine not in ("auto", *fitting):
+                raise InputError(f"{what} needs the engine {' or '.join(engines)}")
+    return fitting[0] if engine == "auto" else engine
+
+
+def decide(schedule: Schedule, engine: str, clock: Clock, progress: Progress = None) -> tuple[str, Outcome]:
+    """The engine that answered, and its outcome, not yet checked."""
+    answer = instant_answer(schedule, engine)
+    return answer or _first_answer(schedule.tasks(engine), engine, schedule.workers, clock, progress)
+
+
+def _first_answer(
+    tasks: Iterable[Task], engine: str, workers: int, clock: Clock, progress: Progress
+) -> tuple[str, Outcome]:
+    """The first task to decide wins. In `auto`, a task that fails costs only its own chance."""
+    notes: dict[str, str] = {}
+    gave_up = False
+    with closing(race(tasks, workers, clock)) as events:
+        for event in events:
+            name = event.task.name
+            if event.kind == "done" and event.value.status != "unknown":
+                return name, event.value
+            if event.kind == "refused" and engine != "auto":
+                raise event.value
+            gave_up |= event.kind in ("done", "refused")
+            text = str(event.value.reason if event.kind == "done" else event.value)
+            if event.kind != "report":
+                notes[name] = text
+            if progress:
+                progress(f"{name}: {text}")
+    causes = "; ".join(text if name == engine else f"{name}: {text}" for name, text in notes.items())
+    if clock.expired:
+        return engine, undecided(OUT_OF_TIME)
+    if not gave_up:
+        raise InternalError(f"the {engine} engine failed: {causes}")
+    return engine, undecided(causes)
+
+
+def _list_sequences(
+    instance: Instance, problem: Problem, task: Task, clock: Clock, progress: Progress
+) -> tuple[Outcome, list[list[str]]]:
+    """The sequences that are found and checked by the time limit stand."""
+    sequences: list[list[str]] = []
+
+    def collect(line: list[int]) -> None:
+        sequences.append(problem.type_names(line))
+        checked_result(instance, sequences[-1], task.name, strict=True)
+        if progress:
+            progress(f"{len(sequences):,} sequences")
+
+    outcome: Outcome = call(task, clock, collect) or undecided(OUT_OF_TIME)
+    if sequences:
+        outcome = replace(outcome, status="feasible", line=problem.class_line(sequences[0]))
+    return outcome, sequences
+
+
+def _result(instance: Instance, problem: Problem, engine: str, outcome: Outcome) -> Result:
+    if outcome.line is None:
+        result = Result(instance=instance, status=outcome.status, engine=engine)
+    else:
+        result = checked_result(instance, problem.type_names(outcome.line), engine, strict=True)
+    return replace(result, reason=outcome.reason, count=outcome.count)

@@ -1,0 +1,1 @@
+"""Graphs, item lists and witnesses as files."""

@@ -1,0 +1,23 @@
+"""A piece of work for a child process."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+Report = Callable[[object], None]
+
+
+def silent(_: object) -> None:
+    """A `Report` that drops everything."""
+
+
+class Work(Protocol):
+    def __call__(self, *, report: Report) -> object: ...
+
+
+@dataclass(frozen=True)
+class Task:
+    """`work` is pickled, so it is a module's function or a `partial` of one."""
+
+    name: str
+    work: Work

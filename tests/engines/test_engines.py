@@ -1,0 +1,145 @@
+"""No engine ever contradicts brute force, and the complete ones always decide."""
+
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+
+import satseq
+from satseq.compiler.settings import Settings
+from satseq.engines import counting, dp, mip
+from satseq.engines.flow import engine as flow
+from satseq.engines.flow.refute import refute
+from satseq.engines.flow.relaxations import rule_subsets
+from satseq.engines.sat import engine as sat, pieces
+from satseq.engines.sat.calls import solve_once
+from satseq.engines.search import engine as search, kernel
+from satseq.engines.search.board import board_of
+from satseq.lowering.forms import Fixed
+from satseq.lowering.rules import lower
+from tests.support import oracle
+from tests.support.tiny import tiny, tiny_instances
+
+ENGINES = {
+    "counting": counting.run,
+    "dp": dp.run,
+    "flow": flow.run,
+    "mip": lambda problem: mip.run(problem, Settings()),
+    "search": lambda problem: search.run(problem, moves=30_000),
+}
+
+
+@pytest.mark.parametrize("name", ENGINES)
+def test_against_brute_force(name):
+    undecided = []
+    for seed in range(700):
+        instance = tiny(seed)
+        expected, problem = oracle.valid_orders(instance), lower(instance)
+        outcome = ENGINES[name](problem)
+        if outcome.status == "feasible":
+            assert tuple(problem.type_names(outcome.line)) in expected, seed
+        elif outcome.status == "infeasible":
+            assert not expected and name != "search", seed
+        else:
+            undecided.append(bool(expected))
+        if outcome.weights:
+            satseq.check_certificate(instance, outcome.weights)
+    assert not undecided or name not in ("dp", "mip")
+    assert not any(undecided) or name == "counting"
+
+
+@settings(max_examples=500)
+@given(tiny_instances())
+def test_auto_decides(instance):
+    assert satseq.solve(instance).status == ("feasible" if oracle.valid_orders(instance) else "infeasible")
+
+
+@settings(max_examples=500)
+@given(tiny_instances())
+def test_dp_counts_and_lists(instance):
+    expected, problem, lines = oracle.valid_orders(instance), lower(instance, merge=False), []
+    assert dp.count(lower(instance)).count == len(expected)
+    dp.list_lines(problem, 1000, 0, lines.append)
+    assert sorted(tuple(problem.type_names(line)) for line in lines) == expected
+
+
+def test_dp_states_its_budget():
+    result = satseq.solve(satseq.generate(200, 5), engine="dp", state_budget=100)
+    assert (result.status, result.reason) == (
+        "unknown",
+        "the dynamic program passed its budget of 100 states",
+    )
+
+
+def test_dp_needs_no_recursion():
+    assert dp.run(lower(satseq.Instance.from_bits([[1], [0]], [2000, 2000], [(1, 1)]))).status == "feasible"
+
+
+def test_a_subset_of_the_rules_refutes_when_the_product_is_too_large():
+    wide = satseq.generate(60, 10, kind="ratio", load=0.3, seed=3)
+    clash = [
+        satseq.CarType("both", 20, ["p", "q"]),
+        satseq.CarType("p", 32, ["p"]),
+        satseq.CarType("q", 32, ["q"]),
+    ]
+    rules = [*wide.rules, satseq.Gap("p", 1), satseq.Gap("q", 1), satseq.Gap(satseq.AnyOf(["p", "q"]), 1)]
+    instance = satseq.Instance([*wide.options, "p", "q"], [*wide.types, *clash], rules)
+    outcome = next(filter(None, (refute(*pair) for pair in rule_subsets(lower(instance), 500, 20_000))))
+    assert len(outcome.weights.rules) < len(rules)
+    assert "at most" in satseq.check_certificate(instance, outcome.weights)
+
+
+def test_a_short_horizon_refutes_only_what_is_infeasible():
+    refuted = 0
+    for seed, horizon in product(range(700), (2, 3)):
+        instance = tiny(seed)
+        if outcome := flow._refute_nearby(lower(instance), [horizon], 10_000, len):
+            assert not oracle.valid_orders(instance) and satseq.check_certificate(
+                instance, outcome.weights
+            ), seed
+            refuted += 1
+    assert refuted > 100
+
+
+@settings(max_examples=400)
+@given(tiny_instances(costs=True, cars=40))
+def test_search_keeps_its_counts_through_every_move(instance):
+    problem = lower(instance, costs=True)
+    if not problem.length:
+        return
+    board = board_of(problem, search.spread_line(problem, 1), 1)
+    fixed = sum(form.amount * form.penalty for form in problem.forms if isinstance(form, Fixed))
+    for _ in range(4):
+        kernel.walk(board, 2000, 0.9, 100)
+        report = satseq.check(instance, problem.type_names(board.line[board.start : board.stop]))
+        hard_changes = any(rule.hard and rule.kind == "change" for rule in instance.rules)
+        assert board.costs.sum() + fixed == report.cost or hard_changes
+
+
+def test_pieces_give_only_valid_lines(monkeypatch):
+    monkeypatch.setattr(pieces, "_SMALLEST_PIECE", 6)
+    lines = 0
+    for seed in range(400):
+        instance = tiny(seed, cars=40)
+        problem = lower(instance)
+        if counting.run(problem).status == "unknown":
+            line = pieces.line_by_pieces(
+                problem, lambda piece: solve_once(piece, Settings(), "glucose4"), len
+            )
+            lines += line is not None
+            assert line is None or satseq.check(instance, problem.type_names(line)).valid, seed
+    assert lines > 100
+
+
+def test_failing_restrictions_never_mean_infeasible(monkeypatch):
+    monkeypatch.setattr(sat, "_CORRIDORS", (1, 2))
+    monkeypatch.setattr(pieces, "_LARGEST_PIECE", 0)
+    clustered = satseq.Instance.from_bits([[1], [0]], [20, 60], [(0, 0)])
+    assert sat.run(lower(clustered), Settings(), "cadical195", restricted_first=True).status == "feasible"
+
+
+@pytest.mark.parametrize("engine", ["auto", "sat", "flow", "mip", "search"])
+def test_engines_in_their_processes(engine):
+    instance = satseq.generate(45, 3, kind="mixed", seed=2)
+    result = satseq.solve(instance, engine=engine)
+    assert result.status == "feasible" and satseq.check(instance, result.sequence).valid

@@ -1,0 +1,104 @@
+import json
+import signal
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+import satseq
+from satseq.lowering.rules import lower
+from satseq.planning.optimizing import bounds
+from satseq.planning.optimizing.counting_bounds import floors
+from satseq.planning.optimizing.starts import first_line
+from tests.support import oracle
+from tests.support.commands import EXAMPLES, run, run_json, saved, start
+from tests.support.tiny import tiny, tiny_instances
+
+OVERLOADED = satseq.generate(60, 4, kind="ratio", feasible=False, load=1, types=12, seed=5)
+
+
+@settings(max_examples=500)
+@given(tiny_instances(costs=True))
+def test_the_optimum_equals_brute_force(instance):
+    best, result = oracle.optimum(instance), satseq.optimize(instance)
+    if best is None:
+        assert (result.status, result.sequence) == ("infeasible", None)
+    else:
+        assert (result.status, result.costs, result.lower_bound) == ("optimal", best, sum(best))
+
+
+def test_flow_bounds_never_pass_the_least_cost():
+    raised = 0
+    for seed in range(500):
+        instance, reports = tiny(seed, costs=True), []
+        valid = [
+            levels
+            for hard, levels in (oracle.costs(instance, order) for order in oracle.all_orders(instance))
+            if not hard
+        ]
+        if valid and instance.length:
+            problem, least = lower(instance, costs=True), [min(level) for level in zip(*valid, strict=True)]
+            bounds.run(problem, reports.append)
+            assert all(floor <= cost for floor, cost in zip(floors(problem), least, strict=True)), seed
+            assert all(bound.cost <= least[bound.level - 1] for bound in reports), seed
+            raised += bool(reports)
+    assert raised > 30
+
+
+@given(tiny_instances(costs=True, cars=40))
+def test_starting_lines_hold_the_order(instance):
+    # Only the first level is batched.
+    instance = replace(instance, rules=[replace(rule, priority=1) for rule in instance.rules])
+    problem = lower(instance, costs=True)
+    if problem.length:
+        assert sorted(problem.type_names(first_line(problem, 0))) == sorted(
+            each.name for each in instance.types for _ in range(each.count)
+        )
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_search_and_bound_meet(workers):
+    result = satseq.optimize(OVERLOADED, workers=workers)
+    assert result.status == "optimal" and result.lower_bound > 0
+    assert satseq.check(OVERLOADED, result.sequence).cost == result.cost >= result.lower_bound
+
+
+def test_hard_rules_that_cannot_hold():
+    strict = replace(OVERLOADED, rules=[replace(rule, hard=True) for rule in OVERLOADED.rules])
+    assert satseq.optimize(strict).status == "infeasible"
+
+
+def test_a_start_is_never_made_worse():
+    given_order = satseq.dispatch(OVERLOADED)
+    assert (
+        satseq.optimize(OVERLOADED, start=given_order.sequence, time_limit=0).sequence == given_order.sequence
+    )
+    with pytest.raises(satseq.InputError, match="start"):
+        satseq.optimize(OVERLOADED, start=given_order.sequence[1:])
+
+
+def test_levelling_costs_nothing():
+    instance = satseq.generate(120, 3, kind="ratio", load=0.6)
+    rough = satseq.solve(instance, engine="sat", workers=1)
+    level = satseq.optimize(instance, start=rough.sequence, level=True)
+    assert level.cost == 0 and level.levelness < rough.levelness / 2
+
+
+def test_a_result_with_a_cost_checks_as_what_it_claims(tmp_path):
+    source, answer = EXAMPLES / "overbooked.json", tmp_path / "best.json"
+    assert not run("optimize", source, "-o", answer, "--json").stdout
+    result = json.loads(answer.read_text())
+    assert (result["status"], result["cost"], result["lower_bound"]) == ("optimal", 1, 1)
+    run("check", source, answer)
+    answer.write_text(json.dumps(result | {"cost": 0}))
+    assert len(run_json("check", source, answer, expect=1)["violations"]) == 1
+    run("check", source, answer, "--soft")
+
+
+def test_ctrl_c_still_writes_the_best_sequence(tmp_path):
+    instance = satseq.generate(600, 12, kind="ratio", feasible=False, load=1)
+    with start("optimize", saved(instance, tmp_path), "--json") as process:
+        assert "best cost" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate()[0])
+    assert process.returncode == 130 and satseq.check(instance, result["sequence"]).cost == result["cost"]
