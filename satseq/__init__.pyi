@@ -4,6 +4,7 @@ from .checking.sequences import Report as Report, Violation as Violation, check 
 from .errors import (
     AnswerError as AnswerError,
     InputError as InputError,
+    InputWarning as InputWarning,
     InternalError as InternalError,
     LimitError as LimitError,
     MissingExtraError as MissingExtraError,

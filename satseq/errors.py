@@ -1,9 +1,11 @@
-"""The exceptions that the library raises."""
+"""The exceptions and the warning that the library raises."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
+
+_LISTED_NAMES = 12
 
 
 class SatseqError(Exception):
@@ -39,6 +41,10 @@ class InternalError(SatseqError):
     """A fault of satseq itself, such as an engine's answer that fails the checker."""
 
 
+class InputWarning(UserWarning):
+    """The input was read, but may not mean what it was taken to mean."""
+
+
 @contextmanager
 def located(
     place: str | None = None, *, file: str | None = None, join: str = ".", only: type[InputError] = InputError
@@ -61,13 +67,20 @@ def brief(value: object) -> str:
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """The cause for a name that is not known, with the nearest that is."""
+    """The cause for a name that is not known, with a near one that is, or else the few that are."""
     from difflib import get_close_matches
     from itertools import islice
 
     candidates = {each.casefold(): each for each in islice(known, 2000)}
-    nearest = get_close_matches(str(name)[:100].casefold(), candidates, n=1, cutoff=0)
-    hint = f"; the nearest known is {brief(candidates[nearest[0]])}" if nearest else "; none is defined"
+    nearest = get_close_matches(str(name)[:100].casefold(), candidates, n=1)
+    if nearest:
+        hint = f"; the nearest known is {brief(candidates[nearest[0]])}"
+    elif len(candidates) <= _LISTED_NAMES:
+        hint = (
+            f"; known are {', '.join(map(brief, candidates.values()))}" if candidates else "; none is defined"
+        )
+    else:
+        hint = ""
     return f"unknown {what} {brief(name)}{hint}"
 
 

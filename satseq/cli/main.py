@@ -2,8 +2,10 @@
 
 import io
 import os
+import re
 import signal
 import sys
+import warnings
 from contextlib import suppress
 from typing import Annotated, NoReturn
 
@@ -12,7 +14,7 @@ import typer
 import satseq
 from satseq.cli import check, explain, files, formulas, planning, plot, reductions, solve
 from satseq.cli.console import Exit, say
-from satseq.errors import AnswerError, InternalError, SatseqError
+from satseq.errors import AnswerError, InputWarning, InternalError, SatseqError
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -52,8 +54,23 @@ def _terminate(number: int, _frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
+def _without_foreign_advice(message: str) -> str:
+    """Advice stands in clauses after a semicolon. Drop those that name a flag which this command lacks."""
+    commands = getattr(typer.main.get_command(app), "commands", {})
+    flags = {name: {flag for each in own.params for flag in each.opts} for name, own in commands.items()}
+    foreign = set().union(*flags.values()) - flags.get("".join(sys.argv[1:2]), set())
+    cause, *advice = message.split("; ")
+    return "; ".join(
+        [cause, *(each for each in advice if foreign.isdisjoint(re.findall(r"--[a-z-]+", each)))]
+    )
+
+
+def _warn(message: Warning | str, *_where: object, **_more: object) -> None:
+    say(f"satseq: warning: {_without_foreign_advice(str(message))}")
+
+
 def _fail(message: str, code: int) -> NoReturn:
-    say(f"satseq: {message}")
+    say(f"satseq: {_without_foreign_advice(message)}")
     raise SystemExit(code)
 
 
@@ -65,6 +82,8 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), _terminate)
+    warnings.showwarning = _warn
+    warnings.simplefilter("default", InputWarning)
     try:
         app(prog_name="satseq")
     except KeyboardInterrupt:

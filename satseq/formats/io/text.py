@@ -116,7 +116,7 @@ def _unmarked(data: bytes) -> str:
     except UnicodeDecodeError:
         if doubt := _NOT_WESTERN.search(data):
             line = data.count(b"\n", 0, doubt.start()) + 1
-            cause = "not UTF-8, and the code page cannot be told; save it as UTF-8, or give --text-encoding"
+            cause = "not UTF-8, and the code page cannot be told; save it as UTF-8; or give --text-encoding"
             raise InputError(cause, f"line {line}") from None
         return "cp1252"
     return "utf-8"
