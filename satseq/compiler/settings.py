@@ -6,6 +6,8 @@ from encoders.names import DEFAULT_ENCODING, ENCODINGS
 from satseq.errors import require_choice
 from satseq.model import fields, limits
 
+FORMULAS = ("positions",)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -20,9 +22,11 @@ class Settings:
     corridor: int | None = None
     max_clauses: int = limits.CLAUSES
     lean: bool = False
+    formula: str = "positions"
 
     def __post_init__(self) -> None:
         require_choice("encoding", self.encoding, ENCODINGS)
+        require_choice("formula", self.formula, FORMULAS)
         fields.flag(self.implied, "implied")
         fields.flag(self.symmetry, "symmetry")
         fields.whole(self.max_clauses, "max_clauses", 1)

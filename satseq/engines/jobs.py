@@ -40,6 +40,14 @@ def sat_proof(problem: Problem, settings: Settings, *, report: Report) -> ProofC
     return prove(problem, settings, report)
 
 
+def sat_refutation(
+    problem: Problem, settings: Settings, conflicts: int, *, report: Report
+) -> ProofCertificate | str:
+    from satseq.engines.sat.proofs import refutation
+
+    return refutation(problem, settings, conflicts)
+
+
 def flow(problem: Problem, seed: int, *, report: Report) -> Outcome:
     from satseq.engines.flow.engine import run
 

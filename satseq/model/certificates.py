@@ -26,6 +26,7 @@ class ProofCertificate:
     encoding: str
     implied: bool
     symmetry: bool
+    formula: str = "positions"
 
 
 Certificate = WeightCertificate | ProofCertificate

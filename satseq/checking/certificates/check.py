@@ -13,8 +13,7 @@ def check_certificate(
     if isinstance(certificate, ProofCertificate):
         from satseq.checking.certificates.drat import check_proof
 
-        check_proof(instance, certificate, max_clauses)
-        return "the CNF is this instance's, and the DRAT proof refutes it"
+        return check_proof(instance, certificate, max_clauses)
     if not isinstance(certificate, WeightCertificate):
         raise AnswerError(f"expected a certificate, found {brief(certificate)}")
     from satseq.checking.certificates.weights import check_weights

@@ -1,26 +1,75 @@
-"""Check a DRAT certificate: its CNF must be this instance's, and the proof must refute it."""
+"""Check a DRAT certificate. Only a proof about the CNF that this instance compiles to is ever believed."""
 
-import io
+import re
+from functools import partial
 
-from cnf_out.dimacs import write_dimacs
-from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
-from satseq.errors import AnswerError, import_extra
+from satseq.engines import jobs
+from satseq.engines.sat.proofs import cnf_text
+from satseq.errors import AnswerError, InternalError, import_extra
+from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower
 from satseq.model.certificates import ProofCertificate
 from satseq.model.instance import Instance
+from satseq.runtime.clock import Clock
+from satseq.runtime.race import call
+from satseq.runtime.task import Task
+
+_OTHER_CNF = "the certificate's CNF is not the one that this instance compiles to"
+_LEAST_CONFLICTS = 200_000
+_CONFLICTS_PER_STEP = 20
 
 
-def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: int) -> None:
+def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: int) -> str:
+    """Say why no sequence exists, or raise AnswerError."""
+    import_extra("dratify", "proof")
+    problem = lower(instance)
+    settings = Settings(
+        certificate.encoding,
+        certificate.implied,
+        certificate.symmetry,
+        max_clauses=max_clauses,
+        formula=certificate.formula,
+    )
+    fault = refutation_fault(certificate.cnf, certificate.proof)
+    if cnf_text(problem, settings) == certificate.cnf:
+        if fault:
+            raise AnswerError(fault)
+        return "the CNF is this instance's, and the DRAT proof refutes it"
+    # An earlier compiler's CNF cannot be told from a forged one, so it only earns the claim a new trial.
+    if fault:
+        raise AnswerError(f"{_OTHER_CNF}, and {fault}")
+    header = re.search(r"^p cnf (\d{1,18}) ", certificate.cnf, re.MULTILINE)
+    if certificate.formula == "positions" and (not header or int(header[1]) < problem.length):
+        raise AnswerError(f"{_OTHER_CNF}: it has fewer variables than the line has cars")
+    _prove_again(problem, settings, _LEAST_CONFLICTS + _CONFLICTS_PER_STEP * certificate.proof.count("\n"))
+    return (
+        f"{_OTHER_CNF} in this version, so it was set aside:"
+        " the claim was proved again, and the new DRAT proof was checked"
+    )
+
+
+def _prove_again(problem: Problem, settings: Settings, conflicts: int) -> None:
+    work = partial(jobs.sat_refutation, problem, settings, min(conflicts, 2**31 - 1))
+    fresh = call(Task("sat", work), Clock())
+    if isinstance(fresh, str):
+        raise AnswerError(f"{_OTHER_CNF}, and {fresh}")
+    if fault := refutation_fault(fresh.cnf, fresh.proof):
+        raise InternalError(f"the solver's own proof fails: {fault}")
+
+
+def refutation_fault(cnf: str, proof: str) -> str | None:
+    """Why the proof does not refute the CNF; None if it does.
+
+    dratify keeps what a deleted clause has implied, which is unsound together with RAT steps. Each is sound
+    without the other, and the first is all that our own proofs need.
+    """
     dratify = import_extra("dratify", "proof")
-    settings = Settings(certificate.encoding, certificate.implied, certificate.symmetry, None, max_clauses)
-    expected = io.BytesIO()
-    write_dimacs(compile_problem(lower(instance), settings), expected)
-    if expected.getvalue().decode() != certificate.cnf:
-        raise AnswerError("the certificate's CNF is not the one that this instance compiles to")
     try:
-        verdict = dratify.check_proof(dratify.parse_dimacs(certificate.cnf), certificate.proof)
+        formula = dratify.parse_dimacs(cnf)
+        verdict = dratify.check_proof(formula, proof, check_rat=False)
+        if not verdict.ok and verdict.failed_clause:
+            verdict = dratify.check_proof(formula, proof, apply_deletions=False)
     except ValueError as error:
-        raise AnswerError(f"the proof cannot be read: {error}") from error
-    if not verdict.ok:
-        raise AnswerError(f"the proof does not refute the CNF: {verdict.reason}")
+        return f"the proof cannot be read: {error}"
+    return None if verdict.ok else f"the proof does not refute the CNF: {verdict.reason}"

@@ -27,6 +27,15 @@ def loaded(formula: Formula, name: str, **options: Any) -> Iterator[Any]:
         solver.delete()
 
 
+def satisfiable(solver: Any, conflicts: int | None) -> bool | None:
+    """None when the conflicts run out."""
+    if conflicts is None:
+        return bool(solver.solve())
+    solver.conf_budget(conflicts)
+    verdict: bool | None = solver.solve_limited()  # `solve` would say False at the end of the budget
+    return verdict
+
+
 def solve_once(
     problem: Problem, settings: Settings, name: str, conflicts: int | None = None, seed: int = 0
 ) -> Outcome:
@@ -38,13 +47,9 @@ def solve_once(
         formula.blocks = [random.permutation(block) for block in formula.blocks]
     with loaded(formula, name) as solver:
         del formula
-        if conflicts is None or not BACKENDS[name].budgets:
-            satisfiable = solver.solve()
-        else:
-            solver.conf_budget(conflicts)
-            satisfiable = solver.solve_limited()  # `solve` would say False at the end of the budget
-        if satisfiable is None:
+        verdict = satisfiable(solver, conflicts if BACKENDS[name].budgets else None)
+        if verdict is None:
             return undecided(f"undecided after {conflicts:,} conflicts")
-        if not satisfiable:
+        if not verdict:
             return Outcome("infeasible", reason="the formula is unsatisfiable")
         return found(line_of_model(problem, solver.get_model()))

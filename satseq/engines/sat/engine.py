@@ -1,19 +1,18 @@
 """The sat engine: the complete formula, after restricted ones if so asked."""
 
-import io
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from cnf_out.dimacs import write_dimacs
 from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.passes import compile_problem, line_of_model, variables_of_line
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses, require_size
 from satseq.engines.outcome import Outcome, found, listed, settled
-from satseq.engines.sat.backends import BACKENDS, INCREMENTAL_SOLVER
+from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.sat.calls import loaded, solve_once
 from satseq.engines.sat.pieces import line_by_pieces
+from satseq.engines.sat.proofs import refutation
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
@@ -86,14 +85,7 @@ def _lines(problem: Problem, settings: Settings, name: str) -> Iterator[list[int
 def prove(problem: Problem, settings: Settings, report: Report = silent) -> ProofCertificate:
     """A DRAT proof for a problem that is known to be infeasible."""
     report("writing a proof")
-    formula = compile_problem(problem, settings)
-    with loaded(formula, INCREMENTAL_SOLVER, with_proof=True) as solver:
-        if solver.solve():
-            raise InternalError("an engine refuted an instance that has a sequence")
-        steps = solver.get_proof()
-    cnf = io.BytesIO()
-    write_dimacs(formula, cnf)
-    proof = "\n".join([*steps, "0", ""])
-    return ProofCertificate(
-        cnf.getvalue().decode(), proof, settings.encoding, settings.implied, settings.symmetry
-    )
+    proof = refutation(problem, settings)
+    if isinstance(proof, str):
+        raise InternalError(f"an engine refuted it, but {proof}")
+    return proof

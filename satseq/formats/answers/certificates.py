@@ -13,11 +13,17 @@ from satseq.model.certificates import Certificate, ProofCertificate, WeightCerti
 from satseq.model.limits import ANSWER_BYTES
 
 CERTIFICATE_FORMAT = "satseq-certificate/1"
+SECOND_FORMAT = "satseq-certificate/2"  # written only where the first cannot say it
 
 
 def save_certificate(certificate: Certificate, path: PathLike) -> None:
     kind = "weights" if isinstance(certificate, WeightCertificate) else "drat"
-    write_text(path, dump_json({"format": CERTIFICATE_FORMAT, "kind": kind, **asdict(certificate)}))
+    document = {"format": CERTIFICATE_FORMAT, "kind": kind, **asdict(certificate)}
+    if document.get("formula") == "positions":
+        del document["formula"]
+    if "formula" in document:
+        document["format"] = SECOND_FORMAT
+    write_text(path, dump_json(document))
 
 
 def load_certificate(path: PathLike) -> Certificate:
@@ -26,7 +32,8 @@ def load_certificate(path: PathLike) -> Certificate:
 
 
 def certificate_from(document: Mapping[str, Any]) -> Certificate:
-    require_format(document.get("format"), CERTIFICATE_FORMAT)
+    if document.get("format") != SECOND_FORMAT:
+        require_format(document.get("format"), CERTIFICATE_FORMAT)
     if document.get("kind") == "weights":
         keyed(document, ["format", "kind", "weights", "rules"], ["horizon"])
         weights = fields.mapping(document["weights"], "weights").items()
@@ -37,7 +44,8 @@ def certificate_from(document: Mapping[str, Any]) -> Certificate:
         )
     if document.get("kind") != "drat":
         raise InputError(unknown("kind", document.get("kind"), ["weights", "drat"]), "kind")
-    keyed(document, ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"])
+    keyed(document, ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"], ["formula"])
     cnf, proof, encoding = (fields.text(document[key], key) for key in ("cnf", "proof", "encoding"))
     implied, symmetry = (fields.flag(document[key], key) for key in ("implied", "symmetry"))
-    return ProofCertificate(cnf, proof, encoding, implied, symmetry)
+    formula = fields.text(document.get("formula", "positions"), "formula")
+    return ProofCertificate(cnf, proof, encoding, implied, symmetry, formula)
