@@ -19,21 +19,33 @@ from .formats.formulas.export import Encoded as Encoded, decode as decode, encod
 from .formats.instances.loading import load as load
 from .formats.instances.native import from_dict as from_dict, to_dict as to_dict
 from .formats.instances.saving import save as save
+from .model.cars import Car as Car, CarType as CarType, Line as Line, PastCar as PastCar
 from .model.certificates import (
     ProofCertificate as ProofCertificate,
     WeightCertificate as WeightCertificate,
 )
 from .model.generate import generate as generate
-from .model.instance import Car as Car, CarType as CarType, Instance as Instance, PastCar as PastCar
+from .model.instance import Instance as Instance
 from .model.rules import (
-    AllOf as AllOf,
-    AnyOf as AnyOf,
     Ban as Ban,
+    Before as Before,
     Change as Change,
+    Follow as Follow,
     Gap as Gap,
+    PerType as PerType,
+    Place as Place,
+    Quota as Quota,
     Ratio as Ratio,
     Run as Run,
+    Spread as Spread,
     Window as Window,
+)
+from .model.selectors import (
+    AllOf as AllOf,
+    AnyOf as AnyOf,
+    HasValue as HasValue,
+    Not as Not,
+    OfType as OfType,
 )
 from .planning.dispatching.dispatch import dispatch as dispatch
 from .planning.dispatching.dispatcher import Dispatcher as Dispatcher

@@ -36,12 +36,25 @@ class Result:
     count: int | None = None
     interrupted: bool = False
     certificate: "Certificate | None" = field(default=None, repr=False)
+    displacement: int | None = None
+    moved: list[str] | None = field(default=None, repr=False)
+    added: list[str] | None = field(default=None, repr=False)
+    dropped: list[str] | None = field(default=None, repr=False)
+
+    @property
+    def lines(self) -> dict[str, list[str]] | None:
+        """With several lines, each one's part of the sequence."""
+        if self.sequence is None or not self.instance.lines:
+            return None
+        names = (line.name for line in self.instance.lines)
+        return dict(zip(names, self.instance.split(self.sequence), strict=True))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         several_levels = len(self.instance.priorities) > 1
         optional = {
             "cars": self.cars,
+            "lines": self.lines,
             "costs": self.costs if several_levels else None,
             "lower_bound": self.lower_bound,
             "lower_bounds": self.lower_bounds if several_levels else None,
@@ -50,6 +63,10 @@ class Result:
             "reason": self.reason,
             "sequences": self.sequences,
             "count": self.count,
+            "displacement": self.displacement,
+            "moved": self.moved,
+            "added": self.added,
+            "dropped": self.dropped,
             "interrupted": self.interrupted or None,
         }
         return {

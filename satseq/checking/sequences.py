@@ -1,29 +1,45 @@
-"""The judge of every sequence. It reads the rules as they are defined, and shares no logic with the engines.
+"""The judge of every sequence. It shares no logic with the lowering or the engines."""
 
-Positions count new cars from 1, so the history stands at 0, -1, ... The work grows with the cars that a
-rule selects, not with cars times options.
-"""
-
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, groupby, pairwise
+from itertools import chain
 from typing import Any
 
+from satseq.checking import definitions
+from satseq.checking.definitions import Found, Stretch
 from satseq.errors import AnswerError, brief, unknown
-from satseq.model.instance import CarType, Instance, PastCar
-from satseq.model.rules import AllOf, Ban, Change, Gap, Ratio, Rule, Run, Selector, Window
+from satseq.model.instance import Instance, Line
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Window,
+)
+from satseq.model.selectors import HasValue, Selector
 
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """`rule` indexes the instance's rules; `positions` are the first and last car concerned."""
+    """`rule` indexes the instance's `all_rules`; `positions` are the first and last car concerned.
+
+    With several lines, the positions are those of `line`.
+    """
 
     rule: int
     positions: tuple[int, int]
     amount: int
     cost: int
     description: str
+    line: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -32,11 +48,12 @@ class Violation:
             "amount": self.amount,
             "cost": self.cost,
             "description": self.description,
-        }
+        } | ({} if self.line is None else {"line": self.line})
 
     def __str__(self) -> str:
         first, last = self.positions
         where = f"position {first}" if first == last else f"positions {first} to {last}"
+        where = where if self.line is None else f"line {self.line}, {where}"
         return f"{where}: rules[{self.rule}] ({self.description}) is off by {self.amount}"
 
 
@@ -59,19 +76,36 @@ class Report:
 def check(instance: Instance, sequence: Sequence[str]) -> Report:
     """List the violations of a sequence of type names. Raises AnswerError if it has the wrong cars."""
     require_same_cars(instance, sequence)
-    line = _Line(instance, sequence)
-    violations = []
-    costs = dict.fromkeys(instance.priorities, 0)
-    hard_cost = 0
-    for index, rule in enumerate(instance.rules if len(sequence) else ()):
+    violations: list[Violation] = []
+    levelness = 0.0
+    for line, names in zip(instance.assembly_lines, instance.split(sequence), strict=True):
+        if names:
+            whole = Stretch(line.history, [instance.type_named[name] for name in names], 1)
+            violations += _violations(instance, line, whole)
+            levelness += _levelness(whole)
+    costs, hard_cost = dict.fromkeys(instance.priorities, 0), 0
+    for found in violations:
+        rule = instance.all_rules[found.rule]
+        costs[rule.priority] += found.cost
+        hard_cost += found.cost * rule.hard
+    return Report(sum(costs.values()), list(costs.values()), hard_cost, round(levelness, 6), violations)
+
+
+def _violations(instance: Instance, line: Line, whole: Stretch) -> Iterator[Violation]:
+    line_name = line.name if instance.lines else None
+    for index, rule in enumerate(instance.all_rules):
+        seen = whole if rule.line in (None, line_name) else None
+        if seen and (getattr(rule, "from_", None) or getattr(rule, "to", None)):
+            seen = whole.part(rule.stretch(line.cars))
         description = ""
-        for first, last, amount in line.violations(rule):
-            description = description or str(rule)
-            cost = amount * rule.penalty
-            violations.append(Violation(index, (first, last), amount, cost, description))
-            costs[rule.priority] += cost
-            hard_cost += cost * rule.hard
-    return Report(sum(costs.values()), list(costs.values()), hard_cost, line.levelness(), violations)
+        for first, last, size in _found(instance, rule, seen) if seen else ():
+            description = description or _description(instance, index, line)
+            amount = size if rule.measure == "amount" else 1
+            yield Violation(index, (first, last), amount, amount * rule.penalty, description, line_name)
+
+
+def _description(instance: Instance, index: int, line: Line) -> str:
+    return str(instance.rules[index]) if index < len(instance.rules) else f"builds only {line.builds}"
 
 
 def require_same_cars(instance: Instance, sequence: Sequence[str]) -> None:
@@ -87,105 +121,55 @@ def require_same_cars(instance: Instance, sequence: Sequence[str]) -> None:
             raise AnswerError(f"the sequence has {counts}, but {car_type.count} are ordered")
 
 
-Found = Iterator[tuple[int, int, int]]  # first position, last position, amount
+def _found(instance: Instance, rule: Rule, line: Stretch) -> Found:
+    match rule:
+        case Gap() | Ratio() | Quota() | Spread():
+            if rule.option is not None:
+                return _found_for(instance, rule, rule.option, line)
+            each = rule.each or ""
+            selectors = (HasValue(each, [value]) for value in instance.values_of(each))
+            return chain.from_iterable(_found_for(instance, rule, one, line) for one in selectors)
+        case Window():
+            return definitions.windows(line, rule)
+        case Follow():
+            return definitions.follows(line, rule)
+        case Change():
+            return definitions.changes(line, rule)
+        case Run():
+            return definitions.runs(line, rule)
+        case Ban():
+            return definitions.bans(line, rule)
+        case Place():
+            return definitions.places(line, rule)
+        case Before():
+            return definitions.precedences(line, rule)
 
 
-class _Line:
-    def __init__(self, instance: Instance, sequence: Sequence[str]) -> None:
-        self.sequence = sequence
-        self.bounded = instance.ends == "bounded"
-        self.start, self.end = 1 - len(instance.history), len(sequence)
-        self.cars: list[PastCar | CarType] = [*instance.history]
-        self.cars += [instance.type_named[name] for name in sequence]
-        self.having: dict[str, list[int]] = defaultdict(list)
-        for position, car in enumerate(self.cars, self.start):
-            for option in car.options:
-                self.having[option].append(position)
+def _found_for(
+    instance: Instance, rule: Gap | Ratio | Quota | Spread, cars: Selector, line: Stretch
+) -> Found:
+    match rule:
+        case Gap():
+            return definitions.gaps(line, rule, cars, instance.ends == "bounded")
+        case Ratio():
+            return definitions.ratios(line, rule, cars)
+        case Quota():
+            return definitions.quotas(line, rule, cars)
+        case Spread():
+            return definitions.spreads(line, rule, cars)
 
-    def selected(self, selector: Selector) -> list[int]:
-        if isinstance(selector, str):
-            return self.having.get(selector, [])
-        hits = Counter(position for name in selector.names for position in self.having.get(name, ()))
-        needed = len(selector.names) if isinstance(selector, AllOf) else 1
-        return sorted(position for position, count in hits.items() if count >= needed)
 
-    def violations(self, rule: Rule) -> Found:
-        match rule:
-            case Gap():
-                return self._gaps(rule)
-            case Ratio():
-                return self._windows(rule, [(rule.option, 1)], rule.shrink)
-            case Window():
-                return self._windows(rule, list(rule.weights.items()), shrink=False)
-            case Ban():
-                return self._bans(rule)
-            case Change():
-                return self._changes(rule)
-            case Run():
-                return self._runs(rule)
+def _levelness(line: Stretch) -> float:
+    """The sum over options j and positions k of (X[j, k] - k N[j] / n)², on the new cars.
 
-    def _gaps(self, rule: Gap) -> Found:
-        selected = self.selected(rule.option)
-        marks = [self.start - 1, *selected, self.end + 1] if self.bounded else selected
-        for before, after in pairwise(marks):
-            if after < 1:
-                continue
-            between = after - before - 1
-            at_an_end = before < self.start or after > self.end
-            if between < rule.min and not at_an_end:
-                yield before, after, rule.min - between
-            if rule.max is not None and between > rule.max:
-                yield max(before, self.start), min(after, self.end), between - rule.max
-
-    def _windows(self, rule: Ratio | Window, weights: Sequence[tuple[Selector, int]], shrink: bool) -> Found:
-        loads = [0] * len(self.cars)
-        for selector, weight in weights:
-            for position in self.selected(selector):
-                loads[position - self.start] += weight
-        sums = [0, *accumulate(loads)]
-        final = self.end if shrink else self.end - rule.window + 1
-        for first in range(max(self.start, 2 - rule.window), final + 1):
-            last = min(first + rule.window - 1, self.end)
-            load = sums[last - self.start + 1] - sums[first - self.start]
-            if rule.at_most is not None and load > rule.at_most:
-                yield first, last, load - rule.at_most
-            if rule.at_least is not None and load < rule.at_least and last - first + 1 == rule.window:
-                yield first, last, rule.at_least - load
-
-    def _bans(self, rule: Ban) -> Found:
-        selected = set() if rule.option is None else set(self.selected(rule.option))
-        for position in rule.positions:
-            if position <= self.end and (position in selected or self.sequence[position - 1] == rule.type):
-                yield position, position, 1
-
-    def _values(self, attribute: str) -> list[str | None]:
-        return [car.attributes.get(attribute) for car in self.cars]
-
-    def _changes(self, rule: Change) -> Found:
-        for position, (before, after) in enumerate(pairwise(self._values(rule.attribute)), self.start + 1):
-            if position >= 1 and before is not None and before != after:
-                yield position - 1, position, 1
-
-    def _runs(self, rule: Run) -> Found:
-        first = self.start if rule.history else 1
-        for _, run in groupby(self._values(rule.attribute)[first - self.start :]):
-            length = sum(1 for _ in run)
-            last = first + length - 1
-            if last >= 1 and length > rule.at_most:
-                yield first, last, min(length - rule.at_most, last)
-            first = last + 1
-
-    def levelness(self) -> float:
-        """The sum over options j and positions k of (X[j, k] - k N[j] / n)², on the new cars.
-
-        The square is expanded, so that each car with the option adds its part in closed form.
-        """
-        n = self.end
-        scaled = 0
-        for positions in self.having.values():
-            new = [position for position in positions if position >= 1]
-            squares = sum((2 * rank + 1) * (n - position + 1) for rank, position in enumerate(new))
-            products = sum(n * (n + 1) - position * (position - 1) for position in new)
-            shares = len(new) ** 2 * n * (n + 1) * (2 * n + 1) // 6
-            scaled += n * n * squares - n * len(new) * products + shares
-        return round(scaled / (n * n), 6) if n else 0.0
+    The square is expanded, so that each car with the option adds its part in closed form.
+    """
+    n = line.end
+    scaled = 0
+    for positions in line.having.values():
+        new = [position for position in positions if position >= 1]
+        squares = sum((2 * rank + 1) * (n - position + 1) for rank, position in enumerate(new))
+        products = sum(n * (n + 1) - position * (position - 1) for position in new)
+        shares = len(new) ** 2 * n * (n + 1) * (2 * n + 1) // 6
+        scaled += n * n * squares - n * len(new) * products + shares
+    return scaled / (n * n)

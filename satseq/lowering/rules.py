@@ -8,7 +8,8 @@ from satseq.lowering.classes import merged
 from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Problem, Reach, Switch
 from satseq.model import limits
 from satseq.model.instance import Instance
-from satseq.model.rules import AllOf, Ban, Change, Gap, Ratio, Rule, Run, Selector, Window
+from satseq.model.rules import Ban, Change, Gap, Ratio, Rule, Run, Window
+from satseq.model.selectors import AllOf, Selector
 
 
 def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Problem:

@@ -60,12 +60,13 @@ def mapping(values: Any, place: str) -> Mapping[Any, Any]:
     return values
 
 
+def label(value: Any, place: str) -> str:
+    """Text. A whole number, such as a colour code, becomes its digits."""
+    return str(value) if type(value) is int else text(value, place)
+
+
 def labels(values: Any, place: str) -> dict[str, str]:
-    """Text by name. Whole numbers, such as colour codes, become their digits."""
-    return {
-        name(key, place): str(value) if type(value) is int else text(value, f"{place}.{key}")
-        for key, value in mapping(values, place).items()
-    }
+    return {name(key, place): label(value, f"{place}.{key}") for key, value in mapping(values, place).items()}
 
 
 def settle(target: object, **values: object) -> None:

@@ -2,68 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any, Literal
 
 from satseq.errors import InputError, brief, located, unknown
 from satseq.model import fields, limits
-from satseq.model.rules import Ban, Change, Gap, Rule, Run
+from satseq.model.cars import Car as Car, CarType as CarType, Line as Line, PastCar as PastCar, past_cars
+from satseq.model.references import References
+from satseq.model.rules import Gap, Quota, Rule, Spread
+from satseq.model.selectors import Not
 
 Ends = Literal["free", "bounded"]
-
-
-@dataclass(frozen=True, slots=True)
-class CarType:
-    """`count` equal cars. Rules read `options` and `attributes`; `columns` is text carried to the plan."""
-
-    name: str
-    count: int
-    options: Sequence[str] = ()
-    attributes: Mapping[str, str] = field(default_factory=dict)
-    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
-
-    def __post_init__(self) -> None:
-        fields.settle(
-            self,
-            name=fields.name(self.name, "name"),
-            count=fields.whole(self.count, "count"),
-            options=fields.names(self.options, "options"),
-            attributes=fields.labels(self.attributes, "attributes"),
-            columns=fields.labels(self.columns, "columns"),
-        )
-
-
-@dataclass(frozen=True, slots=True)
-class Car:
-    """One named car of the order. `columns` is text carried to the plan."""
-
-    id: str
-    type: str
-    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
-
-    def __post_init__(self) -> None:
-        fields.settle(
-            self,
-            id=fields.name(self.id, "id"),
-            type=fields.name(self.type, "type"),
-            columns=fields.labels(self.columns, "columns"),
-        )
-
-
-@dataclass(frozen=True, slots=True)
-class PastCar:
-    """A car that is already on the line."""
-
-    options: Sequence[str] = ()
-    attributes: Mapping[str, str] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        fields.settle(
-            self,
-            options=fields.names(self.options, "options"),
-            attributes=fields.labels(self.attributes, "attributes"),
-        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,7 +22,7 @@ class Instance:
     """The cars to build and the rules that their order must keep.
 
     `history` takes a `PastCar` or a list of options per car, oldest first. `cars`, when given, names every
-    car of the order.
+    car of the order. With `lines`, a sequence is those lines one after another.
     """
 
     options: Sequence[str]
@@ -80,6 +31,7 @@ class Instance:
     ends: Ends = "free"
     history: Sequence[PastCar] = ()
     cars: Sequence[Car] = ()
+    lines: Sequence[Line] = ()
 
     def __post_init__(self) -> None:
         fields.settle(
@@ -87,18 +39,20 @@ class Instance:
             options=tuple(fields.name(name, "options") for name in fields.listed(self.options, "options")),
             types=_all_of(self.types, CarType, "types"),
             rules=_all_of(self.rules, Rule, "rules"),
-            history=_past_cars(self.history),
+            history=past_cars(self.history),
             cars=_all_of(self.cars, Car, "cars"),
+            lines=_all_of(self.lines, Line, "lines"),
         )
         if self.ends not in ("free", "bounded"):
             raise InputError(f'expected "free" or "bounded", found {brief(self.ends)}', "ends")
         limits.require_within(self.length, limits.CARS, "cars", "types")
-        limits.require_within(len(self.history), limits.CARS, "cars", "history")
+        limits.require_within(len(self.lines), limits.LINES, "lines", "lines")
         limits.require_within(len(self.types), limits.TYPES, "types", "types")
         limits.require_within(len(self.options), limits.OPTIONS, "options", "options")
         limits.require_within(len(self.rules), limits.RULES, "rules", "rules")
         _require_distinct(self.options, "options", "option")
         _require_distinct([car_type.name for car_type in self.types], "types", "type name")
+        self._require_matching_lines()
         self._require_known_options()
         self._require_known_subjects()
         self._require_matching_cars()
@@ -149,6 +103,37 @@ class Instance:
         """The priority of each cost level, most important first."""
         return tuple(sorted({rule.priority for rule in self.rules})) or (1,)
 
+    @cached_property
+    def assembly_lines(self) -> Sequence[Line]:
+        """`lines`, or else the one line that builds the whole order."""
+        return self.lines or (Line("the line", self.length, self.history),)
+
+    @cached_property
+    def all_rules(self) -> Sequence[Rule]:
+        """The rules, and then a hard one for each line that builds only some cars."""
+        limited = [
+            Quota(Not(line.builds), at_most=0, line=line.name, hard=True, priority=self.priorities[0])
+            for line in self.lines
+            if line.builds is not None
+        ]
+        return (*self.rules, *limited) if limited else self.rules
+
+    def rule_label(self, index: int) -> str:
+        """Where `all_rules[index]` stands in the JSON form."""
+        if index < len(self.rules):
+            return f"rules[{index}]"
+        return f"lines[{[line.name for line in self.lines].index(self.all_rules[index].line or '')}].builds"
+
+    def values_of(self, attribute: str) -> list[str]:
+        """The values that cars of the order have."""
+        having = (each for each in self.types if each.count and attribute in each.attributes)
+        return list(dict.fromkeys(each.attributes[attribute] for each in having))
+
+    def split(self, sequence: Sequence[str]) -> list[list[str]]:
+        """A sequence cut into the parts of the `assembly_lines`."""
+        cuts = accumulate((line.cars for line in self.assembly_lines), initial=0)
+        return [list(sequence[start:stop]) for start, stop in pairwise(cuts)]
+
     def car_ids(self, sequence: Sequence[str]) -> list[str] | None:
         """Identifiers for a sequence of type names: cars of one type keep their order. None if unnamed."""
         if not self.cars:
@@ -162,28 +147,55 @@ class Instance:
         sizes = f"{self.length} cars, {len(self.types)} types, {len(self.options)} options"
         return f"<Instance: {sizes}, {len(self.rules)} rules>"
 
+    def warn_of_absent_values(self) -> None:
+        """For readers: a value that no car has is allowed, but may be a slip."""
+        references = self._references()
+        for index, rule in enumerate(self.rules):
+            if not isinstance(getattr(rule, "option", None), str) or len(rule.selector_fields) > 1:
+                references.warn_of_absent_values(rule.selectors(), f"rules[{index}]")
+        for index, line in enumerate(self.lines):
+            references.warn_of_absent_values(filter(None, [line.builds]), f"lines[{index}].builds")
+
+    def _references(self) -> References:
+        history = [car for line in self.assembly_lines for car in line.history]
+        lines = [line.name for line in self.lines]
+        return References(dict.fromkeys(self.options), self.type_named, history, lines)
+
     def _require_known_options(self) -> None:
         known = set(self.options)
-        uses = (
-            ("types", (car_type.options for car_type in self.types)),
-            ("history", (car.options for car in self.history)),
-            ("rules", (rule.option_names() for rule in self.rules)),
-        )
-        for place, users in uses:
-            for index, names in enumerate(users):
-                if not known.issuperset(names):
-                    stranger = next(name for name in names if name not in known)
+        uses: list[tuple[str, Sequence[CarType | PastCar]]] = [
+            ("types", self.types),
+            ("history", self.history),
+        ]
+        uses += [(f"lines[{index}].history", line.history) for index, line in enumerate(self.lines)]
+        for place, cars in uses:
+            for index, car in enumerate(cars):
+                if not known.issuperset(car.options):
+                    stranger = next(name for name in car.options if name not in known)
                     raise InputError(unknown("option", stranger, self.options), f"{place}[{index}]")
 
     def _require_known_subjects(self) -> None:
-        for index, rule in enumerate(self.rules):
-            if isinstance(rule, Ban) and rule.type is not None and rule.type not in self.type_named:
-                raise InputError(unknown("type", rule.type, self.type_named), f"rules[{index}]")
-            if isinstance(rule, Change | Run):
-                for car_type in self.types:
-                    if rule.attribute not in car_type.attributes:
-                        cause = f"type {brief(car_type.name)} has no attribute {brief(rule.attribute)}"
-                        raise InputError(cause, f"rules[{index}]")
+        references, index = self._references(), 0
+        try:
+            for rule in self.rules:
+                references.require_rule(rule)
+                if self.lines and isinstance(rule, Spread):
+                    raise InputError("spread cannot be used with several lines")
+                index += 1
+        except InputError:
+            with located(f"rules[{index}]"):
+                raise
+        for index, line in enumerate(self.lines):
+            if line.builds is not None:
+                with located(f"lines[{index}].builds"):
+                    references.require_selector(Not(line.builds))
+
+    def _require_matching_lines(self) -> None:
+        _require_distinct([line.name for line in self.lines], "lines", "line name")
+        if self.lines and self.history:
+            raise InputError("with several lines, each line has its own history", "history")
+        if self.lines and (cars := sum(line.cars for line in self.lines)) != self.length:
+            raise InputError(f"the lines take {cars} cars, but {self.length} are ordered", "lines")
 
     def _require_matching_cars(self) -> None:
         if not self.cars:
@@ -211,14 +223,6 @@ def _all_of(values: Any, kind: Any, place: str) -> tuple[Any, ...]:
             expected = getattr(kind, "__name__", "rule")
             raise InputError(f"expected a {expected}, found {brief(item)}", f"{place}[{index}]")
     return items
-
-
-def _past_cars(history: Any) -> tuple[PastCar, ...]:
-    cars = []
-    for index, car in enumerate(fields.listed(history, "history")):
-        with located(f"history[{index}]"):
-            cars.append(car if isinstance(car, PastCar) else PastCar(car))
-    return tuple(cars)
 
 
 def _require_distinct(names: Sequence[str], place: str, what: str) -> None:

@@ -51,7 +51,7 @@ def test_from_bits():
         (["history"], [["roof"]], "history[0]: unknown option 'roof'"),
         (["cars"], [{"id": "1", "type": "city"}], "cars: type 'city' has count 7, but 1 cars are listed"),
         (["ends"], "open", 'ends: expected "free" or "bounded"'),
-        (["format"], "satseq/2", "format: this version of satseq reads 'satseq/1'"),
+        (["format"], "satseq/3", "format: this version of satseq reads 'satseq/1'"),
     ],
 )
 def test_faults_name_their_place_and_cause(path, value, message):

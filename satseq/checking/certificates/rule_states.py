@@ -5,13 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from satseq.model.instance import CarType, Instance, PastCar
-from satseq.model.rules import AllOf, Ban, Change, Gap, Ratio, Rule, Run, Selector, Window
-
-
-def selects(selector: Selector, car: CarType | PastCar) -> bool:
-    if isinstance(selector, str):
-        return selector in car.options
-    return (all if isinstance(selector, AllOf) else any)(name in car.options for name in selector.names)
+from satseq.model.rules import Ban, Change, Gap, Ratio, Rule, Run, Window
+from satseq.model.selectors import selects as selects
 
 
 def seen_by(rule: Rule, car: CarType | PastCar) -> Hashable:

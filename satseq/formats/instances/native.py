@@ -9,25 +9,40 @@ from typing import Any, TypeVar
 from satseq.errors import InputError, LimitError, located, unknown
 from satseq.formats.io.jsontext import keyed, require_format
 from satseq.model import fields, limits
-from satseq.model.instance import Car, CarType, Instance, PastCar
-from satseq.model.rules import RULE_KINDS, AllOf, AnyOf, Rule
+from satseq.model.instance import Car, CarType, Instance, Line, PastCar
+from satseq.model.rules import RULE_KINDS, PerType, Rule
+from satseq.model.selectors import AllOf, AnyOf, Selector, selector_json
 
-INSTANCE_FORMAT = "satseq/1"
+INSTANCE_FORMATS = ("satseq/1", "satseq/2")
 Built = TypeVar("Built")
+
+# What version 1 can say. An instance that says no more is written as that version.
+_FIRST_COMMON_KEYS = {"kind", "penalty", "hard", "priority"}
+_FIRST_KEYS = {
+    "gap": {"option", "min", "max"},
+    "ratio": {"option", "window", "at_most", "at_least", "shrink"},
+    "window": {"weights", "window", "at_most", "at_least"},
+    "ban": {"option", "type", "positions"},
+    "change": {"attribute"},
+    "run": {"attribute", "at_most", "history"},
+}
 
 
 def from_dict(document: Mapping[str, Any]) -> Instance:
     """The instance that a parsed JSON document describes."""
-    require_format(fields.mapping(document, "").get("format", INSTANCE_FORMAT), INSTANCE_FORMAT)
-    keyed(document, ["types"], ["format", "options", "rules", "ends", "history", "cars"])
-    return Instance(
+    require_format(fields.mapping(document, "").get("format", INSTANCE_FORMATS[0]), *INSTANCE_FORMATS)
+    keyed(document, ["types"], ["format", "options", "rules", "ends", "history", "cars", "lines"])
+    instance = Instance(
         options=document.get("options", ()),
         types=_each(document, "types", limits.TYPES, lambda item: _build(CarType, item)),
         rules=_each(document, "rules", limits.RULES, rule_from_dict),
         ends=document.get("ends", "free"),
         history=_each(document, "history", limits.CARS, _past_car),
         cars=_each(document, "cars", limits.CARS, lambda item: _build(Car, item)),
+        lines=_each(document, "lines", limits.LINES, _line),
     )
+    instance.warn_of_absent_values()
+    return instance
 
 
 def require_small(text: str) -> None:
@@ -45,22 +60,32 @@ def require_small(text: str) -> None:
 
 def to_dict(instance: Instance) -> dict[str, Any]:
     """The instance as a JSON document. Defaults are left out."""
+    rules = [rule_to_dict(rule) for rule in instance.rules]
+    is_first = not instance.lines and all(map(_in_first_version, instance.rules, rules))
     document: dict[str, Any] = {
-        "format": INSTANCE_FORMAT,
+        "format": INSTANCE_FORMATS[0 if is_first else 1],
         "options": list(instance.options),
         "types": [{**_given(each), "options": list(each.options)} for each in instance.types],
-        "rules": [rule_to_dict(rule) for rule in instance.rules],
+        "rules": rules,
         "ends": instance.ends,
     }
-    if instance.history:
-        document["history"] = [_given(car) if car.attributes else [*car.options] for car in instance.history]
-    if instance.cars:
-        document["cars"] = [_given(car) for car in instance.cars]
+    for key in ("history", "cars", "lines"):
+        if getattr(instance, key):
+            document[key] = _plain(getattr(instance, key))
     return document
 
 
 def rule_to_dict(rule: Rule) -> dict[str, Any]:
     return {"kind": rule.kind, **_given(rule)}
+
+
+def _in_first_version(rule: Rule, document: Mapping[str, Any]) -> bool:
+    if rule.kind not in _FIRST_KEYS or not document.keys() - _FIRST_COMMON_KEYS <= _FIRST_KEYS[rule.kind]:
+        return False
+    option = getattr(rule, "option", None) or ""
+    return all(
+        isinstance(part, str) for part in (option.names if isinstance(option, AnyOf | AllOf) else [option])
+    )
 
 
 def _each(document: Mapping[str, Any], key: str, limit: int, build: Callable[[Any], Built]) -> list[Built]:
@@ -76,32 +101,44 @@ def _each(document: Mapping[str, Any], key: str, limit: int, build: Callable[[An
 
 
 def _field_defaults(kind: Any) -> dict[str, Any]:
-    """Each field's default, or MISSING, in the order in which the JSON form lists them."""
-    common = ("penalty", "hard", "priority")
-    ordered = sorted(dataclasses.fields(kind), key=lambda each: (each.kw_only, each.name in common))
+    """Each JSON key's default, or MISSING, in the order in which the JSON form lists them."""
+    last = ("from_", "to", "line", "measure", "penalty", "hard", "priority")
+    ordered = sorted(
+        dataclasses.fields(kind),
+        key=lambda each: (
+            each.kw_only and each.name not in ("each", "load"),
+            last.index(each.name) if each.name in last else -1,
+        ),
+    )
     return {
-        each.name: each.default if each.default_factory is dataclasses.MISSING else each.default_factory()
+        each.name.rstrip("_"): each.default
+        if each.default_factory is dataclasses.MISSING
+        else each.default_factory()
         for each in ordered
     }
 
 
-_DEFAULTS: dict[Any, dict[str, Any]] = {
-    kind: _field_defaults(kind) for kind in (CarType, Car, PastCar, *RULE_KINDS.values())
+DEFAULTS: dict[Any, dict[str, Any]] = {
+    kind: _field_defaults(kind) for kind in (CarType, Car, PastCar, Line, *RULE_KINDS.values())
 }
 _REQUIRED = {
     kind: [key for key, default in defaults.items() if default is dataclasses.MISSING]
-    for kind, defaults in _DEFAULTS.items()
+    for kind, defaults in DEFAULTS.items()
 }
+_FIELD_OF_KEY = {"from": "from_"}  # a word that Python keeps for itself
 
 
 def _build(kind: Callable[..., Built], item: Any) -> Built:
-    return kind(**keyed(item, _REQUIRED[kind], _DEFAULTS[kind]))
+    values = keyed(item, _REQUIRED[kind], DEFAULTS[kind])
+    if "from" in values:
+        values = {_FIELD_OF_KEY.get(key, key): value for key, value in values.items()}
+    return kind(**values)
 
 
 def rule_from_dict(item: Any) -> Rule:
     values = dict(fields.mapping(item, ""))
     if "kind" not in values:
-        keyed(values, ["kind"], [key for kind in RULE_KINDS.values() for key in _DEFAULTS[kind]])
+        keyed(values, ["kind"], [key for kind in RULE_KINDS.values() for key in DEFAULTS[kind]])
     kind = values.pop("kind")
     if not isinstance(kind, str) or kind not in RULE_KINDS:
         raise InputError(unknown("rule kind", kind, RULE_KINDS), "kind")
@@ -113,14 +150,26 @@ def _past_car(item: Any) -> PastCar:
     return _build(PastCar, item) if isinstance(item, Mapping) else PastCar(item)
 
 
+def _line(item: Any) -> Line:
+    history = _each(fields.mapping(item, ""), "history", limits.CARS, _past_car)
+    return _build(Line, {**item, "history": history})
+
+
 def _given(item: Any) -> dict[str, Any]:
-    values = ((key, getattr(item, key), default) for key, default in _DEFAULTS[type(item)].items())
+    defaults = DEFAULTS[type(item)].items()
+    values = ((key, getattr(item, _FIELD_OF_KEY.get(key, key)), default) for key, default in defaults)
     return {key: _plain(value) for key, value, default in values if value != default}
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, AnyOf | AllOf):
-        return {value.key: list(value.names)}
+    if isinstance(value, str | int):
+        return value
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
     if isinstance(value, dict):
-        return dict(value)
-    return list(value) if isinstance(value, tuple) else value
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, Selector):
+        return selector_json(value)
+    if isinstance(value, PerType):
+        return {"attribute": value.attribute}
+    return list(value.options) if isinstance(value, PastCar) and not value.attributes else _given(value)

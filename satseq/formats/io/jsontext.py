@@ -65,9 +65,10 @@ def keyed(value: Any, required: Collection[str], optional: Collection[str] = ())
     return document
 
 
-def require_format(found: Any, expected: str) -> None:
-    if found != expected:
-        raise InputError(f"this version of satseq reads {expected!r}, found {brief(found)}", "format")
+def require_format(found: Any, *expected: str) -> None:
+    if found not in expected:
+        known = " and ".join(map(repr, expected))
+        raise InputError(f"this version of satseq reads {known}, found {brief(found)}", "format")
 
 
 def dump_json(document: Mapping[str, Any]) -> str:

@@ -1,0 +1,91 @@
+"""Types, single cars, and the lines that build them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from satseq.errors import located
+from satseq.model import fields, limits
+from satseq.model.selectors import Selector, as_selector
+
+
+@dataclass(frozen=True, slots=True)
+class CarType:
+    """`count` equal cars. Rules read `options` and `attributes`; `columns` is text carried to the plan."""
+
+    name: str
+    count: int
+    options: Sequence[str] = ()
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        fields.settle(
+            self,
+            name=fields.name(self.name, "name"),
+            count=fields.whole(self.count, "count"),
+            options=fields.names(self.options, "options"),
+            attributes=fields.labels(self.attributes, "attributes"),
+            columns=fields.labels(self.columns, "columns"),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Car:
+    """One named car of the order. `columns` is text carried to the plan."""
+
+    id: str
+    type: str
+    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def __post_init__(self) -> None:
+        fields.settle(
+            self,
+            id=fields.name(self.id, "id"),
+            type=fields.name(self.type, "type"),
+            columns=fields.labels(self.columns, "columns"),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class PastCar:
+    """A car that is already on the line."""
+
+    options: Sequence[str] = ()
+    attributes: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        fields.settle(
+            self,
+            options=fields.names(self.options, "options"),
+            attributes=fields.labels(self.attributes, "attributes"),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One of several parallel lines. It takes `cars` cars, and only those that `builds` selects."""
+
+    name: str
+    cars: int
+    history: Sequence[PastCar] = ()
+    builds: Selector | None = None
+
+    def __post_init__(self) -> None:
+        fields.settle(
+            self,
+            name=fields.name(self.name, "name"),
+            cars=fields.whole(self.cars, "cars"),
+            history=past_cars(self.history),
+            builds=None if self.builds is None else as_selector(self.builds, "builds"),
+        )
+
+
+def past_cars(history: Any) -> tuple[PastCar, ...]:
+    """Each from a `PastCar` or a list of options."""
+    cars = []
+    for index, car in enumerate(fields.listed(history, "history")):
+        with located(f"history[{index}]"):
+            cars.append(car if isinstance(car, PastCar) else PastCar(car))
+    limits.require_within(len(cars), limits.CARS, "cars", "history")
+    return tuple(cars)

@@ -1,0 +1,123 @@
+"""What the rule kinds share: the weight of a rule, where it holds, and the checks of common fields."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from satseq.errors import InputError, brief
+from satseq.model import fields, limits
+from satseq.model.selectors import HasValue, Selector, as_selector, leaves
+
+Measure = Literal["amount", "count"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class BaseRule:
+    """With the measure "count" each violation counts 1, whatever its size. Without `line`, each line."""
+
+    penalty: int = 1
+    hard: bool = False
+    priority: int = 1
+    measure: Measure = "amount"
+    line: str | None = None
+    kind: ClassVar[str]
+    selector_fields: ClassVar[tuple[str, ...]] = ("option",)
+
+    def _settle(self, **values: object) -> None:
+        # Defaults are passed over: a reduction builds half a million rules.
+        if type(self.penalty) is not int or self.penalty != 1:
+            values["penalty"] = fields.whole(self.penalty, "penalty", 1, limits.WEIGHT)
+        if type(self.priority) is not int or self.priority != 1:
+            values["priority"] = fields.whole(self.priority, "priority", None)
+        if self.hard is not False:
+            fields.flag(self.hard, "hard")
+        if self.measure not in ("amount", "count"):
+            raise InputError(f'expected "amount" or "count", found {brief(self.measure)}', "measure")
+        if self.line is not None:
+            values["line"] = fields.name(self.line, "line")
+        for key, value in values.items():
+            object.__setattr__(self, key, value)
+
+    def _subject(self, other: str) -> dict[str, object]:
+        """Either `option` or the name in the field `other`."""
+        option, name = getattr(self, "option", None), getattr(self, other)
+        if (option is None) == (name is None):
+            raise InputError(f"needs either option or {other}")
+        return {other: fields.name(name, other)} if option is None else {"option": as_selector(option)}
+
+    def selectors(self) -> list[Selector]:
+        return [found for key in self.selector_fields if (found := getattr(self, key)) is not None]
+
+    def option_names(self) -> Sequence[str]:
+        """The options that the rule speaks of."""
+        return [leaf for each in self.selectors() for leaf in leaves(each) if isinstance(leaf, str)]
+
+    def attribute_names(self) -> Sequence[str]:
+        """The attributes that the rule speaks of."""
+        own = (getattr(self, key, None) for key in ("each", "attribute", "load"))
+        valued = (leaf for each in self.selectors() for leaf in leaves(each) if isinstance(leaf, HasValue))
+        return [*filter(None, own), *(leaf.attribute for leaf in valued)]
+
+    def stretch(self, length: int) -> range:
+        """The positions, from 1, that the rule sees of a line of this length."""
+        return range(1, length + 1)
+
+    def _words(self) -> str:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return self._words() + ("" if self.line is None else f", on line {self.line}")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StretchRule(BaseRule):
+    """The rule sees the positions `from_` to `to` as the whole line. Negative ones count from the end."""
+
+    from_: int | None = None
+    to: int | None = None
+
+    def _settle(self, **values: object) -> None:
+        if self.from_ is not None:
+            values["from_"] = position(self.from_, "from")
+        if self.to is not None:
+            values["to"] = position(self.to, "to")
+        BaseRule._settle(self, **values)
+
+    def stretch(self, length: int) -> range:
+        first, last = resolved(self.from_ or 1, length), resolved(self.to or -1, length)
+        return range(max(first, 1), min(last, length) + 1)
+
+    def __str__(self) -> str:
+        whole = self.from_ is None and self.to is None
+        span = "" if whole else f", from position {self.from_ or 1} to {self.to or 'the end'}"
+        return BaseRule.__str__(self) + span
+
+
+def position(value: Any, place: str) -> int:
+    if not (number := fields.whole(value, place, None)):
+        raise InputError("positions count from 1, or back from -1 for the last car; found 0", place)
+    return number
+
+
+def resolved(position: int, length: int) -> int:
+    """The position from 1, also for one that counts from the end."""
+    return position if position > 0 else length + 1 + position
+
+
+def bounds(at_least: Any, at_most: Any, least: int | None) -> dict[str, int | None]:
+    at_most = None if at_most is None else fields.whole(at_most, "at_most", least)
+    at_least = None if at_least is None else fields.whole(at_least, "at_least", least)
+    if at_most is None and at_least is None:
+        raise InputError("needs at_most, at_least or both")
+    if at_most is not None and at_least is not None and at_least > at_most:
+        raise InputError(f"at_least {at_least} is above at_most {at_most}")
+    return {"at_most": at_most, "at_least": at_least}
+
+
+def bound_words(at_least: int | None, at_most: int | None) -> str:
+    sides = (("at least", at_least), ("at most", at_most))
+    return " and ".join(f"{words} {bound}" for words, bound in sides if bound is not None)
+
+
+def subject_words(option: Selector | None, each: str | None) -> str:
+    return f"each {each}" if option is None else str(option)

@@ -1,0 +1,185 @@
+"""Selectors say which cars a rule speaks of. An option's name is the simplest."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from satseq.errors import InputError, LimitError, brief, located, unknown
+from satseq.model import fields, limits
+
+_TOO_DEEP = f"the selector's nesting is past the limit of {limits.SELECTOR_NESTING} levels"
+
+
+@dataclass(frozen=True, slots=True)
+class _Combination:
+    names: Sequence["Selector"]
+    key: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        place = f"option.{self.key}"
+        parts = tuple(dict.fromkeys(as_selector(each, place) for each in fields.listed(self.names, place)))
+        if not parts:
+            raise InputError("needs at least one option", place)
+        fields.settle(self, names=parts)
+        _require_shallow(self)
+
+
+class AnyOf(_Combination):
+    """Selects the cars that at least one of these options or selectors does."""
+
+    key = "any"
+
+    def __str__(self) -> str:
+        return " or ".join(map(_bracketed, self.names))
+
+
+class AllOf(_Combination):
+    """Selects the cars that all of these options or selectors do."""
+
+    key = "all"
+
+    def __str__(self) -> str:
+        return " and ".join(map(_bracketed, self.names))
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    """Selects the cars that `selector` does not."""
+
+    selector: "Selector"
+
+    def __post_init__(self) -> None:
+        fields.settle(self, selector=as_selector(self.selector, "option.not"))
+        _require_shallow(self)
+
+    def __str__(self) -> str:
+        return f"not {_bracketed(self.selector)}"
+
+
+@dataclass(frozen=True, slots=True)
+class HasValue:
+    """Selects the cars whose `attribute` is one of `values`."""
+
+    attribute: str
+    values: Sequence[str]
+
+    def __post_init__(self) -> None:
+        values = tuple(dict.fromkeys(fields.label(each, "in") for each in fields.listed(self.values, "in")))
+        if not values:
+            raise InputError("needs at least one value", "in")
+        fields.settle(self, attribute=fields.name(self.attribute, "attribute"), values=values)
+
+    def __str__(self) -> str:
+        return f"{self.attribute} {' or '.join(self.values)}"
+
+
+@dataclass(frozen=True, slots=True)
+class OfType:
+    """Selects the cars of one type, and no car of the history."""
+
+    name: str
+
+    def __post_init__(self) -> None:
+        fields.settle(self, name=fields.name(self.name, "type"))
+
+    def __str__(self) -> str:
+        return f"type {self.name}"
+
+
+Selector = str | AnyOf | AllOf | Not | HasValue | OfType
+
+
+class Described(Protocol):
+    """A type, or a car of the history."""
+
+    @property
+    def options(self) -> Sequence[str]: ...
+
+    @property
+    def attributes(self) -> Mapping[str, str]: ...
+
+
+def selects(selector: Selector, car: Described) -> bool:
+    match selector:
+        case str():
+            return selector in car.options
+        case AnyOf():
+            return any(selects(part, car) for part in selector.names)
+        case AllOf():
+            return all(selects(part, car) for part in selector.names)
+        case Not():
+            return not selects(selector.selector, car)
+        case HasValue():
+            return car.attributes.get(selector.attribute) in selector.values
+        case OfType():
+            return getattr(car, "name", None) == selector.name
+
+
+def leaves(selector: Selector) -> Iterator[str | HasValue | OfType]:
+    match selector:
+        case AnyOf() | AllOf():
+            for part in selector.names:
+                yield from leaves(part)
+        case Not():
+            yield from leaves(selector.selector)
+        case _:
+            yield selector
+
+
+def as_selector(value: Any, place: str = "option", depth: int = 0) -> Selector:
+    """A selector from itself, or from its JSON form."""
+    if isinstance(value, str):
+        return fields.name(value, place)
+    if isinstance(value, AnyOf | AllOf | Not | HasValue | OfType):
+        return value
+    if depth > limits.SELECTOR_NESTING:
+        raise LimitError(_TOO_DEEP, place.partition(".")[0])
+    keys = set(value) if isinstance(value, Mapping) else set()
+    for key in keys - {"any", "all", "not", "type", "attribute", "in"}:
+        raise InputError(unknown("key", key, ("any", "all", "not", "type", "attribute", "in")), place)
+    if keys == {"not"}:
+        return Not(as_selector(value["not"], f"{place}.not", depth + 1))
+    if keys in ({"any"}, {"all"}):
+        ((key, parts),) = value.items()
+        inner = f"{place}.{key}"
+        parts = [as_selector(part, inner, depth + 1) for part in fields.listed(parts, inner)]
+        if not parts:
+            raise InputError("needs at least one option", inner)
+        return AnyOf(parts) if key == "any" else AllOf(parts)
+    with located(place):
+        if keys == {"type"}:
+            return OfType(value["type"])
+        if keys == {"attribute", "in"}:
+            return HasValue(value["attribute"], value["in"])
+        expected = 'a name, or an object with "any", "all", "not", "type", or "attribute" and "in"'
+        raise InputError(f"expected {expected}, found {brief(value)}")
+
+
+def selector_json(selector: Selector) -> Any:
+    match selector:
+        case str():
+            return selector
+        case AnyOf() | AllOf():
+            return {selector.key: [selector_json(part) for part in selector.names]}
+        case Not():
+            return {"not": selector_json(selector.selector)}
+        case HasValue():
+            return {"attribute": selector.attribute, "in": list(selector.values)}
+        case OfType():
+            return {"type": selector.name}
+
+
+def _bracketed(selector: Selector) -> str:
+    several = len(getattr(selector, "names", None) or getattr(selector, "values", ())) > 1
+    return f"({selector})" if several else str(selector)
+
+
+def _nesting(selector: object) -> int:
+    if isinstance(selector, _Combination):
+        return 1 + max(map(_nesting, selector.names))
+    return 1 + _nesting(selector.selector) if isinstance(selector, Not) else 0
+
+
+def _require_shallow(selector: object) -> None:
+    if _nesting(selector) > limits.SELECTOR_NESTING:
+        raise LimitError(_TOO_DEEP, "option")
