@@ -14,7 +14,7 @@ Value = TypeVar("Value")
 
 
 class ChildExecutor(ThreadPoolExecutor):
-    """Each call gets a fresh process, so calls should be long. Cancelling stops running ones too."""
+    """Each call runs in a worker process. Cancelling stops running ones too."""
 
     def __init__(self, workers: int) -> None:
         super().__init__(workers)

@@ -1,105 +1,52 @@
-"""Run calls side by side in child processes. The parent owns the deadline and Ctrl-C.
+"""Run calls side by side in child processes. The parent owns the deadline and Ctrl-C."""
 
-Children are fresh interpreters, not forks and not `multiprocessing`, so the caller needs no `__main__`
-guard and may be a thread or a notebook.
-"""
-
-import os
-import pickle
 import queue
-import subprocess
-import sys
-import threading
 from collections.abc import Callable, Generator, Iterable
-from contextlib import closing, suppress
-from dataclasses import dataclass
-from typing import Any, Literal
+from contextlib import closing
+from typing import Any
 
 from satseq.errors import InternalError
+from satseq.runtime import pool
 from satseq.runtime.clock import Clock
+from satseq.runtime.pool import Event, Job
 from satseq.runtime.task import Task
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from satseq.runtime.worker import main; main()"
+__all__ = ["Event", "call", "race"]
+
 _POLL_SECONDS = 0.1
-
-
-@dataclass(frozen=True)
-class Event:
-    """A task's report or its end. `refused` carries a library error, `crashed` a description."""
-
-    task: Task
-    kind: Literal["report", "done", "refused", "crashed"]
-    value: Any
-
-
-class _Child:
-    def __init__(self, task: Task, events: "queue.SimpleQueue[tuple[_Child, Event]]") -> None:
-        self._task = task
-        self._events = events
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOT, *map(os.path.abspath, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        )
-        threading.Thread(target=self._converse, daemon=True).start()
-
-    def _converse(self) -> None:
-        sending, receiving = self._process.stdin, self._process.stdout
-        assert sending and receiving
-        try:
-            pickle.dump(self._task.work, sending)
-            sending.flush()
-            kind = "report"
-            while kind == "report":
-                event = Event(self._task, *pickle.load(receiving))
-                kind = event.kind
-                self._events.put((self, event))
-        except Exception:
-            self._process.kill()
-            cause = f"its process ended with status {self._process.wait()}"
-            self._events.put((self, Event(self._task, "crashed", cause)))
-        finally:
-            for pipe in (sending, receiving):
-                with suppress(OSError):
-                    pipe.close()
-
-    def kill(self) -> None:
-        self._process.kill()
-
-    def reap(self) -> None:
-        self._process.wait()
 
 
 def race(tasks: Iterable[Task], workers: int, clock: Clock) -> Generator[Event, None, None]:
     """Events of the tasks, `workers` at a time, until all have ended or the clock runs out.
 
-    A task is taken from `tasks` only when a worker is free. Closing the generator stops every child.
+    A task is taken from `tasks` only when a worker is free. Closing the generator stops every task.
     """
-    events: queue.SimpleQueue[tuple[_Child, Event]] = queue.SimpleQueue()
+    events: queue.SimpleQueue[tuple[Job, Event]] = queue.SimpleQueue()
     waiting = iter(tasks)
-    running: list[_Child] = []
+    running: list[Job] = []
+    head_start = Clock(0)
+    decided = False
     try:
         while not clock.expired:
-            while len(running) < workers and (task := next(waiting, None)):
-                running.append(_Child(task, events))
+            while len(running) < workers and head_start.expired and (task := next(waiting, None)):
+                running.append(Job(task, events))
+                if pool.start(running[-1]) and len(running) == 1:
+                    head_start = Clock(task.head_start)
             if not running:
                 return
             try:
-                child, event = events.get(timeout=min(clock.remaining, _POLL_SECONDS))
+                job, event = events.get(timeout=min(clock.remaining, head_start.remaining or _POLL_SECONDS))
             except queue.Empty:
                 continue
-            yield event
             if event.kind != "report":
-                child.kill()
-                child.reap()
-                running.remove(child)
+                running.remove(job)
+                head_start.stop()
+            yield event
+    except GeneratorExit:
+        decided = True
+        raise
     finally:
-        for child in running:
-            child.kill()
-        for child in running:
-            child.reap()
+        pool.stop(running, gently=decided)
 
 
 def call(task: Task, clock: Clock, on_report: Callable[[Any], None] | None = None) -> Any:

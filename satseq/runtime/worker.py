@@ -1,47 +1,73 @@
-"""The child's side: read one call from standard input, run it, and write its messages to standard output."""
+"""The child's side: read calls from standard input, run each, and write its messages to standard output.
+
+A call is answered by `started`, any number of `report`s, and its end. None, in place of a call, asks the
+running one to stop. Standard input is read only between calls, and by the main thread.
+"""
 
 import os
 import pickle
-import signal
+import select
 import sys
-import threading
+import time
+from contextlib import suppress
+from typing import BinaryIO
 
 from satseq.errors import SatseqError
+from satseq.runtime import orphans
 
-_PR_SET_PDEATHSIG = 1
-
-
-def _die_with_parent() -> None:
-    if sys.platform == "linux":
-        # A solver that holds the GIL would keep any watching thread from running.
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    threading.Thread(target=_exit_at_end_of_input, daemon=True).start()
+CAN_BE_ASKED_TO_STOP = sys.platform != "win32"  # where `select` takes no pipe
+_LARGE_BYTES = 400 * 2**20
+_LONG_SECONDS = 2
+_in_worker = False
 
 
-def _exit_at_end_of_input() -> None:
-    os.read(0, 1)
-    os._exit(1)
+class _Stopped(BaseException):
+    """Not an Exception, so that no engine takes it for a fault."""
 
 
-def main() -> None:
-    if hasattr(signal, "pthread_sigmask"):
-        # Ctrl-C belongs to the parent. Blocked, not ignored, because PySAT installs a handler of its own.
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+def checkpoint() -> None:
+    """End the running task here, if it is no longer wanted. Takes microseconds; outside a worker, nothing."""
+    if _in_worker and CAN_BE_ASKED_TO_STOP and select.select([0], [], [], 0)[0]:
+        raise _Stopped
 
-    def send(kind: str, value: object) -> None:
-        channel.write(pickle.dumps((kind, value)))
+
+def main(guard: str, parent: int, lifeline: int = -1) -> None:
+    global _in_worker
+    _in_worker = True
+    try:
+        orphans.die_with(guard, parent, lifeline)
+        channel = os.fdopen(os.dup(1), "wb")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+            _serve(channel)
+    finally:
+        os._exit(0)
+
+
+def _serve(channel: BinaryIO) -> None:
+    def send(kind: str, value: object = None, reusable: bool = False) -> None:
+        channel.write(pickle.dumps((kind, value, reusable)))
         channel.flush()
 
+    def report(value: object) -> None:
+        checkpoint()
+        send("report", value)
+
+    started = time.monotonic()
     try:
-        work = pickle.load(sys.stdin.buffer)
-        _die_with_parent()
-        send("done", work(report=lambda value: send("report", value)))
+        if work := pickle.load(sys.stdin.buffer):
+            send("started")
+            send("done", work(report=report), _is_small(started))
+    except _Stopped:
+        send("stopped", None, _is_small(started))
     except SatseqError as error:
-        send("refused", error)
+        send("refused", error, _is_small(started))
     except Exception as error:
         send("crashed", "it ran out of memory" if isinstance(error, MemoryError) else repr(error))
-    os._exit(0)
+
+
+def _is_small(started: float) -> bool:
+    """Where the system does not tell the size, a task that was short cannot have grown much."""
+    with suppress(OSError), open("/proc/self/statm") as sizes:
+        return int(sizes.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") < _LARGE_BYTES
+    return time.monotonic() - started < _LONG_SECONDS

@@ -1,7 +1,5 @@
 """Limits, signals and failing writes: a clear end, no damaged file and no process left behind."""
 
-import sys
-import time
 from contextlib import suppress
 
 import networkx as nx
@@ -13,21 +11,12 @@ from satseq.engines.schedule import Schedule
 from satseq.formats.io.output import writing
 from satseq.model import limits
 from satseq.runtime.task import Task
+from tests.runtime.watching import has_ended, on_linux, wait_for
 from tests.support import faults
 from tests.support.commands import EXAMPLES, run, run_json, saved, start
 
 # No Hamiltonian path, by a pigeonhole argument that no SAT solver finishes.
 ENDLESS = satseq.reduce(nx.complete_bipartite_graph(20, 22), "hampath-spacing").instance
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and devices")
-
-
-def wait_for(condition):
-    """The condition's first true value. The bound ends a hung test and measures no speed."""
-    for _ in range(1200):
-        if value := condition():
-            return value
-        time.sleep(0.05)
-    raise AssertionError("waited in vain")
 
 
 def busy_children(process):
@@ -36,13 +25,6 @@ def busy_children(process):
         if any(child.cpu_times().user > 0.7 for child in children):
             return children
     return None
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @on_linux

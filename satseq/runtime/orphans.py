@@ -1,0 +1,67 @@
+"""Make a worker end when its parent does, however that ends.
+
+A solver may hold the GIL for hours, so a watching thread is the last resort. No guard reads standard input:
+on Windows a thread blocked there deadlocks numpy's import (numpy issue 24290).
+"""
+
+import os
+import signal
+import sys
+
+GUARD = {"linux": "signal", "win32": "thread"}.get(sys.platform, "watchdog")
+_PR_SET_PDEATHSIG = 1
+_SYNCHRONIZE = 0x100000
+
+
+def die_with(guard: str, parent: int, lifeline: int) -> None:
+    if guard == "signal":
+        _ask_the_kernel()
+    elif guard == "watchdog":
+        _fork_a_watchdog(lifeline)
+    else:
+        import threading
+
+        threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+
+
+def _ask_the_kernel() -> None:
+    import ctypes
+
+    # If the parent is gone already, the worker's first message fails, and that ends it.
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _fork_a_watchdog(lifeline: int) -> None:
+    """A small process with a GIL of its own. It ends with the worker."""
+    import selectors
+
+    worker = os.getpid()
+    worker_ended, held_by_worker = os.pipe()
+    if os.fork():
+        os.close(worker_ended)
+        os.close(lifeline)
+        return
+    try:
+        for descriptor in (0, 1, held_by_worker):
+            os.close(descriptor)
+        pipes = selectors.DefaultSelector()
+        for descriptor in (lifeline, worker_ended):
+            pipes.register(descriptor, selectors.EVENT_READ)
+        pipes.select()
+        if os.getppid() == worker:
+            os.kill(worker, signal.SIGKILL)
+    finally:
+        os._exit(0)
+
+
+def _exit_after(parent: int) -> None:
+    if sys.platform == "win32":
+        import _winapi
+
+        _winapi.WaitForSingleObject(_winapi.OpenProcess(_SYNCHRONIZE, False, parent), _winapi.INFINITE)
+    else:
+        import time
+
+        while os.getppid() == parent:
+            time.sleep(0.1)
+    os._exit(1)

@@ -1,0 +1,86 @@
+"""One worker process, as its parent sees it.
+
+It is a fresh interpreter, not a fork and not `multiprocessing`, so the caller needs no `__main__` guard and
+may be a thread or a notebook.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from satseq.runtime import orphans
+
+
+class Surroundings(NamedTuple):
+    """What a child inherits. A worker is used again only while this is unchanged."""
+
+    executable: str
+    path: list[str]
+    folder: str | None
+    environment: dict[str, str]
+    cores: set[int] | None
+
+    @classmethod
+    def current(cls) -> "Surroundings":
+        try:
+            folder = os.getcwd()
+        except OSError:  # it was deleted
+            folder = None
+        path = [os.path.abspath(entry) for entry in sys.path if folder or os.path.isabs(entry)]
+        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+        return cls(sys.executable, path, folder, os.environ | {"OPENBLAS_NUM_THREADS": "1"}, cores)
+
+    def command(self, module: str, *arguments: object) -> list[str]:
+        """Calls the module's `main` with the arguments, which must be literals."""
+        boot = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main(*{arguments!r})"
+        return [self.executable, "-P", "-c", boot, *self.path]
+
+
+class Process:
+    """On Linux it dies with the thread that made it, so that thread must stay."""
+
+    def __init__(self, surroundings: Surroundings) -> None:
+        # The parent never writes to the lifeline, so it becomes readable when the parent is gone.
+        ends = os.pipe() if orphans.GUARD == "watchdog" else ()
+        self._lifeline = [open(ends[1], "wb")] if ends else []  # noqa: SIM115
+        try:
+            self._popen = subprocess.Popen(
+                surroundings.command("satseq.runtime.worker", orphans.GUARD, os.getpid(), *ends[:1]),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=surroundings.environment,
+                pass_fds=ends[:1],
+            )
+        finally:
+            if ends:
+                os.close(ends[0])
+        self._sending: Any = self._popen.stdin
+        self._receiving: Any = self._popen.stdout
+
+    def send(self, message: object) -> None:
+        pickle.dump(message, self._sending)
+        self._sending.flush()
+
+    def receive(self) -> Any:
+        return pickle.load(self._receiving)
+
+    def kill(self) -> None:
+        self._popen.kill()
+
+    def wait(self) -> int:
+        return self._popen.wait()
+
+    def close(self) -> None:
+        """Beneath the buffers, which flushes nothing and takes no lock."""
+        for pipe in (self._sending, self._receiving, *self._lifeline):
+            with suppress(OSError):
+                pipe.raw.close()
+
+    def disown(self) -> None:
+        """In a fork of the parent, which must neither use the process nor keep its pipes open."""
+        self._popen.returncode = 0
+        self.close()
