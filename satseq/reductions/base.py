@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from satseq.model.instance import Instance
+from satseq.reductions.layout import layout
 
 
 class Reduction(ABC):
@@ -23,3 +24,7 @@ class Reduction(ABC):
     @abstractmethod
     def backward(self, sequence: Sequence[str]) -> list[Any]:
         """The path or the triples that a sequence spells."""
+
+    def table(self, sequence: Sequence[str] | None = None) -> str:
+        """A small instance's bit vectors and bounds, and a sequence of them, as the paper lays them out."""
+        return "\n".join(layout(self.instance, sequence))

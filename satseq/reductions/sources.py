@@ -26,6 +26,10 @@ class PathSource:
         pairs = ((index[edge[0]], index[edge[1]]) for edge in edges)
         return cls(name, tuple(index), frozenset((min(i, j), max(i, j)) for i, j in pairs if i != j))
 
+    @property
+    def question(self) -> str:
+        return f"is there a path through all nodes? (nodes: {len(self.nodes):,}, edges: {len(self.edges):,})"
+
     def fault(self, path: Sequence[Hashable]) -> str | None:
         """Why `path` is not a Hamiltonian path, or None."""
         index = {node: number for number, node in enumerate(self.nodes)}
@@ -69,6 +73,10 @@ class PartitionSource:
         if bound is not None and fields.whole(bound, "bound") * triples != total:
             raise InputError(f"{triples} triples of {bound} do not make the items' sum {total}", "bound")
         return cls(name, numbers, total // triples)
+
+    @property
+    def question(self) -> str:
+        return f"can the {len(self.items):,} items be split into triples that each sum to {self.bound}?"
 
     def fault(self, triples: Sequence[Sequence[int]]) -> str | None:
         """Why `triples` is not a 3-partition, or None."""

@@ -2,12 +2,14 @@
 
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from concurrent.futures import Future
+from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
-from satseq.errors import InputError, import_extra
+from satseq.model import limits
+from satseq.reductions.catalog import fitting
+from satseq.reductions.cluster import Cluster
 from satseq.reductions.sources import PathSource, Source, as_source
 from satseq.reductions.verifying import Verification, verify_reduction
 from satseq.runtime.clock import Clock, worker_count
@@ -16,7 +18,6 @@ from satseq.runtime.executor import ChildExecutor
 # The work of a source is taken as its nodes to the fourth power. Batches grow to some seconds of it.
 _FIRST_BATCH = 30_000
 _LARGEST_BATCH = 1_200_000
-_CONNECT_SECONDS = 10
 
 
 def sweep(
@@ -25,17 +26,21 @@ def sweep(
     *,
     as_printed: bool = False,
     time_limit: float | None = None,
+    engine: str = "sat",
     solver: str | None = None,
     encoding: str | None = None,
+    max_clauses: int = limits.CLAUSES,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Generator[Verification, None, None]:
     """The verifications in the sources' order. Only a few batches of sources are held at a time.
 
-    `time_limit` is per source. `scheduler` is the address of a Dask cluster whose workers have satseq.
+    `time_limit` is per source. `scheduler` is the address of a Dask cluster whose workers have satseq. If
+    it has no worker for as long as the time limit, the sources that are left are undecided.
     """
     Clock(time_limit)
-    options = {"as_printed": as_printed, "time_limit": time_limit, "solver": solver, "encoding": encoding}
+    options: dict[str, Any] = {"as_printed": as_printed, "time_limit": time_limit, "max_clauses": max_clauses}
+    options |= {"engine": engine, "solver": solver, "encoding": encoding}
     workers = worker_count(workers)
     batches = _batches(map(as_source, sources))
     first = list(islice(batches, 2))
@@ -43,14 +48,30 @@ def sweep(
         for source in chain.from_iterable(chain(first, batches)):
             yield from verify_batch([source], reduction, options | {"workers": workers})
         return
-    with _local(workers) if scheduler is None else _cluster(scheduler) as (executor, lanes):
-        pending: deque[Future[list[Verification]]] = deque()
+    with closing(_Cores(workers) if scheduler is None else Cluster(scheduler, time_limit)) as pool:
+        pending: deque[tuple[list[Source], Future[list[Verification]]]] = deque()
+
+        def oldest() -> list[Verification]:
+            batch, future = pending.popleft()
+            if isinstance(pool, Cluster) and not pool.awaited(future):
+                return _untried(batch, reduction, as_printed, pool.absence)
+            return future.result()
+
         for batch in chain(first, batches):
-            pending.append(executor.submit(verify_batch, batch, reduction, options | {"workers": 1}))
-            while pending and (len(pending) > 3 * lanes or pending[0].done()):
-                yield from pending.popleft().result()
+            pending.append((batch, pool.submit(verify_batch, batch, reduction, options | {"workers": 1})))
+            while pending and (len(pending) > 3 * pool.lanes or pending[0][1].done()):
+                yield from oldest()
         while pending:
-            yield from pending.popleft().result()
+            yield from oldest()
+
+
+class _Cores(ChildExecutor):
+    def __init__(self, workers: int) -> None:
+        super().__init__(workers)
+        self.lanes = workers
+
+    def close(self) -> None:
+        self.shutdown(cancel_futures=True)
 
 
 def verify_batch(sources: list[Source], reduction: str | None, options: dict[str, Any]) -> list[Verification]:
@@ -69,21 +90,11 @@ def _batches(sources: Iterable[Source]) -> Iterator[list[Source]]:
         yield batch
 
 
-@contextmanager
-def _local(workers: int) -> Iterator[tuple[Executor, int]]:
-    executor = ChildExecutor(workers)
-    try:
-        yield executor, workers
-    finally:
-        executor.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        yield client.get_executor(pure=False), max(2, sum(client.nthreads().values()))
+def _untried(sources: list[Source], reduction: str | None, as_printed: bool, why: str) -> list[Verification]:
+    return [
+        Verification(
+            source=source.name, question=source.question, reduction=name, as_printed=as_printed, notes=(why,)
+        )
+        for source in sources
+        for name in fitting(source, reduction)
+    ]

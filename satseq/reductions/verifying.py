@@ -1,12 +1,16 @@
 """`verify_reduction`: both sides solved, and witnesses carried both ways."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from satseq.checking.result import Result
 from satseq.checking.sequences import check
-from satseq.errors import InputError, InternalError, LimitError, located
+from satseq.engines.schedule import ENGINES
+from satseq.errors import InputError, InternalError, LimitError, located, require_choice
+from satseq.model import limits
 from satseq.planning.solve import solve
 from satseq.reductions import exact
 from satseq.reductions.base import Reduction
@@ -23,7 +27,8 @@ class Verification:
     """One source under one reduction. An answer of None is undecided.
 
     `witness` is a path or a list of triples in the source's own labels. On a disagreement, `counterexample`
-    holds the source, the cause and any sequence.
+    holds the source, the cause and any sequence that the solver found. `sequence` is the one that the cause
+    or a note speaks of, else the solver's, else the witness's.
     """
 
     source: str
@@ -38,6 +43,8 @@ class Verification:
     sequencing_seconds: float = 0.0
     notes: tuple[str, ...] = ()
     counterexample: dict[str, Any] | None = None
+    question: str = ""
+    sequence: list[str] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": VERIFICATION_FORMAT, **vars(self), "notes": list(self.notes)}
@@ -64,71 +71,94 @@ def verify_reduction(
     as_printed: bool = False,
     witness: Sequence[Any] | None = None,
     time_limit: float | None = None,
+    engine: str = "sat",
     solver: str | None = None,
     encoding: str | None = None,
+    max_clauses: int = limits.CLAUSES,
     workers: int | None = None,
 ) -> Verifications:
     """Verify a networkx graph or a list of 3-Partition items under one reduction, or all that fit.
 
     With `witness`, nothing is solved: it is only carried forward and checked. The time limit is for the
-    source as a whole.
+    source as a whole. `engine`, `solver`, `encoding` and `max_clauses` are those of `solve`.
     """
     clock = Clock(time_limit)
     source = as_source(source)
     names = fitting(source, reduction)
     if witness is not None and (fault := source.fault(witness)):
         raise InputError(fault, "witness")
-    built = _built(source, names, as_printed)
+    require_choice("engine", engine, ENGINES)
+    too_large: dict[str, LimitError] = {}
+    built = {}
+    for name in names:
+        with _leaving_out(name, source, too_large, len(names)):
+            built[name] = reduce(source, name, as_printed=as_printed)
     solving = Clock(clock.remaining / (len(built) + 1))
     answer, known = (True, list(witness)) if witness is not None else exact.answer(source, solving)
     if known is not None and (fault := source.fault(known)):
         raise InternalError(f"the direct method's witness is wrong: {fault}")
     base = Verification(
         source=source.name,
+        question=source.question,
         reduction="",
         as_printed=as_printed,
         source_answer=answer,
         witness=known,
         source_seconds=round(solving.elapsed, 4),
     )
-    left_out = tuple(f"{name} is left out: its instance is too large" for name in names if name not in built)
-    sequenced = partial(solve, engine="sat", solver=solver, encoding=encoding, workers=workers)
+    sequenced = partial(
+        solve, engine=engine, solver=solver, encoding=encoding, max_clauses=max_clauses, workers=workers
+    )
     done = []
     while built:  # the smaller instance goes first, and leaves its unused time to the other
         share = Clock(clock.remaining / len(built))
         name, reduced = built.popitem()
-        found, sequence = replace(base, reduction=name, notes=reduced.notes + left_out), None
-        if witness is None:
-            result = sequenced(reduced.instance, time_limit=share.remaining)
-            found, sequence = replace(found, sequencing_answer=_ANSWERS.get(result.status)), result.sequence
-        found = _compared(found, source, reduced, sequence, forward_only=witness is not None)
-        done.append(replace(found, sequencing_seconds=round(share.elapsed, 4)))
-    return Verifications(reversed(done))
+        with _leaving_out(name, source, too_large, len(names)):
+            result = sequenced(reduced.instance, time_limit=share.remaining) if witness is None else None
+            found = _compared(replace(base, reduction=name), source, reduced, result)
+            done.append(replace(found, sequencing_seconds=round(share.elapsed, 4)))
+    left_out = [
+        f"{name} is left out: its instance is too large: {why.cause}" for name, why in too_large.items()
+    ]
+    return Verifications(
+        replace(each, notes=(*each.notes, *left_out)) if left_out else each for each in done[::-1]
+    )
 
 
-def _built(source: Source, names: Sequence[str], as_printed: bool) -> dict[str, Reduction]:
-    """The reductions that stay within the limits. At least one must."""
-    built = {}
-    for name in names:
-        try:
-            with located(name, file=source.name):
-                built[name] = reduce(source, name, as_printed=as_printed)
-        except LimitError:
-            if not built and name == names[-1]:
-                raise
-    return built
+@contextmanager
+def _leaving_out(
+    name: str, source: Source, too_large: dict[str, LimitError], reductions: int
+) -> Iterator[None]:
+    """A reduction that is past a limit is left out, unless all are."""
+    try:
+        with located(name, file=source.name, only=LimitError):
+            yield
+    except LimitError as error:
+        too_large[name] = error
+        if len(too_large) == reductions:
+            raise
 
 
-def _compared(
-    found: Verification, source: Source, reduced: Reduction, sequence: list[str] | None, forward_only: bool
-) -> Verification:
-    instance = reduced.instance
-    sizes = {"cars": instance.length, "types": len(instance.types), "options": len(instance.options)}
-    found = replace(found, sizes=sizes)
+def _compared(found: Verification, source: Source, reduced: Reduction, result: Result | None) -> Verification:
+    """With no `result`, the witness is only carried forward."""
+    instance, forward_only = reduced.instance, result is None
+    sequence = result.sequence if result else None
+    gave_up = [result.reason] if result and result.status not in _ANSWERS and result.reason else []
+    found = replace(
+        found,
+        sequencing_answer=_ANSWERS.get(result.status) if result else None,
+        sequence=sequence,
+        sizes={"cars": instance.length, "types": len(instance.types), "options": len(instance.options)},
+        notes=(*reduced.notes, *gave_up),
+    )
     cause = None
     if found.witness is not None:
         carried = reduced.forward(found.witness)
-        if violations := check(instance, carried).violations:
+        # `solve` has had its own sequence checked already.
+        violations = [] if carried == sequence else check(instance, carried).violations
+        if violations or sequence is None:
+            found = replace(found, sequence=carried)
+        if violations:
             cause = f"the source's witness becomes a sequence that breaks a rule: {violations[0]}"
         elif forward_only:
             found = replace(found, sequencing_answer=True)
@@ -138,6 +168,7 @@ def _compared(
         recovered = reduced.backward(sequence)
         if fault := source.fault(recovered):
             cause = f"the instance has a sequence, but it spells no witness: {fault}"
+            found = replace(found, sequence=sequence)
         elif found.source_answer is False:
             raise InternalError("the direct method refuted a source that has a checked witness")
         else:

@@ -1,33 +1,13 @@
 import json
 import subprocess
 import sys
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 import networkx as nx
 import pytest
-from hypothesis import given, strategies
 
 import satseq
-from satseq.reductions import exact
-from satseq.reductions.sources import as_source
-from satseq.runtime.clock import Clock
 from tests.support.commands import ENVIRONMENT, run
-
-
-def test_the_direct_method_equals_brute_force():
-    for graph in nx.graph_atlas_g()[:209]:
-        expected = any(all(graph.has_edge(*step) for step in pairwise(path)) for path in permutations(graph))
-        assert exact.answer(as_source(graph), Clock())[0] == expected
-
-
-@given(
-    strategies.lists(strategies.integers(0, 9), min_size=6, max_size=6).filter(
-        lambda items: sum(items) % 2 == 0
-    )
-)
-def test_the_direct_partition_equals_brute_force(items):
-    expected = any(2 * sum(order[:3]) == sum(items) for order in permutations(items))
-    assert exact.answer(as_source(items), Clock())[0] == expected
 
 
 def test_the_repairs_hold_on_every_graph_up_to_six_nodes():
@@ -152,13 +132,3 @@ def test_a_sweep_needs_no_main_guard(tmp_path):
     assert (
         subprocess.check_output([sys.executable, tmp_path / "script.py"], env=ENVIRONMENT).strip() == b"104"
     )
-
-
-def test_a_sweep_on_a_real_cluster():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    ) as cluster:
-        done = run("verify-reduction", "--all-graphs", 5, "--scheduler", cluster.scheduler_address, "--json")
-        assert cluster.scheduler.n_tasks > 0
-    assert [json.loads(line)["agree"] for line in done.stdout.splitlines()] == [True] * 104

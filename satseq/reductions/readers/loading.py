@@ -10,7 +10,9 @@ from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import PathLike, decode_text, file_label, read_limited, read_text, reading
 from satseq.model import fields, limits
-from satseq.reductions.readers import graphs
+from satseq.reductions.readers import edge_lists, graph6, markup, numbered
+from satseq.reductions.readers.doubts import doubt_remarks
+from satseq.reductions.readers.words import Row, bracketed_rows, edge_table, whole_numbers, word_rows
 from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
 
 _NAMED = (
@@ -21,10 +23,17 @@ _NAMED = (
 _SIZED = re.compile("(complete|cycle|empty|ladder|path|star|wheel)[:_]?([0-9]{1,3})")
 
 
-def load_sources(path: PathLike, reduction: str | None = None) -> Iterator[Source]:
+def load_sources(
+    path: PathLike,
+    reduction: str | None = None,
+    *,
+    text_encoding: str | None = None,
+    counts_line: bool | None = None,
+) -> Iterator[Source]:
     """The sources in a file, on standard input for `-`, or a named graph such as `petersen` or `cycle:6`.
 
-    graph6 and sparse6 are streamed. `reduction` settles whether bare numbers are edges or items.
+    graph6 and sparse6 are streamed. `reduction` settles whether bare numbers are edges or items, and
+    `counts_line` whether an edge list begins with its numbers of nodes and edges.
     """
     name = file_label(path)
     if os.fspath(path) != "-" and not os.path.exists(path) and re.fullmatch(r"[\w:-]+", name):
@@ -32,11 +41,12 @@ def load_sources(path: PathLike, reduction: str | None = None) -> Iterator[Sourc
         return
     with reading(path) as stream:
         first = stream.readline(limits.FILE_BYTES)
-        if first.endswith(b"\n") and graphs.is_graph6(first.decode("latin-1")):
+        if first.endswith(b"\n") and graph6.is_graph6(first.decode("latin-1")):
             lines = chain([first], iter(lambda: stream.readline(limits.FILE_BYTES), b""))
-            yield from graphs.parse_graph6((line.decode("latin-1") for line in lines), name)
+            yield from graph6.parse_graph6((line.decode("latin-1") for line in lines), name)
         else:
-            yield from parse_sources(decode_text(first + read_limited(stream)), name, reduction)
+            text = decode_text(first + read_limited(stream), text_encoding)
+            yield from _parse_sources(text, name, reduction, counts_line)
 
 
 def _named_graph(name: str) -> Source:
@@ -53,53 +63,67 @@ def _named_graph(name: str) -> Source:
     return as_source(getattr(networkx, f"{key}_graph")(), name)
 
 
-def parse_sources(text: str, name: str, reduction: str | None) -> Iterator[Source]:
+def _parse_sources(text: str, name: str, reduction: str | None, counts_line: bool | None) -> Iterator[Source]:
     start = text.lstrip()
     if not start:
         raise InputError("the file is empty")
-    if graphs.is_graph6(start.partition("\n")[0]):
-        yield from graphs.parse_graph6(text.split("\n"), name)
-    elif start[0] in "{[":
+    if graph6.is_graph6(start.partition("\n")[0]):
+        yield from graph6.parse_graph6(text.split("\n"), name)
+    elif start[0] == "{" and ":" in text:
         yield as_source(parse_json(text), name)
     elif start[0] == "<":
-        yield graphs.parse_graphml(text, name)
+        yield from markup.parse_graphml(text, name)
     elif re.search(r"\bgraph\s*\[", text):
-        yield graphs.parse_gml(text, name)
+        yield markup.parse_gml(text, name)
     elif re.search(r"^[ \t]*(DIMENSION[ \t]*:|EDGE_DATA_SECTION)", text, re.I | re.M):
-        yield graphs.parse_tsplib(text, name)
+        yield numbered.parse_tsplib(text, name)
     elif re.search(r"^[ \t]*p[ \t;,]+(\w+[ \t;,]+)?\d+[ \t;,]+\d+", text, re.I | re.M):
-        yield graphs.parse_dimacs(text, name)
-    elif (pairs := graphs.edge_table(text)) is not None:
-        yield graphs.parse_edge_list(pairs, name)
+        yield numbered.parse_dimacs(text, name)
+    elif re.search(r"^\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{", text, re.M):
+        raise InputError("Graphviz files are not read; write one edge on each line")
+    elif (rows := bracketed_rows(text)) is None and start[0] in "{[":
+        yield as_source(parse_json(text), name)
     else:
-        rows = graphs.word_rows(text)
-        if not rows:
-            raise InputError("the file holds no graph and no numbers")
-        if (reduction is None and all(len(words) == 2 for _, words in rows)) or str(reduction).startswith(
-            "hampath"
-        ):
-            yield graphs.parse_edge_list(rows, name)
-        else:
-            yield PartitionSource.of(_items(rows), None, name)
+        yield _plain_source(text, rows, name, reduction, counts_line)
 
 
-def _items(rows: list[tuple[str, list[str]]]) -> list[int]:
+def _plain_source(
+    text: str, groups: list[Row] | None, name: str, reduction: str | None, counts_line: bool | None
+) -> Source:
+    """`groups` are the rows, if brackets mark them."""
+    table = edge_table(text) if groups is None else None
+    rows = groups if groups is not None else table if table is not None else word_rows(text)
+    if not rows and table is None:
+        raise InputError("the file holds no graph and no numbers")
+    is_graph = str(reduction).startswith("hampath") or counts_line or table is not None
+    if not is_graph and (reduction is not None or not edge_lists.looks_like_graph(rows)):
+        return PartitionSource.of(_items(rows), None, name)
+    if groups is not None or table is not None:
+        graph = edge_lists.listed_edges(rows, name)
+    else:
+        graph = edge_lists.parse_rows(rows, name, counts_line)
+    doubt_remarks(text, len(graph.nodes), name)
+    return graph
+
+
+def _items(rows: list[Row]) -> list[int]:
     items = []
     for place, words in rows:
         for word in re.findall(r"[^\s,;]+", " ".join(words)):
-            if not re.fullmatch(r"[0-9]{1,15}(\.0+)?", word):
-                cause = f"expected numbers, or two nodes on every line, found {brief(word)}"
-                raise InputError(cause, place)
-            items.append(int(word.partition(".")[0]))
+            if (number := whole_numbers([word])) is None:
+                raise InputError(f"expected numbers, or two nodes on every line, found {brief(word)}", place)
+            items += number
     return items
 
 
-def load_witness(path: PathLike, source: Source) -> list[Any]:
+def load_witness(path: PathLike, source: Source, *, text_encoding: str | None = None) -> list[Any]:
     """A path or triples: from a TSPLIB tour, a JSON list or verification, or plain words in order."""
-    text = read_text(path)
+    text = read_text(path, encoding=text_encoding)
     with located(file=file_label(path)):
         if re.search("TOUR_SECTION", text, re.I):
-            words = [word for _, word in graphs.tsplib_section(text, "TOUR_SECTION")[1] if word != "-1"]
+            words = [word for _, word in numbered.tsplib_section(text, "TOUR_SECTION")[1] if word != "-1"]
+        elif '"' not in text and (groups := bracketed_rows(text)):
+            words = [word for _, group in groups for word in group]
         elif text.lstrip().startswith(("{", "[")):
             document = parse_json(text)
             listed = fields.listed(
@@ -109,7 +133,7 @@ def load_witness(path: PathLike, source: Source) -> list[Any]:
         else:
             known = {str(node) for node in getattr(source, "nodes", ())}
             words = []
-            for _, row in graphs.word_rows(text):
+            for _, row in word_rows(text):
                 words += [" ".join(row)] if " ".join(row) in known else row  # a label may hold spaces
         witness: list[Any]
         if isinstance(source, PathSource):

@@ -1,0 +1,56 @@
+"""A Dask cluster as the place where a sweep's batches run."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any
+
+from satseq.errors import InputError, InputWarning, import_extra
+from satseq.runtime.clock import Clock
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.25
+
+
+class Cluster:
+    """Work is sent even when there is no worker, since that is what makes an adaptive cluster start one."""
+
+    def __init__(self, address: str, time_limit: float | None) -> None:
+        distributed = import_extra("distributed", "cluster")
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+        self._executor = self._client.get_executor(pure=False)
+        self._time_limit = time_limit
+        self._deserted: Clock | None = None  # runs while there is no worker
+        self.absence = f"the Dask scheduler at {address} has no workers"
+        self.lanes = 2
+        self._count_workers()
+
+    def submit(self, work: Callable[..., Any], *arguments: Any) -> "Future[Any]":
+        future: Future[Any] = Future() if self._given_up else self._executor.submit(work, *arguments)
+        return future
+
+    def awaited(self, future: "Future[Any]") -> bool:
+        """Whether the work has ended. It has not if the time limit passed with no worker there."""
+        while not self._given_up and not wait([future], _POLL_SECONDS).done:
+            self._count_workers()
+        return future.done()
+
+    def close(self) -> None:
+        self._client.close()
+
+    @property
+    def _given_up(self) -> bool:
+        return self._deserted is not None and self._deserted.expired
+
+    def _count_workers(self) -> None:
+        threads = sum(self._client.nthreads().values())
+        self.lanes = max(2, threads)
+        if threads:
+            self._deserted = None
+        elif self._deserted is None:
+            self._deserted = Clock(self._time_limit)
+            until = "" if self._time_limit is None else f" for {self._time_limit:g} s"
+            warnings.warn(f"{self.absence}; waiting{until} for one to join", InputWarning, stacklevel=2)

@@ -1,0 +1,24 @@
+"""Answer the sources directly. Nothing here knows of the reductions, the compiler or the engines.
+
+Short searches run in the calling process. What they leave open goes to a solver in a child, which can be
+stopped at the time limit.
+"""
+
+from functools import partial
+
+from satseq.reductions.exact import paths, triples
+from satseq.reductions.exact.backtracking import UNDECIDED, Answer
+from satseq.reductions.sources import PathSource, Source
+from satseq.runtime.clock import Clock
+from satseq.runtime.race import call
+from satseq.runtime.task import Task
+
+
+def answer(source: Source, clock: Clock) -> Answer:
+    if isinstance(source, PathSource):
+        found, thorough = paths.quick(source, clock), partial(paths.thorough, source)
+    else:
+        found, thorough = triples.quick(source, clock), partial(triples.thorough, source)
+    if found == UNDECIDED:
+        found = call(Task("the direct method", thorough), clock) or UNDECIDED
+    return found

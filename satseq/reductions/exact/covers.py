@@ -1,0 +1,161 @@
+"""A complete method for Hamiltonian path.
+
+With one more node that is joined to all, a path is a cycle through every node. Ask a solver to cover the
+nodes with disjoint cycles, and join those that can be joined. If several remain, demand that each one's set
+of nodes is left, and ask again. A cycle through all nodes meets every such demand, so no cover means no path.
+
+Two solvers take turns and share the demands: SAT is quick on sparse graphs, and an integer program sees
+the counting arguments that SAT cannot.
+"""
+
+import time
+from collections.abc import Iterator
+from typing import Literal
+
+from satseq.reductions.exact.backtracking import NO, Answer
+from satseq.reductions.exact.programs import Program
+
+Edge = tuple[int, int]
+Cover = list[Edge] | Literal[False] | None  # its edges, False if there is none, or None if undecided
+Neighbours = list[set[int]]
+
+_CONFLICTS = 5_000
+_HEAD_START = 0.5  # seconds that SAT has before the program's first turn
+
+
+def _leaving(nodes: set[int], neighbours: Neighbours) -> Iterator[Edge]:
+    return ((node, other) for node in nodes for other in neighbours[node] - nodes)
+
+
+class _Clauses:
+    """A variable for each direction of each edge."""
+
+    def __init__(self, neighbours: Neighbours) -> None:
+        from pysat.card import CardEnc, EncType
+        from pysat.solvers import Solver
+
+        arcs = [(node, other) for node, around in enumerate(neighbours) for other in around]
+        self._variable = variable = {arc: number for number, arc in enumerate(arcs, 1)}
+        self._solver = Solver(name="cadical195")
+        self._solver.append_formula([-variable[i, j], -variable[j, i]] for i, j in arcs if i < j)
+        top = len(arcs)
+        for node, around in enumerate(neighbours):
+            for choices in (
+                [variable[node, other] for other in around],
+                [variable[other, node] for other in around],
+            ):
+                encoding = EncType.pairwise if len(choices) < 6 else EncType.seqcounter
+                exactly_one = CardEnc.equals(choices, 1, top_id=top, encoding=encoding)
+                top = max(top, exactly_one.nv)
+                self._solver.append_formula(exactly_one.clauses)
+
+    def demand(self, leaving: list[Edge]) -> None:
+        self._solver.add_clause([self._variable[i, j] for i, j in leaving])
+        self._solver.add_clause([self._variable[j, i] for i, j in leaving])
+
+    def cover(self) -> Cover:
+        self._solver.conf_budget(_CONFLICTS)
+        satisfiable = self._solver.solve_limited()
+        if not satisfiable:
+            return None if satisfiable is None else False
+        return [
+            arc for arc, literal in zip(self._variable, self._solver.get_model(), strict=False) if literal > 0
+        ]
+
+
+class _Sums:
+    """A column for each edge."""
+
+    def __init__(self, neighbours: Neighbours) -> None:
+        edges = [(node, other) for node, around in enumerate(neighbours) for other in around if node < other]
+        self._column = {edge: number for number, edge in enumerate(edges)}
+        self._program = Program(len(edges), 1)
+        self._seconds = 2.0
+        for node in range(len(neighbours)):
+            self._program.require(2, self._terms(list(_leaving({node}, neighbours))), 2)
+
+    def _terms(self, edges: list[Edge]) -> dict[int, int]:
+        return {self._column[min(edge), max(edge)]: 1 for edge in edges}
+
+    def demand(self, leaving: list[Edge]) -> None:
+        self._program.require(2, self._terms(leaving))
+
+    def cover(self) -> Cover:
+        values = self._program.solve(self._seconds)
+        if not values:
+            self._seconds *= 2
+            return None if values is None else False
+        return [edge for edge, value in zip(self._column, values, strict=True) if value]
+
+
+def hamiltonian_path(adjacent: list[list[int]]) -> Answer:
+    """For a graph of two nodes or more."""
+    hub = len(adjacent)
+    neighbours = [*({*around, hub} for around in adjacent), set(range(hub))]
+    if not all(adjacent):
+        return NO
+    demands: list[list[Edge]] = []
+    solvers: dict[type[_Clauses | _Sums], _Clauses | _Sums] = {}
+    spent: dict[type[_Clauses | _Sums], float] = {_Clauses: 0.0, _Sums: _HEAD_START}
+    while True:
+        started, kind = time.monotonic(), min(spent, key=spent.__getitem__)
+        if kind not in solvers:
+            solvers[kind] = kind(neighbours)
+            for leaving in demands:
+                solvers[kind].demand(leaving)
+        cover = solvers[kind].cover()
+        if cover is False:
+            return NO
+        cycles = _cycles(cover or [])
+        joined = _joined(cycles, neighbours)
+        if len(joined) == 1:
+            at = joined[0].index(hub)
+            return True, joined[0][at + 1 :] + joined[0][:at]
+        for nodes in {frozenset(cycle) for cycle in (*cycles, *joined)}:
+            demands.append(list(_leaving(set(nodes), neighbours)))
+            for solver in solvers.values():
+                solver.demand(demands[-1])
+        spent[kind] += time.monotonic() - started
+
+
+def _cycles(cover: list[Edge]) -> list[list[int]]:
+    beside: dict[int, list[int]] = {}
+    for i, j in cover:
+        beside.setdefault(i, []).append(j)
+        beside.setdefault(j, []).append(i)
+    cycles = []
+    while beside:
+        node, ahead = beside.popitem()
+        cycles.append([node])
+        while unvisited := [other for other in ahead if other in beside]:
+            cycles[-1].append(unvisited[0])
+            ahead = beside.pop(unvisited[0])
+    return cycles
+
+
+def _joined(cycles: list[list[int]], neighbours: Neighbours) -> list[list[int]]:
+    """Two cycles become one where an edge of each can be exchanged for two edges between them."""
+    waiting, done = sorted(cycles, key=len, reverse=True), []
+    place = {node: (cycle, at) for cycle in cycles for at, node in enumerate(cycle)}
+    while waiting:
+        cycle = waiting.pop()
+        if place[cycle[0]][0] is not cycle:
+            continue  # it has become a part of another
+        if union := next(_unions(cycle, place, neighbours), None):
+            place.update({node: (union, at) for at, node in enumerate(union)})
+            waiting.insert(0, union)
+        else:
+            done.append(cycle)
+    return [cycle for cycle in done if place[cycle[0]][0] is cycle]
+
+
+def _unions(
+    cycle: list[int], place: dict[int, tuple[list[int], int]], neighbours: Neighbours
+) -> Iterator[list[int]]:
+    for at, node in enumerate(cycle):
+        for entry in neighbours[cycle[at - 1]]:
+            other, start = place[entry]
+            for step in () if other is cycle else (1, -1):
+                if other[(start - step) % len(other)] in neighbours[node]:
+                    detour = [other[(start + step * k) % len(other)] for k in range(len(other))]
+                    yield cycle[:at] + detour + cycle[at:]

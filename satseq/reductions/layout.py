@@ -1,0 +1,48 @@
+"""An instance as the paper lays it out: a column for each bit vector, and a row for each component."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from satseq.model.instance import Instance
+from satseq.model.rules import Gap
+
+_COMPONENTS = 100
+_COLUMNS = 80
+
+
+def runs(sequence: Sequence[str]) -> list[tuple[str, str]]:
+    """The type of each run of equal cars, and its label, such as `g*4`."""
+    lengths = ((name, len(list(run))) for name, run in groupby(sequence))
+    return [(name, name if length == 1 else f"{name}*{length}") for name, length in lengths]
+
+
+def layout(instance: Instance, sequence: Sequence[str] | None) -> Iterator[str]:
+    """The vectors with their quantities and the bounds, and then the sequence, if there is one."""
+    line = runs(sequence or ())
+    if len(instance.options) > _COMPONENTS or max(len(instance.types), len(line)) > _COLUMNS:
+        yield f"too large to show: the limits are {_COMPONENTS} components and {_COLUMNS} columns"
+        return
+
+    def bits(option: str, names: Sequence[str]) -> list[str]:
+        return [str(int(option in instance.type_named[name].options)) for name in names]
+
+    names = [car_type.name for car_type in instance.types]
+    gaps = [(str(rule.option), rule.min, rule.max) for rule in instance.rules if isinstance(rule, Gap)]
+    yield from _aligned(
+        ["vector", *names, "|", "min", "max"],
+        ["quantity", *(str(car_type.count) for car_type in instance.types), "|", "", ""],
+        *(
+            [option, *bits(option, names), "|", str(least), "-" if most is None else str(most)]
+            for option, least, most in gaps
+        ),
+    )
+    if line:
+        placed, labels = zip(*line, strict=True)
+        yield ""
+        yield from _aligned(["sequence", *labels], *([option, *bits(option, placed)] for option, *_ in gaps))
+
+
+def _aligned(*rows: list[str]) -> Iterator[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for title, *cells in rows:
+        yield " ".join([title.ljust(first + 1), *map(str.rjust, cells, widths)]).rstrip()
