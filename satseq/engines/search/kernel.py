@@ -1,18 +1,17 @@
-"""The compiled inner loops. They share one file because numba's cache notices changes only in it.
+"""The compiled inner loops.
 
 A move rearranges the places [i, j). Only windows that cross one of its cuts can change the cost, so a move is
 judged in time proportional to the windows' lengths, whatever its own.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from satseq.engines.search.cache import compiled as _compiled, inlined as _inlined
+
 Integers = NDArray[np.int64]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 SWAP, REVERSE, ROTATE = 0, 1, 2
 CAPACITY, REACH, EXCLUSION, SWITCH = 0, 1, 2, 3
@@ -24,9 +23,6 @@ _AIMED_PERCENT = 30
 _NEAR_PERCENT = 20
 _SWAP_PERCENT = 45
 _REVERSE_PERCENT = 45
-
-# Nothing here allocates, and without reference counts (`_nrt`) a call with many arrays costs nothing.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class Board(NamedTuple):
@@ -44,20 +40,6 @@ class Board(NamedTuple):
     best_line: Integers
     hot: Integers  # places at violations
     random: NDArray[np.uint64]
-
-
-def _compiled(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(function, cache=True, **_OPTIONS))
-    except RuntimeError:  # no folder to cache in
-        return cast(Function, numba.njit(function, **_OPTIONS))
-
-
-def _inlined(function: Function) -> Function:
-    """For the kernel's own use: leaving out the wrappers for Python shortens the first compile."""
-    # A dict, because numba's type stubs refuse `no_cpython_wrapper` as a keyword.
-    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(function, **options))
 
 
 @_inlined
