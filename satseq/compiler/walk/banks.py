@@ -1,0 +1,170 @@
+"""Forms of one shape run one machine side by side, a bit for each form.
+
+A bank's state says, for each state of the machine, which forms are in it. A car then moves half a million
+forms with a few operations on long integers.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from satseq.errors import LimitError
+from satseq.lowering.forms import Capacity, Fixed, Form, Problem, Reach
+from satseq.lowering.machines import machine_of
+
+_BITS_PER_STEP = 2048  # to store this many is counted as one step
+_WIDE = 20_000  # forms in a bank, from which a few of them are quicker to look up than to mask
+
+Parts = tuple[tuple[int, int], ...]  # a state of the machine, by number, and the forms that are in it
+
+
+class Budget:
+    """The steps that building a product may take. A step is some microseconds and some hundred bytes."""
+
+    def __init__(self, steps: int) -> None:
+        self._left = steps
+
+    def spend(self, steps: int) -> None:
+        self._left -= steps
+        if self._left < 0:
+            raise LimitError("the rules have too many states for the walk formula; use --formula positions")
+
+
+class Bank:
+    """States are numbered from 0, the start. Sets of classes are integers, a bit for each.
+
+    `barred[state]` holds the classes that may not come next. `closing[state]` holds those that make a gap
+    too long, which only a free end of the line excuses.
+    """
+
+    def __init__(self, forms: Sequence[Form], problem: Problem, budget: Budget) -> None:
+        first, classes = forms[0], len(problem.classes)
+        self._budget = budget
+        self._steps = 1 + len(forms) // _BITS_PER_STEP
+        budget.spend(classes * self._steps)
+        self._machine = machine_of(first)
+        if _shape(first, problem.length) is None:
+            self._symbols = [{member: self._machine.symbol(member) for member in range(classes)}]
+        else:
+            self._symbols = [_symbols(form) for form in forms]
+        self._seen = _forms_by_symbol(self._symbols, classes)
+        self._alphabet = {symbol for seen in self._seen for symbol in seen}
+        self._last_chance = first.limit if has_free_ends(first, problem.length) else None
+
+        self._local_number: dict[Hashable, int] = {}
+        self._locals: list[Any] = []
+        self._local_moves: list[dict[int, int]] = []
+        self._refused: list[list[int]] = []
+        self._number: dict[Parts, int] = {}
+        self._states: list[Parts] = []
+        self._hit: dict[tuple[int, int], int] = {}
+        self._moves: list[dict[int, int]] = []
+        self.barred: list[int] = []
+        self.closing: list[int] = []
+        self._numbered(((self._local(self._machine.start), (1 << len(forms)) - 1),))
+
+    def after(self, state: int, member: int) -> int:
+        moves = self._moves[state]
+        if member not in moves:
+            moved: dict[int, int] = {}
+            for local, forms in self._states[state]:
+                targets = self._local_moves[local]
+                for symbol, seeing in self._seen[member].items():
+                    if both := forms & seeing:
+                        if symbol not in targets:
+                            targets[symbol] = self._local(self._machine.advance(self._locals[local], symbol))
+                        target = targets[symbol]
+                        moved[target] = moved[target] | both if target in moved else both
+            moves[member] = self._numbered(tuple(sorted(moved.items())))
+        return moves[member]
+
+    def _local(self, state: Any) -> int:
+        number = self._local_number.setdefault(state, len(self._locals))
+        if number == len(self._locals):
+            self._budget.spend(len(self._alphabet) * (1 + len(state) // 8 if isinstance(state, tuple) else 1))
+            self._locals.append(state)
+            self._local_moves.append({})
+            self._refused.append([each for each in self._alphabet if not self._machine.allows(state, each)])
+        return number
+
+    def _numbered(self, parts: Parts) -> int:
+        number = self._number.setdefault(parts, len(self._states))
+        if number == len(self._states):
+            self._budget.spend(len(parts) * self._steps)
+            barred = closing = 0
+            for local, forms in parts:
+                for symbol in self._refused[local]:
+                    barred |= self._classes_showing(symbol, forms)
+                if self._last_chance is not None and self._locals[local] == self._last_chance:
+                    closing = self._classes_showing(0, forms)
+            self._states.append(parts)
+            self._moves.append({})
+            self.barred.append(barred)
+            self.closing.append(closing)
+        return number
+
+    def _classes_showing(self, symbol: int, forms: int) -> int:
+        """The classes in which one of these forms sees the symbol."""
+        key = symbol, forms
+        if key not in self._hit:
+            members: Iterable[int]
+            if symbol and len(self._symbols) > _WIDE and forms.bit_count() < len(self._symbols) // 50:
+                seen = (self._symbols[index] for index in _set_bits(forms))
+                members = {member for each in seen for member, own in each.items() if own == symbol}
+            else:
+                members = [member for member, seen in enumerate(self._seen) if forms & seen.get(symbol, 0)]
+            self._budget.spend(len(self._seen) // 32)
+            self._hit[key] = sum([1 << member for member in members])
+        return self._hit[key]
+
+
+def banks_of(problem: Problem, budget: Budget) -> list[Bank]:
+    alike: dict[Hashable, list[Form]] = defaultdict(list)
+    for index, form in enumerate(problem.forms):
+        if not isinstance(form, Fixed):
+            alike[_shape(form, problem.length) or index].append(form)
+    return [Bank(forms, problem, budget) for forms in alike.values()]
+
+
+def has_free_ends(form: Form, length: int) -> bool:
+    return isinstance(form, Reach)
+
+
+def _shape(form: Form, length: int) -> Hashable | None:
+    """Equal for forms whose machines differ only in what they see of each class. None shares with no other."""
+    if isinstance(form, Capacity):
+        return form.window, form.limit, form.heaviest, form.first, form.last, form.past
+    return (form.limit, form.since) if isinstance(form, Reach) else None
+
+
+def _symbols(form: Form) -> Mapping[int, int]:
+    """For a form with a shape. Classes not listed show 0."""
+    assert isinstance(form, Capacity | Reach)
+    return form.loads if isinstance(form, Capacity) else dict.fromkeys(form.members, 1)
+
+
+def _forms_by_symbol(symbols: Sequence[Mapping[int, int]], classes: int) -> list[dict[int, int]]:
+    """For each class, the forms that see each symbol in it."""
+    size = len(symbols) // 8 + 1
+    bitmaps: list[dict[int, bytearray]] = [defaultdict(lambda: bytearray(size)) for _ in range(classes)]
+    for index, seen in enumerate(symbols):
+        byte, bit = index >> 3, 1 << (index & 7)
+        for member, symbol in seen.items():
+            bitmaps[member][symbol][byte] |= bit
+    everything = (1 << len(symbols)) - 1
+    by_class = []
+    for bitmap in bitmaps:
+        forms = {symbol: int.from_bytes(bits, "little") for symbol, bits in bitmap.items() if symbol}
+        if rest := everything - sum(forms.values()):
+            forms[0] = rest
+        by_class.append(forms)
+        bitmap.clear()
+    return by_class
+
+
+def _set_bits(number: int) -> list[int]:
+    packed = np.frombuffer(number.to_bytes(number.bit_length() // 8 + 1, "little"), np.uint8)
+    indices: list[int] = np.flatnonzero(np.unpackbits(packed, bitorder="little").view(bool)).tolist()
+    return indices

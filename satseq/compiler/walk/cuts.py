@@ -1,0 +1,45 @@
+"""Cuts: a state is visited only if an arc enters each set around it. They are added as models need them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+
+from satseq.compiler.walk.arcs import Walk
+
+
+def violated_cuts(walk: Walk, model: Sequence[int]) -> list[list[int]]:
+    """A clause against each part of the model that the start does not reach."""
+    successors = defaultdict(list)
+    for (source, _, target), taken in zip(walk.arcs, walk.taken, strict=True):
+        if model[taken - 1] > 0:
+            successors[source].append(target)
+    part_of: dict[int, int] = {}
+    for first in [0, *successors]:
+        if first not in part_of:
+            part_of |= dict.fromkeys(_reached(successors, first), first)
+    cuts = {first: [-walk.visited[first]] for first in part_of.values() if first}
+    if cuts:
+        for (source, _, target), taken in zip(walk.arcs, walk.taken, strict=True):
+            if (part := part_of.get(target)) and part_of.get(source) != part:
+                cuts[part].append(taken)
+    return list(cuts.values())
+
+
+def is_cut(walk: Walk, clause: Sequence[int]) -> bool:
+    """Whether the clause denies a visit to a state that cannot be reached without the clause's arcs."""
+    literals = set(clause)
+    successors = defaultdict(list)
+    for (source, _, target), taken in zip(walk.arcs, walk.taken, strict=True):
+        if taken not in literals:
+            successors[source].append(target)
+    reached = _reached(successors, 0)
+    return any(-visited in literals and state not in reached for state, visited in enumerate(walk.visited))
+
+
+def _reached(successors: Mapping[int, Sequence[int]], first: int) -> Collection[int]:
+    seen, stack = {first}, [first]
+    while stack:
+        for target in successors.get(stack.pop(), ()):
+            if target not in seen:
+                seen.add(target)
+                stack.append(target)
+    return seen

@@ -1,0 +1,55 @@
+"""From a problem to its walk formula, and the way back from a model."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from cnf_out.formula import Formula, FormulaTooLarge
+from satseq.compiler.settings import Settings
+from satseq.compiler.size import too_large
+from satseq.compiler.walk.arcs import Walk
+from satseq.compiler.walk.banks import Budget
+from satseq.compiler.walk.connectivity import add_connectivity
+from satseq.compiler.walk.product import Arc, product_of
+from satseq.errors import AnswerError, InputError
+from satseq.lowering.forms import Problem
+
+_CLAUSES_PER_STEP = 10  # so that a product may take about the memory of the largest formula allowed
+
+
+def compile_walk(problem: Problem, settings: Settings, *, connected: bool, steps: int | None = None) -> Walk:
+    """Without `connected`, models need cuts. Raises LimitError if the product takes more than `steps`."""
+    if settings.corridor is not None:
+        raise InputError("the walk formula has no corridor; use --formula positions")
+    if any(form.level for form in problem.forms):
+        raise InputError("the walk formula has no costs; use --formula positions")
+    product = product_of(problem, Budget(steps or max(settings.max_clauses // _CLAUSES_PER_STEP, 10_000)))
+    try:
+        walk = Walk(Formula(settings.max_clauses), product, problem.counts, settings.encoding)
+        if connected:
+            add_connectivity(walk, settings.encoding)
+    except FormulaTooLarge as error:
+        raise too_large(error.args[0], settings) from None
+    return walk
+
+
+def line_of_walk(problem: Problem, arcs: Sequence[Arc], uses: Sequence[int], model: Sequence[int]) -> list[int]:
+    """The classes along a walk that takes every arc as often as the model says (Hierholzer's method)."""
+    true = {literal for literal in model if literal > 0}
+    unused: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    first = 1
+    for (source, member, target), most in zip(arcs, uses, strict=True):
+        if first in true:
+            unused[source] += [(member, target)] * len(true.intersection(range(first, first + most)))
+        first += most
+    line, stack = [], [(-1, 0)]
+    while stack:
+        if onward := unused[stack[-1][1]]:
+            stack.append(onward.pop())
+        else:
+            line.append(stack.pop()[0])
+    line = line[-2::-1]
+    if any(unused.values()):
+        raise AnswerError("the model's arcs are not one walk")
+    if sorted(line) != [member for member, count in enumerate(problem.counts) for _ in range(count)]:
+        raise AnswerError("the model does not build the cars that are ordered")
+    return line
