@@ -25,6 +25,9 @@ def solve(
     engine: Annotated[str, typer.Option(help="auto, sat, flow, dp, mip or search.")] = "auto",
     solver: Annotated[str | None, typer.Option(help="A PySAT back end; selects the sat engine.")] = None,
     encoding: Annotated[str | None, typer.Option(help=f"{', '.join(ENCODINGS)}; selects sat.")] = None,
+    formula: Annotated[
+        str | None, typer.Option(help="positions or walk; selects sat.  [default: by size]")
+    ] = None,
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
@@ -47,6 +50,7 @@ def solve(
             engine=engine,
             solver=solver,
             encoding=encoding,
+            formula=formula,
             time_limit=remaining(time_limit),
             workers=workers,
             seed=seed,

@@ -6,14 +6,15 @@ from encoders.names import DEFAULT_ENCODING, ENCODINGS
 from satseq.errors import require_choice
 from satseq.model import fields, limits
 
-FORMULAS = ("positions",)
+FORMULAS = ("positions", "walk")
 
 
 @dataclass(frozen=True)
 class Settings:
     """`corridor` keeps every prefix count that near its even share, which can lose solutions.
 
-    `lean` encodes a long window by its prefix counter alone, where it has one.
+    `lean` encodes a long window by its prefix counter alone, where it has one. Without a `formula`, the
+    sat engine chooses.
     """
 
     encoding: str = DEFAULT_ENCODING
@@ -22,11 +23,12 @@ class Settings:
     corridor: int | None = None
     max_clauses: int = limits.CLAUSES
     lean: bool = False
-    formula: str = "positions"
+    formula: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("encoding", self.encoding, ENCODINGS)
-        require_choice("formula", self.formula, FORMULAS)
+        if self.formula is not None:
+            require_choice("formula", self.formula, FORMULAS)
         fields.flag(self.implied, "implied")
         fields.flag(self.symmetry, "symmetry")
         fields.whole(self.max_clauses, "max_clauses", 1)

@@ -1,6 +1,7 @@
 """Answers that take less time than starting a process. Every attempt here has a small budget."""
 
-from satseq.compiler.size import estimated_clauses
+from functools import partial
+
 from satseq.engines import counting, dp
 from satseq.engines.outcome import Outcome, settled
 from satseq.engines.sat.backends import BACKENDS
@@ -25,14 +26,23 @@ def instant_answer(schedule: Schedule, engine: str) -> tuple[str, Outcome] | Non
         outcome = dp.run(problem, min(_STATES, schedule.state_budget))
         if outcome.status != "unknown":
             return "dp", outcome
-    # Glucose starts fastest, which is all that counts on a formula this small.
-    solver, settings = schedule.solver or "glucose4", schedule.settings
-    small = estimated_clauses(problem, settings) <= min(_TINY_CLAUSES, settings.max_clauses // 10)
-    if engine in ("auto", "sat") and small and BACKENDS[solver].budgets:
-        from satseq.engines.sat.calls import solve_once
-        from satseq.runtime.threads import off_main_thread
-
-        outcome = off_main_thread(lambda: solve_once(problem, settings, solver, _CONFLICTS, schedule.seed))
-        if outcome.status != "unknown":
-            return "sat", outcome
+    if engine in ("auto", "sat") and (answer := _by_formula(schedule)):
+        return "sat", answer
     return None
+
+
+def _by_formula(schedule: Schedule) -> Outcome | None:
+    # Glucose starts fastest, which is all that counts on a formula this small.
+    problem, solver, settings = schedule.problem, schedule.solver or "glucose4", schedule.settings
+    if schedule.clauses > min(_TINY_CLAUSES, settings.max_clauses // 10) or not BACKENDS[solver].budgets:
+        return None
+    from satseq.engines.sat.calls import solve_once
+    from satseq.engines.sat.walks import solve_walk
+    from satseq.runtime.threads import off_main_thread
+
+    attempts = []
+    if schedule.tries_walk:
+        attempts.append(partial(solve_walk, problem, settings, solver, _CONFLICTS, schedule.clauses))
+    if settings.formula != "walk":
+        attempts.append(partial(solve_once, problem, settings, solver, _CONFLICTS, schedule.seed))
+    return next((each for each in map(off_main_thread, attempts) if each.status != "unknown"), None)

@@ -28,6 +28,21 @@ def sat(
     return run(problem, settings, solver, seed, conflicts, restricted_first, report)
 
 
+def sat_walk(
+    problem: Problem,
+    settings: Settings,
+    solver: str,
+    conflicts: int | None,
+    rival: int | None,
+    *,
+    report: Report,
+) -> Outcome:
+    from satseq.engines.sat.walks import solve_walk
+
+    report(f"{solver} on the walk formula")
+    return solve_walk(problem, settings, solver, conflicts, rival)
+
+
 def sat_listing(problem: Problem, settings: Settings, solver: str, wanted: int, *, report: Report) -> Outcome:
     from satseq.engines.sat.engine import list_lines
 
@@ -42,7 +57,7 @@ def sat_proof(problem: Problem, settings: Settings, *, report: Report) -> ProofC
 
 def sat_refutation(
     problem: Problem, settings: Settings, conflicts: int, *, report: Report
-) -> ProofCertificate | str:
+) -> ProofCertificate | bool:
     from satseq.engines.sat.proofs import refutation
 
     return refutation(problem, settings, conflicts)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
+from satseq.compiler.walk.choice import walk_may_be_smaller
 from satseq.engines import dp, jobs
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
 from satseq.lowering.forms import Problem
@@ -21,6 +22,7 @@ _SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_MOVES = 40_000_000
 _MOVES_PER_CAR = 10_000
 _FIRST_CONFLICTS = 30_000
+_WALK_CONFLICTS = 300_000
 _RACED_STATES = 300_000
 
 
@@ -38,7 +40,7 @@ class Schedule:
             case "auto":
                 yield from self._taking_turns() if self.workers == 1 else self._side_by_side()
             case "sat":
-                yield from (self.sat(lane) for lane in range(min(self.workers, _SAT_LANES)))
+                yield from self._formulas()
             case "search":
                 yield from (self.search(lane) for lane in range(self.workers))
             case "flow":
@@ -67,10 +69,15 @@ class Schedule:
         if lane and length < _MIDDLING_LINE:
             solver = INCREMENTAL_SOLVER
         elif lane:
-            is_large = estimated_clauses(self.problem, self.settings) > _LARGE_FORMULA
+            is_large = self.clauses > _LARGE_FORMULA
             restricted_first = is_large or not restricted_first
         arguments = self.settings, self.solver or solver, self.seed + lane, conflicts, restricted_first
         return Task("sat", partial(jobs.sat, self.problem, *arguments))
+
+    def walk(self, conflicts: int | None = None) -> Task:
+        rival = None if self.settings.formula == "walk" else self.clauses
+        arguments = self.settings, self.solver or INCREMENTAL_SOLVER, conflicts, rival
+        return Task("sat", partial(jobs.sat_walk, self.problem, *arguments))
 
     def search(self, lane: int = 0, moves: int | None = None) -> Task:
         return Task("search", partial(jobs.search, self.problem, self.seed + lane, moves))
@@ -82,9 +89,27 @@ class Schedule:
     def proof(self) -> Task:
         return Task("sat", partial(jobs.sat_proof, self.problem, self.settings))
 
+    @cached_property
+    def clauses(self) -> int:
+        """The position formula's, estimated."""
+        return estimated_clauses(self.problem, self.settings)
+
     @property
     def formula_fits(self) -> bool:
-        return estimated_clauses(self.problem, self.settings) <= self.settings.max_clauses
+        return self.clauses <= self.settings.max_clauses
+
+    @property
+    def tries_walk(self) -> bool:
+        formula = self.settings.formula
+        return formula == "walk" if formula else walk_may_be_smaller(self.problem)
+
+    def _formulas(self) -> Iterator[Task]:
+        """The walk formula gives up soon where it is the larger one, and on one worker after a budget."""
+        positions = self.settings.formula != "walk" and (self.formula_fits or not self.tries_walk)
+        if self.tries_walk:
+            yield self.walk(_WALK_CONFLICTS if positions and self.workers == 1 else None)
+        if positions:
+            yield from (self.sat(lane) for lane in range(min(self.workers, _SAT_LANES)))
 
     @property
     def _first_moves(self) -> int:
@@ -97,6 +122,8 @@ class Schedule:
         yield self.search()
         yield self.flow(thorough=False)
         fits, crowded = self.formula_fits, self.workers == 2
+        if self.tries_walk:
+            yield self.walk(_WALK_CONFLICTS if crowded and fits else None)
         if fits:
             yield self.sat(0, _FIRST_CONFLICTS if crowded else None)
         yield from self._slower_refutations()
@@ -109,6 +136,8 @@ class Schedule:
         yield self.flow(thorough=False)
         for turn in count():
             yield self.search(turn, self._first_moves * 4**turn)
+            if self.tries_walk and turn < 3:
+                yield self.walk(_FIRST_CONFLICTS * 8**turn)
             if self.formula_fits:
                 yield self.sat(0, min(_FIRST_CONFLICTS * 4**turn, 2**31 - 1))
             if turn == 0:

@@ -8,7 +8,7 @@ from encoders.names import DEFAULT_ENCODING
 from satseq.checking.certificates.produce import certify
 from satseq.checking.result import Result, checked_result
 from satseq.compiler.settings import Settings
-from satseq.compiler.size import require_size
+from satseq.compiler.size import too_large
 from satseq.engines.in_process import instant_answer
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.sat.backends import solver_named
@@ -32,6 +32,7 @@ def solve(
     engine: str = "auto",
     solver: str | None = None,
     encoding: str | None = None,
+    formula: str | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     seed: int = 0,
@@ -46,16 +47,23 @@ def solve(
 ) -> Result:
     """Decide the instance, with every rule taken as hard.
 
-    Naming a `solver` or an `encoding` selects the sat engine. With `certificate`, an infeasible result
-    carries one. `count` lists that many distinct sequences, or all for 0; `total` counts them all without
-    listing. `progress` is called with a line of text now and then.
+    Naming a `solver`, an `encoding` or a `formula` ("positions" or "walk") selects the sat engine. With
+    `certificate`, an infeasible result carries one. `count` lists that many distinct sequences, or all for 0;
+    `total` counts them all without listing. `progress` is called with a line of text now and then.
     """
     clock = Clock(time_limit)
     require_instance(instance)
-    engine = _chosen_engine(engine, solver is not None or encoding is not None, count, total)
+    engine = _chosen_engine(engine, (solver, encoding, formula) != (None, None, None), count, total)
     settings = Settings(
-        DEFAULT_ENCODING if encoding is None else encoding, implied, symmetry, None, max_clauses
+        DEFAULT_ENCODING if encoding is None else encoding,
+        implied,
+        symmetry,
+        None,
+        max_clauses,
+        formula=formula,
     )
+    if formula == "walk" and count is not None:
+        raise InputError("the walk formula cannot list sequences; use --formula positions")
     choices = (
         worker_count(workers),
         fields.whole(seed, "seed"),
@@ -68,9 +76,9 @@ def solve(
         return Result(
             instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
         )
-    if engine == "sat":
-        require_size(problem, settings)
     schedule = Schedule(problem, settings, *choices)
+    if engine == "sat" and (count is not None or not schedule.tries_walk) and not schedule.formula_fits:
+        raise too_large(schedule.clauses, settings)
     sequences = None
     if count is not None:
         outcome, sequences = _list_sequences(
@@ -99,7 +107,7 @@ def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool)
     demands = (
         (count is not None, "listing sequences", ("sat", "dp")),
         (total, "the total number of sequences", ("dp",)),
-        (names_sat, "a solver or an encoding", ("sat",)),
+        (names_sat, "a solver, an encoding or a formula", ("sat",)),
     )
     if total and count is not None:
         raise InputError("ask for a list of sequences or for their total, not both")

@@ -6,6 +6,7 @@ import pytest
 import satseq
 from satseq import AnswerError
 from satseq.checking.certificates.drat import refutation_fault
+from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
 from satseq.engines.sat.engine import prove
 from satseq.engines.sat.proofs import cnf_text
@@ -20,7 +21,7 @@ def forgery(a, x):
 
 def test_a_deleted_reason_proves_nothing():
     plant = satseq.load(EXAMPLES / "plant.json")
-    cnf = cnf_text(lower(plant), Settings())
+    cnf = cnf_text(compile_problem(lower(plant), Settings()))
     fresh = int(cnf.split()[2]) + 1
     forged = satseq.ProofCertificate(cnf, "\n".join(forgery(fresh, fresh + 1)), "cardnet", True, True)
     with pytest.raises(AnswerError, match="does not refute"):

@@ -5,7 +5,7 @@ from functools import partial
 
 from satseq.compiler.settings import Settings
 from satseq.engines import jobs
-from satseq.engines.sat.proofs import cnf_text
+from satseq.engines.sat.proofs import is_cnf_of
 from satseq.errors import AnswerError, InternalError, import_extra
 from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower
@@ -32,7 +32,7 @@ def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: 
         formula=certificate.formula,
     )
     fault = refutation_fault(certificate.cnf, certificate.proof)
-    if cnf_text(problem, settings) == certificate.cnf:
+    if is_cnf_of(problem, settings, certificate.cnf):
         if fault:
             raise AnswerError(fault)
         return "the CNF is this instance's, and the DRAT proof refutes it"
@@ -52,8 +52,10 @@ def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: 
 def _prove_again(problem: Problem, settings: Settings, conflicts: int) -> None:
     work = partial(jobs.sat_refutation, problem, settings, min(conflicts, 2**31 - 1))
     fresh = call(Task("sat", work), Clock())
-    if isinstance(fresh, str):
-        raise AnswerError(f"{_OTHER_CNF}, and {fresh}")
+    if fresh is True:
+        raise AnswerError(f"{_OTHER_CNF}, and the instance has a sequence")
+    if fresh is False:
+        raise AnswerError(f"{_OTHER_CNF}, and the claim was not proved again within {conflicts:,} conflicts")
     if fault := refutation_fault(fresh.cnf, fresh.proof):
         raise InternalError(f"the solver's own proof fails: {fault}")
 

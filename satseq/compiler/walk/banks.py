@@ -5,7 +5,7 @@ forms with a few operations on long integers.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from satseq.lowering.machines import machine_of
 
 _BITS_PER_STEP = 2048  # to store this many is counted as one step
 _WIDE = 20_000  # forms in a bank, from which a few of them are quicker to look up than to mask
+_FEW = 0.02
 
 Parts = tuple[tuple[int, int], ...]  # a state of the machine, by number, and the forms that are in it
 
@@ -110,7 +111,7 @@ class Bank:
         key = symbol, forms
         if key not in self._hit:
             members: Iterable[int]
-            if symbol and len(self._symbols) > _WIDE and forms.bit_count() < len(self._symbols) // 50:
+            if symbol and len(self._symbols) > _WIDE and forms.bit_count() < _FEW * len(self._symbols):
                 seen = (self._symbols[index] for index in _set_bits(forms))
                 members = {member for each in seen for member, own in each.items() if own == symbol}
             else:
@@ -133,7 +134,7 @@ def has_free_ends(form: Form, length: int) -> bool:
 
 
 def _shape(form: Form, length: int) -> Hashable | None:
-    """Equal for forms whose machines differ only in what they see of each class. None shares with no other."""
+    """Equal for forms whose machines differ only in what they see of each class; None if not known."""
     if isinstance(form, Capacity):
         return form.window, form.limit, form.heaviest, form.first, form.last, form.past
     return (form.limit, form.since) if isinstance(form, Reach) else None

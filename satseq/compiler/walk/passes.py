@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cnf_out.formula import Formula, FormulaTooLarge
 from satseq.compiler.settings import Settings
@@ -10,10 +11,12 @@ from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.banks import Budget
 from satseq.compiler.walk.connectivity import add_connectivity
 from satseq.compiler.walk.product import Arc, product_of
-from satseq.errors import AnswerError, InputError
+from satseq.errors import AnswerError, InputError, LimitError
 from satseq.lowering.forms import Problem
 
 _CLAUSES_PER_STEP = 10  # so that a product may take about the memory of the largest formula allowed
+_LOADED_PER_STEP = 6  # clauses that a solver loads in the time of a step
+_LEAST_STEPS = 1_000
 
 
 def compile_walk(problem: Problem, settings: Settings, *, connected: bool, steps: int | None = None) -> Walk:
@@ -22,7 +25,7 @@ def compile_walk(problem: Problem, settings: Settings, *, connected: bool, steps
         raise InputError("the walk formula has no corridor; use --formula positions")
     if any(form.level for form in problem.forms):
         raise InputError("the walk formula has no costs; use --formula positions")
-    product = product_of(problem, Budget(steps or max(settings.max_clauses // _CLAUSES_PER_STEP, 10_000)))
+    product = product_of(problem, Budget(steps or _most_steps(settings)))
     try:
         walk = Walk(Formula(settings.max_clauses), product, problem.counts, settings.encoding)
         if connected:
@@ -32,7 +35,23 @@ def compile_walk(problem: Problem, settings: Settings, *, connected: bool, steps
     return walk
 
 
-def line_of_walk(problem: Problem, arcs: Sequence[Arc], uses: Sequence[int], model: Sequence[int]) -> list[int]:
+def smaller_walk(problem: Problem, settings: Settings, clauses: int, connected: bool = False) -> Walk | None:
+    """The walk formula, if it is no more work than the position formula with its estimated `clauses`."""
+    steps = min(_LEAST_STEPS + clauses // _LOADED_PER_STEP, _most_steps(settings))
+    limited = replace(settings, max_clauses=min(clauses, settings.max_clauses))
+    try:
+        return compile_walk(problem, limited, connected=connected, steps=steps)
+    except LimitError:
+        return None
+
+
+def _most_steps(settings: Settings) -> int:
+    return max(settings.max_clauses // _CLAUSES_PER_STEP, 10 * _LEAST_STEPS)
+
+
+def line_of_walk(
+    problem: Problem, arcs: Sequence[Arc], uses: Sequence[int], model: Sequence[int]
+) -> list[int]:
     """The classes along a walk that takes every arc as often as the model says (Hierholzer's method)."""
     true = {literal for literal in model if literal > 0}
     unused: dict[int, list[tuple[int, int]]] = defaultdict(list)

@@ -12,7 +12,7 @@ from satseq.engines.outcome import Outcome, found, listed, settled
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.sat.calls import loaded, solve_once
 from satseq.engines.sat.pieces import line_by_pieces
-from satseq.engines.sat.proofs import refutation
+from satseq.engines.sat.proofs import refutation_by_either
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
@@ -85,7 +85,7 @@ def _lines(problem: Problem, settings: Settings, name: str) -> Iterator[list[int
 def prove(problem: Problem, settings: Settings, report: Report = silent) -> ProofCertificate:
     """A DRAT proof for a problem that is known to be infeasible."""
     report("writing a proof")
-    proof = refutation(problem, settings)
-    if isinstance(proof, str):
-        raise InternalError(f"an engine refuted it, but {proof}")
+    proof = refutation_by_either(problem, settings)
+    if isinstance(proof, bool):
+        raise InternalError("an engine refuted an instance that has a sequence")
     return proof

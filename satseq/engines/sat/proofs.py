@@ -1,38 +1,86 @@
-"""DRAT proofs that a problem has no line."""
+"""DRAT proofs that a problem has no line. The walk formula's CNF ends with the cuts that were needed."""
 
 import io
+import re
+from dataclasses import replace
+
+import numpy as np
 
 from cnf_out.dimacs import write_dimacs
 from cnf_out.formula import Formula
 from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
+from satseq.compiler.size import estimated_clauses
+from satseq.compiler.walk.arcs import Walk
+from satseq.compiler.walk.choice import walk_may_be_smaller
+from satseq.compiler.walk.cuts import is_cut
+from satseq.compiler.walk.passes import compile_walk, smaller_walk
 from satseq.engines.sat.backends import INCREMENTAL_SOLVER
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
 
-
-def cnf_text(problem: Problem, settings: Settings) -> str:
-    """The CNF that a certificate with these switches holds."""
-    return _text(compile_problem(problem, settings))
-
-
-def refutation(problem: Problem, settings: Settings, conflicts: int | None = None) -> ProofCertificate | str:
-    """A proof, or why there is none."""
-    from satseq.engines.sat.calls import loaded, satisfiable
-
-    formula = compile_problem(problem, settings)
-    with loaded(formula, INCREMENTAL_SOLVER, with_proof=True) as solver:
-        verdict = satisfiable(solver, conflicts)
-        if verdict is None:
-            return f"the claim was not proved within {conflicts:,} conflicts"
-        if verdict:
-            return "the instance has a sequence"
-        proof = "\n".join([*solver.get_proof(), "0", ""])
-    switches = settings.encoding, settings.implied, settings.symmetry, settings.formula
-    return ProofCertificate(_text(formula), proof, *switches)
+_FIRST_CONFLICTS = 3_000
+_SMALL_FORMULA = 50_000
+_CLAUSE = re.compile(r"(?:-?[1-9][0-9]{0,8} )++0")
 
 
-def _text(formula: Formula) -> str:
+def is_cnf_of(problem: Problem, settings: Settings, cnf: str) -> bool:
+    """Whether a certificate with these switches may hold this CNF."""
+    if settings.formula != "walk":
+        return cnf == cnf_text(compile_problem(problem, settings))
+    walk = compile_walk(problem, settings, connected=False)
+    lines = cnf.split("\n")[1 + walk.formula.clauses : -1]
+    if not all(map(_CLAUSE.fullmatch, lines)):
+        return False
+    cuts = [[int(word) for word in line.split()[:-1]] for line in lines]
+    if not all(max(map(abs, cut)) <= walk.formula.variables and is_cut(walk, cut) for cut in cuts):
+        return False
+    return cnf == cnf_text(_with_cuts(walk, cuts))
+
+
+def cnf_text(formula: Formula) -> str:
     stream = io.BytesIO()
     write_dimacs(formula, stream)
     return stream.getvalue().decode()
+
+
+def refutation(problem: Problem, settings: Settings, conflicts: int | None = None) -> ProofCertificate | bool:
+    """A proof; or True if there is a line; or False if the conflicts run out."""
+    from satseq.engines.sat.calls import loaded, satisfiable
+    from satseq.engines.sat.walks import cut_until_connected
+
+    if settings.formula == "walk":
+        walk = compile_walk(problem, settings, connected=False)
+        verdict, _, cuts = cut_until_connected(walk, INCREMENTAL_SOLVER, conflicts)
+        if verdict is not False:
+            return bool(verdict)
+        # A fresh solver writes the proof: one that is given clauses on the way takes back deletions.
+        formula, conflicts = _with_cuts(walk, cuts), None
+    else:
+        formula = compile_problem(problem, settings)
+    with loaded(formula, INCREMENTAL_SOLVER, with_proof=True) as solver:
+        if (verdict := satisfiable(solver, conflicts)) is not False:
+            return bool(verdict)
+        proof = "\n".join([*solver.get_proof(), "0", ""])
+    switches = settings.encoding, settings.implied, settings.symmetry, settings.formula or "positions"
+    return ProofCertificate(cnf_text(formula), proof, *switches)
+
+
+def refutation_by_either(problem: Problem, settings: Settings) -> ProofCertificate | bool:
+    """Where the choice is free and both formulas fit, they take turns with growing budgets."""
+    clauses = estimated_clauses(problem, settings)
+    if settings.formula or not walk_may_be_smaller(problem) or not smaller_walk(problem, settings, clauses):
+        return refutation(problem, settings)
+    turns = ["positions", "walk"] if clauses <= _SMALL_FORMULA else ["walk", "positions"]
+    conflicts = _FIRST_CONFLICTS
+    while True:
+        for formula in turns if clauses <= settings.max_clauses else ["walk"]:
+            if proof := refutation(problem, replace(settings, formula=formula), conflicts):
+                return proof
+        conflicts = min(4 * conflicts, 2**31 - 1)
+
+
+def _with_cuts(walk: Walk, cuts: list[list[int]]) -> Formula:
+    for cut in cuts:
+        walk.formula.add_rows(np.array([cut], np.int32))
+    return walk.formula

@@ -1,12 +1,12 @@
 """The walk formula on a solver, with cuts added until a model is one walk."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from satseq.compiler.settings import Settings
+from satseq.compiler.size import too_large
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.cuts import violated_cuts
-from satseq.compiler.walk.passes import compile_walk, line_of_walk
+from satseq.compiler.walk.passes import compile_walk, line_of_walk, smaller_walk
 from satseq.engines.outcome import Outcome, found, undecided
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.sat.calls import loaded, satisfiable
@@ -16,10 +16,18 @@ _ROUND_CONFLICTS = 20  # the least that a round is charged, so that a budget als
 
 
 def solve_walk(
-    problem: Problem, settings: Settings, name: str, conflicts: int | None = None, steps: int | None = None
+    problem: Problem, settings: Settings, name: str, conflicts: int | None = None, rival: int | None = None
 ) -> Outcome:
-    """A solver that takes no clauses after solving gets the complete formula."""
-    walk = compile_walk(problem, settings, connected=not BACKENDS[name].incremental, steps=steps)
+    """With `rival`, the position formula's estimated clauses, it is tried only if it is the smaller one."""
+    connected = not BACKENDS[name].incremental
+    if rival is None:
+        walk = compile_walk(problem, settings, connected=connected)
+    elif smaller := smaller_walk(problem, settings, rival, connected):
+        walk = smaller
+    elif rival > settings.max_clauses:
+        raise too_large(rival, settings)
+    else:
+        return undecided("the walk formula is the larger one")
     verdict, model, _ = cut_until_connected(walk, name, conflicts if BACKENDS[name].budgets else None)
     if verdict is None:
         return undecided(f"undecided after {conflicts:,} conflicts")
