@@ -20,13 +20,22 @@ def write_dimacs(formula: Formula, stream: BinaryIO, comments: Iterable[str] = (
 
 def write_wcnf(formula: Formula, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
     """The form with a `p wcnf` line, in which hard clauses carry the top weight."""
-    top = 1 + sum(weight * len(literals) for weight, literals in formula.soft)
     clauses = formula.clauses + sum(len(literals) for _, literals in formula.soft)
     _write_comments(stream, comments)
-    stream.write(b"p wcnf %d %d %d\n" % (formula.variables, clauses, top))
+    stream.write(b"p wcnf %d %d %d\n" % (formula.variables, clauses, formula.top))
+    _write_weighted(formula, stream, b"%d " % formula.top)
+
+
+def write_wcnf2022(formula: Formula, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
+    """The MaxSAT Evaluation's form since 2022: no `p` line, and `h` before each hard clause."""
+    _write_comments(stream, comments)
+    _write_weighted(formula, stream, b"h ")
+
+
+def _write_weighted(formula: Formula, stream: BinaryIO, hard: bytes) -> None:
     words = _LiteralWords(formula.variables)
     for block in formula.blocks:
-        words.write(stream, block, b"%d " % top)
+        words.write(stream, block, hard)
     for weight, literals in formula.soft:
         words.write(stream, literals[:, None], b"%d " % weight)
 

@@ -40,6 +40,11 @@ class Formula:
         self._max_clauses = max_clauses
         self._group = GroupSize()
 
+    @property
+    def top(self) -> int:
+        """A weight above all soft clauses together."""
+        return 1 + sum(weight * len(literals) for weight, literals in self.soft)
+
     @contextmanager
     def group(self, name: str) -> Iterator[None]:
         """Count what is added inside under `name`."""

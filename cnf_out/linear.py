@@ -67,8 +67,8 @@ def write_lp(program: LinearProgram, stream: BinaryIO, comments: Iterable[str] =
 
 
 def write_mps(program: LinearProgram, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
-    """Free-format MPS."""
-    _write_lines(stream, [*(f"* {comment}" for comment in comments), "NAME program", "ROWS", " N cost"])
+    """Free-format MPS. CBC needs the word FREE to take it so."""
+    _write_lines(stream, [*(f"* {comment}" for comment in comments), "NAME program FREE", "ROWS", " N cost"])
     entries: list[list[tuple[int, int]]] = [[] for _ in program.names]
     limits = []
     for number, (terms, limit, equal) in enumerate(program.rows()):

@@ -30,9 +30,14 @@ class SolverOutput:
 
 
 def parse_solver_output(text: str) -> SolverOutput:
-    """Competition style (`s` and `v` lines, a bit string from MaxSAT too), or MiniSat's result file."""
+    """Competition style (`s` and `v` lines, a bit string from MaxSAT too), or MiniSat's result file.
+
+    Of several models the last counts, unless the solver was stopped while it printed that one.
+    """
     statuses: set[bool | None] = set()
+    previous: list[int] = []
     model: list[int] = []
+    in_bits = ended = False
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line[0] in "co":
             continue
@@ -40,12 +45,19 @@ def parse_solver_output(text: str) -> SolverOutput:
         values = line[1:].replace("x", "").strip() if line[0] == "v" else line  # OPB solvers write x1
         if verdict in _STATUS:
             statuses.add(_STATUS[verdict])
-        elif line[0] == "v" and not model and _BITS.fullmatch(line[1:].strip()):
+        elif line[0] == "v" and (in_bits or not model) and _BITS.fullmatch(line[1:].strip()):
+            previous, in_bits, ended = model, True, False
             model = [index if bit == "1" else -index for index, bit in enumerate(values, 1)]
         elif _LITERALS.fullmatch(values):
-            model += filter(None, map(int, values.split()))
+            literals = list(map(int, values.split()))
+            if model and any(literals) and (ended or abs(literals[0]) == abs(model[0])):
+                previous, model = model, []
+            model += filter(None, literals)
+            ended = literals[-1] == 0 if literals else ended
         else:
             raise SolverOutputError(f"expected a status or literals, found {line[:40]!r}", number)
+    if not ended and len(model) < len(previous):
+        model = previous
     if len(statuses) > 1 or (model and False in statuses):
         raise SolverOutputError("it gives two different answers")
     if not statuses and not model:

@@ -8,7 +8,8 @@ import typer
 import satseq
 from encoders.names import DEFAULT_ENCODING, ENCODINGS
 from satseq.cli import options
-from satseq.cli.console import say
+from satseq.cli.console import Exit, say
+from satseq.cli.limit import OutOfTime, within
 from satseq.cli.results import Destination, require_outputs
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, located
@@ -23,8 +24,9 @@ def encode(
         typer.Option("--output", "-o", metavar="OUT", help="- for standard output.  [default: NAME.cnf]"),
     ] = None,
     format: Annotated[
-        str | None, typer.Option(help="dimacs, wcnf, opb, lp or mps.  [default: by OUT's ending]")
+        str | None, typer.Option(help="dimacs, wcnf, wcnf2022, opb, lp or mps.  [default: by OUT's ending]")
     ] = None,
+    formula: Annotated[str, typer.Option(help="positions or walk.")] = "positions",
     encoding: Annotated[str, typer.Option(help=f"{', '.join(ENCODINGS)}.")] = DEFAULT_ENCODING,
     implied: options.Implied = True,
     symmetry: options.Symmetry = True,
@@ -32,28 +34,36 @@ def encode(
         int | None, typer.Option(metavar="D", help="Keep counts within D of even; can lose solutions.")
     ] = None,
     stats: Annotated[bool, typer.Option("--stats", help="Show each constraint group's size.")] = False,
+    time_limit: options.TimeLimit = None,
     max_clauses: options.MaxClauses = limits.CLAUSES,
 ) -> None:
     """Write the instance as a formula for another solver."""
-    from satseq.formats.formulas.export import format_of
+    from satseq.formats.formulas.export import CLAUSE_WRITERS, WITH_COSTS, format_of
 
     format = format_of(output or "", format)
-    if stats and format not in ("dimacs", "wcnf"):
+    if stats and format not in CLAUSE_WRITERS:
         raise InputError(f"--stats counts clauses, which the format {format} does not have")
     name = "instance" if source.file == "-" else source.instance or Path(source.file).resolve().stem
-    output = output or f"{name}.{'cnf' if format == 'dimacs' else format}"
+    output = output or f"{name}.{'cnf' if format == 'dimacs' else format.removesuffix('2022')}"
     require_outputs(source.file, output)
-    encoded = satseq.encode(
-        source.load(),
-        encoding=encoding,
-        implied=implied,
-        symmetry=symmetry,
-        corridor=corridor,
-        costs=format == "wcnf",
-        max_clauses=max_clauses,
-    )
-    with located(file=source.file):
-        encoded.write(output, format)
+    try:
+        with within(time_limit):
+            encoded = satseq.encode(
+                source.load(),
+                formula=formula,
+                encoding=encoding,
+                implied=implied,
+                symmetry=symmetry,
+                corridor=corridor,
+                costs=format in WITH_COSTS,
+                max_clauses=max_clauses,
+            )
+            with located(file=source.file):
+                encoded.write(output, format)
+    except OutOfTime:
+        fate = "the output is incomplete" if output == "-" else f"{output} was not written"
+        say(f"the time limit was reached: {fate}")
+        raise typer.Exit(Exit.UNDECIDED) from None
     if stats:
         _show_sizes(encoded.stats())
     if output != "-":

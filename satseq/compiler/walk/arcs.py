@@ -13,6 +13,8 @@ from cnf_out.formula import Formula
 from encoders.cardinality import at_most
 from satseq.compiler.walk.product import Product, before_any_cycle
 
+CountedArc = tuple[int, int, int, int]  # source, class, target, and its number of variables
+
 
 def most_uses(product: Product, counts: Sequence[int]) -> tuple[list[int], list[int]]:
     """How often a line can visit each state, and take each arc."""
@@ -95,6 +97,11 @@ class Walk:
             for literals, count in zip(self._cars_by_class(len(counts)), counts, strict=True):
                 clauses.exactly(literals, count)
             clauses.flush()
+
+    @property
+    def table(self) -> list[CountedArc]:
+        """All that decoding needs."""
+        return [(*arc, most) for arc, most in zip(self.arcs, self.uses, strict=True)]
 
     def _add_arcs(self, clauses: Clauses) -> None:
         first = 1

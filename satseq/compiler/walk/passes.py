@@ -7,10 +7,10 @@ from dataclasses import replace
 from cnf_out.formula import Formula, FormulaTooLarge
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
-from satseq.compiler.walk.arcs import Walk
+from satseq.compiler.walk.arcs import CountedArc, Walk
 from satseq.compiler.walk.banks import Budget
 from satseq.compiler.walk.connectivity import add_connectivity
-from satseq.compiler.walk.product import Arc, product_of
+from satseq.compiler.walk.product import product_of
 from satseq.errors import AnswerError, InputError, LimitError
 from satseq.lowering.forms import Problem
 
@@ -49,14 +49,12 @@ def _most_steps(settings: Settings) -> int:
     return max(settings.max_clauses // _CLAUSES_PER_STEP, 10 * _LEAST_STEPS)
 
 
-def line_of_walk(
-    problem: Problem, arcs: Sequence[Arc], uses: Sequence[int], model: Sequence[int]
-) -> list[int]:
+def line_of_walk(problem: Problem, arcs: Sequence[CountedArc], model: Sequence[int]) -> list[int]:
     """The classes along a walk that takes every arc as often as the model says (Hierholzer's method)."""
     true = {literal for literal in model if literal > 0}
     unused: dict[int, list[tuple[int, int]]] = defaultdict(list)
     first = 1
-    for (source, member, target), most in zip(arcs, uses, strict=True):
+    for source, member, target, most in arcs:
         if first in true:
             unused[source] += [(member, target)] * len(true.intersection(range(first, first + most)))
         first += most

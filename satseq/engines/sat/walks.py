@@ -33,7 +33,7 @@ def solve_walk(
         return undecided(f"undecided after {conflicts:,} conflicts")
     if not verdict:
         return Outcome("infeasible", reason="the walk formula is unsatisfiable")
-    return found(line_of_walk(problem, walk.arcs, walk.uses, model))
+    return found(line_of_walk(problem, walk.table, model))
 
 
 def cut_until_connected(

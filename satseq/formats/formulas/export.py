@@ -1,34 +1,44 @@
-"""`encode` and `decode`: an instance as a formula for other solvers, and their answers back."""
+"""`encode`: an instance as a formula for other solvers."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
 from cnf_out import dimacs, linear
 from cnf_out.formula import Formula
-from cnf_out.solver_output import SolverOutputError, parse_solver_output
 from encoders.names import DEFAULT_ENCODING
-from satseq.checking.result import Result, checked_result
-from satseq.checking.sequences import check
 from satseq.compiler.linear import linear_program
-from satseq.compiler.passes import compile_problem, line_of_model
+from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
-from satseq.errors import AnswerError, InputError, require_choice
-from satseq.formats.formulas.variable_map import VariableMap, read_variable_map
+from satseq.compiler.walk.arcs import Walk
+from satseq.compiler.walk.passes import compile_walk
+from satseq.errors import InputError, require_choice
+from satseq.formats.formulas.decoding import decode as decode, sequence_of
+from satseq.formats.formulas.variable_map import VariableMap
+from satseq.formats.formulas.weights import require_fitting_weights, with_small_weights
 from satseq.formats.io.output import plain_ending, writing
-from satseq.formats.io.text import PathLike, file_label, read_text
+from satseq.formats.io.text import PathLike, file_label
 from satseq.lowering.rules import lower
 from satseq.model import limits
 from satseq.model.instance import Instance, require_instance
 
-FORMATS = ("dimacs", "wcnf", "opb", "lp", "mps")
+WITH_COSTS = ("wcnf", "wcnf2022")
+CLAUSE_WRITERS = {"dimacs": dimacs.write_dimacs, "wcnf": dimacs.write_wcnf, "wcnf2022": dimacs.write_wcnf2022}
 _LINEAR_WRITERS = {"opb": linear.write_opb, "lp": linear.write_lp, "mps": linear.write_mps}
+FORMATS = (*CLAUSE_WRITERS, *_LINEAR_WRITERS)
+_NOT_WRITTEN = (
+    "smt smt2 fzn mzn dzn xcsp xcsp3 aig aag qdimacs wbo nl gms mod json xml yaml yml csv tsv xls xlsx ods"
+    " pdf doc docx odt html htm png jpg jpeg svg zip bz2 zst 7z tar"
+)
 
 
 def format_of(path: PathLike, named: str | None = None) -> str:
     """The format that is named, or else the one that the ending names, or else DIMACS."""
     ending = plain_ending(path).removeprefix(".")
+    if not named and ending in _NOT_WRITTEN.split():
+        cause = f"a formula cannot be written as .{ending}; use .cnf, .wcnf, .opb, .lp or .mps"
+        raise InputError(cause, file=file_label(path))
     chosen = named or (ending if ending in FORMATS else "dimacs")
     require_choice("format", chosen, FORMATS)
     return chosen
@@ -38,12 +48,25 @@ class Encoded:
     """An instance with the compiler's switches. The formula is built when it is first needed."""
 
     def __init__(self, instance: Instance, settings: Settings, costs: bool) -> None:
-        self._settings = settings
-        self._map = VariableMap(instance, lower(instance, costs=costs), settings.corridor, costs)
+        self._instance, self._settings, self._costs = instance, settings, costs
+        self._problem = lower(instance, costs=costs)
+
+    @cached_property
+    def _walk(self) -> Walk | None:
+        is_walk = self._settings.formula == "walk"
+        return compile_walk(self._problem, self._settings, connected=True) if is_walk else None
 
     @cached_property
     def _formula(self) -> Formula:
-        return compile_problem(self._map.problem, self._settings)
+        if self._walk:
+            return self._walk.formula
+        problem = with_small_weights(self._problem) if self._costs else self._problem
+        return compile_problem(problem, self._settings)
+
+    @cached_property
+    def _map(self) -> VariableMap:
+        arcs = self._walk.table if self._walk else None
+        return VariableMap(self._instance, self._problem, self._settings.corridor, self._costs, arcs)
 
     @property
     def variables(self) -> int:
@@ -63,38 +86,41 @@ class Encoded:
         """A `pysat.formula.CNF`, or with `costs` a `WCNF`."""
         from cnf_out.pysat import to_cnf, to_wcnf
 
-        return (to_wcnf if self._map.costs else to_cnf)(self._formula)
+        return (to_wcnf if self._costs else to_cnf)(self._formula)
 
     def write(self, path: PathLike, format: str | None = None) -> None:
         """Write DIMACS, WCNF, OPB, LP or MPS, by `format` or by the ending. `-` is standard output.
 
-        WCNF carries the costs. Every other format takes all rules as hard.
+        WCNF carries the costs, and "wcnf2022" is its form without a `p` line.
+        Every other format takes all rules as hard.
         """
         format = format_of(path, format)
-        if (format == "wcnf") != self._map.costs:
-            Encoded(self._map.instance, self._settings, format == "wcnf").write(path, format)
+        if (format in WITH_COSTS) != self._costs:
+            Encoded(self._instance, self._settings, not self._costs).write(path, format)
         elif format in _LINEAR_WRITERS:
             if self._settings.corridor is not None:
                 raise InputError(f"a corridor needs the format dimacs or wcnf, not {format}")
+            if self._settings.formula == "walk":
+                raise InputError(f"the walk formula needs the format dimacs, not {format}")
             program = linear_program(
-                self._map.problem, binary=format == "opb", max_size=self._settings.max_clauses
+                self._problem, binary=format == "opb", max_size=self._settings.max_clauses
             )
             with writing(path) as stream:
                 _LINEAR_WRITERS[format](program, stream, self._map.comments())
         else:
-            write = dimacs.write_wcnf if self._map.costs else dimacs.write_dimacs
-            formula = self._formula
+            require_fitting_weights(self._formula)
             with writing(path) as stream:
-                write(formula, stream, self._map.comments())
+                CLAUSE_WRITERS[format](self._formula, stream, self._map.comments())
 
     def decode(self, model: Sequence[int]) -> list[str]:
         """The checked sequence of a model, given as DIMACS literals. Raises AnswerError for a false one."""
-        return _sequence(self._map, model)
+        return sequence_of(self._map, model)
 
 
 def encode(
     instance: Instance,
     *,
+    formula: str = "positions",
     encoding: str = DEFAULT_ENCODING,
     implied: bool = True,
     symmetry: bool = True,
@@ -102,35 +128,10 @@ def encode(
     costs: bool = False,
     max_clauses: int = limits.CLAUSES,
 ) -> Encoded:
-    """Compile an instance. With `costs`, rules that are not hard become soft clauses, for MaxSAT."""
+    """Compile an instance to the `formula` "positions" or "walk".
+
+    With `costs`, rules that are not hard become soft clauses, for MaxSAT.
+    """
     require_instance(instance)
-    return Encoded(instance, Settings(encoding, implied, symmetry, corridor, max_clauses), costs)
-
-
-def decode(formula: PathLike, solver_output: PathLike) -> Result:
-    """The result that another solver's output means, for a formula that `encode` wrote."""
-    variables = read_variable_map(formula)
-    try:
-        output = parse_solver_output(read_text(solver_output, limits.ANSWER_BYTES))
-    except SolverOutputError as error:
-        raise InputError(
-            str(error), (error.line and f"line {error.line}") or None, file_label(solver_output)
-        ) from error
-    undecided = Result(instance=variables.instance, status="unknown", engine="external")
-    if output.satisfiable is None:
-        return replace(undecided, reason="the solver did not decide")
-    if not output.satisfiable:
-        if variables.corridor is not None:
-            return replace(undecided, reason=f"no sequence inside the corridor of {variables.corridor}")
-        return replace(undecided, status="infeasible", reason="by the solver's word, which is not checked")
-    if variables.instance.length and not output.model:
-        raise InputError("it says satisfiable, but gives no model", file=file_label(solver_output))
-    return checked_result(variables.instance, _sequence(variables, output.model), "external", strict=False)
-
-
-def _sequence(variables: VariableMap, model: Sequence[int]) -> list[str]:
-    sequence = variables.problem.type_names(line_of_model(variables.problem, model))
-    for violation in check(variables.instance, sequence).violations:
-        if not variables.costs or variables.instance.rules[violation.rule].hard:
-            raise AnswerError(f"the model breaks a rule: {violation}")
-    return sequence
+    settings = Settings(encoding, implied, symmetry, corridor, max_clauses, formula=formula)
+    return Encoded(instance, settings, costs)
