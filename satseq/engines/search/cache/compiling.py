@@ -1,5 +1,8 @@
 """Turn a kernel function into object code, with numba."""
 
+# numba's type stubs lack most of what is used here.
+# mypy: disable-error-code="attr-defined, no-untyped-call"
+
 from collections.abc import Callable
 from typing import Any
 

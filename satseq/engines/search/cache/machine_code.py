@@ -12,7 +12,7 @@ import numpy as np
 from satseq.errors import InternalError
 
 _RETURNED = (0, -2)  # numba's statuses for a value and for None
-_engines = []  # they own the loaded code
+_engines: list[object] = []  # they own the loaded code
 
 
 class Header(NamedTuple):
@@ -110,6 +110,6 @@ def _provide(symbols: list[str]) -> None:
     if not all(map(llvm.address_of_symbol, symbols)):
         import numba
 
-        numba.njit(lambda: 0)()
+        numba.njit("int64()")(lambda: 0)
     if missing := [each for each in symbols if not llvm.address_of_symbol(each)]:
         raise InternalError(f"the compiled kernel needs {', '.join(missing)}")
