@@ -60,10 +60,11 @@ class _Worker:
 
     def can_take(self, task: Task) -> bool:
         """A task waits for a worker that is loading for it or stopping, since a new one would take longer."""
-        if self.next or self.retired:
+        jobs = [job for job in (self.running, self.next) if job]
+        if self.retired or any(job.events for job in jobs):
             return False
-        if self.running:
-            return not self.running.events and self.affinity == task.affinity != ""
+        if jobs:
+            return self.affinity == task.affinity != ""
         return self.affinity in ("", task.affinity)
 
     def ask_to_stop(self, job: Job) -> None:
@@ -162,8 +163,9 @@ def prestart(task: Task) -> None:
 
     Returns at once. The next task with that affinity waits for this worker.
     """
+    wanted = task.affinity, Surroundings.current()
     with _lock:
-        if not any(each.affinity == task.affinity and not each.retired for each in _workers):
+        if not any((each.affinity, each.surroundings) == wanted and not each.retired for each in _workers):
             start(Job(task, None))
 
 

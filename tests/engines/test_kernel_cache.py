@@ -9,11 +9,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from satseq.engines.search import cache
+from satseq.engines.search import cache, starting
 from satseq.engines.search.cache import compiling, store
 from satseq.engines.search.cache.builder import COMPILING
 from satseq.engines.search.cache.store import Store
+from satseq.runtime import pool
+from satseq.runtime.clock import Clock
+from satseq.runtime.race import call
+from satseq.runtime.task import Task
 from tests.runtime.watching import wait_for
+from tests.support import faults
 from tests.support.commands import ENVIRONMENT
 
 TINY = """
@@ -169,3 +174,13 @@ def test_the_warm_up_calls_every_entry_point_that_the_package_calls(monkeypatch)
     source = "".join(path.read_text() for path in Path(cache.__file__).parents[3].rglob("*.py"))
     entries = [name for name, each in vars(kernel).items() if isinstance(each, cache.EntryPoint)]
     assert called >= {name for name in entries if f"kernel.{name}(" in source} != set()
+
+
+def test_prestart_has_the_kernel_compiled_and_one_worker_loaded(monkeypatch):
+    asked = []
+    monkeypatch.setattr(cache, "compile_in_background", lambda: asked.append(True))
+    pool.shut_down()
+    starting.prestart()
+    wait_for(lambda: not any(worker.next for worker in pool._workers))  # or the task would take its place
+    modules = call(Task("test", faults.modules, starting.AFFINITY), Clock(60))
+    assert asked and "satseq.engines.search.kernel" in modules and "numba" not in modules

@@ -90,7 +90,6 @@ def test_tasks_go_to_the_worker_of_their_affinity():
     pool.prestart(Task("loading", faults.pid, "heavy"))
     pool.prestart(Task("loading", faults.pid, "heavy"))
     light = run(faults.pid)
-    wait_for(lambda: len(psutil.Process().children()) >= 2)
     heavy = run(faults.pid, "heavy")
     assert [run(faults.pid), run(faults.pid, "heavy")] == [light, heavy] and light != heavy
 

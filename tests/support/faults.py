@@ -59,3 +59,7 @@ def sleep(report):
 def hold_the_gil(report):
     report(os.getpid())
     ctypes.PyDLL(None).sleep(3600)
+
+
+def modules(report):
+    return set(sys.modules)
