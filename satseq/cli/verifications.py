@@ -75,7 +75,7 @@ def _lines(each: "Verification", table: str | None) -> Iterator[str]:
     for key, value in (each.counterexample or {}).items():
         if value is not None and key != "sequence":
             yield f"  {key}: {' '.join(map(str, value)) if isinstance(value, list) else value}"
-    if each.sequence and (each.as_printed or not each.agree):  # where a cause or a note may speak of it
+    if each.sequence and (each.as_printed or each.agree is False):  # a cause or a note may speak of it
         yield f"  sequence: {' '.join(label for _, label in runs(each.sequence))}"
     if table:
         yield from ("", *(f"  {line}".rstrip() for line in table.split("\n")), "")

@@ -1,7 +1,8 @@
 """Theorem 3: Hamiltonian path, with one option for each pair of nodes that is not an edge."""
 
 from collections.abc import Hashable, Sequence
-from itertools import combinations
+from functools import lru_cache
+from itertools import combinations, filterfalse
 from math import comb
 
 from satseq.model import limits
@@ -11,6 +12,15 @@ from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PathSource
 
+_SHARED_RULES = 1024
+# The graphs of a sweep have the same labels, and so most of their rules in common.
+_shared_gap = lru_cache(_SHARED_RULES)(Gap)
+
+
+def _gaps(options: Sequence[str], least: int, most: int | None) -> list[Gap]:
+    rule = _shared_gap if len(options) <= _SHARED_RULES else Gap
+    return [rule(option, least, most) for option in options]
+
 
 class _PathReduction(Reduction):
     def __init__(self, source: PathSource, added: Sequence[str], spacers: Sequence[str]) -> None:
@@ -19,8 +29,12 @@ class _PathReduction(Reduction):
         limits.require_within(comb(size, 2) - len(source.edges), limits.OPTIONS - 2, "options")
         self._names = distinct([*map(str, source.nodes), *added, *spacers])
         self._name_of = dict(zip(source.nodes, self._names, strict=False))
-        self._non_edges = [pair for pair in combinations(range(size), 2) if pair not in source.edges]
-        self._options = distinct(f"{self._names[i]}~{self._names[j]}" for i, j in self._non_edges)
+        self._non_edges_at: list[list[str]] = [[] for _ in range(size)]
+        non_edges = list(filterfalse(source.edges.__contains__, combinations(range(size), 2)))
+        self._options = distinct(f"{self._names[i]}~{self._names[j]}" for i, j in non_edges)
+        for option, (i, j) in zip(self._options, non_edges, strict=True):
+            self._non_edges_at[i].append(option)
+            self._non_edges_at[j].append(option)
 
     def backward(self, sequence: Sequence[str]) -> list[Hashable]:
         node_of = {name: node for node, name in self._name_of.items()}
@@ -32,12 +46,10 @@ class SpacingReduction(_PathReduction):
 
     def __init__(self, source: PathSource, as_printed: bool = False) -> None:
         super().__init__(source, (), ())
-        held: list[list[str]] = [[] for _ in self._names]
-        for option, (i, j) in zip(self._options, self._non_edges, strict=True):
-            held[i].append(option)
-            held[j].append(option)
-        types = [CarType(name, 1, options) for name, options in zip(self._names, held, strict=True)]
-        self.instance = Instance(self._options, types, [Gap(option, 1) for option in self._options])
+        types = [
+            CarType(name, 1, options) for name, options in zip(self._names, self._non_edges_at, strict=True)
+        ]
+        self.instance = Instance(self._options, types, _gaps(self._options, 1, None))
 
     def forward(self, witness: Sequence[Hashable]) -> list[str]:
         return [self._name_of[node] for node in witness]
@@ -59,14 +71,13 @@ class GapReduction(_PathReduction):
         super().__init__(source, added, ["(gap)"])
         *nodes, self._gap = self._names
         self._ends = nodes[len(source.nodes) :]
-        pairs = list(zip(self._options, self._non_edges, strict=True))
         types = [
-            CarType(name, 1, ["node", *(option for option, pair in pairs if index not in pair)])
-            for index, name in enumerate(nodes)
+            CarType(name, 1, ["node", *filterfalse(set(lacked).__contains__, self._options)])
+            for name, lacked in zip(nodes, self._non_edges_at, strict=True)
         ]
         types.append(CarType(self._gap, max(size - 1, 0), ["gap"]))
         options = [*self._options, "node", "gap"]
-        self.instance = Instance(options, types, [Gap(option, 1, 3) for option in options])
+        self.instance = Instance(options, types, _gaps(options, 1, 3))
 
     def forward(self, witness: Sequence[Hashable]) -> list[str]:
         nodes = [*self._ends[:1], *(self._name_of[node] for node in witness), *self._ends[1:]]

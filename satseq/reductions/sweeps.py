@@ -27,6 +27,7 @@ def sweep(
     as_printed: bool = False,
     time_limit: float | None = None,
     engine: str = "sat",
+    formula: str | None = None,
     solver: str | None = None,
     encoding: str | None = None,
     max_clauses: int = limits.CLAUSES,
@@ -40,7 +41,7 @@ def sweep(
     """
     Clock(time_limit)
     options: dict[str, Any] = {"as_printed": as_printed, "time_limit": time_limit, "max_clauses": max_clauses}
-    options |= {"engine": engine, "solver": solver, "encoding": encoding}
+    options |= {"engine": engine, "formula": formula, "solver": solver, "encoding": encoding}
     workers = worker_count(workers)
     batches = _batches(map(as_source, sources))
     first = list(islice(batches, 2))

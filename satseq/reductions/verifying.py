@@ -72,6 +72,7 @@ def verify_reduction(
     witness: Sequence[Any] | None = None,
     time_limit: float | None = None,
     engine: str = "sat",
+    formula: str | None = None,
     solver: str | None = None,
     encoding: str | None = None,
     max_clauses: int = limits.CLAUSES,
@@ -80,7 +81,7 @@ def verify_reduction(
     """Verify a networkx graph or a list of 3-Partition items under one reduction, or all that fit.
 
     With `witness`, nothing is solved: it is only carried forward and checked. The time limit is for the
-    source as a whole. `engine`, `solver`, `encoding` and `max_clauses` are those of `solve`.
+    source as a whole. The arguments from `engine` on are those of `solve`.
     """
     clock = Clock(time_limit)
     source = as_source(source)
@@ -106,9 +107,8 @@ def verify_reduction(
         witness=known,
         source_seconds=round(solving.elapsed, 4),
     )
-    sequenced = partial(
-        solve, engine=engine, solver=solver, encoding=encoding, max_clauses=max_clauses, workers=workers
-    )
+    sequenced = partial(solve, engine=engine, formula=formula, solver=solver, encoding=encoding)
+    sequenced = partial(sequenced, max_clauses=max_clauses, workers=workers)
     done = []
     while built:  # the smaller instance goes first, and leaves its unused time to the other
         share = Clock(clock.remaining / len(built))

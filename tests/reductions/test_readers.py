@@ -99,6 +99,8 @@ def test_graphs_without_doubt(read, text, expected):
         ("a b\nB c\n", "B a b c: Bc ab", "'b' and 'B' are read as two nodes"),
         ("1 2 3\n2 3\n", "1 2 3: 12 23", "read as a weight"),
         ("1 2 5\n2 3 0\n", "1 2 3: 12 23", "line 2: a pair of weight 0"),
+        ("source,target\n1,2\n3,\n", "1 2 3: 12", "line 3: the edge lacks an end"),
+        ("#N/A,1\n1,2\n", "1 2: 12", "spreadsheet error #N/A"),
         ("# Directed graph\n1 2\n", "1 2: 12", "calls its edges directed"),
         ("Source,Target,Type\n1,2,Directed\n", "1 2: 12", "calls its edges directed"),
         ("# Nodes: 3 Edges: 1\n1 2\n", "1 2: 12", "speaks of 3 nodes, but 2 occur"),
@@ -114,6 +116,7 @@ def test_graphs_with_a_warning(read, text, expected, doubt):
     ("text", "cause"),
     [
         ("1->2\n2->3\n", "line 1: expected two nodes"),
+        ("source,target\n", "holds no graph"),
         ("1 - 2\n2 - 3\n", "line 1: expected two nodes"),
         ("graph G {\n a -- b\n}\n", "Graphviz"),
         ("0 1 0\n0 0 1\n0 0 0\n", "directed"),

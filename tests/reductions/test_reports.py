@@ -57,5 +57,5 @@ def test_the_engine_reaches_solve():
 def test_a_formula_past_the_limit_is_left_out_unless_all_are():
     with pytest.raises(satseq.LimitError, match="--max-clauses"):
         satseq.verify_reduction(nx.petersen_graph(), max_clauses=10)
-    (found,) = satseq.verify_reduction(nx.petersen_graph(), max_clauses=6000)
+    (found,) = satseq.verify_reduction(nx.petersen_graph(), formula="positions", max_clauses=6000)
     assert found.agree and "hampath-gap is left out" in found.notes[0]

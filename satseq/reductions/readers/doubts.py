@@ -45,6 +45,8 @@ def doubt_rows(rows: list[Row], name: str) -> None:
 def doubt_remarks(text: str, nodes: int, name: str) -> None:
     """What an edge list's comments, or its column of edge types, say against the reading."""
     remarks = "\n".join(re.findall(r"^[ \t]*[#%].*", text, re.M))
+    if error := re.search(r"^#(N/A|[A-Z/0]+[!?])(?=[,;\t])", remarks, re.M):
+        doubt(name, None, f"a line that begins with the spreadsheet error {error[0]} is read as a comment")
     marked = re.search(r"[,;\t|]\"?directed\"?[ \t]*([,;\t|]|$)", text, re.I | re.M)
     if marked or re.search(r"(?<!not )(?<!non-)\b(directed|asym|MatrixMarket.*general)\b", remarks, re.I):
         doubt(name, None, "the file calls its edges directed, but each is read as going both ways")

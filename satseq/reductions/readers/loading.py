@@ -11,7 +11,7 @@ from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import PathLike, decode_text, file_label, read_limited, read_text, reading
 from satseq.model import fields, limits
 from satseq.reductions.readers import edge_lists, graph6, markup, numbered
-from satseq.reductions.readers.doubts import doubt_remarks
+from satseq.reductions.readers.doubts import doubt, doubt_remarks
 from satseq.reductions.readers.words import Row, bracketed_rows, edge_table, whole_numbers, word_rows
 from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
 
@@ -93,7 +93,7 @@ def _plain_source(
     """`groups` are the rows, if brackets mark them."""
     table = edge_table(text) if groups is None else None
     rows = groups if groups is not None else table if table is not None else word_rows(text)
-    if not rows and table is None:
+    if not rows:
         raise InputError("the file holds no graph and no numbers")
     is_graph = str(reduction).startswith("hampath") or counts_line or table is not None
     if not is_graph and (reduction is not None or not edge_lists.looks_like_graph(rows)):
@@ -102,6 +102,8 @@ def _plain_source(
         graph = edge_lists.listed_edges(rows, name)
     else:
         graph = edge_lists.parse_rows(rows, name, counts_line)
+    for place, words in [row for row in table or () if len(row[1]) == 1][:1]:
+        doubt(name, place, f"the edge lacks an end, so only the node {brief(words[0])} is read")
     doubt_remarks(text, len(graph.nodes), name)
     return graph
 
