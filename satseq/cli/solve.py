@@ -26,7 +26,7 @@ def solve(
     solver: Annotated[str | None, typer.Option(help="A PySAT back end; selects the sat engine.")] = None,
     encoding: Annotated[str | None, typer.Option(help=f"{', '.join(ENCODINGS)}; selects sat.")] = None,
     formula: Annotated[
-        str | None, typer.Option(help="positions or walk; selects sat.  [default: by size]")
+        str | None, typer.Option(help="positions, walk or gaps; selects sat.  [default: by size]")
     ] = None,
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,

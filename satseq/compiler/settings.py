@@ -6,7 +6,7 @@ from encoders.names import DEFAULT_ENCODING, ENCODINGS
 from satseq.errors import require_choice
 from satseq.model import fields, limits
 
-FORMULAS = ("positions", "walk")
+FORMULAS = ("positions", "walk", "gaps")
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from satseq.engines import counting, dp
 from satseq.engines.outcome import Outcome, settled
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.schedule import Schedule
+from satseq.runtime.task import silent
 
 _TINY_CARS = 40
 _TINY_CLAUSES = 50_000
@@ -37,12 +38,11 @@ def _by_formula(schedule: Schedule) -> Outcome | None:
     if schedule.clauses > min(_TINY_CLAUSES, settings.max_clauses // 10) or not BACKENDS[solver].budgets:
         return None
     from satseq.engines.sat.calls import solve_once
-    from satseq.engines.sat.walks import solve_walk
     from satseq.runtime.threads import off_main_thread
 
     attempts = []
-    if schedule.tries_walk:
-        attempts.append(partial(solve_walk, problem, settings, solver, _CONFLICTS, schedule.clauses))
-    if settings.formula != "walk":
+    if schedule.rival_formula:
+        attempts.append(partial(schedule.rival(_CONFLICTS, solver, bounded=True).work, report=silent))
+    if settings.formula in (None, "positions"):
         attempts.append(partial(solve_once, problem, settings, solver, _CONFLICTS, schedule.seed))
     return next((each for each in map(off_main_thread, attempts) if each.status != "unknown"), None)

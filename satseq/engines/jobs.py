@@ -28,19 +28,19 @@ def sat(
     return run(problem, settings, solver, seed, conflicts, restricted_first, report)
 
 
-def sat_walk(
+def sat_rival(
     problem: Problem,
     settings: Settings,
     solver: str,
     conflicts: int | None,
-    rival: int | None,
+    rival: int,
     *,
     report: Report,
 ) -> Outcome:
-    from satseq.engines.sat.walks import solve_walk
+    from satseq.engines.sat.rivals import solve_rival
 
-    report(f"{solver} on the walk formula")
-    return solve_walk(problem, settings, solver, conflicts, rival)
+    report(f"{solver} with the formula '{settings.formula}'")
+    return solve_rival(problem, settings, solver, conflicts, rival)
 
 
 def sat_listing(problem: Problem, settings: Settings, solver: str, wanted: int, *, report: Report) -> Outcome:

@@ -1,13 +1,13 @@
 """Which engine runs where, and in what order."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count
 
+from satseq.compiler.choice import rival_formula
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
-from satseq.compiler.walk.choice import walk_may_be_smaller
 from satseq.engines import dp, jobs
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
 from satseq.lowering.forms import Problem
@@ -22,7 +22,7 @@ _SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_MOVES = 40_000_000
 _MOVES_PER_CAR = 10_000
 _FIRST_CONFLICTS = 30_000
-_WALK_CONFLICTS = 300_000
+_RIVAL_CONFLICTS = 300_000
 _RACED_STATES = 300_000
 
 
@@ -74,10 +74,17 @@ class Schedule:
         arguments = self.settings, self.solver or solver, self.seed + lane, conflicts, restricted_first
         return Task("sat", partial(jobs.sat, self.problem, *arguments))
 
-    def walk(self, conflicts: int | None = None) -> Task:
-        rival = None if self.settings.formula == "walk" else self.clauses
-        arguments = self.settings, self.solver or INCREMENTAL_SOLVER, conflicts, rival
-        return Task("sat", partial(jobs.sat_walk, self.problem, *arguments))
+    def rival(
+        self, conflicts: int | None = None, solver: str = INCREMENTAL_SOLVER, bounded: bool = False
+    ) -> Task:
+        """The formula that is not the position formula. Unless asked for, it gives up if it is larger."""
+        settings = replace(self.settings, formula=self.rival_formula)
+        arguments = (
+            self.solver or solver,
+            conflicts,
+            0 if self.settings.formula and not bounded else self.clauses,
+        )
+        return Task("sat", partial(jobs.sat_rival, self.problem, settings, *arguments))
 
     def search(self, lane: int = 0, moves: int | None = None) -> Task:
         return Task("search", partial(jobs.search, self.problem, self.seed + lane, moves))
@@ -98,16 +105,16 @@ class Schedule:
     def formula_fits(self) -> bool:
         return self.clauses <= self.settings.max_clauses
 
-    @property
-    def tries_walk(self) -> bool:
-        formula = self.settings.formula
-        return formula == "walk" if formula else walk_may_be_smaller(self.problem)
+    @cached_property
+    def rival_formula(self) -> str | None:
+        asked = self.settings.formula
+        return None if asked == "positions" else asked or rival_formula(self.problem)
 
     def _formulas(self) -> Iterator[Task]:
-        """The walk formula gives up soon where it is the larger one, and on one worker after a budget."""
-        positions = self.settings.formula != "walk" and (self.formula_fits or not self.tries_walk)
-        if self.tries_walk:
-            yield self.walk(_WALK_CONFLICTS if positions and self.workers == 1 else None)
+        """With one worker, the rival makes way after a budget."""
+        positions = not self.rival_formula or (not self.settings.formula and self.formula_fits)
+        if self.rival_formula:
+            yield self.rival(_RIVAL_CONFLICTS if positions and self.workers == 1 else None)
         if positions:
             yield from (self.sat(lane) for lane in range(min(self.workers, _SAT_LANES)))
 
@@ -122,8 +129,8 @@ class Schedule:
         yield self.search()
         yield self.flow(thorough=False)
         fits, crowded = self.formula_fits, self.workers == 2
-        if self.tries_walk:
-            yield self.walk(_WALK_CONFLICTS if crowded and fits else None)
+        if self.rival_formula:
+            yield self.rival(_RIVAL_CONFLICTS if crowded and fits else None)
         if fits:
             yield self.sat(0, _FIRST_CONFLICTS if crowded else None)
         yield from self._slower_refutations()
@@ -136,8 +143,8 @@ class Schedule:
         yield self.flow(thorough=False)
         for turn in count():
             yield self.search(turn, self._first_moves * 4**turn)
-            if self.tries_walk and turn < 3:
-                yield self.walk(_FIRST_CONFLICTS * 8**turn)
+            if self.rival_formula and turn < 3:
+                yield self.rival(_FIRST_CONFLICTS * 8**turn)
             if self.formula_fits:
                 yield self.sat(0, min(_FIRST_CONFLICTS * 4**turn, 2**31 - 1))
             if turn == 0:

@@ -47,9 +47,9 @@ def solve(
 ) -> Result:
     """Decide the instance, with every rule taken as hard.
 
-    Naming a `solver`, an `encoding` or a `formula` ("positions" or "walk") selects the sat engine. With
-    `certificate`, an infeasible result carries one. `count` lists that many distinct sequences, or all for 0;
-    `total` counts them all without listing. `progress` is called with a line of text now and then.
+    Naming a `solver`, an `encoding` or a `formula` ("positions", "walk" or "gaps") selects the sat engine.
+    With `certificate`, an infeasible result carries one. `count` lists that many distinct sequences, or all
+    for 0; `total` counts them all without listing. `progress` is called with a line of text now and then.
     """
     clock = Clock(time_limit)
     require_instance(instance)
@@ -62,8 +62,8 @@ def solve(
         max_clauses,
         formula=formula,
     )
-    if formula == "walk" and count is not None:
-        raise InputError("the walk formula cannot list sequences; use --formula positions")
+    if formula not in (None, "positions") and count is not None:
+        raise InputError(f"the formula {formula!r} cannot list sequences; use --formula positions")
     choices = (
         worker_count(workers),
         fields.whole(seed, "seed"),
@@ -77,7 +77,7 @@ def solve(
             instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
         )
     schedule = Schedule(problem, settings, *choices)
-    if engine == "sat" and (count is not None or not schedule.tries_walk) and not schedule.formula_fits:
+    if engine == "sat" and (count is not None or not schedule.rival_formula) and not schedule.formula_fits:
         raise too_large(schedule.clauses, settings)
     sequences = None
     if count is not None:

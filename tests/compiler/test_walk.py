@@ -16,7 +16,7 @@ from satseq.compiler.walk.passes import compile_walk
 from satseq.engines.sat.calls import solve_once
 from satseq.engines.sat.engine import prove
 from satseq.engines.sat.proofs import cnf_text, is_cnf_of
-from satseq.engines.sat.walks import solve_walk
+from satseq.engines.sat.rivals import solve_rival
 from satseq.lowering.rules import lower
 from tests.checking.test_certificates import TRIANGLES
 from tests.support import oracle
@@ -51,9 +51,9 @@ def test_both_formulas_agree_with_brute_force(draw, seeds):
     for seed in range(seeds):
         instance = draw(seed)
         problem, expected = lower(instance), bool(oracle.valid_orders(instance))
-        settings = Settings(list(ENCODINGS)[seed % len(ENCODINGS)])
+        settings = replace(WALK, encoding=list(ENCODINGS)[seed % len(ENCODINGS)])
         for solver in ("glucose4", "kissat404"):  # the first takes cuts, the second the complete formula
-            assert_agrees(instance, expected, solve_walk(problem, settings, solver), problem)
+            assert_agrees(instance, expected, solve_rival(problem, settings, solver), problem)
         if problem.length:
             assert_agrees(instance, expected, solve_once(problem, settings, "glucose4"), problem)
 
@@ -68,12 +68,12 @@ def test_small_graphs_with_ranks_and_the_wide_look_up(monkeypatch, reduction, so
         graph = networkx.gnp_random_graph(6, 0.4, seed)
         expected = any(all(graph.has_edge(*pair) for pair in pairwise(path)) for path in permutations(graph))
         instance = satseq.reduce(graph, reduction).instance
-        assert_agrees(instance, expected, solve_walk(lower(instance), WALK, solver), lower(instance))
+        assert_agrees(instance, expected, solve_rival(lower(instance), WALK, solver), lower(instance))
 
 
 def test_equal_futures_share_a_state():
     instance = satseq.reduce(networkx.cycle_graph(20), "hampath-gap").instance
-    assert compile_walk(lower(instance), WALK, connected=False).states < 5 * 20
+    assert compile_walk(lower(instance), WALK).states < 5 * 20
 
 
 def test_the_walk_is_tried_where_the_position_formula_is_too_large():
@@ -89,7 +89,7 @@ def test_it_declines_what_it_cannot_honour():
     types = [CarType("x", 40, ["a"]), CarType("y", 60)]
     instance = Instance(["a"], types, [satseq.Ratio("a", at_most=25, window=50)])
     with pytest.raises(LimitError, match="too many states"):
-        solve_walk(lower(instance), replace(WALK, max_clauses=1000), "glucose4")
+        compile_walk(lower(instance), WALK, rival=1000)
     with pytest.raises(satseq.InputError, match="cannot list"):
         satseq.solve(instance, formula="walk", count=2)
     with pytest.raises(satseq.InputError, match="needs the engine sat"):
@@ -111,7 +111,7 @@ def test_a_certificate_from_the_command_line(tmp_path):
 def test_only_true_cuts_may_follow_the_formula():
     instance = satseq.reduce(networkx.path_graph(4), "hampath-spacing").instance
     problem = lower(instance)
-    walk = compile_walk(problem, WALK, connected=False)
+    walk = compile_walk(problem, WALK)
     assert is_cnf_of(problem, WALK, cnf_text(walk.formula))
     walk.formula.add([-walk.visited[1]])
     forged = satseq.ProofCertificate(cnf_text(walk.formula), "0\n", "cardnet", True, True, "walk")

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from cnf_out.formula import Formula, FormulaTooLarge
 from satseq.compiler.settings import Settings
@@ -11,21 +10,25 @@ from satseq.compiler.walk.arcs import CountedArc, Walk
 from satseq.compiler.walk.banks import Budget
 from satseq.compiler.walk.connectivity import add_connectivity
 from satseq.compiler.walk.product import product_of
-from satseq.errors import AnswerError, InputError, LimitError
+from satseq.errors import AnswerError, InputError
 from satseq.lowering.forms import Problem
+from satseq.model import limits
 
 _CLAUSES_PER_STEP = 10  # so that a product may take about the memory of the largest formula allowed
 _LOADED_PER_STEP = 6  # clauses that a solver loads in the time of a step
 _LEAST_STEPS = 1_000
 
 
-def compile_walk(problem: Problem, settings: Settings, *, connected: bool, steps: int | None = None) -> Walk:
-    """Without `connected`, models need cuts. Raises LimitError if the product takes more than `steps`."""
+def compile_walk(problem: Problem, settings: Settings, *, connected: bool = False, rival: int = 0) -> Walk:
+    """Without `connected`, models need cuts. It takes no longer than loading `rival` clauses, if given."""
     if settings.corridor is not None:
         raise InputError("the walk formula has no corridor; use --formula positions")
     if any(form.level for form in problem.forms):
         raise InputError("the walk formula has no costs; use --formula positions")
-    product = product_of(problem, Budget(steps or _most_steps(settings)))
+    steps = max(settings.max_clauses, limits.CLAUSES) // _CLAUSES_PER_STEP
+    if rival:
+        steps = min(steps, _LEAST_STEPS + rival // _LOADED_PER_STEP)
+    product = product_of(problem, Budget(steps))
     try:
         walk = Walk(Formula(settings.max_clauses), product, problem.counts, settings.encoding)
         if connected:
@@ -33,20 +36,6 @@ def compile_walk(problem: Problem, settings: Settings, *, connected: bool, steps
     except FormulaTooLarge as error:
         raise too_large(error.args[0], settings) from None
     return walk
-
-
-def smaller_walk(problem: Problem, settings: Settings, clauses: int, connected: bool = False) -> Walk | None:
-    """The walk formula, if it is no more work than the position formula with its estimated `clauses`."""
-    steps = min(_LEAST_STEPS + clauses // _LOADED_PER_STEP, _most_steps(settings))
-    limited = replace(settings, max_clauses=min(clauses, settings.max_clauses))
-    try:
-        return compile_walk(problem, limited, connected=connected, steps=steps)
-    except LimitError:
-        return None
-
-
-def _most_steps(settings: Settings) -> int:
-    return max(settings.max_clauses // _CLAUSES_PER_STEP, 10 * _LEAST_STEPS)
 
 
 def line_of_walk(problem: Problem, arcs: Sequence[CountedArc], model: Sequence[int]) -> list[int]:

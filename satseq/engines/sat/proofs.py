@@ -8,18 +8,22 @@ import numpy as np
 
 from cnf_out.dimacs import write_dimacs
 from cnf_out.formula import Formula
+from satseq.compiler.choice import rival_formula
+from satseq.compiler.gaps import compile_gaps
 from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.compiler.walk.arcs import Walk
-from satseq.compiler.walk.choice import walk_may_be_smaller
 from satseq.compiler.walk.cuts import is_cut
-from satseq.compiler.walk.passes import compile_walk, smaller_walk
+from satseq.compiler.walk.passes import compile_walk
 from satseq.engines.sat.backends import INCREMENTAL_SOLVER
+from satseq.engines.sat.calls import loaded, satisfiable
+from satseq.engines.sat.rivals import cut_until_connected, if_smaller
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
 
 _FIRST_CONFLICTS = 3_000
+_RIVALS_SHARE = 10  # it is the smaller formula, so its conflicts are the cheaper ones
 _SMALL_FORMULA = 50_000
 _CLAUSE = re.compile(r"(?:-?[1-9][0-9]{0,8} )++0")
 
@@ -27,8 +31,8 @@ _CLAUSE = re.compile(r"(?:-?[1-9][0-9]{0,8} )++0")
 def is_cnf_of(problem: Problem, settings: Settings, cnf: str) -> bool:
     """Whether a certificate with these switches may hold this CNF."""
     if settings.formula != "walk":
-        return cnf == cnf_text(compile_problem(problem, settings))
-    walk = compile_walk(problem, settings, connected=False)
+        return cnf == cnf_text(_complete(problem, settings))
+    walk = compile_walk(problem, settings)
     lines = cnf.split("\n")[1 + walk.formula.clauses : -1]
     if not all(map(_CLAUSE.fullmatch, lines)):
         return False
@@ -46,18 +50,15 @@ def cnf_text(formula: Formula) -> str:
 
 def refutation(problem: Problem, settings: Settings, conflicts: int | None = None) -> ProofCertificate | bool:
     """A proof; or True if there is a line; or False if the conflicts run out."""
-    from satseq.engines.sat.calls import loaded, satisfiable
-    from satseq.engines.sat.walks import cut_until_connected
-
     if settings.formula == "walk":
-        walk = compile_walk(problem, settings, connected=False)
+        walk = compile_walk(problem, settings)
         verdict, _, cuts = cut_until_connected(walk, INCREMENTAL_SOLVER, conflicts)
         if verdict is not False:
             return bool(verdict)
         # A fresh solver writes the proof: one that is given clauses on the way takes back deletions.
         formula, conflicts = _with_cuts(walk, cuts), None
     else:
-        formula = compile_problem(problem, settings)
+        formula = _complete(problem, settings)
     with loaded(formula, INCREMENTAL_SOLVER, with_proof=True) as solver:
         if (verdict := satisfiable(solver, conflicts)) is not False:
             return bool(verdict)
@@ -68,16 +69,25 @@ def refutation(problem: Problem, settings: Settings, conflicts: int | None = Non
 
 def refutation_by_either(problem: Problem, settings: Settings) -> ProofCertificate | bool:
     """Where the choice is free and both formulas fit, they take turns with growing budgets."""
-    clauses = estimated_clauses(problem, settings)
-    if settings.formula or not walk_may_be_smaller(problem) or not smaller_walk(problem, settings, clauses):
+    clauses, rival = estimated_clauses(problem, settings), rival_formula(problem)
+    if settings.formula or not rival or not if_smaller(problem, replace(settings, formula=rival), clauses):
         return refutation(problem, settings)
-    turns = ["positions", "walk"] if clauses <= _SMALL_FORMULA else ["walk", "positions"]
+    turns = [(rival, _RIVALS_SHARE)]
+    if clauses <= settings.max_clauses:
+        turns.insert(0 if clauses <= _SMALL_FORMULA else 1, ("positions", 1))
     conflicts = _FIRST_CONFLICTS
     while True:
-        for formula in turns if clauses <= settings.max_clauses else ["walk"]:
-            if proof := refutation(problem, replace(settings, formula=formula), conflicts):
+        for formula, share in turns:
+            budget = min(share * conflicts, 2**31 - 1)
+            if proof := refutation(problem, replace(settings, formula=formula), budget):
                 return proof
-        conflicts = min(4 * conflicts, 2**31 - 1)
+        conflicts *= 4
+
+
+def _complete(problem: Problem, settings: Settings) -> Formula:
+    if settings.formula == "gaps":
+        return compile_gaps(problem, settings).formula
+    return compile_problem(problem, settings)
 
 
 def _with_cuts(walk: Walk, cuts: list[list[int]]) -> Formula:

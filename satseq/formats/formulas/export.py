@@ -133,5 +133,6 @@ def encode(
     With `costs`, rules that are not hard become soft clauses, for MaxSAT.
     """
     require_instance(instance)
+    require_choice("formula", formula, ("positions", "walk"))
     settings = Settings(encoding, implied, symmetry, corridor, max_clauses, formula=formula)
     return Encoded(instance, settings, costs)
