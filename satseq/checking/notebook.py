@@ -3,15 +3,24 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
+from satseq.checking.overview import Batches, Overview
 from satseq.checking.sequences import Violation
+from satseq.model.colours import ink_on
 from satseq.model.instance import Instance
 
 _CARS = 40
 _OPTIONS = 24
+_BATCHES = 3
+_LINES = 8
 
 
-def _row(cells: Iterable[object], tag: str = "td", style: str = "") -> str:
-    return f"<tr{style}>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+def _cells(cells: Iterable[object], tag: str = "td") -> str:
+    return "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells)
+
+
+def _painted(batches: Batches, car: int) -> str:
+    colour = batches.colours[batches.values[car]]
+    return f'<td style="background: {colour}; color: {ink_on(colour)}">{escape(batches.values[car])}</td>'
 
 
 def facts_html(document: Mapping[str, object]) -> str:
@@ -19,21 +28,25 @@ def facts_html(document: Mapping[str, object]) -> str:
     facts = {
         key: value for key, value in facts.items() if key == "costs" or not isinstance(value, list | dict)
     }
-    return f"<table>{_row(facts, 'th')}{_row(facts.values())}</table>"
+    return f"<table><tr>{_cells(facts, 'th')}</tr><tr>{_cells(facts.values())}</tr></table>"
 
 
 def line_html(
     instance: Instance, sequence: Sequence[str], cars: Sequence[str] | None, violations: Sequence[Violation]
 ) -> str:
-    """The first cars. With many options, those with violations are shown first."""
-    troubled = {name for found in violations for name in instance.rules[found.rule].option_names()}
-    shown = set(sorted(instance.options, key=lambda option: option not in troubled)[:_OPTIONS])
-    options = [option for option in instance.options if option in shown]
-    rows = [_row(["position", *["car"] * bool(cars), "type", *options, "broken"], "th")]
-    for position, name in enumerate(sequence[:_CARS], 1):
-        broken = any(found.positions[0] <= position <= found.positions[1] for found in violations)
-        marks = ("●" * (option in instance.type_named[name].options) for option in options)
-        cells = [position, *(cars or ())[position - 1 : position], name, *marks, "!" * broken]
-        rows.append(_row(cells, style=' style="color: #c0392b"' * broken))
-    more = f"<p>and {len(sequence) - _CARS} more cars</p>" * (len(sequence) > _CARS)
-    return f"<table>{''.join(rows)}</table>{more}"
+    """The first cars of each line. With many options, those with violations are shown first."""
+    overview = Overview(instance, sequence, violations, cars)
+    subjects, batches = overview.leading_subjects(_OPTIONS), overview.batches[:_BATCHES]
+    lead = ["position", *["line"] * bool(instance.lines), *["car"] * bool(cars), "type"]
+    rows = [f"<tr>{_cells([*lead, *(each.name for each in batches), *subjects, 'broken'], 'th')}</tr>"]
+    parts = overview.parts[:_LINES]
+    for part in parts:
+        for position, car in enumerate(range(part.start, part.stop)[: _CARS // len(parts)], 1):
+            broken = car in overview.blamed
+            names = [position, *filter(None, [part.name]), *(cars or ())[car : car + 1], sequence[car]]
+            marks = [*("●" * overview.held(subject)[car] for subject in subjects), "!" * broken]
+            cells = _cells(names) + "".join(_painted(each, car) for each in batches) + _cells(marks)
+            style = ' style="color: #c0392b"' * broken
+            rows.append(f"<tr{style}>{cells}</tr>")
+    left = len(sequence) - len(rows) + 1
+    return f"<table>{''.join(rows)}</table>" + f"<p>and {left} more cars</p>" * (left > 0)

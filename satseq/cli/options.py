@@ -17,7 +17,10 @@ MaxClauses = Annotated[int, typer.Option(help="Refuse formulas estimated to be l
 Implied = Annotated[bool, typer.Option(help="Add prefix counters as implied constraints.")]
 Symmetry = Annotated[bool, typer.Option(help="Break the symmetry between a line and its reverse.")]
 PlanFormat = Annotated[
-    str | None, typer.Option(help="text, json, csv, xlsx or renault.  [default: by OUT's ending]")
+    str | None, typer.Option(help="text, json, csv, xlsx, html or renault.  [default: by OUT's ending]")
+]
+Separator = Annotated[
+    str | None, typer.Option(metavar="MARK", help="Between a CSV plan's cells: , ; | or tab.  [default: ,]")
 ]
 InstanceFormat = Annotated[
     str | None,

@@ -10,7 +10,7 @@ import typer
 import satseq
 from satseq.cli import options
 from satseq.cli.console import progress_line, say
-from satseq.cli.limit import remaining
+from satseq.cli.limit import OutOfTime, remaining, within
 from satseq.cli.reductions import ReductionName, one_source
 from satseq.cli.results import leave, require_outputs
 from satseq.cli.source import Source, takes_source
@@ -41,8 +41,13 @@ def plot(
     require_outputs(source.file, output)
     import_extra("matplotlib", "plot")
     reduced, origin = None, None
+    late = f"the time limit of {time_limit or 0:g} s was reached"
     try:
-        instance = None if reduction else source.load()
+        with within(None if answer else time_limit):
+            instance = None if reduction else source.load()
+    except OutOfTime:
+        say(f"unknown: {late} while reading; raise --time-limit")
+        leave("unknown", interrupted=False)
     except InputError:
         instance, origin = None, _as_graph(source.file)
         if origin is None:
@@ -57,9 +62,14 @@ def plot(
         with progress_line() as progress:
             find = satseq.solve if reduced else satseq.optimize
             result = find(instance, time_limit=remaining(time_limit), progress=progress)
+        settled = result.status in ("feasible" if reduced else "optimal", "infeasible")
+        out_of_time = not settled and not result.interrupted
         if result.sequence is None or result.interrupted:
-            say(f"{result.status}: there is no sequence to draw")
+            why = f", since {late}; raise --time-limit" * out_of_time
+            say(f"{result.status}: there is no sequence to draw{why}")
             leave(result.status, result.interrupted)
+        if out_of_time:
+            say(f"{late}: this is the best sequence so far, of cost {result.cost}; raise --time-limit")
         sequence = result.sequence
     graph = origin if reduced and reduction != "3partition" else None
     satseq.plot(instance, sequence, output, graph=graph, path=reduced.backward(sequence) if reduced else ())

@@ -14,8 +14,9 @@ from satseq.cli.console import Exit, say
 from satseq.cli.limit import OutOfTime, within
 from satseq.cli.source import Source
 from satseq.errors import InputError
-from satseq.formats.io.output import plain_ending, require_writable, write_text
+from satseq.formats.io.output import require_writable, write_text
 from satseq.formats.io.text import printable
+from satseq.views.outputs import plan_format, report_format, separator_of
 
 if TYPE_CHECKING:
     from satseq.checking.result import Result
@@ -34,20 +35,26 @@ class Destination:
     output: str | None
     format: str
     json_too: bool  # --json beside a plan file
+    separator: str | None = None
 
     @classmethod
     def of(
-        cls, source: str, output: str | None, as_json: bool, format: str | None, *others: str | None
+        cls,
+        source: str,
+        output: str | None,
+        as_json: bool,
+        format: str | None,
+        *others: str | None,
+        separator: str | None = None,
     ) -> "Destination":
         """Settled before the work begins, so that a bad path or format does not waste it."""
-        from satseq.views.plans import plan_format
-
         require_outputs(source, output, *others)
         default = "json" if as_json else "renault" if os.path.isdir(source) else "text"
         format = plan_format(output or "-", format, default)
         if as_json and format != "json" and output in (None, "-"):
             raise InputError(f"--json and --format {format} cannot both go to standard output; give -o")
-        return cls(output, format, as_json and format != "json")
+        separator_of(separator, format)
+        return cls(output, format, as_json and format != "json", separator)
 
     def finish(self, result: "Result", written: bool = False) -> NoReturn:
         """Write the result, sum it up on standard error, and exit with the code of its status."""
@@ -57,7 +64,7 @@ class Destination:
 
             show_line(result, with_names=not written)
         elif not written:
-            satseq.save_result(result, self.output or "-", self.format)
+            satseq.save_result(result, self.output or "-", self.format, separator=self.separator)
         if self.json_too:
             satseq.save_result(result, "-", "json")
         elif self.output or self.format != "json":
@@ -69,10 +76,15 @@ def leave(status: str, interrupted: bool) -> NoReturn:
     raise typer.Exit(Exit.INTERRUPTED if interrupted else _EXITS[status])
 
 
+def require_report(output: str | None, as_json: bool) -> None:
+    """Before the work begins, refuse an ending that promises more than a report is."""
+    report_format(output or "-", as_json)
+
+
 def write_report(
     document: Mapping[str, Any], lines: Iterable[str], output: str | None, as_json: bool
 ) -> None:
-    if as_json or plain_ending(output or "") == ".json":
+    if report_format(output or "-", as_json) == "json":
         lines = [json.dumps(document)]
     write_text(output or "-", "".join(f"{printable(line)}\n" for line in lines))
 
@@ -107,10 +119,15 @@ def _summary(result: "Result") -> str:
     parts = []
     if result.sequence is not None:
         levels = f" {result.costs}" if result.costs and len(result.costs) > 1 else ""
-        parts += [f"{len(result.sequence)} cars", f"cost {result.cost}{levels}"]
+        lines = f" on {len(result.instance.lines)} lines" * (len(result.instance.lines) > 1)
+        parts += [f"{len(result.sequence)} cars{lines}", f"cost {result.cost}{levels}"]
         if result.lower_bound is not None:
             parts.append(f"lower bound {result.lower_bound}" + (f" {result.lower_bounds}" if levels else ""))
         parts.append(f"levelness {result.levelness:.1f}")
+    if result.displacement is not None:
+        changes = {"moved": result.moved, "added": result.added, "dropped": result.dropped}
+        parts += [f"{len(cars or ())} {name}" for name, cars in changes.items()]
+        parts.append(f"displacement {result.displacement}")
     if result.count is not None:
         parts.append(f"{result.count} sequences in all")
     if result.reason:

@@ -1,1 +1,1 @@
-"""A line as a picture: in a terminal, in a notebook, and through matplotlib."""
+"""A result for people: plan files, a page, and pictures in a terminal or through matplotlib."""

@@ -1,37 +1,30 @@
-"""`plot`: the line, each option's drift from its even share, and a reduction's graph with its path."""
+"""`plot`: the line with its batches, each option's drift from its even share, and a reduction's graph."""
 
 import warnings
+from collections import Counter
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from satseq.checking.overview import Batches, Overview, Part
 from satseq.checking.sequences import check
-from satseq.errors import InputError, import_extra, require_choice
+from satseq.errors import import_extra, require_choice
 from satseq.formats.io.output import plain_ending, writing
 from satseq.formats.io.text import PathLike
+from satseq.model.colours import palette
 from satseq.model.instance import Instance
-from satseq.reductions.sources import PathSource, as_source
 from satseq.views.grid import Grid, grid_of, label
 
 _ROWS = 24
 _CARS_PER_BAND = 400
 _BANDS = 5
+_LINES = 8
 _DRIFTS = 10
 _NAMED_CARS = 40
-_COLOURS = (
-    "#1f77b4",
-    "#2ca02c",
-    "#9467bd",
-    "#e69f00",
-    "#17becf",
-    "#8c564b",
-    "#4d4d4d",
-    "#bcbd22",
-    "#e377c2",
-    "#003f5c",
-)
+_NAMED_VALUES = 16
+_COLOURS = tuple(islice(palette(), _DRIFTS))
 _BROKEN = "#d62728"
 # The user's names are text: not mathematics, and not outlines.
 _STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "satseq", "font.size": 9}
@@ -54,9 +47,14 @@ def plot(
     """A matplotlib figure, also saved if `output` is given. A `graph` is drawn too, with `path` on it."""
     matplotlib = import_extra("matplotlib", "plot")
     report = check(instance, sequence)
-    grid = grid_of(instance, sequence, report.violations, _ROWS)
-    bands = max(1, min(_BANDS, -(-len(sequence) // _CARS_PER_BAND)))
-    heights = [4.5] * (graph is not None) + [0.7 + 0.17 * len(grid.marked)] * bands + [2.4]
+    overview = Overview(instance, sequence, report.violations, instance.car_ids(sequence))
+    grid = grid_of(overview, _ROWS)
+    parts = overview.parts[:_LINES] or [Part(None, 0, 0, ())]
+    longest = max(1, *(part.stop - part.start for part in parts))
+    size = -(-longest // min(max(1, _BANDS // len(parts)), -(-longest // _CARS_PER_BAND)))
+    bands = [(part, start) for part in parts for start in range(part.start, max(part.stop, 1), size)]
+    band_height = 0.7 + 0.17 * (len(grid.marked) + len(grid.batches))
+    heights = [4.5] * (graph is not None) + [band_height] * len(bands) + [2.4]
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = import_extra("matplotlib.figure", "plot").Figure(
@@ -64,14 +62,16 @@ def plot(
         )
         axes = list(figure.subplots(len(heights), height_ratios=heights))
         if graph is not None:
-            _draw_graph(axes.pop(0), graph, path)
-        size = -(-len(sequence) // bands)
-        for band in range(bands):
-            _draw_band(
-                axes[band], grid, sequence, range(band * size, min((band + 1) * size, len(sequence))), size
-            )
-        _draw_drift(axes[-1], grid, len(sequence))
-        hidden = f"; {grid.hidden} more options are not shown" * (grid.hidden > 0)
+            from satseq.views.graphs import draw_graph
+
+            draw_graph(axes.pop(0), graph, path)
+        for band, (part, start) in zip(axes, bands, strict=False):
+            _draw_band(band, grid, sequence, part, range(start, min(start + size, part.stop)), size)
+        _draw_drift(axes[-1], grid, parts)
+        if grid.batches:
+            _name_colours(figure, grid.batches[0])
+        left_out = {"options": grid.hidden, "lines": len(overview.parts[_LINES:])}
+        hidden = "".join(f"; {count} more {what} are not shown" for what, count in left_out.items() if count)
         axes[0].set_title(
             f"{len(sequence)} cars, cost {report.cost}, levelness {report.levelness:.1f}{hidden}", loc="left"
         )
@@ -81,71 +81,76 @@ def plot(
     return figure
 
 
-def _runs(flags: Sequence[bool], places: range, inset: float = 0) -> list[tuple[float, float]]:
-    """Bars as (left, width) over positions counted from 1. With an inset, each car is a bar of its own."""
+def _runs(flags: Sequence[bool], cars: range, left: float, inset: float = 0) -> list[tuple[float, float]]:
+    """Bars as (left, width), where car 0 would begin at `left`. With an inset, each car has its own bar."""
     if inset:
-        return [(place + 0.5 + inset, 1 - 2 * inset) for place in places if flags[place]]
-    edges = np.flatnonzero(np.diff([0, *flags[places.start : places.stop], 0])).reshape(-1, 2)
-    return [(places.start + start + 0.5, stop - start) for start, stop in edges.tolist()]
+        return [(left + car + inset, 1 - 2 * inset) for car in cars if flags[car]]
+    edges = np.flatnonzero(np.diff([0, *flags[cars.start : cars.stop], 0])).reshape(-1, 2)
+    return [(left + cars.start + start, stop - start) for start, stop in edges.tolist()]
 
 
-def _draw_band(axes: Any, grid: Grid, sequence: Sequence[str], places: range, size: int) -> None:
-    rows = grid.labels + ["broken"] * any(grid.marked[-1])
+def _draw_band(axes: Any, grid: Grid, sequence: Sequence[str], part: Part, cars: range, size: int) -> None:
+    left, roomy = 0.5 - part.start, size <= 120  # the axis shows the line's own positions
+    for row, batches in enumerate(grid.batches, -len(grid.batches)):
+        runs = list(batches.runs(cars.start, cars.stop))
+        axes.broken_barh(
+            [(left + start, stop - start) for _, (start, stop) in runs],
+            (row - 0.42, 0.84),
+            facecolors=[batches.colours[value] for value, _ in runs],
+            edgecolor="#808080",
+            linewidth=0.4 if len(runs) <= 120 else 0,
+        )
     for row, (held, marked) in enumerate(zip(grid.held, grid.marked, strict=False)):
-        axes.broken_barh(_runs(marked, places), (row - 0.5, 1), color=_BROKEN, alpha=0.3, linewidth=0)
-        bars = _runs(held, places, 0.08 if size <= 120 else 0)
+        axes.broken_barh(_runs(marked, cars, left), (row - 0.5, 1), color=_BROKEN, alpha=0.3, linewidth=0)
+        bars = _runs(held, cars, left, 0.08 * roomy)
         axes.broken_barh(
             bars, (row - 0.36, 0.72), color=_COLOURS[row % len(_COLOURS)], linewidth=0, snap=False
         )
-    axes.broken_barh(_runs(grid.marked[-1], places), (len(grid.labels) - 0.25, 0.5), color=_BROKEN)
+    axes.broken_barh(_runs(grid.marked[-1], cars, left), (len(grid.labels) - 0.25, 0.5), color=_BROKEN)
+    rows = [*(label(each.name) for each in grid.batches), *grid.labels, *["broken"] * any(grid.marked[-1])]
+    top = -len(grid.batches)
     axes.set(
-        xlim=(places.start + 0.5, places.start + max(size, 1) + 0.5), ylim=(max(len(rows), 1) - 0.5, -0.5)
+        xlim=(left + cars.start, left + cars.start + size), ylim=(top + max(len(rows), 1) - 0.5, top - 0.5)
     )
-    axes.set_yticks(range(len(rows)), rows)
+    axes.set_yticks(range(top, top + len(rows)), rows)
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    if part.name is not None:
+        axes.set_ylabel(f"line {label(part.name)}", fontweight="bold")
     if len(sequence) <= _NAMED_CARS:
-        names = [label(name) for name in sequence]
-        axes.set_xticks(range(1, len(sequence) + 1), names, rotation=35, ha="right", rotation_mode="anchor")
+        names = [label(sequence[car]) for car in cars]
+        axes.set_xticks(range(1, len(cars) + 1), names, rotation=35, ha="right", rotation_mode="anchor")
 
 
-def _draw_drift(axes: Any, grid: Grid, length: int) -> None:
+def _name_colours(figure: Any, batches: Batches) -> None:
+    from matplotlib.patches import Patch
+
+    values = [value for value, _ in Counter(batches.values).most_common(_NAMED_VALUES)]
+    patches = [
+        Patch(facecolor=batches.colours[value], edgecolor="#808080", linewidth=0.4) for value in values
+    ]
+    names = [f" {label(value)}" for value in values]
+    columns = _NAMED_VALUES if sum(map(len, names)) < 80 else _NAMED_VALUES // 3
+    spacing = {"columnspacing": 1, "handlelength": 1.2, "handletextpad": 0.2}
+    figure.legend(patches, names, loc="outside upper right", ncols=columns, frameon=False, **spacing)
+
+
+def _draw_drift(axes: Any, grid: Grid, parts: Sequence[Part]) -> None:
+    """Each line has its own even share."""
+    length = parts[-1].stop
     for row, (name, held) in enumerate(zip(grid.labels[:_DRIFTS], grid.held, strict=False)):
-        drift = np.cumsum([0, *(np.array(held) - sum(held) / max(length, 1))])
+        stretches = (np.array(held[part.start : part.stop], float) for part in parts)
+        drift = np.cumsum(
+            np.concatenate([[0], *(each - each.sum() / max(len(each), 1) for each in stretches)])
+        )
         axes.plot(drift, color=_COLOURS[row], linewidth=1.4 if length <= 200 else 0.7, label=f" {name}")
     axes.axhline(0, color="black", linewidth=0.5)
     axes.set(xlim=(0.5, max(length, 1) + 0.5), xlabel="position", ylabel="cars ahead of the even share")
     axes.xaxis.get_major_locator().set_params(integer=True)
+    if parts[0].name is not None:
+        axes.set_xticks([(x.start + x.stop + 1) / 2 for x in parts], [label(x.name) for x in parts])
+        axes.set_xlabel("line")
+        for part in parts[1:]:
+            axes.axvline(part.start + 0.5, color="black", linewidth=0.8)
     if grid.labels:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=_DRIFTS, frameon=False, borderpad=0)
-
-
-def _draw_graph(axes: Any, graph: Any, path: Sequence[Hashable]) -> None:
-    import networkx
-
-    source = as_source(graph)
-    if not isinstance(source, PathSource):
-        raise InputError("expected a networkx graph", "graph")
-    drawn: Any = networkx.Graph()
-    drawn.add_nodes_from([*path, *source.nodes])
-    drawn.add_edges_from((source.nodes[i], source.nodes[j]) for i, j in sorted(source.edges))
-    small = len(drawn) <= 70
-    # The spring layout needs SciPy from 500 nodes on.
-    spots = (
-        networkx.spring_layout(drawn, seed=1, iterations=200)
-        if len(drawn) < 500
-        else networkx.circular_layout(drawn)
-    )
-    networkx.draw_networkx_edges(drawn, spots, ax=axes, edge_color="#c8c8c8")
-    networkx.draw_networkx_edges(
-        drawn, spots, list(pairwise(path)), ax=axes, edge_color=_COLOURS[0], width=2.5
-    )
-    ends = {*path[:1], *path[-1:]}
-    colours = ["#ffd27f" if node in ends else "white" for node in drawn]
-    networkx.draw_networkx_nodes(
-        drawn, spots, ax=axes, node_color=colours, edgecolors="#4d4d4d", node_size=260 if small else 15
-    )
-    if small:
-        networkx.draw_networkx_labels(
-            drawn, spots, {node: label(node) for node in drawn}, ax=axes, font_size=8
-        )
-    axes.set_title("the graph, with the path that the sequence spells", loc="left")
-    axes.set_axis_off()
+        columns = _DRIFTS if sum(map(len, grid.labels[:_DRIFTS])) < 90 else _DRIFTS // 2
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderpad=0)

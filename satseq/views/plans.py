@@ -1,35 +1,36 @@
-"""`save_result`: a result as JSON, as a plan for a spreadsheet, or as plain lines."""
+"""`save_result`: a result as JSON, as a plan for a spreadsheet, as a page, or as plain lines."""
 
+import csv
+import io
 import json
+from pathlib import Path
 
+from satseq.checking.overview import Overview
 from satseq.checking.result import Result
-from satseq.errors import InputError, require_choice
-from satseq.formats.io.output import plain_ending, writing
+from satseq.errors import InputError
+from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike, printable
-
-FORMATS = ("text", "json", "csv", "xlsx", "renault")
-_BY_ENDING = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".sol": "renault"}
+from satseq.views.outputs import plan_format, separator_of
 
 
-def plan_format(path: PathLike, named: str | None = None, default: str = "text") -> str:
-    chosen = named or _BY_ENDING.get(plain_ending(path), default)
-    require_choice("format", chosen, FORMATS)
-    return chosen
+def save_result(
+    result: Result, path: PathLike, format: str | None = None, *, separator: str | None = None
+) -> None:
+    """The format is text, json, csv, xlsx, html or renault; by default the ending's, else text.
 
-
-def save_result(result: Result, path: PathLike, format: str | None = None) -> None:
-    """The format is text, json, csv, xlsx or renault; by default the ending's, else text.
-
-    Without a sequence only JSON is written, and any other file is left as it is.
+    `separator` is for csv: a comma by default, or `;`, `|` or a tab. Without a sequence only JSON is written,
+    and any other file is left as it is.
     """
     format = plan_format(path, format)
+    mark = separator_of(separator, format)
     if format == "json" or result.sequence is not None:
-        data = _content(result, format)
+        title = Path(path).name.removesuffix(".gz").removesuffix(".xz")
+        data = _content(result, format, mark, "Plan" if title == "-" else Path(title).stem)
         with writing(path) as stream:
             stream.write(data)
 
 
-def _content(result: Result, format: str) -> bytes:
+def _content(result: Result, format: str, separator: str, title: str) -> bytes:
     labels = result.cars or result.sequence or []
     if format == "json":
         return json.dumps(result.to_dict()).encode() + b"\n"
@@ -40,9 +41,26 @@ def _content(result: Result, format: str) -> bytes:
         raise InputError(f"the format {format} holds one sequence; write several as text or json")
     if format == "renault":
         return "".join(f"{rank};{printable(label)}\n" for rank, label in enumerate(labels, 1)).encode()
-    from satseq.formats.tables.delimited import csv_bytes
-    from satseq.formats.tables.layout import plan_rows
-    from satseq.formats.tables.workbook import workbook_bytes
+    if format == "html":
+        from satseq.views.page.document import page_bytes
 
-    rows = plan_rows(result.instance, result.sequence or [], result.cars)
-    return csv_bytes(rows) if format == "csv" else workbook_bytes({"plan": rows})
+        return page_bytes(result, title)
+    if format == "xlsx":
+        from satseq.views.spreadsheet import plan_workbook
+
+        return plan_workbook(result)
+    from satseq.formats.tables.delimited import csv_bytes
+    from satseq.views.rows import car_rows
+
+    data = csv_bytes(car_rows(Overview.of(result)))
+    return data if separator == "," else _separated(data, separator)
+
+
+def _separated(data: bytes, separator: str) -> bytes:
+    stream = io.StringIO()
+    rows = csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""))
+    try:
+        csv.writer(stream, delimiter=separator).writerows(rows)
+    except csv.Error as error:
+        raise InputError(f"a cell is too long for CSV: {error}") from error
+    return stream.getvalue().encode("ascii" if data.isascii() else "utf-8-sig")

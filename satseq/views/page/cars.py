@@ -1,0 +1,53 @@
+"""The page's list of cars: the plan's columns, with each car's name in front and its options in one cell."""
+
+from collections.abc import Sequence
+
+from satseq.checking.overview import Overview
+from satseq.checking.result import Result
+from satseq.formats.tables.cells import key_of
+from satseq.views.page.chart import STRIPS
+from satseq.views.page.markup import table_head, text
+from satseq.views.rows import BROKEN, car_rows, remarks, unused_name
+
+
+class CarTable:
+    """The plan's columns, with each car's name in front and its options in one cell."""
+
+    def __init__(self, result: Result, overview: Overview) -> None:
+        header, *rows = car_rows(overview)
+        columns = {str(name): [str(row[at]) for row in rows] for at, name in enumerate(header)}
+        self.name_column = 2 if result.instance.lines else 1
+        names = [name.strip() for name in result.cars or overview.sequence]
+        lead, rest = [*columns][: self.name_column], [*columns][self.name_column :]
+        naming = [name for name in rest if [*map(str.strip, columns[name])] == names]
+        options = set(map(key_of, result.instance.options))
+        shown = {name: columns[name] for name in lead}
+        shown[naming[-1] if naming else unused_name("car", header)] = names
+        shown |= {name: columns[name] for name in rest if name not in naming and key_of(name) not in options}
+        if options:
+            shown[unused_name("options", header)] = [", ".join(car.options) for car in overview.types]
+        self.remarks = remarks(result, overview)
+        self._classes = {unused_name(name, header): name for name in self.remarks}
+        shown |= {heading: self.remarks[name] for heading, name in self._classes.items()}
+        self._shown = shown
+        self.rows = [[*shown], *zip(*shown.values(), strict=True)]
+        self._batches = {key_of(each.name): each for each in overview.batches[:STRIPS]}
+        self.colours = sorted({colour for each in self._batches.values() for colour in each.colours.values()})
+
+    def markup(self) -> str:
+        columns = [self._column(heading, cells) for heading, cells in self._shown.items()]
+        rows = "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
+        return f"{table_head(self._shown)}<tbody>{rows}</tbody>"
+
+    def _column(self, heading: str, cells: Sequence[str]) -> list[str]:
+        texts = {cell: text(cell) for cell in set(cells)}
+        if remark := self._classes.get(heading):
+            return [
+                f'<td class="{"broken" if remark == BROKEN else cell}">{texts[cell]}</td>' for cell in cells
+            ]
+        if batches := self._batches.get(key_of(heading)):
+            return [
+                f'<td><i class="swatch c{batches.colours[value][1:]}"></i>{texts[cell]}</td>'
+                for cell, value in zip(cells, batches.values, strict=True)
+            ]
+        return [f"<td>{texts[cell]}</td>" for cell in cells]

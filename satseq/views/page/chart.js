@@ -1,0 +1,88 @@
+// The chart: a row for each track under one viewport. Only the rows on screen are painted.
+
+class Chart {
+  constructor(onPick) {
+    this.view = new Viewport(plan.cars, () => this.redraw());
+    this.onPick = onPick;
+    this.car = null;
+    this.span = null;
+    this.hits = [];
+    this.rows = new Map();
+    this.onScreen = new Set();
+    this.watcher = new IntersectionObserver((entries) => {
+      for (const { target, isIntersecting } of entries) this.onScreen[isIntersecting ? "add" : "delete"](target);
+      this.redraw();
+    }, { rootMargin: "300px" });
+
+    const [main, ...strips] = plan.strips.map(stripTrack);
+    for (const track of [rulerTrack(), main, plan.changes && changesTrack()]) {
+      if (track) this.add(track, byId("pinned"), true);
+    }
+    const drift = plan.subjects.length ? [driftTrack(() => this.redraw())] : [];
+    for (const track of [...strips, ...plan.stations.map(stationTrack), ...drift]) this.add(track, byId("tracks"), false);
+    steerByOverview(byId("overview"), this.view);
+    new ResizeObserver(() => this.redraw()).observe(byId("chart"));
+  }
+
+  add(track, parent, wheelZooms) {
+    const canvas = element("canvas");
+    const title = element("span", "title", track.keys?.[0] ?? "", element("bdi", "", track.title));
+    const note = element("span", "note", track.keys?.[1] ?? "", track.note ?? "");
+    const label = element("div", "label", title, element("span", track.broken ? "cost broken" : "cost", track.cost ?? ""), note);
+    label.title = `${track.title}\n${note.textContent}`;
+    const row = element("div", `track ${track.kind}`, label, canvas);
+    parent.append(row);
+    if (track.legend) byId("tracks").append(rove(element("div", "legend", ...track.legend)));
+    this.rows.set(row, track);
+    this.watcher.observe(row);
+    steer(canvas, this.view, { wheelZooms, onPick: this.onPick, onHover: (car, event) => showTip(track, car, event) });
+  }
+
+  // Brings a rule's row into sight: one that is broken at `car`, if the rule has several.
+  revealRule(rule, car = null) {
+    const rows = [...this.rows].filter(([, track]) => track.rules?.includes(rule));
+    const covers = ([, track]) => track.faults?.some(([start, stop]) => start <= car && car < stop);
+    const [row] = rows.find(covers) ?? rows[0] ?? [];
+    for (const each of this.rows.keys()) each.classList.toggle("current", each === row);
+    if (!row || byId("pinned").contains(row)) return byId("chart").scrollIntoView({ block: "nearest" });
+    row.style.scrollMarginTop = `${byId("pinned").offsetHeight + 8}px`;
+    row.scrollIntoView({ block: "nearest" });
+  }
+
+  redraw() {
+    this.pending ??= requestAnimationFrame(() => {
+      this.pending = null;
+      this.paint();
+    });
+    const [first, last] = [Math.floor(this.view.start), Math.min(plan.cars, Math.ceil(this.view.stop - 1e-6))];
+    const all = counted(plan.cars, "car");
+    byId("range").textContent = last - first < plan.cars ? `${first + 1}–${last} of ${all}` : `All ${all}`;
+  }
+
+  paint() {
+    if (!byId("chart").clientWidth) return;
+    for (const row of this.onScreen) {
+      const painter = new Painter(row.lastChild, this.view.start, this.view.size);
+      this.rows.get(row).draw(painter);
+      painter.lineBreaks();
+      if (this.span) painter.frame(...this.span, ALERT.solid, "transparent");
+      if (this.car !== null) painter.frame(this.car, this.car + 1, INK.text, "rgba(255, 200, 0, 0.22)");
+    }
+    const whole = new Painter(byId("overview"), 0, plan.cars);
+    whole.bar(0, plan.cars + 1, 0, whole.height, INK.idle);
+    whole.spans(plan.faults, 3, whole.height - 6, ALERT.solid);
+    whole.spans(this.hits.map((car) => [car, car + 1]), whole.height / 2, whole.height / 2, INK.text);
+    whole.lineBreaks();
+    whole.frame(this.view.start, this.view.stop, "#0b5cad", "rgba(11, 92, 173, 0.16)");
+  }
+}
+
+function showTip(track, car, event) {
+  const tip = byId("tip");
+  tip.hidden = car === null;
+  if (tip.hidden) return;
+  const heading = element("b", "", ...placeOf(car), " · ", element("bdi", "", nameOf(car)));
+  tip.replaceChildren(heading, element("div", "", track.at(car)));
+  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+  tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight)}px`;
+}

@@ -1,0 +1,99 @@
+// Ties the chart, the lists, the buttons and the keys together.
+
+const CLOSE_UP = 50; // cars in view after a jump
+
+const chart = new Chart(choose);
+const view = chart.view;
+const cars = new CarList(goTo);
+const violations = new ViolationList(({ rule, start, stop, car }) => {
+  view.centre((start + stop) / 2, Math.max(CLOSE_UP, 1.5 * (stop - start)));
+  choose(car, [start, stop]);
+  chart.revealRule(rule, car);
+});
+let hit = null;
+
+function choose(car, span = null) {
+  Object.assign(chart, { car, span });
+  view.reveal(car);
+  chart.redraw();
+  cars.choose(car);
+  describeCar(car);
+}
+
+function goTo(car) {
+  view.centre(car + 0.5, Math.min(view.size, CLOSE_UP));
+  choose(car);
+}
+
+function stepCar(by) {
+  choose(chart.car === null ? view.carAt(0) : clamp(chart.car + by, 0, plan.cars - 1));
+}
+
+function stepHit(by) {
+  if (!chart.hits.length) return;
+  hit = stepped(hit, by, chart.hits.length);
+  byId("found").textContent = `${hit + 1} of ${chart.hits.length}`;
+  goTo(chart.hits[hit]);
+}
+
+function nextChange() {
+  const changed = [...(plan.changes ?? "")].flatMap((letter, car) => (letter === " " ? [] : [car]));
+  if (changed.length) goTo(changed.find((car) => car > (chart.car ?? -1)) ?? changed[0]);
+}
+
+function zoom(factor) {
+  const share = (chart.car + 0.5 - view.start) / view.size;
+  view.zoom(factor, chart.car !== null && share >= 0 && share <= 1 ? share : 0.5);
+}
+
+const search = byId("search");
+search.addEventListener("input", () => {
+  [chart.hits, hit] = [findCars(search.value), null];
+  byId("found").textContent = search.value.trim() ? "No such car" : "";
+  chart.redraw();
+  stepHit(1);
+});
+search.addEventListener("keydown", (event) => {
+  if (event.key === "Enter") stepHit(event.shiftKey ? -1 : 1);
+  if (event.key === "Escape") byId("chart").focus({ preventScroll: true });
+});
+
+const ACTIONS = {
+  "+": () => zoom(2),
+  "=": () => zoom(2),
+  "-": () => zoom(0.5),
+  0: () => view.show(0, plan.cars),
+  "/": () => search.select(),
+  n: () => violations.step(1),
+  p: () => violations.step(-1),
+  m: nextChange,
+  ArrowLeft: (event) => (event.shiftKey ? view.pan(-0.8) : stepCar(-1)),
+  ArrowRight: (event) => (event.shiftKey ? view.pan(0.8) : stepCar(1)),
+  Home: () => choose(0),
+  End: () => choose(plan.cars - 1),
+};
+const LIST_ACTIONS = { ArrowUp: () => stepCar(-1), ArrowDown: () => stepCar(1) };
+
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input, select")) return;
+  const action = (event.target === cars.box && LIST_ACTIONS[event.key]) || ACTIONS[event.key];
+  if (!action) return;
+  event.preventDefault();
+  action(event);
+});
+for (const each of document.querySelectorAll("[data-key]")) each.addEventListener("click", ACTIONS[each.dataset.key]);
+byId("print").addEventListener("click", () => print());
+
+for (const each of document.querySelectorAll("[data-line]")) {
+  const { start, stop } = plan.lines[each.dataset.line];
+  each.addEventListener("click", () => view.show(start, stop - start));
+}
+rove(byId("rules")).addEventListener("click", (event) => {
+  const rule = event.target.closest("[data-rule]")?.dataset.rule;
+  if (rule === undefined) return;
+  violations.filter(plan.violations.some((found) => found.rule === Number(rule)) ? rule : "");
+  chart.revealRule(Number(rule));
+});
+
+chart.redraw();
+document.body.classList.add("ready");

@@ -1,0 +1,108 @@
+// Drawing on a canvas whose width stands for a span of cars.
+
+const INK = {
+  text: "#1c2733",
+  faint: "#6b7785",
+  rule: "#d9dee4",
+  idle: "#eef0f3",
+  closed: "#f3e9d2",
+  limit: "rgba(28, 39, 51, 0.65)",
+  load: "#a9c4e0",
+  full: "#5b8fc7",
+};
+const ALERT = { solid: "#d1242f", wash: "rgba(209, 36, 47, 0.13)" };
+const CHANGE = { m: "#d98300", a: "#1a7f37" };
+
+class Painter {
+  constructor(canvas, start, size) {
+    this.width = canvas.clientWidth;
+    this.height = canvas.clientHeight;
+    canvas.width = Math.round(this.width * devicePixelRatio);
+    canvas.height = Math.round(this.height * devicePixelRatio);
+    this.pen = canvas.getContext("2d");
+    this.pen.scale(devicePixelRatio, devicePixelRatio);
+    this.pen.font = "11px system-ui, sans-serif";
+    this.pen.textBaseline = "middle";
+    this.start = start;
+    this.perCar = this.width / size;
+    this.first = Math.floor(start);
+    this.stop = Math.min(plan.cars, Math.ceil(start + size));
+    this.gap = this.perCar >= 7 ? 1 : 0;
+  }
+
+  x(car) {
+    return Math.round((car - this.start) * this.perCar * devicePixelRatio) / devicePixelRatio;
+  }
+
+  bar(start, stop, top, height, colour, narrowest = 0) {
+    const left = this.x(start);
+    this.pen.fillStyle = colour;
+    this.pen.fillRect(left, top, Math.max(this.x(stop) - left - this.gap, narrowest), height);
+  }
+
+  spans(spans, top, height, colour, narrowest = 2) {
+    for (const [start, stop] of spans) {
+      if (stop > this.first && start < this.stop) this.bar(start, stop, top, height, colour, narrowest);
+    }
+  }
+
+  // Calls back for each car in view, or for each pixel's cars when they are narrower than that.
+  columns(draw) {
+    const step = Math.ceil(1 / this.perCar);
+    for (let car = this.first - (this.first % step); car < this.stop; car += step) {
+      draw(car, Math.min(car + step, plan.cars));
+    }
+  }
+
+  // Where a pixel holds several cars, the share that is marked sets its strength.
+  marks(isMarked, top, height, colour, faintest = 0.15) {
+    this.columns((start, stop) => {
+      let count = 0;
+      for (let car = start; car < stop; car++) count += isMarked(car);
+      if (!count) return;
+      this.pen.globalAlpha = faintest + ((1 - faintest) * count) / (stop - start);
+      this.bar(start, stop, top, height, colour, faintest === 1 ? 2 : 0);
+    });
+    this.pen.globalAlpha = 1;
+  }
+
+  level(y, colour, dashes = [], start = this.first, stop = this.stop) {
+    const [left, right] = [Math.max(0, this.x(start)), Math.min(this.width, this.x(stop))];
+    if (left >= right) return;
+    this.pen.strokeStyle = colour;
+    this.pen.setLineDash(dashes);
+    this.pen.beginPath();
+    this.pen.moveTo(left, Math.round(y) - 0.5);
+    this.pen.lineTo(right, Math.round(y) - 0.5);
+    this.pen.stroke();
+    this.pen.setLineDash([]);
+  }
+
+  write(text, x, y, colour, align = "left") {
+    this.pen.fillStyle = colour;
+    this.pen.textAlign = align;
+    this.pen.fillText(text, x, y);
+  }
+
+  // Writes in the middle of a span's visible part, if there is room.
+  caption(text, start, stop, y, colour) {
+    const [left, right] = [Math.max(0, this.x(start)), Math.min(this.width, this.x(stop))];
+    if (right - left > 11 && this.pen.measureText(text).width + 4 < right - left) {
+      this.write(text, (left + right) / 2, y, colour, "center");
+    }
+  }
+
+  lineBreaks() {
+    this.pen.fillStyle = INK.text;
+    for (const line of plan.lines.slice(1)) this.pen.fillRect(this.x(line.start) - 1, 0, 2, this.height);
+  }
+
+  frame(start, stop, colour, wash) {
+    const [left, width] = [this.x(start), Math.max(2, this.x(stop) - this.x(start))];
+    this.pen.fillStyle = wash;
+    this.pen.fillRect(left, 0, width, this.height);
+    this.pen.fillStyle = colour;
+    this.pen.fillRect(left - 1, 0, 1, this.height);
+    this.pen.fillRect(left + width - 1, 0, 1, this.height);
+  }
+}

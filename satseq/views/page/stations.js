@@ -1,0 +1,82 @@
+// A station's row: its load against its limits, the cars that it concerns, and where its rule is broken.
+
+function stationTrack(station) {
+  const { load, spans, faults } = station;
+  const subjects = station.subjects.map((index) => plan.subjects[index]);
+  const drawLoad = load && loadDrawing(station);
+
+  const draw = (painter) => {
+    painter.bar(painter.first, painter.stop + 1, 0, painter.height, INK.idle);
+    painter.spans(spans, 0, painter.height, "#fff");
+    painter.spans(station.closed, 0, painter.height, INK.closed);
+    painter.spans(faults, 0, painter.height, ALERT.wash);
+    const each = load ? 6 : Math.min(18, (painter.height - 12) / subjects.length);
+    const free = painter.height - each * subjects.length;
+    const top = load ? free - 2 : free / 2;
+    if (load) drawLoad(painter, top - 2);
+    else painter.spans(faults, painter.height - 4, 3, ALERT.solid);
+    subjects.forEach(({ held, colour }, row) => {
+      painter.marks((car) => held[car] === "1", top + row * each, each - 1, load ? INK.text : colour, 0.3);
+    });
+  };
+
+  const at = (car) => {
+    if (load?.[car] != null) return `${station.unit}: ${load[car]}`;
+    const held = subjects.filter((subject) => subject.held[car] === "1");
+    return held.map(({ name }) => name).join(", ");
+  };
+  const keys = load || subjects.length < 2 ? [] : subjects.map(({ colour }) => swatch(colour));
+  return { ...station, keys, kind: load ? "load" : "marks", draw, at };
+}
+
+function loadDrawing({ load, least, most, spans, faults }) {
+  const broken = once(() => flagsOf(faults));
+  const range = once(() => {
+    let [low, high] = [Math.min(0, least ?? 0), Math.max(1, most ?? 0, least ?? 0)];
+    for (const value of load) [low, high] = [Math.min(low, value ?? 0), Math.max(high, value ?? 0)];
+    return [low, high];
+  });
+  const breaks = (car) => (load[car] > (most ?? Infinity) || load[car] < (least ?? -Infinity)) && broken()[car];
+
+  // Of a pixel's cars, one that breaks the rule stands for them all, or else the most loaded.
+  const telling = (start, stop) => {
+    let shown = null;
+    for (let car = start; car < stop; car++) {
+      if (load[car] === null) continue;
+      if (breaks(car)) return car;
+      if (shown === null || Math.abs(load[car]) > Math.abs(load[shown])) shown = car;
+    }
+    return shown;
+  };
+
+  // Stretches of equal load.
+  const plateaus = (painter) => {
+    const found = [];
+    painter.columns((start, stop) => {
+      const car = telling(start, stop);
+      if (car === null) return;
+      const [last, value, alert] = [found.at(-1), load[car], Boolean(breaks(car))];
+      if (last?.stop === start && last.value === value && last.alert === alert) last.stop = stop;
+      else found.push({ start, stop, value, alert });
+    });
+    return found;
+  };
+
+  return (painter, bottom) => {
+    const [low, high] = range();
+    const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - 5);
+    const bars = plateaus(painter);
+    for (const { start, stop, value, alert } of bars) {
+      const height = Math.max(Math.abs(y(value) - y(0)), alert ? 2 : 0);
+      const colour = alert ? ALERT.solid : value === most ? INK.full : INK.load;
+      painter.bar(start, stop, value < 0 ? y(0) : y(0) - height, height, colour, alert ? 2 : 0);
+    }
+    for (const limit of [least, most].filter((each) => each !== null)) {
+      for (const [start, stop] of spans) painter.level(y(limit), INK.limit, [4, 3], start, stop);
+    }
+    if (painter.perCar < 7) return;
+    for (const { start, stop, value, alert } of bars.filter((bar) => y(0) - y(bar.value) > 10)) {
+      painter.caption(value, start, stop, y(value) + 7, alert || value === most ? "#fff" : INK.text);
+    }
+  };
+}

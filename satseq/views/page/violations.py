@@ -1,0 +1,58 @@
+"""The page's list of violations. Overlapping windows of one rule are one entry, since they have one cause."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from satseq.checking.overview import Finding, Overview
+from satseq.formats.io.text import printable
+from satseq.model.rules import Ratio, Spread, Window
+from satseq.views.summary import counted
+
+
+def violation_data(overview: Overview) -> dict[str, Any]:
+    """Hard rules come first, and then each priority."""
+    by_rule: dict[tuple[int, str], list[Finding]] = defaultdict(list)
+    for finding in overview.findings:
+        by_rule[finding.violation.rule, overview.wording(finding)].append(finding)
+    groups = [
+        (group, number, wording)
+        for number, ((_, wording), findings) in enumerate(by_rule.items())
+        for group in _groups(findings)
+    ]
+    groups.sort(key=lambda each: (not (first := each[0][0]).rule.hard, first.rule.priority, first.start))
+    return {
+        "violations": [_entry(overview, group, wording) | {"wording": at} for group, at, wording in groups],
+        "wordings": [printable(wording) for _, wording in by_rule],
+    }
+
+
+def _groups(findings: Sequence[Finding]) -> Iterator[list[Finding]]:
+    group = [findings[0]]
+    for finding in findings[1:]:
+        overlap = group[-1].stop - finding.start + isinstance(finding.rule, Spread)
+        slides = isinstance(finding.rule, Ratio | Window | Spread)
+        if slides and overlap > 0 and finding.violation.line == group[-1].violation.line:
+            group.append(finding)
+        else:
+            yield group
+            group = [finding]
+    yield group
+
+
+def _entry(overview: Overview, group: Sequence[Finding], wording: str) -> dict[str, Any]:
+    head = group[0]
+    first, last = max(head.violation.positions[0], 1), max(group[-1].violation.positions[1], 1)
+    cars = range(head.stop - 1, head.start - 1, -1)
+    notes = ["hard"] * head.rule.hard + [counted(len(group), "violation")] * (len(group) > 1)
+    notes += ["with the cars before this plan"] * (head.violation.positions[0] < 1)
+    return {
+        "rule": head.violation.rule,
+        "start": head.start,
+        "stop": group[-1].stop,
+        "car": next((car for car in cars if wording in overview.blamed.get(car, ())), cars[0]),
+        "where": f"{first}" + f"–{last}" * (last > first),
+        "cost": f"cost {sum(finding.violation.cost for finding in group):,}",
+        "notes": "".join(f" · {note}" for note in notes),
+        "ordinary": head.ordinary,
+    }

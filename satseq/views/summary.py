@@ -1,0 +1,81 @@
+"""What a plan comes to: a verdict, the main figures, and the cost of each rule."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from satseq.checking.overview import Overview, counts_changes
+from satseq.checking.result import Result
+
+
+@dataclass(frozen=True)
+class RuleCost:
+    index: int
+    wording: str
+    hard: bool
+    ordinary: bool
+    priority: int
+    violations: int
+    cost: int
+
+    @property
+    def broken(self) -> bool:
+        return self.violations > 0 and not self.ordinary
+
+    @property
+    def state(self) -> str:
+        if not self.violations:
+            return "holds"
+        return counted(self.violations, "change" if self.ordinary else "violation")
+
+
+def counted(number: int, noun: str, ending: str = "s") -> str:
+    return f"{number:,} {noun}{ending * (number != 1)}"
+
+
+def rule_costs(overview: Overview) -> list[RuleCost]:
+    counts = Counter(violation.rule for violation in overview.violations)
+    costs: Counter[int] = Counter()
+    for violation in overview.violations:
+        costs[violation.rule] += violation.cost
+    return [
+        RuleCost(
+            at, overview.describe(at), rule.hard, counts_changes(rule), rule.priority, counts[at], costs[at]
+        )
+        for at, rule in enumerate(overview.instance.all_rules)
+    ]
+
+
+def verdict(overview: Overview) -> tuple[str, str]:
+    """Whether the plan is good, fair or bad, and why."""
+    hard = sum(fault.rule.hard for fault in overview.faults)
+    if hard:
+        soft = len(overview.faults) - hard
+        return "bad", f"{counted(hard, 'violation')} of hard rules" + f", and {soft:,} of others" * (soft > 0)
+    if overview.faults:
+        return "fair", f"{counted(len(overview.faults), 'violation')}, none of a hard rule"
+    return "good", "No rule is broken"
+
+
+def facts(result: Result, overview: Overview) -> dict[str, int | float | str]:
+    def by_priority(total: int | None, levels: list[int] | None) -> int | str | None:
+        return " / ".join(map(str, levels)) if levels and len(levels) > 1 else total
+
+    status = None if result.status == "unknown" else result.status  # the verdict says it better
+    levels = " by priority" * (len(result.instance.priorities) > 1)
+    found: dict[str, int | float | str | None] = {"Status": status, "Cars": len(overview.sequence)}
+    found |= {f"On line {line.name}": line.cars for line in result.instance.lines[:8]}
+    found[f"Cost{levels}"] = by_priority(result.cost, result.costs)
+    found["Lower bound"] = by_priority(result.lower_bound, result.lower_bounds)
+    for batches in overview.batches[:1]:
+        runs = sum(1 for part in overview.parts for _ in batches.runs(part.start, part.stop))
+        found[f"Batches of {batches.name}"] = runs
+    found["Levelness"] = None if result.levelness is None else round(result.levelness, 1)
+    found |= {name.capitalize(): len(cars) for name, cars in replanned(result).items()}
+    found["Displacement"] = result.displacement
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def replanned(result: Result) -> dict[str, list[str]]:
+    """The cars that were moved, added and dropped. Empty unless the result replaces an earlier plan."""
+    changes = {"moved": result.moved, "added": result.added, "dropped": result.dropped}
+    return {name: cars for name, cars in changes.items() if cars is not None}

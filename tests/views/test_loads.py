@@ -1,0 +1,58 @@
+"""The loads that are drawn agree with the checker."""
+
+import pytest
+
+import satseq
+from satseq.checking.overview import Overview, for_value
+from satseq.views.loads import load_of
+from tests.views.samples import of_every_kind, painted
+
+pytestmark = pytest.mark.filterwarnings("ignore::satseq.InputWarning")
+_ = None
+
+
+@pytest.mark.parametrize(
+    ("rule", "values"),
+    [
+        (satseq.Ratio("roof", at_most=1, window=3), [_, 2, 1, 1, 1, 1, 1, 2]),
+        (satseq.Ratio("roof", at_most=1, window=2, from_=4, to=-2), [_, _, _, _, 1, 0, 1, _]),
+        (satseq.Window({"roof": 7}, at_most=9, window=2), [14, 7, 0, 7, 7, 0, 7, 14]),
+        (satseq.Gap("roof", 1), [2, 1, 0, 1, 1, 0, 1, 2]),
+        (satseq.Gap("roof", 1, 2), [0, 2, 2, 2, 2, 2, 2, 0]),
+        (satseq.Quota("roof", at_most=1, every=3), [1, 1, 1, 1, 1, 1, 2, 2]),
+        (satseq.Run("paint", 3), [4, 4, 4, 4, 4, 4, 4, 4]),
+        (satseq.Run(option="roof", at_most=1), [2, _, _, 1, _, _, 2, 2]),
+        (satseq.Run(option="roof", at_most=1, history=False), [1, _, _, 1, _, _, 2, 2]),
+        (satseq.Spread("roof"), [0, 0, 0, 0, 0, -1, 0, 0]),
+    ],
+    ids=str,
+)
+def test_loads_after_one_car_with_a_roof(rule, values):
+    assert load_of(Overview.of(painted("RrrRwwWW", rule, history=[["roof"]])), rule).values == values
+
+
+def test_a_load_passes_its_limits_in_each_violation_and_its_upper_limit_nowhere_else():
+    compared = 0
+    for result in of_every_kind():
+        overview = Overview.of(result)
+        assert sum(finding.violation.cost for finding in overview.findings) == result.cost
+        for stated in result.instance.all_rules:
+            each = getattr(stated, "each", None)
+            for rule in [for_value(stated, x) for x in result.instance.values_of(each)] if each else [stated]:
+                if (load := load_of(overview, rule)) is None:
+                    continue
+                measured = {car: value for car, value in enumerate(load.values) if value is not None}
+                over = {car for car, value in measured.items() if load.most is not None and value > load.most}
+                under = {
+                    car for car, value in measured.items() if load.least is not None and value < load.least
+                }
+                faults = [fault for fault in overview.faults if fault.rule == rule]
+                for fault in faults:
+                    ended_before = rule.kind == "run" and fault.violation.positions[0] < 1
+                    assert ended_before or (over | under) & set(range(fault.start, fault.stop)), rule
+                    compared += 1
+                if rule.kind == "gap" and rule.max is None:
+                    assert bool(over) <= bool(faults) or any(part.history for part in overview.parts)
+                else:
+                    assert all(any(x.start <= car < x.stop for x in faults) for car in over), rule
+    assert compared > 300
