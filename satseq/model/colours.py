@@ -52,7 +52,7 @@ def colours_of(values: Iterable[str]) -> dict[str, str]:
             return True
         return all(math.dist(_rgb(colour), _rgb(other)) >= by for other in chosen.values())
 
-    for value, colour in sorted(named.items(), key=lambda pair: (pair[1] is None, pair[0])):
+    for value, colour in sorted(named.items(), key=lambda pair: (pair[1] is None, len(pair[0]), pair[0])):
         if colour is None:
             chosen[value] = next(filter(stands_out, islice(spare, 12)), None) or next(spare)
         else:

@@ -87,6 +87,9 @@ def _measured(overview: Overview, rule: _Measured, past: list[int | str], new: l
         case Spread():
             return _leads(seen[len(past) :])
         case Gap(max=None):
+            # Cars that stood too close before this plan are not its fault: only the last of them counts.
+            for at in [at for at in range(len(past)) if seen[at]][:-1]:
+                seen[at] = 0
             values = _window_sums(seen, rule.min + 1, whole_from=0)
         case Gap():
             values = _gap_lengths(seen, rule.min if overview.instance.ends == "bounded" else None)

@@ -62,7 +62,7 @@ def facts(result: Result, overview: Overview) -> dict[str, int | float | str]:
 
     status = None if result.status == "unknown" else result.status  # the verdict says it better
     levels = " by priority" * (len(result.instance.priorities) > 1)
-    found: dict[str, int | float | str | None] = {"Status": status, "Cars": len(overview.sequence)}
+    found: dict[str, int | float | str | None] = {"Status": status, "Cars planned": len(overview.sequence)}
     found |= {f"On line {line.name}": line.cars for line in result.instance.lines[:8]}
     found[f"Cost{levels}"] = by_priority(result.cost, result.costs)
     found["Lower bound"] = by_priority(result.lower_bound, result.lower_bounds)

@@ -52,7 +52,7 @@ def test_a_load_passes_its_limits_in_each_violation_and_its_upper_limit_nowhere_
                     assert ended_before or (over | under) & set(range(fault.start, fault.stop)), rule
                     compared += 1
                 if rule.kind == "gap" and rule.max is None:
-                    assert bool(over) <= bool(faults) or any(part.history for part in overview.parts)
+                    assert all(any(x.stop - 1 <= car <= x.start + rule.min for x in faults) for car in over)
                 else:
                     assert all(any(x.start <= car < x.stop for x in faults) for car in over), rule
     assert compared > 300

@@ -87,12 +87,12 @@ def test_the_page_draws_batches_loads_and_costs(show):
 
 def test_a_click_on_a_violation_goes_to_its_cars(show):
     page = show(LONG)
-    assert page.texts(".violation .title") == ["Position 300–303"]
+    assert page.texts(".violation .title") == ["Positions 300–303"]
     page.one(".violation").click()
     assert page.car == ["V302", "Position 302"] and page.in_view == "277–326 of 600 cars"
     assert page.texts("#cars .current td")[:2] == ["302", "V302"]
     page.one('[data-rule="0"] button').click()
-    assert page.texts(".violation .title") == ["Position 300–301"]
+    assert page.texts(".violation .title") == ["Positions 300–301"]
 
 
 def test_search(show):

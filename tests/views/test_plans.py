@@ -49,6 +49,10 @@ def test_the_workbook_is_ready_to_print(tmp_path):
     assert summary["paint: no change"] == ("1 change", "soft", 1, 1)
 
 
+def test_a_workbook_can_be_read_as_an_order_again(tmp_path):
+    assert [car.id for car in satseq.load(saved(REPLANNED, tmp_path / "plan.xlsx")).cars] == REPLANNED.cars
+
+
 def test_a_plan_that_only_changes_colour_has_just_its_own_columns(tmp_path):
     book = openpyxl.load_workbook(saved(painted("Rrww"), tmp_path / "plan.xlsx"))
     assert list(next(book["plan"].values)) == COLUMNS == table(saved(ONE_LINE, tmp_path / "plan.csv"))[0]

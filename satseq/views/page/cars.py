@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from satseq.checking.overview import Overview
 from satseq.checking.result import Result
 from satseq.formats.tables.cells import key_of
+from satseq.model.instance import Instance
 from satseq.views.page.chart import STRIPS
 from satseq.views.page.markup import table_head, text
 from satseq.views.rows import BROKEN, car_rows, remarks, unused_name
@@ -20,6 +21,8 @@ class CarTable:
         names = [name.strip() for name in result.cars or overview.sequence]
         lead, rest = [*columns][: self.name_column], [*columns][self.name_column :]
         naming = [name for name in rest if [*map(str.strip, columns[name])] == names]
+        if result.cars and _types_only_list_options(result.instance):
+            rest = [name for name in rest if name != "type"]
         options = set(map(key_of, result.instance.options))
         shown = {name: columns[name] for name in lead}
         shown[naming[-1] if naming else unused_name("car", header)] = names
@@ -51,3 +54,10 @@ class CarTable:
                 for cell, value in zip(cells, batches.values, strict=True)
             ]
         return [f"<td>{texts[cell]}</td>" for cell in cells]
+
+
+def _types_only_list_options(instance: Instance) -> bool:
+    """As the names do that a reader makes up. They would only repeat the other columns."""
+    own_column = any("type" in each.columns for each in (*instance.types, *instance.cars))
+    listed = [option in each.name for each in instance.types for option in each.options]
+    return not own_column and any(listed) and all(listed)

@@ -72,9 +72,10 @@ class ViolationList {
   extend(count) {
     this.items.querySelector(".more")?.remove();
     for (let index = this.items.children.length; index < Math.min(count, this.found.length); index++) {
-      const { wording, start, where, cost, notes, ordinary } = this.found[index];
+      const { wording, start, stop, where, cost, notes, ordinary } = this.found[index];
       const { name } = lineOf(start);
-      const title = element("span", "title", name === null ? "Position" : element("bdi", "", name), ` ${where}`);
+      const noun = stop - start > 1 ? "Positions" : "Position";
+      const title = element("span", "title", name === null ? noun : element("bdi", "", name), ` ${where}`);
       const note = element("span", "note", element("bdi", "", plan.wordings[wording]), notes);
       const parts = [title, element("span", "cost", cost), note];
       this.items.append(button(ordinary ? "violation ordinary" : "violation", () => this.choose(index), ...parts));

@@ -96,4 +96,3 @@ rove(byId("rules")).addEventListener("click", (event) => {
 });
 
 chart.redraw();
-document.body.classList.add("ready");

@@ -36,7 +36,8 @@ function loadDrawing({ load, least, most, spans, faults }) {
     for (const value of load) [low, high] = [Math.min(low, value ?? 0), Math.max(high, value ?? 0)];
     return [low, high];
   });
-  const breaks = (car) => (load[car] > (most ?? Infinity) || load[car] < (least ?? -Infinity)) && broken()[car];
+  // A short last block or run may stay below the lower limit.
+  const breaks = (car) => load[car] > (most ?? Infinity) || (load[car] < (least ?? -Infinity) && broken()[car]);
 
   // Of a pixel's cars, one that breaks the rule stands for them all, or else the most loaded.
   const telling = (start, stop) => {

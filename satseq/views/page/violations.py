@@ -7,7 +7,6 @@ from typing import Any
 from satseq.checking.overview import Finding, Overview
 from satseq.formats.io.text import printable
 from satseq.model.rules import Ratio, Spread, Window
-from satseq.views.summary import counted
 
 
 def violation_data(overview: Overview) -> dict[str, Any]:
@@ -44,7 +43,7 @@ def _entry(overview: Overview, group: Sequence[Finding], wording: str) -> dict[s
     head = group[0]
     first, last = max(head.violation.positions[0], 1), max(group[-1].violation.positions[1], 1)
     cars = range(head.stop - 1, head.start - 1, -1)
-    notes = ["hard"] * head.rule.hard + [counted(len(group), "violation")] * (len(group) > 1)
+    notes = ["hard"] * head.rule.hard + [f"{len(group):,}\N{NO-BREAK SPACE}times"] * (len(group) > 1)
     notes += ["with the cars before this plan"] * (head.violation.positions[0] < 1)
     return {
         "rule": head.violation.rule,
