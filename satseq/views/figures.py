@@ -47,7 +47,7 @@ def plot(
     """A matplotlib figure, also saved if `output` is given. A `graph` is drawn too, with `path` on it."""
     matplotlib = import_extra("matplotlib", "plot")
     report = check(instance, sequence)
-    overview = Overview(instance, sequence, report.violations, instance.car_ids(sequence))
+    overview = Overview(instance, sequence, report.violations)
     grid = grid_of(overview, _ROWS)
     parts = overview.parts[:_LINES] or [Part(None, 0, 0, ())]
     longest = max(1, *(part.stop - part.start for part in parts))

@@ -8,7 +8,10 @@ from satseq.formats.tables.cells import key_of
 from satseq.model.instance import Instance
 from satseq.views.page.chart import STRIPS
 from satseq.views.page.markup import table_head, text
-from satseq.views.rows import BROKEN, car_rows, remarks, unused_name
+from satseq.views.rows import BROKEN, car_rows, column_widths, remarks, unused_name
+
+_WIDEST, _UNBROKEN = 44, 20  # characters in a column
+_PORTRAIT, _LANDSCAPE = 115, 170  # and across a printed page
 
 
 class CarTable:
@@ -33,9 +36,19 @@ class CarTable:
         self._classes = {unused_name(name, header): name for name in self.remarks}
         shown |= {heading: self.remarks[name] for heading, name in self._classes.items()}
         self._shown = shown
-        self.rows = [[*shown], *zip(*shown.values(), strict=True)]
+        self.widths = column_widths([[*shown], *zip(*shown.values(), strict=True)], _WIDEST)
         self._batches = {key_of(each.name): each for each in overview.batches[:STRIPS]}
-        self.colours = sorted({colour for each in self._batches.values() for colour in each.colours.values()})
+
+    def style(self) -> str:
+        """The swatches' colours, which the page's policy keeps out of attributes, and the fit on paper."""
+        colours = sorted({colour for each in self._batches.values() for colour in each.colours.values()})
+        rules = [f".c{colour[1:]} {{ background: {colour}; }}" for colour in colours]
+        across = sum(min(width, _UNBROKEN) + 2 for width in self.widths)
+        rules += ["@page { size: landscape; }"] * (across > _PORTRAIT)
+        short = [at for at, width in enumerate(self.widths, 1) if width <= _UNBROKEN]
+        for at in short if across <= _LANDSCAPE else short[: self.name_column + 1]:
+            rules.append(f"#printed tr > :nth-child({at}) {{ white-space: nowrap; }}")
+        return "\n".join(rules)
 
     def markup(self) -> str:
         columns = [self._column(heading, cells) for heading, cells in self._shown.items()]

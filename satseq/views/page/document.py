@@ -13,13 +13,12 @@ from satseq.views.page.cars import CarTable
 from satseq.views.page.chart import Chart
 from satseq.views.page.markup import table_head, text
 from satseq.views.page.violations import violation_data
-from satseq.views.rows import REPLANNED, column_widths
+from satseq.views.rows import REPLANNED
 from satseq.views.summary import RuleCost, counted, facts, replanned, rule_costs, verdict
 
 _SCRIPTS = ("basics", "viewport", "painter", "tracks", "stations", "chart", "lists", "main")
 _RULES_LISTED = 500
 _LINE_BUTTONS = 8
-_WIDEST = 44
 
 
 def page_bytes(result: Result, title: str) -> bytes:
@@ -32,14 +31,11 @@ def page_bytes(result: Result, title: str) -> bytes:
         | violation_data(overview)
         | {
             "nameColumn": cars.name_column,
-            "widths": column_widths(cars.rows, _WIDEST),
+            "widths": cars.widths,
             "changes": changes and "".join(change[:1] or " " for change in changes),
         }
     )
-    table = cars.markup()
-    style = _asset("page.css") + "".join(
-        f".c{colour[1:]} {{ background: {colour}; }}\n" for colour in cars.colours
-    )
+    style = _asset("page.css") + cars.style()
     script = "".join(_asset(f"{name}.js") for name in _SCRIPTS)
     script = f'"use strict";\n{script}' * bool(overview.sequence)
     mood, reason = verdict(overview)
@@ -59,7 +55,7 @@ def page_bytes(result: Result, title: str) -> bytes:
         rules=_rule_table(costs),
         filters=_filters(costs),
         replanned=_replanned(replanned(result)),
-        cars=table,
+        cars=cars.markup(),
         style=style,
         script=script,
         # With no "<" in it, the data can neither close its element nor open a comment.
