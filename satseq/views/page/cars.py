@@ -71,6 +71,6 @@ class CarTable:
 
 def _types_only_list_options(instance: Instance) -> bool:
     """As the names do that a reader makes up. They would only repeat the other columns."""
-    own_column = any("type" in each.columns for each in (*instance.types, *instance.cars))
+    own_column = any("type" in each.columns for group in (instance.types, instance.cars) for each in group)
     listed = [option in each.name for each in instance.types for option in each.options]
     return not own_column and any(listed) and all(listed)
