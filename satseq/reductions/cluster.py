@@ -22,7 +22,7 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
         self._executor = self._client.get_executor(pure=False)
-        self._time_limit = time_limit
+        self._address, self._time_limit = address, time_limit
         self._deserted: Clock | None = None  # runs while there is no worker
         self.absence = f"the Dask scheduler at {address} has no workers"
         self.lanes = 2
@@ -36,6 +36,9 @@ class Cluster:
         """Whether the work has ended. It has not if the time limit passed with no worker there."""
         while not self._given_up and not wait([future], _POLL_SECONDS).done:
             self._count_workers()
+        if future.done() and isinstance(error := future.exception(), ImportError | RuntimeError):
+            cause = f"the Dask cluster at {self._address} failed: {str(error).partition('. ')[0]}"
+            raise InputError(f"{cause}; its scheduler and its workers need this version of satseq") from error
         return future.done()
 
     def close(self) -> None:
@@ -46,7 +49,10 @@ class Cluster:
         return self._deserted is not None and self._deserted.expired
 
     def _count_workers(self) -> None:
-        threads = sum(self._client.nthreads().values())
+        try:
+            threads = sum(self._client.nthreads().values())
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"lost the Dask scheduler at {self._address}: {error}") from error
         self.lanes = max(2, threads)
         if threads:
             self._deserted = None

@@ -15,9 +15,9 @@ from satseq.reductions.verifying import Verification, verify_reduction
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.executor import ChildExecutor
 
-# The work of a source is taken as its nodes to the fourth power. Batches grow to some seconds of it.
+# The work of a source is taken as its nodes to the fourth power. Batches grow to about a second of it.
 _FIRST_BATCH = 30_000
-_LARGEST_BATCH = 1_200_000
+_LARGEST_BATCH = 400_000
 
 
 def sweep(
@@ -36,8 +36,8 @@ def sweep(
 ) -> Generator[Verification, None, None]:
     """The verifications in the sources' order. Only a few batches of sources are held at a time.
 
-    `time_limit` is per source. `scheduler` is the address of a Dask cluster whose workers have satseq. If
-    it has no worker for as long as the time limit, the sources that are left are undecided.
+    `time_limit` is per source. `scheduler` is the address of a Dask cluster that has satseq. If it has
+    no worker for as long as the time limit, the sources that are left are undecided.
     """
     Clock(time_limit)
     options: dict[str, Any] = {"as_printed": as_printed, "time_limit": time_limit, "max_clauses": max_clauses}

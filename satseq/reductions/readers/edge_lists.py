@@ -15,7 +15,7 @@ _GLUED = re.compile(r"\w(->|--|[,;])\w|^\d+[-:]\d+$")
 
 def looks_like_graph(rows: list[Row]) -> bool:
     """Whether the rows are a graph rather than 3-Partition items, when nothing else tells."""
-    if all(len(words) == 2 for _, words in rows) or _lists_neighbours(rows) or _matrix(rows):
+    if all(len(words) == 2 for _, words in rows) or _lists_neighbours(rows) or _matrix(rows) or _metis(rows):
         return True
     counts = fitting_counts(rows)
     widths = {len(words) for _, words in counts.rows} if counts else set()
@@ -29,6 +29,13 @@ def parse_rows(rows: list[Row], name: str, counts_line: bool | None) -> PathSour
         return _from_neighbours(rows, name)
     if matrix := _matrix(rows):
         return _from_matrix(matrix, name)
+    if counts_line is not False and (pairs := _metis(rows)):
+        if any(len(words) != 2 for _, words in rows):
+            return PathSource.of(range(1, len(rows)), pairs, name)
+        if counts_line is None and any(
+            tuple(whole_numbers(words) or ()) not in pairs for _, words in rows[1:]
+        ):
+            doubt(name, None, "read as edges, but each line could also list a node's neighbours, as in METIS")
     if len(rows) > 2 and _is_heading(rows[0][1], rows[1:]):
         doubt(name, rows[0][0], f"{brief(' '.join(rows[0][1]))} is read as a heading, not as nodes")
         rows = rows[1:]
@@ -71,6 +78,17 @@ def _from_neighbours(rows: list[Row], name: str) -> PathSource:
         node, *neighbours = re.findall(r"[^\s,;:\[\]{}]+", " ".join(words)) or [""]
         pairs += [(place, [node]), *((place, [node, other]) for other in neighbours)]
     return listed_edges(pairs, name)
+
+
+def _metis(rows: list[Row]) -> set[tuple[int, int]] | None:
+    """The edges both ways, if the rows are `nodes edges` and then the neighbours of each node in turn."""
+    counts = whole_numbers(rows[0][1]) or []
+    if len(counts) != 2 or counts[0] != len(rows) - 1:
+        return None
+    pairs = {(i, j) for i, (_, words) in enumerate(rows[1:], 1) for j in whole_numbers(words) or [0]}
+    return (
+        pairs if len(pairs) == 2 * counts[1] and all(i != j and (j, i) in pairs for i, j in pairs) else None
+    )
 
 
 def _matrix(rows: list[Row]) -> list[list[int]] | None:
