@@ -1,8 +1,9 @@
 """A Dask cluster as the place where a sweep's batches run."""
 
+import asyncio
 import warnings
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 from satseq.errors import InputError, InputWarning, import_extra
@@ -36,6 +37,8 @@ class Cluster:
         """Whether the work has ended. It has not if the time limit passed with no worker there."""
         while not self._given_up and not wait([future], _POLL_SECONDS).done:
             self._count_workers()
+        if future.cancelled():
+            raise self._lost()
         if future.done() and isinstance(error := future.exception(), ImportError | RuntimeError):
             cause = f"the Dask cluster at {self._address} failed: {str(error).partition('. ')[0]}"
             raise InputError(f"{cause}; its scheduler and its workers need this version of satseq") from error
@@ -48,11 +51,14 @@ class Cluster:
     def _given_up(self) -> bool:
         return self._deserted is not None and self._deserted.expired
 
+    def _lost(self) -> InputError:
+        return InputError(f"the Dask scheduler at {self._address} has gone, or has cancelled the work")
+
     def _count_workers(self) -> None:
         try:
             threads = sum(self._client.nthreads().values())
-        except (OSError, RuntimeError) as error:
-            raise InputError(f"lost the Dask scheduler at {self._address}: {error}") from error
+        except (OSError, RuntimeError, CancelledError, asyncio.CancelledError) as error:
+            raise self._lost() from error
         self.lanes = max(2, threads)
         if threads:
             self._deserted = None

@@ -9,7 +9,6 @@ from typing import Any
 
 from satseq.model import limits
 from satseq.reductions.catalog import fitting
-from satseq.reductions.cluster import Cluster
 from satseq.reductions.sources import PathSource, Source, as_source
 from satseq.reductions.verifying import Verification, verify_reduction
 from satseq.runtime.clock import Clock, worker_count
@@ -49,6 +48,8 @@ def sweep(
         for source in chain.from_iterable(chain(first, batches)):
             yield from verify_batch([source], reduction, options | {"workers": workers})
         return
+    from satseq.reductions.cluster import Cluster  # not at the top: workers import this module
+
     with closing(_Cores(workers) if scheduler is None else Cluster(scheduler, time_limit)) as pool:
         pending: deque[tuple[list[Source], Future[list[Verification]]]] = deque()
 
