@@ -10,6 +10,7 @@ from itertools import chain
 from typing import BinaryIO
 
 from satseq.errors import InputError, LimitError, located
+from satseq.formats.io.code_pages import code_page
 from satseq.model import limits
 
 PathLike = str | os.PathLike[str]
@@ -20,11 +21,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Read as Windows-1252, these are a word of nothing but accents, a symbol that other code pages use for a
-# letter, or UTF-8 mixed in.
-_NOT_WESTERN = re.compile(
-    rb"[\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]|[\xc2\xc3][\x80-\xbf]|[\x82-\x9f][\x80-\xff]"
 )
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -114,11 +110,7 @@ def _unmarked(data: bytes) -> str:
     try:
         data.isascii() or data.decode()
     except UnicodeDecodeError:
-        if doubt := _NOT_WESTERN.search(data):
-            line = data.count(b"\n", 0, doubt.start()) + 1
-            cause = "not UTF-8, and the code page cannot be told; save it as UTF-8; or give --text-encoding"
-            raise InputError(cause, f"line {line}") from None
-        return "cp1252"
+        return code_page(data)
     return "utf-8"
 
 

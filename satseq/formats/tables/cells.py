@@ -1,24 +1,37 @@
 """A table's rows and cells, and the ways in which people write numbers and flags in them."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from satseq.errors import InputError, brief
 
-_YES = {"1", "x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", "✓", "✔"}
-_NO = {"0", "", "no", "n", "false", "nein", "falsch", "non", "faux", "-"}
+_YES = {"1", "x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", *"✓✔✅☑☒√", "✔\ufe0f", "☑\ufe0f"}
+_NO = {"0", "", "no", "n", "false", "nein", "falsch", "non", "faux", *"-–—☐"}
+UNSAVED = "the formula has no saved result; open and save the workbook in a spreadsheet"
 _HEADER_ROWS = 50
+_RULING = re.compile(r"[-=_+:|\s─-╿]*")
 
 
 class Row(NamedTuple):
     place: str
     cells: list[str]
+    hidden: bool = False
+    set_off: bool = False  # a blank row stands above it
+    from_left: tuple[int, ...] = ()  # the columns that a merged cell fills from further left
+    from_above: tuple[int, ...] = ()
+    unsaved: tuple[int, ...] = ()  # the columns of formulas whose saved result is a placeholder
 
     def cell(self, column: int) -> str:
         return self.cells[column].strip() if column < len(self.cells) else ""
+
+    @property
+    def number(self) -> int:
+        return int(self.place.rpartition(" ")[2])
 
     @property
     def in_text(self) -> bool:
@@ -27,7 +40,7 @@ class Row(NamedTuple):
 
     @property
     def filled(self) -> int:
-        return sum(1 for cell in self.cells if cell.strip())
+        return sum(1 for cell in self.cells if cell.strip()) - len(self.from_left)
 
 
 @dataclass(frozen=True)
@@ -45,30 +58,30 @@ class Table:
     def where(self, row: Row, column: int) -> str:
         return f"{row.place}, column {brief(self.names[column])}"
 
+    def cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def require_saved(self, columns: Collection[int]) -> None:
+        for row in self.rows:
+            for column in row.unsaved:
+                if column in columns:
+                    raise InputError(UNSAVED, self.where(row, column))
+
 
 def key_of(name: str) -> str:
-    """A name without its letter case and its stray spaces."""
-    return re.sub(r"[\s_\u200b\ufeff]+", " ", name).strip().casefold()
+    """A name without its letter case, its stray spaces and the way in which its accents are composed."""
+    return unicodedata.normalize("NFC", re.sub(r"[\s_\u200b\ufeff]+", " ", name).strip().casefold())
 
 
 def table_of(rows: Sequence[Row], keys: Collection[str]) -> Table:
-    """The header is the first row as wide as the table, so a title above it is passed over.
-
-    A row with one of `keys` may be one cell narrower, for an index column without a name.
-    """
-    rows = [row for row in rows if row.filled]
+    """A title above the header is passed over, and so are ruled lines and the header's repeats."""
+    rows = filled_rows(rows)
     if not rows:
         raise InputError("the table is empty")
-    top = rows[:_HEADER_ROWS]
-    width = max(row.filled for row in top)
-    keyed = [row for row in top if any(key_of(cell) in keys for cell in row.cells)]
-    widest = max(keyed, key=lambda row: row.filled, default=None)
-    header = (
-        widest
-        if widest and widest.filled >= min(2, width)
-        else next(row for row in top if row.filled == width)
-    )
-    names = [" ".join(cell.split()) for cell in header.cells]
+    rows[:_HEADER_ROWS] = _with_one_header(rows[:_HEADER_ROWS])
+    at = _header_index(rows[:_HEADER_ROWS], keys)
+    header = rows[at]
+    names = [" ".join(cell.split()) for cell in _own_cells(header)]
     while not names[-1]:
         names.pop()
     seen = set()
@@ -76,11 +89,102 @@ def table_of(rows: Sequence[Row], keys: Collection[str]) -> Table:
         if name in seen:
             raise InputError(f"the column {brief(name)} is there twice", header.place)
         seen.add(name)
-    body = [row for row in rows[rows.index(header) + 1 :] if row.cells != header.cells]
+    body = _without_repeats(rows[at + 1 :], header, rows[:at])
     for row in body:
-        if any(cell.strip() for cell in row.cells[len(names) :]):
+        if len(row.cells) > len(names) and any(_own_cells(row)[len(names) :]):
             raise InputError(f"more cells than the {len(names)} columns of the header", row.place)
     return Table(header, names, body)
+
+
+def filled_rows(rows: Iterable[Row]) -> list[Row]:
+    kept: list[Row] = []
+    gap = False
+    for row in rows:
+        text = "".join(row.cells).strip()
+        if not text or (_RULING.fullmatch(text) and max(len(cell.strip()) for cell in row.cells) > 2):
+            gap = True
+        else:
+            kept.append(row._replace(set_off=True) if gap else row)
+            gap = False
+    return kept
+
+
+def _own_cells(row: Row) -> list[str]:
+    return ["" if at in row.from_left else cell.strip() for at, cell in enumerate(row.cells)]
+
+
+def _is_words(row: Row) -> bool:
+    """As a header is: no cell is a number or a flag."""
+    return all(flag_of(cell) is None and re.search(r"[^\W\d]|#", cell) for cell in _own_cells(row) if cell)
+
+
+def _header_index(top: list[Row], keys: Collection[str]) -> int:
+    """The widest row with one of `keys`, or else the first as wide as the table."""
+    widths = [row.filled for row in top]
+    full = widths.index(max(widths))
+    keyed = [at for at, row in enumerate(top) if any(key_of(cell) in keys for cell in row.cells)]
+    if keyed:
+        at = max(keyed, key=widths.__getitem__)
+        is_title = widths[at] < widths[full] and not _is_words(top[at]) and _is_words(top[full])
+        if widths[at] >= min(2, widths[full]) and not is_title:
+            return at
+    # Where a column has no name, the first full row is a car.
+    recurs = any(
+        cell and cell == row.cell(at)
+        for row in top[full + 1 :]
+        if row.cells != top[full].cells
+        for at, cell in enumerate(top[full].cells)
+    )
+    if recurs or not _is_words(top[full]):
+        narrow = (at for at in range(full) if widths[at] >= max(2, widths[full] - 1) and _is_words(top[at]))
+        return next(narrow, full)
+    return full
+
+
+def _with_one_header(top: list[Row]) -> list[Row]:
+    """A header of two rows, with groups above their columns' names, becomes one row."""
+    for at, (upper, lower) in enumerate(pairwise(top)):
+        above, below = _own_cells(upper), _own_cells(lower)
+        width = max(len(above), len(below))
+        above, below = (cells + [""] * (width - len(cells)) for cells in (above, below))
+        first = next(column for column, cell in enumerate(above) if cell)
+        names = [own or group for group, own in zip(above, below, strict=True)]
+        nested = first in lower.from_above or (
+            not below[first] and any(own and not group for group, own in zip(above, below, strict=True))
+        )
+        widest = sum(map(bool, names)) >= max(row.filled for row in top)
+        if nested and widest and upper.filled > 1 and _is_words(upper) and _is_words(lower):
+            groups = accumulate(above, lambda left, own: own or left)
+            names = [
+                f"{group} {name}" if name and names.count(name) > 1 else name
+                for group, name in zip(groups, names, strict=True)
+            ]
+            return [*top[:at], Row(upper.place, names), *top[at + 2 :]]
+        if upper.filled > 1 and upper.filled >= max(row.filled for row in top) - 1:
+            break
+    return top
+
+
+def _without_repeats(body: list[Row], header: Row, titles: list[Row]) -> list[Row]:
+    """A printed list repeats its header on each page, and its title with another page number."""
+
+    def words(row: Row) -> list[str]:
+        return [key_of(cell) for cell in row.cells if cell.strip()]
+
+    def title(row: Row) -> list[str]:
+        return [re.sub(r"\d+", "0", word) for word in words(row)]
+
+    first = next(at for at, cell in enumerate(header.cells) if cell.strip())
+    start, own, known = header.cell(first).casefold(), words(header), list(map(title, titles))
+    kept: list[Row] = []
+    for row in body:
+        if row.cell(first).casefold() != start or words(row) != own:
+            kept.append(row)
+            continue
+        for _ in titles:
+            if kept and title(kept[-1]) in known:
+                kept.pop()
+    return kept
 
 
 def flag_of(cell: str) -> bool | None:

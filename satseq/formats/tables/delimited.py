@@ -19,6 +19,7 @@ _PLAIN_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?|-")
 def read_rows(text: str) -> list[Row]:
     limits.require_within(text.count("\n"), limits.CARS + limits.TYPES, "rows")
     limits.require_within(max(map(text.count, ",;\t|")), limits.CELLS, "cells")
+    text = _without_frame(text)
     declared = re.match(r'"?sep=(.)"?\n', text)
     separator = (
         declared[1]
@@ -39,6 +40,14 @@ def read_rows(text: str) -> list[Row]:
     if text.count('"') % 2 and rows and rows[-1].cells and "\n" in rows[-1].cells[-1]:
         raise InputError("a quote is opened and never closed", rows[-1].place)
     return rows[1:] if declared else rows
+
+
+def _without_frame(text: str) -> str:
+    """A list in a frame of `|` and dashes, as SAP prints it, without the page titles around the frame."""
+    head = text[:10_000]
+    if not re.search(r"^[ \t]*[-+|=]{5,}\s*\n[ \t]*\|.*\|[ \t]*$", head, re.M):
+        return text
+    return re.sub(r"^(?![ \t]*\|)(?!.*\|[ \t]*$).*$", "", text, flags=re.M)
 
 
 def _regularity(text: str, separator: str) -> tuple[int, int]:
