@@ -22,9 +22,12 @@ def convert(
     format: options.InstanceFormat = None,
 ) -> None:
     """Write the instance in another format, unless that would lose a rule."""
+    from satseq.formats.instances.saving import instance_format
+
     if target and output:
         raise InputError("name the output once, as OUT or with -o")
     require_outputs(source.file, target or output)
+    instance_format(target or output or "-", format)
     instance = source.load()
     with located(file=source.file):
         satseq.save(instance, target or output or "-", format)

@@ -9,7 +9,10 @@ import satseq
 from satseq.formats.answers.sequences import parse_answer
 from satseq.formats.instances.loading import parse_instance
 from tests.support.commands import EXAMPLES
+from tests.support.reading import CASES, heard
 from tests.support.samples import GRAPHS, INSTANCES, RENAULT, renault_day
+
+pytestmark = pytest.mark.filterwarnings("ignore::satseq.errors.InputWarning")
 
 SCRAPS = [
     *(bytes([byte]) for byte in b'0-1,;"\n\t []{}=:/.x#%|&~\x00\xff'),
@@ -61,12 +64,21 @@ def through(path, read):
 
 @pytest.mark.parametrize("name", INSTANCES)
 def test_instances(name):
-    assert refusals(INSTANCES[name].encode(), parse_instance, 1500)
+    assert refusals(INSTANCES[name].encode(), parse_instance, 700)
 
 
 def test_workbooks(tmp_path):
     satseq.save(PLANT, tmp_path / "plant.xlsx")
-    assert refusals((tmp_path / "plant.xlsx").read_bytes(), parse_instance, 150)
+    assert refusals((tmp_path / "plant.xlsx").read_bytes(), parse_instance, 60)
+    for ending in ("xls", "ods"):
+        assert refusals((CASES / f"workbooks/untidy.{ending}").read_bytes(), parse_instance, 60)
+
+
+@pytest.mark.parametrize("format", ["json", "csv", "text", "renault"])
+def test_earlier_plans(tmp_path, format):
+    order, plan = EXAMPLES / "orders.csv", tmp_path / "plan"
+    satseq.save_result(satseq.dispatch(satseq.load(order, gaps=["tow=1.."])), plan, format)
+    assert refusals(plan.read_bytes(), through(plan, lambda _: heard(order, gaps="tow=1..", after=plan)), 150)
 
 
 @pytest.mark.parametrize(

@@ -8,21 +8,12 @@ import satseq
 from satseq import AllOf, Ban, Gap, InputError, Ratio
 from satseq.formats.instances.loading import parse_instance
 from tests.support.commands import EXAMPLES, run, run_json
+from tests.support.reading import workbook
 from tests.support.samples import INSTANCES
 
 TYPES = INSTANCES["types"]
 CLEAN = parse_instance(TYPES.encode())
 AWKWARD = ["=1+1", "<b>", "[red]", "two\nlines", "007", "@home", "\x1b[31m"]
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_a_row_per_type_with_its_rules_below():

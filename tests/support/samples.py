@@ -15,6 +15,15 @@ INSTANCES = {
     '{"demand": 1, "options": [0, 0]}], "limits": [{"num": 1, "den": 2}, {"num": 2, "den": 3}]}\n',
     "types": "type,count,sunroof,tow\nKöln,3,1,0\nbase,4,0,0\nfull,1,1,1\n\n"
     "option,gap,ratio\nsunroof,1..3,\ntow,,2/5\n",
+    "essence": "language Essence 1.3\n$ small\nletting n_cars be 3\nletting n_classes be 2\n"
+    "letting n_options be 1\nletting maxcars be function (1 --> 1)\nletting blksize be function (1 --> 2)\n"
+    "letting quantity be function (2 --> 1, 1 --> 2)\nletting usage be relation ((1,1))\n",
+    "cpmpy": '[{"name": "Problem 1/2 (small)", "n_cars": 3, "n_cars_p_class": [2, 1],\n'
+    '"options": [[1], [0]], "capacity": [1], "blocks": [2]}]\n',
+    "desk": 'id,engine,codes,due,min\nV1,diesel,"S1, S2",2026-12-21,4\nV2,petrol,S2,2026-12-22,5\n\n'
+    "kind,option,attribute,value,latest,load,costs,line\nban,!(S1|engine:diesel),,2..,,,,a\nplace,,,,due\n"
+    "change,,engine,,,,diesel>*=2\nwindow,,,9/2,,min\nsort,,due\n\n"
+    "line,cars,builds\na,1,S2\nb,1,\n\ndate,cars\n2026-12-21..2026-12-22,1\n",
     "cars": (EXAMPLES / "orders.csv").read_text(),
 }
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from satseq.checking.result import RESULT_FORMAT
 from satseq.checking.sequences import Report, require_same_cars
 from satseq.errors import AnswerError, InputError, brief, located, unknown
 from satseq.formats.answers.certificates import certificate_from
+from satseq.formats.answers.plan_tables import listed_cars
 from satseq.formats.io.jsontext import parse_json, require_format
 from satseq.formats.io.text import (
     PathLike,
@@ -20,14 +21,12 @@ from satseq.formats.io.text import (
     read_bytes,
     reading,
 )
-from satseq.formats.tables.cells import Row, key_of, number_of
 from satseq.formats.tables.delimited import read_rows
+from satseq.formats.tables.sheets import Sheets
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields, limits
 from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance
-
-_RANK = re.compile(r"[0-9]{1,9}(\.0)?")
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def read_answer(path: PathLike, instance: Instance) -> Answer | Certificate:
 def parse_answer(data: bytes, instance: Instance) -> Answer | Certificate:
     known = _labels(instance)
     if is_workbook(data):
-        return _from_rows(instance, next(iter(read_sheets(data).values()), []), known)
+        return _from_sheets(instance, read_sheets(data), known)
     text = decode_text(data)
     lines = [
         line if line in known else line.strip() for line in text.split("\n") if line.strip() or line in known
@@ -75,9 +74,11 @@ def parse_answer(data: bytes, instance: Instance) -> Answer | Certificate:
     words = re.findall(r"[^\s,]+", text) if lines and lines[0] not in known else []
     if len(words) == instance.length > 1 and all(word in known for word in words):
         lines = words  # names in running text, as a terminal shows them
-    if any(line in known for line in lines[:5]) or not any(re.search("[,;\t]", line) for line in lines[:50]):
+    if any(line in known for line in lines[:5]) or not any(re.search("[,;\t|]", line) for line in lines[:50]):
+        if len(lines) == instance.length + 1 and lines[0] not in known:
+            del lines[0]  # a plan trimmed to one column keeps its header
         return _from_labels(instance, [known.get(line, line) for line in lines])
-    return _from_rows(instance, read_rows(text), known)
+    return _from_sheets(instance, {"": read_rows(text)}, known)
 
 
 def _labels(instance: Instance) -> dict[str, str]:
@@ -101,12 +102,28 @@ def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
         raise InputError("it holds no sequence; to check a no, write a certificate with solve --certificate")
     cost = 0 if document.get("cost") is None else fields.whole(document["cost"], "cost", 0, 10**60)
     sequence = None if document.get("sequence") is None else _texts(document["sequence"], "sequence")
+    if sequence is not None and document.get("lines") is not None and instance.lines:
+        parts = zip(instance.lines, instance.split(sequence), strict=True)
+        if document["lines"] != {line.name: part for line, part in parts}:
+            raise AnswerError("its lines are not its sequence, cut to the lines' lengths")
     if document.get("cars") is None or not instance.cars:
         return Answer(sequence or [], None, cost)
     named = _from_ids(instance, _texts(document["cars"], "cars"))
-    if sequence not in (None, named.sequence):
+    if sequence is not None and not _same_types(instance, sequence, named.sequence):
         raise AnswerError("its cars are not of the types that its sequence lists")
     return Answer(named.sequence, named.cars, cost)
+
+
+def _same_types(instance: Instance, claimed: list[str], found: list[str]) -> bool:
+    """A table's types are named by their options, so a name grows when another column is read as one."""
+
+    def words(name: str) -> set[str]:
+        return set(re.split("[ +]", name)) - {"base"}
+
+    has_grown = any(car.columns for car in instance.cars) and not set(claimed) <= instance.type_named.keys()
+    if not has_grown or len(claimed) != len(found):
+        return claimed == found
+    return all(words(old) <= words(new) for old, new in zip(claimed, found, strict=True))
 
 
 def _texts(values: Any, place: str) -> list[str]:
@@ -136,32 +153,12 @@ def _from_ids(instance: Instance, ids: list[str]) -> Answer:
     return Answer([type_of[car_id] for car_id in ids], ids)
 
 
-def _from_rows(instance: Instance, rows: Sequence[Row], known: Mapping[str, str]) -> Answer:
-    """The column that names the most cars is the sequence. A first column of ranks gives its order."""
-    rows = [row for row in rows if row.filled]
-    width = max((row.filled for row in rows), default=0)
-    header = next((row for row in rows if key_of(row.cell(0)).endswith(("position", "rank"))), None)
-    has_ranks = width > 1 if header else width == 2 and _RANK.fullmatch(rows[-1].cell(0)) is not None
-    columns = range(has_ranks, max((len(row.cells) for row in rows), default=0))
-    column = max(columns, key=lambda at: len(known.keys() & {row.cell(at) for row in rows}), default=0)
-    if header and has_ranks:
-        rows = rows[rows.index(header) + 1 :]
-    else:
-        rows = rows[next((at for at, row in enumerate(rows) if row.cell(column) in known), 0) :]
-    if has_ranks:
-        rows = _by_rank([row for row in rows if row.cell(column) in known or _RANK.fullmatch(row.cell(0))])
-    answer = _from_labels(instance, [known.get(row.cell(column), row.cell(column)) for row in rows])
+def _from_sheets(instance: Instance, sheets: Sheets, known: Mapping[str, str]) -> Answer:
+    labels, has_positions = listed_cars(instance, sheets, known)
+    answer = _from_labels(instance, labels)
     # Where hard rules are marked, a plan or a solution file claims a valid order, not a cost.
-    return replace(answer, cost=None) if has_ranks and any(rule.hard for rule in instance.rules) else answer
-
-
-def _by_rank(rows: Sequence[Row]) -> list[Row]:
-    ranked: dict[int, Row] = {}
-    for row in rows:
-        with located(row.place):
-            if ranked.setdefault(number_of(row.cell(0)), row) is not row:
-                raise AnswerError(f"{row.place}: the position {row.cell(0)} is there twice")
-    return [ranked[rank] for rank in sorted(ranked)]
+    is_marked = any(rule.hard for rule in instance.rules)
+    return replace(answer, cost=None) if has_positions and is_marked else answer
 
 
 def read_arrivals(path: PathLike, instance: Instance) -> Iterator[str]:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-from satseq.errors import InputError, brief, located, unknown
-from satseq.formats.instances.ratio_form import RatioForm
+from satseq.errors import InputError, brief, located
+from satseq.formats.instances.ratio_form import NO_RATIOS, RatioForm, chosen_index
 from satseq.model import limits
 from satseq.model.instance import Instance
 
@@ -15,6 +15,10 @@ Row = tuple[str, list[int]]  # the place, and the line's numbers
 _TITLE = re.compile(r"^[ \t]*[#%][ \t]*Problem[ \t]+([^\s;,]+)", re.I | re.M)
 _NUMBER = re.compile(r"([0-9]{1,15})(\.0{1,2})?")
 _PROSE_LINES = 40
+_HEXALY = (
+    "this looks like Hexaly's copy of a Renault day (car sequencing with colour), which satseq does not read;"
+    " give Renault's own folder, the one with vehicles.txt and ratios.txt"
+)
 
 
 def _words(line: str) -> list[str]:
@@ -38,36 +42,35 @@ def is_csplib(text: str) -> bool:
     return False
 
 
-def parse_csplib(text: str, wanted: str | None = None) -> Instance:
+def parse_csplib(text: str, wanted: str | None = None, has_rules: bool = False) -> Instance:
+    """With `has_rules` from elsewhere, the two lines of ratios may be missing."""
     lines = list(enumerate(text.split("\n"), 1))
     titles = [(number, match[1].replace("/", "-")) for number, line in lines if (match := _TITLE.match(line))]
     if len(titles) < 2 and wanted is None:
-        return _instance(lines)
+        return _instance(lines, has_rules)
     names = [name for _, name in titles]
-    if wanted is None:
-        raise InputError(f"it holds {len(names)} instances; choose one with --instance: {', '.join(names)}")
-    if wanted.replace("/", "-") not in names:
-        raise InputError(unknown("instance", wanted, names))
-    index = names.index(wanted.replace("/", "-"))
+    index = chosen_index(names, wanted)
     stop = titles[index + 1][0] - 1 if index + 1 < len(titles) else len(lines)
     with located(f"instance {names[index]}", join=", "):
-        return _instance(lines[titles[index][0] : stop])
+        return _instance(lines[titles[index][0] : stop], has_rules)
 
 
-def _instance(lines: list[Line]) -> Instance:
+def _instance(lines: list[Line], has_rules: bool) -> Instance:
     rows = _rows(lines)
     if not rows:
         raise InputError("there is no instance")
+    if len(rows[0][1]) == 6 and len(rows) > 1 and len(rows[1][1]) == 3:
+        raise InputError(_HEXALY, rows[0][0])
     place, (cars, width, classes) = _take(rows, 0, 3, "the numbers of cars, options and classes")
     limits.require_within(cars, limits.CARS, "cars", place)
     limits.require_within(width, limits.OPTIONS, "options", place)
     limits.require_within(classes, limits.TYPES, "types", place)
-    if width and len(rows) > 1 and all(len(numbers) == width + 2 for _, numbers in rows[1:]):
-        cause = "its two capacity lines are missing (how many cars of each option, in what window)"
-        raise InputError(f"{cause}, and they cannot be guessed", rows[1][0])
-    at_most = _take(rows, 1, width, "the line of capacities")[1] if width else []
-    windows = _take(rows, 2, width, "the line of windows")[1] if width else []
-    first = 3 if width else 1
+    is_bare = bool(width) and len(rows) > 1 and all(len(numbers) == width + 2 for _, numbers in rows[1:])
+    if is_bare and not has_rules:
+        raise InputError(NO_RATIOS, rows[1][0])
+    first = 3 if width and not is_bare else 1
+    at_most = _take(rows, 1, width, "the line of capacities")[1] if first > 1 else []
+    windows = _take(rows, 2, width, "the line of windows")[1] if first > 1 else []
     table = [_take(rows, first + at, width + 2, f"class {at + 1} of {classes}") for at in range(classes)]
     for where, numbers in table:
         if max(numbers[2:], default=0) > 1:
@@ -78,8 +81,10 @@ def _instance(lines: list[Line]) -> Instance:
     if sum(counts) != cars:
         raise InputError(f"{cars} cars are announced, but the classes' counts add up to {sum(counts)}", place)
     written = {f"line {number}": _words(line)[0] for number, line in lines if _words(line)}
-    form = RatioForm(counts, [numbers[2:] for _, numbers in table], at_most, windows, [0] * width)
-    return form.instance([written[where].partition(".")[0] for where, _ in table])
+    bits, names = [numbers[2:] for _, numbers in table], [written[at].partition(".")[0] for at, _ in table]
+    if is_bare:
+        return RatioForm.without_ratios(counts, bits, names)
+    return RatioForm(counts, bits, at_most, windows, [0] * width).instance(names)
 
 
 def _rows(lines: Iterable[Line]) -> list[Row]:

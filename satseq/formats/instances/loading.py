@@ -2,19 +2,34 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from satseq.errors import InputError, located
-from satseq.formats.instances import csplib, minizinc, pycsp3
+from satseq.formats.answers.earlier_plans import PlannedCar, going_on_from, planned_cars
+from satseq.formats.answers.plan_files import PlanFile, read_plan_file
+from satseq.formats.instances import cpmpy, csplib, essence, minizinc, pycsp3
+from satseq.formats.instances.extending import extended
 from satseq.formats.instances.native import from_dict, require_small
 from satseq.formats.io.jsontext import parse_json
-from satseq.formats.io.text import PathLike, decode_text, file_label, read_bytes
+from satseq.formats.io.text import PathLike, decode_text, file_label, read_bytes, refuse_markup
 from satseq.formats.tables.delimited import read_rows
-from satseq.formats.tables.rules import Names, short_rule
-from satseq.formats.tables.sheets import MoreRules, instance_in, rules_in
+from satseq.formats.tables.notes import Notes
+from satseq.formats.tables.orders import Order, read_order
+from satseq.formats.tables.reading import Reading
+from satseq.formats.tables.sheets import Block, Sheets, blocks_in, order_and_blocks, sheets_of
+from satseq.formats.tables.statements import Statements
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model.instance import Ends, Instance
-from satseq.model.rules import Rule
+from satseq.model.rules.common import Measure
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """`summary` tells a person what was read. `plan` has an earlier plan's cars, if one was named."""
+
+    instance: Instance
+    summary: list[str]
+    plan: list[PlannedCar]
 
 
 def load(
@@ -25,67 +40,131 @@ def load(
     gaps: Sequence[str] = (),
     ratios: Sequence[str] = (),
     bans: Sequence[str] = (),
+    rule: Sequence[str] = (),
+    earlier_first: str | None = None,
+    days: Sequence[str] = (),
+    lines: Sequence[str] = (),
+    where: Sequence[str] = (),
+    count_column: str | None = None,
+    id_column: str | None = None,
+    type_column: str | None = None,
+    skip_rows: str | None = None,
+    keep_rows: str | None = None,
+    after: PathLike | None = None,
+    measure: Measure | None = None,
     ends: Ends | None = None,
     text_encoding: str | None = None,
 ) -> Instance:
     """Read an instance from a file, a Renault day's folder, or standard input for `-`.
 
-    `instance` picks one from CSPLib's many-instance file, or a workbook's sheet. `rules` is a table of
-    further rules; `gaps` ("sunroof=1..3"), `ratios` ("tow=2/5") and `bans` ("tow=1,2") add single ones.
+    Each argument is the flag of its name, and one that takes several texts also takes a single one.
+
+    - `instance` picks one from a file of many, or a workbook's sheet.
+    - `rules` is a file with tables of further rules, lines and days. `gaps` ("sunroof=1..3"), `ratios`
+      ("Engine:diesel=2/5"), `bans` ("tow=51..") and `rule` ("place option=Urgent latest=50 hard") add single
+      rules, and `earlier_first` one that sorts by a column.
+    - `days` ("2026-12-21=60") turn dates into positions, and `lines` ("south=500 builds=!electric") share the
+      order out.
+    - `where` ("Status:released") plans only some cars.
+    - `count_column`, `id_column` and `type_column` name a table's columns, or are "none". `skip_rows` and
+      `keep_rows` ("7,9..12", "hidden") say which rows are cars.
+    - `after` is an earlier plan, whose cars become the history.
+    - `measure` and `ends` take the place of the file's own.
+
+    Doubts about the file are warnings of the class `InputWarning`.
     """
+    given = {name: value for name, value in locals().items() if name != "path"}
+    return read_source(path, Reading(**given)).instance
 
-    def more_rules(names: Names) -> list[Rule]:
-        shorts = (("gap", gaps), ("ratio", ratios), ("ban", bans))
-        listed = [] if rules is None else _rule_file(rules, names, text_encoding)
-        return listed + [short_rule(kind, text, names) for kind, texts in shorts for text in texts]
 
-    with located(file=file_label(path)):
+def read_source(path: PathLike, reading: Reading, plan: PathLike | None = None) -> Loaded:
+    """The order and `plan` are read together: a rule may name a value that only the plan's cars have."""
+    notes = Notes(file_label(path))
+    if [os.fspath(each) for each in (path, reading.rules, reading.after, plan) if each].count("-") > 1:
+        raise InputError("only one file can come from standard input")
+    with located(file=notes.file):
         if os.path.isdir(path):
             from satseq.formats.instances.renault import load_renault
 
-            _refuse_choice(instance)
-            loaded = _extended(load_renault(path, text_encoding), more_rules)
+            _refuse_choice(reading)
+            content: Instance | Sheets = load_renault(path, reading.text_encoding)
         else:
-            loaded = parse_instance(read_bytes(path), instance, more_rules, text_encoding)
-        return loaded if ends is None else replace(loaded, ends=ends)
+            content = _content(read_bytes(path), reading)
+        after, earlier = (
+            read_plan_file(each, reading) if each is not None else None for each in (reading.after, plan)
+        )
+        order = _order(content, reading, notes, after, earlier)
+        instance = going_on_from(after, order, notes) if after else order.instance
+        if reading.measure is not None:
+            instance = replace(
+                instance, rules=[replace(each, measure=reading.measure) for each in instance.rules]
+            )
+        if reading.ends is not None:
+            instance = replace(instance, ends=reading.ends)
+        if earlier and order.is_numbered:
+            notes.doubt(
+                "its cars go by their row numbers, which match the plan's only while no row has moved"
+            )
+        return Loaded(instance, notes.summary(), planned_cars(earlier, order) if earlier else [])
 
 
-def parse_instance(
-    data: bytes, wanted: str | None = None, more_rules: MoreRules = lambda _: [], encoding: str | None = None
-) -> Instance:
+def parse_instance(data: bytes, wanted: str | None = None, notes: Notes | None = None) -> Instance:
+    reading = Reading(instance=wanted)
+    return _order(_content(data, reading), reading, notes or Notes()).instance
+
+
+def _content(data: bytes, reading: Reading) -> Instance | Sheets:
     if is_workbook(data):
-        return instance_in(read_sheets(data), wanted, more_rules)
-    text = decode_text(data, encoding)
+        return read_sheets(data)
+    text = decode_text(data, reading.text_encoding)
     del data
     start = text[:10_000].lstrip()[:1] or text.lstrip()[:1]
     if not start:
         raise InputError("the file is empty")
-    if start not in "{[" and csplib.is_csplib(text) and not minizinc.is_minizinc(text):
-        return _extended(csplib.parse_csplib(text, wanted), more_rules)
-    _refuse_choice(wanted)
     if start in "{[":
         require_small(text)
         document = parse_json(text)
-        return _extended(
-            (pycsp3.from_pycsp3 if pycsp3.is_pycsp3(document) else from_dict)(document), more_rules
-        )
+        if cpmpy.is_cpmpy(document):
+            return cpmpy.from_cpmpy(document, reading.instance, reading.adds_rules)
+        _refuse_choice(reading)
+        return (pycsp3.from_pycsp3 if pycsp3.is_pycsp3(document) else from_dict)(document)
+    is_essence = essence.is_essence(text)
+    if not is_essence and not minizinc.is_minizinc(text) and csplib.is_csplib(text):
+        return csplib.parse_csplib(text, reading.instance, reading.adds_rules)
+    _refuse_choice(reading)
+    if is_essence:
+        return essence.parse_essence(text)
     if minizinc.is_minizinc(text):
-        return _extended(minizinc.parse_minizinc(text), more_rules)
-    return instance_in({"": read_rows(text)}, None, more_rules)
+        return minizinc.parse_minizinc(text)
+    refuse_markup(text)
+    return {"": read_rows(text)}
 
 
-def _refuse_choice(wanted: str | None) -> None:
-    if wanted is not None:
+def _refuse_choice(reading: Reading) -> None:
+    if reading.instance is not None:
         raise InputError("it holds one instance, so --instance does not apply")
 
 
-def _extended(instance: Instance, more_rules: MoreRules) -> Instance:
-    added = more_rules(Names(instance))
-    return replace(instance, rules=[*instance.rules, *added]) if added else instance
+def _order(
+    content: Instance | Sheets,
+    reading: Reading,
+    notes: Notes,
+    after: PlanFile | None = None,
+    earlier: PlanFile | None = None,
+) -> Order:
+    plans = [each.table for each in (after, earlier) if each]
+    rows, blocks = ([], []) if isinstance(content, Instance) else order_and_blocks(content, reading.instance)
+    statements = Statements(
+        blocks + _rule_file(reading), reading, notes, len(earlier.table.rows) if earlier else 0
+    )
+    if not isinstance(content, Instance):
+        return read_order(rows, statements, reading, plans, notes)
+    return extended(content, statements, reading, plans, notes)
 
 
-def _rule_file(path: PathLike, names: Names, encoding: str | None) -> list[Rule]:
-    data = read_bytes(path)
-    with located(file=file_label(path)):
-        sheets = read_sheets(data) if is_workbook(data) else {"": read_rows(decode_text(data, encoding))}
-        return rules_in(sheets, names)
+def _rule_file(reading: Reading) -> list[Block]:
+    if reading.rules is None:
+        return []
+    data, file = read_bytes(reading.rules), file_label(reading.rules)
+    with located(file=file):
+        return blocks_in(sheets_of(data, reading.text_encoding), file)

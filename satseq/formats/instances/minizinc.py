@@ -1,4 +1,4 @@
-"""The data files of the MiniZinc benchmarks' two car sequencing models."""
+"""The data files of the MiniZinc benchmarks' car sequencing models."""
 
 import re
 from typing import NamedTuple
@@ -18,6 +18,8 @@ class _Dialect(NamedTuple):
     rows: str  # the index set that the model gives the matrix
     at_least: str = ""
     ordering: str = ""
+    options: str = "n_options"
+    cars: str = "n_cars"
 
 
 DIALECTS = {
@@ -40,16 +42,26 @@ DIALECTS = {
         "options_ordering",
     ),
 }
+_READ_ONLY = _Dialect(
+    "ncarconfigs", "at_most", "per_slots", "demand", "requires", "", options="noptions", cars=""
+)
 
 
 def is_minizinc(text: str) -> bool:
-    return bool(re.search(r"\bn_(cars|options|classes|confs)\s*=", text[:100_000], re.I))
+    head = text[:100_000]
+    assignments = re.findall(
+        r"(?:^|(?<=;))[ \t]*[A-Za-z]\w*[ \t]*=[ \t]*(?:\d+[ \t]*;|\[|array\dd)", head, re.M
+    )
+    return len(assignments) > 2 or bool(re.search(r"\bn_(cars|options|classes|confs)\s*=", head, re.I))
 
 
 def parse_minizinc(text: str) -> Instance:
     values = _assignments(text)
-    dialect = max(DIALECTS.values(), key=lambda each: len(values.keys() & set(each)))
-    known = ["n_cars", "n_options", *(name for name in dialect if name and name != dialect.rows)]
+    dialect = max([*DIALECTS.values(), _READ_ONLY], key=lambda each: len(values.keys() & set(each)))
+    known = [name for name in dialect if name and name != dialect.rows]
+    if len(values.keys() - known) > 1:
+        found, expected = ", ".join(list(values)[:12]), ", ".join(known)
+        raise InputError(f"these MiniZinc names are not known: it has {found}, and expected are {expected}")
     for name, (place, _) in values.items():
         if name not in known:
             raise InputError(unknown("name", name, known), place)
@@ -62,9 +74,9 @@ def parse_minizinc(text: str) -> Instance:
             raise InputError(f"expected {size} numbers for {name}, found {len(found)}", place)
         return found
 
-    (cars,), (width,), (classes,) = (numbers(name, 1) for name in ("n_cars", "n_options", dialect.classes))
+    (width,), (classes,) = numbers(dialect.options, 1), numbers(dialect.classes, 1)
     counts, flat = numbers(dialect.counts, classes), numbers(dialect.bits, classes * width)
-    if sum(counts) != cars:
+    if dialect.cars and sum(counts) != (cars := numbers(dialect.cars, 1)[0]):
         raise InputError(f"n_cars is {cars}, but these add up to {sum(counts)}", values[dialect.counts][0])
     at_most, windows = numbers(dialect.at_most, width), numbers(dialect.windows, width)
     at_least = numbers(dialect.at_least, width) if dialect.at_least else [0] * width

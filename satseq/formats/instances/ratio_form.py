@@ -1,12 +1,17 @@
 """The shape that CSPLib, MiniZinc and PyCSP3 share: a bit matrix, counts, and one ratio per column."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from satseq.errors import InputError, located
+from satseq.errors import InputError, located, unknown
 from satseq.model import limits
 from satseq.model.instance import CarType, Instance
 from satseq.model.rules import Ratio, Rule
+
+NO_RATIOS = (
+    "its two capacity lines are missing (how many cars of each option, in what window), and they cannot be"
+    " guessed; give them as in --ratio o1=1/2"
+)
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,19 @@ class RatioForm:
         return Instance(options, types, rules)
 
     @classmethod
+    def without_ratios(
+        cls, counts: Sequence[int], bits: Sequence[Sequence[int]], names: Sequence[str] | None = None
+    ) -> Instance:
+        ones = [1] * len(bits[0] if bits else ())
+        return replace(cls(counts, bits, ones, ones, [0] * len(ones)).instance(names), rules=())
+
+    @classmethod
     def of(cls, instance: Instance, format: str, *, lower_bounds: bool = False) -> "RatioForm":
         """Refuses an instance that says more than the format can. An option with no rule gets 1 in 1."""
         if instance.history:
             raise InputError(f"{format} cannot hold a history; JSON can", "history")
+        if instance.lines:
+            raise InputError(f"{format} cannot hold several lines; JSON and tables can", "lines")
         columns = [rule for rule in instance.rules if isinstance(rule, Ratio)]
         for index, rule in enumerate(instance.rules):
             if not _is_plain_ratio(rule, lower_bounds):
@@ -73,3 +87,13 @@ def _is_plain_ratio(rule: Rule, lower_bounds: bool) -> bool:
     ):
         return False
     return rule == Ratio(rule.option, window=rule.window, at_most=rule.at_most, at_least=rule.at_least)
+
+
+def chosen_index(names: Sequence[str], wanted: str | None) -> int:
+    """Which of a file's instances. 4/72 and 4-72 are one name."""
+    names = [name.replace("/", "-") for name in names]
+    if wanted is None and len(names) != 1:
+        raise InputError(f"it holds {len(names)} instances; choose one with --instance: {', '.join(names)}")
+    if wanted is not None and wanted.replace("/", "-") not in names:
+        raise InputError(unknown("instance", wanted, names))
+    return 0 if wanted is None else names.index(wanted.replace("/", "-"))

@@ -1,8 +1,11 @@
 """`save`: write an instance in another format, or refuse if that would lose a rule."""
 
+import os
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from satseq.errors import InputError, require_choice
 from satseq.formats.instances.csplib import csplib_text
@@ -15,10 +18,14 @@ from satseq.formats.io.output import plain_ending, writing
 from satseq.formats.io.text import PathLike
 from satseq.formats.tables.delimited import csv_bytes
 from satseq.formats.tables.layout import order_rows
-from satseq.formats.tables.rules import rule_rows
+from satseq.formats.tables.notes import Notes
+from satseq.formats.tables.rule_layout import line_rows, rule_rows
+from satseq.formats.tables.selector_text import simplified
 from satseq.formats.tables.workbook import workbook_bytes
 from satseq.model import limits
 from satseq.model.instance import Instance, require_instance
+from satseq.model.rules import Rule
+from satseq.model.selectors import HasValue, OfType, leaves
 
 _TEXTS: dict[str, Callable[[Instance], str]] = {
     "json": lambda instance: dump_json(to_dict(instance)),
@@ -28,35 +35,46 @@ _TEXTS: dict[str, Callable[[Instance], str]] = {
 }
 FORMATS = (*_TEXTS, "csv", "xlsx")
 _BY_ENDING = {".txt": "csplib", ".dzn": "dzn", ".csv": "csv", ".xlsx": "xlsx"}
+# Other programs would take such a file for damaged if it held JSON.
+_FOREIGN = (
+    ".pdf .xls .xlsm .xlsb .ods .fods .numbers .tsv .html .htm .xml .doc .docx .odt .rtf .ppt .pptx .png .svg"
+    " .jpg .jpeg .gif .zip .parquet .sqlite .param .mzn .cnf .wcnf .opb .lp .mps"
+)
+
+
+def instance_format(path: PathLike, named: str | None) -> str:
+    ending = plain_ending(path)
+    if not named and ending in _FOREIGN.split():
+        cause = f"an instance cannot be written as {ending}, only as .json, .xlsx, .csv, .txt or .dzn"
+        raise InputError(cause, file=os.fspath(path))
+    format = named or _BY_ENDING.get(ending, "json")
+    require_choice("format", format, FORMATS)
+    return format
 
 
 def save(instance: Instance, path: PathLike, format: str | None = None) -> None:
     """The format is json, csplib, pycsp3, dzn, dzn-confs, csv or xlsx; by default the ending's, else json."""
     require_instance(instance)
-    format = format or _BY_ENDING.get(plain_ending(path), "json")
-    require_choice("format", format, FORMATS)
+    format = instance_format(path, format)
     data = _TEXTS[format](instance).encode() if format in _TEXTS else _table_bytes(instance, format)
     with writing(path) as stream:
         stream.write(data)
 
 
 def _table_bytes(instance: Instance, format: str) -> bytes:
-    if instance.history or instance.ends != "free":
-        raise InputError(
-            f"{format} cannot hold {'a history' if instance.history else 'bounded ends'}; JSON can"
-        )
+    has_history = any(line.history for line in instance.assembly_lines)
+    if has_history or instance.ends != "free":
+        raise InputError(f"{format} cannot hold {'a history' if has_history else 'bounded ends'}; JSON can")
     limits.require_within(
         (len(instance.cars) or len(instance.types)) * len(instance.options), limits.CELLS, "cells"
     )
-    order, rules = list(order_rows(instance)), rule_rows(instance.rules)
-    data = (
-        csv_bytes([*order, [], *rules])
-        if format == "csv"
-        else workbook_bytes({"order": order, "rules": rules})
-    )
+    sheets = {"order": list(order_rows(instance)), "rules": rule_rows(instance.rules)}
+    sheets |= {"lines": line_rows(instance.lines)} if instance.lines else {}
+    stacked = [row for rows in sheets.values() for row in (*rows, [])][:-1]
+    data = csv_bytes(stacked) if format == "csv" else workbook_bytes(sheets)
     # Names can clash with the table's own words in more ways than are worth listing: read it back instead.
     try:
-        same = _meaning(parse_instance(data)) == _meaning(instance)
+        same = _meaning(parse_instance(data, notes=Notes(quiet=True))) == _meaning(instance)
     except InputError:
         same = False
     if not same:
@@ -65,13 +83,25 @@ def _table_bytes(instance: Instance, format: str) -> bytes:
 
 
 def _meaning(instance: Instance) -> object:
-    ruled = {name for rule in instance.rules for name in rule.option_names()}
-    attributes = sorted({rule.attribute for rule in instance.rules if hasattr(rule, "attribute")})
-    banned = {getattr(rule, "type", None) for rule in instance.rules}
+    """The rules and lines, and the cars as far as those can tell them apart."""
+    rules = instance.all_rules
+    ruled = {name for rule in rules for name in rule.option_names()}
+    attributes = sorted({name for rule in rules for name in rule.attribute_names()})
+    selectors = [leaf for rule in rules for each in rule.selectors() for leaf in leaves(each)]
+    named = {leaf.name for leaf in selectors if isinstance(leaf, OfType)}
+    # Where an empty value counts for a rule, it is not the same as none.
+    telling = {getattr(rule, "each", None) for rule in rules}
+    telling |= {leaf.attribute for leaf in selectors if isinstance(leaf, HasValue) and "" in leaf.values}
     cars: Counter[object] = Counter()
     for each in instance.types:
-        values = tuple(each.attributes[name] for name in attributes)
-        cars[frozenset(ruled.intersection(each.options)), values, each.name in banned and each.name] += (
+        values = tuple(each.attributes.get(name, None if name in telling else "") for name in attributes)
+        cars[frozenset(ruled.intersection(each.options)), values, each.name in named and each.name] += (
             each.count
         )
-    return instance.rules, +cars
+    return list(map(_plainest, rules)), [(line.name, line.cars) for line in instance.lines], +cars
+
+
+def _plainest(rule: Rule) -> Rule:
+    own = ((key, getattr(rule, key)) for key in rule.selector_fields)
+    plain: dict[str, Any] = {key: simplified(selector) for key, selector in own if selector}
+    return replace(rule, **plain)

@@ -114,6 +114,12 @@ def _unmarked(data: bytes) -> str:
     return "utf-8"
 
 
+def refuse_markup(text: str) -> None:
+    """Some programs export a web page and call it .xls."""
+    if re.match(r"\s*(<(!doctype|html|table|head|meta|\?xml)\b|MIME-Version:)", text[:1000], re.I):
+        raise InputError("this is a web page or XML, whatever its name; give the table as xlsx or CSV")
+
+
 def printable(text: str) -> str:
     """A user's text on one line, with nothing in it that a terminal would obey."""
     return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

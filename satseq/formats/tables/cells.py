@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -51,9 +52,21 @@ class Table:
 
     def column(self, keys: Iterable[str]) -> int | None:
         """The column of the first of these keys that the header has."""
-        own = [key_of(name).replace(" ", "") for name in self.names]
-        wanted = (key.replace(" ", "") for key in keys)
-        return next((own.index(key) for key in wanted if key in own), None)
+        own, wanted = self._index[2], (key.replace(" ", "") for key in keys)
+        return next((own[key] for key in wanted if key in own), None)
+
+    def named(self, name: str) -> int | None:
+        """The column of exactly this name, or else of this name in another spelling."""
+        exact, keys, squeezed = self._index
+        if name in exact:
+            return exact[name]
+        return keys.get(key := key_of(name), squeezed.get(key.replace(" ", "")))
+
+    @cached_property
+    def _index(self) -> tuple[dict[str, int], dict[str, int], dict[str, int]]:
+        exact = {name: at for at, name in reversed(list(enumerate(self.names)))}
+        keys = {key_of(name): at for name, at in exact.items()}
+        return exact, keys, {key.replace(" ", ""): at for key, at in keys.items()}
 
     def where(self, row: Row, column: int) -> str:
         return f"{row.place}, column {brief(self.names[column])}"
@@ -73,8 +86,11 @@ def key_of(name: str) -> str:
     return unicodedata.normalize("NFC", re.sub(r"[\s_\u200b\ufeff]+", " ", name).strip().casefold())
 
 
-def table_of(rows: Sequence[Row], keys: Collection[str]) -> Table:
-    """A title above the header is passed over, and so are ruled lines and the header's repeats."""
+def table_of(rows: Sequence[Row], keys: Collection[str], annotated: bool = False) -> Table:
+    """A title above the header is passed over, and so are ruled lines and the header's repeats.
+
+    An `annotated` table may have notes beside its columns.
+    """
     rows = filled_rows(rows)
     if not rows:
         raise InputError("the table is empty")
@@ -84,12 +100,14 @@ def table_of(rows: Sequence[Row], keys: Collection[str]) -> Table:
     names = [" ".join(cell.split()) for cell in _own_cells(header)]
     while not names[-1]:
         names.pop()
+    body = _without_repeats(rows[at + 1 :], header, rows[:at])
+    if annotated:
+        return Table(header, names, body)
     seen = set()
     for name in filter(None, map(key_of, names)):
         if name in seen:
             raise InputError(f"the column {brief(name)} is there twice", header.place)
         seen.add(name)
-    body = _without_repeats(rows[at + 1 :], header, rows[:at])
     for row in body:
         if len(row.cells) > len(names) and any(_own_cells(row)[len(names) :]):
             raise InputError(f"more cells than the {len(names)} columns of the header", row.place)

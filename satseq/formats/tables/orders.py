@@ -1,229 +1,177 @@
 """An order list: a row per car with an identifier, or per type with a count, and a column per option."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 
 from satseq.errors import InputError, brief, located
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
-from satseq.model import limits
-from satseq.model.instance import Car, CarType, Instance
-from satseq.model.names import distinct
-from satseq.model.rules import Change, Rule, Run
-
-_IDS = (
-    "id",
-    "ident",
-    "identifier",
-    "vin",
-    "car id",
-    "car",
-    "order id",
-    "order no",
-    "order number",
-    "order",
-    "serial",
-    "vehicle",
+from satseq.formats.tables.names import Names
+from satseq.formats.tables.notes import Notes, counted, some
+from satseq.formats.tables.odd_rows import cars_only, doubt_hidden
+from satseq.formats.tables.order_types import per_car, per_type
+from satseq.formats.tables.reading import Reading
+from satseq.formats.tables.roles import (
+    ORDER_KEYS,
+    Roles,
+    distinct_column,
+    doubt_count,
+    doubt_identifier,
+    named_roles,
 )
-_COUNTS = ("count", "quantity", "qty", "demand", "cars")
-_TYPES = ("type", "name", "model", "variant", "class")
-ORDER_KEYS = frozenset((*_IDS, *_COUNTS, *_TYPES))
-_TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
+from satseq.formats.tables.statements import Stated, Statements
+from satseq.formats.tables.traits import Traits
+from satseq.formats.tables.values import holds_flags
+from satseq.formats.tables.where import selected_rows
+from satseq.model.instance import Instance
+from satseq.model.selectors import HasValue, leaves
 
-Signature = tuple[tuple[str, ...], tuple[str, ...]]  # a car's options, and the values of its attributes
-
-
-def order_table(rows: Sequence[Row]) -> Table:
-    table = table_of(rows, ORDER_KEYS)
-    if len(table.names) < 2 and table.column((*_IDS, *_COUNTS)) is None:
-        formats = "satseq's JSON, CSPLib, MiniZinc, PyCSP3, or an order list in CSV or xlsx"
-        raise InputError(f"the format is not recognised; expected {formats}", table.header.place)
-    if all(flag_of(name) is not None for name in table.names[1:]) and table.column(ORDER_KEYS) is None:
-        raise InputError("expected a header that names the columns", table.header.place)
-    return table
+_FORMATS = "satseq's JSON, CSPLib, MiniZinc, Essence, PyCSP3, CPMpy, or an order list in CSV or a workbook"
 
 
-def read_order(table: Table, rules: Sequence[Rule]) -> Instance:
-    """The options are the columns that rules name, and any other that holds nothing but yes and no."""
-    count_at, type_at = table.column(_COUNTS), table.column(_TYPES)
-    table = _without_totals(table, count_at)
-    if count_at is None:
-        _refuse_notes(table)
-    ruled = {name for rule in rules for name in rule.option_names()}
-    attributes = list(dict.fromkeys(rule.attribute for rule in rules if isinstance(rule, Change | Run)))
-    id_at = table.column(_IDS)
-    options = {
-        name: column
-        for column, name in enumerate(table.names)
-        if name in ruled
-        or (
-            name
-            and name not in attributes
-            and column not in (count_at, type_at, id_at)
-            and _holds_flags(table, column)
-        )
-    }
-    if not options and (count_at, type_at, id_at) == (None, None, None):
-        raise InputError(
-            "not an order list: no column is an id, a type, a count or an option", table.header.place
-        )
-    if id_at is None:
-        free = (
-            at
-            for at, name in enumerate(table.names)
-            if name not in (*options, *attributes) and at not in (count_at, type_at)
-        )
-        id_at = next(
-            (at for at in free if len({row.cell(at) for row in table.rows} - {""}) == len(table.rows)), None
-        )
-    signatures = _signatures(table, options, [table.names.index(name) for name in attributes])
-    if count_at is None:
-        types, cars = _per_car(table, signatures, attributes, id_at, type_at)
-        return Instance(list(options), types, rules, cars=cars)
-    name_at = type_at if type_at is not None and (id_at is None or _all_differ(table, type_at)) else id_at
-    return Instance(list(options), _per_type(table, signatures, attributes, count_at, name_at), rules)
+@dataclass(frozen=True)
+class Order:
+    """An instance, with what it takes to see other cars as its rules do."""
+
+    instance: Instance
+    traits: Traits
+    id_column: str | None = None
+    is_numbered: bool = False  # its cars go by their row numbers
 
 
-def _all_differ(table: Table, column: int) -> bool:
-    return len({row.cell(column) for row in table.rows}) == len(table.rows)
+def read_order(
+    rows: Sequence[Row], statements: Statements, reading: Reading, plans: Sequence[Table], notes: Notes
+) -> Order:
+    """`plans` describe earlier cars, whose values the rules may name too."""
+    chosen = filter(None, (reading.count_column, reading.id_column, reading.type_column))
+    whole = table_of(rows, ORDER_KEYS | set(map(key_of, chosen)))
+    roles = named_roles(whole, reading)
+    _require_header(whole, roles, bool(statements))
+    whole = cars_only(whole, roles.count_at, reading, notes)
+    whole.require_saved([at for at in roles if at is not None])
+    table = _selected(whole, roles, reading, notes)
+    doubt_hidden(table.rows, "planned", reading, notes)
+    counts = [1 if roles.count_at is None else _count(table, row, roles.count_at) for row in table.rows]
+
+    names = _names([table, whole, *plans], roles, notes)
+    stated = statements.read(names, counts)
+    traits = _with_plain_options(Traits.of(stated.all_rules, names), table, roles)
+    if not traits.options and not traits.attributes and roles == (None, None, None):
+        cause = "not an order list: no column is an id, a type, a count or an option"
+        raise InputError(f"{cause}; name one with --id-column or --count-column", table.header.place)
+    roles = _with_identifier([whole, table], roles, traits, stated, reading)
+
+    signatures = traits.signatures(table)
+    if roles.count_at is None:
+        types, cars, names.types = per_car(table, signatures, roles, names)
+    else:
+        (types, names.types), cars = per_type(table, signatures, counts, roles, reading), []
+    names.length = sum(counts)
+    stated = statements.read(names, counts) if names.wants_types else stated
+    notes.read.insert(0, _account(table, roles, traits, sum(counts)))
+    instance = Instance(traits.options, types, stated.rules, cars=cars, lines=stated.lines)
+    id_column = None if roles.id_at is None or not cars else table.names[roles.id_at]
+    return Order(instance, traits, id_column, is_numbered=bool(cars) and id_column is None)
 
 
-def _without_totals(table: Table, count_at: int | None) -> Table:
-    if (
-        not table.rows
-        or key_of(next(cell for cell in table.rows[-1].cells if cell.strip())).rstrip(":") not in _TOTALS
+def _require_header(table: Table, roles: Roles, has_rules: bool) -> None:
+    if len(table.names) < 2 and roles[:2] == (None, None) and not has_rules:
+        raise InputError(f"the format is not recognised; expected {_FORMATS}", table.header.place)
+    if roles == (None, None, None) and all(
+        flag_of(name) is not None for name in table.names[1:] or table.names
     ):
+        raise InputError("expected a header that names the columns", table.header.place)
+
+
+def _names(tables: list[Table], roles: Roles, notes: Notes) -> Names:
+    names = Names(lambda: tables, notes)
+    names.type_column = "" if roles.type_at is None else key_of(tables[0].names[roles.type_at])
+    return names
+
+
+def _selected(table: Table, roles: Roles, reading: Reading, notes: Notes) -> Table:
+    if not reading.where:
         return table
-    *rows, last = table.rows
-    if count_at is not None and last.cell(count_at):
-        total = sum(_count(table, row, count_at) for row in rows)
-        if _count(table, last, count_at) != total:
-            raise InputError(f"the counts above add up to {total}", table.where(last, count_at))
+    types = [""] * len(table.rows) if roles.type_at is None else table.cells(roles.type_at)
+    names = _names([table], roles, notes)
+    models = [cell and names.spelling(table.names[roles.type_at or 0], cell) for cell in types]
+    rows = list(compress(table.rows, selected_rows(reading.texts("where"), names, models)))
+    notes.left_out.append(f"{counted(len(table.rows) - len(rows), 'row')} (--where)")
     return replace(table, rows=rows)
-
-
-def _refuse_notes(table: Table) -> None:
-    """A lone cell could be a plain car's id, unless the other rows show that it is not like them."""
-    lone = next((row for row in reversed(table.rows) if row.filled == 1), None)
-    full = [row for row in table.rows if row.filled > 1]
-    if lone is None or len(full) < 3:
-        return
-    for column in range(len(table.names)):
-        cells = {row.cell(column) for row in full}
-        if lone.cell(column):  # a sentence below ids that are single words
-            odd = lone is table.rows[-1] and lone.cell(column).count(" ") > 1 and " " not in "".join(cells)
-        else:  # a cell that the others all have, or all fill with a yes or a no
-            odd = len(lone.cells) <= column < min(len(row.cells) for row in full) and lone.in_text
-            odd |= "" not in cells and False in map(flag_of, cells)
-        if odd:
-            raise InputError(
-                "the row has one cell only: complete it if it is a car, or remove it", lone.place
-            )
 
 
 def _count(table: Table, row: Row, column: int) -> int:
     with located(table.where(row, column)):
+        if column in row.from_above:
+            raise InputError("the count is merged over several rows; give each row its own")
         if (count := number_of(row.cell(column))) < 0:
             raise InputError(f"a count cannot be negative, found {count}")
         return count
 
 
-def _holds_flags(table: Table, column: int) -> bool:
-    flags = {flag_of(cell) for cell in {row.cell(column) for row in table.rows}}
-    return None not in flags and any(row.cell(column) for row in table.rows)
-
-
-def _signatures(table: Table, options: dict[str, int], attributes: Sequence[int]) -> list[Signature]:
-    held: list[list[str]] = [[] for _ in table.rows]
-    for name, column in options.items():
-        cells = [row.cell(column) for row in table.rows]
-        flags = {cell: flag_of(cell) for cell in set(cells)}
-        spells_no = any(cell and flag is False for cell, flag in flags.items())
-        for row, cell, own in zip(table.rows, cells, held, strict=True):
-            if flags[cell]:
-                own.append(name)
-            elif flags[cell] is None:
-                raise InputError(
-                    f"expected 1/0, x/blank, yes/no or true/false, found {brief(cell)}",
-                    table.where(row, column),
-                )
-            elif spells_no and len(row.cells) <= column and row.in_text:
-                raise InputError("the row is cut short", table.where(row, column))
-    return [
-        (tuple(own), tuple(row.cell(at) for at in attributes))
-        for own, row in zip(held, table.rows, strict=True)
+def _with_plain_options(traits: Traits, table: Table, roles: Roles) -> Traits:
+    """The options are those that rules name, and any other column that holds nothing but yes and no."""
+    ruled, used = set(traits.options), {table.named(traits.column_of(name)) for name in traits.attributes}
+    unsaved = {at for row in table.rows for at in row.unsaved}
+    options = [
+        name
+        for at, name in enumerate(map(traits.names.as_ruled, table.names))
+        if name in ruled or (name and at not in (*used, *roles, *unsaved) and holds_flags(table.cells(at)))
     ]
+    for at in sorted(unsaved - used - {table.named(traits.column_of(name)) for name in ruled}):
+        cause = f"the formulas in {brief(table.names[at])} have no saved results, and read as 0"
+        traits.names.notes.doubt(f"{cause}; open and save the workbook in a spreadsheet", table.header.place)
+    return replace(traits, options=[*options, *traits.names.codes])
 
 
-def _described(signature: Signature) -> str:
-    options, values = signature
-    return " ".join(filter(None, ["+".join(sorted(options)) or "base", *values]))
-
-
-def _columns(table: Table, left_out: int | None = None) -> Iterator[dict[str, str]]:
-    """Each row's cells as written, under the header as written."""
-    kept = [(at, table.header.cell(at)) for at, name in enumerate(table.names) if name and at != left_out]
-    return ({name: row.cells[at] if at < len(row.cells) else "" for at, name in kept} for row in table.rows)
-
-
-def _labels(table: Table, column: int, what: str) -> list[str]:
-    first: dict[str, str] = {}
-    for row in table.rows:
-        label = row.cell(column)
-        if not label:
-            raise InputError(f"the {what} is missing", table.where(row, column))
-        if first.setdefault(label, row.place) != row.place:
-            raise InputError(f"the {what} {brief(label)} is also in {first[label]}", table.where(row, column))
-    return list(first)
-
-
-def _per_type(
-    table: Table, signatures: list[Signature], attributes: list[str], count_at: int, name_at: int | None
-) -> list[CarType]:
-    limits.require_within(len(table.rows), limits.TYPES, "types")
-    names = distinct(map(_described, signatures)) if name_at is None else _labels(table, name_at, "name")
-    return [
-        CarType(
-            name,
-            _count(table, row, count_at),
-            options,
-            dict(zip(attributes, values, strict=True)),
-            columns,
-        )
-        for name, row, columns, (options, values) in zip(
-            names, table.rows, _columns(table, count_at), signatures, strict=True
-        )
-    ]
-
-
-def _per_car(
-    table: Table, signatures: list[Signature], attributes: list[str], id_at: int | None, type_at: int | None
-) -> tuple[list[CarType], list[Car]]:
-    """A type is named by the user's type column where that tells the options, and else by its options."""
-    limits.require_within(len(table.rows), limits.CARS, "cars")
-    if id_at is None and type_at is not None and _all_differ(table, type_at):
-        id_at = type_at
-    ids = (
-        [str(number + 1) for number in range(len(table.rows))]
-        if id_at is None
-        else _labels(table, id_at, "id")
+def _with_identifier(
+    tables: list[Table], roles: Roles, traits: Traits, stated: Stated, reading: Reading
+) -> Roles:
+    """Without a header that says so, it is the first column of distinct values that has no other job."""
+    table, notes = tables[-1], traits.names.notes
+    selecting = {
+        leaf.attribute
+        for rule in stated.all_rules
+        for each in rule.selectors()
+        for leaf in leaves(each)
+        if isinstance(leaf, HasValue)
+    }
+    used = {
+        table.named(traits.column_of(name))
+        for name in (*traits.options, *traits.attributes)
+        if name not in selecting
+    }
+    free = [at for at in range(len(table.names)) if at not in (*used, *roles)]
+    is_named = (
+        roles.count_at is not None
+        and roles.type_at is not None
+        and distinct_column(table, [roles.type_at]) is not None
     )
-    models = [row.cell(type_at) if type_at is not None else "" for row in table.rows]
-    kinds = list(zip(models, signatures, strict=True))
-    counts = Counter(kinds)
-    limits.require_within(len(counts), limits.TYPES, "types")
-    variants = Counter(model for model, _ in counts)
-    labels = (
-        model if model and variants[model] == 1 else f"{model} {_described(signature)}".strip()
-        for model, signature in counts
-    )
-    name_of = dict(zip(counts, distinct(labels), strict=True))
-    types = [
-        CarType(name_of[model, (options, values)], count, options, dict(zip(attributes, values, strict=True)))
-        for (model, (options, values)), count in counts.items()
+    if roles.id_at is None and reading.id_column is None and not is_named:
+        found = (at for each in tables if (at := distinct_column(each, free)) is not None)
+        roles = roles._replace(id_at=next(found, None))
+        if roles.count_at is None:
+            if roles.id_at is None and roles.type_at is not None:
+                roles = roles._replace(id_at=distinct_column(table, [roles.type_at]))
+            doubt_identifier(table, free, roles.id_at, notes)
+    if roles.count_at is None and reading.count_column is None:
+        doubt_count(
+            table,
+            [
+                at
+                for at in free
+                if table.names[at] and traits.names.as_ruled(table.names[at]) not in selecting
+            ],
+            roles.id_at,
+            notes,
+        )
+    return roles
+
+
+def _account(table: Table, roles: Roles, traits: Traits, cars: int) -> str:
+    columns = [
+        f"{role} {brief(table.names[at])}" if at is not None else f"no {role} column"
+        for role, at in zip(("count", "identifier", "type"), roles, strict=True)
     ]
-    cars = [
-        Car(car_id, name_of[kind], columns)
-        for car_id, kind, columns in zip(ids, kinds, _columns(table), strict=True)
-    ]
-    return types, cars
+    options = f"options {some(map(brief, traits.options), 8)}" if traits.options else "no options"
+    return f"{counted(cars, 'car')} in {counted(len(table.rows), 'row')}; {', '.join(columns)}; {options}"

@@ -1,56 +1,125 @@
-"""Find the order and the rules among a file's sheets. A CSV file is one sheet."""
+"""Find the order, and the tables of rules, lines and days, among a file's sheets. A CSV file is one sheet."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+import re
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from satseq.errors import InputError, unknown
+from satseq.formats.io.text import decode_text
 from satseq.formats.tables.cells import Row, key_of
-from satseq.formats.tables.orders import ORDER_KEYS, order_table, read_order
-from satseq.formats.tables.rules import Names, is_rules_header, read_rules
-from satseq.model.instance import Instance
-from satseq.model.rules import Rule
+from satseq.formats.tables.delimited import read_rows
+from satseq.formats.tables.roles import ORDER_KEYS
+from satseq.formats.tables.rules import KEY_NAMED
+from satseq.formats.tables.workbook import is_workbook, read_sheets
 
 Sheets = Mapping[str, list[Row]]
-MoreRules = Callable[[Names], list[Rule]]
+
+_NOTES = {
+    word + plural: "note" for word in ("note", "comment", "remark", "description") for plural in ("", "s")
+}
+COLUMNS = {
+    "rules": KEY_NAMED | _NOTES,
+    "lines": {"line": "line", "name": "line", "cars": "cars", "builds": "builds"} | _NOTES,
+    "days": {"date": "date", "day": "date", "cars": "cars"} | _NOTES,
+}
+# An order may have a column "option" beside one of these, and still be no rule table.
+_COMMON_WORDS = {
+    "note",
+    "type",
+    "line",
+    "from",
+    "to",
+    "load",
+    "each",
+    "costs",
+    "earliest",
+    "latest",
+    "measure",
+}
 
 
-class _Parts(NamedTuple):
-    above: list[Row]  # an order, a title, notes, or nothing
-    rules: list[Row]
+class Block(NamedTuple):
+    """A table beside the order: `what` is rules, lines or days."""
+
+    what: str
+    rows: list[Row]
+    file: str | None = None
 
 
-def instance_in(sheets: Sheets, wanted: str | None, more_rules: MoreRules) -> Instance:
-    """Rules come from every sheet, except from below an order that is not the chosen one."""
-    parts = {title: _split(title, rows) for title, rows in sheets.items()}
-    orders = [title for title, part in parts.items() if _has_order_keys(part.above)]
-    orders = orders or [title for title, part in parts.items() if any(row.filled for row in part.above)]
-    chosen = _chosen(orders, wanted)
-    table = order_table(parts[chosen].above)
-    names = Names(table.names)
-    tables = [
-        part.rules for title, part in parts.items() if title == chosen or not _has_order_keys(part.above)
+def sheets_of(data: bytes, encoding: str | None = None) -> Sheets:
+    return read_sheets(data) if is_workbook(data) else {"": read_rows(decode_text(data, encoding))}
+
+
+def order_and_blocks(sheets: Sheets, wanted: str | None) -> tuple[list[Row], list[Block]]:
+    """Blocks come from every sheet, except from below an order that is not the chosen one."""
+    parts = {title: _split(title, rows, len(sheets) == 1) for title, rows in sheets.items()}
+    keyed = [title for title, (above, _) in parts.items() if _has_order_keys(above)]
+    filled = [title for title, (above, _) in parts.items() if any(row.filled for row in above)]
+    tables = [title for title in filled if sum(row.filled > 1 for row in parts[title][0][:100]) > 1]
+    chosen = _chosen(filled if wanted in filled else keyed or tables or filled, wanted)
+    blocks = [
+        block for title, (_, own) in parts.items() if title == chosen or title not in keyed for block in own
     ]
-    rules = [rule for rows in tables if rows for rule in read_rules(rows, names)] + more_rules(names)
-    return read_order(replace(table, names=list(map(names.as_ruled, table.names))), rules)
+    return parts[chosen][0], blocks
 
 
-def rules_in(sheets: Sheets, names: Names) -> list[Rule]:
-    """With no header of a rule table anywhere, reading the first sheet says what is wrong with it."""
-    tables = [rules for title, rows in sheets.items() if (rules := _split(title, rows).rules)]
-    return [rule for rows in tables or [next(iter(sheets.values()), [])] for rule in read_rules(rows, names)]
+def blocks_in(sheets: Sheets, file: str) -> list[Block]:
+    """With no known header anywhere, reading the first sheet as rules says what is wrong with it."""
+    blocks = [block for title, rows in sheets.items() for block in _split(title, rows, False)[1]]
+    return [
+        block._replace(file=file) for block in blocks or [Block("rules", next(iter(sheets.values()), []))]
+    ]
 
 
-def _split(title: str, rows: list[Row]) -> _Parts:
-    first = next((at for at, row in enumerate(rows) if is_rules_header(row)), None)
-    if first is None:
-        return _Parts([], rows) if key_of(title) == "rules" else _Parts(rows, [])
-    above = rows[:first]
-    while above and not above[-1].filled:
-        above.pop()
-    if len(above) > 1 and above[-1].filled == 1 and not above[-2].filled:
-        above.pop()  # the rules' title, set off by a blank row
-    return _Parts(above, rows[first:])
+def _header_of(row: Row, title: str) -> str | None:
+    if not re.search("option|attribute|kind|rule|each|load|selector|cars", "".join(row.cells), re.I):
+        return None
+    keys = set(filter(None, map(key_of, row.cells)))
+    for what, first in (("lines", "line"), ("days", "date")):
+        is_named = "name" not in keys or "builds" in keys or key_of(title) == what
+        if (
+            is_named
+            and {first, "cars"} <= (own := {COLUMNS[what].get(key) for key in keys})
+            and None not in own
+        ):
+            return what
+    known = {COLUMNS["rules"].get(key) for key in keys}
+    if (
+        keys & {"option", "attribute"}
+        and len(known - {None, *_COMMON_WORDS}) > 1
+        and not keys & {"id", "count"}
+    ):
+        return "rules"
+    names_rule = known & {"kind", "each", "load"} or (known & {"option"} and known & {"earliest", "latest"})
+    return "rules" if names_rule and None not in known and len(known - {"note", "type"}) > 1 else None
+
+
+def _split(title: str, rows: list[Row], holds_order: bool) -> tuple[list[Row], list[Block]]:
+    """What stands above the first block, which is an order, a title, notes or nothing, and the blocks."""
+    headers = {at: what for at, row in enumerate(rows) if (what := _header_of(row, title))}
+    first = next(iter(headers), 0)
+    if (
+        holds_order
+        and headers.get(first, "rules") != "rules"
+        and sum(row.filled > 1 for row in rows[:first]) < 2
+    ):
+        del headers[first]  # an order of cars by line or by date
+    if not headers:
+        return ([], [Block("rules", rows)]) if key_of(title) == "rules" else (rows, [])
+    cuts = [0, *headers, len(rows)]
+    parts = [
+        _without_title(rows[start:stop]) if stop < len(rows) else rows[start:]
+        for start, stop in pairwise(cuts)
+    ]
+    return parts[0], [Block(what, part) for what, part in zip(headers.values(), parts[1:], strict=True)]
+
+
+def _without_title(rows: list[Row]) -> list[Row]:
+    """The next table's title is set off by a blank row."""
+    while rows and not rows[-1].filled:
+        rows.pop()
+    return rows[:-1] if len(rows) > 1 and rows[-1].filled == 1 and not rows[-2].filled else rows
 
 
 def _has_order_keys(rows: list[Row]) -> bool:

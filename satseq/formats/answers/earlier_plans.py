@@ -1,0 +1,152 @@
+"""An earlier plan's cars as today's rules see them, whether or not today's order has them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from satseq.errors import AnswerError, InputError, brief, located
+from satseq.formats.answers.plan_files import BARE, PlanFile
+from satseq.formats.answers.plan_tables import in_line_order, line_column
+from satseq.formats.io.text import printable
+from satseq.formats.tables.cells import Row, Table, key_of
+from satseq.formats.tables.notes import Notes, counted, some
+from satseq.formats.tables.orders import Order
+from satseq.formats.tables.reading import Reading
+from satseq.formats.tables.roles import named_roles
+from satseq.formats.tables.values import holds_flags
+from satseq.model.instance import Instance, PastCar
+
+
+@dataclass(frozen=True)
+class PlannedCar:
+    """`id` is None where the plan names only types, and `car` where nothing tells what the car is like.
+
+    `type` is its type in today's instance, if that has the car or the type. `position` counts on its line.
+    """
+
+    id: str | None
+    line: str | None
+    car: PastCar | None
+    type: str | None
+    position: int
+
+
+def planned_cars(plan: PlanFile, order: Order) -> list[PlannedCar]:
+    """By line, and then by position."""
+    lines = [line.name for line in order.instance.lines]
+    with located(file=plan.file):
+        try:
+            placed = in_line_order(plan.table.rows, plan.position_at, line_column(plan.table), lines)
+        except AnswerError as error:  # here a plan is input, not an answer to be judged
+            raise InputError(str(error)) from error
+        table = replace(plan.table, rows=[row for _, _, row in placed])
+        ids = _ids(table, order)
+        type_of = {car.id: car.type for car in order.instance.cars}
+        types = [
+            type_of.get(car_id or "", own) for car_id, own in zip(ids, _types(table, order), strict=True)
+        ]
+        cars = _past_cars(table, types, order)
+    return [
+        PlannedCar(car_id, line, car, name, position)
+        for (line, position, _), car_id, car, name in zip(placed, ids, cars, types, strict=True)
+    ]
+
+
+def going_on_from(plan: PlanFile, order: Order, notes: Notes) -> Instance:
+    """The instance with the plan's cars in place of any history that it had."""
+    instance, cars = order.instance, planned_cars(plan, order)
+    lacking = order.traits.lacking(plan.table)
+    if lacking and (order.is_numbered or any(each.car is None for each in cars)):
+        raise InputError(
+            f"it does not tell the {some(map(brief, lacking))} of its cars, which the rules ask for"
+            "; give a plan or an order list in CSV or xlsx with those columns",
+            file=plan.file,
+        )
+    if len(instance.lines) > 1 and cars[0].line is None:
+        raise InputError("the order has several lines, but this has no column 'line'", file=plan.file)
+    _doubt_history(plan, order, cars, notes)
+    notes.read.append(f"after {counted(len(cars), 'car')} of {plan.file}")
+
+    def history(name: str | None) -> list[PastCar]:
+        return [each.car for each in cars if each.car and each.line in (name, None)]
+
+    if not instance.lines:
+        return replace(instance, history=history(None))
+    return replace(instance, lines=[replace(line, history=history(line.name)) for line in instance.lines])
+
+
+def _doubt_history(plan: PlanFile, order: Order, cars: list[PlannedCar], notes: Notes) -> None:
+    ordered = set() if order.is_numbered else {car.id for car in order.instance.cars}
+    if again := [each.id for each in cars if each.id in ordered]:
+        notes.doubt(
+            f"{plan.file} has built {counted(len(again), 'car')} that the order lists again: {some(again)}"
+        )
+    column = None if order.instance.lines else line_column(plan.table)
+    is_own = column is None or order.traits.names.is_column(plan.table.names[column])
+    if not is_own and len(set(plan.table.cells(column or 0))) > 1:
+        notes.doubt(f"{plan.file} has several lines but the order has none, so all its cars are one history")
+
+
+def _past_cars(table: Table, types: list[str | None], order: Order) -> list[PastCar | None]:
+    """From the plan's own columns where it has all that the rules ask for, and else from today's types."""
+    traits, named = order.traits, order.instance.type_named
+    if traits.lacking(table) or BARE in table.names:
+        is_blind = not traits.lacking(table)  # the rules ask for nothing
+        return [
+            PastCar(named[name].options, named[name].attributes) if name else PastCar() if is_blind else None
+            for name in types
+        ]
+    ruled = set(traits.options)
+    columns = ((name, table.named(name)) for name in order.instance.options if name not in ruled)
+    plain = [name for name, at in columns if at is not None and holds_flags(table.cells(at))]
+    signatures = replace(traits, options=[*traits.options, *plain]).signatures(table, past=True)
+    return [PastCar(options, dict(pairs)) for options, pairs in signatures]
+
+
+def _spelled(labels: Iterable[str]) -> dict[str, str]:
+    """Each name, also as plain output and a table's cell spell it."""
+    return {spell(label).strip(): label for label in labels for spell in (printable, str)}
+
+
+def _ids(table: Table, order: Order) -> list[str | None]:
+    known = _spelled(car.id for car in order.instance.cars)
+    column = _id_column(table, order, known) if known else None
+    if column is None:
+        return [None] * len(table.rows)
+    # A spreadsheet that opens a CSV file drops leading zeros.
+    unpadded = {label.lstrip("0"): label for label in known.values() if label.isdigit()}
+    if len(unpadded) == len(order.instance.cars) and not any(cell[:1] == "0" for cell in table.cells(column)):
+        known = unpadded | known
+    first: dict[str, Row] = {}
+    for row in table.rows:
+        if (cell := row.cell(column)) and first.setdefault(cell, row) is not row:
+            raise InputError(f"the car {brief(cell)} is also in {first[cell].place}", row.place)
+    return [known.get(cell, cell) or None for cell in table.cells(column)]
+
+
+def _id_column(table: Table, order: Order, known: dict[str, str]) -> int | None:
+    """The order's own column of identifiers, or else the one that names most of its cars."""
+
+    def shared(at: int) -> int:
+        return len(known.keys() & set(table.cells(at)))
+
+    for name in filter(None, (order.id_column, "id")):
+        if (column := table.named(name)) is not None:
+            return column
+    if (column := table.named(BARE)) is not None:
+        cells = table.cells(column)
+        are_types = len(set(cells)) < len(cells) or set(cells) <= order.instance.type_named.keys()
+        return None if are_types and not shared(column) else column
+    if order.is_numbered:
+        return None
+    free = (at for at, name in enumerate(table.names) if not key_of(name).endswith(("position", "rank")))
+    column = max(free, key=shared, default=0)
+    return column if shared(column) else named_roles(table, Reading()).id_at
+
+
+def _types(table: Table, order: Order) -> list[str | None]:
+    """Names that satseq makes up for a list of cars may stand for other cars on another day."""
+    column = next((at for name in ("type", BARE) if (at := table.named(name)) is not None), None)
+    if column is None or any(car.columns for car in order.instance.cars):
+        return [None] * len(table.rows)
+    known = _spelled(order.instance.type_named)
+    return [known.get(cell) for cell in table.cells(column)]

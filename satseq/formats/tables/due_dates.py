@@ -1,0 +1,147 @@
+"""Dates as positions: by how many cars are built on each day, or by how many are due no later."""
+
+import datetime
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from satseq.errors import InputError, brief, located, unknown
+from satseq.formats.tables.names import Derived, Names
+from satseq.formats.tables.values import dates_of, fold, ranks_of, whole_or_none
+from satseq.model import limits
+from satseq.model.rules import PerType
+from satseq.model.selectors import AllOf, HasValue
+
+
+class Day(NamedTuple):
+    dates: str  # one, or a range
+    cars: int
+
+
+@dataclass
+class Calendar:
+    """`counts` has the cars of each row of the order."""
+
+    names: Names
+    counts: Sequence[int]
+    days: list[Day] = field(default_factory=list)
+    lines: Sequence[str] = ()
+
+    def line(self, name: str) -> str:
+        found = [line for line in self.lines if line == name] or [
+            line for line in self.lines if fold(line) == fold(name)
+        ]
+        if not found:
+            raise InputError(unknown("line", name, self.lines))
+        return found[0]
+
+    def bound(self, key: str, text: str) -> int | PerType:
+        """A rule's `earliest` or `latest`: a position, a date, or a column of either."""
+        names = self.names
+        if not names.is_column(text) and text[:1] in "-0123456789":
+            position = whole_or_none(text)
+            return (
+                int(self._positions(key, [text])[text])
+                if position is None or _is_date(position)
+                else position
+            )
+        column = names.column(text)
+        cells = list(filter(None, names.values(column).cells))
+        numbers = [
+            number for number in map(whole_or_none, cells) if number is not None and not _is_date(number)
+        ]
+        if 2 * len(numbers) >= len(cells):
+            return PerType(column)
+        with located(f"column {brief(column)}", join=": "):
+            return self._derived(column, key, self._positions(key, cells))
+
+    def _positions(self, key: str, cells: list[str]) -> dict[str, str]:
+        ends = [[part.strip() for part in day.dates.split("..", 1)] for day in self.days]
+        dates = dates_of([*cells, *(part for pair in ends for part in pair)])
+        if not self.days:
+            raise InputError(
+                "dates need the number of cars built on each, in a table with the columns date and cars"
+                "; or give --day 2026-12-21=60 for each; for earlier dates first, give --earlier-first"
+            )
+        built: dict[datetime.date, int] = {}
+        for day, pair in zip(self.days, ends, strict=True):
+            if "" in pair or dates[pair[0]] > dates[pair[-1]]:
+                raise InputError(f"expected days such as 2026-12-21..2026-12-24, found {brief(day.dates)}")
+            for offset in range((dates[pair[-1]] - dates[pair[0]]).days + 1):
+                built[dates[pair[0]] + datetime.timedelta(offset)] = day.cars
+        order = sorted(date for date, cars in built.items() if cars)
+        through = list(accumulate((built[date] for date in order), initial=0))
+        if not order:
+            raise InputError("no car is built on any of the days")
+        if key == "earliest":
+            return {cell: str(through[bisect_left(order, dates[cell])] + 1) for cell in cells}
+        if through[-1] < sum(self.counts) and not self.lines:
+            cause = f"the days hold {through[-1]} of the {sum(self.counts)} cars"
+            self.names.notes.doubt(f"{cause}, so cars that are due after {order[-1]} may stand anywhere")
+        if any(dates[cell] < order[0] for cell in self._ordered(cells)):
+            self.names.notes.doubt(
+                f"cars that are due before {order[0]}, the first day, are taken as due on it"
+            )
+        last = max(through[-1], sum(self.counts))
+        return {
+            cell: str(last if dates[cell] > max(built) else through[max(1, bisect_right(order, dates[cell]))])
+            for cell in cells
+        }
+
+    def _ordered(self, cells: list[str]) -> set[str]:
+        """Those that the order itself has, unlike an earlier plan."""
+        return set(cells).intersection(
+            cell.strip() for row in self.names.tables[0].rows for cell in row.cells
+        )
+
+    def _derived(self, column: str, what: str, positions: dict[str, str]) -> PerType:
+        name = f"{column} ({what} position)"
+        while self.names.is_column(name):
+            name += "'"
+        self.names.derived[name] = Derived(column, lambda cell: positions.get(cell, ""))
+        return PerType(name)
+
+    def earlier_first(self, values: dict[str, Any]) -> list[dict[str, Any]]:
+        """The rules that put smaller dates or numbers first, and empty cells last.
+
+        On one line, no car stands later than the number of cars that are due no later than it.
+        """
+        names, table = self.names, self.names.tables[0]
+        if "attribute" not in values:
+            raise InputError("the key 'attribute' is missing")
+        column = values.pop("attribute")
+        with located(f"column {brief(column)}", join=": "):
+            ranks = {**ranks_of(names.values(column).cells), "": float("inf")}
+        due: Counter[float] = Counter()
+        for cell, count in zip(table.cells(table.named(column) or 0), self.counts, strict=True):
+            due[ranks[cell]] += count
+        steps = sorted(due)
+        if not self.lines and not values.keys() & {"option", "from", "to"}:
+            through = list(accumulate((due[step] for step in steps), initial=0))
+            latest = {cell: through[bisect_right(steps, rank)] for cell, rank in ranks.items()}
+            own = {cell: str(position) for cell, position in latest.items() if position}
+            return [{**values, "kind": "place", "latest": self._derived(column, "sorted", own)}]
+        limits.require_within(len(steps) * len(ranks), limits.CELLS, "pairs of dates")
+        only = [values.pop("option")] if "option" in values else []
+
+        def cars(cells: list[str]) -> HasValue | AllOf:
+            having = HasValue(column, [names.spelling(column, cell) for cell in cells])
+            return AllOf([*only, having]) if only else having
+
+        own_ranks = {cell: ranks[cell] for cell in names.values(column).cells}
+        return [
+            {
+                **values,
+                "kind": "before",
+                "option": cars([cell for cell, rank in own_ranks.items() if rank == step]),
+                "then": cars([cell for cell, rank in own_ranks.items() if rank > step]),
+            }
+            for step in steps[:-1]
+        ]
+
+
+def _is_date(number: int) -> bool:
+    return 20_000_101 <= number <= 20_991_231

@@ -1,0 +1,108 @@
+"""An order list's rows as types and cars, and the names that they get."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from satseq.errors import InputError, brief
+from satseq.formats.tables.cells import Table, key_of
+from satseq.formats.tables.names import Names
+from satseq.formats.tables.reading import Reading
+from satseq.formats.tables.roles import Roles
+from satseq.formats.tables.traits import Signature
+from satseq.model import limits
+from satseq.model.instance import Car, CarType
+from satseq.model.names import distinct
+
+TypesOf = dict[str, list[str]]  # the types that each model of the type column, and each name, stands for
+
+
+def per_type(
+    table: Table, signatures: list[Signature], counts: Sequence[int], roles: Roles, reading: Reading
+) -> tuple[list[CarType], TypesOf]:
+    limits.require_within(len(table.rows), limits.TYPES, "types")
+    _, id_at, type_at = roles
+    models = [""] * len(table.rows) if type_at is None else table.cells(type_at)
+    is_distinct = len(set(models)) == len(models)
+    # A model may come in several rows, but a column called type or name promises one row each.
+    promises = type_at is not None and id_at is None and key_of(table.names[type_at]) in ("type", "name")
+    by_type = type_at is not None and (is_distinct or promises) and (id_at is None or not reading.id_column)
+    name_at = type_at if by_type else id_at
+    names = (
+        _named(list(zip(models, signatures, strict=True)))
+        if name_at is None
+        else _labels(table, name_at, "name", "--type-column" if by_type else "--id-column")
+    )
+    types = [
+        CarType(name, count, options, dict(pairs), columns)
+        for name, count, columns, (options, pairs) in zip(
+            names, counts, _columns(table, roles.count_at), signatures, strict=True
+        )
+    ]
+    return types, _types_of(models, names)
+
+
+def per_car(
+    table: Table, signatures: list[Signature], roles: Roles, names: Names
+) -> tuple[list[CarType], list[Car], TypesOf]:
+    limits.require_within(len(table.rows), limits.CARS, "cars")
+    _, id_at, type_at = roles
+    ids = (
+        [str(number + 1) for number in range(len(table.rows))]
+        if id_at is None
+        else _labels(table, id_at, "id", "--id-column")
+    )
+    models = [""] * len(table.rows) if type_at is None else table.cells(type_at)
+    if type_at is not None:
+        spelled = {model: names.spelling(table.names[type_at], model) for model in set(models)}
+        models = [spelled[model] for model in models]
+    kinds = list(zip(models, signatures, strict=True))
+    counts = Counter(kinds)
+    limits.require_within(len(counts), limits.TYPES, "types")
+    name_of = dict(zip(counts, _named(list(counts)), strict=True))
+    types = [
+        CarType(name_of[model, (options, pairs)], count, options, dict(pairs))
+        for (model, (options, pairs)), count in counts.items()
+    ]
+    cars = [
+        Car(car_id, name_of[kind], columns)
+        for car_id, kind, columns in zip(ids, kinds, _columns(table), strict=True)
+    ]
+    return types, cars, _types_of([model for model, _ in name_of], list(name_of.values()))
+
+
+def _named(kinds: list[tuple[str, Signature]]) -> list[str]:
+    """A type is named by the user's type column where that tells the options, and else by its options."""
+    variants = Counter(model for model, _ in kinds)
+    return distinct(
+        model
+        if model and variants[model] == 1
+        else " ".join(filter(None, [model, "+".join(sorted(options)) or "base", *dict(pairs).values()]))
+        for model, (options, pairs) in kinds
+    )
+
+
+def _types_of(models: list[str], names: list[str]) -> TypesOf:
+    types: TypesOf = {}
+    for model, name in zip(models, names, strict=True):
+        if model:
+            types.setdefault(model, []).append(name)
+    return types | {name: [name] for name in names if name not in types}
+
+
+def _columns(table: Table, left_out: int | None = None) -> Iterator[dict[str, str]]:
+    """Each row's cells as written, under the header as written."""
+    kept = [(at, table.header.cell(at)) for at, name in enumerate(table.names) if name and at != left_out]
+    return ({name: row.cells[at] if at < len(row.cells) else "" for at, name in kept} for row in table.rows)
+
+
+def _labels(table: Table, column: int, what: str, flag: str) -> list[str]:
+    first: dict[str, str] = {}
+    for row in table.rows:
+        label = row.cell(column)
+        if not label or first.setdefault(label, row.place) != row.place:
+            cause = (
+                f"the {what} {brief(label)} is also in {first[label]}" if label else f"the {what} is missing"
+            )
+            advice = f"correct it; or give --skip-rows {row.number}; or name another column with {flag}"
+            raise InputError(f"{cause}; {advice}", table.where(row, column))
+    return list(first)

@@ -1,0 +1,48 @@
+"""Rules and lines as the rows of their tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from satseq.formats.instances.native import rule_to_dict
+from satseq.formats.tables.layout import Cells
+from satseq.formats.tables.rules import KEYS, SELECTOR_KEYS
+from satseq.formats.tables.selector_text import quoted, selector_text
+from satseq.model.instance import Line
+from satseq.model.rules import Rule
+from satseq.model.selectors import as_selector
+
+_LAST = ("from", "to", "line", "measure", "penalty", "priority", "hard")
+
+
+def rule_rows(rules: Sequence[Rule]) -> list[Cells]:
+    """Ratios stand in two columns, where no spreadsheet sees a date."""
+    documents = [rule_to_dict(rule) for rule in rules]
+    used = {"kind", "option"}.union(*documents)
+    columns = [key for key in dict.fromkeys(("kind", "option", *KEYS)) if key in used and key not in _LAST]
+    columns += [key for key in _LAST if key in used]
+    return [
+        list(columns),
+        *([_cell(key, each[key]) if key in each else "" for key in columns] for each in documents),
+    ]
+
+
+def line_rows(lines: Sequence[Line]) -> list[Cells]:
+    rows: list[Cells] = [[line.name, line.cars, selector_text(line.builds or "")] for line in lines]
+    return [["line", "cars", "builds"], *rows]
+
+
+def _cell(key: str, value: Any) -> str | int:
+    if key in SELECTOR_KEYS:
+        return selector_text(as_selector(value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    if key == "weights":
+        return "; ".join(f"{quoted(name)}={weight}" for name, weight in value.items())
+    if key == "costs":
+        return "; ".join(
+            f"{quoted(old)}>{quoted(new)}={cost}" for old, row in value.items() for new, cost in row.items()
+        )
+    plain: str | int = value["attribute"] if isinstance(value, dict) else value
+    return plain

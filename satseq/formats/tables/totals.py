@@ -1,0 +1,129 @@
+"""Rows that sum or count the rows above them, in whatever language they say so."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
+
+from satseq.formats.tables.cells import Row, Table, key_of
+from satseq.formats.tables.values import flags_of, whole_or_none
+
+_NAMES = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
+_WORD = re.compile(r"\b(sub)?tota(l|ls|le|al|ux)\b|\bsum\b|summe\b|\bgesamt|ergebnis\b", re.I)
+_DIGIT = re.compile(r"\d")
+
+
+@dataclass
+class Totals:
+    worded: list[Row] = field(default_factory=list)  # they say so
+    shaped: list[Row] = field(default_factory=list)  # they add up, and no car looks like them
+    doubtful: list[Row] = field(default_factory=list)  # they add up, which may be chance
+    unmatched: Row | None = None  # the last row, if it says so without adding up
+
+
+class _Column:
+    def __init__(self, cells: list[str]) -> None:
+        self.cells = cells
+
+    def number(self, at: int) -> int | None:
+        return whole_or_none(self.cells[at])
+
+    @cached_property
+    def _flags(self) -> dict[str, bool | None]:
+        """Of the first cells, without the numbers that totals may have put among them."""
+        return flags_of([cell for cell in self.cells[:1000] if not cell.isdigit() or cell in ("0", "1")])
+
+    @cached_property
+    def holds_flags(self) -> bool:
+        first = [cell for cell in self.cells[:1000] if cell]
+        return None not in self._flags.values() and 2 * sum(cell in self._flags for cell in first) >= len(
+            first
+        )
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return not self.holds_flags and whole_or_none(next(filter(None, self.cells), "")) is not None
+
+    @cached_property
+    def is_expected(self) -> bool:
+        """Cars fill it. In a column of x and blank, an empty cell says no."""
+        only_marks = self.holds_flags and all(flag for cell, flag in self._flags.items() if cell)
+        return bool(self.cells[0]) and not only_marks and 2 * self.cells.count("") <= len(self.cells)
+
+    @cached_property
+    def _sums(self) -> list[int]:
+        numbers = {cell: whole_or_none(cell) for cell in set(self.cells)}
+        amounts = {
+            cell: int(self._flags.get(cell) is not False and cell != "") if number is None else number
+            for cell, number in numbers.items()
+        }
+        return list(accumulate((amounts[cell] for cell in self.cells), initial=0))
+
+    def tallies(self, at: int, spans: Sequence[Sequence[range]]) -> bool:
+        """The cell sums or counts one of these sets of rows."""
+        number = self.number(at)
+        return number is not None and any(
+            number == sum(self._sums[block.stop] - self._sums[block.start] for block in span)
+            or (number == sum(map(len, span)) and not self.holds_numbers)
+            for span in spans
+        )
+
+
+def totals_in(table: Table, count_at: int | None) -> Totals:
+    totals = Totals()
+    if len(table.rows) < 2:
+        return totals
+    columns = [_Column(table.cells(at)) for at in range(len(table.names))]
+    expected = [at for at, column in enumerate(columns) if column.is_expected]
+    blocks: list[range] = []  # the cars between the totals so far
+    start, last = 0, len(table.rows) - 1
+    has_ids = _DIGIT.search(_label(table.rows[0])) is not None
+    for at, row in enumerate(table.rows):
+        label = _label(row)
+        is_worded = _WORD.search(label) is not None
+        lacks = [column for column in expected if not columns[column].cells[at]]
+        if not is_worded and at < last and (not lacks or (has_ids and _DIGIT.search(label))):
+            continue
+        block = range(start, at)
+        spans = [[block], [*blocks[-1000:], block]] if at else [[range(1, last + 1)]] * is_worded
+        spans = [span for span in spans if sum(map(len, span)) > (0 if is_worded else 1)]
+        tallies = [column for column, own in enumerate(columns) if own.tallies(at, spans)]
+        # No car has a number among words, or one above 1 among flags.
+        is_foreign = any(
+            (columns[each].number(at) or 0) > columns[each].holds_flags and not columns[each].holds_numbers
+            for each in tallies
+            if each != count_at
+        )
+        adds_up = bool(tallies) if count_at is None else count_at in tallies
+        if is_worded and adds_up and (count_at is not None or is_foreign or lacks):
+            totals.worded.append(row)
+        elif at == last and key_of(label).rstrip(":") in _NAMES:
+            totals.worded.append(row)
+            totals.unmatched = row
+        elif (
+            not adds_up
+            or not _is_bare(row, tallies, columns)
+            or (has_ids and _DIGIT.search(label) and count_at is None)
+        ):
+            continue
+        elif is_foreign or len(lacks) > 1 or any(each == 0 or columns[each].holds_flags for each in lacks):
+            totals.shaped.append(row)
+        else:
+            if count_at is not None or any(columns[each].holds_numbers for each in tallies):
+                totals.doubtful.append(row)
+            continue
+        blocks.append(block)
+        start = at + 1
+    return totals
+
+
+def _label(row: Row) -> str:
+    return next(cell.strip() for cell in row.cells if cell.strip())
+
+
+def _is_bare(row: Row, tallies: list[int], columns: list[_Column]) -> bool:
+    """A label at most, and then numbers. A yes or a no describes a car."""
+    others = [at for at in range(len(columns)) if row.cell(at) and at not in (*tallies, *row.from_left)]
+    says_flag = any(columns[at].holds_flags and (whole_or_none(row.cell(at)) or 0) < 2 for at in others)
+    return not says_flag and sum(not re.fullmatch(r"[-+\d.,' \xa0]+", row.cell(at)) for at in others) <= 1
