@@ -172,7 +172,7 @@ def _with_one_header(top: list[Row]) -> list[Row]:
         )
         widest = sum(map(bool, names)) >= max(row.filled for row in top)
         if nested and widest and upper.filled > 1 and _is_words(upper) and _is_words(lower):
-            groups = accumulate(above, lambda left, own: own or left)
+            groups: Iterable[str] = accumulate(above, lambda left, own: own or left)
             names = [
                 f"{group} {name}" if name and names.count(name) > 1 else name
                 for group, name in zip(groups, names, strict=True)

@@ -36,7 +36,8 @@ class Grid:
 
     def _fill_merged(self) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
         """A merged cell's text holds for all that it covers, in the rows that have anything of their own."""
-        from_left, from_above = defaultdict(set), defaultdict(set)
+        from_left: dict[int, set[int]] = defaultdict(set)
+        from_above: dict[int, set[int]] = defaultdict(set)
         used = [any(cells) for cells in self.cells] if self.merged else []
         covered = 0
         for rows, columns in self.merged:

@@ -49,7 +49,7 @@ def grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
 
 def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
     sheet.reset_dimensions()  # some programs write wrong ones
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _hidden_rows(xml: bytes) -> Iterator[int]:
