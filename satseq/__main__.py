@@ -1,3 +1,22 @@
-from satseq.cli.main import main
+import sys
 
-main()
+_WITHOUT_SEARCH = "-h", "--help", "--engine", "--solver", "--encoding", "--count", "--total"
+
+
+def main() -> None:
+    """A command that will search starts its worker first, so that the two processes import side by side."""
+    flags = {word.partition("=")[0] for word in sys.argv[2:]}
+    if sys.argv[1:2] in (["solve"], ["optimize"]) and flags.isdisjoint(_WITHOUT_SEARCH):
+        from satseq.engines.search.starting import prestart
+
+        try:
+            prestart()
+        except KeyboardInterrupt:
+            raise SystemExit(130) from None
+    from satseq.cli.main import main as run
+
+    run()
+
+
+if __name__ == "__main__":
+    main()

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from encoders.prefix import Numbers
-from satseq.lowering.forms import Capacity, Reach
+from satseq.lowering.forms import Capacity, Count, Reach
 
 _ROUNDS = 4  # any number is sound; more seldom narrows the band
 
@@ -35,29 +35,31 @@ class Tally:
     corridor: int | None
 
 
-def capacity_growth(form: Capacity, length: int, counted_inside: bool) -> Growth:
+def capacity_growth(form: Capacity, counted_inside: bool) -> Growth:
     """For a form of one load value, on the count of its classes or of all the others."""
-    return _capacity_growth(
-        form.heaviest, form.window, form.limit, form.first, form.last, form.past, length, counted_inside
-    )
+    shape = form.window, form.limit, form.first, form.last, form.past
+    return _capacity_growth(form.heaviest, shape, form.start, form.stop, counted_inside)
 
 
 @lru_cache(maxsize=256)
 def _capacity_growth(
-    load: int,
-    window: int,
-    limit: int,
-    first: int,
-    last: int,
-    past: tuple[int, ...],
-    length: int,
-    inside: bool,
+    load: int, shape: tuple[int, int, int, int, tuple[int, ...]], offset: int, end: int, inside: bool
 ) -> Growth:
-    starts, stops, rooms = zip(*Capacity({}, window, limit, first, last, past).spans(length), strict=True)
+    spans = [
+        (offset + start, offset + stop, room)
+        for start, stop, room in Capacity({}, *shape, start=offset, stop=end).spans()
+    ]
+    starts, stops, rooms = zip(*spans, strict=True)
     if inside:
         return Growth(starts, stops, most=tuple(room // load for room in rooms))
-    sizes = zip(starts, stops, rooms, strict=True)
-    return Growth(starts, stops, least=tuple(stop - start - room // load for start, stop, room in sizes))
+    return Growth(starts, stops, least=tuple(stop - start - room // load for start, stop, room in spans))
+
+
+def count_growth(form: Count) -> Growth:
+    starts, stops, least, most = zip(*form.spans, strict=True)
+    return Growth(
+        tuple(form.start + at for at in starts), tuple(form.start + at for at in stops), least, most
+    )
 
 
 def reach_growths(form: Reach, length: int, total: int) -> list[Growth]:

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from cnf_out.formula import FALSE, Literals
+from encoders.prefix import PrefixCounter
 from encoders.weighted import weighted_at_most
 from satseq.compiler.line import Line
-from satseq.compiler.rules import reach_clauses
-from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Reach, Switch, level_weights
+from satseq.compiler.patterns import add_pattern, is_pattern
+from satseq.lowering.forms import Capacity, Count, Fixed, Form
+from satseq.lowering.measures import level_weights
 
 _UNARY_EXCESS = 6
 
@@ -17,57 +19,68 @@ _UNARY_EXCESS = 6
 def add_costs(line: Line, forms: Sequence[Form]) -> None:
     if not forms:
         return
-    formula = line.formula
     factors = level_weights(line.problem)
-    with formula.group("costs"):
+    with line.formula.group("costs"):
         for form in forms:
             weight = form.penalty * factors[form.level]
-            match form:
-                case Capacity():
-                    _add_excess(line, form, weight)
-                case Reach():
-                    clauses = reach_clauses(line, line.selected(form.members)[None], form.limit, form.since)
-                    clauses = clauses.reshape(-1, clauses.shape[-1])
-                    broken = formula.new_variables(len(clauses), 1)
-                    formula.add_rows(np.hstack([clauses, broken]))
-                    formula.add_soft(-broken, weight)
-                case Exclusion():
-                    formula.add_soft(-line.selected(form.members)[list(form.places)], weight)
-                case Switch():
-                    _add_switches(line, form, weight)
-                case Fixed():
-                    formula.add_soft(np.array([FALSE]), weight * form.amount)
+            if is_pattern(form):
+                add_pattern(line, form, weight)
+            elif isinstance(form, Capacity):
+                _add_windows(line, form, weight)
+            elif isinstance(form, Count):
+                (_add_prefixes if form.nested else _add_blocks)(line, form, weight)
+            elif isinstance(form, Fixed):
+                line.formula.add_soft(np.array([FALSE]), weight * form.amount)
 
 
-def _add_excess(line: Line, form: Capacity, weight: int) -> None:
-    """load - excess <= room in every window, with the excess in unary when it is small, else in binary."""
-    formula = line.formula
-    steps, step_weights = line.steps(form.loads)
+def _add_windows(line: Line, form: Capacity, weight: int) -> None:
+    steps, step_weights = line.steps(form)
     starts_of: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for start, stop, room in form.spans(line.problem.length):
+    for start, stop, room in form.spans():
         starts_of[stop - start, room].append(start)
     for (size, room), starts in starts_of.items():
-        most = min(size * form.heaviest, line.problem.total(form.loads)) - room
-        if most <= 0:
-            continue
-        units = [1] * most if most <= _UNARY_EXCESS else [2**bit for bit in range(most.bit_length())]
-        excess = formula.new_variables(len(starts), len(units))
-        if most <= _UNARY_EXCESS:
-            formula.add(-excess[:, 1:], excess[:, :-1])
+        worst = min(size * form.heaviest, line.problem.total(form.loads)) - room
         loads = steps[np.add.outer(starts, np.arange(size))].reshape(len(starts), -1)
-        weights = step_weights * size + [-unit for unit in units]
-        weighted_at_most(formula, np.hstack([loads, excess]), weights, room, line.encoding)
-        for column, unit in enumerate(units):
-            formula.add_soft(-excess[:, column], weight * unit)
+        _add_excess(line, form, loads, step_weights * size, room, worst, weight)
 
 
-def _add_switches(line: Line, form: Switch, weight: int) -> None:
-    def having(value: int) -> Literals:
-        return line.selected(frozenset(member for member, own in enumerate(form.values) if own == value))
+def _add_blocks(line: Line, form: Count, weight: int) -> None:
+    starts_of: dict[tuple[int, int, int], list[int]] = defaultdict(list)
+    for start, stop, least, most in form.spans:
+        starts_of[stop - start, least, most].append(start)
+    for (size, least, most), starts in starts_of.items():
+        rows = line.seen(form, form.members)[np.add.outer(starts, np.arange(size))]
+        _add_excess(line, form, rows, [1] * size, most, size - most, weight)
+        _add_excess(line, form, -rows, [1] * size, size - least, least, weight)
 
-    changed = line.formula.new_variables(line.problem.length - 1)
-    for value in sorted(set(form.values)):
-        line.formula.add(-having(value)[:-1], having(value)[1:], changed)
-    line.formula.add_soft(-changed, weight)
-    if form.previous is not None:
-        line.formula.add_soft(having(form.previous)[:1], weight)
+
+def _add_excess(
+    line: Line, form: Form, rows: Literals, loads: list[int], room: int, worst: int, weight: int
+) -> None:
+    """load - excess <= room in every row. The excess is one flag if counted, else unary or binary."""
+    if worst <= 0:
+        return
+    formula, unary = line.formula, worst <= _UNARY_EXCESS
+    units = (
+        [worst] if form.counted else [1] * worst if unary else [2**bit for bit in range(worst.bit_length())]
+    )
+    excess = formula.new_variables(len(rows), len(units))
+    if unary:
+        formula.add(-excess[:, 1:], excess[:, :-1])
+    weighted_at_most(
+        formula, np.hstack([rows, excess]), loads + [-unit for unit in units], room, line.encoding
+    )
+    for column, unit in enumerate(units):
+        formula.add_soft(-excess[:, column], weight * form.measured(unit))
+
+
+def _add_prefixes(line: Line, form: Count, weight: int) -> None:
+    """Each value of a prefix's counter above the span's bound, or missing below it, is one violation."""
+    places = np.arange(form.size + 1)
+    highest = np.minimum(places, line.problem.total(form.members))
+    counter = PrefixCounter(line.formula, line.seen(form, form.members)[None], 0 * places, highest)
+    stops, least, most = np.array([span[1:] for span in form.spans]).T
+    for off in range(1, 2 if form.counted else form.size + 1):
+        over, under = most + off <= highest[stops], least >= off
+        line.formula.add_soft(-counter.at_least(stops[over], most[over] + off), weight)
+        line.formula.add_soft(counter.at_least(stops[under], least[under] + 1 - off), weight)

@@ -9,10 +9,10 @@ import numpy as np
 from cnf_out.formula import Literals
 from encoders.cardinality import at_least, at_most
 from encoders.prefix import PrefixCounter
-from satseq.compiler.bands import Growth, Tally, band, capacity_growth, reach_growths
+from satseq.compiler.bands import Growth, Tally, band, capacity_growth, count_growth, reach_growths
 from satseq.compiler.line import Line
 from satseq.compiler.settings import Settings
-from satseq.lowering.forms import Capacity, Form, Problem, Reach
+from satseq.lowering.forms import Capacity, Count, Form, Problem, Reach
 
 # Unary counters grow with the square of the line. Each of the two passes spends at most this many variables.
 _COUNTER_BUDGET = 600_000
@@ -71,10 +71,24 @@ def add_option_counters(line: Line, planned: dict[Tally, CountedSets]) -> None:
             _count(line, np.array([line.selected(members) for members in counted.sets]), tally)
 
 
-def without_long_windows(forms: Sequence[Form], planned: dict[Tally, CountedSets]) -> list[Form]:
-    """Leave out the long windows that a counter enforces: a second encoding of them only slows a solver."""
-    enforced = (form for counted in planned.values() for form in counted.forms)
-    long = {id(form) for form in enforced if isinstance(form, Capacity) and form.window >= _LONG_WINDOW}
+def add_own_counter(line: Line, form: Count) -> None:
+    """Nested spans need a counter, whatever the budget."""
+    tally = Tally(line.problem.length, line.problem.total(form.members), (count_growth(form),), None)
+    _count(line, line.selected(form.members)[None], tally)
+
+
+def left_by_counters(forms: Sequence[Form], planned: dict[Tally, CountedSets], lean: bool) -> list[Form]:
+    """Leave out long spans that a counter enforces, and if `lean` long windows: twice only slows a solver."""
+
+    def is_long(form: Form) -> bool:
+        if isinstance(form, Count):
+            return form.nested or any(
+                span.stop - span.start >= _LONG_WINDOW and span.least != 1 and span.most
+                for span in form.spans
+            )
+        return lean and isinstance(form, Capacity) and form.window >= _LONG_WINDOW
+
+    long = {id(form) for counted in planned.values() for form in counted.forms if is_long(form)}
     return [form for form in forms if id(form) not in long]
 
 
@@ -82,16 +96,20 @@ def _tallies(problem: Problem, forms: Sequence[Form], corridor: int | None) -> d
     """The counted sets, grouped by what is known of them."""
     growths: dict[frozenset[int], list[Growth]] = defaultdict(list)
     enforced: dict[frozenset[int], list[Form]] = defaultdict(list)
+    counted_anyway = {form.members for form in forms if isinstance(form, Count) and not form.bars}
     for form in forms:
         if isinstance(form, Reach):
             growths[form.members] += reach_growths(form, problem.length, problem.total(form.members))
+        elif isinstance(form, Count) and (not form.bars or form.members in counted_anyway):
+            growths[form.members].append(count_growth(form))
+            enforced[form.members].append(form)
     everyone = frozenset(range(len(problem.classes)))
     for form in forms:
         if isinstance(form, Capacity) and len(set(form.loads.values())) == 1:
             members = frozenset(form.loads)
             inside = members in growths or everyone - members not in growths
             members = members if inside else everyone - members
-            growths[members].append(capacity_growth(form, problem.length, inside))
+            growths[members].append(capacity_growth(form, inside))
             enforced[members].append(form)
     grouped: dict[Tally, CountedSets] = defaultdict(CountedSets)
     for members, known in growths.items():

@@ -1,12 +1,10 @@
 """The variables that say which class stands where, and the literals for "one of these classes"."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from cnf_out.formula import FALSE, Formula, Literals
 from encoders.cardinality import at_most
-from satseq.lowering.forms import Problem
+from satseq.lowering.forms import Capacity, Form, Problem
 
 # With more rules than this, tying every class to every option would dominate the formula.
 _DENSE_TIES = 24
@@ -24,8 +22,11 @@ class Line:
         self._selected: dict[frozenset[int], Literals] = {}
         with formula.group("one car per place"):
             self.x = formula.new_variables(len(problem.classes), problem.length)
-            formula.add_rows(self.x.T)
-            at_most(formula, self.x.T, 1, encoding)
+            self._fill_each_place()
+
+    def _fill_each_place(self) -> None:
+        self.formula.add_rows(self.x.T)
+        at_most(self.formula, self.x.T, 1, self.encoding)
 
     def smaller_side(self, members: frozenset[int]) -> tuple[frozenset[int], bool]:
         """The set or its complement, whichever stands for both, and whether it is the set itself."""
@@ -41,12 +42,17 @@ class Line:
             self._selected[side] = self._tie(side)
         return self._selected[side] if same else -self._selected[side]
 
-    def steps(self, loads: Mapping[int, int]) -> tuple[Literals, list[int]]:
+    def seen(self, form: Form, members: frozenset[int]) -> Literals:
+        """As `selected`, on the form's stretch."""
+        return self.selected(members)[form.start : form.stop]
+
+    def steps(self, form: Capacity) -> tuple[Literals, list[int]]:
         """Literals (place, step) with a weight per step: the true ones sum to the place's load."""
+        loads = form.loads
         values = sorted(set(loads.values())) or [1]
         reached = [frozenset(member for member, load in loads.items() if load >= value) for value in values]
         weights = [value - lower for value, lower in zip(values, [0, *values], strict=False)]
-        return np.stack([self.selected(members) for members in reached], axis=-1), weights
+        return np.stack([self.seen(form, members) for members in reached], axis=-1), weights
 
     def _tie(self, members: frozenset[int]) -> Literals:
         if not members:

@@ -1,13 +1,29 @@
 """The integer program of the paper's section 2, repaired as docs/reductions.md explains."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from cnf_out.formula import Formula, FormulaTooLarge, Literals
 from cnf_out.linear import Columns, LinearProgram
+from encoders.names import DEFAULT_ENCODING
+from satseq.compiler.line import Line
+from satseq.compiler.patterns import add_pattern
 from satseq.errors import LimitError
-from satseq.lowering.forms import Capacity, Exclusion, Fixed, Problem, Reach
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+)
+from satseq.lowering.restating import long_runs_as_windows
 from satseq.model import limits
 
 
@@ -15,27 +31,57 @@ def linear_program(
     problem: Problem, *, binary: bool = False, max_size: int = limits.CLAUSES
 ) -> LinearProgram:
     """Column c * length + k is x[c, k]. With `binary`, the prefix counts X are substituted away."""
-    size = len(problem.classes) * 10
-    for form in problem.forms:
+    forms = list(long_runs_as_windows(problem.forms, problem))
+    size = len(problem.classes) * 10 * problem.length
+    for form in forms:
         if isinstance(form, Capacity):
-            size += 10 + len(form.loads) * (form.window if binary else 1)
+            size += (10 + len(form.loads) * (form.window if binary else 1)) * problem.length
         elif isinstance(form, Reach):
-            size += 30 + len(form.members) * (form.limit + 3 if binary else 1)
-    if size * problem.length > max_size:
-        entries = f"{size * problem.length:,} entries, past the limit of {max_size:,}"
-        raise LimitError(f"the integer program would have about {entries}; raise it with --max-clauses")
-    model = _Model(problem, binary)
-    for form in problem.forms:
+            size += (30 + len(form.members) * (form.limit + 3 if binary else 1)) * problem.length
+        elif isinstance(form, Count):
+            size += (
+                2
+                * len(form.members)
+                * (sum(span.stop - span.start for span in form.spans) if binary else problem.length)
+            )
+    try:
+        if size > max_size:
+            raise FormulaTooLarge(size)
+        model = _Model(problem, binary)
+        model.add_clauses([form for form in forms if isinstance(form, Runs | Pairs | Precedence)], max_size)
+    except FormulaTooLarge as error:
+        entries = f"{error.args[0]:,} entries, past the limit of {max_size:,}"
+        raise LimitError(
+            f"the integer program would have about {entries}; raise it with --max-clauses"
+        ) from None
+    for form in forms:
         match form:
             case Capacity():
                 model.add_capacity(form)
             case Reach():
                 model.add_reach(form)
-            case Exclusion():
-                model.program.add(model.x[np.ix_(sorted(form.members), form.places)].T, 1, 0)
+            case Count():
+                model.add_count(form)
+            case Placement():
+                model.add_placement(form)
             case Fixed():
                 model.program.add(model.x[:1, :1], 1, -1)
     return model.program
+
+
+class _LinearLine(Line):
+    """For clauses that become rows. A selection becomes an equation: `sums` lists each one's terms."""
+
+    def __init__(self, formula: Formula, problem: Problem) -> None:
+        super().__init__(formula, problem, DEFAULT_ENCODING)
+        self.dense = False
+        self.sums: list[Literals] = []
+
+    def _fill_each_place(self) -> None:
+        """Rows (1) do."""
+
+    def _define(self, y: Literals, alternatives: Literals) -> None:
+        self.sums.append(np.vstack([y, alternatives]).T)
 
 
 class _Model:
@@ -50,14 +96,53 @@ class _Model:
         if not problem.length:  # the file formats need a variable and a row
             self.program.add(self.program.new_variables("none", 1, 1), 1, 0)
 
+    def add_clauses(self, forms: Sequence[Form], max_clauses: int) -> None:
+        """Each clause as a row. This comes first, so that variable v is column v - 1."""
+        if not forms:
+            return
+        line = _LinearLine(Formula(max_clauses), self.problem)
+        for form in forms:
+            add_pattern(line, form)
+        self.program.new_variables("y", line.formula.variables - self.x.size)
+        for rows in line.sums:
+            self.program.add(rows.astype(np.int64) - 1, [-1] + [1] * (rows.shape[1] - 1), 0, equal=True)
+        for block in line.formula.blocks:
+            block = np.take_along_axis(block, np.abs(block).argsort(axis=1), axis=1).astype(np.int64)
+            columns, factors = np.abs(block) - 1, -np.sign(block)
+            limits = (block < 0).sum(axis=1) - 1
+            for at in range(1, block.shape[1]):  # a column may stand only once in a row
+                again = columns[:, at] == columns[:, at - 1]
+                factors[again, at] += factors[again, at - 1]
+                factors[again, at - 1] = 0
+            self.program.add(columns, factors, limits)
+
     def add_capacity(self, form: Capacity) -> None:
         """(5), for windows of any length and limit."""
+        self._add_spans(form.loads, form.start, form.spans())
+
+    def add_count(self, form: Count) -> None:
+        members = dict.fromkeys(sorted(form.members), 1)
+        self._add_spans(members, form.start, ((start, stop, most) for start, stop, _, most in form.spans))
+        shortfalls = ((start, stop, -least) for start, stop, least, _ in form.spans if least)
+        self._add_spans(members, form.start, shortfalls, -1)
+
+    def add_placement(self, form: Placement) -> None:
+        for member, (first, last) in form.ranges.items():
+            row = self.x[member, form.start : form.stop]
+            places = np.arange(form.size)
+            self.program.add(row[None, (places < first) | (places > last)], 1, 0)
+
+    def _add_spans(
+        self, loads: Mapping[int, int], offset: int, spans: Iterable[tuple[int, int, int]], sign: int = 1
+    ) -> None:
+        """`sign` times the load of each (start, stop, room) is at most its room."""
         by_size = defaultdict(list)
-        for start, stop, room in form.spans(self.problem.length):
-            by_size[stop - start].append((start, room))
-        for size, spans in by_size.items():
-            starts, rooms = np.array(spans).T
-            self.program.add(*self._load(form.loads, starts, size), rooms)
+        for start, stop, room in spans:
+            by_size[stop - start].append((offset + start, room))
+        for size, own in by_size.items():
+            starts, rooms = np.array(own).T
+            columns, factors = self._load(loads, starts, size)
+            self.program.add(columns, sign * factors, rooms)
 
     def add_reach(self, form: Reach) -> None:
         """(6), only where a member stands before the window and another after it."""

@@ -21,7 +21,12 @@ def add_neighbours(line: Line, forms: Sequence[Form]) -> None:
     fits = np.ones((len(counts), len(counts)), bool)
     np.fill_diagonal(fits, counts > 1)
     for form in forms:
-        if isinstance(form, Capacity) and form.window > 1 and 2 * form.heaviest > form.limit:
+        if (
+            isinstance(form, Capacity)
+            and form.covers(length)
+            and form.window > 1
+            and 2 * form.heaviest > form.limit
+        ):
             members, loads = list(form.loads), np.array(list(form.loads.values()))
             fits[np.ix_(members, members)] &= np.add.outer(loads, loads) <= form.limit
     with line.formula.group("neighbours"):

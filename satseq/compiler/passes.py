@@ -9,8 +9,8 @@ from satseq.compiler.costs import add_costs
 from satseq.compiler.counters import (
     add_class_counts,
     add_option_counters,
+    left_by_counters,
     plan_option_counters,
-    without_long_windows,
 )
 from satseq.compiler.line import Line
 from satseq.compiler.neighbours import add_neighbours
@@ -20,19 +20,20 @@ from satseq.compiler.size import require_size, too_large
 from satseq.compiler.symmetry import break_reversal
 from satseq.errors import AnswerError
 from satseq.lowering.forms import Problem
+from satseq.lowering.restating import long_runs_as_windows
 
 
 def compile_problem(problem: Problem, settings: Settings) -> Formula:
     """A formula whose variable c * length + k + 1 says that a car of class c stands at place k."""
     require_size(problem, settings)
     formula = Formula(settings.max_clauses)
-    hard = [form for form in problem.forms if form.level == 0]
-    soft = [form for form in problem.forms if form.level > 0]
+    forms = list(long_runs_as_windows(problem.forms, problem))
+    hard, soft = [form for form in forms if not form.level], [form for form in forms if form.level]
     counters = plan_option_counters(problem, hard, settings) if settings.implied else {}
     try:
         line = Line(formula, problem, settings.encoding)
         add_class_counts(line, settings)
-        add_hard_rules(line, without_long_windows(hard, counters) if settings.lean else hard)
+        add_hard_rules(line, left_by_counters(hard, counters, settings.lean))
         if settings.implied:
             add_option_counters(line, counters)
             add_neighbours(line, hard)

@@ -3,26 +3,51 @@
 from encoders.names import least_size
 from satseq.compiler.settings import Settings
 from satseq.errors import LimitError
-from satseq.lowering.forms import Capacity, Exclusion, Problem, Reach, Switch
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+)
 
 
 def estimated_clauses(problem: Problem, settings: Settings) -> int:
     """The clauses that must be there. Prefix counters come on top, within a budget of their own."""
     classes = len(problem.classes)
-    per_place = classes * (12 if settings.corridor is None else 3 + 8 * settings.corridor)
+    clauses = problem.length * classes * (12 if settings.corridor is None else 3 + 8 * settings.corridor)
     for form in problem.forms:
-        match form:
-            case Capacity():
-                per_place += min(len(form.loads), classes - len(form.loads) + 1) + _per_window(form, settings)
-            case Reach():
-                per_place += min(len(form.members), classes - len(form.members)) + 8
-            case Switch():
-                per_place += 2 * classes
-            case Exclusion():
-                per_place += len(form.members) * len(form.places) // problem.length
+        clauses += form.size * _per_place(form, problem, settings)
     counted = () if settings.implied or settings.corridor else problem.counts
-    unshared = sum(least_size(problem.length, count, settings.encoding) for count in counted)
-    return per_place * problem.length + 2 * unshared
+    return clauses + 2 * sum(least_size(problem.length, count, settings.encoding) for count in counted)
+
+
+def _per_place(form: Form, problem: Problem, settings: Settings) -> int:
+    classes = len(problem.classes)
+    match form:
+        case Capacity():
+            return min(len(form.loads), classes - len(form.loads) + 1) + _per_window(form, settings)
+        case Reach():
+            return min(len(form.members), classes - len(form.members)) + 8
+        case Runs():
+            return len(form.values) + len(set(form.values.values())) * (8 + 2 * min(form.least, form.size))
+        case Count() if form.nested and form.level:
+            return len(form.members) + 4 * problem.total(form.members)
+        case Count():
+            return len(form.members) + 8 * (not form.bars)
+        case Placement():
+            return len(form.ranges)
+        case Pairs():
+            return 2 * classes + (len(form.costs) + 1) * min(form.within, form.size)
+        case Precedence():
+            return len(form.leaders) + len(form.followers) + 4
+        case Fixed():
+            return 0
 
 
 def _per_window(form: Capacity, settings: Settings) -> int:

@@ -4,20 +4,38 @@ import numpy as np
 
 from cnf_out.formula import FALSE
 from satseq.compiler.line import Line
-from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Reach, Switch
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Reach,
+    Runs,
+)
 
 
 def reversible(form: Form, length: int) -> bool:
+    if not form.covers(length):
+        return isinstance(form, Fixed)
     match form:
         case Capacity():
             # Overhanging windows add to a cost, but forbid nothing that the others allow.
             return not form.past and (not form.level or form.first + form.last == length - form.window)
         case Reach():
             return form.since is None
-        case Exclusion():
-            return set(form.places) == {length - 1 - place for place in form.places}
-        case Switch():
-            return form.previous is None
+        case Runs():
+            return form.most is not None and not form.run and form.free_start == form.free_end
+        case Count():
+            return {(length - stop, length - start, *bounds) for start, stop, *bounds in form.spans} == set(
+                form.spans
+            )
+        case Pairs():
+            return not form.past and all(cost == form.violations(b, a) for (a, b), cost in form.costs.items())
+        case Placement() | Precedence():
+            return False
         case Fixed():
             return True
 

@@ -2,6 +2,7 @@
 
 from satseq.engines.outcome import Outcome, outweighed, settled, undecided
 from satseq.lowering.forms import Capacity, Problem
+from satseq.lowering.restating import long_runs_as_windows
 
 
 def greatest_load(form: Capacity, length: int) -> int:
@@ -11,8 +12,8 @@ def greatest_load(form: Capacity, length: int) -> int:
 
 
 def run(problem: Problem) -> Outcome:
-    for form in problem.forms:
-        if isinstance(form, Capacity) and not form.level:
+    for form in long_runs_as_windows(problem.forms, problem):
+        if isinstance(form, Capacity) and not form.level and form.covers(problem.length):
             room = greatest_load(form, problem.length)
             if problem.total(form.loads) > room:
                 weights = [form.loads.get(member, 0) for member in range(len(problem.classes))]

@@ -26,7 +26,7 @@ class _Graph:
     """The joint states are numbered as they are met, and each one's moves are worked out once."""
 
     def __init__(self, problem: Problem, budget: int) -> None:
-        self.machines = [machine_of(form) for form in problem.forms]
+        self.machines = [machine_of(form, problem.length) for form in problem.forms]
         self.symbols = [[machine.symbol(c) for machine in self.machines] for c in range(len(problem.classes))]
         self.radices = [count + 1 for count in problem.counts]
         *self.units, size = accumulate(self.radices, mul, initial=1)
@@ -36,7 +36,7 @@ class _Graph:
         self.moves: dict[int, list[tuple[int, int]]] = {}
         # Hard cars first: depth-first search then tends to find a line without turning back.
         self.order = sorted(range(len(problem.classes)), key=lambda member: -sum(self.symbols[member]))
-        self.width = len(self.order) * sum(getattr(form, "window", 1) for form in problem.forms)
+        self.width = len(self.order) * sum(machine.width for machine in self.machines)
         self.cells = budget * _CELLS_PER_STATE
 
     def successors(self, state: State) -> Iterator[tuple[int, State]]:

@@ -10,6 +10,7 @@ from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
+from satseq.engines.search.starting import AFFINITY, HEAD_START
 from satseq.lowering.forms import Problem
 from satseq.model import limits
 from satseq.runtime.task import Task
@@ -87,7 +88,8 @@ class Schedule:
         return Task("sat", partial(jobs.sat_rival, self.problem, settings, *arguments))
 
     def search(self, lane: int = 0, moves: int | None = None) -> Task:
-        return Task("search", partial(jobs.search, self.problem, self.seed + lane, moves))
+        work = partial(jobs.search, self.problem, self.seed + lane, moves)
+        return Task("search", work, AFFINITY, HEAD_START)
 
     def flow(self, *, thorough: bool) -> Task:
         refute = jobs.thorough_flow_refutation if thorough else jobs.quick_flow_refutation

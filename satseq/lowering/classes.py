@@ -2,17 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Problem, Reach, Switch
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+)
 
 
 def merged(problem: Problem) -> Problem:
     """Join the classes that every form treats alike."""
-    traits: list[list[tuple[int, int]]] = [[] for _ in problem.classes]
+    traits: list[list[tuple[int, Any]]] = [[] for _ in problem.classes]
     for index, form in enumerate(problem.forms):
-        for member, value in _class_values(form).items():
+        for member, value in class_values(form).items():
             traits[member].append((index, value))
-    index_of: dict[tuple[tuple[int, int], ...], int] = {}
+    index_of: dict[tuple[tuple[int, Any], ...], int] = {}
     new = {member: index_of.setdefault(tuple(trait), len(index_of)) for member, trait in enumerate(traits)}
     if len(index_of) == len(problem.classes):
         return problem
@@ -22,28 +34,42 @@ def merged(problem: Problem) -> Problem:
     return Problem(tuple(classes), tuple(renumbered(form, new) for form in problem.forms), problem.levels)
 
 
-def _class_values(form: Form) -> Mapping[int, int]:
+def class_values(form: Form) -> Mapping[int, Any]:
+    """All that the form sees of each class. Those not listed are alike."""
     match form:
         case Capacity():
             return form.loads
-        case Reach() | Exclusion():
+        case Reach() | Count():
             return dict.fromkeys(form.members, 1)
-        case Switch():
+        case Runs():
+            return form.values
+        case Placement():
+            return form.ranges
+        case Pairs():
             return dict(enumerate(form.values))
+        case Precedence():
+            return dict.fromkeys(form.leaders, True) | dict.fromkeys(form.followers, False)
         case Fixed():
             return {}
 
 
 def renumbered(form: Form, new: Mapping[int, int]) -> Form:
     """The form over new class numbers. Classes without one are left out."""
-    kept = {new[member]: value for member, value in _class_values(form).items() if member in new}
+    kept = {new[member]: value for member, value in class_values(form).items() if member in new}
     values = dict(sorted(kept.items()))
     match form:
         case Capacity():
             return replace(form, loads=values)
-        case Reach() | Exclusion():
+        case Reach() | Count():
             return replace(form, members=frozenset(values))
-        case Switch():
+        case Runs():
+            return replace(form, values=values)
+        case Placement():
+            return replace(form, ranges=values)
+        case Pairs():
             return replace(form, values=tuple(values.values()))
+        case Precedence():
+            leaders = frozenset(member for member, leads in values.items() if leads)
+            return replace(form, leaders=leaders, followers=frozenset(values) - leaders)
         case Fixed():
             return form

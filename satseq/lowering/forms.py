@@ -1,30 +1,69 @@
 """The few primitive forms that every rule is lowered to, and that every engine consumes.
 
-Forms speak of classes (interchangeable types, merged) and of places on the line, counted from 0.
+Forms speak of classes (interchangeable types, merged) and of places. Several lines are one long line. Each
+form sees one stretch of it, and counts its places from 0 at that stretch's start.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb
+from typing import NamedTuple, TypedDict
+
+NO_VALUE = -1
+
+
+class Setting(TypedDict):
+    """The fields that every form has."""
+
+    start: int
+    stop: int
+    rule: int
+    level: int
+    penalty: int
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _Form:
-    """`rule` indexes the instance's rules. Level 0 must hold; the others are minimised in order."""
+    """It sees the places from `start` to before `stop`, at least one. `rule` indexes `all_rules`.
 
+    Level 0 must hold; the others are minimised in order. A `counted` form costs 1 for each violation,
+    whatever its size.
+    """
+
+    start: int = 0
+    stop: int
     rule: int = 0
     level: int = 0
     penalty: int = 1
+    counted: bool = False
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(
+            start=self.start, stop=self.stop, rule=self.rule, level=self.level, penalty=self.penalty
+        )
+
+    def covers(self, length: int) -> bool:
+        """Whether it sees the whole line, and so every car of the order."""
+        return self.stop - self.start == length
+
+    def measured(self, amount: int) -> int:
+        """The violations in being off by `amount`, which may be negative for none."""
+        return int(amount > 0) if self.counted else max(amount, 0)
 
 
 @dataclass(frozen=True, slots=True)
 class Capacity(_Form):
     """Each window that starts at `first` to `last` costs its load above `limit`.
 
-    Loads are positive, and classes not listed have none. Windows may hang over the line's ends: before it
+    Loads are positive, and classes not listed have none. Windows may hang over the stretch's ends: before it
     stand the loads `past`, oldest first, and nothing else. Always limit >= 0, first <= 0, first <= last
-    and last >= length - window, so any stretch no longer than a window lies inside one.
+    and last >= size - window, so any places no more than a window lie inside one.
     """
 
     loads: Mapping[int, int]
@@ -38,21 +77,22 @@ class Capacity(_Form):
     def heaviest(self) -> int:
         return max(self.loads.values(), default=0)
 
-    def spans(self, length: int) -> Iterator[tuple[int, int, int]]:
-        """Each window as (start, stop, room): its part on the line, and the limit less its load before."""
-        carried = [0]
+    def spans(self) -> Iterator[tuple[int, int, int]]:
+        """Each window as (start, stop, room): its part on the stretch, and the limit less its load before."""
+        carried, size = [0], self.size
         for load in reversed(self.past):
             carried.append(carried[-1] + load)
         for start in range(self.first, self.last + 1):
             before = carried[min(max(-start, 0), len(self.past))]
-            yield max(start, 0), min(start + self.window, length), self.limit - before
+            yield max(start, 0), min(start + self.window, size), self.limit - before
 
 
 @dataclass(frozen=True, slots=True)
 class Reach(_Form):
     """Each gap between two members costs its cars above `limit`. The line's ends are free.
 
-    `since` counts the cars after the history's last member, at most `limit`; None if there was none.
+    `since` counts the cars after the history's last member, at most `limit`; None if there was none. This
+    is the case of `Runs` that covers the line and has members, which lets engines reason with their number.
     """
 
     members: frozenset[int]
@@ -61,19 +101,103 @@ class Reach(_Form):
 
 
 @dataclass(frozen=True, slots=True)
-class Exclusion(_Form):
-    """Each member at one of `places` costs 1."""
+class Runs(_Form):
+    """A run of cars of one value costs its cars above `most`, or those below `least` if a car ends it.
 
-    members: frozenset[int]
-    places: tuple[int, ...]
+    Only one of the two is set. Classes not listed form no runs. The history ends with `run` cars of the
+    value `previous`, no more than `most`. With `free_start`, a first run of that value costs nothing, and
+    `run` is 0. With `free_end`, a run that reaches the stretch's end costs nothing.
+    """
+
+    values: Mapping[int, int]
+    least: int = 0
+    most: int | None = None
+    previous: int = NO_VALUE
+    run: int = 0
+    free_start: bool = False
+    free_end: bool = False
+
+
+class Span(NamedTuple):
+    start: int
+    stop: int
+    least: int
+    most: int
 
 
 @dataclass(frozen=True, slots=True)
-class Switch(_Form):
-    """Each car whose value differs from the one before it costs 1. Never on level 0."""
+class Count(_Form):
+    """Each span costs its members below `least` or above `most`, where 0 <= least <= most <= its size.
+
+    The spans are in order. Either they do not overlap, or all start at 0.
+    """
+
+    members: frozenset[int]
+    spans: tuple[Span, ...]
+
+    @property
+    def nested(self) -> bool:
+        return len(self.spans) > 1 and self.spans[-1].start == 0
+
+    @property
+    def bars(self) -> bool:
+        """Whether it only keeps the members out of some places, at a cost for each."""
+        plain = not self.nested and not any(span.most for span in self.spans)
+        return plain and (not self.counted or all(span.stop - span.start == 1 for span in self.spans))
+
+
+@dataclass(frozen=True, slots=True)
+class Placement(_Form):
+    """A listed class costs the places by which it stands before its first place or after its last.
+
+    Either may lie outside the stretch.
+    """
+
+    ranges: Mapping[int, tuple[int, int]]
+
+    def violations(self, member: int, place: int) -> int:
+        first, last = self.ranges.get(member, (place, place))
+        return self.measured(max(first - place, 0) + max(place - last, 0))
+
+
+@dataclass(frozen=True, slots=True)
+class Pairs(_Form):
+    """Two cars up to `within` places apart cost `costs[a, b]` for their values; else `other` if they differ.
+
+    `past` holds the values of the history's last cars, oldest first. Never counted: the costs say that.
+    """
 
     values: tuple[int, ...]
-    previous: int | None
+    costs: Mapping[tuple[int, int], int]
+    other: int
+    within: int = 1
+    past: tuple[int, ...] = ()
+
+    def violations(self, earlier: int, later: int) -> int:
+        if earlier == NO_VALUE:
+            return 0
+        return self.costs.get((earlier, later), self.other * (earlier != later))
+
+    @property
+    def previous(self) -> int:
+        return self.past[-1] if self.past else NO_VALUE
+
+    @property
+    def is_change(self) -> bool:
+        """Whether only neighbours of different values cost anything."""
+        return bool(self.other)
+
+    @property
+    def dearest(self) -> int:
+        return max([self.other, *self.costs.values()])
+
+
+@dataclass(frozen=True, slots=True)
+class Precedence(_Form):
+    """Each follower before the last leader costs 1. No class is both."""
+
+    leaders: frozenset[int]
+    followers: frozenset[int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +207,7 @@ class Fixed(_Form):
     amount: int
 
 
-Form = Capacity | Reach | Exclusion | Switch | Fixed
+Form = Capacity | Reach | Runs | Count | Placement | Pairs | Precedence | Fixed
 
 
 @dataclass(frozen=True)
@@ -135,44 +259,3 @@ def evenly_mixed(types: Mapping[str, int]) -> list[str]:
     """Each name as often as its count says, spread evenly among the others."""
     shares = (((index + 0.5) / count, name) for name, count in types.items() for index in range(count))
     return [name for _, name in sorted(shares, key=lambda share: share[0])]
-
-
-def as_windows(form: Capacity | Reach, problem: Problem) -> Capacity:
-    """A reach costs one for each window of limit + 1 cars without a member, except at its free ends."""
-    if isinstance(form, Capacity):
-        return form
-    others = {member: 1 for member in range(len(problem.classes)) if member not in form.members}
-    since, window = form.since or 0, form.limit + 1
-    return Capacity(others, window, form.limit, -since, problem.length - window, (1,) * since)
-
-
-def utilisation(form: Form, problem: Problem) -> float:
-    """The share of a station's capacity that the order takes. Other forms count as half used."""
-    if not isinstance(form, Capacity):
-        return 0.5
-    return problem.total(form.loads) * form.window / (problem.length * form.limit + 1)
-
-
-def worst_cost(form: Form, problem: Problem) -> int:
-    """More than this no line can cost under the form."""
-    match form:
-        case Capacity():
-            amount = (problem.total(form.loads) + sum(form.past)) * form.window
-        case Reach():
-            amount = problem.length + form.limit
-        case Fixed():
-            amount = form.amount
-        case _:
-            amount = problem.length
-    return amount * form.penalty
-
-
-def level_weights(problem: Problem) -> list[int]:
-    """A factor per level under which the least weighted sum is the lexicographic least."""
-    worst = [0] * (problem.levels + 1)
-    for form in problem.forms:
-        worst[form.level] += worst_cost(form, problem)
-    weights = [1]
-    for cost in worst[:0:-1]:
-        weights.append(weights[-1] * (cost + 1))
-    return weights[::-1]

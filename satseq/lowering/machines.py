@@ -1,16 +1,31 @@
 """Each form as a state machine that reads the line car by car.
 
-A state holds only what the rest of the line can feel, so that equal futures share one state.
+A state holds only what the rest of the line can feel, so that equal futures share one state. A hard form's
+machine needs nothing else: where the place matters, it is part of the state.
 """
 
 from abc import ABC, abstractmethod
 from typing import Any
 
-from satseq.lowering.forms import Capacity, Exclusion, Fixed, Form, Reach, Switch
+from satseq.lowering.forms import (
+    NO_VALUE,
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Reach,
+    Runs,
+)
+
+_WAITING_FOLLOWERS = 8
 
 
 class Machine(ABC):
     start: Any
+    width = 1  # the numbers in a state
 
     @abstractmethod
     def symbol(self, member: int) -> int:
@@ -21,11 +36,11 @@ class Machine(ABC):
 
     @abstractmethod
     def cost(self, state: Any, symbol: int, place: int) -> int:
-        """The violations that this car makes certain."""
+        """The violations that this car makes certain. Over a line they are never more than the form's."""
 
-    @abstractmethod
     def allows(self, state: Any, symbol: int) -> bool:
-        """Whether a line that goes on with this car can keep the form."""
+        """Whether a line that goes on with this car can keep the form. For hard forms only."""
+        return not self.cost(state, symbol, 0)
 
     def phase(self, place: int) -> object:
         """Places of one phase have the same costs."""
@@ -37,25 +52,33 @@ class Machine(ABC):
 
 
 class _Windows(Machine):
-    """The state is the room left in each open window, youngest first, capped by what could still come."""
+    """The state is the room left in each open window, youngest first, capped by what could still come.
+
+    A counted window that is overfull can cost no more, and so has all the room that could be needed.
+    """
 
     def __init__(self, form: Capacity) -> None:
-        self.form = form
-        self.caps = [min(form.limit, form.heaviest * (form.window - age)) for age in range(1, form.window)]
+        self.form, self.width, heaviest = form, form.window, form.heaviest
+        self.caps = [heaviest * (form.window - age) for age in range(1, form.window)]
         self.rooms = []
         room = form.limit
         for age in range(1, form.window):
             room -= form.past[-age] if age <= len(form.past) else 0
             self.rooms.append(room)
-        self.start = tuple(max(0, min(pair)) for pair in zip(self.rooms, self.caps, strict=True))
+        self.start = self._capped(self.rooms, 0)
         self.overfull = sum(form.past) > form.limit
+
+    def _capped(self, rooms: Any, load: int) -> tuple[int, ...]:
+        pairs = zip(rooms, self.caps, strict=False)
+        if self.form.counted:
+            return tuple([min(room - load, cap) if room >= load else cap for room, cap in pairs])
+        return tuple([min(room - load, cap) if room > load else 0 for room, cap in pairs])
 
     def symbol(self, member: int) -> int:
         return self.form.loads.get(member, 0)
 
     def advance(self, state: tuple[int, ...], symbol: int) -> tuple[int, ...]:
-        rooms = zip((self.form.limit, *state), self.caps, strict=False)
-        return tuple([min(room - symbol, cap) if room > symbol else 0 for room, cap in rooms])
+        return self._capped((self.form.limit, *state), symbol)
 
     def allows(self, state: tuple[int, ...], symbol: int) -> bool:
         # Windows that do not count lie inside ones that do, so the place does not matter.
@@ -63,14 +86,14 @@ class _Windows(Machine):
 
     def cost(self, state: tuple[int, ...], symbol: int, place: int) -> int:
         rooms = (self.form.limit, *state)[slice(*self.phase(place))]
-        return sum(symbol - room for room in rooms if room < symbol)
+        return sum(self.form.measured(symbol - room) for room in rooms if room < symbol)
 
     def phase(self, place: int) -> tuple[int, int]:
         """The range of ages of the windows that count."""
         return max(0, place - self.form.last), min(self.form.window, place - self.form.first + 1)
 
     def start_cost(self) -> int:
-        return sum(max(0, -room) for room in [0, *self.rooms][slice(*self.phase(0))])
+        return sum(self.form.measured(-room) for room in [0, *self.rooms][slice(*self.phase(0))])
 
 
 class _Gaps(Machine):
@@ -79,9 +102,9 @@ class _Gaps(Machine):
     It stops growing at `longest`, so the cost of a gap longer than that is understated.
     """
 
-    def __init__(self, form: Reach, longest: int) -> None:
+    def __init__(self, form: Reach) -> None:
         self.form = form
-        self.longest = longest
+        self.longest = 2 * form.limit + 4 if form.level else form.limit + 1
         self.start = -1 if form.since is None else form.since
 
     def symbol(self, member: int) -> int:
@@ -90,68 +113,217 @@ class _Gaps(Machine):
     def advance(self, state: int, symbol: int) -> int:
         return 0 if symbol else state if state < 0 else min(state + 1, self.longest)
 
-    def allows(self, state: int, symbol: int) -> bool:
-        return not symbol or state <= self.form.limit
-
     def cost(self, state: int, symbol: int, place: int) -> int:
         return max(0, state - self.form.limit) * symbol
 
 
-class _Places(Machine):
-    """When the form must hold, the state is the place, up to the last one that is barred."""
+class _Runs(Machine):
+    """The state is the last value and its run's length, which is -1 for a run at a free start.
+
+    With a free end, a long run costs only when a car ends it, and a very long one is understated.
+    """
+
+    def __init__(self, form: Runs) -> None:
+        self.form = form
+        if form.most is None:
+            self.longest = form.least
+        else:
+            self.longest = (
+                2 * form.most + 4
+                if form.free_end and form.level
+                else form.most + (form.free_end or form.counted)
+            )
+        self.start = form.previous, -1 if form.free_start else min(form.run, self.longest)
+
+    def symbol(self, member: int) -> int:
+        return self.form.values.get(member, NO_VALUE)
+
+    def advance(self, state: tuple[int, int], symbol: int) -> tuple[int, int]:
+        value, length = state
+        if symbol == NO_VALUE:
+            return NO_VALUE, 0
+        if length < 0 and value == symbol:
+            return symbol, -1
+        return symbol, min(length + 1 if value == symbol else 1, self.longest)
+
+    def cost(self, state: tuple[int, int], symbol: int, place: int) -> int:
+        (value, length), form = state, self.form
+        ended = value not in (symbol, NO_VALUE) and length >= 0
+        if form.most is None:
+            return form.measured(form.least - length) * ended
+        if form.free_end:
+            return form.measured(length - form.most) * ended
+        if symbol == NO_VALUE or (length < 0 and value == symbol):
+            return 0
+        return int((length if value == symbol else 0) == form.most)
+
+
+class _Pairs(Machine):
+    """The state is the last values. Those that no later car feels, or only as a newer one, are none."""
+
+    def __init__(self, form: Pairs) -> None:
+        self.form, self.width = form, form.within
+        self.felt: dict[int, int] = {}
+        if not form.is_change:
+            rows: dict[tuple[int, ...], int] = {}
+            for value in sorted({earlier for earlier, _ in form.costs}):
+                row = tuple(form.violations(value, later) for later in sorted(set(form.values)))
+                self.felt[value] = rows.setdefault(row, value)
+        self.start = (NO_VALUE,) * form.within
+        for value in form.past:
+            self.start = self.advance(self.start, value)
+
+    def symbol(self, member: int) -> int:
+        return self.form.values[member]
+
+    def advance(self, state: tuple[int, ...], symbol: int) -> tuple[int, ...]:
+        value = symbol if self.form.is_change else self.felt.get(symbol, NO_VALUE)
+        return (*(NO_VALUE if each == value and not self.form.level else each for each in state[1:]), value)
+
+    def cost(self, state: tuple[int, ...], symbol: int, place: int) -> int:
+        return sum(self.form.violations(earlier, symbol) for earlier in state)
+
+
+class _Order(Machine):
+    """The state is the followers since the last leader. Past a few, their cost is understated."""
 
     start = 0
 
-    def __init__(self, form: Exclusion) -> None:
-        self.members = form.members
-        self.places = frozenset(form.places)
-        self.horizon = 0 if form.level else form.places[-1] + 1
+    def __init__(self, form: Precedence) -> None:
+        self.form = form
+        self.most = _WAITING_FOLLOWERS if form.level else 1
 
     def symbol(self, member: int) -> int:
-        return int(member in self.members)
+        return (member in self.form.leaders) - (member in self.form.followers)
 
     def advance(self, state: int, symbol: int) -> int:
-        return min(state + 1, self.horizon)
-
-    def allows(self, state: int, symbol: int) -> bool:
-        return not (symbol and state in self.places)
+        return 0 if symbol > 0 else min(state - symbol, self.most)
 
     def cost(self, state: int, symbol: int, place: int) -> int:
-        return symbol * (place in self.places)
-
-    def phase(self, place: int) -> bool:
-        return place in self.places
+        return state * (symbol > 0)
 
 
-class _Values(Machine):
-    """The state is the last car's value, or -1."""
+class _Counter(Machine):
+    """The state is the place and the members of its span so far, up to the last span's end."""
 
-    def __init__(self, form: Switch) -> None:
-        self.values = form.values
-        self.start = -1 if form.previous is None else form.previous
+    start, width = (0, 0), 2
+
+    def __init__(self, form: Count) -> None:
+        self.form = form
+        self.end, self.nested = form.spans[-1].stop, form.nested
+        self.ending = {span.stop - 1: span for span in form.spans}
+        self.holding = (
+            {} if self.nested else {at: span for span in form.spans for at in range(span.start, span.stop)}
+        )
 
     def symbol(self, member: int) -> int:
-        return self.values[member]
+        return int(member in self.form.members)
+
+    def advance(self, state: tuple[int, int], symbol: int) -> tuple[int, int]:
+        place, count = state
+        if place + 1 >= self.end:
+            return self.end, 0
+        if self.nested:
+            return place + 1, count + symbol
+        if place in self.ending or not (span := self.holding.get(place)):
+            return place + 1, 0
+        # Past this, more members change nothing that is still to be decided.
+        enough = span.least if span.most == span.stop - span.start else span.most + self.form.counted
+        return place + 1, min(count + symbol, enough)
+
+    def cost(self, state: tuple[int, int], symbol: int, place: int) -> int:
+        place, count = state
+        closed = self.ending.get(place)
+        missing = self.form.measured(closed.least - count - symbol) if closed else 0
+        if self.nested:
+            return missing + (self.form.measured(count + symbol - closed.most) if closed else 0)
+        return missing + (symbol and place in self.holding and count == self.holding[place].most)
+
+
+class _Places(Machine):
+    """A cost per class and place. Only when the form must hold is the place a state, up to `end`."""
+
+    start = 0
+
+    def __init__(self, form: Count | Placement) -> None:
+        self.form = form
+        if isinstance(form, Count):
+            self.barred = {form.start + at for span in form.spans for at in range(span.start, span.stop)}
+            self.symbols = dict.fromkeys(form.members, 1)
+            self.end = form.start + form.spans[-1].stop
+        else:
+            alike = {ranges: member for member, ranges in form.ranges.items()}
+            self.symbols = {member: 1 + alike[ranges] for member, ranges in form.ranges.items()}
+            self.end = form.stop
+
+    def symbol(self, member: int) -> int:
+        return self.symbols.get(member, 0)
 
     def advance(self, state: int, symbol: int) -> int:
-        return symbol
+        return 0 if self.form.level else min(state + 1, self.end)
 
     def allows(self, state: int, symbol: int) -> bool:
-        return state in (-1, symbol)
+        return not self.cost(state, symbol, state)
 
     def cost(self, state: int, symbol: int, place: int) -> int:
-        return int(not self.allows(state, symbol))
+        if isinstance(self.form, Count):
+            return symbol * (place in self.barred)
+        inside = symbol and self.form.start <= place < self.form.stop
+        return self.form.violations(symbol - 1, place - self.form.start) if inside else 0
+
+    def phase(self, place: int) -> object:
+        return (
+            place in self.barred
+            if isinstance(self.form, Count)
+            else min(max(place, self.form.start - 1), self.end)
+        )
 
 
-def machine_of(form: Form) -> Machine:
+class _OnStretch(Machine):
+    """A machine that reads only its form's stretch. The state is the place, up to its end, and its own."""
+
+    def __init__(self, machine: Machine, stretch: range) -> None:
+        self.machine, self.stretch = machine, stretch
+        self.start, self.width = (0, machine.start), 1 + machine.width
+
+    def symbol(self, member: int) -> int:
+        return self.machine.symbol(member)
+
+    def advance(self, state: tuple[int, Any], symbol: int) -> tuple[int, Any]:
+        place, own = state
+        if place + 1 >= self.stretch.stop:
+            return self.stretch.stop, None
+        return place + 1, self.machine.advance(own, symbol) if place in self.stretch else own
+
+    def allows(self, state: tuple[int, Any], symbol: int) -> bool:
+        return state[0] not in self.stretch or self.machine.allows(state[1], symbol)
+
+    def cost(self, state: tuple[int, Any], symbol: int, place: int) -> int:
+        place, own = state
+        return self.machine.cost(own, symbol, place - self.stretch.start) if place in self.stretch else 0
+
+    def start_cost(self) -> int:
+        return self.machine.start_cost()
+
+
+def machine_of(form: Form, length: int) -> Machine:
+    """For a line of `length` cars."""
+    machine: Machine
     match form:
         case Capacity():
-            return _Windows(form)
+            machine = _Windows(form)
         case Reach():
-            return _Gaps(form, 2 * form.limit + 4 if form.level else form.limit + 1)
-        case Exclusion():
+            machine = _Gaps(form)
+        case Runs():
+            machine = _Runs(form)
+        case Pairs():
+            machine = _Pairs(form)
+        case Precedence():
+            machine = _Order(form)
+        case Count() if not form.bars:
+            machine = _Counter(form)
+        case Count() | Placement():
             return _Places(form)
-        case Switch():
-            return _Values(form)
         case Fixed():
             raise ValueError("a fixed cost reads no cars")
+    return machine if form.covers(length) else _OnStretch(machine, range(form.start, form.stop))

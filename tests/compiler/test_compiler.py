@@ -13,7 +13,7 @@ from satseq.compiler import counters
 from satseq.compiler.settings import Settings
 from satseq.engines.sat import engine as sat
 from satseq.engines.sat.calls import solve_once
-from satseq.lowering.forms import level_weights
+from satseq.lowering.measures import level_weights
 from satseq.lowering.rules import lower
 from tests.support import oracle
 from tests.support.tiny import tiny, tiny_instances

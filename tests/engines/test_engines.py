@@ -13,9 +13,7 @@ from satseq.engines.flow.refute import refute
 from satseq.engines.flow.relaxations import rule_subsets
 from satseq.engines.sat import engine as sat, pieces
 from satseq.engines.sat.calls import solve_once
-from satseq.engines.search import engine as search, kernel
-from satseq.engines.search.board import board_of
-from satseq.lowering.forms import Fixed
+from satseq.engines.search import engine as search
 from satseq.lowering.rules import lower
 from tests.support import oracle
 from tests.support.tiny import tiny, tiny_instances
@@ -99,21 +97,6 @@ def test_a_short_horizon_refutes_only_what_is_infeasible():
             ), seed
             refuted += 1
     assert refuted > 100
-
-
-@settings(max_examples=400)
-@given(tiny_instances(costs=True, cars=40))
-def test_search_keeps_its_counts_through_every_move(instance):
-    problem = lower(instance, costs=True)
-    if not problem.length:
-        return
-    board = board_of(problem, search.spread_line(problem, 1), 1)
-    fixed = sum(form.amount * form.penalty for form in problem.forms if isinstance(form, Fixed))
-    for _ in range(4):
-        kernel.walk(board, 2000, 0.9, 100)
-        report = satseq.check(instance, problem.type_names(board.line[board.start : board.stop]))
-        hard_changes = any(rule.hard and rule.kind == "change" for rule in instance.rules)
-        assert board.costs.sum() + fixed == report.cost or hard_changes
 
 
 def test_pieces_give_only_valid_lines(monkeypatch):

@@ -4,7 +4,6 @@ import importlib
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -37,13 +36,13 @@ class Table(NamedTuple):
 
 @inlined
 def cell(table, column):
-    return table.cells[table.row, column]
+    return table.cells[3 * table.row + column]
 
 def weigh(table, factor: float):
     total = 0.0
-    for column in range(table.cells.shape[1]):
+    for column in range(3):
         total += cell(table, column) * table.weights[column]
-        table.cells[table.row, column] = -1
+        table.cells[3 * table.row + column] = -1
     return total * factor
 
 weigh = EntryPoint(weigh, BUILDER)
@@ -163,17 +162,6 @@ def test_asking_imports_nothing_heavy():
         "print({'numpy', 'numba', 'llvmlite', 'filelock'} & set(sys.modules))"
     )
     assert python(text, ENVIRONMENT["PYTHONPATH"]).communicate(timeout=60)[0] == "set()\n"
-
-
-def test_the_warm_up_calls_every_entry_point_that_the_package_calls(monkeypatch):
-    from satseq.engines.search import kernel, warm_up
-
-    called = set()
-    monkeypatch.setattr(cache.EntryPoint, "__call__", lambda self, *_: called.add(self.__name__))
-    warm_up.warm_up()
-    source = "".join(path.read_text() for path in Path(cache.__file__).parents[3].rglob("*.py"))
-    entries = [name for name, each in vars(kernel).items() if isinstance(each, cache.EntryPoint)]
-    assert called >= {name for name in entries if f"kernel.{name}(" in source} != set()
 
 
 def test_prestart_has_the_kernel_compiled_and_one_worker_loaded(monkeypatch):

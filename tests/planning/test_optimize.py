@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 
 import satseq
+from satseq.engines.search.batching import first_line
 from satseq.lowering.rules import lower
 from satseq.planning.optimizing import bounds
 from satseq.planning.optimizing.counting_bounds import floors
-from satseq.planning.optimizing.starts import first_line
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json, saved, start
 from tests.support.tiny import tiny, tiny_instances

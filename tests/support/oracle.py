@@ -2,60 +2,159 @@
 
 from itertools import permutations
 
-from satseq import AllOf, Ban, Change, Gap, Ratio, Run, Window
+from satseq import AllOf, AnyOf, CarType, HasValue, Not, OfType, PerType
 
 
 def has(selector, car):
-    if isinstance(selector, str):
-        return selector in car.options
-    hits = [name in car.options for name in selector.names]
-    return all(hits) if isinstance(selector, AllOf) else any(hits)
+    match selector:
+        case AllOf():
+            return all(has(part, car) for part in selector.names)
+        case AnyOf():
+            return any(has(part, car) for part in selector.names)
+        case Not():
+            return not has(selector.selector, car)
+        case HasValue():
+            return car.attributes.get(selector.attribute) in selector.values
+        case OfType():
+            return isinstance(car, CarType) and car.name == selector.name
+    return selector in car.options
+
+
+def gap(rule, option, cars, old, bounded):
+    run, seen = 0, False
+    for index, car in enumerate(cars):
+        if not has(option, car):
+            run += 1
+            continue
+        if index >= old and seen:
+            yield rule.min - run
+        if index >= old and rule.max is not None and (seen or bounded):
+            yield run - rule.max
+        run, seen = 0, True
+    if bounded and rule.max is not None:
+        yield run - rule.max
+
+
+def window(rule, option, cars, old, _):
+    if option is None and rule.load:
+        loads = [int(car.attributes.get(rule.load, 0)) for car in cars]
+    else:
+        weights = rule.weights.items() if option is None else [(option, 1)]
+        loads = [sum(weight for name, weight in weights if has(name, car)) for car in cars]
+    for start in range(len(cars)):
+        inside = loads[start : start + rule.window]
+        full = len(inside) == rule.window
+        if start + len(inside) > old:
+            if rule.at_most is not None and (full or getattr(rule, "shrink", False)):
+                yield sum(inside) - rule.at_most
+            if rule.at_least is not None and full:
+                yield rule.at_least - sum(inside)
+
+
+def ban(rule, option, cars, old, _):
+    return (
+        has(option or OfType(rule.type), car) for at, car in enumerate(cars[old:], 1) if at in rule.positions
+    )
+
+
+def change(rule, _, cars, old, __):
+    values = [car.attributes.get(rule.attribute) for car in cars]
+    for k in range(max(old, 1), len(cars)):
+        if values[k - 1] not in (None, values[k]):
+            yield rule.costs.get(values[k - 1], {}).get(values[k], 1)
+
+
+def run(rule, option, cars, old, _):
+    values = [has(option, car) or None if option else car.attributes.get(rule.attribute) for car in cars]
+    length = new = 0
+    for k in range(0 if rule.history else old, len(cars)):
+        length, new = length + 1, new + (k >= old)
+        if k + 1 == len(cars) or values[k + 1] != values[k]:
+            if values[k] is not None and rule.at_most is not None:
+                yield min(length - rule.at_most, new)
+            if values[k] is not None and rule.at_least is not None and old <= k + 1 < len(cars):
+                yield rule.at_least - length
+            length = new = 0
+
+
+def quota(rule, option, cars, old, _):
+    flags = [has(option, car) for car in cars[old:]]
+    size = rule.every or len(flags)
+    for block in (flags[start : start + size] for start in range(0, len(flags), size)):
+        if rule.at_most is not None:
+            yield sum(block) - rule.at_most
+        if rule.at_least is not None and len(block) == size:
+            yield rule.at_least - sum(block)
+
+
+def place(rule, option, cars, old, _):
+    def position(bound, car):
+        if isinstance(bound, PerType):
+            bound = int(car.attributes[bound.attribute]) if bound.attribute in car.attributes else None
+        return bound if bound is None or bound > 0 else len(cars) - old + 1 + bound
+
+    for at, car in enumerate(cars[old:], 1):
+        if option is None or has(option, car):
+            first, last = position(rule.earliest, car), position(rule.latest, car)
+            yield (first is not None and max(first - at, 0)) + (last is not None and max(at - last, 0))
+
+
+def before(rule, option, cars, old, _):
+    for k in range(old, len(cars)):
+        yield (
+            has(rule.then, cars[k]) and not has(option, cars[k]) and any(has(option, car) for car in cars[k:])
+        )
+
+
+def follow(rule, option, cars, old, _):
+    for k in range(old, len(cars)):
+        for earlier in cars[max(k - rule.within, 0) : k]:
+            yield has(option, earlier) and has(rule.never, cars[k])
+
+
+def spread(rule, option, cars, old, _):
+    flags = [has(option, car) for car in cars[old:]]
+    for k in range(1, len(flags) + 1):
+        yield k * sum(flags) // len(flags) - rule.within - sum(flags[:k])
+        yield sum(flags[:k]) + -k * sum(flags) // len(flags) - rule.within
+
+
+KINDS = {
+    each.__name__: each for each in (gap, window, ban, change, run, quota, place, before, follow, spread)
+}
+KINDS["ratio"] = window
+
+
+def parts(instance, sequence):
+    """Each line with its cars."""
+    cars = [instance.type_named[name] for name in sequence]
+    for line in instance.lines:
+        yield line, cars[: line.cars]
+        cars = cars[line.cars :]
+    if not instance.lines:
+        yield instance, cars
 
 
 def violations(instance, rule, sequence):
-    line = [*instance.history, *(instance.type_named[name] for name in sequence)]
-    old, end = len(instance.history), len(line)
-    if not sequence:
-        return 0
-    total = 0
-    match rule:
-        case Gap():
-            run, seen = 0, False
-            for index, car in enumerate(line):
-                if not has(rule.option, car):
-                    run += 1
-                    continue
-                if index >= old and seen:
-                    total += max(0, rule.min - run)
-                if index >= old and rule.max is not None and (seen or instance.ends == "bounded"):
-                    total += max(0, run - rule.max)
-                run, seen = 0, True
-            if instance.ends == "bounded" and rule.max is not None:
-                total += max(0, run - rule.max)
-        case Ratio() | Window():
-            weights = [(rule.option, 1)] if isinstance(rule, Ratio) else rule.weights.items()
-            for start in range(end):
-                cars = line[start : start + rule.window]
-                load = sum(weight for car in cars for option, weight in weights if has(option, car))
-                full = len(cars) == rule.window
-                if start + len(cars) > old:
-                    if rule.at_most is not None and (full or getattr(rule, "shrink", False)):
-                        total += max(0, load - rule.at_most)
-                    if rule.at_least is not None and full:
-                        total += max(0, rule.at_least - load)
-        case Ban():
-            for position, car in enumerate(line[old:], 1):
-                if position in rule.positions:
-                    total += car.name == rule.type if rule.option is None else has(rule.option, car)
-        case Change():
-            values = [car.attributes.get(rule.attribute) for car in line]
-            total = sum(values[k - 1] not in (None, values[k]) for k in range(max(old, 1), end))
-        case Run():
-            values = [car.attributes.get(rule.attribute) for car in line]
-            for k in range(old, end):
-                start = k - rule.at_most
-                total += start >= (0 if rule.history else old) and len(set(values[start : k + 1])) == 1
-    return total
+    options = [getattr(rule, "option", None)]
+    if each := getattr(rule, "each", None):
+        values = {car.attributes[each] for car in instance.types if car.count and each in car.attributes}
+        options = [HasValue(each, [value]) for value in values]
+    sizes = []
+    for line, cars in parts(instance, sequence):
+        first, last = getattr(rule, "from_", None) or 1, getattr(rule, "to", None) or -1
+        first, last = (max(at if at > 0 else len(cars) + 1 + at, 0) for at in (first, last))
+        seen, past = cars[max(first - 1, 0) : last], line.history if first <= 1 else ()
+        if seen and (rule.line is None or rule.line == line.name):
+            for option in options:
+                sizes += KINDS[rule.kind](rule, option, [*past, *seen], len(past), instance.ends == "bounded")
+    return sum(size if rule.measure == "amount" else 1 for size in sizes if size > 0)
+
+
+def misplaced(instance, sequence):
+    """The cars on a line that does not build them."""
+    limited = ((line, cars) for line, cars in parts(instance, sequence) if getattr(line, "builds", None))
+    return sum(not has(line.builds, car) for line, cars in limited for car in cars)
 
 
 def all_orders(instance):
@@ -64,7 +163,7 @@ def all_orders(instance):
 
 
 def valid_orders(instance):
-    orders = all_orders(instance)
+    orders = (order for order in all_orders(instance) if not misplaced(instance, order))
     return [
         order for order in orders if not any(violations(instance, rule, order) for rule in instance.rules)
     ]
@@ -74,7 +173,8 @@ def costs(instance, order):
     """The cost of the hard rules, and the cost per priority."""
     each = [(rule, rule.penalty * violations(instance, rule, order)) for rule in instance.rules]
     levels = [sum(cost for rule, cost in each if rule.priority == level) for level in instance.priorities]
-    return sum(cost for rule, cost in each if rule.hard), levels
+    levels[0] += misplaced(instance, order)
+    return sum(cost for rule, cost in each if rule.hard) + misplaced(instance, order), levels
 
 
 def optimum(instance):

@@ -1,17 +1,45 @@
 """Seeded tiny instances over every rule kind."""
 
 import random
+from dataclasses import replace
 
 from hypothesis import strategies
 
-from satseq import AllOf, AnyOf, Ban, CarType, Change, Gap, Instance, PastCar, Ratio, Run, Window
+from satseq import (
+    AllOf,
+    AnyOf,
+    Ban,
+    Before,
+    CarType,
+    Change,
+    Follow,
+    Gap,
+    HasValue,
+    Instance,
+    Line,
+    Not,
+    OfType,
+    PastCar,
+    PerType,
+    Place,
+    Quota,
+    Ratio,
+    Run,
+    Spread,
+    Window,
+)
 
 OPTIONS = ["a", "b", "c", "unused"]
 
 
 def tiny(seed, *, costs=False, cars=6):
+    """Odd seeds use all that a rule can say, and even ones only gaps, windows, bans, changes and runs."""
     chance = random.Random(seed)
+    instance = _plain(chance, costs, cars)
+    return _widened(instance, chance, costs, cars) if seed % 2 else instance
 
+
+def _plain(chance, costs, cars):
     def options():
         return [name for name in OPTIONS[:3] if chance.random() < 0.4]
 
@@ -55,6 +83,78 @@ def _rule(chance, cars, costs):
         return Ratio(option, shrink=chance.random() < 0.3, window=window, **bounds, **common)
     weights = {name: chance.randint(-3, 4) for name in chance.sample(OPTIONS, chance.randint(0, 3))}
     return Window(weights, window=window, **bounds, **common)
+
+
+def _widened(instance, chance, costs, cars):
+    def described(car):
+        more = {"work": str(chance.randint(-1, 4))}
+        if car is instance.types[0] or chance.random() < 0.5:
+            more["due"] = str(_position(chance, cars))
+        return replace(car, attributes={**car.attributes, **more})
+
+    history = [described(car) if car.attributes else car for car in instance.history]
+    lines = []
+    if chance.random() < 0.3:
+        north = chance.randint(0, instance.length)
+        builds = _selector(chance) if chance.random() < 0.3 else None
+        lines = [Line("north", north, history), Line("south", instance.length - north, history[:2], builds)]
+    rules = [_wide_rule(chance, cars, costs, lines) for _ in range(chance.randint(1, 4 if costs else 2))]
+    types = [described(each) for each in instance.types]
+    return Instance(OPTIONS, types, rules, instance.ends, [] if lines else history, lines=lines)
+
+
+def _position(chance, cars):
+    return chance.choice([1, 1, 1, -1]) * chance.randint(1, cars + 1)
+
+
+def _selector(chance):
+    red, kind = HasValue("paint", ["r"]), OfType(f"t{chance.randrange(4)}")
+    nested = AllOf([Not("b"), AnyOf(["a", HasValue("paint", ["g", "b"])])])
+    return chance.choice([*"aabbc", red, kind, Not("a"), Not(kind), nested])
+
+
+def _wide_rule(chance, cars, costs, lines):
+    old, option = _rule(chance, cars, costs), _selector(chance)
+    common = {"penalty": old.penalty, "hard": old.hard, "priority": old.priority}
+    subject = chance.choice([{"option": option}, {"option": option}, {"option": None, "each": "paint"}])
+    low, high = sorted(chance.randint(0, 3) for _ in range(2))
+    bounds = chance.choice([{"at_most": high}, {"at_least": low}, {"at_least": low, "at_most": high}])
+    run_bounds = {key: bound + 1 for key, bound in bounds.items()} | {"history": chance.random() < 0.7}
+    due = chance.choice([PerType("due"), _position(chance, cars)])
+    places = chance.choice(
+        [{"earliest": due}, {"latest": due}, {"earliest": chance.randint(1, 3), "latest": PerType("due")}]
+    )
+    changes = {a: {b: chance.choice([0, 0, 1, 3]) for b in "rgb" if a != b} for a in chance.sample("rgb", 2)}
+    rule = chance.choice(
+        [
+            old,
+            replace(old, **subject) if isinstance(old, Gap | Ratio) else old,
+            Gap(min=low, max=chance.choice([None, high]), **subject, **common),
+            Window(
+                load="work",
+                window=chance.randint(1, 4),
+                **{key: 2 * at for key, at in bounds.items()},
+                **common,
+            ),
+            Quota(every=chance.choice([None, None, 1, 2, 3, 4]), **subject, **bounds, **common),
+            Quota(every=chance.choice([None, 2, 3]), **subject, **bounds, **common),
+            Place(chance.choice([None, option, option]), **places, **common),
+            Before(option, _selector(chance), **common),
+            Follow(option, _selector(chance), chance.choice([1, 1, 2, 3, 50]), **common),
+            old if lines else Spread(within=chance.choice([0, 0, 1]), **subject, **common),
+            Run(option=option, **run_bounds, **common),
+            Run("paint", **run_bounds, **common),
+            Change("paint", changes, **common),
+        ]
+    )
+    where = {
+        "measure": chance.choice(["amount", "count"]),
+        "line": chance.choice([None, *(line.name for line in lines)]),
+    }
+    if hasattr(rule, "to") and chance.random() < 0.4:
+        where["from_"] = chance.choice([None, chance.randint(1, cars // 2), -chance.randint(2, cars + 1)])
+        where["to"] = chance.choice([None, chance.randint(2, cars + 1), -chance.randint(1, 3)])
+    return replace(rule, **where)
 
 
 def tiny_instances(**shape):

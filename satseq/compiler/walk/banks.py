@@ -45,14 +45,15 @@ class Bank:
         self._budget = budget
         self._steps = 1 + len(forms) // _BITS_PER_STEP
         budget.spend(classes * self._steps)
-        self._machine = machine_of(first)
+        self._machine = machine_of(first, problem.length)
+        self._symbols: list[Mapping[int, int]]
         if _shape(first, problem.length) is None:
             self._symbols = [{member: self._machine.symbol(member) for member in range(classes)}]
         else:
             self._symbols = [_symbols(form) for form in forms]
         self._seen = _forms_by_symbol(self._symbols, classes)
         self._alphabet = {symbol for seen in self._seen for symbol in seen}
-        self._last_chance = first.limit if has_free_ends(first, problem.length) else None
+        self._last_chance = first.limit if isinstance(first, Reach) else None
 
         self._local_number: dict[Hashable, int] = {}
         self._locals: list[Any] = []
@@ -129,13 +130,9 @@ def banks_of(problem: Problem, budget: Budget) -> list[Bank]:
     return [Bank(forms, problem, budget) for forms in alike.values()]
 
 
-def has_free_ends(form: Form, length: int) -> bool:
-    return isinstance(form, Reach)
-
-
 def _shape(form: Form, length: int) -> Hashable | None:
     """Equal for forms whose machines differ only in what they see of each class; None if not known."""
-    if isinstance(form, Capacity):
+    if isinstance(form, Capacity) and form.covers(length):
         return form.window, form.limit, form.heaviest, form.first, form.last, form.past
     return (form.limit, form.since) if isinstance(form, Reach) else None
 

@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from satseq.compiler.walk.banks import Budget, banks_of, has_free_ends
-from satseq.lowering.forms import Fixed, Problem
+from satseq.compiler.walk.banks import Budget, banks_of
+from satseq.lowering.forms import Fixed, Problem, Reach
 
 Arc = tuple[int, int, int]  # source, class, target
 
@@ -32,7 +32,7 @@ def product_of(problem: Problem, budget: Budget) -> Product:
     explorer.explore([0])
     # A gap may grow too long only after its last member. So a state that is always met before that many
     # cars stand, or before the line is full, needs no closing arc and is no end.
-    totals = [problem.total(form.members) for form in problem.forms if has_free_ends(form, problem.length)]
+    totals = [problem.total(form.members) for form in problem.forms if isinstance(form, Reach)]
     early = _early_states(explorer.moves, min(totals, default=problem.length))
     still_open = len(explorer.moves)
     explorer.admit_closing(set(range(still_open)).difference(early))

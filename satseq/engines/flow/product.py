@@ -41,11 +41,12 @@ class Product:
         return len(self.parts)
 
 
-def table_of(form: Form, classes: int, max_states: int) -> Table | None:
-    max_states = min(max_states, _MEMORY_CELLS // getattr(form, "window", 1))
-    machine = machine_of(form)
-    seen = [machine.symbol(member) for member in range(classes)]
+def table_of(form: Form, problem: Problem, max_states: int) -> Table | None:
+    machine = machine_of(form, problem.length)
+    max_states = min(max_states, _MEMORY_CELLS // machine.width)
+    seen = [machine.symbol(member) for member in range(len(problem.classes))]
     symbols = sorted(set(seen))
+    max_states = min(max_states, _MEMORY_CELLS // len(symbols))
     states, number = [machine.start], {machine.start: 0}
     following = []
     for state in states:
@@ -68,7 +69,7 @@ def product_of(problem: Problem, max_arcs: int) -> Product | None:
     classes = len(problem.classes)
     tables = []
     for form in problem.forms:
-        table = table_of(form, classes, max_arcs // 2)
+        table = table_of(form, problem, max_arcs // 2)
         if table is None:
             return None
         tables.append(table)

@@ -6,7 +6,8 @@ from itertools import combinations
 
 from satseq.engines.flow.product import Product, product_of
 from satseq.lowering.classes import merged
-from satseq.lowering.forms import Capacity, Form, Problem, utilisation
+from satseq.lowering.forms import Capacity, Form, Problem
+from satseq.lowering.measures import utilisation
 
 HORIZONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
 _CANDIDATE_RULES = 14
@@ -16,6 +17,8 @@ def within_horizon(problem: Problem, horizon: int) -> Problem:
     """All the capacities, but only as far as they bind `horizon` consecutive cars."""
     forms: list[Form] = []
     for form in problem.forms if horizon <= problem.length else ():
+        if not form.covers(problem.length):
+            continue
         if isinstance(form, Capacity) and form.window <= horizon:
             forms.append(form)
         elif isinstance(form, Capacity) and horizon * form.heaviest > form.limit:

@@ -4,13 +4,15 @@ This is a corridor that closes at every piece's end, so failure proves nothing.
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from satseq.engines.even_line import even_line
 from satseq.engines.outcome import Outcome
 from satseq.lowering.classes import renumbered
-from satseq.lowering.forms import Capacity, Exclusion, Form, Problem, Reach
+from satseq.lowering.continuing import continued
+from satseq.lowering.forms import Capacity, Count, Form, Precedence, Problem, Reach, Span
+from satseq.lowering.kinds.positions import counts as counts_of
 from satseq.runtime.task import Report
 
 _SMALLEST_PIECE = 60
@@ -30,9 +32,7 @@ def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report
         taken = len(waiting) if len(waiting) < size * 3 // 2 else size
         counts = Counter(waiting[:taken])
         members = sorted(counts)
-        outcome = solve(
-            _piece(problem, line, {member: counts[member] for member in members}, waiting[taken:])
-        )
+        outcome = solve(_piece(problem, line, {member: counts[member] for member in members}))
         if outcome.line is None:
             # Widen: undo the last stretch, and take a larger piece.
             furthest_failure = max(furthest_failure, len(line) + taken)
@@ -52,32 +52,50 @@ def _span(form: Form) -> int:
     return form.window if isinstance(form, Capacity) else form.limit if isinstance(form, Reach) else 0
 
 
-def _piece(problem: Problem, line: Sequence[int], counts: dict[int, int], later: Sequence[int]) -> Problem:
-    new = {member: index for index, member in enumerate(counts)}
+def _piece(problem: Problem, line: Sequence[int], counts: dict[int, int]) -> Problem:
+    """What the forms ask of these cars, right after `line`."""
+    rest, members = continued(problem, [(0, line)])
+    new = {members.index(member): index for index, member in enumerate(counts)}
+    here = {index: counts.get(member, 0) for index, member in enumerate(members)}
+    later = frozenset(index for index, count in enumerate(rest.counts) if count > here[index])
     length = sum(counts.values())
-    forms = [_continued(form, line, length, set(counts), set(later)) for form in problem.forms]
+    forms = (
+        own
+        for form in rest.forms
+        if form.start < length
+        for own in (_cut_short(form, length, frozenset(new), later) if form.stop > length else [form])
+    )
     classes = tuple({str(member): count} for member, count in counts.items())
-    return Problem(classes, tuple(renumbered(form, new) for form in forms if form))
+    return Problem(classes, tuple(renumbered(form, new) for form in forms))
 
 
-def _continued(form: Form, line: Sequence[int], length: int, here: set[int], later: set[int]) -> Form | None:
-    """What the form asks of the `length` cars after `line`."""
-    if isinstance(form, Exclusion):
-        places = tuple(place - len(line) for place in form.places if 0 <= place - len(line) < length)
-        return replace(form, places=places) if places and form.members & here else None
-    if isinstance(form, Capacity):
-        past = (*form.past, *(form.loads.get(member, 0) for member in line[-form.window :]))
-        return _after(form, past[max(0, len(past) - form.window + 1) :], length)
-    if not isinstance(form, Reach) or not form.members & (here | later):
-        return None
-    unseen = None if form.since is None else form.since + len(line)
-    since = next((age for age, member in enumerate(reversed(line)) if member in form.members), unseen)
-    if not form.members & later:
-        return replace(form, since=since)
-    # More members follow, so this piece's end is not free.
-    others = Capacity(dict.fromkeys(here - form.members, 1), form.limit + 1, form.limit, 0, 0)
-    return _after(others, (1,) * (since or 0), length)
-
-
-def _after(form: Capacity, past: tuple[int, ...], length: int) -> Capacity:
-    return replace(form, first=-len(past), last=max(length - form.window, -len(past)), past=past)
+def _cut_short(form: Form, stop: int, here: frozenset[int], later: frozenset[int]) -> Iterator[Form]:
+    """The form up to `stop`, where cars of the classes `later` are still to come."""
+    form = replace(form, stop=stop)
+    match form:
+        case Capacity():
+            yield replace(form, last=max(form.size - form.window, form.first))
+        case Reach() if form.members & later:
+            run, others = form.since or 0, dict.fromkeys(sorted(here - form.members), 1)
+            yield Capacity(
+                others,
+                form.limit + 1,
+                form.limit,
+                -run,
+                max(stop - form.limit - 1, -run),
+                (1,) * run,
+                stop=stop,
+            )
+        case Reach() if not form.members & here:
+            return
+        case Count():
+            spans = (
+                Span(start, min(end, form.size), least - max(end - form.size, 0), most)
+                for start, end, least, most in form.spans
+                if start < form.size and (end <= form.size or not form.nested)
+            )
+            yield from counts_of(form.members, spans, False, form.setting)
+        case Precedence() if form.leaders & later:
+            yield from counts_of(form.followers, [Span(0, form.size, 0, 0)], False, form.setting)
+        case _:
+            yield form

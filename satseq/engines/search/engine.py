@@ -1,22 +1,24 @@
 """The search engine. It finds lines, and never claims that there is none."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from satseq.engines.outcome import Outcome, found, settled, undecided
-from satseq.engines.search import kernel
-from satseq.engines.search.board import best_line, board_of
-from satseq.engines.search.kernel import Board
+from satseq.engines.search.board import best_line
+from satseq.engines.search.cache import wait_until_compiled
+from satseq.engines.search.starts import spread_line
+from satseq.engines.search.walker import Walker
 from satseq.lowering.forms import Problem
 from satseq.runtime.task import Report, silent
 
-_MOVES_PER_CALL = 300_000
+MOVES_PER_CALL = 300_000
 _PATIENCE_PER_CAR = 40_000
-_HOTTEST = 0.04
-_COOLEST = 0.0005
+_HOTTEST, _COOLEST = 0.31, 0.13
 _REPORT_SECONDS = 0.5
+_PART = 600  # cars: a long line is mended part by part, which keeps the work linear and in the cache
+_MOVES_PER_CAR_OF_A_PART = 300
 
 
 def run(problem: Problem, seed: int = 0, moves: int | None = None, report: Report = silent) -> Outcome:
@@ -24,56 +26,59 @@ def run(problem: Problem, seed: int = 0, moves: int | None = None, report: Repor
         return (
             outcome if outcome.status == "feasible" else undecided(f"{outcome.reason}; search proves nothing")
         )
-    board = board_of(problem, spread_line(problem, seed), seed)
+    wait_until_compiled(report)
+    walker = Walker(problem, spread_line(problem, seed), seed)
     reported = time.monotonic()
-    for judged in walking(board, moves):
+    for judged in walking(walker, moves):
         if time.monotonic() - reported > _REPORT_SECONDS:
             reported = time.monotonic()
-            report(f"cost {board.best_costs[0]} after {judged:,} moves")
-    if board.best_costs[0]:
-        return undecided(f"the best line found costs {board.best_costs[0]}")
-    return found(best_line(board))
+            report(f"cost {walker.costs[0]} after {judged:,} moves")
+    if walker.costs[0]:
+        return undecided(f"the best line found costs {walker.costs[0]}")
+    return found(best_line(walker.board))
 
 
-def walking(board: Board, moves: int | None) -> Iterator[int]:
-    """Walk until the cost is 0 or the moves are spent. Yields the moves so far, now and then.
+def walking(walker: Walker, moves: int | None) -> Iterator[int]:
+    """Walk until the cost is 0 or the moves are spent. Yields the moves so far, now and then."""
+    judged = 0
+    for step in _steps(walker) if np.ptp(walker.board.line) else ():  # one class has only one line
+        yield (judged := judged + step)
+        if not any(walker.costs) or (moves is not None and judged >= moves):
+            return
 
-    Sideways moves alone do best on most lines. When they stop gaining, the line is heated and slowly cooled,
-    each time for twice as long.
+
+def _steps(walker: Walker) -> Iterator[int]:
+    """Sideways moves alone do best on most lines.
+
+    When they stop gaining, the line is heated and slowly cooled, each time for twice as long.
     """
-    if np.ptp(board.line[board.start : board.stop]) == 0:  # one class, so there is only one line
-        return
-    length = board.stop - board.start
-    patience = min(10 * length**3, _PATIENCE_PER_CAR * length)
-    step = min(_MOVES_PER_CALL, max(patience // 20, 1000))
-    # A short line has few moves, and needs more heat to leave a local optimum.
-    hottest = max(_HOTTEST, min(0.5, 3 / length))
-    judged = gained_at = 0
-    best = board.best_costs.tolist()
-    heats: Iterator[float] = iter(())
-    while any(best) and (moves is None or judged < moves):
-        heat = next(heats, 0.0)
-        judged += max(1, kernel.walk(board, step, heat, _least_step(board) if heat else 1))
-        yield judged
-        if heat or board.best_costs.tolist() != best:
-            best, gained_at = board.best_costs.tolist(), judged
-        elif judged - gained_at > patience:
-            heats = iter(np.geomspace(hottest, _COOLEST, max(4, patience // step)).tolist())
-            patience *= 2
+    yield from in_parts(walker)
+    patience = min(10 * walker.length**3, _PATIENCE_PER_CAR * walker.length) // (1 + 19 * walker.is_tied)
+    step = min(MOVES_PER_CALL, max(patience // 20, 1000))
+    while True:
+        idle, best = 0, walker.costs
+        while idle <= patience:
+            yield (judged := walker.walk(step))
+            idle, best = (idle + judged if walker.costs == best else 0), walker.costs
+        for temperature in cooling(walker.length, max(4, patience // step)):
+            yield walker.walk(step, temperature)
+        patience *= 2
 
 
-def _least_step(board: Board) -> int:
-    """A typical cost of one violation, on the level that may get worse."""
-    level = 0 if board.costs[0] else len(board.costs) - 1
-    rows = slice(*board.level_starts[level : level + 2])
-    loads = np.where(board.forms[rows, kernel.KIND] == kernel.CAPACITY, board.loads[rows].max(axis=1), 1)
-    return int(np.median(board.forms[rows, kernel.PENALTY] * loads)) if len(loads) else 1
+def cooling(length: int, steps: int) -> list[float]:
+    """A short line has few moves, and needs more heat to leave a local optimum."""
+    hottest = max(_HOTTEST, -1 / np.log(min(0.5, 3 / length)))
+    temperatures: list[float] = (1 / np.linspace(1 / hottest, 1 / _COOLEST, steps)).tolist()
+    return temperatures
 
 
-def spread_line(problem: Problem, seed: int) -> Sequence[int]:
-    """A random line in which each class is spread over the whole length."""
-    random = np.random.default_rng(seed)
-    members = np.repeat(np.arange(len(problem.counts)), problem.counts)
-    shares = [(np.arange(count) + random.random(count)) / count for count in problem.counts]
-    line: list[int] = members[np.argsort(np.concatenate(shares))].tolist()
-    return line
+def in_parts(walker: Walker) -> Iterator[int]:
+    """Passes over a long line. The parts' borders move each time, and parts grow when a pass gains little."""
+    size, random = _PART, np.random.default_rng(int(walker.board.random[0]))
+    while 4 * size <= walker.length:
+        before, offset = sum(walker.costs), int(random.integers(size))
+        for start in range(-offset, walker.length, size):
+            part = range(max(start, 0), min(start + size, walker.length))
+            yield walker.walk(_MOVES_PER_CAR_OF_A_PART * size, 0, part)
+        if sum(walker.costs) > 0.7 * before:
+            size *= 2

@@ -5,7 +5,8 @@ from math import gcd
 
 from cnf_out.formula import Formula
 from satseq.errors import LimitError
-from satseq.lowering.forms import Problem, level_weights
+from satseq.lowering.forms import Problem
+from satseq.lowering.measures import level_weights
 
 _EVERY_SOLVER = 2**31
 _THE_FORMAT = 2**63 - 1

@@ -1,8 +1,6 @@
 """A dispatcher that remembers the line, and picks one car at a time."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -13,10 +11,13 @@ from satseq.formats.instances.native import from_dict, to_dict
 from satseq.formats.io.jsontext import dump_json, keyed, parse_json, require_format
 from satseq.formats.io.output import write_text
 from satseq.formats.io.text import PathLike, file_label, read_text
+from satseq.lowering.forms import Capacity, Fixed, Reach
+from satseq.lowering.restating import long_runs_as_windows
 from satseq.lowering.rules import lower
 from satseq.model import fields
-from satseq.model.instance import Instance, PastCar, require_instance
-from satseq.model.rules import Ban
+from satseq.model.instance import Instance, require_instance
+from satseq.planning.dispatching.advisers import Adviser, adviser_of
+from satseq.planning.dispatching.remainder import remainder
 from satseq.planning.dispatching.stations import Reals, Stations
 
 STRATEGIES = ("lookahead", "paper")
@@ -25,19 +26,25 @@ DISPATCHER_FORMAT = "satseq-dispatcher/1"
 _STEEPNESS = 4
 _FULL = 1.1
 _LEVELNESS = 0.05
+_TYPE_LEVELNESS = 0.25
 
 
 class Dispatcher:
     """Chooses the car with the fewest penalty-weighted violations, and among those the most level one.
 
-    `lookahead` also counts the violations that a choice makes unavoidable later, and favours cars that
-    relieve the busiest stations. `weights` gives options their weight in the norm; the default is 1.
+    `lookahead` also counts the violations that a choice makes unavoidable later, favours cars that
+    relieve the busiest stations, and levels the types too.
+    `weights` gives options their weight in the norm; the default is 1.
     """
 
     def __init__(
         self, instance: Instance, *, strategy: str = "lookahead", weights: Mapping[str, float] | None = None
     ) -> None:
         require_instance(instance)
+        if instance.lines:
+            raise InputError(
+                "dispatch chooses the next car of one line; optimize shares an order among several", "lines"
+            )
         require_choice("strategy", strategy, STRATEGIES)
         for option, weight in fields.mapping(weights or {}, "weights").items():
             if option not in instance.options:
@@ -47,7 +54,15 @@ class Dispatcher:
         self._instance, self._strategy = instance, strategy
         self._weights = {option: float(weight) for option, weight in (weights or {}).items()}
         problem = lower(instance, costs=True, merge=False)
-        self._stations = Stations(problem)
+        stations: list[Capacity | Reach] = []
+        self._advisers: list[Adviser] = []
+        for form in long_runs_as_windows(problem.forms, problem):
+            if isinstance(form, Capacity | Reach) and form.covers(problem.length) and not form.counted:
+                stations.append(form)
+            elif not isinstance(form, Fixed):
+                self._advisers.append(adviser_of(form, problem))
+        self._stations = Stations(problem, stations)
+        self._counts = np.array(problem.counts, np.int64)
         self._names = [name for (name,) in problem.classes]
         self._class_of = {name: member for member, name in enumerate(self._names)}
         self._shares = option_shares(instance, problem, self._weights)
@@ -86,27 +101,15 @@ class Dispatcher:
     def build(self, name: str) -> None:
         """Put a car of this type on the line, whether it is the best or not."""
         member = self._member(name)
+        for adviser in self._advisers:
+            adviser.build(member, self._stations.place)
         self._stations.build(member)
         self._drift += self._shares[member]
         self._built.append(name)
 
     def as_history(self) -> Instance:
         """The rest of the order as an instance, with the line so far as its history."""
-        instance, done, left = self._instance, len(self._built), self.remaining
-        built = (instance.type_named[name] for name in self._built)
-        gone = Counter(instance.car_ids(self._built) or ())
-        return replace(
-            instance,
-            types=[replace(each, count=left.get(each.name, 0)) for each in instance.types],
-            rules=[
-                replace(rule, positions=[at - done for at in rule.positions if at > done])
-                if isinstance(rule, Ban)
-                else rule
-                for rule in instance.rules
-            ],
-            history=[*instance.history, *(PastCar(each.options, each.attributes) for each in built)],
-            cars=[car for car in instance.cars if car.id not in gone],
-        )
+        return remainder(self._instance, self._built)
 
     def save(self, path: PathLike) -> None:
         state = {"strategy": self._strategy, "weights": self._weights, "built": self._built}
@@ -140,8 +143,17 @@ class Dispatcher:
         stations = self._stations
         # ‖drift + share‖², less the part that is the same for every class.
         unevenness = 2 * self._shares @ self._drift + self._own_errors
-        if self._strategy == "paper":
-            return stations.costs(stations.completed()), unevenness
-        pull = np.minimum(stations.utilisation(), _FULL) ** _STEEPNESS / stations.heaviest
-        costs = stations.costs(stations.certain() + stations.overload()) + stations.bans_ahead()
-        return costs, _LEVELNESS * unevenness - pull @ stations.loads
+        place, left = stations.place, stations.left
+        looks_ahead = self._strategy != "paper"
+        costs = stations.costs(
+            stations.certain() + stations.overload() if looks_ahead else stations.completed()
+        )
+        for adviser in self._advisers:
+            later = adviser.later(place, left) if looks_ahead else 0
+            costs[adviser.level] += adviser.penalty * (adviser.now(place) + later)
+        if not looks_ahead:
+            return costs, unevenness
+        overdue = self._counts * (place + 1) / self._instance.length - (self._counts - left)
+        pull = np.minimum(stations.utilisation(), _FULL) ** _STEEPNESS / stations.heaviest @ stations.loads
+        pull += sum(adviser.pull(place, left) for adviser in self._advisers)
+        return costs, _LEVELNESS * (unevenness - 2 * _TYPE_LEVELNESS * overdue) - pull

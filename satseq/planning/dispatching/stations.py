@@ -1,13 +1,15 @@
 """The state of every station on a running line, and what each class of car would do to it next."""
 
-from bisect import bisect_right
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.lowering.forms import Capacity, Exclusion, Problem, Reach, Switch, as_windows
+from satseq.lowering.forms import Capacity, Problem, Reach
+from satseq.lowering.restating import as_windows
 from satseq.model import limits
 
+Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
 _MAX_CELLS = 20_000_000
 
@@ -15,14 +17,14 @@ _MAX_CELLS = 20_000_000
 class Stations:
     """Costs come as arrays [level, class].
 
-    A station is a form that counts windows. A cell is one load that a station can receive.
+    A station is a form that counts the excess of windows, on the whole line.
+    A cell is one load that a station can receive.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, forms: Sequence[Capacity | Reach]) -> None:
         self.problem = problem
         self.place = 0
         self.left = np.array(problem.counts, np.int64)
-        forms = [form for form in problem.forms if isinstance(form, Capacity | Reach)]
         longest = max(
             (form.window if isinstance(form, Capacity) else form.limit + 1 for form in forms), default=1
         )
@@ -53,14 +55,6 @@ class Stations:
         self._to_levels = (self.level == np.arange(problem.levels + 1)[:, None]) * self.penalty
         self._ages = np.arange(longest)
         self._open = self._ages < self.window[self.cell_station, None]
-        self._switches = [(form, np.array(form.values)) for form in problem.forms if isinstance(form, Switch)]
-        self._previous = [form.previous for form, _ in self._switches]
-        self._barred: dict[int, list[Exclusion]] = {}
-        bans = [form for form in problem.forms if isinstance(form, Exclusion)]
-        self._bans = [(ban, np.isin(np.arange(len(self.left)), list(ban.members))) for ban in bans]
-        for ban in bans:
-            for place in ban.places:
-                self._barred.setdefault(place, []).append(ban)
 
     def completed(self) -> Reals:
         """Per cell, the excess of the window that would end with the load."""
@@ -94,23 +88,9 @@ class Stations:
         overload: Reals = (self.load_left - windows * self.limit)[station] - self.cell_load - room
         return np.where(self.is_reach[station], 0, np.maximum(overload, 0))
 
-    def bans_ahead(self) -> Reals:
-        """The cost of each class next, for each barred car that it would leave without a free place."""
-        costs = np.zeros((self.problem.levels + 1, len(self.left)))
-        for ban, members in self._bans:
-            barred = len(ban.places) - bisect_right(ban.places, self.place)
-            if barred and self.left[members].sum() > self.problem.length - self.place - 1 - barred:
-                costs[ban.level] += ban.penalty * ~members
-        return costs
-
     def costs(self, cell_violations: Reals) -> Reals:
-        """The penalty-weighted cost of each class next, with bans and changes added."""
+        """The penalty-weighted cost of each class next."""
         costs: Reals = self._to_levels @ cell_violations[self.cell_of_class]
-        for ban in self._barred.get(self.place, ()):
-            costs[ban.level, list(ban.members)] += ban.penalty
-        for (form, values), previous in zip(self._switches, self._previous, strict=True):
-            if previous is not None:
-                costs[form.level] += form.penalty * (values != previous)
         return costs
 
     def build(self, member: int) -> None:
@@ -118,6 +98,5 @@ class Stations:
         self.rooms[:, 1:] = self.rooms[:, :-1] - loads[:, None]
         self.load_left -= loads
         self.begun |= loads == 0
-        self._previous = [form.values[member] for form, _ in self._switches]
         self.left[member] -= 1
         self.place += 1

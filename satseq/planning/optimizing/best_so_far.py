@@ -29,6 +29,14 @@ class BestSoFar:
             self.best = result
             self._show()
 
+    def adopt(self, sequence: Sequence[str]) -> None:
+        """The best sequence, rearranged for a goal that the costs do not show."""
+        if self.best is not None and list(sequence) != self.best.sequence:
+            result = checked_result(self._instance, sequence, self.best.engine, strict=False)
+            if result.status != "feasible" or (result.costs or []) > (self.best.costs or []):
+                raise InternalError(f"rearranging a sequence raised its cost to {result.costs}")
+            self.best = result
+
     def begin(self, problem: Problem) -> None:
         self.bounds = floors(problem)
 

@@ -12,7 +12,8 @@ from satseq.engines.flow.pricing import SCALE, improving_prices
 from satseq.engines.flow.product import Product, product_of
 from satseq.engines.flow.walks import UNREACHABLE, Walks
 from satseq.lowering.classes import merged
-from satseq.lowering.forms import Fixed, Form, Problem, Switch, utilisation, worst_cost
+from satseq.lowering.forms import Fixed, Form, Problem
+from satseq.lowering.measures import utilisation, worst_cost
 from satseq.planning.optimizing.counting_bounds import fixed_cost, floor_of
 from satseq.planning.optimizing.messages import Bound
 from satseq.runtime.task import Report
@@ -37,9 +38,7 @@ def run(problem: Problem, report: Report) -> None:
                     bounds[index] = bound
                     report(Bound(level, fixed + sum(bounds)))
         if soft and not any(bounds) and len(groups) != 1:
-            strict = problem.with_forms(
-                [replace(form, level=0) for form in soft if not isinstance(form, Switch)] + hard
-            )
+            strict = problem.with_forms([replace(form, level=0) for form in soft] + hard)
             if refute_quickly(strict).status == "infeasible":
                 report(Bound(level, fixed + min(form.penalty for form in soft)))
 

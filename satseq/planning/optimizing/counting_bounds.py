@@ -1,15 +1,15 @@
 """Lower bounds that counting alone gives."""
 
 from satseq.engines.counting import greatest_load
-from satseq.lowering.forms import Capacity, Fixed, Form, Problem, Switch
+from satseq.lowering.forms import Capacity, Fixed, Form, Pairs, Problem
 
 
 def floor_of(form: Form, problem: Problem) -> int:
     match form:
-        case Capacity():
-            amount = max(0, problem.total(form.loads) - greatest_load(form, problem.length))
-        case Switch():
-            amount = len({*form.values, form.previous} - {None}) - 1
+        case Capacity() if form.covers(problem.length):
+            amount = form.measured(problem.total(form.loads) - greatest_load(form, problem.length))
+        case Pairs() if form.covers(problem.length):
+            amount = (len({*form.values, *form.past}) - 1) * min([form.other, *form.costs.values()])
         case Fixed():
             amount = form.amount
         case _:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from satseq.engines.outcome import Outcome
 from satseq.lowering.forms import Problem
-from satseq.model.instance import Instance
 from satseq.runtime.task import Report
 
 
@@ -20,14 +19,6 @@ def search(
     from satseq.planning.optimizing.improving import improve
 
     improve(problem, start, seed, seconds, moves, report)
-
-
-def levelling(
-    instance: Instance, problem: Problem, line: Sequence[int], seed: int, *, report: Report
-) -> None:
-    from satseq.planning.optimizing.improving import smooth
-
-    smooth(instance, problem, line, seed, report)
 
 
 def bounds(problem: Problem, *, report: Report) -> None:

@@ -9,7 +9,8 @@ from cnf_out.pysat import to_wcnf
 from satseq.compiler.passes import compile_problem, line_of_model
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome, found
-from satseq.lowering.forms import Problem, level_weights
+from satseq.lowering.forms import Problem
+from satseq.lowering.measures import level_weights
 from satseq.planning.optimizing.messages import Bound, Candidate
 from satseq.runtime.task import Report
 

@@ -1,25 +1,22 @@
 """`optimize`: lower the cost until it meets the bound or the time is up, and then level the line."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from dataclasses import replace
-from functools import partial
 
 from satseq.checking.result import Result
 from satseq.checking.sequences import require_same_cars
 from satseq.errors import AnswerError, InputError
-from satseq.lowering.forms import evenly_mixed
+from satseq.lowering.forms import Problem, evenly_mixed
 from satseq.lowering.timed import lowered
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
-from satseq.planning.optimizing import jobs
+from satseq.planning.levelling import levelled
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.schedule import Plan
 from satseq.runtime.clock import Clock, worker_count
-from satseq.runtime.race import race
-from satseq.runtime.task import Task
 
 _LEVELLING_SHARE = 0.2
+_QUICK_LEVELLING_SHARE = 0.02
 
 
 def optimize(
@@ -34,8 +31,9 @@ def optimize(
 ) -> Result:
     """The least costly sequence that keeps the hard rules, with a lower bound.
 
-    `start` is a sequence to improve. `level` keeps the last fifth of the time for levelness, at no more
-    cost. At the time limit or on Ctrl-C the best sequence so far is returned, in the second case with
+    `start` is a sequence to improve. The line is levelled at no more cost; `level` keeps the last fifth of
+    the time for that.
+    At the time limit or on Ctrl-C the best sequence so far is returned, in the second case with
     `interrupted` set.
     """
     clock = Clock(time_limit)
@@ -54,20 +52,17 @@ def optimize(
         if start is None:
             so_far.offer(evenly_mixed({each.name: each.count for each in instance.types}), "start")
         if (problem := lowered(instance, clock, costs=True)) is not None:
-            for_cost = Clock(clock.remaining * (1 - _LEVELLING_SHARE * level))
+            for_cost = Clock(clock.remaining * (1 - (_LEVELLING_SHARE if level else _QUICK_LEVELLING_SHARE)))
             Plan(problem, so_far, for_cost, seed).carry_out(workers, start)
-        if level and so_far.best is not None:
-            _level(instance, so_far, clock, seed)
+            _level(instance, problem, so_far, clock, seed, level)
     except KeyboardInterrupt:
         interrupted = True
     return replace(so_far.result(), seconds=clock.elapsed, interrupted=interrupted)
 
 
-def _level(instance: Instance, so_far: BestSoFar, clock: Clock, seed: int) -> None:
-    problem = lowered(instance, clock, costs=True, merge=False)
-    if problem is None or so_far.best is None or problem.length < 2:
-        return
-    arguments = instance, problem, problem.class_line(so_far.best.sequence or ()), seed
-    with closing(race([Task("search", partial(jobs.levelling, *arguments))], 1, clock)) as events:
-        for event in events:
-            so_far.receive(problem, event.value, "search")
+def _level(
+    instance: Instance, problem: Problem, so_far: BestSoFar, clock: Clock, seed: int, thorough: bool
+) -> None:
+    if so_far.best is not None and so_far.best.sequence:
+        sequence = levelled(instance, problem, so_far.best.sequence, seed, clock, thorough=thorough)
+        so_far.adopt(sequence)

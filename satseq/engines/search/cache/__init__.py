@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SEARCH = Path(__file__).parents[1]
 BUILDER = Builder(
-    Store([_SEARCH / "kernel", _SEARCH / "kernel.py", _SEARCH / "warm_up.py"], _SEARCH / "__pycache__"),
+    Store([_SEARCH / "kernel", _SEARCH / "warm_up.py"], _SEARCH / "__pycache__"),
     "satseq.engines.search.warm_up",
 )
 
@@ -27,8 +27,8 @@ def compiled(function: Function) -> Function:
     """A kernel function that Python or the kernel may call.
 
     From Python it takes ints, floats, writable C-contiguous arrays and NamedTuples of those, by position,
-    and returns a number or None. `warm_up.py` must then call it once, with arrays of the real types and
-    dimensions. It allocates nothing, and all that it names is defined in the kernel's own files.
+    and returns a number or None. It sees an array as a bare pointer, with one index and no length.
+    `warm_up.py` must call it once. It allocates nothing, and names only what the kernel's files define.
     """
     return cast(Function, EntryPoint(function, BUILDER))
 

@@ -3,7 +3,8 @@
 # numba's type stubs lack most of what is used here.
 # mypy: disable-error-code="attr-defined, no-untyped-call"
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -13,15 +14,39 @@ import numpy as np
 from satseq.engines.search.cache.machine_code import Array, Group, Header, Shape, processor, target_machine
 from satseq.errors import InternalError
 
-# The kernel never allocates, and without reference counts (`_nrt`) a call with many arrays costs nothing.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+# The kernel never allocates, so it needs no reference counts (`_nrt`).
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+}
 
 
-def jitted(function: Callable[..., Any], **more: bool) -> Any:
+def jitted(function: Callable[..., Any]) -> Any:
     """It has no wrapper for Python, so only compiled code may call it."""
-    # A dict, because numba's type stubs refuse some of these as keywords.
-    options: dict[str, Any] = _OPTIONS | more
-    return numba.njit(function, **options)
+    dispatcher = numba.njit(function, **_OPTIONS)
+    resolve = dispatcher.get_call_template
+    # Else it is compiled anew for each constant that it is called with.
+    dispatcher.get_call_template = lambda types, named: resolve(tuple(map(_plain_type, types)), named)
+    return dispatcher
+
+
+def _plain_type(kind: Any) -> Any:
+    if isinstance(kind, numba.types.Tuple):
+        return numba.types.Tuple(list(map(_plain_type, kind)))
+    return numba.types.unliteral(kind)
+
+
+@contextmanager
+def _unoptimised() -> Iterator[None]:
+    """numba would optimise each function again with each caller. Once, at the end, is far quicker."""
+    numba.core.config.reload_config()
+    level, numba.config.OPT = numba.config.OPT, type(numba.config.OPT)(0)
+    try:
+        yield
+    finally:
+        numba.config.OPT = level
 
 
 class _Adapter:
@@ -29,7 +54,7 @@ class _Adapter:
 
     def __init__(self, kernel_function: Any, arguments: Group) -> None:
         self.types: list[Any] = []
-        self._names = {"kernel_function": kernel_function, "carray": numba.carray, "__name__": __name__}
+        self._names = {"kernel_function": kernel_function, "__name__": __name__}
         call = ", ".join(map(self._expression, arguments.members))
         words = ", ".join(f"word{index}" for index in range(len(self.types)))
         exec(f"def adapter({words}): return kernel_function({call})", self._names)
@@ -41,9 +66,7 @@ class _Adapter:
 
     def _expression(self, shape: Shape) -> str:
         if isinstance(shape, Array):
-            address = self._word(numba.types.CPointer(numba.from_dtype(np.dtype(shape.dtype))))
-            lengths = "".join(f"{self._word(numba.int64)}," for _ in range(shape.dimensions))
-            return f"carray({address}, ({lengths}))"
+            return self._word(numba.types.CPointer(numba.from_dtype(np.dtype(shape.dtype))))
         if isinstance(shape, Group):
             name = "" if shape.kind is tuple else f"kind{len(self._names)}"
             self._names[name] = shape.kind
@@ -54,9 +77,10 @@ class _Adapter:
 def build(kernel_function: Any, arguments: Group) -> bytes:
     """What `machine_code.load` takes."""
     adapter = _Adapter(kernel_function, arguments)
-    # `carray` needs reference counts. Its arrays have no owner, so the counting is optimised away.
-    dispatcher, signature = jitted(adapter.function, _nrt=True), tuple(adapter.types)
-    dispatcher.compile(signature)
+    signature = tuple(adapter.types)
+    with _unoptimised():
+        dispatcher = jitted(adapter.function)
+        dispatcher.compile(signature)
     compiled = dispatcher.overloads[signature]
     result = numba.types.unliteral(compiled.signature.return_type)
     if not isinstance(
@@ -71,7 +95,7 @@ def build(kernel_function: Any, arguments: Group) -> bytes:
     if numba.config.CPU_NAME is not None:
         name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES or ""
     machine = target_machine(name, features)
-    _keep_only(symbol, module, machine)
+    _optimise(symbol, module, machine)
     outside = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
     header = Header(
         symbol,
@@ -82,11 +106,12 @@ def build(kernel_function: Any, arguments: Group) -> bytes:
     return header.with_code(machine.emit_object(module))
 
 
-def _keep_only(symbol: str, module: Any, machine: Any) -> None:
-    """Drop the functions that were inlined, and keep the others' names to this module."""
+def _optimise(symbol: str, module: Any, machine: Any) -> None:
+    """Inline everything into the entry point, and keep all other names to this module."""
     for each in (*module.functions, *module.global_variables):
         if not each.is_declaration and each.name != symbol and not each.name.startswith("llvm."):
             each.linkage = "internal"
-    passes = llvm.create_new_module_pass_manager()
-    passes.add_global_dead_code_eliminate_pass()
-    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+            if each.is_function:
+                each.add_function_attribute("alwaysinline")
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    builder.getModulePassManager().run(module, builder)

@@ -10,8 +10,6 @@ from satseq.engines.search.cache.builder import Builder
 
 
 class _KernelFunction:
-    _is_inlined = False
-
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         self.__name__, self.__doc__ = function.__name__, function.__doc__
@@ -20,7 +18,7 @@ class _KernelFunction:
     def _dispatcher(self) -> Any:
         from satseq.engines.search.cache.compiling import jitted
 
-        return jitted(self.function, forceinline=self._is_inlined)
+        return jitted(self.function)
 
     @property
     def _numba_type_(self) -> Any:
@@ -29,8 +27,6 @@ class _KernelFunction:
 
 
 class Inlined(_KernelFunction):
-    _is_inlined = True
-
     def __call__(self, *arguments: object) -> Any:
         return self.function(*arguments)
 

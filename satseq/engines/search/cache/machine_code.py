@@ -29,7 +29,6 @@ class Header(NamedTuple):
 
 class Array(NamedTuple):
     dtype: str
-    dimensions: int
 
 
 class Group(NamedTuple):
@@ -41,12 +40,12 @@ Shape = Array | Group | str
 
 
 def flatten(value: Any, words: list[Any]) -> Shape:
-    """Append the value's machine words: for an array, its address and its lengths. Returns its type."""
+    """Append the value's machine words: for an array, its address. Returns its type."""
     if isinstance(value, np.ndarray):
         if not (value.flags.carray and value.dtype.isnative and value.dtype.kind in "biuf"):
             raise TypeError("the kernel takes only writable, C-contiguous arrays of numbers")
-        words += value.ctypes.data, *value.shape
-        return Array(value.dtype.str, value.ndim)
+        words.append(value.ctypes.data)
+        return Array(value.dtype.str)
     if isinstance(value, tuple):
         return Group(type(value), tuple([flatten(each, words) for each in value]))
     if isinstance(value, Integral | np.bool_):

@@ -1,23 +1,32 @@
-"""Lines for local search to start from."""
+"""A starting line in batches, since search is slow to gather them."""
 
 from collections import defaultdict
 
-from satseq.engines.search.engine import spread_line
-from satseq.lowering.forms import Capacity, Problem, Switch
+import numpy as np
+
+from satseq.engines.search.kernel.layout import Integers
+from satseq.engines.search.starts import spread_line, with_places_kept
+from satseq.lowering.forms import Pairs, Problem, Runs
 
 
-def first_line(problem: Problem, seed: int) -> list[int]:
-    """In batches if a hard rule or the first level counts changes: search is slow to gather them."""
-    line = list(spread_line(problem, seed))
-    switches = [form for form in problem.forms if isinstance(form, Switch) and form.level <= 1]
-    return _batched(problem, min(switches, key=lambda form: form.level), line) if switches else line
+def first_line(problem: Problem, seed: int) -> Integers:
+    """In batches if a hard rule or the first level counts changes."""
+    line = spread_line(problem, seed)
+    changes = [
+        form for form in problem.forms if isinstance(form, Pairs) and form.is_change and form.level <= 1
+    ]
+    if not changes:
+        return line
+    return with_places_kept(
+        problem, np.array(_batched(problem, min(changes, key=lambda form: form.level), line.tolist()))
+    )
 
 
-def _batched(problem: Problem, switch: Switch, line: list[int]) -> list[int]:
+def _batched(problem: Problem, change: Pairs, line: list[int]) -> list[int]:
     """As few batches of one value as the hard limits on runs allow, with no two of one value in a row."""
     cars = defaultdict(list)
     for member in line:
-        cars[switch.values[member]].append(member)
+        cars[change.values[member]].append(member)
     batches = {value: -(-len(own) // _longest_run(problem, set(own))) for value, own in cars.items()}
     # The commonest value needs a batch of another between any two of its own.
     while 2 * max(batches.values()) > sum(batches.values()) + 1:
@@ -31,7 +40,7 @@ def _batched(problem: Problem, switch: Switch, line: list[int]) -> list[int]:
     while any(batches.values()):
         choices = [value for value in batches if batches[value] and value != last] or [last or 0]
         forced = [value for value in choices if 2 * batches[value] > sum(batches.values())]
-        continued = [value for value in choices if value == switch.previous and not ordered]
+        continued = [value for value in choices if value == change.previous and not ordered]
         last = max(forced or continued or choices, key=lambda value: (batches[value] - 0.5) / planned[value])
         size = len(cars[last]) // batches[last]
         ordered += cars[last][:size]
@@ -41,8 +50,6 @@ def _batched(problem: Problem, switch: Switch, line: list[int]) -> list[int]:
 
 
 def _longest_run(problem: Problem, members: set[int]) -> int:
-    runs = (
-        form for form in problem.forms if isinstance(form, Capacity) and not form.level and form.heaviest == 1
-    )
-    limits = [form.limit for form in runs if form.window == form.limit + 1 and members <= form.loads.keys()]
-    return max(1, min(limits, default=problem.length))
+    runs = (form for form in problem.forms if isinstance(form, Runs) and not form.level)
+    limits = [form.most for form in runs if form.most and members <= form.values.keys()]
+    return min(limits, default=problem.length)

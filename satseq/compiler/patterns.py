@@ -1,0 +1,156 @@
+"""Forms that forbid patterns of a few cars. One set of clauses serves them, hard or soft."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from cnf_out.formula import FALSE, TRUE, Literals
+from encoders.sliding import any_so_far, sliding_any
+from satseq.compiler.line import Line
+from satseq.lowering.forms import NO_VALUE, Count, Form, Pairs, Placement, Precedence, Reach, Runs
+from satseq.lowering.restating import classes_by_value
+
+Pattern = Reach | Runs | Count | Placement | Pairs | Precedence
+
+
+def is_pattern(form: Form) -> bool:
+    return form.bars if isinstance(form, Count) else isinstance(form, Pattern)
+
+
+def add_pattern(line: Line, form: Form, weight: int | None = None) -> None:
+    """Each violation costs `weight`, or is forbidden if there is none."""
+    clauses = _Clauses(line, weight)
+    match form:
+        case Reach():
+            clauses.add(long_gap_clauses(line, line.seen(form, form.members)[None], form.limit, form.since))
+        case Runs():
+            for value, members in classes_by_value(form).items():
+                (_add_short_runs if form.most is None else _add_long_runs)(clauses, form, value, members)
+            if form.most is None and form.previous not in (NO_VALUE, *form.values.values()):
+                _add_short_runs(clauses, form, form.previous, frozenset())
+        case Count():
+            places = np.concatenate([np.arange(span.start, span.stop) for span in form.spans])
+            clauses.add(-line.seen(form, form.members)[places, None])
+        case Placement():
+            _add_placement(clauses, form)
+        case Pairs():
+            _add_pairs(clauses, form)
+        case Precedence():
+            leader_later = any_so_far(line.formula, line.seen(form, form.leaders)[:0:-1])[::-1]
+            clauses.add(_columns(-line.seen(form, form.followers)[:-1], -leader_later))
+
+
+class _Clauses:
+    def __init__(self, line: Line, weight: int | None) -> None:
+        self.line, self.formula, self._weight = line, line.formula, weight
+
+    def add(self, rows: Literals, violations: int = 1) -> None:
+        """Each clause along the last axis counts that many violations when it is false."""
+        rows = rows.reshape(-1, rows.shape[-1])
+        if rows.shape[1] > 1 or self._weight is None:
+            self.add_exclusive(rows[None], violations)
+        elif violations > 0:
+            self.formula.add_soft(rows[:, 0], self._weight * violations)
+
+    def add_exclusive(self, rows: Literals, violations: int) -> None:
+        """Along the first axis at most one clause can be false, so they share the variable that says so."""
+        if violations <= 0:
+            return
+        if self._weight is not None:
+            broken = self.formula.new_variables(rows.shape[1])
+            self.formula.add_soft(-broken, self._weight * violations)
+            rows = np.concatenate([rows, np.broadcast_to(broken[:, None], (*rows.shape[:2], 1))], axis=-1)
+        self.formula.add_rows(rows)
+
+
+def _columns(*columns: Literals) -> Literals:
+    return np.stack(columns, axis=-1)
+
+
+def long_gap_clauses(
+    line: Line, rows: Literals, limit: int, since: int | None, first_only: bool = False
+) -> Literals:
+    """For each window of limit + 1 places: it holds a member, or none stands before it, or none after it.
+
+    With `first_only`, a gap has one such clause: for the window that a member stands right before.
+    """
+    if since is not None:
+        rows = np.hstack([np.tile(np.array([TRUE] + [FALSE] * since, np.int32), (len(rows), 1)), rows])
+    inner = rows.shape[1] - limit - 2
+    if inner <= 0:
+        return np.empty((0, 1), np.int32)
+    before = rows[:, :inner] if first_only else any_so_far(line.formula, rows[:, :inner])
+    after = any_so_far(line.formula, rows[:, : limit + 1 : -1])[:, ::-1]
+    inside = sliding_any(line.formula, rows[:, 1:-1], limit + 1)
+    return np.concatenate([-before[..., None], inside, -after[..., None]], axis=-1)
+
+
+def _add_long_runs(clauses: _Clauses, form: Runs, value: int, members: frozenset[int]) -> None:
+    """A long run is a long gap between the other cars, of which one stands at each end that is not free."""
+    others = -clauses.line.seen(form, members)
+    others = others if form.free_end else np.append(others, TRUE)
+    since = 0 if value != form.previous else None if form.free_start else form.run
+    clauses.add(long_gap_clauses(clauses.line, others[None], form.most or 0, since, form.counted))
+
+
+def _add_short_runs(clauses: _Clauses, form: Runs, value: int, members: frozenset[int]) -> None:
+    inside, formula = clauses.line.seen(form, members), clauses.formula
+    continues = value == form.previous
+    # The history's run ends at the first place that another value takes.
+    reached: Literals = np.array([TRUE])
+    for place in range(min(form.least - form.run, form.size) if continues and not form.free_start else 0):
+        clauses.add(
+            _columns(-reached, inside[place : place + 1]), form.measured(form.least - form.run - place)
+        )
+        longer = formula.new_variables(1)
+        formula.add(-reached, -inside[place], longer)
+        reached = longer
+    # reached[k]: a run of `length` cars that began on the stretch stands at k, and the places before it.
+    reached = formula.new_variables(form.size - 1)
+    formula.add(np.append(TRUE if continues else FALSE, inside)[: form.size - 1], -inside[:-1], reached)
+    for length in range(1, min(form.least, form.size)):
+        clauses.add(_columns(-reached, inside[length:]), form.measured(form.least - length))
+        longer = formula.new_variables((len(reached) - 1) * (length + 1 < form.least))
+        if len(longer):
+            formula.add(-reached[:-1], -inside[length:-1], longer)
+        reached = longer
+
+
+def _add_placement(clauses: _Clauses, form: Placement) -> None:
+    firsts, lasts = np.array(list(form.ranges.values()), np.int64).reshape(-1, 2).T[:, :, None]
+    places = np.arange(form.size)
+    amounts = np.maximum(firsts - places, 0) + np.maximum(places - lasts, 0)
+    literals = -clauses.line.x[list(form.ranges), form.start : form.stop][amounts > 0]
+    if form.counted or not form.level:
+        clauses.add(literals[:, None])
+        return
+    order = np.argsort(amounts[amounts > 0], kind="stable")
+    sizes, starts = np.unique(amounts[amounts > 0][order], return_index=True)
+    for size, group in zip(sizes.tolist(), np.split(literals[order], starts[1:]), strict=False):
+        clauses.add(group[:, None], size)
+
+
+def _add_pairs(clauses: _Clauses, form: Pairs) -> None:
+    line = clauses.line
+    having: dict[int, list[int]] = defaultdict(list)
+    for member, value in enumerate(form.values):
+        having[value].append(member)
+
+    def troubles(earlier: int) -> dict[int, Literals]:
+        """By cost, the literals for a car that costs so much after this value."""
+        later: dict[int, list[int]] = defaultdict(list)
+        for value, members in having.items():
+            later[form.violations(earlier, value)] += members
+        return {cost: line.seen(form, frozenset(members)) for cost, members in sorted(later.items()) if cost}
+
+    for age, value in enumerate(reversed(form.past), 1):
+        for cost, later in troubles(value).items():
+            clauses.add(-later[: form.within - age + 1, None], cost)
+    by_cost: dict[int, list[tuple[Literals, Literals]]] = defaultdict(list)
+    for value, members in sorted(having.items()):
+        for cost, later in troubles(value).items():
+            by_cost[cost].append((line.seen(form, frozenset(members)), later))
+    for cost, pairs in sorted(by_cost.items()):
+        first, second = map(np.array, zip(*pairs, strict=True))
+        for distance in range(1, min(form.within + 1, form.size)):
+            clauses.add_exclusive(_columns(-first[:, :-distance], -second[:, distance:]), cost)

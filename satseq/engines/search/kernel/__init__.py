@@ -1,0 +1,1 @@
+"""The compiled inner loops. `walk` draws moves, has each form judge them, and makes those that pass."""

@@ -1,0 +1,179 @@
+"""Gaps, ratios, windows and follow rules as forms."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from satseq.lowering.forms import NO_VALUE, Capacity, Count, Form, Pairs, Reach, Runs, Span
+from satseq.lowering.scope import Scope
+from satseq.model.rules import Follow, Gap, Ratio, Window
+from satseq.model.selectors import Selector
+
+_LEADS, _TRAILS = 1, 2  # bits of a car's value under a follow rule
+
+
+def gap(rule: Gap, selector: Selector, scope: Scope) -> Iterator[Form]:
+    members, earlier = scope.order.members(selector), scope.past(selector)
+    since = len(scope.history) - 1 - earlier[-1] if earlier else None
+    gaps = scope.order.total(members) - (since is None)
+    if rule.min and gaps > 0:
+        yield from (_short_gaps_counted if scope.counted else _short_gaps)(rule.min, members, since, scope)
+    if rule.max is not None and scope.order.instance.ends == "bounded":
+        yield from _long_gaps_bounded(
+            rule.max, members, len(scope.history) if since is None else since, scope
+        )
+    elif rule.max is not None and gaps > 0:
+        yield from _long_gaps_free(rule.max, members, since, scope)
+
+
+def _short_gaps(least: int, members: Sequence[int], since: int | None, scope: Scope) -> Iterator[Form]:
+    """Two neighbours d places apart share least + 1 - d windows, if windows may overhang both ends."""
+    window, ungapped = min(least + 1, scope.size + len(scope.history)), int(since is None)
+    if always_missing := least + 1 - window:
+        if scope.whole:
+            yield from scope.fixed(always_missing * (scope.order.total(members) - ungapped))
+        else:
+            yield Count(
+                frozenset(members), (Span(0, scope.size, 0, ungapped),), **scope.times(always_missing)
+            )
+    past = () if since is None or since >= window - 1 else (1,) + (0,) * since
+    yield from _capacity(dict.fromkeys(members, 1), window, 1, 1 - window, scope.size - 1, past, scope)
+
+
+def _short_gaps_counted(
+    least: int, members: Sequence[int], since: int | None, scope: Scope
+) -> Iterator[Form]:
+    """A gap is two members side by side, or else a run of other cars."""
+    inside = set(members)
+    values = tuple(int(member in inside) for member in range(len(scope.order.types)))
+    yield Pairs(values, {(1, 1): 1}, 0, 1, (1,) * (since == 0), **scope.setting)
+    if least > 1:
+        yield _runs_of_others(members, since, scope, least=least)
+
+
+def _long_gaps_bounded(most: int, members: Sequence[int], run: int, scope: Scope) -> Iterator[Form]:
+    if scope.counted:
+        yield from scope.fixed(int(run > most))
+        yield _runs_of_others(members, None if run > most else run, scope, most=most)
+        return
+    yield from scope.fixed(run - most)
+    run, others = min(run, most), dict.fromkeys(scope.order.others(members), 1)
+    yield from _capacity(others, most + 1, most, -run, scope.size - most - 1, (1,) * run, scope)
+
+
+def _long_gaps_free(most: int, members: Sequence[int], since: int | None, scope: Scope) -> Iterator[Form]:
+    if since is not None and since > most:  # too long already, if a member comes to end it
+        excess, since = (1, None) if scope.counted else (since - most, most)
+        if scope.whole:
+            yield from scope.fixed(excess)
+        else:
+            yield Count(frozenset(members), (Span(0, scope.size, 0, 0),), counted=True, **scope.times(excess))
+    others = scope.order.instance.length - scope.order.total(members)
+    if min(others, scope.size) + (since or 0) <= most:
+        return
+    if scope.whole and not scope.counted:
+        yield Reach(frozenset(members), most, since, **scope.setting)
+    else:
+        yield _runs_of_others(members, since, scope, most=most, free_end=True)
+
+
+def _runs_of_others(
+    members: Sequence[int],
+    since: int | None,
+    scope: Scope,
+    least: int = 0,
+    most: int | None = None,
+    free_end: bool = False,
+) -> Runs:
+    others, previous = dict.fromkeys(scope.order.others(members), 0), NO_VALUE if since == 0 else 0
+    return Runs(
+        others,
+        least,
+        most,
+        previous,
+        since or 0,
+        since is None,
+        free_end,
+        counted=scope.counted,
+        **scope.setting,
+    )
+
+
+def ratio(rule: Ratio, selector: Selector, scope: Scope) -> Iterator[Form]:
+    loads = dict.fromkeys(scope.order.members(selector), 1)
+    return _sums(rule, loads, scope.recent(selector, rule.window - 1), rule.shrink, scope)
+
+
+def window(rule: Window, scope: Scope) -> Iterator[Form]:
+    recent = scope.history[max(0, len(scope.history) - rule.window + 1) :]
+    loads: dict[int, int] = defaultdict(int)
+    past = [0] * len(recent)
+    if rule.load is not None:
+        loads.update(enumerate(int(each.attributes[rule.load]) for each in scope.order.types))
+        past = [int(car.attributes.get(rule.load) or 0) for car in recent]
+    for option, weight in (rule.weights or {}).items():
+        for member in scope.order.members(option):
+            loads[member] += weight
+        for index, selected in enumerate(scope.recent(option, len(past))):
+            past[index] += selected * weight
+    return _sums(rule, loads, past, False, scope)
+
+
+def _sums(
+    rule: Ratio | Window, loads: Mapping[int, int], past: Sequence[int], shrink: bool, scope: Scope
+) -> Iterator[Form]:
+    if rule.at_most is not None:
+        yield from _sum_at_most(loads, past, rule.window, rule.at_most, shrink, scope)
+    if rule.at_least is not None:
+        negated = {member: -load for member, load in loads.items()}
+        yield from _sum_at_most(negated, [-load for load in past], rule.window, -rule.at_least, False, scope)
+
+
+def _sum_at_most(
+    loads: Mapping[int, int], past: Sequence[int], window: int, limit: int, shrink: bool, scope: Scope
+) -> Iterator[Form]:
+    if shrink:
+        window = min(window, scope.size + len(past))
+    # Adding the same to every car's load makes all loads non-negative. Shrinking ones already are.
+    lift = -min(0, *loads.values(), *past, 0)
+    members = range(len(scope.order.types)) if lift else sorted(loads)
+    lifted = {member: load for member in members if (load := loads.get(member, 0) + lift)}
+    last = scope.size - (1 if shrink else window)
+    return _capacity(
+        lifted, window, limit + lift * window, -len(past), last, tuple(load + lift for load in past), scope
+    )
+
+
+def _capacity(
+    loads: Mapping[int, int],
+    window: int,
+    limit: int,
+    first: int,
+    last: int,
+    past: tuple[int, ...],
+    scope: Scope,
+) -> Iterator[Form]:
+    if last < first:
+        return
+    if limit < 0:
+        yield from scope.fixed((1 if scope.counted else -limit) * (last - first + 1))
+        if scope.counted:
+            return
+        limit = 0
+    if past:
+        past = past[next((index for index, load in enumerate(past) if load), len(past)) :]
+    total = sum([scope.order.counts[member] * load for member, load in loads.items()]) + sum(past)
+    if min(total, window * max(0, *loads.values(), *past, 0)) > limit:
+        yield Capacity(loads, window, limit, first, last, past, counted=scope.counted, **scope.setting)
+
+
+def follow(rule: Follow, scope: Scope) -> Iterator[Form]:
+    values = [0] * len(scope.order.types)
+    for selector, bit in ((rule.option, _LEADS), (rule.never, _TRAILS)):
+        for member in scope.order.members(selector):
+            values[member] |= bit
+    past = tuple(flag * _LEADS for flag in scope.recent(rule.option, rule.within))
+    costs = {(a, b): 1 for a in {*values, *past} for b in set(values) if a & _LEADS and b & _TRAILS}
+    if costs and (within := min(rule.within, scope.size + len(past) - 1)):
+        yield Pairs(
+            tuple(values), dict(sorted(costs.items())), 0, within, past if any(past) else (), **scope.setting
+        )
