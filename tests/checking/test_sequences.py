@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -25,8 +26,8 @@ def test_costs_equal_the_definitions(instance):
 def test_levelness_is_mondens_measure(instance):
     order = oracle.all_orders(instance)[-1]
     expected = 0
-    for option in instance.options:
-        bits = [option in instance.type_named[name].options for name in order]
+    for option, (_, cars) in product(instance.options, oracle.parts(instance, order)):
+        bits = [option in car.options for car in cars]
         expected += sum((sum(bits[:k]) - k * sum(bits) / len(bits)) ** 2 for k in range(1, len(bits) + 1))
     assert satseq.check(instance, order).levelness == pytest.approx(expected, abs=1e-5)
 

@@ -13,9 +13,7 @@ from satseq.lowering.rules import lower
 from tests.support.tiny import tiny
 
 EVERY_MOVE = (
-    walkers._FREE
-    | walkers._TIED
-    | {(*key[:3], False): share for key, share in walkers._FREE_BATCHES.items()}
+    walkers._FREE | walkers._TIED | {(*key[:3], False): share for key, share in walkers._FREE_BATCHES.items()}
 )
 
 
