@@ -211,6 +211,17 @@ def test_dates_become_positions_by_the_cars_of_each_day(order, tmp_path):
         heard(written(tmp_path, "id,due\n1,01/02/2026\n2,02/01/2026\n"), earlier_first="due")
 
 
+@pytest.mark.parametrize(
+    "dates", ["46378|46377", "12/22/2026|12/21/26", "22 Dec 2026|20261221", "22.12.26 14:00|2026/12/21"]
+)
+def test_dates_as_spreadsheets_write_them(tmp_path, dates):
+    path = written(tmp_path, "id,due\n1,{}\n2,{}\n".format(*dates.split("|")))
+    assert valid_orders(heard(path, rule="place latest=due", days="2026-12-21..2026-12-22=1").instance) == {
+        "21"
+    }
+    assert ids(heard(path, where="due:2026-12-21").instance) == ["2"]
+
+
 def test_earlier_dates_first(either):
     assert valid_orders(heard(either, earlier_first="due").instance) == {"1342", "1432"}
     some = valid_orders(heard(either, rule="sort Due option=Tow bar").instance)

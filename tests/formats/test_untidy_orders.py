@@ -75,6 +75,9 @@ def test_totals_and_footers_are_no_cars(name, place):
         (",FIN,Dach\n0,W1,x\n1,W2,\n2,W3,x\n", 3, ""),
         ("VIN,Model,Codes\nV1,CX,a\nV2,CX,b\nV3,MX,a\nV4,3,\n", 4, ""),
         ("VIN,Customer,roof\nV1,Moreau,1\nV2,Silva,0\nV3,Total,1\n", 3, ""),
+        ("count,VIN,colour,roof\n0,V0,blue,x\n2,V1,red,\n2,V2,2,\n", 4, ""),
+        ("note,roof\ncall,0\nrush,1\n,1\n,1\nrush,0\nrush,1\ncall,1\nrush,1\n", 8, ""),
+        ("VIN,Colour\nV7,red\nV8,red\nV9,blue\n\nV10,\n", 4, "line 6: planned, but unlike"),
         # Other layouts.
         ("FIN;Modell;Optionen;\n;;Dach;AHK\nW1;A;x;x\nW2;A;;\n", 2, ""),
         ("| VIN | roof |\n|---|---|\n| V1 | x |\n| V2 | |\n", 2, ""),
@@ -159,6 +162,8 @@ def test_spellings_of_one_value(tmp_path):
     ]
     accents = written(tmp_path, "VIN,Colour\nV1,vert forêt\nV2,Vert  fore\u0302t\n")
     assert satseq.load(accents, rules=rules).values_of("Colour") == ["vert forêt"]
+    read = heard(written(tmp_path, "VIN,Colour\nV1,red\nV2,ｒｅｄ\nV3,red.\n"), rules=rules)
+    assert read.instance.values_of("Colour") == ["red", "red."] and "are two values" in read.doubts
 
 
 @pytest.mark.parametrize(("yes", "no"), [("J", "N"), ("O", "N"), ("S", "N"), ("✓", ""), ("tak", "nie")])

@@ -120,7 +120,7 @@ def in_line_order(
         if line is None:
             raise AnswerError(f"{row.place}: {unknown('line', name, lines)}")
         seen[line] += 1
-        with located(row.place):
+        with located(f"{row.place}, position"):
             position = seen[line] if position_at is None else number_of(row.cell(position_at))
         if placed.setdefault((line, position), row) is not row:
             several = line_at is not None and row.cell(line_at) != placed[line, position].cell(line_at)

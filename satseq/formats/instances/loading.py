@@ -1,6 +1,7 @@
 """`load`: tell a file's format by its content, and read it."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -121,7 +122,7 @@ def _content(data: bytes, reading: Reading) -> Instance | Sheets:
     start = text[:10_000].lstrip()[:1] or text.lstrip()[:1]
     if not start:
         raise InputError("the file is empty")
-    if start in "{[":
+    if start in "{[" or re.match(r'\s*(//|/\*|#|```).*\s*\[?\s*\{\s*"', text[:1000]):
         require_small(text)
         document = parse_json(text)
         if cpmpy.is_cpmpy(document):

@@ -15,6 +15,7 @@ _YES = {"1", "x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", *"✓✔✅�
 _NO = {"0", "", "no", "n", "false", "nein", "falsch", "non", "faux", *"-–—☐"}
 UNSAVED = "the formula has no saved result; open and save the workbook in a spreadsheet"
 _HEADER_ROWS = 50
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
 _RULING = re.compile(r"[-=_+:|\s─-╿]*")
 
 
@@ -72,7 +73,13 @@ class Table:
         return f"{row.place}, column {brief(self.names[column])}"
 
     def cells(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self.rows]
+        if column not in self._columns:
+            self._columns[column] = [row.cell(column) for row in self.rows]
+        return self._columns[column]
+
+    @cached_property
+    def _columns(self) -> dict[int, list[str]]:
+        return {}
 
     def require_saved(self, columns: Collection[int]) -> None:
         for row in self.rows:
@@ -81,9 +88,14 @@ class Table:
                     raise InputError(UNSAVED, self.where(row, column))
 
 
+def plain(text: str) -> str:
+    """Without letter case, wide forms, and the way in which accents are composed."""
+    return text.lower() if text.isascii() else unicodedata.normalize("NFC", text.translate(_WIDE).casefold())
+
+
 def key_of(name: str) -> str:
-    """A name without its letter case, its stray spaces and the way in which its accents are composed."""
-    return unicodedata.normalize("NFC", re.sub(r"[\s_\u200b\ufeff]+", " ", name).strip().casefold())
+    """A name without its letter case and its stray spaces."""
+    return plain(re.sub(r"[\s_\u200b\ufeff]+", " ", name).strip())
 
 
 def table_of(rows: Sequence[Row], keys: Collection[str], annotated: bool = False) -> Table:
@@ -206,14 +218,15 @@ def _without_repeats(body: list[Row], header: Row, titles: list[Row]) -> list[Ro
 
 
 def flag_of(cell: str) -> bool | None:
-    word = cell.strip().casefold()
+    word = plain(cell.strip())
     if word not in _YES and word not in _NO:
-        word = re.sub(r"^([01])[.,]0{1,2}$", r"\1", word)
+        word = re.sub(r"^([01])([.,]0{1,2}|([.,]0+)?e\+?0+)$", r"\1", word)
     return True if word in _YES else False if word in _NO else None
 
 
 def number_of(cell: str) -> int:
     """A whole number, also when written as 3.0 or 3,0."""
+    cell = cell if cell.isascii() else cell.translate(_WIDE)
     if re.fullmatch(r"[0-9]{1,3}([., '\xa0][0-9]{3})+", cell):
         raise InputError(f"{brief(cell)} could have a decimal or a thousands mark; write it with neither")
     numeric = re.fullmatch(r"[-+]?[0-9]{1,15}([.,][0-9]{1,15})?([eE][-+]?[0-9]{1,2})?", cell)

@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -30,6 +31,10 @@ class Calendar:
     days: list[Day] = field(default_factory=list)
     lines: Sequence[str] = ()
 
+    @cached_property
+    def _cars(self) -> int:
+        return sum(self.counts)
+
     def line(self, name: str) -> str:
         found = [line for line in self.lines if line == name] or [
             line for line in self.lines if fold(line) == fold(name)
@@ -45,18 +50,22 @@ class Calendar:
             position = whole_or_none(text)
             return (
                 int(self._positions(key, [text])[text])
-                if position is None or _is_date(position)
+                if position is None or self._is_date(position)
                 else position
             )
         column = names.column(text)
         cells = list(filter(None, names.values(column).cells))
         numbers = [
-            number for number in map(whole_or_none, cells) if number is not None and not _is_date(number)
+            number for number in map(whole_or_none, cells) if number is not None and not self._is_date(number)
         ]
         if 2 * len(numbers) >= len(cells):
             return PerType(column)
         with located(f"column {brief(column)}", join=": "):
             return self._derived(column, key, self._positions(key, cells))
+
+    def _is_date(self, number: int) -> bool:
+        """20261221, or a spreadsheet's count of days that is too large for a position."""
+        return 20_000_101 <= number <= 20_991_231 or (36_525 < number < 73_051 and number > self._cars)
 
     def _positions(self, key: str, cells: list[str]) -> dict[str, str]:
         ends = [[part.strip() for part in day.dates.split("..", 1)] for day in self.days]
@@ -78,14 +87,14 @@ class Calendar:
             raise InputError("no car is built on any of the days")
         if key == "earliest":
             return {cell: str(through[bisect_left(order, dates[cell])] + 1) for cell in cells}
-        if through[-1] < sum(self.counts) and not self.lines:
-            cause = f"the days hold {through[-1]} of the {sum(self.counts)} cars"
+        if through[-1] < self._cars and not self.lines:
+            cause = f"the days hold {through[-1]} of the {self._cars} cars"
             self.names.notes.doubt(f"{cause}, so cars that are due after {order[-1]} may stand anywhere")
         if any(dates[cell] < order[0] for cell in self._ordered(cells)):
             self.names.notes.doubt(
                 f"cars that are due before {order[0]}, the first day, are taken as due on it"
             )
-        last = max(through[-1], sum(self.counts))
+        last = max(through[-1], self._cars)
         return {
             cell: str(last if dates[cell] > max(built) else through[max(1, bisect_right(order, dates[cell]))])
             for cell in cells
@@ -141,7 +150,3 @@ class Calendar:
             }
             for step in steps[:-1]
         ]
-
-
-def _is_date(number: int) -> bool:
-    return 20_000_101 <= number <= 20_991_231

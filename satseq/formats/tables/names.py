@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -162,6 +163,9 @@ class Names:
             )
         if not values.has(value) and ".." in value:
             return HasValue(column, self._in_range(column, value))
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", value) and not values.has(value):
+            with suppress(InputError):  # the column may write its dates in another way, or with times
+                return HasValue(column, self._in_range(column, f"{value}..{value}"))
         if not values.has(value):
             self._selects_none(column, value)
         if values.split and values.split(value) == [value]:

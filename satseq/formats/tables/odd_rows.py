@@ -30,7 +30,7 @@ def cars_only(table: Table, count_at: int | None, reading: Reading, notes: Notes
         and not kept(found.unmatched)
     ):
         _require_sum(table, count_at, _without(totals + likely, [found.unmatched]))
-    footer = _footer(replace(table, rows=_without(table.rows, totals + likely)))
+    footer = _footer(replace(table, rows=_without(table.rows, totals + likely)), count_at)
     footer += [row for row in _without(table.rows, totals + likely + footer) if _is_banner(row, table)]
 
     def unsettled(rows: list[Row]) -> list[Row]:
@@ -43,7 +43,8 @@ def cars_only(table: Table, count_at: int | None, reading: Reading, notes: Notes
     for rows, what in ((likely, "a total of the rows above"), (footer, "a footer or a heading")):
         if rows:
             notes.doubt(f"left out as {what}, not planned; {_SETTLE}", places(rows))
-    table = replace(table, rows=_without(table.rows, totals + likely + footer + named))
+    if gone := totals + likely + footer + named:
+        table = replace(table, rows=_without(table.rows, gone))
     if count_at is None:
         _refuse_notes(replace(table, rows=unsettled(table.rows)))
     if rows := unsettled(doubtful):
@@ -91,9 +92,9 @@ def _require_sum(table: Table, count_at: int, subtotals: list[Row]) -> None:
         raise InputError(f"the counts above add up to {sums[0]}", table.where(last, count_at))
 
 
-def _always_filled(table: Table, rows: list[Row], but: int = 0) -> list[int]:
-    """The columns that all of these rows fill, `but` so many. A column of x says no by a blank."""
-    columns = ([row.cell(at) for row in rows] for at in range(len(table.names)))
+def _always_filled(table: Table, but: int = 0) -> list[int]:
+    """The columns that all rows fill, `but` so many. A column of x says no by a blank."""
+    columns = map(table.cells, range(len(table.names)))
     return [
         at
         for at, cells in enumerate(columns)
@@ -101,18 +102,26 @@ def _always_filled(table: Table, rows: list[Row], but: int = 0) -> list[int]:
     ]
 
 
-def _footer(table: Table) -> list[Row]:
-    """The rows below the last blank one, if each lacks half of what every row above has."""
+def _footer(table: Table, count_at: int | None) -> list[Row]:
+    """The rows below the last blank one, if each lacks half of what every row above has, and is no car."""
     gaps = [at for at, row in enumerate(table.rows) if row.set_off and at]
-    for start in gaps[-3:]:
-        above, below = table.rows[:start], table.rows[start:]
-        if len(above) > max(1, len(below)) and 2 * len(gaps) <= len(table.rows):
-            filled = _always_filled(table, above)
-            if len(filled) > 1 and all(
-                2 * sum(not row.cell(at) for at in filled) >= len(filled) for row in below
-            ):
-                return below
+    for start in gaps[-3:] if 2 * len(gaps) <= len(table.rows) else ():
+        above, below = replace(table, rows=table.rows[:start]), table.rows[start:]
+        filled = _always_filled(above) if start > max(1, len(below)) else []
+        telling = filled[:1] if count_at is None else [count_at]
+        shapes = {(at, _shape(cell)) for at in telling for cell in above.cells(at) if re.search(r"\d", cell)}
+        if len(filled) > 1 and all(
+            2 * sum(not row.cell(at) for at in filled) >= len(filled)
+            and not any((at, _shape(row.cell(at))) in shapes for at in telling)
+            for row in below
+        ):
+            return below
     return []
+
+
+def _shape(cell: str) -> str:
+    """W7 and W12 have one shape."""
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", cell))
 
 
 def _is_banner(row: Row, table: Table) -> bool:
@@ -123,7 +132,7 @@ def _is_banner(row: Row, table: Table) -> bool:
 def _unlike(table: Table) -> Iterator[Row]:
     """Rows that lack much of what the others have, or have a word where the others have an identifier."""
     few = max(1, len(table.rows) // 4)
-    filled = _always_filled(table, table.rows, few) if len(table.rows) > 2 else []
+    filled = _always_filled(table, few) if len(table.rows) > 2 else []
     if not filled:
         return
     labels = table.cells(filled[0])
@@ -131,9 +140,11 @@ def _unlike(table: Table) -> Iterator[Row]:
     has_ids = len(wordy) <= few and len(labels) > 3 and len(set(labels)) >= len(labels) - few
     lacking = Counter(at for column in filled for at, cell in enumerate(table.cells(column)) if not cell)
     for at in sorted({*lacking, *(wordy if has_ids else ())}):
-        is_sparse = lacking[at] or table.rows[at].filled == 1
-        if (lacking[at] and 2 * lacking[at] >= len(filled)) or (has_ids and at in wordy and is_sparse):
-            yield table.rows[at]
+        row = table.rows[at]
+        has_flag = any(cell.strip() and flag_of(cell) is not None for cell in row.cells)
+        lacks_half = lacking[at] > has_flag and 2 * lacking[at] >= len(filled)
+        if lacks_half or (has_ids and at in wordy and (lacking[at] or row.filled == 1)):
+            yield row
 
 
 def _refuse_notes(table: Table) -> None:

@@ -85,7 +85,7 @@ def doubt_identifier(table: Table, free: Collection[int], id_at: int | None, not
     for column in (at for at in free if id_at is None or at < id_at):
         cells = table.cells(column)
         counts = Counter(filter(None, cells))
-        looks_like_ids = len(cells) > 7 or all(re.search(r"\d", cell) for cell in counts)
+        looks_like_ids = len(cells) > 7 or all(re.search(r".\d|\d.", cell) for cell in counts)
         if len(cells) > len(counts) >= max(2, 0.66 * len(cells)) and looks_like_ids:
             odd = next(cell for cell in cells if counts[cell] != 1)
             fault = f"repeats {brief(odd)}" if odd else "has an empty cell"

@@ -11,7 +11,7 @@ from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.odd_rows import doubt_hidden
 from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.rule_words import line_words, short_cells, worded_cells
-from satseq.formats.tables.rules import SHORT_KINDS, SORT, Cell, rules_from
+from satseq.formats.tables.rules import FLAG_KEYS, SHORT_KINDS, SORT, Cell, rules_from
 from satseq.formats.tables.selector_text import parse_selector
 from satseq.formats.tables.sheets import COLUMNS, Block
 from satseq.model import fields
@@ -90,7 +90,8 @@ def _rows(block: Block, reading: Reading, notes: Notes) -> Iterator[_Entry]:
     table = table_of(block.rows, known.keys() - {"value", "type", "name"})
     for name in filter(None, table.names):
         if key_of(name) not in known:
-            raise InputError(unknown("column of a rule table", name, known), table.header.place)
+            cause = unknown(f"column of a {block.what[:-1]} table", name, known)
+            raise InputError(f"{cause}; remarks go in a column called note", table.header.place)
     keys = {at: known[key_of(name)] for at, name in enumerate(table.names) if name}
     keys = {at: key for at, key in keys.items() if key != "note"}
     table.require_saved(keys)
@@ -99,6 +100,9 @@ def _rows(block: Block, reading: Reading, notes: Notes) -> Iterator[_Entry]:
         doubt_hidden(table.rows, "read", reading, replace(notes, file=block.file or notes.file))
     for row in table.rows:
         cells = {key: Cell(row.cell(at), table.where(row, at)) for at, key in keys.items() if row.cell(at)}
+        cells = {
+            key: cell for key, cell in cells.items() if cell.text != "-" or key in (*FLAG_KEYS, "option")
+        }
         is_note = (not cells and row.filled == 1) or (row.filled == 1 and bool(row.from_left))
         if not is_note and not (skips and row.hidden):
             yield _Entry(cells, row.place, block.file)

@@ -63,7 +63,7 @@ class _Column:
     def tallies(self, at: int, spans: Sequence[Sequence[range]]) -> bool:
         """The cell sums or counts one of these sets of rows."""
         number = self.number(at)
-        return number is not None and any(
+        return bool(number) and any(
             number == sum(self._sums[block.stop] - self._sums[block.start] for block in span)
             or (number == sum(map(len, span)) and not self.holds_numbers)
             for span in spans
@@ -83,7 +83,8 @@ def totals_in(table: Table, count_at: int | None) -> Totals:
         label = _label(row)
         is_worded = _WORD.search(label) is not None
         lacks = [column for column in expected if not columns[column].cells[at]]
-        if not is_worded and at < last and (not lacks or (has_ids and _DIGIT.search(label))):
+        is_numbered = has_ids and _DIGIT.search(label) is not None and count_at is None
+        if not is_worded and (is_numbered or (at < last and not lacks)):
             continue
         block = range(start, at)
         spans = [[block], [*blocks[-1000:], block]] if at else [[range(1, last + 1)]] * is_worded
@@ -101,16 +102,12 @@ def totals_in(table: Table, count_at: int | None) -> Totals:
         elif at == last and key_of(label).rstrip(":") in _NAMES:
             totals.worded.append(row)
             totals.unmatched = row
-        elif (
-            not adds_up
-            or not _is_bare(row, tallies, columns)
-            or (has_ids and _DIGIT.search(label) and count_at is None)
-        ):
+        elif not adds_up or not _is_bare(row, tallies, columns):
             continue
-        elif is_foreign or len(lacks) > 1 or any(each == 0 or columns[each].holds_flags for each in lacks):
+        elif is_foreign or (count_at is not None and _lacks_much(lacks, columns, at == last)):
             totals.shaped.append(row)
         else:
-            if count_at is not None or any(columns[each].holds_numbers for each in tallies):
+            if any(each == count_at or columns[each].holds_numbers for each in tallies):
                 totals.doubtful.append(row)
             continue
         blocks.append(block)
@@ -126,4 +123,11 @@ def _is_bare(row: Row, tallies: list[int], columns: list[_Column]) -> bool:
     """A label at most, and then numbers. A yes or a no describes a car."""
     others = [at for at in range(len(columns)) if row.cell(at) and at not in (*tallies, *row.from_left)]
     says_flag = any(columns[at].holds_flags and (whole_or_none(row.cell(at)) or 0) < 2 for at in others)
-    return not says_flag and sum(not re.fullmatch(r"[-+\d.,' \xa0]+", row.cell(at)) for at in others) <= 1
+    words = [at for at in others if not re.fullmatch(r"[-+\d.,' \xa0]+", row.cell(at))]
+    is_id = any(_DIGIT.search(row.cell(at)) and _DIGIT.search(columns[at].cells[0]) for at in words)
+    return not says_flag and len(words) <= 1 and not is_id
+
+
+def _lacks_much(lacks: list[int], columns: list[_Column], is_last: bool) -> bool:
+    """A yes or no that the others spell out, more than one cell, or at the very end a name."""
+    return len(lacks) > 1 or any(columns[at].holds_flags or (at == 0 and is_last) for at in lacks)

@@ -113,13 +113,18 @@ class Traits:
             and not past
             and name not in {*self.names.derived, *self.loads, *self.positions}
         ):
-            merged = {cell: own for cell, own in zip(table.cells(column), values, strict=True) if cell != own}
-            pairs = [
-                f"{brief(cell)} as {brief(own)}" for cell, own in merged.items() if fold(cell) == fold(own)
-            ]
-            if pairs and (note := f"in {name}, {some(pairs, 3)}") not in self.names.notes.read:
-                self.names.notes.read.append(note)
+            self._tell_spellings(name, dict(zip(table.cells(column), values, strict=True)))
         return values
+
+    def _tell_spellings(self, name: str, value_of: dict[str, str]) -> None:
+        notes = self.names.notes
+        pairs = [f"{brief(cell)} as {brief(value)}" for cell, value in value_of.items() if cell != value]
+        if pairs and (note := f"in {name}, {some(pairs, 3)}") not in notes.read:
+            notes.read.append(note)
+        folded = set(map(fold, value_of))
+        for cell in value_of:
+            if (bare := cell.rstrip(".,;")) != cell and bare and fold(bare) in folded:
+                notes.doubt(f"in the column {brief(name)}, {brief(cell)} and {brief(bare)} are two values")
 
 
 def _each_cell(table: Table, column: int, read: Callable[[str], Value]) -> list[Value]:

@@ -2,12 +2,11 @@
 
 import datetime
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 from satseq.errors import InputError, brief
-from satseq.formats.tables.cells import flag_of, number_of
+from satseq.formats.tables.cells import flag_of, number_of, plain
 
 # Each of these could also be a size or a direction, so it is a yes only in a column with no other.
 _OTHER_YES = {"j", "o", "s", "si", "sì", "sí", "sim", "tak", "ano", "da", "да", "evet", "igen", "是", *"●○〇"}
@@ -20,7 +19,7 @@ _CODE_MARKS = re.compile(r"[,;|\s/+]+")
 
 def fold(value: str) -> str:
     """Values that differ only in letter case, spaces, accent composition or a trailing .0 are one."""
-    text = unicodedata.normalize("NFC", " ".join(value.replace("\u200b", "").split()).casefold())
+    text = plain(" ".join(value.replace("\u200b", "").split()))
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
@@ -78,6 +77,8 @@ def dates_of(cells: Collection[str]) -> dict[str, datetime.date]:
 
 def _date(cell: str, day_first: bool) -> datetime.date | None:
     text = re.sub(r"[ t]\d{1,2}:\d\d.*", "", cell.strip().lower())
+    if re.fullmatch(r"[3-7][0-9]{4}(\.[0-9]+)?", text):  # a spreadsheet's count of days
+        return datetime.date(1899, 12, 30) + datetime.timedelta(int(text[:5]))
     named = re.search("[a-z]{3}", text)
     numbers = [int(part) for part in re.findall("[0-9]{1,8}", text)]
     if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text) or re.fullmatch(
