@@ -27,7 +27,7 @@ def has_only_gaps(problem: Problem) -> bool:
 
 
 def _is_gap(form: Form, plain: int, length: int) -> bool:
-    if form.level:
+    if form.level or not form.covers(length):
         return False
     if isinstance(form, Capacity) and form.loads and not form.past:
         return plain not in form.loads and form.heaviest <= form.limit < 2 * min(form.loads.values())

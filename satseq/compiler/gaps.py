@@ -49,7 +49,7 @@ class Gaps:
                 self._add_longest_gap(form)
 
     def line(self, model: Sequence[int]) -> list[int]:
-        true = [TRUE, *(literal for literal in model if literal > 0)]
+        true = [int(TRUE), *(literal for literal in model if literal > 0)]
         line = np.full(self.problem.length, self.plain)
         line[np.isin(self._beyond, true).sum(axis=1) - 1] = np.isin(self.ranked, true).argmax(axis=0)
         members: list[int] = line.tolist()

@@ -1,6 +1,8 @@
 """Answers that take less time than starting a process. Every attempt here has a small budget."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from satseq.engines import counting, dp
 from satseq.engines.outcome import Outcome, settled
@@ -33,16 +35,17 @@ def instant_answer(schedule: Schedule, engine: str) -> tuple[str, Outcome] | Non
 
 
 def _by_formula(schedule: Schedule) -> Outcome | None:
-    # Glucose starts fastest, which is all that counts on a formula this small.
+    # Glucose starts fastest, which is all that counts on a formula this small, and needs no thread.
     problem, solver, settings = schedule.problem, schedule.solver or "glucose4", schedule.settings
     if schedule.clauses > min(_TINY_CLAUSES, settings.max_clauses // 10) or not BACKENDS[solver].budgets:
         return None
     from satseq.engines.sat.calls import solve_once
     from satseq.runtime.threads import off_main_thread
 
-    attempts = []
+    attempts: list[Callable[[], Any]] = []
     if schedule.rival_formula:
         attempts.append(partial(schedule.rival(_CONFLICTS, solver, bounded=True).work, report=silent))
     if settings.formula in (None, "positions"):
         attempts.append(partial(solve_once, problem, settings, solver, _CONFLICTS, schedule.seed))
-    return next((each for each in map(off_main_thread, attempts) if each.status != "unknown"), None)
+    outcomes = (off_main_thread(attempt) if schedule.solver else attempt() for attempt in attempts)
+    return next((outcome for outcome in outcomes if outcome.status != "unknown"), None)

@@ -129,6 +129,7 @@ class Schedule:
     def _side_by_side(self) -> Iterator[Task]:
         """Search keeps one worker. On a second, SAT has one try before the slow refutations, then stays."""
         yield self.search()
+        yield from self._quick_rival()
         yield self.flow(thorough=False)
         fits, crowded = self.formula_fits, self.workers == 2
         if self.rival_formula:
@@ -142,6 +143,7 @@ class Schedule:
 
     def _taking_turns(self) -> Iterator[Task]:
         """Budgets count moves and conflicts, not seconds, so that a run can be repeated."""
+        yield from self._quick_rival()
         yield self.flow(thorough=False)
         for turn in count():
             yield self.search(turn, self._first_moves * 4**turn)
@@ -153,6 +155,12 @@ class Schedule:
                 yield from self._slower_refutations()
             if turn == 8:  # reached only when the engines keep failing
                 return
+
+    def _quick_rival(self) -> Iterator[Task]:
+        """With more rules than classes, or long gaps, flows are slow to give up."""
+        many_rules = len(self.problem.forms) > len(self.problem.classes)
+        if self.rival_formula == "gaps" or (self.rival_formula and many_rules):
+            yield self.rival(_FIRST_CONFLICTS)
 
     def _slower_refutations(self) -> Iterator[Task]:
         yield self.flow(thorough=True)

@@ -49,6 +49,12 @@ def test_it_agrees_with_the_dynamic_program_on_sparse_lines():
     assert min(answers.count(True), answers.count(False)) > 50
 
 
+def test_a_rule_on_a_stretch_is_left_to_the_position_formula():
+    rules = [Gap("a", 9, start=1, stop=6)]
+    instance = Instance(["a"], [CarType("x", 3, ["a"]), CarType("y", 9)], rules)
+    assert satseq.solve(instance, engine="sat").status == "feasible"
+
+
 def test_a_no_has_a_certificate(tmp_path):
     instance = satseq.reduce([5, 5, 5, 5, 5, 7], "3partition").instance
     assert rival_formula(lower(instance)) == "gaps"

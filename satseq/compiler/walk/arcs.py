@@ -5,13 +5,15 @@ A model is a walk, and perhaps some cycles apart from it; see `cuts` and `connec
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, combinations, pairwise
 
 import numpy as np
 
 from cnf_out.formula import Formula
 from encoders.cardinality import at_most
 from satseq.compiler.walk.product import Product, before_any_cycle
+
+_PAIRWISE = 7  # for so few literals no encoding of "at most one" is much smaller
 
 CountedArc = tuple[int, int, int, int]  # source, class, target, and its number of variables
 
@@ -48,7 +50,9 @@ class Clauses:
         return fresh
 
     def at_most(self, literals: Sequence[int], bound: int) -> None:
-        if bound < len(literals):
+        if bound == 1 and len(literals) <= _PAIRWISE:
+            self.plain += combinations([-literal for literal in literals], 2)
+        elif bound < len(literals):
             self._counted[len(literals), bound].append(literals)
 
     def exactly(self, literals: Sequence[int], count: int) -> None:
@@ -62,8 +66,8 @@ class Clauses:
         by_width = defaultdict(list)
         for clause in self.plain:
             by_width[len(clause)].append(clause)
-        for rows in by_width.values():
-            self.formula.add_rows(np.array(rows, np.int32))
+        for width, rows in by_width.items():
+            self.formula.add_rows(np.fromiter(chain.from_iterable(rows), np.int32).reshape(len(rows), width))
         for (_, bound), rows in self._counted.items():
             at_most(self.formula, np.array(rows, np.int32), bound, self._encoding)
         self.plain.clear()

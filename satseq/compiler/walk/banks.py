@@ -18,7 +18,7 @@ _BITS_PER_STEP = 2048  # to store this many is counted as one step
 _WIDE = 20_000  # forms in a bank, from which a few of them are quicker to look up than to mask
 _FEW = 0.02
 
-Parts = tuple[tuple[int, int], ...]  # a state of the machine, by number, and the forms that are in it
+Parts = frozenset[tuple[int, int]]  # a state of the machine, by number, and the forms that are in it
 
 
 class Budget:
@@ -53,7 +53,6 @@ class Bank:
             self._symbols = [_symbols(form) for form in forms]
         self._seen = _forms_by_symbol(self._symbols, classes)
         self._alphabet = {symbol for seen in self._seen for symbol in seen}
-        self._last_chance = first.limit if isinstance(first, Reach) else None
 
         self._local_number: dict[Hashable, int] = {}
         self._locals: list[Any] = []
@@ -65,46 +64,51 @@ class Bank:
         self._moves: list[dict[int, int]] = []
         self.barred: list[int] = []
         self.closing: list[int] = []
-        self._numbered(((self._local(self._machine.start), (1 << len(forms)) - 1),))
+        self._last_chance = self._local(first.limit) if isinstance(first, Reach) else None
+        self._add(frozenset([(self._local(self._machine.start), (1 << len(forms)) - 1)]))
 
     def after(self, state: int, member: int) -> int:
         moves = self._moves[state]
-        if member not in moves:
-            moved: dict[int, int] = {}
-            for local, forms in self._states[state]:
-                targets = self._local_moves[local]
-                for symbol, seeing in self._seen[member].items():
-                    if both := forms & seeing:
-                        if symbol not in targets:
-                            targets[symbol] = self._local(self._machine.advance(self._locals[local], symbol))
-                        target = targets[symbol]
-                        moved[target] = moved[target] | both if target in moved else both
-            moves[member] = self._numbered(tuple(sorted(moved.items())))
-        return moves[member]
+        if member in moves:
+            return moves[member]
+        moved: dict[int, int] = {}
+        seen = self._seen[member].items()
+        for local, forms in self._states[state]:
+            targets = self._local_moves[local]
+            for symbol, seeing in seen:
+                if both := forms & seeing:
+                    if (target := targets.get(symbol)) is None:
+                        target = targets[symbol] = self._local(
+                            self._machine.advance(self._locals[local], symbol)
+                        )
+                    moved[target] = moved[target] | both if target in moved else both
+        parts = frozenset(moved.items())
+        number = self._number.get(parts)
+        moves[member] = number = self._add(parts) if number is None else number
+        return number
 
     def _local(self, state: Any) -> int:
         number = self._local_number.setdefault(state, len(self._locals))
         if number == len(self._locals):
-            self._budget.spend(len(self._alphabet) * (1 + len(state) // 8 if isinstance(state, tuple) else 1))
+            self._budget.spend(len(self._alphabet) * (1 + self._machine.width // 8))
             self._locals.append(state)
             self._local_moves.append({})
             self._refused.append([each for each in self._alphabet if not self._machine.allows(state, each)])
         return number
 
-    def _numbered(self, parts: Parts) -> int:
-        number = self._number.setdefault(parts, len(self._states))
-        if number == len(self._states):
-            self._budget.spend(len(parts) * self._steps)
-            barred = closing = 0
-            for local, forms in parts:
-                for symbol in self._refused[local]:
-                    barred |= self._classes_showing(symbol, forms)
-                if self._last_chance is not None and self._locals[local] == self._last_chance:
-                    closing = self._classes_showing(0, forms)
-            self._states.append(parts)
-            self._moves.append({})
-            self.barred.append(barred)
-            self.closing.append(closing)
+    def _add(self, parts: Parts) -> int:
+        self._budget.spend(len(parts) * self._steps)
+        barred = closing = 0
+        for local, forms in parts:
+            for symbol in self._refused[local]:
+                barred |= self._classes_showing(symbol, forms)
+            if local == self._last_chance:
+                closing = self._classes_showing(0, forms)
+        number = self._number[parts] = len(self._states)
+        self._states.append(parts)
+        self._moves.append({})
+        self.barred.append(barred)
+        self.closing.append(closing)
         return number
 
     def _classes_showing(self, symbol: int, forms: int) -> int:
@@ -127,7 +131,17 @@ def banks_of(problem: Problem, budget: Budget) -> list[Bank]:
     for index, form in enumerate(problem.forms):
         if not isinstance(form, Fixed):
             alike[_shape(form, problem.length) or index].append(form)
-    return [Bank(forms, problem, budget) for forms in alike.values()]
+    return [Bank(_unimplied(forms), problem, budget) for forms in alike.values()]
+
+
+def _unimplied(forms: list[Form]) -> list[Form]:
+    """Of capacities of one shape, the widest implies those whose loads are a part of its own."""
+    capacities = [form for form in forms if isinstance(form, Capacity)]
+    if len(capacities) < 2:
+        return forms
+    widest = max(capacities, key=lambda form: len(form.loads))
+    loads = widest.loads.items()
+    return [widest, *(form for form in capacities if not form.loads.items() <= loads)]
 
 
 def _shape(form: Form, length: int) -> Hashable | None:

@@ -9,7 +9,7 @@ from satseq.compiler.size import too_large
 from satseq.compiler.walk.arcs import CountedArc, Walk
 from satseq.compiler.walk.banks import Budget
 from satseq.compiler.walk.connectivity import add_connectivity
-from satseq.compiler.walk.product import product_of
+from satseq.compiler.walk.product import Ends, product_of
 from satseq.errors import AnswerError, InputError
 from satseq.lowering.forms import Problem
 from satseq.model import limits
@@ -19,7 +19,9 @@ _LOADED_PER_STEP = 6  # clauses that a solver loads in the time of a step
 _LEAST_STEPS = 1_000
 
 
-def compile_walk(problem: Problem, settings: Settings, *, connected: bool = False, rival: int = 0) -> Walk:
+def compile_walk(
+    problem: Problem, settings: Settings, *, connected: bool = False, rival: int = 0, ends: Ends | None = None
+) -> Walk:
     """Without `connected`, models need cuts. It takes no longer than loading `rival` clauses, if given."""
     if settings.corridor is not None:
         raise InputError("the walk formula has no corridor; use --formula positions")
@@ -28,7 +30,7 @@ def compile_walk(problem: Problem, settings: Settings, *, connected: bool = Fals
     steps = max(settings.max_clauses, limits.CLAUSES) // _CLAUSES_PER_STEP
     if rival:
         steps = min(steps, _LEAST_STEPS + rival // _LOADED_PER_STEP)
-    product = product_of(problem, Budget(steps))
+    product = product_of(problem, Budget(steps), ends)
     try:
         walk = Walk(Formula(settings.max_clauses), product, problem.counts, settings.encoding)
         if connected:

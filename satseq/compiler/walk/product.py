@@ -1,13 +1,15 @@
 """The product of the forms' machines, less what the order's counts rule out, with equal futures merged."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from satseq.compiler.walk.banks import Budget, banks_of
 from satseq.lowering.forms import Fixed, Problem, Reach
 
 Arc = tuple[int, int, int]  # source, class, target
+Ends = tuple[int, int]  # two classes
 
 
 @dataclass(frozen=True)
@@ -22,44 +24,56 @@ class Product:
     ends: Collection[int]
 
 
-def product_of(problem: Problem, budget: Budget) -> Product:
-    """Every form is taken as hard."""
+def awkward_cars(problem: Problem) -> Ends | None:
+    """The two single cars that lengthen the most gaps. A free end is their likeliest place."""
+    reaches = [form.members for form in problem.forms if isinstance(form, Reach)]
+    singles = [member for member, count in enumerate(problem.counts) if count == 1]
+    if len(reaches) < len(singles) or len(singles) < 2:
+        return None
+    held = Counter(chain.from_iterable(reaches))
+    first, last = sorted(singles, key=held.__getitem__)[:2]
+    return first, last
+
+
+def product_of(problem: Problem, budget: Budget, ends: Ends | None = None) -> Product:
+    """Every form is taken as hard. With `ends`, lines are lost: one class starts, and one may close a gap."""
     if any(isinstance(form, Fixed) for form in problem.forms):
         return Product(1, [], ())
     if not problem.length:
         return Product(1, [], (0,))
-    explorer = _Explorer(problem, budget)
+    explorer = _Explorer(problem, budget, ends)
     explorer.explore([0])
     # A gap may grow too long only after its last member. So a state that is always met before that many
     # cars stand, or before the line is full, needs no closing arc and is no end.
     totals = [problem.total(form.members) for form in problem.forms if isinstance(form, Reach)]
     early = _early_states(explorer.moves, min(totals, default=problem.length))
     still_open = len(explorer.moves)
-    explorer.admit_closing(set(range(still_open)).difference(early))
+    explorer.admit_closing(early)
     return _merged(explorer.moves, early, still_open)
 
 
 class _Explorer:
     """`moves[state]` maps each class that may come next to the state after it."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    def __init__(self, problem: Problem, budget: Budget, ends: Ends | None) -> None:
         self._budget = budget
         self._length = problem.length
         self._banks = banks_of(problem, budget)
         self._everyone = (1 << len(problem.classes)) - 1
         self._single = [(count == 1) << member for member, count in enumerate(problem.counts)]
-        self._closing_waits = True
+        self._closers = 1 << ends[1] if ends else self._everyone
+        self._held_back = self._everyone  # the classes that may not close a gap yet
         self._number: dict[tuple[int, ...], int] = {}
         self._keys = [(0,) * len(self._banks)]
         self._spent = [0]  # the classes of one car that every known way to the state has used
         self._depth = [0]  # the fewest cars on a known way to it
-        self._tried = [0]
-        self._waiting: dict[int, int] = {}
+        self._tried = [self._everyone ^ 1 << ends[0] if ends else 0]
+        self._waiting: set[int] = set()
         self.moves: list[dict[int, int]] = [{}]
 
-    def admit_closing(self, states: Collection[int]) -> None:
-        self._closing_waits = False
-        self.explore(state for state in self._waiting if state in states)
+    def admit_closing(self, early: Iterable[int]) -> None:
+        self._held_back ^= self._closers
+        self.explore(sorted(self._waiting.difference(early)))
 
     def explore(self, states: Iterable[int]) -> None:
         """A state is taken up again when a new way to it frees a class, or is shorter."""
@@ -99,10 +113,9 @@ class _Explorer:
         for bank, own in zip(self._banks, self._keys[state], strict=True):
             barred |= bank.barred[own]
             closing |= bank.closing[own]
-        if closing and self._closing_waits:
-            self._waiting[state] = closing
-            barred |= closing
-        fresh = self._everyone & ~barred
+        if closing:
+            self._waiting.add(state)
+        fresh = self._everyone & ~(barred | closing & self._held_back)
         self._tried[state] |= fresh
         return fresh
 

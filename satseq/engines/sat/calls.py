@@ -32,7 +32,8 @@ def satisfiable(solver: Any, conflicts: int | None) -> bool | None:
     if conflicts is None:
         return bool(solver.solve())
     solver.conf_budget(conflicts)
-    verdict: bool | None = solver.solve_limited()  # `solve` would say False at the end of the budget
+    # `solve` would say False at the end of the budget. Expecting an interrupt, Glucose leaves Ctrl-C alone.
+    verdict: bool | None = solver.solve_limited(expect_interrupt=True)
     return verdict
 
 

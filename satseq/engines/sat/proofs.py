@@ -18,7 +18,7 @@ from satseq.compiler.walk.cuts import is_cut
 from satseq.compiler.walk.passes import compile_walk
 from satseq.engines.sat.backends import INCREMENTAL_SOLVER
 from satseq.engines.sat.calls import loaded, satisfiable
-from satseq.engines.sat.rivals import cut_until_connected, if_smaller
+from satseq.engines.sat.rivals import compiled, cut_until_connected
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
 
@@ -70,7 +70,7 @@ def refutation(problem: Problem, settings: Settings, conflicts: int | None = Non
 def refutation_by_either(problem: Problem, settings: Settings) -> ProofCertificate | bool:
     """Where the choice is free and both formulas fit, they take turns with growing budgets."""
     clauses, rival = estimated_clauses(problem, settings), rival_formula(problem)
-    if settings.formula or not rival or not if_smaller(problem, replace(settings, formula=rival), clauses):
+    if settings.formula or not rival or not compiled(problem, replace(settings, formula=rival), clauses):
         return refutation(problem, settings)
     turns = [(rival, _RIVALS_SHARE)]
     if clauses <= settings.max_clauses:

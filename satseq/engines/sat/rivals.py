@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from satseq.compiler.gaps import Gaps, compile_gaps
 from satseq.compiler.settings import Settings
@@ -9,6 +10,7 @@ from satseq.compiler.size import too_large
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.cuts import violated_cuts
 from satseq.compiler.walk.passes import compile_walk, line_of_walk
+from satseq.compiler.walk.product import Ends, awkward_cars
 from satseq.engines.outcome import Outcome, found, undecided
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.sat.calls import loaded, satisfiable
@@ -16,23 +18,22 @@ from satseq.errors import LimitError
 from satseq.lowering.forms import Problem
 
 _ROUND_CONFLICTS = 20  # the least that a round is charged, so that a budget also ends a run of easy rounds
+_GUESS_CONFLICTS = 100_000
+_LARGER = undecided("the position formula is the smaller one")
 
 
-def compiled(problem: Problem, settings: Settings, connected: bool = False, rival: int = 0) -> Walk | Gaps:
-    if settings.formula == "gaps":
-        return compile_gaps(problem, settings)
-    return compile_walk(problem, settings, connected=connected, rival=rival)
-
-
-def if_smaller(
-    problem: Problem, settings: Settings, rival: int, connected: bool = False
+def compiled(
+    problem: Problem, settings: Settings, rival: int = 0, connected: bool = False, ends: Ends | None = None
 ) -> Walk | Gaps | None:
-    """`rival` is the position formula's estimated clauses. Raises LimitError if neither fits."""
+    """The formula that `settings` names; None if larger than `rival`, the position formula's clauses."""
+    limited = replace(settings, max_clauses=rival) if 0 < rival < settings.max_clauses else settings
     try:
-        return compiled(
-            problem, replace(settings, max_clauses=min(rival, settings.max_clauses)), connected, rival
-        )
+        if settings.formula == "gaps":
+            return compile_gaps(problem, limited)
+        return compile_walk(problem, limited, connected=connected, rival=rival, ends=ends)
     except LimitError:
+        if not rival:
+            raise
         if rival > settings.max_clauses:
             raise too_large(rival, settings) from None
         return None
@@ -41,13 +42,21 @@ def if_smaller(
 def solve_rival(
     problem: Problem, settings: Settings, name: str, conflicts: int | None = None, rival: int = 0
 ) -> Outcome:
-    """By the formula that `settings` names; with `rival`, only if it is the smaller one."""
-    connected = not BACKENDS[name].incremental
-    built = (
-        if_smaller(problem, settings, rival, connected) if rival else compiled(problem, settings, connected)
-    )
+    """Free ends square a walk's states, so likely ends are tried first. Failing there proves nothing."""
+    attempt = partial(_attempt, problem, settings, name, rival)
+    if settings.formula == "walk" and BACKENDS[name].budgets and (ends := awkward_cars(problem)):
+        outcome = attempt(min(conflicts or _GUESS_CONFLICTS, _GUESS_CONFLICTS), ends)
+        if outcome.line or outcome is _LARGER:
+            return outcome
+    return attempt(conflicts, None)
+
+
+def _attempt(
+    problem: Problem, settings: Settings, name: str, rival: int, conflicts: int | None, ends: Ends | None
+) -> Outcome:
+    built = compiled(problem, settings, rival, not BACKENDS[name].incremental, ends)
     if built is None:
-        return undecided("the position formula is the smaller one")
+        return _LARGER
     verdict, model, _ = cut_until_connected(built, name, conflicts if BACKENDS[name].budgets else None)
     if verdict is None:
         return undecided(f"undecided after {conflicts:,} conflicts")
