@@ -50,7 +50,7 @@ def test_it_agrees_with_the_dynamic_program_on_sparse_lines():
 
 
 def test_a_rule_on_a_stretch_is_left_to_the_position_formula():
-    rules = [Gap("a", 9, start=1, stop=6)]
+    rules = [Gap("a", 9, from_=1, to=6)]
     instance = Instance(["a"], [CarType("x", 3, ["a"]), CarType("y", 9)], rules)
     assert satseq.solve(instance, engine="sat").status == "feasible"
 
