@@ -8,6 +8,7 @@ import pytest
 import satseq
 from satseq import InputError, PastCar
 from satseq.formats.answers.sequences import read_answer
+from satseq.formats.instances.loading import read_plan
 from tests.support.commands import EXAMPLES, run
 from tests.support.reading import CASES, heard, workbook, written
 
@@ -138,6 +139,16 @@ def test_going_on_from_a_plan_of_types(tmp_path, format):
 def test_a_history_is_never_guessed(tmp_path, order, text, message):
     with pytest.raises(InputError, match=message):
         satseq.load(order, after=written(tmp_path, text, "plan.csv"), **RULES)
+
+
+def test_a_plan_for_an_instance_that_is_loaded_already(tmp_path, order):
+    rules = {"gaps": ["roof=1..", "S1=1..", "petrol=0.."]}
+    morning = satseq.load(order, **rules)
+    satseq.save_result(satseq.dispatch(morning), tmp_path / "plan.csv")
+    noon = satseq.load(order, skip_rows="4", gaps=["roof=1..", "Codes:S2=0..", "petrol=0.."])
+    assert heard(order, tmp_path / "plan.csv", **rules).plan == read_plan(tmp_path / "plan.csv", morning)
+    # The plan has no column S2, and the instance has forgotten that it is one of the codes.
+    assert {each.id for each in read_plan(tmp_path / "plan.csv", noon) if each.car is None} == {"V3"}
 
 
 def test_cars_that_a_plan_only_names(tmp_path, order):

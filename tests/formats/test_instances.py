@@ -5,6 +5,7 @@ import satseq
 from satseq import InputError
 from satseq.formats.instances.loading import parse_instance
 from tests.support.commands import EXAMPLES, run, run_json
+from tests.support.reading import heard
 from tests.support.samples import GRAPHS, INSTANCES, RENAULT, SAVED_AS, renault_day
 from tests.support.tiny import tiny_instances
 
@@ -15,6 +16,10 @@ def source_of(tmp_path, data, reduction=None):
     (tmp_path / "source").write_bytes(data)
     (source,) = satseq.load_sources(tmp_path / "source", reduction)
     return source
+
+
+def violations(instance, sequence):
+    return [(each.rule, each.positions, each.cost) for each in satseq.check(instance, sequence).violations]
 
 
 def test_csplib_names():
@@ -39,7 +44,7 @@ def test_tables_keep_every_rule_or_refuse(tmp_path, ending, instance):
         satseq.save(instance, tmp_path / f"saved.{ending}")
     except InputError:
         assert (
-            instance.history
+            any(line.history for line in instance.assembly_lines)
             or instance.ends == "bounded"
             or any(
                 getattr(rule, "weights", 1) == {} or getattr(rule, "positions", 1) == ()
@@ -47,7 +52,10 @@ def test_tables_keep_every_rule_or_refuse(tmp_path, ending, instance):
             )
         )
     else:
-        assert satseq.load(tmp_path / f"saved.{ending}").rules == instance.rules
+        again = heard(tmp_path / f"saved.{ending}").instance
+        line = [each.name for each in instance.types for _ in range(each.count)]
+        for sequence in (line, line[::-1], line[::2] + line[1::2]):
+            assert violations(again, sequence) == violations(instance, sequence)
 
 
 @pytest.mark.parametrize("saving", SAVED_AS)

@@ -109,6 +109,18 @@ def read_source(path: PathLike, reading: Reading, plan: PathLike | None = None) 
         return Loaded(instance, notes.summary(), planned_cars(earlier, order) if earlier else [])
 
 
+def read_plan(path: PathLike, instance: Instance) -> list[PlannedCar]:
+    """An earlier plan's cars as the rules of an instance see them.
+
+    `read_source` sees more where the order is a table: it still knows which columns its options came from.
+    """
+    reading, notes = Reading(), Notes(file_label(path))
+    plan = read_plan_file(path, reading)
+    return planned_cars(
+        plan, extended(instance, Statements([], reading, notes), reading, [plan.table], notes)
+    )
+
+
 def parse_instance(data: bytes, wanted: str | None = None, notes: Notes | None = None) -> Instance:
     reading = Reading(instance=wanted)
     return _order(_content(data, reading), reading, notes or Notes()).instance
