@@ -18,6 +18,7 @@ _PATIENCE_PER_CAR = 40_000
 _HOTTEST, _COOLEST = 0.31, 0.13
 _REPORT_SECONDS = 0.5
 _PART = 600  # cars: a long line is mended part by part, which keeps the work linear and in the cache
+_AIMED_IN_PARTS = 90
 _MOVES_PER_CAR_OF_A_PART = 300
 
 
@@ -75,6 +76,7 @@ def cooling(length: int, steps: int) -> list[float]:
 def in_parts(walker: Walker) -> Iterator[int]:
     """Passes over a long line. The parts' borders move each time, and parts grow when a pass gains little."""
     size, random = _PART, np.random.default_rng(int(walker.board.random[0]))
+    walker.focus(_AIMED_IN_PARTS, hope=0)  # what other parts cost, no move here can win back
     while 4 * size <= walker.length:
         before, offset = sum(walker.costs), int(random.integers(size))
         for start in range(-offset, walker.length, size):
@@ -82,3 +84,4 @@ def in_parts(walker: Walker) -> Iterator[int]:
             yield walker.walk(_MOVES_PER_CAR_OF_A_PART * size, 0, part)
         if sum(walker.costs) > 0.7 * before:
             size *= 2
+    walker.focus()

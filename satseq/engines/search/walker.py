@@ -15,6 +15,7 @@ from satseq.runtime.worker import checkpoint
 Mix = dict[tuple[int, int, int, bool], int]  # (shape, distance, block, in batches): its share
 
 _ANYWHERE = 10**9
+_AIMED_PERCENT = 30
 _BETWEEN_LEVELS = 1e5
 NO_SECONDARY_GOAL = Goal(NO_GOAL, 0.0, 0, *np.zeros((4, 1)))
 
@@ -69,7 +70,7 @@ class Walker:
         if batches is not None:
             mix = mix | (_TIED_BATCHES if self.is_tied else _FREE_BATCHES)
         self.policy = Policy(
-            np.ones(len(forms)), np.zeros(len(forms)), _rows(mix), sum(mix.values()), batches or 0
+            np.ones(len(forms)), np.zeros(len(forms)), _rows(mix), sum(mix.values()), _AIMED_PERCENT, _ANYWHERE, batches or 0
         )
         self._units = [
             median([_step(form) for form in forms if form.level == level] or [1])
@@ -85,6 +86,9 @@ class Walker:
 
     def use(self, mix: Mix) -> None:
         self.policy = self.policy._replace(mix=_rows(mix), mix_rows=sum(mix.values()))
+
+    def focus(self, aimed: int = _AIMED_PERCENT, hope: int = _ANYWHERE) -> None:
+        self.policy = self.policy._replace(aimed=aimed, hope=hope)
 
     def weigh(self, heated: int, above: float = _BETWEEN_LEVELS, below: float = _BETWEEN_LEVELS) -> None:
         """A typical violation of the level `heated` weighs 1, the unit of temperatures.

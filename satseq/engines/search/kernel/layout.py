@@ -56,6 +56,8 @@ class Policy(NamedTuple):
     recoverable: Reals  # [form]: room for the weighted cost of the forms that are judged after it
     mix: Integers  # rows of `moves.SHAPE` and so on, drawn with equal chance
     mix_rows: int
+    aimed: int  # the percentage of moves that begin at a violation
+    hope: int  # the most violations that a form is expected to lose by one move
     batches: int  # the form whose values make the batches that moves respect
 
 

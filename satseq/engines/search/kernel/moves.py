@@ -25,7 +25,6 @@ SWAP, REVERSE, EXCHANGE = range(3)
 INSERT, EQUAL_BLOCKS, ANY_BLOCKS = range(2, 5)
 SHAPE, DISTANCE, BLOCK, IN_BATCHES = range(4)  # the columns of `Policy.mix`
 MIX_COLUMNS = 4
-_AIMED_PERCENT = 30
 _LONGEST_BATCH = 40
 
 
@@ -120,7 +119,7 @@ def draw(board: Board, policy: Policy, hot: int, low: int, high: int) -> Move:
     """A random move within [low, high), or one with j - i < 2 for none."""
     random, mix = board.random, policy.mix
     row = MIX_COLUMNS * below(random, policy.mix_rows)
-    aimed = hot > 0 and below(random, 100) < _AIMED_PERCENT
+    aimed = hot > 0 and below(random, 100) < policy.aimed
     here = int(board.hot[below(random, hot)]) if aimed else low + below(random, high - low)
     nearest = max(low, here - mix[row + DISTANCE])
     there = nearest + below(random, min(high, here + mix[row + DISTANCE] + 1) - nearest)

@@ -34,7 +34,7 @@ def _ready(board: Board, policy: Policy, hard_forms: int) -> int:
     for step in range(forms - 1, -1, -1):
         f = first + step if first + step < forms else first + step - forms
         policy.recoverable[f] = later
-        later += policy.weights[f] * field(board, f, COST)
+        later += policy.weights[f] * min(field(board, f, COST), policy.hope)
     return first
 
 
