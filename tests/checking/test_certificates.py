@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import satseq
 from satseq import AnswerError, CarType, Gap, Instance, ProofCertificate, Ratio, WeightCertificate
 from satseq.checking.certificates.produce import checked_weights
-from satseq.checking.certificates.rule_states import implied_within
+from satseq.checking.certificates.readings import implied_within
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import undecided
 from satseq.engines.sat.engine import prove

@@ -1,0 +1,161 @@
+"""Where each rule holds, and what reads it there."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satseq.checking.certificates import rule_states
+from satseq.checking.certificates.rule_states import Reader, seen_by
+from satseq.errors import LimitError
+from satseq.model.instance import CarType, Instance, PastCar
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Window,
+)
+
+Factors = Mapping[str | None, int | None]  # per part of a rule: what a violation costs; None if it must hold
+_FAR = 2**40
+
+
+@dataclass(frozen=True)
+class Toll:
+    """A rule without memory: `sizes(position)` is each type's violation at that position of `places`."""
+
+    places: range
+    factor: int | None
+    sizes: Callable[[int], NDArray[np.int64]]
+
+
+@dataclass
+class Reading:
+    """Some rules of an instance, ready to be read along its lines, one after another."""
+
+    instance: Instance
+    readers: list[Reader] = field(default_factory=list)
+    tolls: list[Toll] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.types = [car_type for car_type in self.instance.types if car_type.count]
+
+    def add(self, rule: Rule, factors: Factors) -> None:
+        for places, history in stretches(self.instance, rule):
+            if isinstance(rule, Ban | Place):
+                self.tolls.append(Toll(places, factors[None], _sizes(rule, self.types, len(places))))
+            elif isinstance(rule, Change):
+                self._add_change(rule, factors, places, history)
+            elif isinstance(rule, Run) and rule.attribute and len(set(factors.values())) == 1:
+                self._add_runs(rule, factors, places, history)
+            else:
+                for value, factor in factors.items():
+                    self._add_part(rule, value, factor, places, history)
+
+    def _seen(self, rule: Rule, history: Sequence[PastCar], value: str | None = None) -> Iterator[list[Any]]:
+        return ([seen_by(rule, car, value) for car in cars] for cars in (self.types, history))
+
+    def _add_change(self, rule: Change, factors: Factors, places: range, history: Sequence[PastCar]) -> None:
+        sees, past = self._seen(rule, history[-1:])
+        barred = {value: 1 for value, factor in factors.items() if factor is None}
+        priced = {value: factor for value, factor in factors.items() if factor}
+        for own, factor in ((barred, None), (priced, 1)):
+            if own:
+                self.readers.append(reader := rule_states.Changes(rule, places, factor, sees))
+                reader.begin(rule, past, own)
+
+    def _add_runs(self, rule: Run, factors: Factors, places: range, history: Sequence[PastCar]) -> None:
+        sees, past = self._seen(rule, history)
+        if rule.attribute and not set(factors).issuperset(sees):
+            sees, past = ([seen if seen in factors else None for seen in cars] for cars in (sees, past))
+        self.readers.append(reader := rule_states.Runs(rule, places, next(iter(factors.values())), sees))
+        reader.begin(rule, past)
+
+    def _add_part(
+        self, rule: Rule, value: str | None, factor: int | None, places: range, history: Sequence[PastCar]
+    ) -> None:
+        sees, past = self._seen(rule, history, value)
+        setting, add = (rule, places, factor, sees), self.readers.append
+        match rule:
+            case Gap():
+                add(gaps := rule_states.Gaps(*setting))
+                gaps.begin(rule, past, self.instance.ends == "bounded")
+            case Ratio() | Window():
+                for sign, limit in ((1, rule.at_most), (-1, rule.at_least)):
+                    if limit is not None:
+                        add(sums := rule_states.Sums(*setting))
+                        sums.begin(rule, past, sign, sign * limit)
+            case Run():
+                self._add_runs(rule, {value: factor}, places, history)
+            case Follow():
+                add(follows := rule_states.Follows(*setting))
+                follows.begin(rule, past)
+            case Spread():
+                add(spreads := rule_states.Spreads(*setting))
+                spreads.begin(
+                    rule, sum(seen * each.count for seen, each in zip(sees, self.types, strict=True))
+                )
+            case Before():
+                add(rule_states.Precedences(*setting))
+            case Quota():
+                add(rule_states.Quotas(*setting))
+
+
+def parts_of(instance: Instance, rule: Rule) -> Sequence[str | None]:
+    """A rule's cost is the sum of its parts': the values of `each`, of a run, or that a change goes to."""
+    attribute = getattr(rule, "each", None) or getattr(rule, "attribute", None)
+    return instance.values_of(attribute) if attribute else [None]
+
+
+def stretches(instance: Instance, rule: Rule) -> Iterator[tuple[range, Sequence[PastCar]]]:
+    """On each line, the places that the rule sees, from 0 in the whole sequence, and the history."""
+    offset = 0
+    for line in instance.assembly_lines:
+        positions = rule.stretch(line.cars)
+        if positions and rule.line in (None, line.name):
+            places = range(offset + positions.start - 1, offset + positions.stop - 1)
+            yield places, line.history if positions.start == 1 else ()
+        offset += line.cars
+
+
+def implied_within(rule: Rule, horizon: int, instance: Instance) -> Rule:
+    """A looser rule with a shorter memory: what a gap or a ratio demands of `horizon` consecutive cars."""
+    if isinstance(rule, Gap):
+        near = instance.ends == "bounded" and rule.max is not None and rule.max < horizon
+        return replace(rule, min=min(rule.min, horizon - 1), max=rule.max if near else None)
+    if not isinstance(rule, Ratio) or rule.window <= horizon:
+        return rule
+    # Each stretch lies inside a window that counts, provided that one does.
+    full = all(rule.window <= len(history) + len(places) for places, history in stretches(instance, rule))
+    at_least = max(0, (rule.at_least or 0) - (rule.window - horizon)) if full else 0
+    return replace(
+        rule, window=horizon, at_least=at_least, at_most=rule.at_most if full or rule.shrink else None
+    )
+
+
+def _sizes(rule: Ban | Place, types: Sequence[CarType], length: int) -> Callable[[int], NDArray[np.int64]]:
+    selected = np.array([seen_by(rule, car_type) for car_type in types], np.int64)
+    if isinstance(rule, Ban):
+        barred = set(rule.positions)
+        return lambda position: selected * (position in barred)
+    ranges = [rule.positions_of(car_type, length) for car_type in types]
+    if any(abs(end or 0) > _FAR for ends in ranges for end in ends):
+        raise LimitError("a place rule's positions are too large to check a certificate")
+    earliest = np.array([1 if first is None else first for first, _ in ranges], np.int64)
+    latest = np.array([length if last is None else last for _, last in ranges], np.int64)
+
+    def sizes(position: int) -> NDArray[np.int64]:
+        off = selected * (np.maximum(earliest - position, 0) + np.maximum(position - latest, 0))
+        return np.minimum(off, 1) if rule.measure == "count" else off
+
+    return sizes
