@@ -1,6 +1,6 @@
 """Check weights: the heaviest line that keeps the rules, counts ignored, must be lighter than the order."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
 from satseq.checking.certificates.readings import Reading, implied_within, parts_of, stretches
@@ -12,6 +12,7 @@ from satseq.model.instance import Instance
 from satseq.model.rules import Ratio, Rule
 
 MAX_WEIGHT = 10**12
+_GUESSED_VALUES = 30
 
 Parts = list[tuple[Rule, Iterable[str | None]]]
 
@@ -40,6 +41,15 @@ def check_weights(instance: Instance, certificate: WeightCertificate) -> tuple[i
     if heaviest is not None and heaviest >= order:
         raise AnswerError(f"the order weighs {order}, and a line that keeps these rules can weigh {heaviest}")
     return order, heaviest
+
+
+def plain_weights(instance: Instance, index: int) -> Iterator[WeightCertificate]:
+    """Guesses for one rule that no order keeps: none at all, or the cars that it selects, or the others."""
+    rule = instance.all_rules[index]
+    yield WeightCertificate({}, (index,))
+    for value in parts_of(instance, rule)[:_GUESSED_VALUES]:
+        selected = [each.name for each in instance.types if seen_by(rule, each, value) in (1, value)]
+        yield from (WeightCertificate(dict.fromkeys(selected, sign), (index,)) for sign in (1, -1))
 
 
 def require_weights(instance: Instance, weights: Mapping[str, int]) -> None:
