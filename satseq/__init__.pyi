@@ -24,6 +24,10 @@ from .model.certificates import (
     ProofCertificate as ProofCertificate,
     WeightCertificate as WeightCertificate,
 )
+from .model.counting_certificate import (
+    CountingCertificate as CountingCertificate,
+    CountingTerm as CountingTerm,
+)
 from .model.generate import generate as generate
 from .model.instance import Instance as Instance
 from .model.rules import (

@@ -1,7 +1,9 @@
-"""The two kinds of certificate."""
+"""The kinds of certificate."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+from satseq.model.counting_certificate import CountingCertificate
 
 
 @dataclass(frozen=True)
@@ -29,4 +31,4 @@ class ProofCertificate:
     formula: str = "positions"
 
 
-Certificate = WeightCertificate | ProofCertificate
+Certificate = WeightCertificate | CountingCertificate | ProofCertificate

@@ -3,6 +3,7 @@
 from satseq.errors import AnswerError, brief
 from satseq.model import limits
 from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
+from satseq.model.counting_certificate import CountingCertificate
 from satseq.model.instance import Instance
 
 
@@ -14,6 +15,12 @@ def check_certificate(
         from satseq.checking.certificates.drat import check_proof
 
         return check_proof(instance, certificate, max_clauses)
+    if isinstance(certificate, CountingCertificate):
+        from satseq.checking.certificates.counting import check_counting
+
+        order, most = check_counting(instance, certificate)
+        rules = ", ".join(map(instance.rule_label, certificate.rules))
+        return f"the order weighs {order}, but the bounds of {rules} add up to at most {most}"
     if not isinstance(certificate, WeightCertificate):
         raise AnswerError(f"expected a certificate, found {brief(certificate)}")
     from satseq.checking.certificates.weights import check_weights

@@ -10,7 +10,6 @@ from satseq.errors import AnswerError, InternalError, LimitError
 from satseq.lowering.forms import Fixed, Problem
 from satseq.model.certificates import Certificate, WeightCertificate
 from satseq.model.instance import Instance
-from satseq.model.rules import Gap
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import call
 from satseq.runtime.task import Report, Task
@@ -51,15 +50,10 @@ def _candidates(
     if weights := outcome.weights or counting.run(problem).weights:
         yield weights, True
         return
-    from satseq.checking.certificates.rule_states import selects
+    from satseq.checking.certificates.weights import plain_weights
     from satseq.engines.flow.engine import refute_thoroughly
 
-    for form in problem.forms:
-        if isinstance(form, Fixed):
-            rule = instance.rules[form.rule]
-            names = [
-                each.name for each in instance.types if isinstance(rule, Gap) and selects(rule.option, each)
-            ]
-            yield WeightCertificate(dict.fromkeys(names, 1), (form.rule,)), False
+    for rule in {form.rule for form in problem.forms if isinstance(form, Fixed)}:
+        yield from ((weights, False) for weights in plain_weights(instance, rule))
     if weights := refute_thoroughly(problem).weights:
         yield weights, True

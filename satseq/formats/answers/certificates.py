@@ -10,18 +10,20 @@ from satseq.formats.io.output import write_text
 from satseq.formats.io.text import PathLike, file_label, read_text
 from satseq.model import fields
 from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
+from satseq.model.counting_certificate import CountingCertificate, CountingTerm
 from satseq.model.limits import ANSWER_BYTES
 
 CERTIFICATE_FORMAT = "satseq-certificate/1"
 SECOND_FORMAT = "satseq-certificate/2"  # written only where the first cannot say it
+_KINDS = {WeightCertificate: "weights", CountingCertificate: "counting", ProofCertificate: "drat"}
 
 
 def save_certificate(certificate: Certificate, path: PathLike) -> None:
-    kind = "weights" if isinstance(certificate, WeightCertificate) else "drat"
+    kind = _KINDS[type(certificate)]
     document = {"format": CERTIFICATE_FORMAT, "kind": kind, **asdict(certificate)}
     if document.get("formula") == "positions":
         del document["formula"]
-    if "formula" in document:
+    if "formula" in document or kind == "counting":
         document["format"] = SECOND_FORMAT
     write_text(path, dump_json(document))
 
@@ -36,16 +38,40 @@ def certificate_from(document: Mapping[str, Any]) -> Certificate:
         require_format(document.get("format"), CERTIFICATE_FORMAT)
     if document.get("kind") == "weights":
         keyed(document, ["format", "kind", "weights", "rules"], ["horizon"])
-        weights = fields.mapping(document["weights"], "weights").items()
         return WeightCertificate(
-            {name: fields.whole(weight, f"weights.{name}", None) for name, weight in weights},
+            _weights(document),
             tuple(fields.whole(index, "rules") for index in fields.listed(document["rules"], "rules")),
             None if document.get("horizon") is None else fields.whole(document["horizon"], "horizon", 1),
         )
+    if document.get("kind") == "counting":
+        keyed(document, ["format", "kind", "weights", "terms"], [])
+        terms = enumerate(fields.listed(document["terms"], "terms"))
+        return CountingCertificate(_weights(document), tuple(_term(term, index) for index, term in terms))
     if document.get("kind") != "drat":
-        raise InputError(unknown("kind", document.get("kind"), ["weights", "drat"]), "kind")
+        raise InputError(unknown("kind", document.get("kind"), list(_KINDS.values())), "kind")
     keyed(document, ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"], ["formula"])
     cnf, proof, encoding = (fields.text(document[key], key) for key in ("cnf", "proof", "encoding"))
     implied, symmetry = (fields.flag(document[key], key) for key in ("implied", "symmetry"))
     formula = fields.text(document.get("formula", "positions"), "formula")
     return ProofCertificate(cnf, proof, encoding, implied, symmetry, formula)
+
+
+def _weights(document: Mapping[str, Any]) -> dict[str, int]:
+    weights = fields.mapping(document["weights"], "weights").items()
+    return {name: fields.whole(weight, f"weights.{name}", None) for name, weight in weights}
+
+
+def _term(value: object, index: int) -> CountingTerm:
+    with located(f"terms[{index}]"):
+        term = fields.mapping(value, "")
+        keyed(term, ["rule", "first", "last", "side"], ["line", "value", "factor"])
+        if term["side"] not in ("most", "least"):
+            raise InputError(unknown("side", term["side"], ["most", "least"]), "side")
+        line, named = (
+            None if term.get(key) is None else fields.text(term[key], key) for key in ("line", "value")
+        )
+        first, last, factor = (fields.whole(term.get(key, 1), key, 1) for key in ("first", "last", "factor"))
+        rule = fields.whole(term["rule"], "rule")
+    return CountingTerm(
+        rule=rule, line=line, value=named, first=first, last=last, side=term["side"], factor=factor
+    )
