@@ -31,6 +31,7 @@ def test_search_keeps_its_counts_through_every_move():
         if seed % 3:
             walker.use(EVERY_MOVE)
         fixed = sum(form.amount * form.penalty for form in problem.forms if isinstance(form, Fixed))
+        walker.weigh(seed % (problem.levels + 1))
         for temperature in (1e30, 1.0, 0.0):
             walker.walk(1000, temperature)
             board = walker.board

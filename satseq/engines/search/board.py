@@ -32,7 +32,7 @@ def board_forms(problem: Problem) -> list[Form]:
     """In the board's order. Forms that are quick to ask, and tight ones, refuse most moves soonest."""
     return sorted(
         (form for form in problem.forms if not isinstance(form, Fixed)),
-        key=lambda form: (form.level, _DEARNESS[type(form)], -utilisation(form, problem)),
+        key=lambda form: (_DEARNESS[type(form)], form.level, -utilisation(form, problem)),
     )
 
 

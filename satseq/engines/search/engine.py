@@ -76,7 +76,8 @@ def cooling(length: int, steps: int) -> list[float]:
 def in_parts(walker: Walker) -> Iterator[int]:
     """Passes over a long line. The parts' borders move each time, and parts grow when a pass gains little."""
     size, random = _PART, np.random.default_rng(int(walker.board.random[0]))
-    walker.focus(_AIMED_IN_PARTS, hope=0)  # what other parts cost, no move here can win back
+    walker.aim(_AIMED_IN_PARTS)
+    walker.weigh(0, hope=0)  # what other parts cost, no move here can win back
     while 4 * size <= walker.length:
         before, offset = sum(walker.costs), int(random.integers(size))
         for start in range(-offset, walker.length, size):
@@ -84,4 +85,5 @@ def in_parts(walker: Walker) -> Iterator[int]:
             yield walker.walk(_MOVES_PER_CAR_OF_A_PART * size, 0, part)
         if sum(walker.costs) > 0.7 * before:
             size *= 2
-    walker.focus()
+    walker.aim()
+    walker.weigh(0)

@@ -14,14 +14,14 @@ from satseq.runtime.worker import checkpoint
 
 Mix = dict[tuple[int, int, int, bool], int]  # (shape, distance, block, in batches): its share
 
-_ANYWHERE = 10**9
+ANYWHERE = 10**9
 _AIMED_PERCENT = 30
 _BETWEEN_LEVELS = 1e5
 NO_SECONDARY_GOAL = Goal(NO_GOAL, 0.0, 0, *np.zeros((4, 1)))
 
 # Long reversals and insertions are the best moves where only neighbours matter.
 _FREE: Mix = {
-    (SWAP, _ANYWHERE, 1, False): 36,
+    (SWAP, ANYWHERE, 1, False): 36,
     (SWAP, 24, 1, False): 9,
     (REVERSE, 1000, 1, False): 36,
     (REVERSE, 24, 1, False): 9,
@@ -30,10 +30,10 @@ _FREE: Mix = {
 }
 # Where the place matters they shift too many cars, and only exchanges of equal blocks go far.
 _TIED: Mix = {
-    (SWAP, _ANYWHERE, 1, False): 25,
+    (SWAP, ANYWHERE, 1, False): 25,
     (SWAP, 100, 1, False): 15,
     (SWAP, 16, 1, False): 15,
-    (EQUAL_BLOCKS, _ANYWHERE, 12, False): 10,
+    (EQUAL_BLOCKS, ANYWHERE, 12, False): 10,
     (EQUAL_BLOCKS, 60, 12, False): 5,
     (REVERSE, 40, 1, False): 12,
     (REVERSE, 10, 1, False): 6,
@@ -43,11 +43,11 @@ _TIED: Mix = {
 _FREE_BATCHES: Mix = {
     (REVERSE, 1000, 1, True): 30,
     (INSERT, 1000, 12, True): 10,
-    (EQUAL_BLOCKS, _ANYWHERE, 12, True): 10,
+    (EQUAL_BLOCKS, ANYWHERE, 12, True): 10,
     (ANY_BLOCKS, 1000, 12, True): 5,
 }
 _TIED_BATCHES: Mix = {
-    (EQUAL_BLOCKS, _ANYWHERE, 12, True): 60,
+    (EQUAL_BLOCKS, ANYWHERE, 12, True): 60,
     (REVERSE, 50, 1, True): 15,
     (INSERT, 50, 12, True): 15,
     (ANY_BLOCKS, 50, 12, True): 5,
@@ -55,7 +55,7 @@ _TIED_BATCHES: Mix = {
 
 
 class Walker:
-    """One violation of a level weighs far more than all of the next, unless `weigh` says otherwise."""
+    """One violation of a level weighs far more than all of the next."""
 
     def __init__(
         self, problem: Problem, line: Sequence[int] | Integers, seed: int, *, single_cars: bool = False
@@ -69,9 +69,8 @@ class Walker:
         mix = _TIED if self.is_tied else _FREE
         if batches is not None:
             mix = mix | (_TIED_BATCHES if self.is_tied else _FREE_BATCHES)
-        self.policy = Policy(
-            np.ones(len(forms)), np.zeros(len(forms)), _rows(mix), sum(mix.values()), _AIMED_PERCENT, _ANYWHERE, batches or 0
-        )
+        hopes, room = np.zeros(len(forms), np.int64), np.zeros(len(forms))
+        self.policy = Policy(np.ones(len(forms)), hopes, room, _rows(mix), sum(mix.values()), _AIMED_PERCENT, batches or 0)
         self._units = [
             median([_step(form) for form in forms if form.level == level] or [1])
             for level in range(self.levels + 1)
@@ -87,17 +86,19 @@ class Walker:
     def use(self, mix: Mix) -> None:
         self.policy = self.policy._replace(mix=_rows(mix), mix_rows=sum(mix.values()))
 
-    def focus(self, aimed: int = _AIMED_PERCENT, hope: int = _ANYWHERE) -> None:
-        self.policy = self.policy._replace(aimed=aimed, hope=hope)
+    def aim(self, percent: int = _AIMED_PERCENT) -> None:
+        self.policy = self.policy._replace(aimed=percent)
 
-    def weigh(self, heated: int, above: float = _BETWEEN_LEVELS, below: float = _BETWEEN_LEVELS) -> None:
+    def weigh(self, heated: int, hope: int = ANYWHERE) -> None:
         """A typical violation of the level `heated` weighs 1, the unit of temperatures.
 
-        One of each earlier level weighs `above` times the next one's, and the later ones fall by `below`.
+        A move that worsens one form is refused at once, unless forms of that level, each by at most `hope`
+        violations, might make up for it.
         """
-        steps = heated - np.arange(self.levels + 1)
-        scales = np.where(steps > 0, above, below) ** np.clip(steps, -40, 40).astype(float) / self._units
-        self.policy.weights[:] = scales[self.board.forms[LEVEL::COLUMNS]] * self.board.forms[PENALTY::COLUMNS]
+        levels = self.board.forms[LEVEL::COLUMNS]
+        scales = _BETWEEN_LEVELS ** np.clip(heated - np.arange(self.levels + 1), -40, 40).astype(float) / self._units
+        self.policy.weights[:] = scales[levels] * self.board.forms[PENALTY::COLUMNS]
+        self.policy.hopes[:] = hope * (levels == heated)
 
     def walk(self, moves: int, temperature: float = 0.0, part: range | None = None) -> int:
         """The moves judged, at least 1."""

@@ -39,7 +39,7 @@ class Board(NamedTuple):
     items: int
     levels: int  # the length of `costs`
     line: Integers  # the item at each place
-    forms: Integers  # sorted by level
+    forms: Integers  # in the order in which they are asked
     values: Integers  # [form, item]: the load or value, with 0 for none
     data: Integers
     costs: Integers  # per level, and last the secondary goal
@@ -53,11 +53,11 @@ class Policy(NamedTuple):
     """Which moves are tried, and what each violation weighs when one is judged."""
 
     weights: Reals  # [form]
-    recoverable: Reals  # [form]: room for the weighted cost of the forms that are judged after it
+    hopes: Integers  # [form]: the most violations that one move is expected to mend
+    recoverable: Reals  # [form]: room for the weighted hopes of the forms after it
     mix: Integers  # rows of `moves.SHAPE` and so on, drawn with equal chance
     mix_rows: int
     aimed: int  # the percentage of moves that begin at a violation
-    hope: int  # the most violations that a form is expected to lose by one move
     batches: int  # the form whose values make the batches that moves respect
 
 

@@ -26,24 +26,18 @@ _ROUNDING = 1e-9
 
 
 @inlined
-def _ready(board: Board, policy: Policy, hard_forms: int) -> int:
-    """The form to ask first. Hard forms that hold can only veto, so they are asked last."""
-    forms = board.form_count
-    first = hard_forms if hard_forms < forms and not board.costs[0] else 0
+def _ready(board: Board, policy: Policy) -> None:
     later = 0.0
-    for step in range(forms - 1, -1, -1):
-        f = first + step if first + step < forms else first + step - forms
+    for f in range(board.form_count - 1, -1, -1):
         policy.recoverable[f] = later
-        later += policy.weights[f] * min(field(board, f, COST), policy.hope)
-    return first
+        later += policy.weights[f] * min(field(board, f, COST), policy.hopes[f])
 
 
 @inlined
-def _judge(board: Board, policy: Policy, move: Move, first: int, allowance: float) -> float:
+def _judge(board: Board, policy: Policy, move: Move, allowance: float) -> float:
     """The weighted change, or infinity once the forms not yet seen cannot bring it within the allowance."""
-    forms, total = board.form_count, 0.0
-    for step in range(forms):
-        f = first + step if first + step < forms else first + step - forms
+    total = 0.0
+    for f in range(board.form_count):
         room = allowance + policy.recoverable[f] - total
         delta = form_delta(board, f, move, room, policy.weights[f])
         board.forms[f * COLUMNS + DELTA] = delta
@@ -98,10 +92,8 @@ def walk(
     Only [low, high) is copied to the best line, so a walk on a part must begin at the best line.
     Returns the number of moves judged, which leaves out those that change nothing.
     """
-    hard_forms = judged = 0
-    while hard_forms < board.form_count and not field(board, hard_forms, LEVEL):
-        hard_forms += 1
-    first = _ready(board, policy, hard_forms)
+    judged = 0
+    _ready(board, policy)
     is_unsaved = _compared_with_best(board) == 0  # the best line is copied only when the walk leaves it
     per_round = max(high - low, _FEWEST_PER_ROUND)
     for _ in range(max(1, moves // per_round)):
@@ -116,7 +108,7 @@ def walk(
             allowance = _ROUNDING
             if temperature:
                 allowance -= temperature * math.log((below(board.random, 2**31) + 0.5) / 2**31)
-            loss = _judge(board, policy, move, first, allowance)
+            loss = _judge(board, policy, move, allowance)
             if loss > allowance:
                 continue
             if goal.kind != NO_GOAL:
@@ -132,7 +124,7 @@ def walk(
                     board.costs[field(board, f, LEVEL)] += delta * field(board, f, PENALTY)
                     has_changed = True
             if has_changed or goal.kind != NO_GOAL:
-                first = _ready(board, policy, hard_forms)
+                _ready(board, policy)
                 comparison = _compared_with_best(board)
                 if comparison > 0 and is_unsaved:
                     _copy(board, low, high)
