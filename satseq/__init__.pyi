@@ -56,6 +56,7 @@ from .planning.dispatching.dispatcher import Dispatcher as Dispatcher
 from .planning.explaining.explain import explain as explain
 from .planning.explaining.explanation import Explanation as Explanation, Remedy as Remedy
 from .planning.optimizing.optimize import optimize as optimize
+from .planning.replanning.replan import replan as replan
 from .planning.solve import solve as solve
 from .reductions.base import Reduction as Reduction
 from .reductions.catalog import reduce as reduce

@@ -6,7 +6,7 @@ _WITHOUT_SEARCH = "-h", "--help", "--engine", "--solver", "--encoding", "--count
 def main() -> None:
     """A command that will search starts its worker first, so that the two processes import side by side."""
     flags = {word.partition("=")[0] for word in sys.argv[2:]}
-    if sys.argv[1:2] in (["solve"], ["optimize"]) and flags.isdisjoint(_WITHOUT_SEARCH):
+    if sys.argv[1:2] in (["solve"], ["optimize"], ["replan"]) and flags.isdisjoint(_WITHOUT_SEARCH):
         from satseq.engines.search.starting import prestart
 
         try:

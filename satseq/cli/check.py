@@ -7,7 +7,7 @@ import typer
 import satseq
 from satseq.cli import options
 from satseq.cli.console import Exit
-from satseq.cli.results import require_outputs, write_report
+from satseq.cli.results import require_outputs, require_report, write_report
 from satseq.cli.source import Source, takes_source
 from satseq.errors import AnswerError
 from satseq.model import limits
@@ -35,6 +35,7 @@ def check(
     """Verify a sequence or a certificate, with no solver."""
     from satseq.formats.answers.sequences import Answer, read_answer
 
+    require_report(output, as_json)
     require_outputs(source.file, output)
     require_outputs(answer, output)
     instance = source.load()

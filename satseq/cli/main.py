@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import satseq
-from satseq.cli import check, explain, files, formulas, planning, plot, reductions, solve
+from satseq.cli import check, explain, files, formulas, planning, plot, reductions, replan, solve
 from satseq.cli.console import Exit, say
 from satseq.errors import AnswerError, InputWarning, InternalError, SatseqError
 
@@ -26,6 +26,7 @@ for command in (
     reductions.verify_reduction,
     planning.dispatch,
     planning.optimize,
+    replan.replan,
     explain.explain,
     plot.plot,
     files.convert,

@@ -8,7 +8,7 @@ import satseq
 from satseq.cli import options
 from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
-from satseq.cli.results import Destination, load_in_time
+from satseq.cli.results import Destination, load_in_time, reading_in_time
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, brief, located
 from satseq.formats.io.output import write_text
@@ -21,14 +21,18 @@ def optimize(
     output: options.Output = None,
     as_json: options.AsJson = False,
     format: options.PlanFormat = None,
+    separator: options.Separator = None,
     time_limit: options.TimeLimit = 60,
     start: Annotated[str | None, typer.Option(metavar="ANSWER", help="A sequence to improve.")] = None,
-    level: Annotated[bool, typer.Option("--level", help="Also improve levelness, at no more cost.")] = False,
+    level: Annotated[bool, typer.Option("--level", help="Keep a fifth of the time for levelness.")] = False,
+    buffer: Annotated[
+        int | None, typer.Option(metavar="N", help="The cars arrive in the file's order, and N can wait.")
+    ] = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
 ) -> None:
     """Find the least costly sequence, with a lower bound."""
-    destination = Destination.of(source.file, output, as_json, format)
+    destination = Destination.of(source, output, as_json, format, separator=separator)
     instance = load_in_time(source, time_limit, "search", destination)
     try:
         sequence = None if start is None else satseq.load_sequence(start, instance)
@@ -42,6 +46,7 @@ def optimize(
             seed=seed,
             start=sequence,
             level=level,
+            buffer=buffer,
             progress=progress,
         )
     destination.finish(result)
@@ -53,6 +58,7 @@ def dispatch(
     output: options.Output = None,
     as_json: options.AsJson = False,
     format: options.PlanFormat = None,
+    separator: options.Separator = None,
     strategy: Annotated[str, typer.Option(help="lookahead, or paper for the paper's rule.")] = "lookahead",
     buffer: Annotated[int | None, typer.Option(metavar="N", help="Choose among N waiting cars.")] = None,
     arrivals: Annotated[
@@ -62,6 +68,7 @@ def dispatch(
     weight: Annotated[
         list[str] | None, typer.Option(metavar="OPTION=W", help="An option's weight in the levelness norm.")
     ] = None,
+    time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
 ) -> None:
     """Sequence the cars just in time, one choice after another."""
@@ -69,13 +76,14 @@ def dispatch(
 
     if arrivals == source.file == "-":
         raise InputError("the instance and the arrivals cannot both come from standard input")
-    destination = Destination.of(source.file, output, as_json, format)
-    instance = source.load()
+    destination = Destination.of(source, output, as_json, format, separator=separator)
+    instance = load_in_time(source, time_limit, "dispatch", destination)
     weights = dict(map(_weight, weight or ()))
     if arrivals is not None:  # faults of the instance or the flags must not be blamed on that file
         satseq.Dispatcher(instance, strategy=strategy, weights=weights)
     live = arrivals == "-" and (output is not None or destination.format in ("text", "renault"))
-    with located(file=arrivals and file_label(arrivals)):
+    waiting = reading_in_time(time_limit, "dispatch", destination)
+    with waiting, located(file=arrivals and file_label(arrivals)):
         result = satseq.dispatch(
             instance,
             strategy=strategy,
@@ -83,6 +91,7 @@ def dispatch(
             arrivals=None if arrivals is None else read_arrivals(arrivals, instance),
             weights=weights,
             seed=seed,
+            time_limit=remaining(time_limit),
             on_choice=_announce if live else None,
         )
     destination.finish(result, written=live and output is None)

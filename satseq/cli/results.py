@@ -3,7 +3,8 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -40,7 +41,7 @@ class Destination:
     @classmethod
     def of(
         cls,
-        source: str,
+        source: Source | str,
         output: str | None,
         as_json: bool,
         format: str | None,
@@ -48,6 +49,10 @@ class Destination:
         separator: str | None = None,
     ) -> "Destination":
         """Settled before the work begins, so that a bad path or format does not waste it."""
+        if isinstance(source, Source):
+            for other in filter(None, (source.rules, source.after)):
+                require_outputs(other, output, *others)
+            source = source.file
         require_outputs(source, output, *others)
         default = "json" if as_json else "renault" if os.path.isdir(source) else "text"
         format = plan_format(output or "-", format, default)
@@ -92,10 +97,16 @@ def write_report(
 def load_in_time(
     source: Source, time_limit: float | None, engine: str, destination: Destination
 ) -> "Instance":
+    with reading_in_time(time_limit, engine, destination):
+        return source.load()
+
+
+@contextmanager
+def reading_in_time(time_limit: float | None, engine: str, destination: Destination) -> Iterator[None]:
     """Ends the command if the time runs out first."""
     try:
         with within(time_limit):
-            return source.load()
+            yield
     except OutOfTime:
         nothing, reason = satseq.Instance([], []), "the time limit was reached while reading"
         destination.finish(

@@ -22,6 +22,7 @@ def solve(
     output: options.Output = None,
     as_json: options.AsJson = False,
     format: options.PlanFormat = None,
+    separator: options.Separator = None,
     engine: Annotated[str, typer.Option(help="auto, sat, flow, dp, mip or search.")] = "auto",
     solver: Annotated[str | None, typer.Option(help="A PySAT back end; selects the sat engine.")] = None,
     encoding: Annotated[str | None, typer.Option(help=f"{', '.join(ENCODINGS)}; selects sat.")] = None,
@@ -36,13 +37,14 @@ def solve(
     ] = None,
     count: Annotated[int | None, typer.Option(metavar="N", help="List N sequences; all, with 0.")] = None,
     total: Annotated[bool, typer.Option("--total", help="Count all sequences exactly, by dp.")] = False,
+    level: Annotated[bool, typer.Option(help="Make the line level in its options and types.")] = True,
     implied: options.Implied = True,
     symmetry: options.Symmetry = True,
     max_clauses: options.MaxClauses = limits.CLAUSES,
     state_budget: Annotated[int, typer.Option(help="States after which dp gives up.")] = limits.STATES,
 ) -> None:
     """Find a sequence, or prove that there is none."""
-    destination = Destination.of(source.file, output, as_json, format, certificate)
+    destination = Destination.of(source, output, as_json, format, certificate, separator=separator)
     instance = load_in_time(source, time_limit, engine, destination)
     with progress_line() as progress, located(file=source.file, only=LimitError):
         result = satseq.solve(
@@ -57,6 +59,7 @@ def solve(
             certificate=certificate is not None,
             count=count,
             total=total,
+            level=level,
             implied=implied,
             symmetry=symmetry,
             max_clauses=max_clauses,

@@ -20,6 +20,11 @@ from satseq.lowering.forms import (
 
 def merged(problem: Problem) -> Problem:
     """Join the classes that every form treats alike."""
+    return merged_with_numbers(problem)[0]
+
+
+def merged_with_numbers(problem: Problem) -> tuple[Problem, Mapping[int, int]]:
+    """As `merged`, with each class's new number."""
     traits: list[list[tuple[int, Any]]] = [[] for _ in problem.classes]
     for index, form in enumerate(problem.forms):
         for member, value in class_values(form).items():
@@ -27,11 +32,13 @@ def merged(problem: Problem) -> Problem:
     index_of: dict[tuple[tuple[int, Any], ...], int] = {}
     new = {member: index_of.setdefault(tuple(trait), len(index_of)) for member, trait in enumerate(traits)}
     if len(index_of) == len(problem.classes):
-        return problem
+        return problem, new
     classes: list[dict[str, int]] = [{} for _ in index_of]
     for member, types in enumerate(problem.classes):
         classes[new[member]].update(types)
-    return Problem(tuple(classes), tuple(renumbered(form, new) for form in problem.forms), problem.levels)
+    return Problem(
+        tuple(classes), tuple(renumbered(form, new) for form in problem.forms), problem.levels
+    ), new
 
 
 def class_values(form: Form) -> Mapping[int, Any]:

@@ -57,6 +57,8 @@ def _after(form: Form, seen: Sequence[int], setting: Setting, left: frozenset[in
     match moved:
         case Capacity():
             past = (*moved.past, *(moved.loads.get(member, 0) for member in seen[-moved.window :]))
+            if moved.is_gap and any(past):
+                past = past[-1 - past[::-1].index(1) :]
             first = max(moved.first - done, 1 - moved.window)
             yield replace(moved, first=first, last=moved.last - done, past=past[max(0, len(past) + first) :])
         case Reach():

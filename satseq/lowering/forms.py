@@ -72,6 +72,7 @@ class Capacity(_Form):
     first: int
     last: int
     past: tuple[int, ...] = ()
+    is_gap: bool = False  # it spaces single cars, so of the past only the last one counts
 
     @property
     def heaviest(self) -> int:

@@ -13,11 +13,13 @@ from satseq.engines.in_process import instant_answer
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.sat.backends import solver_named
 from satseq.engines.schedule import ENGINES, Schedule
+from satseq.engines.search.cache import COMPILING
 from satseq.errors import InputError, InternalError, require_choice
 from satseq.lowering.forms import Problem
 from satseq.lowering.timed import lowered
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
+from satseq.planning.levelling import NOT_LEVELLED, levelled
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import call, race
 from satseq.runtime.task import Task
@@ -43,13 +45,15 @@ def solve(
     symmetry: bool = True,
     max_clauses: int = limits.CLAUSES,
     state_budget: int = limits.STATES,
+    level: bool = True,
     progress: Progress = None,
 ) -> Result:
     """Decide the instance, with every rule taken as hard.
 
     Naming a `solver`, an `encoding` or a `formula` ("positions", "walk" or "gaps") selects the sat engine.
     With `certificate`, an infeasible result carries one. `count` lists that many distinct sequences, or all
-    for 0; `total` counts them all without listing. `progress` is called with a line of text now and then.
+    for 0; `total` counts them all without listing. Unless `level` is off, a single sequence is made level.
+    `progress` is called with a line of text now and then.
     """
     clock = Clock(time_limit)
     require_instance(instance)
@@ -88,7 +92,13 @@ def solve(
         engine, outcome = _first_answer([schedule.counting()], engine, 1, clock, progress)
     else:
         engine, outcome = decide(schedule, engine, clock, progress)
-    result = replace(_result(instance, problem, engine, outcome), sequences=sequences)
+    sequence = None if outcome.line is None else problem.type_names(outcome.line)
+    if sequence and fields.flag(level, "level") and count is None:
+        if smooth := levelled(instance, problem, sequence, schedule.seed, clock, progress):
+            sequence = smooth
+        else:
+            outcome = _noted(outcome, [NOT_LEVELLED])
+    result = replace(_result(instance, sequence, engine, outcome), sequences=sequences)
     if certificate and result.status == "infeasible":
         proof = certify(instance, schedule, outcome, clock)
         if proof is None:
@@ -130,26 +140,35 @@ def _first_answer(
 ) -> tuple[str, Outcome]:
     """The first task to decide wins. In `auto`, a task that fails costs only its own chance."""
     notes: dict[str, str] = {}
+    crashes: dict[str, None] = {}
     gave_up = False
     with closing(race(tasks, workers, clock)) as events:
         for event in events:
             name = event.task.name
             if event.kind == "done" and event.value.status != "unknown":
-                return name, event.value
+                return name, _noted(event.value, crashes)
             if event.kind == "refused" and engine != "auto":
                 raise event.value
             gave_up |= event.kind in ("done", "refused")
             text = str(event.value.reason if event.kind == "done" else event.value)
-            if event.kind != "report":
+            if event.kind != "report" or text == COMPILING:
                 notes[name] = text
+            elif notes.get(name) == COMPILING:
+                del notes[name]
+            if event.kind == "crashed":
+                crashes[f"{name} crashed: {text}"] = None
             if progress:
                 progress(f"{name}: {text}")
     causes = "; ".join(text if name == engine else f"{name}: {text}" for name, text in notes.items())
     if clock.expired:
-        return engine, undecided(OUT_OF_TIME)
+        return engine, _noted(undecided(OUT_OF_TIME), [*crashes, *{COMPILING} & set(notes.values())])
     if not gave_up:
         raise InternalError(f"the {engine} engine failed: {causes}")
     return engine, undecided(causes)
+
+
+def _noted(outcome: Outcome, notes: Iterable[str]) -> Outcome:
+    return replace(outcome, reason="; ".join(filter(None, [outcome.reason, *notes])) or None)
 
 
 def _list_sequences(
@@ -170,9 +189,9 @@ def _list_sequences(
     return outcome, sequences
 
 
-def _result(instance: Instance, problem: Problem, engine: str, outcome: Outcome) -> Result:
-    if outcome.line is None:
+def _result(instance: Instance, sequence: list[str] | None, engine: str, outcome: Outcome) -> Result:
+    if sequence is None:
         result = Result(instance=instance, status=outcome.status, engine=engine)
     else:
-        result = checked_result(instance, problem.type_names(outcome.line), engine, strict=True)
+        result = checked_result(instance, sequence, engine, strict=True)
     return replace(result, reason=outcome.reason, count=outcome.count)

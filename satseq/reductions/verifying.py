@@ -107,7 +107,7 @@ def verify_reduction(
         witness=known,
         source_seconds=round(solving.elapsed, 4),
     )
-    sequenced = partial(solve, engine=engine, formula=formula, solver=solver, encoding=encoding)
+    sequenced = partial(solve, level=False, engine=engine, formula=formula, solver=solver, encoding=encoding)
     sequenced = partial(sequenced, max_clauses=max_clauses, workers=workers)
     done = []
     while built:  # the smaller instance goes first, and leaves its unused time to the other

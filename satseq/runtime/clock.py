@@ -30,6 +30,10 @@ class Clock:
     def expired(self) -> bool:
         return not self.remaining
 
+    @property
+    def share_used(self) -> float:
+        return self.elapsed / self._limit if self._limit else 1.0
+
     def stop(self) -> None:
         self._limit = 0
 

@@ -26,13 +26,23 @@ _TYPE_WEIGHT = 0.25
 _PART = 2_000
 _HOTTEST, _COOLEST = 0.6, 0.03
 _SHORT_LINE = 40
+_TRIES = 12
 _VARIETY = 0.75  # how much less level than the best a short line may be, so that seeds differ
 
 
 class Leveller:
-    def __init__(self, instance: Instance, problem: Problem, sequence: Sequence[str], seed: int) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        problem: Problem,
+        sequence: Sequence[str],
+        seed: int,
+        *,
+        interpreted: bool = False,
+    ) -> None:
         self._sequence = sequence
         self._walker = walker = Walker(problem, problem.class_line(sequence), seed, single_cars=True)
+        walker.is_interpreted = interpreted
         number = {each.name: index for index, each in enumerate(instance.types)}
         self._types = np.array([number[name] for name in sequence], np.int64)
         cuts = np.cumsum([0, *(line.cars for line in instance.assembly_lines)]).tolist()
@@ -75,20 +85,20 @@ class Leveller:
                 is_whole = len(part) == len(board.line)
                 yield self._walker.walk(moves_per_car * len(part), temperature * is_whole, part)
 
-    def vary(self, tries: int) -> None:
+    def vary(self) -> None:
         """The most level short line is often the only one. Take any that is nearly as level."""
         board = self._walker.board
         if len(board.line) > _SHORT_LINE or len(self._lines) != 1:
             return
         temperature = 5 * self.unevenness / len(board.line)
-        for _ in range(tries):
+        for _ in range(_TRIES):
             self._walker.walk(0, temperature, self._lines[0])
             if (board.costs[:-1] == board.best_costs[:-1]).all() and board.costs[-1] <= board.best_costs[
                 -1
             ] * (1 + _VARIETY):
                 board.best_line[:] = board.line
                 return
-            temperature *= 0.85
+            temperature *= 0.8
 
 
 def _option_bits(instance: Instance) -> Reals:

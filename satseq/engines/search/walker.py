@@ -1,5 +1,6 @@
 """A board with the moves and weights that suit its problem."""
 
+import inspect
 from collections.abc import Sequence
 from statistics import median
 
@@ -16,7 +17,7 @@ Mix = dict[tuple[int, int, int, bool], int]  # (shape, distance, block, in batch
 
 ANYWHERE = 10**9
 _AIMED_PERCENT = 30
-_BETWEEN_LEVELS = 1e5
+BETWEEN_LEVELS = 1e5
 NO_SECONDARY_GOAL = Goal(NO_GOAL, 0.0, 0, *np.zeros((4, 1)))
 
 # Long reversals and insertions are the best moves where only neighbours matter.
@@ -62,6 +63,7 @@ class Walker:
     ) -> None:
         self.length, self.levels = problem.length, problem.levels
         self.board = board_of(problem, line, seed, single_cars=single_cars)
+        self.is_interpreted = False
         self.goal = NO_SECONDARY_GOAL
         forms = board_forms(problem)
         batches = next((row for row, form in enumerate(forms) if _makes_batches(form)), None)
@@ -69,8 +71,11 @@ class Walker:
         mix = _TIED if self.is_tied else _FREE
         if batches is not None:
             mix = mix | (_TIED_BATCHES if self.is_tied else _FREE_BATCHES)
+        self.mix = mix
         hopes, room = np.zeros(len(forms), np.int64), np.zeros(len(forms))
-        self.policy = Policy(np.ones(len(forms)), hopes, room, _rows(mix), sum(mix.values()), _AIMED_PERCENT, batches or 0)
+        self.policy = Policy(
+            np.ones(len(forms)), hopes, room, _rows(mix), sum(mix.values()), _AIMED_PERCENT, batches or 0
+        )
         self._units = [
             median([_step(form) for form in forms if form.level == level] or [1])
             for level in range(self.levels + 1)
@@ -96,7 +101,10 @@ class Walker:
         violations, might make up for it.
         """
         levels = self.board.forms[LEVEL::COLUMNS]
-        scales = _BETWEEN_LEVELS ** np.clip(heated - np.arange(self.levels + 1), -40, 40).astype(float) / self._units
+        scales = (
+            BETWEEN_LEVELS ** np.clip(heated - np.arange(self.levels + 1), -40, 40).astype(float)
+            / self._units
+        )
         self.policy.weights[:] = scales[levels] * self.board.forms[PENALTY::COLUMNS]
         self.policy.hopes[:] = hope * (levels == heated)
 
@@ -104,7 +112,11 @@ class Walker:
         """The moves judged, at least 1."""
         checkpoint()
         low, high = (0, self.length) if part is None else (part.start, part.stop)
-        return max(1, walk(self.board, self.policy, self.goal, moves, low, high, temperature))
+        arguments = self.board, self.policy, self.goal, moves, low, high, temperature
+        if self.is_interpreted:
+            with np.errstate(over="ignore"):  # the random numbers wrap around
+                return max(1, inspect.unwrap(walk)(*arguments))
+        return max(1, walk(*arguments))
 
 
 def _rows(mix: Mix) -> Integers:

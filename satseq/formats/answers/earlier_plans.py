@@ -1,7 +1,7 @@
 """An earlier plan's cars as today's rules see them, whether or not today's order has them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from satseq.errors import AnswerError, InputError, brief, located
 from satseq.formats.answers.plan_files import BARE, PlanFile
@@ -28,6 +28,7 @@ class PlannedCar:
     car: PastCar | None
     type: str | None
     position: int
+    columns: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 def planned_cars(plan: PlanFile, order: Order) -> list[PlannedCar]:
@@ -45,9 +46,11 @@ def planned_cars(plan: PlanFile, order: Order) -> list[PlannedCar]:
             type_of.get(car_id or "", own) for car_id, own in zip(ids, _types(table, order), strict=True)
         ]
         cars = _past_cars(table, types, order)
+    own = order.instance.cars[0].columns if order.instance.cars else {}
+    shared = {column: at for column in own if (at := table.column([key_of(column)])) is not None}
     return [
-        PlannedCar(car_id, line, car, name, position)
-        for (line, position, _), car_id, car, name in zip(placed, ids, cars, types, strict=True)
+        PlannedCar(car_id, line, car, name, position, {column: row.cell(at) for column, at in shared.items()})
+        for (line, position, row), car_id, car, name in zip(placed, ids, cars, types, strict=True)
     ]
 
 

@@ -7,6 +7,7 @@ from itertools import takewhile
 from satseq.lowering.forms import NO_VALUE, Form, Pairs, Runs
 from satseq.lowering.scope import Scope
 from satseq.model.rules import Change, Run
+from satseq.model.selectors import Described
 
 
 def change(rule: Change, scope: Scope) -> Iterator[Form]:
@@ -36,7 +37,7 @@ def run(rule: Run, scope: Scope) -> Iterator[Form]:
     else:
         name = rule.attribute or ""
         codes: dict[str | None, int] = {None: NO_VALUE}
-        cars = [*scope.order.types, *scope.history[len(scope.history) - seen :]]
+        cars: list[Described] = [*scope.order.types, *scope.history[len(scope.history) - seen :]]
         coded = [codes.setdefault(car.attributes.get(name), len(codes) - 1) for car in cars]
         values, past = dict(enumerate(coded[: len(cars) - seen])), coded[len(cars) - seen :]
     previous = past[-1] if past else NO_VALUE

@@ -36,7 +36,9 @@ def _short_gaps(least: int, members: Sequence[int], since: int | None, scope: Sc
                 frozenset(members), (Span(0, scope.size, 0, ungapped),), **scope.times(always_missing)
             )
     past = () if since is None or since >= window - 1 else (1,) + (0,) * since
-    yield from _capacity(dict.fromkeys(members, 1), window, 1, 1 - window, scope.size - 1, past, scope)
+    yield from _capacity(
+        dict.fromkeys(members, 1), window, 1, 1 - window, scope.size - 1, past, scope, is_gap=True
+    )
 
 
 def _short_gaps_counted(
@@ -151,6 +153,7 @@ def _capacity(
     last: int,
     past: tuple[int, ...],
     scope: Scope,
+    is_gap: bool = False,
 ) -> Iterator[Form]:
     if last < first:
         return
@@ -163,7 +166,9 @@ def _capacity(
         past = past[next((index for index, load in enumerate(past) if load), len(past)) :]
     total = sum([scope.order.counts[member] * load for member, load in loads.items()]) + sum(past)
     if min(total, window * max(0, *loads.values(), *past, 0)) > limit:
-        yield Capacity(loads, window, limit, first, last, past, counted=scope.counted, **scope.setting)
+        yield Capacity(
+            loads, window, limit, first, last, past, is_gap, counted=scope.counted, **scope.setting
+        )
 
 
 def follow(rule: Follow, scope: Scope) -> Iterator[Form]:

@@ -61,7 +61,7 @@ class _Quotas(Adviser):
             waiting, free = left @ self._members - taken, self._length - place - 1 - places.sum()
             unmet = max(np.maximum(needed - places, 0).sum(), needed.sum() - waiting)
             trouble.append(unmet + max(waiting - free - room.sum(), 0))
-        return np.where(self._members, trouble[1], trouble[0]) - float(min(trouble))
+        return np.asarray(np.where(self._members, trouble[1], trouble[0]) - min(trouble), float)
 
     def pull(self, place: int, left: Integers) -> Reals | float:
         span = int(np.searchsorted(self._stops, place, "right"))
@@ -71,7 +71,7 @@ class _Quotas(Adviser):
         behind = max(done * self._least[span] - self._counts[span], 0) + min(
             done * self._most[span] - self._counts[span], 0
         )
-        return self._members * float(np.clip(behind, -3, 3))
+        return np.where(self._members, float(np.clip(behind, -3, 3)), 0.0)
 
     def build(self, member: int, place: int) -> None:
         super().build(member, place)
@@ -94,7 +94,7 @@ class _DuePlaces(Adviser):
         """Each due place that has no spare place before it loses one to a car that is due after it."""
         lasts, waiting = self._lasts[self._by_urgency], left[self._by_urgency]
         tight = lasts[(np.cumsum(waiting) >= lasts + 1 - place) & (waiting > 0)]
-        return np.searchsorted(tight, self._lasts).astype(float)
+        return np.asarray(np.searchsorted(tight, self._lasts), float)
 
     def pull(self, place: int, left: Integers) -> Reals | float:
         pull: Reals = 3 / np.maximum(self._lasts - place, 3)
@@ -115,7 +115,7 @@ class _Leaders(Adviser):
         self._length, self._waiting = problem.length, 0
 
     def now(self, place: int) -> Reals:
-        return self._leaders * float(self._waiting * (place in self._stretch))
+        return np.where(self._leaders, float(self._waiting * (place in self._stretch)), 0.0)
 
     def later(self, place: int, left: Integers) -> Reals | float:
         must_come = place in self._stretch and left @ self._leaders > self._length - self._stretch.stop

@@ -21,6 +21,7 @@ def dispatch(
     arrivals: Iterable[str] | None = None,
     weights: Mapping[str, float] | None = None,
     seed: int = 0,
+    time_limit: float | None = None,
     on_choice: Callable[[str], None] | None = None,
 ) -> Result:
     """Sequence the order greedily. The status is feasible unless a hard rule is broken.
@@ -29,7 +30,7 @@ def dispatch(
     names or car ids, read only as needed), else in the instance's order of cars, else in a seeded shuffle.
     `on_choice` is called at once with each chosen car, named as it arrived.
     """
-    clock = Clock()
+    clock = Clock(time_limit)
     dispatcher = Dispatcher(instance, strategy=strategy, weights=weights)
     size = instance.length if buffer is None else fields.whole(buffer, "buffer", 1)
     choices: Iterator[str]
@@ -44,6 +45,11 @@ def dispatch(
         chosen.append(label)
         if on_choice:
             on_choice(label)
+        if clock.expired and len(chosen) < instance.length:
+            reason = f"the time limit was reached after {len(chosen)} of {instance.length} cars"
+            return Result(
+                instance=instance, status="unknown", engine="dispatch", reason=reason, seconds=clock.elapsed
+            )
     result = checked_result(instance, dispatcher.sequence, "dispatch", strict=False)
     if (
         instance.cars

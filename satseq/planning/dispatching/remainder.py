@@ -88,7 +88,10 @@ def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Itera
         if isinstance(rule, Before):
             since = takewhile(lambda car: not selects(rule.option, car), reversed(built[stretch.start - 1 :]))
             if waiting := sum(selects(rule.then, car) for car in since):
-                weight = _weight(rule) | {"penalty": rule.penalty * waiting, "measure": "count"}
+                weight: dict[str, Any] = _weight(rule) | {
+                    "penalty": rule.penalty * waiting,
+                    "measure": "count",
+                }
                 yield Quota(rule.option, at_most=0, to=shifted.to, **weight)
         elif 1 < stretch.start <= done + 1:
             raise InputError("its stretch has begun, and a rule sees either all of a history or none")
@@ -129,5 +132,8 @@ def _quotas_left(
     }
     for first, last, least, most in spans:
         if last > done:
-            bounds = {"at_least": max(least - had[first], 0), "at_most": max(most - had[first], 0)}
+            bounds: dict[str, Any] = {
+                "at_least": max(least - had[first], 0),
+                "at_most": max(most - had[first], 0),
+            }
             yield Quota(selector, from_=max(first - done, 1), to=last - done, **_weight(rule) | bounds)

@@ -4,21 +4,23 @@ from collections.abc import Sequence
 
 from satseq.engines.outcome import Outcome
 from satseq.lowering.forms import Problem
+from satseq.model.instance import Instance
+from satseq.planning.optimizing.effort import Effort
 from satseq.runtime.task import Report
 
 
 def search(
-    problem: Problem,
-    start: Sequence[int] | None,
-    seed: int,
-    seconds: float,
-    moves: int | None,
-    *,
-    report: Report,
+    problem: Problem, start: Sequence[int] | None, seed: int, effort: Effort, *, report: Report
 ) -> None:
     from satseq.planning.optimizing.improving import improve
 
-    improve(problem, start, seed, seconds, moves, report)
+    improve(problem, start, seed, effort, report)
+
+
+def dispatched(instance: Instance, *, report: Report) -> list[str] | None:
+    from satseq.planning.dispatching.dispatch import dispatch
+
+    return dispatch(instance).sequence
 
 
 def bounds(problem: Problem, *, report: Report) -> None:

@@ -9,10 +9,13 @@ from satseq.compiler.size import estimated_clauses
 from satseq.engines import counting
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
+from satseq.engines.search.cache import COMPILING, compile_in_background, is_compiled
+from satseq.engines.search.starting import AFFINITY
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Problem
 from satseq.planning.optimizing import jobs
 from satseq.planning.optimizing.best_so_far import BestSoFar
+from satseq.planning.optimizing.effort import Effort
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import race
 from satseq.runtime.task import Task
@@ -25,6 +28,7 @@ _SMALL = 120, 1_000_000
 _FIRST_MOVES = 3_000_000
 _HEAD_START = 0.25
 _PROOF_SHARE = 0.4
+_LONGEST_PLAN = 3600  # seconds that search shares out among the levels
 
 
 class Plan:
@@ -45,23 +49,39 @@ class Plan:
         elif workers > 1:
             self._run(self._side_by_side(line, workers), workers, clock)
         else:
-            self._run([self._search(0, line, _FIRST_MOVES)], 1, Clock(clock.remaining * _HEAD_START))
+            self._run(
+                [*self._until_search_is_ready(), self._search(0, line, _FIRST_MOVES)],
+                1,
+                Clock(clock.remaining * _HEAD_START),
+            )
             self._run(self._proofs(), 1, Clock(clock.remaining * _PROOF_SHARE))
-            if so_far.best is not None and so_far.best.engine != "start":
-                line = problem.class_line(so_far.best.sequence or ())
-            self._run([self._search(1, line)], 1, clock)
+            self._run([self._search(1, self._best_line(line))], 1, clock)
 
     def _within(self, cars: int, clauses: int) -> bool:
         return self.problem.length <= cars and estimated_clauses(self.problem, Settings()) <= clauses
 
     def _search(self, lane: int, start: Sequence[int] | None, moves: int | None = None) -> Task:
-        arguments = self.problem, start, self.seed + lane, min(self.clock.remaining, 3600), moves
-        return Task("search", partial(jobs.search, *arguments))
+        effort = Effort(min(self.clock.remaining, _LONGEST_PLAN), list(self.so_far.bounds), moves)
+        return Task("search", partial(jobs.search, self.problem, start, self.seed + lane, effort), AFFINITY)
+
+    def _best_line(self, start: Sequence[int] | None) -> Sequence[int] | None:
+        best = self.so_far.best
+        return (
+            start if best is None or best.engine != "search" else self.problem.class_line(best.sequence or ())
+        )
+
+    def _until_search_is_ready(self) -> Iterator[Task]:
+        if not is_compiled():
+            compile_in_background()
+            self.so_far.note("search", COMPILING)
+            if not self.so_far.instance.lines:
+                yield Task("dispatch", partial(jobs.dispatched, self.so_far.instance))
 
     def _side_by_side(self, start: Sequence[int] | None, workers: int) -> Iterator[Task]:
+        yield from self._until_search_is_ready()
         yield self._search(0, start)
         yield from self._proofs()
-        yield from (self._search(lane, start) for lane in range(1, workers + 1))
+        yield from (self._search(lane, self._best_line(start)) for lane in range(1, workers + 1))
 
     def _proofs(self) -> Iterator[Task]:
         """Bounds, and whether the hard rules can hold at all while no sequence has shown that they can."""
@@ -83,7 +103,14 @@ class Plan:
                 name = event.task.name
                 if event.kind == "report":
                     self.so_far.receive(self.problem, event.value, name)
-                elif event.kind == "done" and event.value is not None:
+                elif event.kind != "done":
+                    self.so_far.note(
+                        name,
+                        f"{name} {'crashed' if event.kind == 'crashed' else 'did not start'}: {event.value}",
+                    )
+                elif name == "dispatch":
+                    self.so_far.offer(event.value, name)
+                elif event.value is not None:
                     self._conclude(name, event.value)
                     if name == "sat" and event.value.line is not None:
                         self.so_far.offer(self.hard.type_names(event.value.line), name)

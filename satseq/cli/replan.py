@@ -1,0 +1,50 @@
+"""`satseq replan`."""
+
+from typing import Annotated
+
+import typer
+
+import satseq
+from satseq.cli import options
+from satseq.cli.console import progress_line
+from satseq.cli.limit import remaining
+from satseq.cli.results import Destination, reading_in_time
+from satseq.cli.source import Source, takes_source
+from satseq.errors import InputError
+
+
+@takes_source
+def replan(
+    source: Source,
+    plan: Annotated[str, typer.Argument(metavar="PLAN", help="The earlier plan.")],
+    built: Annotated[int, typer.Option(metavar="N", help="The plan's first N cars are on the line.")] = 0,
+    frozen: Annotated[int, typer.Option(metavar="N", help="The next N cars keep their order.")] = 0,
+    output: options.Output = None,
+    as_json: options.AsJson = False,
+    format: options.PlanFormat = None,
+    separator: options.Separator = None,
+    time_limit: options.TimeLimit = 8,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+) -> None:
+    """Plan a changed order again, close to the earlier plan."""
+    destination = Destination.of(source, output, as_json, format, separator=separator)
+    with reading_in_time(time_limit, "search", destination):
+        instance, cars = source.load_with_plan(plan)
+    try:
+        with progress_line(log_every=2) as progress:
+            result = satseq.replan(
+                instance,
+                cars,
+                built=built,
+                frozen=frozen,
+                time_limit=remaining(time_limit),
+                workers=workers,
+                seed=seed,
+                progress=progress,
+            )
+    except InputError as error:
+        if error.file is None and error.place in ("plan", "built"):
+            raise InputError(error.cause, file=plan) from error
+        raise
+    destination.finish(result)

@@ -1,0 +1,1 @@
+"""Plan again when the order has changed, and keep close to the earlier plan."""

@@ -1,0 +1,207 @@
+"""`replan`."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from satseq.checking.result import Result, Status, checked_result
+from satseq.checking.sequences import Violation
+from satseq.engines.search.starting import AFFINITY
+from satseq.errors import InputError, InternalError, brief
+from satseq.formats.answers.earlier_plans import PlannedCar
+from satseq.formats.instances.loading import read_plan
+from satseq.formats.io.text import PathLike
+from satseq.model import fields
+from satseq.model.instance import Instance, PastCar, require_instance
+from satseq.planning.optimizing.counting_bounds import floors
+from satseq.planning.optimizing.effort import Effort
+from satseq.planning.optimizing.messages import Candidate
+from satseq.planning.replanning.matching import Day, matched
+from satseq.planning.replanning.open_places import OpenPlaces
+from satseq.runtime.clock import Clock, worker_count
+from satseq.runtime.race import race
+from satseq.runtime.task import Report, Task
+
+_UNLIMITED_SECONDS = 600
+_SEARCH_SHARE = 0.93  # of the time: the workers' last reports must arrive within the limit
+
+
+def replan(
+    instance: Instance,
+    plan: Result | PathLike | Sequence[str | PlannedCar],
+    *,
+    built: int = 0,
+    frozen: int = 0,
+    time_limit: float | None = 8,
+    workers: int | None = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Plan the order as it now stands, close to an earlier `plan`: a result, a file, or identifiers in order.
+
+    The plan's first `built` cars are on the line, whether or not the order still lists them, and the next
+    `frozen` keep their order. The others are optimised, and then kept as close to their old order as that
+    cost allows. The result is the whole day. On Ctrl-C it is the best so far, with `interrupted` set.
+    """
+    clock = Clock(time_limit)
+    require_instance(instance)
+    workers, seed = worker_count(workers), fields.whole(seed, "seed")
+    day = matched(
+        instance, _planned_cars(plan, instance), fields.whole(built, "built"), fields.whole(frozen, "frozen")
+    )
+    run = _Run(day, clock, workers, seed, progress)
+    interrupted = False
+    try:
+        run.carry_out()
+    except KeyboardInterrupt:
+        interrupted = True
+    return replace(run.result(), seconds=clock.elapsed, interrupted=interrupted)
+
+
+def _planned_cars(plan: object, instance: Instance) -> list[PlannedCar]:
+    if isinstance(plan, str | os.PathLike):
+        return read_plan(plan, instance)
+    if not isinstance(plan, Result):
+        cars = enumerate(fields.listed(plan, "plan"), 1)
+        return [
+            car if isinstance(car, PlannedCar) else PlannedCar(fields.name(car, "plan"), None, None, None, at)
+            for at, car in cars
+        ]
+    if plan.sequence is None or (plan.sequence and plan.cars is None):
+        raise InputError(f"expected a result that names its cars, found {brief(plan)}", "plan")
+    old, known, planned = plan.instance, set(instance.options), []
+    details = {car.id: (old.type_named[car.type], car.columns) for car in old.cars}
+    for line, ids in zip(old.assembly_lines, old.split(plan.cars or []), strict=True):
+        for position, car_id in enumerate(ids, 1):
+            car_type, columns = details[car_id]
+            car = PastCar([name for name in car_type.options if name in known], car_type.attributes)
+            own = instance.type_named.get(car_type.name)
+            is_same = own is not None and (set(own.options), own.attributes) == (
+                set(car.options),
+                car.attributes,
+            )
+            planned.append(
+                PlannedCar(car_id, line.name, car, car_type.name if is_same else None, position, columns)
+            )
+    return planned
+
+
+def _search(places: OpenPlaces, others: Sequence[str], seed: int, effort: Effort, *, report: Report) -> None:
+    from satseq.planning.replanning.closing_in import close_in
+
+    ranks = [places.old_ranks.get(car, -1) for car in others]
+    close_in(places.problem, places.classes(others), ranks, seed, effort, report)
+
+
+class _Run:
+    def __init__(
+        self, day: Day, clock: Clock, workers: int, seed: int, progress: Callable[[str], None] | None
+    ) -> None:
+        self.day, self.clock, self.workers, self.seed = day, clock, workers, seed
+        self.tell = progress or (lambda _: None)
+        self.type_of = {car.id: car.type for car in day.instance.cars}
+        self.places = OpenPlaces(day)
+        self.best: Result | None = None
+        self.best_others: Sequence[str] = day.others
+        self.refutation: tuple[str, str] | None = None
+        self.troubles: dict[str, None] = {}
+
+    def carry_out(self) -> None:
+        self.offer(self.day.others, "start")
+        if self.best is None:
+            self.refutation = self.places.instant_refutation(self.clock)
+        if self.refutation is None and len(self.day.others) > 1:
+            self.search(give_up=self.best is None)
+        if self.refutation is None and self.best is None:
+            self.refutation, others = self.places.decided(self.clock, self.workers, self.seed)
+            if others is not None:
+                if fault := self.offer(others, "search"):
+                    self.refutation = self.places.fault_of_fixed_cars(fault)
+                else:
+                    self.search(give_up=False)
+
+    def search(self, give_up: bool) -> None:
+        """With `give_up`, a search that does not soon mend the hard rules leaves the time to the engines."""
+        seconds = min(self.clock.remaining, _UNLIMITED_SECONDS) * _SEARCH_SHARE
+        effort, start = Effort(seconds, floors(self.places.problem)), self.best_others
+        lanes = (
+            partial(_search, self.places, start, self.seed + lane, effort) for lane in range(self.workers)
+        )
+        with closing(
+            race((Task("search", lane, AFFINITY) for lane in lanes), self.workers, self.clock)
+        ) as events:
+            for event in events:
+                if isinstance(event.value, Candidate):
+                    self.offer([start[place] for place in event.value.line], "search")
+                    if give_up and self.best is None:
+                        return
+                elif event.kind != "done":
+                    self.troubles[
+                        str(event.value) if event.kind == "report" else f"local search failed: {event.value}"
+                    ] = None
+                    self.tell(str(event.value))
+
+    def offer(self, others: Sequence[str], engine: str) -> Violation | None:
+        """Returns a hard violation, if that keeps the sequence from being taken."""
+        cars = self.day.in_order(others)
+        result = checked_result(self.day.instance, [self.type_of[car] for car in cars], engine, strict=False)
+        if fault := next(
+            (found for found in self._hard_violations(result) if not self._is_built(found)), None
+        ):
+            return fault
+        old = [car for car in others if car in self.places.old_ranks]
+        shifts = {car: abs(rank - self.places.old_ranks[car]) for rank, car in enumerate(old)}
+        result = replace(
+            result, cars=cars, displacement=sum(shifts.values()), moved=[car for car in old if shifts[car]]
+        )
+        if self.best is None or (result.costs, result.displacement) < (
+            self.best.costs,
+            self.best.displacement,
+        ):
+            self.best, self.best_others = result, others
+            self.tell(f"best cost {result.costs}, displacement {result.displacement}")
+        return None
+
+    def _hard_violations(self, result: Result) -> Iterator[Violation]:
+        return (found for found in result.violations or () if self.day.instance.all_rules[found.rule].hard)
+
+    def _is_built(self, found: Violation) -> bool:
+        """What the built cars break among themselves is past mending, as in a history."""
+        names = [line.name for line in self.day.instance.lines]
+        is_past = found.positions[1] <= len(self.day.built[names.index(found.line) if found.line else 0])
+        # A car that is too early for a precedence is so only because of one that is still to come.
+        return is_past and (
+            self.day.instance.all_rules[found.rule].kind != "before" or self.places.keeps_built(found)
+        )
+
+    def result(self) -> Result:
+        changes: dict[str, Any] = {"added": self.day.added, "dropped": self.day.dropped}
+        if self.best is None:
+            engine, reason = self.refutation or (
+                "search",
+                "no sequence that keeps the hard rules was found in time",
+            )
+            status: Status = "infeasible" if self.refutation else "unknown"
+            return Result(
+                instance=self.day.instance,
+                status=status,
+                engine=engine,
+                reason="; ".join([reason, *self.troubles]),
+                **changes,
+            )
+        if self.refutation:
+            raise InternalError("a checked sequence exists, but the hard rules were refuted")
+        notes = [
+            f"the built cars break a hard rule, at {found}" for found in self._hard_violations(self.best)
+        ][:1]
+        notes += [text for text in self.troubles if self.best.engine == "start" or "failed" in text]
+        is_least = not self.best.cost or len(self.day.others) < 2
+        return replace(
+            self.best,
+            status="optimal" if is_least else "feasible",
+            reason="; ".join(notes) or None,
+            **changes,
+        )
