@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import satseq
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json, start
-from tests.support.tiny import tiny_instances
+from tests.support.tiny import tiny, tiny_instances
 
 FOUR_TYPES = satseq.Instance.from_bits([[0, 0], [1, 0], [0, 1], [1, 1]], [50] * 4, [(1, None)] * 2)
 
@@ -19,6 +19,10 @@ def test_looking_ahead_does_not_leave_the_hard_cars_to_the_end():
 @settings(max_examples=300)
 @given(instance=tiny_instances(costs=True))
 def test_every_rule_kind_is_costed(strategy, instance):
+    if instance.lines:
+        with pytest.raises(satseq.InputError, match="one line"):
+            satseq.dispatch(instance)
+        return
     result = satseq.dispatch(instance, strategy=strategy, buffer=2)
     hard, costs = oracle.costs(instance, result.sequence)
     assert (result.costs, result.status) == (costs, "unknown" if hard else "feasible")
@@ -97,3 +101,51 @@ def test_each_choice_is_printed_before_the_next_car_arrives():
         "standard input: arrival 2"
         in run("dispatch", *arguments, "--arrivals", "-", input="0041\n0041\n", expect=2).stderr
     )
+
+
+def test_the_rest_of_an_order_keeps_the_hard_rules_exactly_when_the_whole_does():
+    compared = 0
+    for seed in range(1, 900, 2):
+        instance, done = tiny(seed), 1 + seed % 3
+        valid = [] if instance.lines else oracle.valid_orders(instance)
+        if (
+            not valid
+            or instance.length <= done
+            or any(not getattr(rule, "history", True) for rule in instance.rules)
+        ):
+            continue
+        dispatcher, built = satseq.Dispatcher(instance), valid[0][:done]
+        for name in built:
+            dispatcher.build(name)
+        try:
+            rest = dispatcher.as_history()
+        except satseq.InputError as error:
+            assert "history" in str(error)
+            continue
+        assert oracle.valid_orders(rest) == [order[done:] for order in valid if order[:done] == built], seed
+        compared += 1
+    assert compared > 50
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        satseq.Quota("a", at_least=2, at_most=2, every=5),
+        satseq.Quota("a", at_least=8, from_=-9),
+        satseq.Place("a", latest=8),
+        satseq.Place("a", earliest=-8),
+        satseq.Before("a", satseq.Not("a")),
+        satseq.Follow("a", "a"),
+        satseq.Spread("a"),
+        satseq.Run(option="a", at_least=4),
+    ],
+    ids=str,
+)
+def test_lookahead_keeps_a_rule_that_stands_alone(rule):
+    types = [satseq.CarType("plain", 12), satseq.CarType("special", 8, ["a"])]
+    assert satseq.dispatch(satseq.Instance(["a"], types, [rule])).cost == 0
+
+
+def test_the_time_limit_gives_unknown():
+    result = satseq.dispatch(satseq.generate(50, 2), time_limit=0)
+    assert (result.status, result.sequence) == ("unknown", None)

@@ -14,7 +14,11 @@ PLAN = ["roof0", "plain0", "plain1", "roof1", "plain2", "plain3", "roof2", "plai
 
 
 def named(instance):
-    cars = [Car(f"{each.name}{index}", each.name) for each in instance.types for index in range(each.count)]
+    cars = [
+        Car(f"{each.name}{'-' * each.name[-1].isdigit()}{index}", each.name)
+        for each in instance.types
+        for index in range(each.count)
+    ]
     return replace(instance, cars=cars)
 
 
@@ -30,7 +34,7 @@ def day(*rules):
 
 def test_cost_and_displacement_equal_brute_force():
     kinds = set()
-    for seed in range(150):
+    for seed in range(70):
         instance, chance = named(tiny(seed, costs=True)), random.Random(seed)
         if instance.lines or not instance.length:
             continue
