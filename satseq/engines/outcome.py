@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from satseq.engines.tally import Tally
 from satseq.lowering.forms import Fixed, Problem
 from satseq.model.certificates import WeightCertificate
 from satseq.runtime.task import Report
@@ -17,6 +18,7 @@ class Outcome:
     weights: WeightCertificate | None = None
     heaviest: int | None = None  # what no line exceeds under the weights
     count: int | None = None
+    tally: Tally | None = None
 
 
 def found(line: Sequence[int]) -> Outcome:

@@ -1,8 +1,10 @@
-"""Get a certificate for an instance that an engine has refuted: weights where they exist, else a proof."""
+"""Get a certificate for an instance that an engine has refuted: a count or weights, else a proof."""
 
 from collections.abc import Iterator
 from functools import partial
 
+from satseq.checking.certificates.counting import check_counting
+from satseq.checking.certificates.counts import refuting_count
 from satseq.engines import counting
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
@@ -10,6 +12,7 @@ from satseq.errors import AnswerError, InternalError, LimitError
 from satseq.lowering.forms import Fixed, Problem
 from satseq.model.certificates import Certificate, WeightCertificate
 from satseq.model.instance import Instance
+from satseq.model.rules import Ban, Gap, Ratio, Rule, Run, Window
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import call
 from satseq.runtime.task import Report, Task
@@ -17,9 +20,29 @@ from satseq.runtime.task import Report, Task
 
 def certify(instance: Instance, schedule: Schedule, outcome: Outcome, clock: Clock) -> Certificate | None:
     """None if the clock runs out."""
-    weighed = call(weights_task(instance, schedule.problem, outcome), clock)
-    certificate: Certificate | None = weighed.weights if weighed else call(schedule.proof(), clock)
-    return certificate
+    problem = schedule.problem
+    count = refuting_count(instance, problem, outcome)
+    if count is not None:
+        rules = count.certificate.rules
+        problem = problem.with_forms([form for form in problem.forms if form.rule in rules])
+    if count is None or (not instance.lines and all(_in_first_format(instance.rules[at]) for at in rules)):
+        weighed: Outcome | None = call(weights_task(instance, problem, outcome), clock)
+        if weighed:
+            return weighed.weights
+    if count is None:
+        proof: Certificate | None = call(schedule.proof(), clock)
+        return proof
+    try:
+        check_counting(instance, count.certificate)
+    except AnswerError as error:
+        raise InternalError(f"a count fails the checker: {error}") from error
+    return count.certificate
+
+
+def _in_first_format(rule: Rule) -> bool:
+    """Such rules get weights if they can, which every release reads."""
+    newer = (getattr(rule, key, None) for key in ("each", "load", "from_", "to"))
+    return isinstance(rule, Gap | Ratio | Window | Ban | Run) and not any(newer)
 
 
 def weights_task(instance: Instance, problem: Problem, outcome: Outcome) -> Task:

@@ -1,0 +1,114 @@
+"""Find a count that refutes an instance, and say it in the terms that the checker reads."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, product
+from typing import get_args
+
+from satseq.checking.certificates.terms import Terms
+from satseq.engines.counting import tally_of
+from satseq.engines.outcome import Outcome
+from satseq.engines.tally import Claim, Shortage, Tally
+from satseq.lowering.forms import Fixed, Problem
+from satseq.model.cars import Line
+from satseq.model.counting_certificate import CountingCertificate, CountingTerm, Side
+from satseq.model.instance import Instance
+from satseq.model.rules import Place
+
+
+@dataclass(frozen=True)
+class Count:
+    """A certificate that is not yet checked, with its gist and the engine's claims, if it made any."""
+
+    certificate: CountingCertificate
+    shortage: Shortage
+    tally: Tally | None = None
+
+
+def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> Count | None:
+    """The outcome's own count, or else one among the rules that its weights name, or else any."""
+    if outcome.weights is not None:
+        rules = set(outcome.weights.rules)
+        problem = problem.with_forms([form for form in problem.forms if form.rule in rules])
+    translator = _Translator(instance)
+    for form in problem.forms if outcome.tally is None else ():
+        if isinstance(form, Fixed) and not form.level:
+            return next(translator.single_terms(form), None)
+    tally = outcome.tally or tally_of(problem)
+    return translator.count(tally) if tally else None
+
+
+class _Translator:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.reader = instance, Terms(instance)
+        self.offsets = list(accumulate((line.cars for line in instance.assembly_lines), initial=0))
+        self._readings: dict[tuple[int, int, int], list[tuple[str | None, Side, int]]] = {}
+
+    def _term(self, rule: int, start: int, stop: int) -> tuple[CountingTerm, Line]:
+        index = bisect_right(self.offsets, start) - 1
+        line, offset = self.instance.assembly_lines[index], self.offsets[index]
+        name = line.name if self.instance.lines else None
+        return CountingTerm(rule=rule, line=name, first=start - offset + 1, last=stop - offset), line
+
+    def count(self, tally: Tally) -> Count | None:
+        names = [next(iter(types)) for types in tally.classes]
+        factors = Counter(self._stating(claim, names) for claim in tally.claims)
+        terms = [replace(term, factor=factor) for term, factor in factors.items() if term]
+        if len(terms) < len(factors):
+            return None
+        terms.sort(key=lambda term: (term.rule, term.line or "", term.first))
+        return Count(CountingCertificate(tally.weights, tuple(terms)), tally.shortage, tally)
+
+    def _stating(self, claim: Claim, names: Sequence[str]) -> CountingTerm | None:
+        """A term that says at least what the claim does."""
+        term, line = self._term(claim.rule, claim.start, claim.stop)
+        if isinstance(self.instance.all_rules[claim.rule], Place):
+            return replace(term, first=1, last=line.cars)
+        key = claim.rule, claim.members, id(claim.loads)
+        if key not in self._readings:
+            self._readings[key] = list(self._same_loads(claim, names))
+        for value, side, lift in self._readings[key]:
+            bound = self.reader.bound(term := replace(term, value=value, side=side))
+            if bound is not None and _sign(side) * bound + lift * (claim.stop - claim.start) <= claim.room:
+                return term
+        return None
+
+    def _same_loads(self, claim: Claim, names: Sequence[str]) -> Iterator[tuple[str | None, Side, int]]:
+        """The values and sides whose loads are the claim's, but for the same lift on every car."""
+        own = [claim.load(member) for member in range(len(names))]
+        samples = names[own.index(min(own))], names[own.index(max(own))]
+        valued = self.reader.loads(claim.rule)
+        for value, loads in valued.items():
+            for side in get_args(Side) if len(valued) <= 2 or any(name in loads for name in samples) else ():
+                sign = _sign(side)
+                lifts = {load - sign * loads.get(name, 0) for name, load in zip(names, own, strict=True)}
+                if len(lifts) == 1:
+                    yield value, side, lifts.pop()
+
+    def single_terms(self, form: Fixed) -> Iterator[Count]:
+        """A rule that every order breaks does so in its whole stretch, or a window or block at an end."""
+        rule, types = self.instance.all_rules[form.rule], self.reader.types
+        size = min(getattr(rule, "window", None) or getattr(rule, "every", None) or 1, form.size)
+        spans = (form.start, form.stop), (form.start, form.start + size), (form.stop - size, form.stop)
+        valued = self.reader.loads(form.rule)
+        for span, (value, loads), side in product(spans, valued.items(), get_args(Side)):
+            term, places = replace(self._term(form.rule, *span)[0], value=value, side=side), span[1] - span[0]
+            if (bound := self.reader.bound(term)) is None:
+                continue
+            sign, whole = _sign(side), places == self.instance.length
+            extremes = [*loads.values(), *[0] * (len(loads) < len(types))]
+            best = places * (min if side == "most" else max)(extremes)
+            ordered = whole and sign * best <= sign * bound
+            had = self.reader.total(form.rule, value) if ordered else best
+            if sign * had > sign * bound:
+                shortage = Shortage(loads, max(had, bound), min(had, bound), span, places)
+                if ordered or (whole and not loads):
+                    shortage = replace(shortage, ordered="need" if side == "most" else "room")
+                weights = {name: sign * load for name, load in loads.items() if ordered}
+                yield Count(CountingCertificate(weights, (term,)), shortage)
+
+
+def _sign(side: Side) -> int:
+    return 1 if side == "most" else -1

@@ -1,0 +1,135 @@
+"""The hard forms, each as "at most so many of these classes in these places"."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from satseq.engines.tally import Claim, Shortage, Tally, bits
+from satseq.lowering.forms import Capacity, Count, Form, Placement, Precedence, Problem
+from satseq.lowering.restating import long_runs_as_windows
+
+Room = tuple[int, int, int]  # start, stop, and the most that the places between hold
+
+_LEAST_WORK, _WORK_PER_CAR, _MOST_WORK = 200_000, 400, 5_000_000
+_FEW_RANGES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """`named` is the set that the form speaks of: `members`, or for a lower bound all the others.
+
+    With `loads`, the members weigh that much. `barring` is false if no room can be 0.
+    """
+
+    form: Form
+    members: int
+    named: int
+    listing: Callable[[], Sequence[Room]]
+    size: int
+    barring: bool = True
+    loads: Mapping[int, int] | None = None
+
+    @cached_property
+    def rooms(self) -> Sequence[Room]:
+        """In order. Listed only on demand, since a window rule has one for each place."""
+        return self.listing()
+
+    def claim(self, room: Room) -> Claim:
+        return Claim(self.form.rule, *room, self.members, self.loads)
+
+
+class Ledger:
+    """A problem's limits, and the work that is left for reasoning with them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.length = problem, problem.length
+        self.everything = (1 << len(problem.classes)) - 1
+        self.limits: list[Limit] = []
+        self.weighted: list[Limit] = []
+        self.placements: list[Placement] = []
+        self.renew()
+        if self.affords(10 * len(problem.forms)):
+            for form in long_runs_as_windows((form for form in problem.forms if not form.level), problem):
+                for limit in self._limits(form):
+                    (self.limits if limit.loads is None else self.weighted).append(limit)
+
+    def renew(self) -> None:
+        """Each argument gets the same work, whatever the last one took."""
+        self._work = min(_LEAST_WORK + _WORK_PER_CAR * self.length, _MOST_WORK)
+
+    def affords(self, steps: int) -> bool:
+        self._work -= steps
+        return self._work >= 0
+
+    def mask(self, members: Collection[int]) -> int:
+        flags = bytearray(len(self.problem.classes) // 8 + 1)
+        for member in members:
+            flags[member >> 3] |= 1 << (member & 7)
+        return int.from_bytes(flags, "little")
+
+    @cached_property
+    def _digits(self) -> list[int]:
+        """For each binary digit, the classes whose count has it."""
+        counts = self.problem.counts
+        return [
+            self.mask([member for member, count in enumerate(counts) if count >> digit & 1])
+            for digit in range(max(counts, default=0).bit_length())
+        ]
+
+    def total(self, members: int) -> int:
+        return sum((members & having).bit_count() << digit for digit, having in enumerate(self._digits))
+
+    def by_name(self, loads: Mapping[int, int] | int) -> dict[str, int]:
+        loads = dict.fromkeys(bits(loads), 1) if isinstance(loads, int) else loads
+        return {name: load for member, load in loads.items() if load for name in self.problem.classes[member]}
+
+    def tally(self, claims: Sequence[Claim], weights: Mapping[int, int] | int, shortage: Shortage) -> Tally:
+        return Tally(self.problem.classes, claims, self.by_name(weights), shortage)
+
+    def _limits(self, form: Form) -> Iterator[Limit]:
+        match form:
+            case Capacity():
+                members, loads = self.mask(form.loads), form.loads if form.heaviest > 1 else None
+                barring = form.limit <= sum(form.past)
+                yield Limit(form, members, members, partial(_windows, form), form.size, barring, loads)
+            case Count():
+                members, at = self.mask(form.members), form.start
+                most = [(at + a, at + b, most) for a, b, _, most in form.spans if most < b - a]
+                least = [(at + a, at + b, b - a - least) for a, b, least, _ in form.spans if least]
+                yield from _listed(form, members, members, most)
+                yield from _listed(form, self.everything ^ members, members, least)
+            case Precedence() if form.covers(self.length):
+                leaders, followers = self.mask(form.leaders), self.mask(form.followers)
+                yield from _listed(form, followers, followers, [(0, self.total(leaders), 0)])
+                yield from _listed(
+                    form, leaders, leaders, [(form.stop - self.total(followers), form.stop, 0)]
+                )
+            case Placement():
+                self.placements.append(form)
+                yield from self._common_ranges(form)
+
+    def _common_ranges(self, form: Placement) -> Iterator[Limit]:
+        sharing = defaultdict(list)
+        for member, places in form.ranges.items():
+            sharing[places].append(member)
+        for places, group in sharing.items() if len(sharing) <= _FEW_RANGES else ():
+            start, stop = allowed_range(form, places)
+            rooms = [(a, b, 0) for a, b in ((form.start, start), (stop, form.stop)) if a < b]
+            yield from _listed(form, members := self.mask(group), members, rooms)
+
+
+def allowed_range(form: Placement, places: tuple[int, int]) -> tuple[int, int]:
+    """A class's first and last place as a start and a stop on the long line, cut to the form's stretch."""
+    start = min(max(form.start + places[0], form.start), form.stop)
+    return start, min(max(form.start + places[1] + 1, start), form.stop)
+
+
+def _listed(form: Form, members: int, named: int, rooms: list[Room]) -> Iterator[Limit]:
+    if rooms:
+        yield Limit(form, members, named, rooms.copy, len(rooms))
+
+
+def _windows(form: Capacity) -> list[Room]:
+    at, heaviest = form.start, form.heaviest
+    return [(at + a, at + b, room) for a, b, room in form.spans() if a < b and room < (b - a) * heaviest]
