@@ -1,8 +1,9 @@
-"""Explanations, large files, and refusals."""
+"""Explanations, counting, large files, and refusals."""
 
 import json
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
 import satseq
 from benchmarks.harness import SATSEQ, Bench, measure, table
@@ -24,9 +25,43 @@ def run(bench: Bench) -> Iterator[str]:
         rows,
     )
     yield table(
+        "A no by counting, with its certificate",
+        ["instance", "engine", "terms", "solve (s)", "check (s)"],
+        _counted(bench),
+    )
+    yield table(
         "An order list in CSV, a row per car, 8 options", ["cars", "load (s)", "check (s)"], _growth(bench)
     )
     yield table("Refusals", ["input", "exit code", "seconds", "MB"], _refusals(bench))
+
+
+def _wrong_orders(bench: Bench) -> Iterator[tuple[str, satseq.Instance]]:
+    for path in sorted(bench.data.glob("plant/*.json")):
+        day = satseq.load(path)
+        rules = [rule for rule in day.rules if rule.hard]
+        exact = (rule for rule in rules if isinstance(rule, satseq.Quota) and rule.at_least == rule.at_most)
+        quota = max(exact, key=lambda rule: rule.at_most)
+        rules[rules.index(quota)] = replace(quota, at_least=quota.at_most + 1, at_most=quota.at_most + 1)
+        yield f"{path.stem}, one quota raised by 1", replace(day, rules=rules)
+    for cars in (2_000, 20_000):
+        dues = [*range(1, cars), cars // 2]
+        types = [satseq.CarType(str(index), 1, [], {"due": str(due)}) for index, due in enumerate(dues)]
+        rule = satseq.Place(latest=satseq.PerType("due"))
+        yield f"{cars:,} due places, one taken twice", satseq.Instance([], types, [rule])
+
+
+def _counted(bench: Bench) -> Iterator[list[object]]:
+    for title, instance in _wrong_orders(bench):
+        result = satseq.solve(instance, certificate=True, time_limit=10)
+        started = time.perf_counter()
+        satseq.check_certificate(instance, result.certificate)
+        yield [
+            title,
+            result.engine,
+            len(result.certificate.terms),
+            result.seconds,
+            time.perf_counter() - started,
+        ]
 
 
 def _growth(bench: Bench) -> Iterator[list[object]]:

@@ -1,10 +1,14 @@
 """`satseq explain`."""
 
+from typing import Annotated
+
+import typer
+
 import satseq
 from satseq.cli import options
 from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
-from satseq.cli.results import Destination, leave, load_in_time, write_report
+from satseq.cli.results import Destination, leave, load_in_time, require_report, write_report
 from satseq.cli.source import Source, takes_source
 from satseq.formats.io.output import write_errors
 from satseq.formats.io.text import printable
@@ -15,11 +19,13 @@ def explain(
     source: Source,
     output: options.Output = None,
     as_json: options.AsJson = False,
+    hard_only: Annotated[bool, typer.Option("--hard-only", help="Leave the soft rules out.")] = False,
     time_limit: options.TimeLimit = 60,
     workers: options.Workers = None,
     seed: options.Seed = 0,
 ) -> None:
     """Say why no sequence exists, and which small changes would help."""
+    require_report(output, as_json)
     instance = load_in_time(source, time_limit, "auto", Destination.of(source.file, output, as_json, None))
     shown: list[str] = []
 
@@ -31,6 +37,7 @@ def explain(
     with progress_line() as progress:
         found = satseq.explain(
             instance,
+            hard_only=hard_only,
             time_limit=remaining(time_limit),
             workers=workers,
             seed=seed,

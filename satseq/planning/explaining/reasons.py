@@ -1,63 +1,204 @@
-"""A weight certificate in the user's own names."""
+"""Why there is no sequence, as one sentence with the planner's names and counts."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
-from satseq.checking.certificates.rule_states import selects
-from satseq.model.certificates import WeightCertificate
+from satseq.checking.certificates.terms import Terms
+from satseq.engines.outcome import Outcome
+from satseq.engines.tally import Shortage, bits
+from satseq.lowering.forms import Problem
+from satseq.model.counting_certificate import CountingTerm
 from satseq.model.instance import CarType, Instance
-from satseq.model.rules import Gap, Ratio
+from satseq.model.rules import Ban, Change, Gap, Place
+from satseq.planning.explaining.grounds import Grounds, grounds_of, window_scale
+from satseq.planning.explaining.naming import (
+    car_words,
+    counted,
+    in_a_row,
+    position_words,
+    rule_title,
+    span_words,
+)
 
 _NAMED_TYPES = 12
+_NAMED_RULES = 6
+_SINGULAR = {"have": "has", "are": "is", "lack": "lacks"}
 
 
-def weights_in_words(instance: Instance, certificate: WeightCertificate, heaviest: int | None) -> str:
-    length = instance.length
-    if heaviest is None:
-        return f"No line of {length} cars of these types keeps these rules, however many of each it has."
-    types = [each for each in instance.types if each.count]
-    weight = {each.name: certificate.weights.get(each.name, 0) for each in types}
-    if counted := _one_station(instance, certificate, types, weight, heaviest):
-        return counted
-    # Adding the same to every weight changes nothing, so let the commonest weight go unsaid.
-    ((usual, _),) = Counter(weight.values()).most_common(1)
-    groups = defaultdict(list)
-    for each in types:
-        if weight[each.name] != usual:
-            groups[weight[each.name] - usual].append(each)
-    order = sum(points * each.count for points, members in groups.items() for each in members)
-    terms = [
-        f"{points:+d} for each of the {sum(each.count for each in members)} cars of {_type_list(members)}"
-        for points, members in sorted(groups.items(), reverse=True)
-    ]
-    return (
-        f"Count {', and '.join(terms)}. The order comes to {order}, but no line of {length} cars that keeps"
-        f" these rules comes to more than {heaviest - usual * length}."
-    )
+def reason_for(instance: Instance, problem: Problem, outcome: Outcome) -> str:
+    """One line for a no from any engine. `problem` is the lowered instance; its soft forms are ignored."""
+    grounds = grounds_of(instance, problem, outcome)
+    words = Wording(instance, grounds, titled=True)
+    if sentence := words.sentence():
+        return sentence
+    cars = counted(instance.length, "car")
+    if len(grounds.rules) > _NAMED_RULES:
+        return (
+            f"no order of the {cars} keeps all {len(grounds.rules)} rules; explain finds those that conflict"
+        )
+    return f"no order of the {cars} keeps {words.listed()}{' together' * (len(grounds.rules) > 1)}"
 
 
-def _one_station(
-    instance: Instance,
-    certificate: WeightCertificate,
-    types: Sequence[CarType],
-    weight: dict[str, int],
-    heaviest: int,
-) -> str | None:
-    """The plain case: one rule, and weights that count the cars it selects, or the others."""
-    rule = instance.rules[certificate.rules[0]] if len(certificate.rules) == 1 else None
-    if not isinstance(rule, Gap | Ratio):
+def _turned(shortage: Shortage, full: int) -> Shortage:
+    """The same shortage, told of what each place lacks to `full`."""
+    need, room = (full * shortage.places - number for number in (shortage.room, shortage.need))
+    ordered = shortage.ordered and ("room" if shortage.ordered == "need" else "need")
+    return replace(shortage, need=need, room=room, ordered=ordered)
+
+
+class Wording:
+    """With `titled`, rules are spelled out. Without, they are taken to be listed above."""
+
+    def __init__(self, instance: Instance, grounds: Grounds, *, titled: bool) -> None:
+        self.instance, self.grounds, self.titled = instance, grounds, titled
+        self.single = len(grounds.rules) == 1
+        self.terms = grounds.count.certificate.terms if grounds.count else ()
+        self.reader = Terms(instance)
+
+    def sentence(self) -> str | None:
+        """Without its capital and its full stop. None if nothing was counted."""
+        shortage, weighed = self.grounds.shortage, self.grounds.weighed
+        if shortage is None:
+            return self._weights(weighed.heaviest) if weighed else None
+        if plain := self._unmendable(shortage):
+            return plain
+        clauses = "" if self.single or not self.terms else f": {'; '.join(self._clauses(shortage))}"
+        return self._shortage(shortage) + clauses
+
+    def listed(self) -> str:
+        if not self.titled:
+            return "the rule" if self.single else "these rules"
+        return in_a_row([rule_title(self.instance, index) for index in self.grounds.rules], _NAMED_RULES)
+
+    def _rules(self, verb: str = "") -> str:
+        subject = "the rules" if self.terms and not self.single else self.listed()
+        return f"{subject} {verb}{'s' * self.single}" if verb else subject
+
+    def _unmendable(self, shortage: Shortage) -> str | None:
+        rule = self.instance.all_rules[self.grounds.rules[0]] if self.single and self.terms else None
+        if isinstance(rule, Change):
+            values = len(self.instance.values_of(rule.attribute))
+            cause = f"the cars have {values} values of" if values > 1 else "the last car built has another"
+            return f"{cause} {rule.attribute}, but {self._rules('allow')} no change"
+        if isinstance(rule, Gap) and self.terms[0].side == "least" and shortage.need == shortage.places + 1:
+            return f"the cars on the line already end in a gap longer than {self._rules('allow')}"
         return None
-    selected = {each.name: int(selects(rule.option, each)) for each in types}
-    ordered = sum(each.count for each in types if selected[each.name])
-    opening = f"{ordered} of the {instance.length} cars have {rule.option}, but the rule"
-    if weight == selected:
-        return f"{opening} leaves room for only {heaviest}."
-    if weight == {name: int(not is_selected) for name, is_selected in selected.items()}:
-        return f"{opening} needs at least {instance.length - heaviest}."
-    return None
+
+    def _shortage(self, shortage: Shortage) -> str:
+        instance, rules = self.instance, self.grounds.rules
+        if shortage.ordered is None and shortage.span == (0, shortage.places) == (0, instance.length):
+            total = sum(load * instance.type_named[name].count for name, load in shortage.loads.items())
+            if total in (shortage.need, shortage.room):
+                shortage = replace(shortage, ordered="need" if total == shortage.need else "room")
+        if scale := window_scale(instance, rules, shortage.loads):
+            name, sign, lift = scale
+            shortage = _turned(shortage if sign < 0 else _turned(shortage, lift), lift * (sign < 0))
+            had = shortage.room if shortage.ordered == "room" else shortage.need
+            return self._compared(shortage, f"the cars' {name} comes to {had} in all", f"{{}} of {name}")
+        words, barred = car_words(instance, shortage.loads, rules), self._only_bars()
+        if words.lacking:
+            others = {each.name for each in self.reader.types} - set(shortage.loads)
+            shortage, words, barred = _turned(shortage, 1), car_words(instance, others, rules), False
+        had = shortage.room if shortage.ordered == "room" else shortage.need
+        verb, _, rest = words.are.partition(" ")
+        verb = _SINGULAR.get(verb, verb) if had == 1 else verb
+        opening = f"{had} of the {counted(instance.length, 'car')} {verb} {rest}"
+        opening = opening if words.are else f"the order has {counted(had, 'car')}"
+        if barred and shortage.ordered == "need":
+            places = f"only {counted(shortage.room, 'place')}" if shortage.room else "no place"
+            verb = "are" if shortage.room > 1 else "is"
+            return f"{opening}, but {places} {verb} allowed for them by {self._rules()}"
+        return self._compared(shortage, opening, f"{{}} {words.which}".rstrip(), cars=True)
+
+    def _compared(self, shortage: Shortage, opening: str, amount: str, cars: bool = False) -> str:
+        need, room = shortage.need, shortage.room
+        leaves = f"room for only {room}" if room > 0 or not cars else "no room"
+        if shortage.ordered == "need":
+            return f"{opening}, but {self._rules('leave')} {leaves}"
+        if shortage.ordered == "room":
+            return f"{opening}, but {self._rules('need')} at least {need}"
+        where, (start, stop) = span_words(self.instance, *shortage.span), shortage.span
+        where = f"in {where}" if shortage.places == stop - start else f"added up over parts of {where}"
+        needed = amount.replace("{}", counted(need, "car") if cars else str(need), 1)
+        if amount == "{}" and need == shortage.places:
+            return f"{needed} must stand {where}, but {self._rules('leave')} {leaves}"
+        if room == shortage.places and cars:
+            held = counted(room, "car")
+            return f"{where} there is room for {held}, but {self._rules('need')} at least {needed}"
+        return f"{where} at least {needed} must fit, but under {self._rules()} there is {leaves}"
+
+    def _only_bars(self) -> bool:
+        return bool(self.terms) and all(
+            term.side == "most" and not self.reader.bound(term) for term in self.terms
+        )
+
+    def _clauses(self, shortage: Shortage) -> list[str]:
+        groups = defaultdict(list)
+        for term in self.terms:
+            groups[term.rule, term.side].append(term)
+        clauses = [self._clause(terms) for terms in list(groups.values())[:_NAMED_RULES]]
+        if len(groups) > _NAMED_RULES:
+            clauses.append(f"and {len(groups) - _NAMED_RULES} more")
+        weights = self.grounds.weights
+        if shortage.ordered is None and weights and max(weights.values()) < 0:
+            others = sum(self.instance.type_named[name].count for name in weights)
+            clauses.append(f"the order has only {counted(others, 'other car')}")
+        return clauses
+
+    def _clause(self, terms: Sequence[CountingTerm]) -> str:
+        """What one side of one rule adds."""
+        instance, index = self.instance, terms[0].rule
+        rule, title = instance.all_rules[index], rule_title(instance, index)
+        name = title if self.titled else instance.rule_label(index)
+        if isinstance(rule, Place):
+            return self._kept_out(index, name) or title
+        if isinstance(rule, Ban) or index >= len(instance.rules):
+            return f"{name} bars {counted(sum(term.last - term.first + 1 for term in terms), 'place')}"
+        lines = list(dict.fromkeys(term.line for term in terms))
+        where = position_words(min(term.first for term in terms), max(term.last for term in terms), lines[0])
+        where = f"in {where}" if len(lines) == 1 else f"on {len(lines)} lines"
+        bound = sum(term.factor * (self.reader.bound(term) or 0) for term in terms)
+        return f"{name} {'allows' if terms[0].side == 'most' else 'needs'} {bound} {where}"
+
+    def _kept_out(self, index: int, name: str) -> str | None:
+        tally = self.grounds.count.tally if self.grounds.count else None
+        claims = [claim for claim in tally.claims if claim.rule == index] if tally else []
+        if not tally or len(claims) != 1 or not claims[0].members:
+            return None
+        cars = sum(sum(tally.classes[member].values()) for member in bits(claims[0].members))
+        where = span_words(self.instance, claims[0].start, claims[0].stop)
+        return f"{name} keeps {counted(cars, 'car')} out of {where}"
+
+    def _weights(self, heaviest: int | None) -> str:
+        length, types, weights = self.instance.length, self.reader.types, self.grounds.weights
+        if heaviest is None:
+            return (
+                f"no line of {length} cars of these types keeps {self.listed()}, however many of each it has"
+            )
+        # Adding the same to every weight changes nothing, so let the commonest weight go unsaid.
+        ((usual, _),) = Counter(weights.get(each.name, 0) for each in types).most_common(1)
+        groups = defaultdict(list)
+        for each in types:
+            if points := weights.get(each.name, 0) - usual:
+                groups[points].append(each)
+        order = sum(points * each.count for points, members in groups.items() for each in members)
+        most = heaviest - usual * length
+        if self.titled:
+            return (
+                f"the {length} cars ask too much of {self.listed()}: with a weight for each type they come"
+                f" to {order}, and a valid line to at most {most}"
+            )
+        terms = [
+            f"{points:+d} for each of the {sum(each.count for each in members)} cars of {_type_list(members)}"
+            for points, members in sorted(groups.items(), reverse=True)
+        ]
+        return (
+            f"count {', and '.join(terms)}. The order comes to {order}, but no line of {length} cars that"
+            f" keeps these rules comes to more than {most}"
+        )
 
 
 def _type_list(types: Sequence[CarType]) -> str:
-    names = [f"{each.name} ({'+'.join(each.options) or 'no options'})" for each in types[:_NAMED_TYPES]]
-    more = f" and {len(types) - _NAMED_TYPES} more" if len(types) > _NAMED_TYPES else ""
-    return f"type{'s' * (len(types) > 1)} {', '.join(names)}{more}"
+    names = [f"{each.name} ({'+'.join(each.options) or 'no options'})" for each in types]
+    return f"type{'s' * (len(types) > 1)} {in_a_row(names, _NAMED_TYPES)}"

@@ -1,0 +1,166 @@
+"""Find rules that cannot hold together, among the most important ones."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from satseq.checking.certificates.produce import weights_task
+from satseq.checking.result import checked_result
+from satseq.compiler.settings import Settings
+from satseq.engines.outcome import Outcome, undecided
+from satseq.engines.schedule import Schedule
+from satseq.lowering.forms import Problem
+from satseq.lowering.timed import lowered
+from satseq.model.instance import Instance
+from satseq.model.rules import Change, Rule
+from satseq.planning.explaining.explanation import Explanation
+from satseq.planning.explaining.grounds import Grounds, grounds_of
+from satseq.planning.explaining.levers import only
+from satseq.planning.explaining.reasons import Wording
+from satseq.planning.solve import OUT_OF_TIME, decide
+from satseq.runtime.clock import Clock
+from satseq.runtime.race import call
+
+LEAST_SECONDS = 3.0  # for one attempt; less would go to starting the engines
+_BY_SEARCH = "no count of cars was found that shows it, but a complete search has ruled out every order"
+
+
+@dataclass(frozen=True)
+class Attempt:
+    outcome: Outcome
+    problem: Problem | None = None
+    sequence: list[str] | None = None
+
+    @property
+    def refuted(self) -> bool:
+        return self.outcome.status == "infeasible"
+
+
+@dataclass(frozen=True)
+class Solver:
+    workers: int
+    seed: int
+    tell: Callable[[str], None]
+
+    def attempt(self, instance: Instance, clock: Clock) -> Attempt:
+        problem = None if clock.expired else lowered(instance, clock)
+        if problem is None:
+            return Attempt(undecided(OUT_OF_TIME))
+        engine, outcome = decide(Schedule(problem, Settings(), self.workers, self.seed), "auto", clock)
+        if outcome.line is None:
+            return Attempt(outcome, problem)
+        result = checked_result(instance, problem.type_names(outcome.line), engine, strict=True)
+        return Attempt(outcome, problem, result.sequence)
+
+
+def share(clock: Clock, attempts: int, least: float = LEAST_SECONDS) -> Clock:
+    return Clock(min(clock.remaining, max(least, clock.remaining / attempts)))
+
+
+def rank(rule: Rule) -> tuple[bool, int, bool]:
+    """The lowest counts most. A soft change rule is seldom meant to hold, so it is last in its priority."""
+    return (False, 0, False) if rule.hard else (True, rule.priority, isinstance(rule, Change))
+
+
+class ConflictSearch:
+    """`found` is true at every moment, so that it can be handed out whenever the work stops.
+
+    `scope` holds the rules as important as the conflict's, or more.
+    """
+
+    def __init__(self, instance: Instance, hard_only: bool, solver: Solver, clock: Clock) -> None:
+        self.instance, self.solver, self.clock = instance, solver, clock
+        self.ranks = [rank(rule) for rule in instance.all_rules]
+        self.scope = [index for index, rule in enumerate(instance.all_rules) if rule.hard or not hard_only]
+        self.grounds = Grounds(())
+        self.found = Explanation(instance=instance, status="unknown", reason="undecided when the run ended")
+        self._set_scope(self.scope)
+
+    def run(self) -> bool:
+        """Whether there is a conflict."""
+        whole = self.solver.attempt(only(self.instance, self.scope), self.clock)
+        if not whole.refuted:
+            kept = " that keeps the hard rules" * bool(self.found.left_out)
+            exists = f"a sequence{kept} exists, so there is nothing to explain"
+            reason = whole.outcome.reason if whole.sequence is None else exists
+            self.found = replace(
+                self.found, status=whole.outcome.status, sequence=whole.sequence, reason=reason
+            )
+            return False
+        self.found = replace(self.found, status="infeasible", changes_complete=False)
+        self._narrow(self.scope, whole)
+        self._prefer_important_rules()
+        self._shrink()
+        if self.grounds.shortage is None and self.grounds.weighed is None:
+            self._look_for_weights()
+        return True
+
+    def _set_scope(self, scope: list[int]) -> None:
+        self.scope = scope
+        self.found = replace(self.found, left_out=sorted(set(range(len(self.ranks))).difference(scope)))
+
+    def _narrow(self, rules: Sequence[int], attempt: Attempt) -> None:
+        """Record that `rules` conflict. The refutation may need fewer."""
+        assert attempt.problem is not None
+        forms = [replace(form, rule=rules[form.rule]) for form in attempt.problem.forms]
+        self.grounds = grounds_of(
+            self.instance, attempt.problem.with_forms(forms), _renumbered(attempt.outcome, rules)
+        )
+        sentence = Wording(self.instance, self.grounds, titled=False).sentence() or _BY_SEARCH
+        reason = f"{sentence[0].upper()}{sentence[1:]}."
+        self.found = replace(self.found, conflict=list(self.grounds.rules), reason=reason)
+
+    def _prefer_important_rules(self) -> None:
+        """Take in rank after rank, from the hard rules on, until they conflict."""
+        last = max(self.ranks[index] for index in self.found.conflict)
+        earlier = sorted({self.ranks[index] for index in self.scope if self.ranks[index] < last})
+        hard_rules_hold = last[0] and (not earlier or earlier[0][0])
+        for done, limit in enumerate(earlier):
+            rules = [index for index in self.scope if self.ranks[index] <= limit]
+            self.solver.tell(f"trying the {len(rules)} most important rules")
+            attempt = self.solver.attempt(
+                only(self.instance, rules), share(self.clock, len(earlier) - done + 2)
+            )
+            hard_rules_hold |= attempt.sequence is not None
+            if attempt.refuted:
+                self._narrow(rules, attempt)
+                break
+        last = max(self.ranks[index] for index in self.found.conflict)
+        self._set_scope([index for index in self.scope if self.ranks[index] <= last])
+        self.found = replace(self.found, goals_only=hard_rules_hold)
+
+    def _shrink(self) -> None:
+        """Leave out blocks of halving size, the least important rules first, wherever the rest conflict."""
+        size = len(self.found.conflict) // 2 if len(self.found.conflict) > 12 else 1
+        proved = True
+        while size:
+            candidates = sorted(self.found.conflict, key=self.ranks.__getitem__, reverse=True)
+            for start in range(0, len(candidates), size):
+                block = set(candidates[start : start + size])
+                rest = [index for index in self.found.conflict if index not in block]
+                if rest and self.clock.expired:
+                    return
+                if 0 < len(rest) < len(self.found.conflict):
+                    self.solver.tell(f"{len(self.found.conflict)} rules conflict; trying {len(rest)}")
+                    clock = share(self.clock, len(candidates) - start + 1)
+                    attempt = self.solver.attempt(only(self.instance, rest), clock)
+                    proved &= size > 1 or attempt.outcome.status != "unknown"
+                    if attempt.refuted:
+                        self._narrow(rest, attempt)
+            size //= 2
+        self.found = replace(self.found, minimal=proved)
+
+    def _look_for_weights(self) -> None:
+        conflict, clock = only(self.instance, self.found.conflict), share(self.clock, 4)
+        problem = lowered(conflict, clock)
+        if problem is not None and (outcome := call(weights_task(conflict, problem, undecided("")), clock)):
+            self._narrow(self.found.conflict, Attempt(outcome, problem))
+
+
+def _renumbered(outcome: Outcome, rules: Sequence[int]) -> Outcome:
+    """From the rules of a part to those of the whole instance."""
+    weights, tally = outcome.weights, outcome.tally
+    if weights is not None:
+        weights = replace(weights, rules=tuple(rules[index] for index in weights.rules))
+    if tally is not None:
+        tally = replace(tally, claims=[claim._replace(rule=rules[claim.rule]) for claim in tally.claims])
+    return replace(outcome, weights=weights, tally=tally)

@@ -1,0 +1,211 @@
+"""Changes to the order: fewer cars, more cars, empty slots, and other shares for the lines."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import permutations
+
+from satseq.checking.certificates.terms import load_of, valued_attribute
+from satseq.lowering.forms import evenly_mixed
+from satseq.model import limits
+from satseq.model.instance import CarType, Instance, Line
+from satseq.model.rules import Change, Rule, Spread
+from satseq.model.selectors import AnyOf, OfType, selects
+from satseq.planning.explaining.empty_slots import slots_are_exact, unused_name, with_empty_slots
+from satseq.planning.explaining.grounds import Grounds
+from satseq.planning.explaining.levers import Choice, Lever, Trial, only
+from satseq.planning.explaining.naming import CARS_IN_A_LINE, car_words, counted, in_a_row
+
+_TRIED = 3  # types, selections and lines
+
+Lines = Sequence[Line]  # those that grow or shrink; none where there is one line
+
+
+class OrderChanges:
+    """The order changed, in an instance that keeps only the rules of `scope`."""
+
+    def __init__(self, instance: Instance, scope: Sequence[int], grounds: Grounds) -> None:
+        self.original, self.grounds = instance, grounds
+        self.instance = replace(only(instance, scope), cars=())
+        self.conflict = [instance.all_rules[index] for index in grounds.rules]
+        self.ordered = [each for each in instance.types if each.count]
+        self.room = min(max(10, 4 * instance.length), limits.CARS - instance.length)
+        named = {rule.line for rule in self.conflict}
+        self.lines = sorted(instance.lines, key=lambda line: line.name not in named)[:_TRIED]
+
+    def across_types(self) -> Iterator[Lever]:
+        shares: list[Lines] = [[line] for line in self.lines]
+        shares += [self.instance.lines] * (len(self.instance.lines) != 1)
+        steady = all(map(_only_limits, self.instance.rules))
+        for lines in shares:
+            for group in self._groups():
+                which = car_words(self.original, {each.name for each in group}, self.grounds.rules).which
+                most = min(sum(each.count for each in group), self._cars_on(lines))
+                yield Lever("hold", which or "any", most, partial(self._held, group, which, lines), steady)
+            if slots_are_exact(self.instance) is not None:
+                where = lines[0].name if len(lines) == 1 else "any"
+                yield Lever("slots", where, self.room, partial(self._spaced, lines), steady, fewest=True)
+        for giving, taking in permutations(self.lines, 2):
+            yield Lever("move", giving.name, giving.cars, partial(self._moved, giving, taking))
+
+    def by_type(self) -> Iterator[Lever]:
+        """The heaviest types are dropped and the lightest added."""
+        lines, burden = self.instance.lines, self._burdens
+        heaviest = sorted(self.ordered, key=lambda each: (burden[each.name][0], each.count), reverse=True)
+        if not self.grounds.weights:
+            heaviest.sort(key=lambda each: burden[each.name], reverse=True)
+        for each in heaviest[:_TRIED]:
+            yield Lever("drop", each.name, each.count, partial(self._recounted, each, -1, lines))
+        unordered = [
+            each for each in self.instance.types if not each.count and not any(burden[each.name][:2])
+        ]
+        for each in [*sorted(self.ordered, key=lambda each: burden[each.name])[:_TRIED], *unordered[:1]]:
+            yield Lever("add", each.name, self.room, partial(self._recounted, each, 1, lines))
+
+    @cached_property
+    def _burdens(self) -> Mapping[str, tuple[int, int, int]]:
+        """A type's weight, its load under the conflict, and its number of options."""
+        rules = [rule for rule in self.conflict if not valued_attribute(rule)]
+        return {
+            each.name: (
+                self.grounds.weights.get(each.name, 0),
+                sum(_direction(rule) * load_of(rule, None, each) for rule in rules),
+                len(each.options),
+            )
+            for each in self.instance.types
+        }
+
+    def _groups(self) -> list[list[CarType]]:
+        """The cars that the count finds too many of, and those that each rule limits; else all."""
+        if any(isinstance(rule, Change) for rule in self.conflict):
+            return []
+        weights = {each.name: self.grounds.weights.get(each.name, 0) for each in self.ordered}
+        groups = []
+        if len(levels := set(weights.values())) == 2:
+            groups.append([each for each in self.ordered if weights[each.name] == max(levels)])
+        for rule in self.conflict[: _TRIED * (not groups or len(self.conflict) > 1)]:
+            for selector in rule.selectors():
+                group = [each for each in self.ordered if selects(selector, each) == (_direction(rule) > 0)]
+                if group and group not in groups:
+                    groups.append(group)
+        # Of one type without identifiers, holding back says no more than dropping does.
+        return [
+            group for group in (groups or [self.ordered])[:_TRIED] if len(group) > 1 or self.original.cars
+        ]
+
+    def _cars_on(self, lines: Lines) -> int:
+        return sum(line.cars for line in lines) if lines else self.instance.length
+
+    def _resized(self, lines: Lines, change: int) -> tuple[list[Line], dict[str, int]]:
+        """The lines after sharing out the change by their lengths, and each one's part of it."""
+        turns = evenly_mixed({line.name: line.cars or int(change > 0) for line in lines})
+        parts = Counter(turns[turn % len(turns)] for turn in range(abs(change) if turns else 0))
+        sign = 1 if change > 0 else -1
+        return [
+            replace(line, cars=line.cars + sign * parts[line.name]) for line in self.instance.lines
+        ], parts
+
+    def _changed(self, counts: Mapping[str, int], lines: Lines) -> tuple[Instance, str]:
+        types = [
+            replace(each, count=each.count + counts[each.name]) if each.name in counts else each
+            for each in self.instance.types
+        ]
+        resized, parts = self._resized(lines, sum(counts.values()))
+        return replace(self.instance, types=types, lines=resized), _line_words(parts)
+
+    def _identifiers(self, counts: Mapping[str, int]) -> list[str]:
+        """Of each type, the last in the file."""
+        left, found = Counter(counts), []
+        for car in reversed(self.original.cars):
+            if left[car.type] > 0:
+                left[car.type] -= 1
+                found.append(car.id)
+        return found[::-1]
+
+    def _recounted(self, car_type: CarType, sign: int, lines: Lines, amount: int) -> Trial:
+        changed, where = self._changed({car_type.name: sign * amount}, lines)
+        words = f"{'add' if sign > 0 else 'drop'} {counted(amount, 'car')} of type {car_type.name}{where}"
+        return Trial(changed, words, self._identifiers({car_type.name: -sign * amount}))
+
+    def _held(self, group: Sequence[CarType], which: str, lines: Lines, amount: int) -> Trial:
+        """The most burdensome cars first. If that fails, the solver chooses them."""
+        held, left = {}, amount
+        for each in sorted(group, key=lambda each: self._burdens[each.name], reverse=True):
+            if left:
+                held[each.name] = min(left, each.count)
+                left -= held[each.name]
+        trial = self._without(held, which, lines)
+        if len(group) == 1 or amount == sum(each.count for each in group):
+            return trial
+        if any(isinstance(rule, Spread) for rule in self.instance.rules):
+            return replace(trial, conclusive=False)
+        # While all its cars wait in the yard, a value would still get its rule.
+        valued = {
+            name
+            for rule in self.instance.rules
+            if (name := getattr(rule, "each", None)) and not _only_limits(rule)
+        }
+        rarest = min((cars for name in valued for cars in self._values(name).values()), default=amount + 1)
+        return replace(trial, conclusive=rarest > amount, wider=self._with_yard(group, which, lines, amount))
+
+    def _values(self, attribute: str) -> Counter[str | None]:
+        cars: Counter[str | None] = Counter()
+        for each in self.ordered:
+            cars[each.attributes.get(attribute)] += each.count
+        return cars
+
+    def _without(self, held: Mapping[str, int], which: str, lines: Lines) -> Trial:
+        changed, where = self._changed({name: -count for name, count in held.items()}, lines)
+        cars = self._identifiers(held)
+        named = cars or [f"{count} of type {name}" for name, count in held.items()]
+        words = f"hold back {counted(sum(held.values()), 'car')} {which}".rstrip()
+        listed = f": {in_a_row(named, CARS_IN_A_LINE)}" * (len(cars) <= CARS_IN_A_LINE)
+        return Trial(changed, words + where + listed, cars)
+
+    def _with_yard(self, group: Sequence[CarType], which: str, lines: Lines, amount: int) -> Choice:
+        """The held cars stand on one more line, where no rule holds."""
+        instance, kept = self.instance, self.instance.length - amount
+        real = self._resized(lines, -amount)[0] or [replace(instance.assembly_lines[0], cars=kept)]
+        name = unused_name("yard", {line.name for line in real})
+        yard = Line(name, amount, builds=AnyOf([OfType(each.name) for each in group]))
+        rules = [
+            replace(rule, line=line.name)
+            for rule in instance.rules
+            for line in real
+            if rule.line in (None, line.name)
+        ]
+        return Choice(
+            replace(instance, rules=rules, history=(), lines=[*real, yard]),
+            lambda sequence: (self._without(Counter(sequence[kept:]), which, lines), sequence[:kept]),
+        )
+
+    def _spaced(self, lines: Lines, amount: int) -> Trial:
+        resized, parts = self._resized(lines, amount)
+        words = f"add {counted(amount, 'empty slot')}{_line_words(parts)}"
+        exact = bool(slots_are_exact(self.instance))
+        return Trial(with_empty_slots(self.instance, amount, resized), words, conclusive=exact)
+
+    def _moved(self, giving: Line, taking: Line, amount: int) -> Trial:
+        changes = {giving.name: -amount, taking.name: amount}
+        lines = [replace(line, cars=line.cars + changes.get(line.name, 0)) for line in self.instance.lines]
+        words = f"move {counted(amount, 'place')} from line {giving.name} to line {taking.name}"
+        return Trial(replace(self.instance, lines=lines), words)
+
+
+def _direction(rule: Rule) -> int:
+    """-1 if the rule only asks for more of its cars."""
+    return -1 if getattr(rule, "at_most", 0) is None else 1
+
+
+def _only_limits(rule: Rule) -> bool:
+    """Whether it asks for no cars, and counts no position from the line's end."""
+    demands = (getattr(rule, key, None) for key in ("at_least", "max", "earliest"))
+    from_the_end = min(getattr(rule, "from_", None) or 1, getattr(rule, "to", None) or 1) < 0
+    return not isinstance(rule, Spread) and not from_the_end and all(each is None for each in demands)
+
+
+def _line_words(parts: Mapping[str, int]) -> str:
+    if len(parts) <= 1:
+        return "".join(f" on line {name}" for name in parts)
+    return f" ({in_a_row([f'{cars} on line {name}' for name, cars in parts.items()])})"
