@@ -1,33 +1,100 @@
-"""An order in which every class and every load keeps close to its even share, whatever the rules say."""
+"""An order in which every class and load keeps close to its even share, as far as quotas allow."""
+
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from satseq.lowering.forms import Capacity, Problem, Reach
+from satseq.engines.search.starts import with_places_kept
+from satseq.lowering.forms import Capacity, Count, Precedence, Problem, Reach, Span
+
+Reals = NDArray[np.float64]
 
 _BALANCED_LOADS = 32
+_FITTED_CELLS = 1_000_000
+_FITTING_ROUNDS = 200
 
 
 def even_line(problem: Problem) -> list[int]:
     """Goal chasing: next comes the class that is most overdue and best corrects the loads so far."""
-    counts = np.array(problem.counts)
+    classes, left = range(len(problem.classes)), np.array(problem.counts)
     columns = []
     for form in problem.forms[:_BALANCED_LOADS]:
         if isinstance(form, Capacity):
-            columns.append(
-                [form.loads.get(member, 0) / (form.heaviest or 1) for member in range(len(counts))]
-            )
-        elif isinstance(form, Reach):
-            columns.append([member in form.members for member in range(len(counts))])
-    loads = np.array(columns, float).reshape(len(columns), len(counts)).T
-    loads -= counts @ loads / problem.length
-    own_error, rates = (loads**2).sum(axis=1) / 2, counts / problem.length
-    drift, overdue, left = np.zeros(len(columns)), np.zeros(len(counts)), counts.copy()
+            columns.append([form.loads.get(member, 0) / (form.heaviest or 1) for member in classes])
+        elif isinstance(form, Reach | Count):
+            columns.append([member in form.members for member in classes])
+    loads = np.array(columns, float).reshape(len(columns), len(left)).T
+    drift, overdue = np.zeros(len(columns)), np.zeros(len(left))
     line = []
-    for _ in range(problem.length):
-        overdue += rates
-        member = int((loads @ drift + own_error - overdue).argmin())
-        line.append(member)
-        drift += loads[member]
-        left[member] -= 1
-        overdue[member] -= 1 if left[member] else np.inf
-    return line
+    for size, rates in _rates_by_segment(problem):
+        own = loads - rates @ loads
+        own_error = (own**2).sum(axis=1) / 2 + problem.length * (rates == 0)
+        for _ in range(size):
+            overdue += rates
+            member = int((own @ drift + own_error - overdue).argmin())
+            line.append(member)
+            drift += own[member]
+            left[member] -= 1
+            overdue[member] -= 1 if left[member] else np.inf
+    kept: list[int] = with_places_kept(problem, np.array(line)).tolist()
+    return kept
+
+
+def _rates_by_segment(problem: Problem) -> list[tuple[int, Reals]]:
+    """The line cut wherever a quota begins or ends: each segment's size, and its share of each class.
+
+    Iterative proportional fitting gives the most even shares that meet the quotas.
+    """
+    counts, quotas = np.array(problem.counts, float), _quotas(problem)
+    cuts = sorted(
+        {0, problem.length, *(place for _, spans in quotas for span in spans for place in span[:2])}
+    )
+    if not quotas or len(cuts) * len(counts) > _FITTED_CELLS:
+        return [(problem.length, counts / problem.length)]
+    sizes = np.diff(cuts)
+    cars = np.outer(sizes, counts) / problem.length
+    for _ in range(min(_FITTING_ROUNDS, 20 * _FITTED_CELLS // (cars.size * len(quotas)) + 5)):
+        for members, spans in quotas:
+            starts, stops, least, most = np.array(spans).T
+            firsts, ends, inside = (
+                np.searchsorted(cuts, starts),
+                np.searchsorted(cuts, stops),
+                np.isin(np.arange(len(counts)), list(members)),
+            )
+            sums = np.append(0, np.cumsum(cars[:, inside].sum(axis=1)))
+            have = sums[ends] - sums[firsts]
+            for span in np.flatnonzero((have < least) | (have > most)).tolist():
+                wanted, size = np.clip(have[span], least[span], most[span]), stops[span] - starts[span]
+                cars[firsts[span] : ends[span]] *= np.where(
+                    inside, wanted / max(have[span], 1e-9), (size - wanted) / max(size - have[span], 1e-9)
+                )
+        cars *= counts / np.maximum(cars.sum(axis=0), 1e-9)
+        cars *= (sizes / np.maximum(cars.sum(axis=1), 1e-9))[:, None]
+    return [
+        (stop - start, row / (stop - start)) for (start, stop), row in zip(pairwise(cuts), cars, strict=True)
+    ]
+
+
+def _quotas(problem: Problem) -> list[tuple[frozenset[int], list[Span]]]:
+    """Places count from the line's start. A precedence gets a border, in proportion to its cars."""
+    quotas = []
+    for form in problem.forms:
+        if isinstance(form, Count) and not form.nested:
+            quotas.append(
+                (
+                    form.members,
+                    [
+                        span._replace(start=form.start + span.start, stop=form.start + span.stop)
+                        for span in form.spans
+                    ],
+                )
+            )
+        elif isinstance(form, Precedence):
+            leaders = problem.total(form.leaders)
+            border = form.start + form.size * leaders // (leaders + problem.total(form.followers))
+            quotas += [
+                (form.followers, [Span(form.start, border, 0, 0)]),
+                (form.leaders, [Span(border, form.stop, 0, 0)]),
+            ]
+    return quotas

@@ -90,7 +90,7 @@ def quota(rule, option, cars, old, _):
 def place(rule, option, cars, old, _):
     def position(bound, car):
         if isinstance(bound, PerType):
-            bound = int(car.attributes[bound.attribute]) if bound.attribute in car.attributes else None
+            bound = int(car.attributes[bound.attribute]) if car.attributes.get(bound.attribute) else None
         return bound if bound is None or bound > 0 else len(cars) - old + 1 + bound
 
     for at, car in enumerate(cars[old:], 1):

@@ -11,7 +11,7 @@ from satseq.model.instance import CarType, Instance, PastCar
 from satseq.model.rules import Ban, Before, PerType, Place, Quota, Rule, Spread
 from satseq.model.selectors import HasValue, OfType, Selector, leaves, selects
 
-_FROM_THE_END = "{} from the end"
+_SHIFTED = "{} in the rest"
 
 
 def remainder(instance: Instance, sequence: Sequence[str]) -> Instance:
@@ -38,13 +38,13 @@ def remainder(instance: Instance, sequence: Sequence[str]) -> Instance:
     def rest_of(car_type: CarType) -> CarType:
         own = {name: int(car_type.attributes[name]) for name in due if car_type.attributes.get(name)}
         more = {
-            _FROM_THE_END.format(name): str(_from_the_end(position, instance.length))
+            _SHIFTED.format(name): str(_shifted(position, len(built), instance.length))
             for name, position in own.items()
         }
         return replace(
             car_type,
             count=car_type.count - used[car_type.name],
-            attributes={**car_type.attributes, **dict.fromkeys(map(_FROM_THE_END.format, due), ""), **more},
+            attributes={**car_type.attributes, **dict.fromkeys(map(_SHIFTED.format, due), ""), **more},
         )
 
     return replace(
@@ -56,9 +56,9 @@ def remainder(instance: Instance, sequence: Sequence[str]) -> Instance:
     )
 
 
-def _from_the_end(position: int, length: int) -> int:
-    """Counted so, a position stays the same whatever has been built. Those past the end become the last."""
-    return position if position < 0 else min(position - length - 1, -1)
+def _shifted(position: int, done: int, length: int) -> int:
+    """A position among the built cars can be named only by counting from the end."""
+    return position if position < 0 else position - done if position > done else position - length - 1
 
 
 def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Iterator[Rule]:
@@ -69,10 +69,12 @@ def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Itera
         bounds: dict[str, Any] = {}
         for key in ("earliest", "latest"):
             if isinstance(bound := getattr(rule, key), PerType):
-                bounds[key] = PerType(_FROM_THE_END.format(bound.attribute))
+                bounds[key] = PerType(_SHIFTED.format(bound.attribute))
             elif bound is not None:
-                bounds[key] = _from_the_end(bound, instance.length)
-        yield replace(rule, **bounds)
+                bounds[key] = _shifted(bound, done, instance.length)
+        yield from (
+            replace(rule, **{"earliest": None, "latest": None, key: bound}) for key, bound in bounds.items()
+        )
     elif isinstance(rule, Quota | Spread):
         for selector in (
             [rule.option]
