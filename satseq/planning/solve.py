@@ -98,6 +98,10 @@ def solve(
             sequence = smooth
         else:
             outcome = _noted(outcome, [NOT_LEVELLED])
+    if outcome.status == "infeasible":
+        from satseq.planning.explaining.reasons import reason_for
+
+        outcome = replace(outcome, reason=reason_for(instance, problem, outcome))
     result = replace(_result(instance, sequence, engine, outcome), sequences=sequences)
     if certificate and result.status == "infeasible":
         proof = certify(instance, schedule, outcome, clock)

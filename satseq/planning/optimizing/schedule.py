@@ -13,6 +13,7 @@ from satseq.engines.search.cache import COMPILING, compile_in_background, is_com
 from satseq.engines.search.starting import AFFINITY
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Problem
+from satseq.planning.explaining.reasons import reason_for
 from satseq.planning.optimizing import jobs
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.effort import Effort
@@ -119,4 +120,4 @@ class Plan:
 
     def _conclude(self, engine: str, outcome: Outcome) -> None:
         if outcome.status == "infeasible":
-            self.so_far.refutation = engine, outcome.reason
+            self.so_far.refutation = engine, reason_for(self.so_far.instance, self.hard, outcome)
