@@ -53,26 +53,39 @@ def _rates_by_segment(problem: Problem) -> list[tuple[int, Reals]]:
     if not quotas or len(cuts) * len(counts) > _FITTED_CELLS:
         return [(problem.length, counts / problem.length)]
     sizes = np.diff(cuts)
+    bounds = [(members, np.array(spans, float)) for members, spans in quotas] + _densities(problem, cuts)
     cars = np.outer(sizes, counts) / problem.length
-    for _ in range(min(_FITTING_ROUNDS, 20 * _FITTED_CELLS // (cars.size * len(quotas)) + 5)):
-        for members, spans in quotas:
-            starts, stops, least, most = np.array(spans).T
-            firsts, ends, inside = (
-                np.searchsorted(cuts, starts),
-                np.searchsorted(cuts, stops),
-                np.isin(np.arange(len(counts)), list(members)),
-            )
-            sums = np.append(0, np.cumsum(cars[:, inside].sum(axis=1)))
-            have = sums[ends] - sums[firsts]
-            for span in np.flatnonzero((have < least) | (have > most)).tolist():
-                wanted, size = np.clip(have[span], least[span], most[span]), stops[span] - starts[span]
-                cars[firsts[span] : ends[span]] *= np.where(
-                    inside, wanted / max(have[span], 1e-9), (size - wanted) / max(size - have[span], 1e-9)
-                )
+    for _ in range(min(_FITTING_ROUNDS, 20 * _FITTED_CELLS // (cars.size * len(bounds)) + 5)):
+        for members, spans in bounds:
+            _fit(cars, cuts, np.isin(np.arange(len(counts)), list(members)), spans)
         cars *= counts / np.maximum(cars.sum(axis=0), 1e-9)
         cars *= (sizes / np.maximum(cars.sum(axis=1), 1e-9))[:, None]
     return [
         (stop - start, row / (stop - start)) for (start, stop), row in zip(pairwise(cuts), cars, strict=True)
+    ]
+
+
+def _fit(cars: Reals, cuts: list[int], inside: NDArray[np.bool_], spans: Reals) -> None:
+    """Scale the members in each span to its bounds, and the other cars to what is left of it."""
+    starts, stops, least, most = spans.T
+    firsts, ends = np.searchsorted(cuts, starts), np.searchsorted(cuts, stops)
+    sums = np.append(0, np.cumsum(cars[:, inside].sum(axis=1)))
+    have, sizes = sums[ends] - sums[firsts], stops - starts
+    wanted = np.clip(have, least, most)
+    own, others = wanted / np.maximum(have, 1e-9), (sizes - wanted) / np.maximum(sizes - have, 1e-9)
+    for span in np.flatnonzero(wanted != have).tolist():
+        cars[firsts[span] : ends[span]] *= np.where(inside, own[span], others[span])
+
+
+def _densities(problem: Problem, cuts: list[int]) -> list[tuple[frozenset[int], Reals]]:
+    """No segment is fuller than a station can keep up with."""
+    return [
+        (
+            frozenset(form.loads),
+            np.array([(a, b, 0, (b - a) * form.limit / form.window) for a, b in pairwise(cuts)]),
+        )
+        for form in problem.forms[:_BALANCED_LOADS]
+        if isinstance(form, Capacity) and form.heaviest == 1 and form.covers(problem.length)
     ]
 
 

@@ -73,12 +73,13 @@ def test_from_a_thread():
         assert thread.submit(satseq.solve, MEDIUM).result().status == "feasible"
 
 
-def test_light_paths_import_nothing_heavy():
-    script = (
-        f"import satseq, sys, satseq.cli.main; satseq.solve(satseq.load({str(PLANT)!r})); print(*sys.modules)"
-    )
+@pytest.mark.parametrize("level", [False, True])
+def test_light_paths_import_nothing_heavy(level):
+    call = f"satseq.solve(satseq.load({str(PLANT)!r}), level={level})"
+    script = f"import satseq, sys, satseq.cli.main; {call}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], env=ENVIRONMENT, text=True).split()
-    assert not {"numba", "highspy", "numpy", "networkx", "matplotlib", "openpyxl"} & set(loaded)
+    assert not {"numba", "highspy", "networkx", "matplotlib", "openpyxl"} & set(loaded)
+    assert ("numpy" in loaded) == level
 
 
 @pytest.mark.parametrize(

@@ -22,11 +22,13 @@ _LARGEST_PIECE = 250
 def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report: Report) -> list[int] | None:
     """Each piece's last part is given back, so that its hard cars can mix with the next piece's."""
     size = smallest = max(_SMALLEST_PIECE, 3 * max((_span(form) for form in problem.forms), default=0))
+    # A piece must hold a tight quota whole, with room to prepare for it.
+    largest = _LARGEST_PIECE * (1 + any(isinstance(form, Count) for form in problem.forms))
     waiting = even_line(problem)
     line: list[int] = []
     furthest_failure = 0
     while waiting:
-        if size > min(max(_LARGEST_PIECE, 2 * smallest), problem.length // 2):
+        if size > min(max(largest, 2 * smallest), problem.length // 2):
             return None
         report(f"{len(line):,} of {problem.length:,} cars placed")
         taken = len(waiting) if len(waiting) < size * 3 // 2 else size

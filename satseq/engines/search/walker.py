@@ -7,7 +7,16 @@ from statistics import median
 import numpy as np
 
 from satseq.engines.search.board import board_forms, board_of
-from satseq.engines.search.kernel.layout import COLUMNS, LEVEL, NO_GOAL, PENALTY, Goal, Integers, Policy
+from satseq.engines.search.kernel.layout import (
+    COLUMNS,
+    LEVEL,
+    NO_GOAL,
+    PENALTY,
+    Goal,
+    Integers,
+    Policy,
+    Reals,
+)
 from satseq.engines.search.kernel.moves import ANY_BLOCKS, EQUAL_BLOCKS, INSERT, REVERSE, SWAP
 from satseq.engines.search.kernel.walking import walk
 from satseq.lowering.forms import Capacity, Count, Form, Pairs, Placement, Problem, Runs
@@ -100,12 +109,13 @@ class Walker:
         A move that worsens one form is refused at once, unless forms of that level, each by at most `hope`
         violations, might make up for it.
         """
+        steps = np.clip(heated - np.arange(self.levels + 1), -40, 40)
+        self.weigh_levels(BETWEEN_LEVELS ** steps.astype(float), heated, hope)
+
+    def weigh_levels(self, weights: Reals, heated: int, hope: int = ANYWHERE) -> None:
+        """As `weigh`, with the weight of a typical violation of each level."""
         levels = self.board.forms[LEVEL::COLUMNS]
-        scales = (
-            BETWEEN_LEVELS ** np.clip(heated - np.arange(self.levels + 1), -40, 40).astype(float)
-            / self._units
-        )
-        self.policy.weights[:] = scales[levels] * self.board.forms[PENALTY::COLUMNS]
+        self.policy.weights[:] = (weights / self._units)[levels] * self.board.forms[PENALTY::COLUMNS]
         self.policy.hopes[:] = hope * (levels == heated)
 
     def walk(self, moves: int, temperature: float = 0.0, part: range | None = None) -> int:

@@ -47,15 +47,6 @@ def explain(
     return replace(search.found, seconds=clock.elapsed)
 
 
-def conflict_in(
-    instance: Instance, clock: Clock, workers: int, seed: int, *, hard_only: bool = True
-) -> Explanation:
-    """The conflict and its reason alone, with no changes tried."""
-    search = ConflictSearch(instance, hard_only, Solver(workers, seed, lambda _: None), clock)
-    search.run()
-    return search.found
-
-
 class _ChangeSearch:
     """Adds each change to the explanation as soon as it is found."""
 

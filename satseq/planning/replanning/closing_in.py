@@ -1,7 +1,7 @@
 """Local search for the least cost, and then for the least displacement.
 
-Moves that keep the cost are taken as far as a temperature on the displacement allows. It rises, so that the
-line strays no further than a lower cost needs, and then falls to draw the line back.
+One level after another, the freedom to stray from the old order rises, so that a violation is mended by the
+nearest change that does it. At the end it falls again, and draws the line back at no more cost.
 """
 
 from collections.abc import Iterator, Sequence
@@ -26,8 +26,9 @@ _NEARBY: Mix = {
     (ANY_BLOCKS, 12, 4, False): 10,
     (INSERT, ANYWHERE, 1, False): 10,
 }
-_WEIGHT = 1e-6  # of one rank, beside a violation
-_COOLEST, _HOTTEST = 0.4, 60.0
+_WEIGHT = 1e-6  # of one rank beside a violation, on a short line
+_TIGHTEST, _LOOSEST = 0.4, 60.0
+_OWN_LEVEL, _LATER_LEVEL = 100.0, 4.0
 _RISING_SHARE = 0.55
 _MOVES_PER_CAR = 60_000
 _SHORT_LINE = 30
@@ -60,18 +61,14 @@ class _Search:
         self._classes, self._ranks = np.array(start, np.int64), np.array(ranks, np.int64)
         self.cars: Integers = np.arange(len(start))
 
-    def _walker(self, level: int) -> Walker:
+    def _walker(self) -> Walker:
         self._seed += 1000
-        forms = [form for form in self._problem.forms if form.level <= level]
-        walker = Walker(
-            self._problem.with_forms(forms), self._classes[self.cars], self._seed, single_cars=True
-        )
+        walker = Walker(self._problem, self._classes[self.cars], self._seed, single_cars=True)
         ranks = self._ranks[self.cars].astype(float)
         is_old = (ranks >= 0).astype(float)
         before = np.append(0.0, np.cumsum(is_old))
         walker.goal = Goal(DISPLACEMENT, _WEIGHT, 1, is_old, before, ranks, is_old)
         walker.board.costs[-1] = walker.board.best_costs[-1] = is_old @ np.abs(before[:-1] - ranks)
-        walker.weigh(level)
         walker.use(walker.mix | _NEARBY)
         return walker
 
@@ -87,26 +84,40 @@ class _Search:
 
     def lower(self, level: int, floor: int, clock: Clock) -> Iterator[None]:
         """Yields when `cars` is worth a look."""
-        walker, is_last = self._walker(level), level == self._problem.levels
+        walker, is_last = self._walker(), level == self._problem.levels
         if walker.costs[level] <= floor and not (is_last and walker.board.costs[-1]):
             return
-        budget, moves, temperature = _MOVES_PER_CAR * self._problem.length, 0, _COOLEST
+        budget, moves, freedom = _MOVES_PER_CAR * self._problem.length, 0, _TIGHTEST
         step = min(MOVES_PER_CALL // 3, budget // 100)
-        hottest = _HOTTEST if level else 100 * _HOTTEST
+        loosest = _LOOSEST if level else 100 * _LOOSEST
         while (
             walker.costs[level] > floor
             and (done := max(moves / budget, clock.share_used) / _RISING_SHARE) < 1
         ):
-            temperature = _COOLEST * (hottest / _COOLEST) ** done
-            moves += walker.walk(step, _WEIGHT * temperature)
+            freedom = _TIGHTEST * (loosest / _TIGHTEST) ** done
+            moves += self._walk(walker, level, step, freedom, _LATER_LEVEL * (1 if level else 1 - done))
         self._adopt(walker)
         yield
-        walker, clock, moves = self._walker(level), Clock(clock.remaining * (1 if is_last else 0.5)), 0
-        hottest = min(max(temperature, 3.0), 20.0)
+        if not is_last:
+            return
+        walker, clock, moves = self._walker(), Clock(clock.remaining), 0
+        loosest = min(max(freedom, 3.0), 20.0)
         while walker.board.best_costs[-1] and (done := max(2 * moves / budget, clock.share_used)) < 1:
-            moves += walker.walk(step, _WEIGHT * hottest * (_COOLEST / hottest) ** done)
+            moves += self._walk(walker, level, step, loosest * (_TIGHTEST / loosest) ** done, 0)
         self._adopt(walker)
         yield
+
+    def _walk(self, walker: Walker, level: int, moves: int, freedom: float, later_level: float) -> int:
+        """At the temperature 1, where `freedom` ranks of displacement weigh as much."""
+        steps = np.arange(self._problem.levels + 1) - level
+        weights = np.where(
+            steps > 0,
+            (later_level + 1e-3) / np.maximum(steps, 1) ** 0.5,
+            _OWN_LEVEL * 1e3 ** np.minimum(-steps, 40.0),
+        )
+        walker.weigh_levels(weights, level)
+        walker.goal = walker.goal._replace(weight=1 / freedom)
+        return walker.walk(moves, 1.0)
 
     def anneal_all_levels(self, clock: Clock) -> None:
         """On a short line few moves keep the cost, so the walk must pass through worse lines."""
@@ -117,7 +128,8 @@ class _Search:
             _WEIGHT,
         ]
         for _ in range(6):
-            walker = self._walker(levels)
+            walker = self._walker()
+            walker.weigh(levels)
             walker.policy.hopes[:] = ANYWHERE
             for temperature in np.outer(scales, np.geomspace(2, 0.12, 6)).ravel():
                 if not clock.expired:

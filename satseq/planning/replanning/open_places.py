@@ -14,6 +14,8 @@ from satseq.lowering.continuing import continued
 from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower
 from satseq.model.selectors import selects
+from satseq.planning.explaining.naming import rule_title
+from satseq.planning.explaining.reasons import reason_for
 from satseq.planning.replanning.matching import Day
 from satseq.planning.solve import decide
 from satseq.runtime.clock import Clock
@@ -103,7 +105,9 @@ class OpenPlaces:
         """The first fixed car after which the hard rules cannot hold, and the fewest rules that show it."""
 
         def refuted(cars: int, rules: Sequence[int] | None = None) -> Outcome | None:
-            problem = _hard(self._after([line[:cars] for line in self._fixed])[0], rules)
+            problem = _hard(
+                self._after([line[:cars] for line in self._fixed])[0] if cars else self._whole, rules
+            )
             outcome = decide(
                 Schedule(problem, Settings(), 2), "auto", Clock(min(clock.remaining, _SECONDS_PER_ATTEMPT))
             )[1]
@@ -113,14 +117,16 @@ class OpenPlaces:
         while possible + 1 < impossible:
             middle = 0 if possible < 0 else (possible + impossible) // 2
             possible, impossible = (possible, middle) if refuted(middle) else (middle, impossible)
+        if not impossible and (outcome := refuted(0)):
+            return (
+                f"whatever is built or frozen: {reason_for(self._day.instance, _hard(self._whole), outcome)}"
+            )
         rules = sorted({form.rule for form in self._whole.forms if not form.level})
         for rule in list(rules):
             if len(rules) > 1 and refuted(impossible, rest := [each for each in rules if each != rule]):
                 rules = rest
         instance = self._day.instance
-        named = " together with ".join(
-            f"{instance.rule_label(rule)} ({instance.all_rules[rule]})" for rule in rules
-        )
+        named = " together with ".join(rule_title(instance, rule) for rule in rules)
         if not impossible:
             return f"whatever is built or frozen, no sequence keeps {named}"
         cars = [
