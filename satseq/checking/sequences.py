@@ -1,9 +1,11 @@
 """The judge of every sequence. It shares no logic with the lowering or the engines."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
+from operator import mul
 from typing import Any
 
 from satseq.checking import definitions
@@ -167,9 +169,9 @@ def _levelness(line: Stretch) -> float:
     n = line.end
     scaled = 0
     for positions in line.having.values():
-        new = [position for position in positions if position >= 1]
-        squares = sum((2 * rank + 1) * (n - position + 1) for rank, position in enumerate(new))
-        products = sum(n * (n + 1) - position * (position - 1) for position in new)
+        new = positions[bisect_left(positions, 1) :]
+        squares = len(new) ** 2 * (n + 1) - sum(map(mul, range(1, 2 * len(new), 2), new))
+        products = len(new) * n * (n + 1) - sum(map(mul, new, new)) + sum(new)
         shares = len(new) ** 2 * n * (n + 1) * (2 * n + 1) // 6
         scaled += n * n * squares - n * len(new) * products + shares
     return scaled / (n * n)

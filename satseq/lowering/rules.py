@@ -31,33 +31,34 @@ def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Pro
 
     A hard rule is measured by amount: that it holds is the same, and engines see how near it is to holding.
     """
-    order, forms, entries = Order(instance), [], 0
-    for rule, scope in _scopes(instance, order, costs):
-        for form in _forms(rule, scope):
-            forms.append(form)
-            entries += len(class_values(form)) + len(
-                form.spans if isinstance(form, Count) else getattr(form, "past", ())
+    return problem_of(instance, chain.from_iterable(forms_of(instance, costs)), costs, merge)
+
+
+def forms_of(instance: Instance, costs: bool) -> Iterator[list[Form]]:
+    """Rule by rule, line by line and value by value."""
+    entries = 0
+    for rule, scope in _scopes(instance, Order(instance), costs):
+        each = getattr(rule, "each", None)
+        for value in instance.values_of(each) if each else [""]:
+            forms = list(
+                _forms(rule, HasValue(each, [value]) if each else getattr(rule, "option", ""), scope)
             )
-            limits.require_within(
-                entries, limits.LOADS, "pairs of a rule and a type or a place that it names"
-            )
-    classes = tuple({car_type.name: car_type.count} for car_type in order.types)
+            entries += sum(map(_entries, forms))
+            if entries > limits.LOADS:
+                limits.require_within(
+                    entries, limits.LOADS, "pairs of a rule and a type or a place that it names"
+                )
+            yield forms
+
+
+def problem_of(instance: Instance, forms: Iterable[Form], costs: bool, merge: bool) -> Problem:
+    classes = tuple({car_type.name: car_type.count} for car_type in instance.types if car_type.count)
     problem = Problem(classes, tuple(forms), len(instance.priorities) if costs else 0)
     return merged(problem) if merge else problem
 
 
-def lowering_work(instance: Instance) -> int:
-    """A measure of how long `lower` takes, known without running it."""
-    lines = instance.assembly_lines
-    per_rule = len(lines) * (len(instance.types) + 20) + sum(len(line.history) for line in lines)
-    work = per_rule
-    for rule in instance.rules:
-        each = getattr(rule, "each", None)
-        blocks = 1 if isinstance(rule, Spread) else getattr(rule, "every", None)
-        work += (len(instance.values_of(each)) if each else 1) * (
-            per_rule + ((blocks and 3 * instance.length // blocks) or 0)
-        )
-    return work
+def _entries(form: Form) -> int:
+    return len(class_values(form)) + len(form.spans if isinstance(form, Count) else getattr(form, "past", ()))
 
 
 def _scopes(instance: Instance, order: Order, costs: bool) -> Iterator[tuple[Rule, Scope]]:
@@ -79,14 +80,16 @@ def _scopes(instance: Instance, order: Order, costs: bool) -> Iterator[tuple[Rul
         offset += line.cars
 
 
-def _forms(rule: Rule, scope: Scope) -> Iterable[Form]:
+def _forms(rule: Rule, selector: Selector, scope: Scope) -> Iterable[Form]:
     match rule:
-        case Gap() | Ratio() | Quota() | Spread():
-            if rule.option is not None:
-                return _forms_for(rule, rule.option, scope)
-            each = rule.each or ""
-            selectors = (HasValue(each, [value]) for value in scope.order.instance.values_of(each))
-            return chain.from_iterable(_forms_for(rule, selector, scope) for selector in selectors)
+        case Gap():
+            return spacing.gap(rule, selector, scope)
+        case Ratio():
+            return spacing.ratio(rule, selector, scope)
+        case Quota():
+            return positions.quota(rule, selector, scope)
+        case Spread():
+            return positions.spread(rule, selector, scope)
         case Window():
             return spacing.window(rule, scope)
         case Follow():
@@ -101,15 +104,3 @@ def _forms(rule: Rule, scope: Scope) -> Iterable[Form]:
             return positions.place(rule, scope)
         case Before():
             return positions.before(rule, scope)
-
-
-def _forms_for(rule: Gap | Ratio | Quota | Spread, selector: Selector, scope: Scope) -> Iterable[Form]:
-    match rule:
-        case Gap():
-            return spacing.gap(rule, selector, scope)
-        case Ratio():
-            return spacing.ratio(rule, selector, scope)
-        case Quota():
-            return positions.quota(rule, selector, scope)
-        case Spread():
-            return positions.spread(rule, selector, scope)

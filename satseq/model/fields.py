@@ -37,6 +37,8 @@ def text(value: Any, place: str) -> str:
 
 
 def name(value: Any, place: str) -> str:
+    if type(value) is str and value.isascii() and value:  # a reduction has millions of them
+        return value
     if not text(value, place):
         raise InputError("a name cannot be empty", place)
     return str(value)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from satseq.checking.certificates.terms import Terms
-from satseq.engines.outcome import Outcome
+from satseq.engines.outcome import Outcome, settled
 from satseq.engines.tally import Shortage, bits
 from satseq.lowering.forms import Problem
 from satseq.model.counting_certificate import CountingTerm
@@ -28,7 +28,10 @@ _SINGULAR = {"have": "has", "are": "is", "lack": "lacks"}
 
 def reason_for(instance: Instance, problem: Problem, outcome: Outcome) -> str:
     """One line for a no from any engine. `problem` is the lowered instance; its soft forms are ignored."""
-    grounds = grounds_of(instance, problem, outcome)
+    rules = sorted({form.rule for form in problem.forms if not form.level})
+    # Counting anew over many rules can take longer than the search that has just refuted them.
+    is_counted = outcome.weights or outcome.tally or settled(problem) or len(rules) <= 2 * _NAMED_RULES
+    grounds = grounds_of(instance, problem, outcome) if is_counted else Grounds(rules)
     words = Wording(instance, grounds, titled=True)
     if sentence := words.sentence():
         return sentence
