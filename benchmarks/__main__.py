@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from benchmarks import compiler, deciding, desk, plant, reductions, versus
+from benchmarks import compiler, days, deciding, desk, overhead, page, plant, reductions, versus
 from benchmarks.harness import SATSEQ, Bench, measure
 
 SUITES = {
@@ -19,6 +19,16 @@ SUITES = {
     "optimize": plant.optimize,
     "renault": plant.renault,
     "desk": desk.run,
+    "plant": days.plant,
+    "hard-rules": days.hard_rules,
+    "due": days.due_places,
+    "replan": days.replan,
+    "long": days.long_lines,
+    "level": days.levelling,
+    "overhead": overhead.run,
+    "page": page.run,
+    "sweeps": reductions.sweeps,
+    "nine-nodes": reductions.nine_nodes,
 }
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

@@ -42,17 +42,18 @@ def run(bench: Bench) -> Iterator[str]:
 
 
 def _moves(bench: Bench) -> list[str]:
-    from satseq.engines.search import engine
-    from satseq.engines.search.board import board_of
+    from satseq.engines.search.engine import walking
+    from satseq.engines.search.starts import spread_line
+    from satseq.engines.search.walker import Walker
     from satseq.lowering.rules import lower
 
     rates = []
     for path in sets.csplib(bench, "hard", "infeasible"):
         problem = lower(satseq.load(path))
-        board = board_of(problem, engine.spread_line(problem, 0), 0)
-        next(engine.walking(board, 1))
+        walker = Walker(problem, spread_line(problem, 0), 0)
+        walker.walk(1)
         started = time.perf_counter()
-        rates.append(max(engine.walking(board, 3_000_000)) / (time.perf_counter() - started) / 1e6)
+        rates.append(max(walking(walker, 3_000_000)) / (time.perf_counter() - started) / 1e6)
     return [
         "moves judged on the infeasible CSPLib",
         f"{median(rates):.1f} million a second (least {min(rates):.1f})",

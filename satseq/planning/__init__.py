@@ -1,1 +1,1 @@
-"""What to build when: `solve`, `optimize`, `dispatch` and `explain`."""
+"""What to build when: `solve`, `optimize`, `replan`, `dispatch` and `explain`."""
