@@ -8,7 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
+
+from satseq.lowering.columns import from_columns, to_columns
 
 NO_VALUE = -1
 
@@ -218,6 +220,12 @@ class Problem:
     classes: tuple[Mapping[str, int], ...]
     forms: tuple[Form, ...]
     levels: int = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"forms": to_columns(self.forms)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, forms=from_columns(*state["forms"]))
 
     @cached_property
     def counts(self) -> tuple[int, ...]:

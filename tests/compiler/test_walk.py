@@ -1,5 +1,6 @@
 """The walk formula against brute force, with cuts and with connectivity encoded."""
 
+import pickle
 import random
 from dataclasses import replace
 from itertools import pairwise, permutations
@@ -117,3 +118,8 @@ def test_only_true_cuts_may_follow_the_formula():
     forged = satseq.ProofCertificate(cnf_text(walk.formula), "0\n", "cardnet", True, True, "walk")
     with pytest.raises(AnswerError, match="has a sequence"):
         satseq.check_certificate(instance, forged)
+
+
+def test_a_problem_reaches_a_worker_unchanged():
+    for problem in (lower(tiny(seed, costs=True), costs=True) for seed in range(100)):
+        assert pickle.loads(pickle.dumps(problem)) == problem
