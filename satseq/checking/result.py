@@ -17,7 +17,11 @@ Status = Literal["feasible", "optimal", "infeasible", "unknown"]
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A status with what supports it. Fields that do not apply are None."""
+    """A status with what supports it. Fields that do not apply are None.
+
+    `lower_bound` and `lower_bounds` are at most the `cost` and the `costs` of the best sequence that exists.
+    Where `optimize` was asked for a certificate, `certified` says whether it proves all that is claimed.
+    """
 
     instance: Instance = field(repr=False, compare=False)
     status: Status
@@ -36,6 +40,7 @@ class Result:
     count: int | None = None
     interrupted: bool = False
     certificate: "Certificate | None" = field(default=None, repr=False)
+    certified: bool | None = None
     displacement: int | None = None
     moved: list[str] | None = field(default=None, repr=False)
     added: list[str] | None = field(default=None, repr=False)
@@ -58,6 +63,7 @@ class Result:
             "costs": self.costs if several_levels else None,
             "lower_bound": self.lower_bound,
             "lower_bounds": self.lower_bounds if several_levels else None,
+            "certified": self.certified,
             "violations": None if self.violations is None else [found.to_dict() for found in self.violations],
             "levelness": self.levelness,
             "reason": self.reason,

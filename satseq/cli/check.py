@@ -34,6 +34,7 @@ def check(
 ) -> None:
     """Verify a sequence or a certificate, with no solver."""
     from satseq.formats.answers.sequences import Answer, read_answer
+    from satseq.model.bound_certificate import BoundCertificate
 
     require_report(output, as_json)
     require_outputs(source.file, output)
@@ -46,6 +47,10 @@ def check(
         else:
             reason = satseq.check_certificate(instance, given, max_clauses=max_clauses)
             document, lines = {"valid": True, "status": "infeasible", "reason": reason}, [f"valid: {reason}"]
+            if isinstance(given, BoundCertificate):
+                levels = len(given.bounds) > 1
+                bound = {"lower_bounds": given.bounds} if levels else {"lower_bound": given.bounds[0]}
+                document |= {"status": "unknown", **bound}
     except AnswerError as error:
         document = {
             "valid": False,

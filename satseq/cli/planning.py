@@ -28,11 +28,14 @@ def optimize(
     buffer: Annotated[
         int | None, typer.Option(metavar="N", help="The cars arrive in the file's order, and N can wait.")
     ] = None,
+    certificate: Annotated[
+        str | None, typer.Option(metavar="OUT", help="Write the lower bound's proof here.")
+    ] = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
 ) -> None:
     """Find the least costly sequence, with a lower bound."""
-    destination = Destination.of(source, output, as_json, format, separator=separator)
+    destination = Destination.of(source, output, as_json, format, certificate, separator=separator)
     instance = load_in_time(source, time_limit, "search", destination)
     try:
         sequence = None if start is None else satseq.load_sequence(start, instance)
@@ -47,8 +50,11 @@ def optimize(
             start=sequence,
             level=level,
             buffer=buffer,
+            certificate=certificate is not None,
             progress=progress,
         )
+    if certificate and result.certificate:
+        satseq.save_certificate(result.certificate, certificate)
     destination.finish(result)
 
 

@@ -36,6 +36,11 @@ def add_rows(
     solver.addRows(len(lower), lower, upper, len(sums), starts, (spots % width).astype(np.int32), sums)
 
 
+def bound_columns(solver: Any, lower: Any, upper: Any) -> None:
+    """New bounds for the first columns."""
+    solver.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+
 def require_integers(solver: Any) -> None:
     count = solver.getNumCol()
     solver.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
@@ -47,4 +52,12 @@ def run(solver: Any) -> bool | None:
     status = solver.getModelStatus()
     if status == highspy.HighsModelStatus.kOptimal:
         return True
-    return False if status == highspy.HighsModelStatus.kInfeasible else None
+    return False if is_infeasible(solver) else None
+
+
+def is_infeasible(solver: Any) -> bool:
+    return bool(solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
+
+def has_solution(solver: Any) -> bool:
+    return bool(solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)

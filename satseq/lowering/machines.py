@@ -306,6 +306,13 @@ class _OnStretch(Machine):
         return self.machine.start_cost()
 
 
+def carries_place(form: Form, length: int) -> bool:
+    """Whether the state of the form's machine holds the place, so that there are as many states or more."""
+    if isinstance(form, Placement) or (isinstance(form, Count) and form.bars):
+        return not form.level
+    return isinstance(form, Count) or not (isinstance(form, Fixed) or form.covers(length))
+
+
 def machine_of(form: Form, length: int) -> Machine:
     """For a line of `length` cars."""
     machine: Machine

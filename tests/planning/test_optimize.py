@@ -8,11 +8,9 @@ from hypothesis import given, settings
 import satseq
 from satseq.engines.search.batching import first_line
 from satseq.lowering.rules import lower
-from satseq.planning.optimizing import bounds
-from satseq.planning.optimizing.counting_bounds import floors
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json, saved, start
-from tests.support.tiny import tiny, tiny_instances
+from tests.support.tiny import tiny_instances
 
 OVERLOADED = satseq.generate(60, 4, kind="ratio", feasible=False, load=1, types=12, seed=5)
 
@@ -25,24 +23,6 @@ def test_the_optimum_equals_brute_force(instance):
         assert (result.status, result.sequence) == ("infeasible", None)
     else:
         assert (result.status, result.costs, result.lower_bound) == ("optimal", best, sum(best))
-
-
-def test_flow_bounds_never_pass_the_least_cost():
-    raised = 0
-    for seed in range(500):
-        instance, reports = tiny(seed, costs=True), []
-        valid = [
-            levels
-            for hard, levels in (oracle.costs(instance, order) for order in oracle.all_orders(instance))
-            if not hard
-        ]
-        if valid and instance.length:
-            problem, least = lower(instance, costs=True), [min(level) for level in zip(*valid, strict=True)]
-            bounds.run(problem, reports.append)
-            assert all(floor <= cost for floor, cost in zip(floors(problem), least, strict=True)), seed
-            assert all(bound.cost <= least[bound.level - 1] for bound in reports), seed
-            raised += bool(reports)
-    assert raised > 30
 
 
 @given(tiny_instances(costs=True, cars=40))

@@ -51,7 +51,7 @@ class Reading:
         self.types = [car_type for car_type in self.instance.types if car_type.count]
 
     def add(self, rule: Rule, factors: Factors) -> None:
-        for places, history in stretches(self.instance, rule):
+        for places, history in stretches(self.instance, rule) if factors else ():
             if isinstance(rule, Ban | Place):
                 self.tolls.append(Toll(places, factors[None], _sizes(rule, self.types, len(places))))
             elif isinstance(rule, Change):
@@ -155,7 +155,9 @@ def _sizes(rule: Ban | Place, types: Sequence[CarType], length: int) -> Callable
     latest = np.array([length if last is None else last for _, last in ranges], np.int64)
 
     def sizes(position: int) -> NDArray[np.int64]:
-        off = selected * (np.maximum(earliest - position, 0) + np.maximum(position - latest, 0))
+        off: NDArray[np.int64] = selected * (
+            np.maximum(earliest - position, 0) + np.maximum(position - latest, 0)
+        )
         return np.minimum(off, 1) if rule.measure == "count" else off
 
     return sizes

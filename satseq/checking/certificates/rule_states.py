@@ -215,3 +215,14 @@ class Spreads(Reader):
     def step(self, memory: int, seen: int, phase: tuple[int, int]) -> tuple[Hashable, int]:
         count = memory + seen
         return count, self.cost(max(phase[0] - count, count - phase[1]) - self.rule.within)
+
+
+class WholeOrder(Reader):
+    """No type is built more often than it is ordered. The memory is what remains."""
+
+    def __init__(self, counts: Sequence[int]) -> None:
+        self.places, self.sees, self.start = range(sum(counts)), range(len(counts)), tuple(counts)
+        self.must_hold = True
+
+    def step(self, memory: tuple[int, ...], seen: int, phase: None) -> tuple[Hashable, int]:
+        return (*memory[:seen], memory[seen] - 1, *memory[seen + 1 :]), int(not memory[seen])

@@ -1,5 +1,6 @@
 """The flow through a product as a linear or integer program, and the way back to a line."""
 
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -42,9 +43,19 @@ def shortfall_weights(product: Product, counts: Sequence[int]) -> NDArray[np.flo
 def integer_line(product: Product, counts: Sequence[int], seed: int) -> list[int] | None:
     """Solve the integer flow, cutting off cycles that the walk never reaches. None proves nothing."""
     solver = flow_program(product, counts, 0, exact=True, random_seed=seed % 2**31)
+    return connected_line(solver, product, counts)
+
+
+def connected_line(
+    solver: Any, product: Product, counts: Sequence[int], seconds: float = highs.INFINITY
+) -> list[int] | None:
+    """The line of a `flow_program` in integers."""
     highs.require_integers(solver)
+    deadline = time.monotonic() + seconds
     for _ in range(_CUT_ROUNDS):
-        if not highs.run(solver):
+        solver.setOptionValue("time_limit", max(deadline - time.monotonic(), 0))
+        highs.run(solver)
+        if not highs.has_solution(solver):
             return None
         flow = np.rint(solver.getSolution().col_value[: len(product.tails)]).astype(np.int64)
         line, unused = euler_trail(product, flow)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.lowering.forms import Form, Problem
-from satseq.lowering.machines import Machine, machine_of
+from satseq.lowering.forms import Count, Form, Problem
+from satseq.lowering.machines import Machine, carries_place, machine_of
 
 Integers = NDArray[np.int64]
 _MEMORY_CELLS = 2_000_000  # of one machine: its states times the numbers in a state
@@ -64,9 +64,16 @@ def table_of(form: Form, problem: Problem, max_states: int) -> Table | None:
     return Table(form, machine, states, symbols, columns, np.array(following).reshape(len(states), -1))
 
 
+def _places_carried(form: Form, length: int) -> int:
+    last = form.start + form.spans[-1].stop if isinstance(form, Count) else form.stop
+    return last * carries_place(form, length)
+
+
 def product_of(problem: Problem, max_arcs: int) -> Product | None:
     """The reachable part, breadth first. None if it has more than `max_arcs` arcs."""
     classes = len(problem.classes)
+    if any(_places_carried(form, problem.length) * classes > 4 * max_arcs for form in problem.forms):
+        return None
     tables = []
     for form in problem.forms:
         table = table_of(form, problem, max_arcs // 2)

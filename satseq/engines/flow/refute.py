@@ -1,41 +1,42 @@
 """Look for weights under which the order is heavier than every valid line. Only integers decide."""
 
-from itertools import islice
-
 import numpy as np
 from numpy.typing import NDArray
 
 from satseq.engines.flow.network import shortfall_weights
-from satseq.engines.flow.pricing import SCALE, improving_prices
+from satseq.engines.flow.pricing import SCALE, Market, improving_prices
 from satseq.engines.flow.product import Product
+from satseq.engines.flow.stationary import stationary_prices
 from satseq.engines.flow.walks import Walks
 from satseq.engines.outcome import Outcome, outweighed
 from satseq.lowering.forms import Problem
 
 _SMALL_SCALES = (1, 2, 3, 4)
 _SCALES = (1, 2, 3, 4, 6, 12, 60, 840, SCALE)
-_PRICING_ROUNDS = 300
-_SMALL_PRODUCT = 5_000
-_ARCS_PER_CLASS = 200
-_PRICING_CELLS = 100_000_000  # places times arcs
+_QUICK_CELLS, _THOROUGH_CELLS = 400_000_000, 8_000_000_000  # of pricing
+_SMALL_PRODUCT = 12_000
+_ROUNDING = 0.05
+_PRICING_CELLS = 300_000_000  # places times arcs
 
 
 def refute(problem: Problem, product: Product, *, thorough: bool = False) -> Outcome | None:
-    """The linear program is the quicker way to weights on a small product, and pricing on a large one.
+    """A linear program gives most weights. Pricing finds those that only walks of the exact length expose.
 
-    Pricing also finds those that only walks of the exact length expose, so `thorough` always ends with it.
+    Unless `thorough`, it is tried only if the order could not be repeated for ever.
     """
-    can_price = problem.length * len(product.tails) <= _PRICING_CELLS
-    if not (can_price and len(product.tails) > _ARCS_PER_CLASS * len(problem.counts) + _SMALL_PRODUCT):
+    walks, market = Walks(product, problem.length), Market(problem.counts, 1)
+    if len(product.tails) <= _SMALL_PRODUCT:
         hint = shortfall_weights(product, problem.counts)
-        outcome = None if hint is None else _exactly(problem, Walks(product, problem.length), hint)
-        if outcome or not (thorough and can_price):
+        if hint is not None and (outcome := _exactly(problem, walks, hint)):
             return outcome
-    walks = Walks(product, problem.length)
-    if outcome := _exactly(problem, walks, np.zeros(len(problem.counts))):
+    guess = stationary_prices(walks, market)
+    if walks.cells > _PRICING_CELLS or not (thorough or abs(guess.bound) > _ROUNDING):
+        return None
+    if outcome := _exactly(problem, walks, guess.prices):
         return outcome
-    for priced in islice(improving_prices(walks, problem.counts, 1), _PRICING_ROUNDS):
-        if priced.bound > 0:
+    cells = _THOROUGH_CELLS if thorough else _QUICK_CELLS
+    for priced in improving_prices(walks, market, guess.prices, cells) if walks.traceable else ():
+        if priced.value > 0:
             return _exactly(problem, walks, priced.prices / SCALE)
     return None
 

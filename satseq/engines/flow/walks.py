@@ -1,74 +1,175 @@
 """Cheapest walks of a given length through a product, in exact integers."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cached_property, reduce
 
 import numpy as np
 
 from satseq.engines.flow.product import Integers, Product, Table
 
 UNREACHABLE = 2**61
+_KEPT_COSTS = 4_000_000  # phases times arcs
+_KEPT_STATES = 36_000_000  # places times states
 
 
 class Walks:
-    """A walk costs its violations times `scale`, less the price of each car on it."""
+    """A walk costs its violations times `scale`, less a price for each of the goods that it collects.
 
-    def __init__(self, product: Product, length: int) -> None:
-        self.product = product
-        self.length = length
-        soft = [(index, table) for index, table in enumerate(product.tables) if table.form.level]
-        self.start_cost = sum(table.machine.start_cost() * table.form.penalty for _, table in soft)
-        self.phase_of: list[int] = []
-        self.costs: list[Integers] = []
-        number: dict[tuple[object, ...], int] = {}
-        cached: dict[tuple[int, object], Integers] = {}
-        for place in range(length):
-            phases = tuple(table.machine.phase(place) for _, table in soft)
-            if number.setdefault(phases, len(self.costs)) == len(self.costs):
-                self.costs.append(np.zeros(len(product.tails), np.int64))
-                for (index, table), phase in zip(soft, phases, strict=True):
-                    if (index, phase) not in cached:
-                        cached[index, phase] = _cost_table(table, place)
-                    columns = table.column_of_class[product.members]
-                    self.costs[-1] += cached[index, phase][product.parts[product.tails, index], columns]
-            self.phase_of.append(number[phases])
-        self._leaving, self._first_arc = np.unique(product.tails, return_index=True)
-        self._arcs_from = np.searchsorted(product.tails, np.arange(product.size + 1))
+    The goods are the cars of each class. With `credited`, a change form's table, they are followed by what
+    the changes to each of its values cost.
+    """
 
-    def arc_values(self, prices: Integers, scale: int) -> list[Integers]:
-        """Per phase, what each arc adds to a walk."""
-        paid = prices[self.product.members]
-        return [costs * scale - paid for costs in self.costs]
+    def __init__(self, product: Product, length: int, credited: int | None = None) -> None:
+        self.product, self.length, self.credited = product, length, credited
+        self._soft = [(index, table) for index, table in enumerate(product.tables) if table.form.level]
+        self.start_cost = sum(table.machine.start_cost() * table.form.penalty for _, table in self._soft)
+        first: dict[tuple[object, ...], int] = {}
+        phases = (tuple(table.machine.phase(place) for _, table in self._soft) for place in range(length))
+        self.phase_of = [first.setdefault(phase, place) for place, phase in enumerate(phases)]
+        self._phases = len(first)
+        self._tables: dict[tuple[int, Hashable], Integers] = {}
+        self._costs: dict[int, Integers] = {}
 
-    def to_go(self, values: list[Integers]) -> Iterator[Integers]:
+    def restricted(self, arcs: Integers) -> "Walks":
+        """The walks that use only these arcs, given in order."""
+        product, part = self.product, copy(self)
+        tails, heads = product.tails[arcs], product.heads[arcs]
+        states = np.unique(np.concatenate([[0], tails, heads]))
+        tails, heads = np.searchsorted(states, tails), np.searchsorted(states, heads)
+        part.product = replace(
+            product, parts=product.parts[states], tails=tails, members=product.members[arcs], heads=heads
+        )
+        part._costs = {}
+        for cached in ("_leaving", "credits"):
+            vars(part).pop(cached, None)
+        return part
+
+    @property
+    def cells(self) -> int:
+        """The work of one cheapest walk. A place costs as much as a few thousand arcs."""
+        return self.length * (len(self.product.tails) + 3_000)
+
+    @cached_property
+    def _leaving(self) -> tuple[Integers, Integers]:
+        """The states that have arcs, and the first arc of each."""
+        first = np.flatnonzero(np.diff(self.product.tails, prepend=-1))
+        return self.product.tails[first], first
+
+    @cached_property
+    def credits(self) -> tuple[Integers, Integers] | None:
+        """Per arc, the good that its change counts for, and how much."""
+        if self.credited is None:
+            return None
+        columns = self.product.tables[self.credited].column_of_class
+        return len(columns) + columns[self.product.members], self._own_costs(self.credited, 0)
+
+    def _own_costs(self, index: int, place: int) -> Integers:
+        product, table = self.product, self.product.tables[index]
+        key = index, table.machine.phase(place)
+        if key not in self._tables:
+            self._tables[key] = _cost_table(table, place)
+        by_state = self._tables[key][:, table.column_of_class][product.parts[:, index]]
+        costs: Integers = by_state[product.tails, product.members]
+        return costs
+
+    def costs_at(self, place: int) -> Integers:
+        phase = self.phase_of[place]
+        if phase not in self._costs:
+            if self._phases * len(self.product.tails) > _KEPT_COSTS:
+                middle = self.phase_of[self.length // 2]
+                self._costs = {kept: costs for kept, costs in self._costs.items() if kept == middle}
+            nothing = np.zeros(len(self.product.tails), np.int64)
+            self._costs[phase] = sum((self._own_costs(index, phase) for index, _ in self._soft), nothing)
+        return self._costs[phase]
+
+    def values(self, prices: Integers, scale: int, places: Sequence[int]) -> Iterator[Integers]:
+        """At each of these places, what each arc adds to a walk."""
+        paid, phase = prices[self.product.members], None
+        if self.credits:
+            paid += prices[self.credits[0]] * self.credits[1]
+        for place in places:
+            if self.phase_of[place] != phase:
+                phase, values = self.phase_of[place], self.costs_at(place) * scale - paid
+            yield values
+
+    def step_back(self, ahead: Integers, values: Integers) -> Integers:
+        """The cheapest way on from each state, one place earlier."""
+        through = ahead.take(self.product.heads)
+        through += values
+        states, first = self._leaving
+        if len(states) == self.product.size:
+            return np.minimum.reduceat(through, first)
+        ahead = np.full(self.product.size, UNREACHABLE)
+        if len(through):
+            ahead[states] = np.minimum.reduceat(through, first)
+        return ahead
+
+    def step_on(self, through: Integers) -> Integers:
+        """The cheapest way into each state, from that through each arc."""
+        behind = np.full(self.product.size, UNREACHABLE)
+        np.minimum.at(behind, self.product.heads, through)
+        return behind
+
+    def to_go(self, prices: Integers, scale: int) -> Iterator[Integers]:
         """For the places from `length` down to 0, the cheapest way from each state to the line's end."""
         ahead = np.zeros(self.product.size, np.int64)
         yield ahead
-        for place in reversed(range(self.length)):
-            through = ahead.take(self.product.heads)
-            through += values[self.phase_of[place]]
-            ahead = np.full(self.product.size, UNREACHABLE)
-            if len(through):
-                ahead[self._leaving] = np.minimum.reduceat(through, self._first_arc)
-            yield ahead
+        for values in self.values(prices, scale, range(self.length)[::-1]):
+            yield (ahead := self.step_back(ahead, values))
 
     def least(self, prices: Integers, scale: int = 1) -> int | None:
         """The cheapest walk's value, or None if there is no walk."""
-        for ahead in self.to_go(self.arc_values(prices, scale)):
+        for ahead in self.to_go(prices, scale):
             value = int(ahead[0])
         return None if value > UNREACHABLE // 2 else value + self.start_cost * scale
 
-    def cheapest(self, prices: Integers, scale: int) -> tuple[int, list[int]]:
-        """A cheapest walk's violations and line. There must be a walk."""
-        values = self.arc_values(prices, scale)
-        to_go = list(self.to_go(values))[::-1]
-        state, cost, line = 0, self.start_cost, []
-        for place, phase in enumerate(self.phase_of):
-            arcs = slice(self._arcs_from[state], self._arcs_from[state + 1])
-            arc = arcs.start + (values[phase][arcs] + to_go[place + 1][self.product.heads[arcs]]).argmin()
-            state = self.product.heads[arc]
-            cost += int(self.costs[phase][arc])
-            line.append(int(self.product.members[arc]))
-        return cost, line
+    @property
+    def traceable(self) -> bool:
+        """Whether `cheapest` has the memory."""
+        return self.length * self.product.size <= _KEPT_STATES
+
+    def cheapest(self, prices: Integers, scale: int, near: int = 0) -> tuple[int, Integers, Integers]:
+        """A cheapest walk's cost, goods and arcs. There must be a walk.
+
+        With `near`, that many arcs of the next cheapest walks are added to the arcs.
+        """
+        product = self.product
+        to_go = list(self.to_go(prices, scale))[::-1]
+        arcs_from, heads = np.searchsorted(product.tails, np.arange(product.size + 1)), product.heads
+        state, cost, arcs = 0, self.start_cost, []
+        for place, values in enumerate(self.values(prices, scale, range(self.length))):
+            first, stop = arcs_from[state], arcs_from[state + 1]
+            arc = first + (values[first:stop] + to_go[place + 1].take(heads[first:stop])).argmin()
+            state = heads[arc]
+            cost += int(self.costs_at(place)[arc])
+            arcs.append(arc)
+        goods = np.bincount(product.members[arcs], minlength=len(prices))
+        if self.credits:
+            np.add.at(goods, self.credits[0][arcs], self.credits[1][arcs])
+        if not near:
+            return cost, goods, np.array(arcs)
+        through = reduce(np.minimum, self.through(prices, scale, to_go))
+        return cost, goods, np.union1d(arcs, lowest(through, near))
+
+    def through(
+        self, prices: Integers, scale: int, to_go: list[Integers] | None = None
+    ) -> Iterator[Integers]:
+        """At each place, how much dearer than the cheapest walk the cheapest through each arc is."""
+        to_go = to_go or list(self.to_go(prices, scale))[::-1]
+        behind = np.where(np.arange(self.product.size), UNREACHABLE, -to_go[0][0])
+        for place, values in enumerate(self.values(prices, scale, range(self.length))):
+            through = behind.take(self.product.tails)
+            through += values
+            behind = self.step_on(through)
+            through += to_go[place + 1].take(self.product.heads)
+            yield through
+
+
+def lowest(values: Integers, count: int) -> Integers:
+    """The indices of the `count` lowest."""
+    return np.arange(len(values)) if count >= len(values) else np.argpartition(values, count)[:count]
 
 
 def _cost_table(table: Table, place: int) -> Integers:

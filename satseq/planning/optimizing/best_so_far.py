@@ -7,18 +7,24 @@ from satseq.checking.result import Result, Status, checked_result
 from satseq.engines.search.cache import COMPILING
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
+from satseq.model.bound_certificate import BoundCertificate
+from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.counting_bounds import floors
 from satseq.planning.optimizing.messages import Bound, Candidate
 
 
 class BestSoFar:
-    def __init__(self, instance: Instance, progress: Callable[[str], None] | None) -> None:
-        self.instance = instance
+    def __init__(
+        self, instance: Instance, progress: Callable[[str], None] | None, certifying: bool = False
+    ) -> None:
+        self.instance, self.certifying = instance, certifying
         self._progress = progress
         self._notes: dict[str, str] = {}
         self.best: Result | None = None
         self.bounds = [0] * len(instance.priorities)
+        self._reported: list[Bound] = []
+        self.no_sequence: Certificate | None = None
         self.refutation: tuple[str, str | None] | None = None  # the engine and its reason
 
     @property
@@ -29,7 +35,7 @@ class BestSoFar:
         result = checked_result(self.instance, sequence, engine, strict=False)
         if result.status == "feasible" and (self.best is None or _rank(result) < _rank(self.best)):
             self.best = result
-            self._show()
+            self._take_stock()
 
     def adopt(self, sequence: Sequence[str]) -> None:
         """The best sequence, rearranged for a goal that the costs do not show."""
@@ -46,19 +52,56 @@ class BestSoFar:
             self._progress(text)
 
     def begin(self, problem: Problem) -> None:
-        self.bounds = floors(problem)
+        self._reported += [Bound(level, floor) for level, floor in enumerate(floors(problem), 1)]
+        self.bounds = [bound.cost for bound in self._in_force(self._reported)]
 
     def receive(self, problem: Problem, message: object, engine: str) -> None:
         if isinstance(message, Candidate):
             if self._notes.get(engine) == COMPILING:
                 del self._notes[engine]
             self.offer(problem.type_names(message.line), engine)
-        elif isinstance(message, Bound) and message.cost > self.bounds[message.level - 1]:
-            self.bounds[message.level - 1] = message.cost
-            self._show()
+        elif isinstance(message, Bound):
+            self._reported.append(message)
+            if message.cost > self.bounds[message.level - 1]:
+                self._take_stock()
+
+    def _take_stock(self) -> None:
+        self.bounds = [bound.cost for bound in self._in_force(self._reported)]
+        self._show()
+
+    def _in_force(self, reported: Sequence[Bound]) -> list[Bound]:
+        """The best for each level. One that takes costs as given counts once they are known to be the least.
+
+        So each holds for the best sequence that exists, and their sum for its cost.
+        """
+        costs = tuple(self.best.costs or ()) if self.best else ()
+        chosen: list[Bound] = []
+        for level in range(1, len(self.bounds) + 1):
+            earlier = tuple(bound.cost for bound in chosen)
+            own = (bound for bound in reported if bound.level == level)
+            usable = (
+                each for each in own if each.given == costs[: len(each.given)] == earlier[: len(each.given)]
+            )
+            chosen.append(max(usable, key=lambda bound: bound.cost, default=Bound(level, 0)))
+        return chosen
+
+    def certificate(self) -> BoundCertificate:
+        proved = self._in_force([bound for bound in self._reported if bound.proof])
+        return BoundCertificate(tuple(each.cost for each in proved), tuple(each.proof for each in proved))
+
+    @property
+    def certified(self) -> bool:
+        return (
+            self.no_sequence is not None
+            if self.refutation
+            else list(self.certificate().bounds) == self.bounds
+        )
 
     def result(self) -> Result:
         result = self._result()
+        if self.certifying:
+            certificate = self.no_sequence if self.refutation else self.certificate()
+            result = replace(result, certificate=certificate, certified=self.certified)
         if result.status in ("optimal", "infeasible"):
             return result
         return replace(result, reason="; ".join(filter(None, [result.reason, *self._notes.values()])) or None)
@@ -87,7 +130,15 @@ class BestSoFar:
     def _show(self) -> None:
         if self._progress:
             costs = "none yet" if self.best is None else _levels(self.best.costs or [])
-            self._progress(f"best cost {costs}, lower bound {_levels(self.bounds)}")
+            self._progress(f"best cost {costs}, lower bound {_levels(self.bounds)}{self._gap()}")
+
+    def _gap(self) -> str:
+        """Of the first level that is not settled."""
+        costs = self.best and self.best.costs
+        for level, (cost, bound) in enumerate(zip(costs or (), self.bounds, strict=False), 1):
+            if cost > bound:
+                return f", gap {(cost - bound) / cost:.1%}" + f" on level {level}" * (len(self.bounds) > 1)
+        return ""
 
 
 def _rank(result: Result) -> tuple[list[int], float]:

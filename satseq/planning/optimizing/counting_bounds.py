@@ -1,31 +1,138 @@
 """Lower bounds that counting alone gives."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
 from satseq.engines.counting import greatest_load
-from satseq.lowering.forms import Capacity, Fixed, Form, Pairs, Problem
-
-
-def floor_of(form: Form, problem: Problem) -> int:
-    match form:
-        case Capacity() if form.covers(problem.length):
-            amount = form.measured(problem.total(form.loads) - greatest_load(form, problem.length))
-        case Pairs() if form.covers(problem.length):
-            amount = (len({*form.values, *form.past}) - 1) * min([form.other, *form.costs.values()])
-        case Fixed():
-            amount = form.amount
-        case _:
-            amount = 0
-    return amount * form.penalty
-
-
-def fixed_cost(problem: Problem, level: int) -> int:
-    return sum(
-        floor_of(form, problem) for form in problem.forms if form.level == level and isinstance(form, Fixed)
-    )
+from satseq.lowering.forms import NO_VALUE, Capacity, Fixed, Form, Pairs, Placement, Problem, Runs
+from satseq.model.bound_certificate import BoundStep
 
 
 def floors(problem: Problem) -> list[int]:
     """One per level, from level 1."""
-    bounds = [0] * (problem.levels + 1)
-    for form in problem.forms:
-        bounds[form.level] += floor_of(form, problem)
-    return bounds[1:]
+    levels = range(1, problem.levels + 1)
+    return [sum(step.bound for step in counted_steps(problem, level, priced=False)) for level in levels]
+
+
+def by_rule(forms: Iterable[Form]) -> dict[int, list[Form]]:
+    grouped = defaultdict(list)
+    for form in forms:
+        grouped[form.rule].append(form)
+    return dict(grouped)
+
+
+def counted_steps(problem: Problem, level: int, priced: bool = True) -> list[BoundStep]:
+    """One for each rule of the level that cannot cost nothing. `priced` adds the loads that show why."""
+    steps = []
+    for rule, forms in by_rule(form for form in problem.forms if form.level == level).items():
+        if changes := Blocks.of(forms, problem):
+            steps.append(BoundStep(bound=changes.floor, costs=(rule,), keeps=changes.run_rules))
+            continue
+        amounts, loads = [_unavoidable(form, problem) for form in forms], Counter[int]()
+        for form, amount in zip(forms, amounts, strict=True):
+            if priced and amount and isinstance(form, Capacity):
+                loads.update({member: load * form.penalty for member, load in form.loads.items()})
+        prices = {name: load for member, load in loads.items() for name in problem.classes[member]}
+        bound = sum(amount * form.penalty for form, amount in zip(forms, amounts, strict=True))
+        steps.append(BoundStep(bound=bound, costs=(rule,), prices=prices))
+    return [step for step in steps if step.bound]
+
+
+def _unavoidable(form: Form, problem: Problem) -> int:
+    match form:
+        case Capacity() if form.covers(problem.length):
+            return form.measured(problem.total(form.loads) - greatest_load(form, problem.length))
+        case Placement() if form.covers(problem.length):
+            return _out_of_place(form, problem)
+        case Fixed():
+            return form.amount
+    return 0
+
+
+def _out_of_place(form: Placement, problem: Problem) -> int:
+    """Lateness is least in the order of the last places, and earliness in that of the first."""
+    cars = [ends for member, ends in form.ranges.items() for _ in range(problem.counts[member])]
+    sides = sorted(last for _, last in cars), sorted(form.size - 1 - first for first, _ in cars)
+    if form.counted:
+        return max(0, *(place - max(last, -1) for side in sides for place, last in enumerate(side)))
+    return sum(max(place - last, 0) for side in sides for place, last in enumerate(side))
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A change rule that sees every car, as a form per line. A limit on runs cuts each value into blocks."""
+
+    lines: Sequence[Pairs]
+    problem: Problem
+
+    @classmethod
+    def of(cls, forms: Sequence[Form], problem: Problem) -> "Blocks | None":
+        lines = [form for form in forms if isinstance(form, Pairs) and form.is_change]
+        return cls(lines, problem) if lines and sum(form.size for form in lines) == problem.length else None
+
+    @cached_property
+    def members(self) -> Mapping[int, Sequence[int]]:
+        """The classes of each value. The lines number the order's values alike."""
+        members = defaultdict(list)
+        for member, value in enumerate(self.lines[0].values):
+            members[value].append(member)
+        return members
+
+    @cached_property
+    def _limits(self) -> Mapping[int, list[Runs]]:
+        """The hard limits on runs that hold on the same stretches, by rule."""
+        limits: dict[int, list[Runs]] = defaultdict(list)
+        for form in self.problem.forms:
+            if isinstance(form, Runs) and form.most and not (form.level or form.free_start or form.free_end):
+                limits[form.rule].append(form)
+        stretches = [(form.start, form.stop) for form in self.lines]
+        return {at: own for at, own in limits.items() if [(run.start, run.stop) for run in own] == stretches}
+
+    @property
+    def run_rules(self) -> tuple[int, ...]:
+        return tuple(self._limits)
+
+    def limits_of(self, value: int) -> dict[int, list[Runs]]:
+        """Those for which all the value's cars form one run."""
+
+        def holds(run: Runs) -> bool:
+            first, *others = {run.values.get(member, NO_VALUE) for member in self.members[value]}
+            return first != NO_VALUE and not others
+
+        return {rule: runs for rule, runs in self._limits.items() if all(map(holds, runs))}
+
+    def fewest(self, value: int) -> int:
+        """The blocks that the value starts. One that goes on from a history is not among them."""
+        goes_on = [form.previous == value for form in self.lines]
+        fewest, cars = int(not any(goes_on)), self.problem.total(frozenset(self.members[value]))
+        for runs in self.limits_of(value).values():
+            most, member = runs[0].most or 1, self.members[value][0]
+            rooms = (most - run.run * (run.previous == run.values[member]) for run in runs)
+            room = sum(room for room, open_ in zip(rooms, goes_on, strict=True) if open_)
+            fewest = max(fewest, -(-(cars - room) // most))
+        return fewest
+
+    def entry(self, value: int) -> int:
+        """The least cost of a change to the value."""
+        least = []
+        for form in self.lines:
+            others = {*self.members, *form.past} - {value} if form.costs else {NO_VALUE - 1}
+            least += [form.violations(old, value) * form.penalty for old in others]
+        return min(least, default=0)
+
+    @property
+    def floor(self) -> int:
+        """Every block is entered, but for a line's first. And other blocks must part those of one value."""
+        form, values = self.lines[0], self.members
+        lasts = [line.previous for line in self.lines]
+        free, blocks, entries = lasts.count(NO_VALUE), {}, {}
+        for value in values:
+            blocks[value], entries[value] = self.fewest(value), self.entry(value)
+        floor = sum(blocks[value] * entries[value] for value in values) - free * max(entries.values())
+        for value in (value for value in values if blocks[value] > 1):
+            leaving = min((form.violations(value, new) for new in values if new != value), default=0)
+            left = max(blocks[value] - len(lasts) + lasts.count(value), 0) * leaving * form.penalty
+            floor = max(floor, max(blocks[value] - free, 0) * entries[value] + left)
+        return max(floor, 0)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from satseq.engines.outcome import Outcome
 from satseq.lowering.forms import Problem
 from satseq.model.instance import Instance
+from satseq.planning.optimizing.bounds.question import Findings, Question
 from satseq.planning.optimizing.effort import Effort
 from satseq.runtime.task import Report
 
@@ -23,10 +24,17 @@ def dispatched(instance: Instance, *, report: Report) -> list[str] | None:
     return dispatch(instance).sequence
 
 
-def bounds(problem: Problem, *, report: Report) -> None:
-    from satseq.planning.optimizing.bounds import run
+def bounds(question: Question, *, report: Report) -> tuple[tuple[int, tuple[int, ...]], Findings]:
+    from satseq.planning.optimizing.bounds.rounds import run
 
-    run(problem, report)
+    run(question, report)
+    return (question.level, question.given), question.findings
+
+
+def exhaustive_proofs(instance: Instance, bounds: Sequence[int], *, report: Report) -> None:
+    from satseq.planning.optimizing.bounds.proofs import prove_exhaustively
+
+    prove_exhaustively(instance, bounds, report)
 
 
 def maxsat(problem: Problem, *, report: Report) -> Outcome:

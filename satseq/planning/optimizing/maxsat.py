@@ -29,9 +29,11 @@ def run(problem: Problem, report: Report) -> Outcome:
         return Outcome("infeasible", reason="the hard rules cannot all hold")
     line = line_of_model(problem, model)
     report(Candidate(line))
+    given: tuple[int, ...] = ()
     for level, factor in enumerate(factors, 1):
         cost, total = divmod(total, factor)
-        report(Bound(level, cost))
+        report(Bound(level, cost, given))
+        given += (cost,)
     return found(line)
 
 

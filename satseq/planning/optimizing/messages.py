@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from satseq.model.bound_certificate import BoundStep
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -11,11 +13,12 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Bound:
-    """The level costs at least this in every line that keeps the hard rules.
+    """The level costs at least this in every line that keeps the hard rules and whose costs start as `given`.
 
-    MaxSAT's bounds on later levels hold only for lines that are optimal on the earlier ones. It sends them
-    after such a line.
+    `proof` is a step that the independent checker has accepted.
     """
 
     level: int
     cost: int
+    given: tuple[int, ...] = ()
+    proof: BoundStep | None = None

@@ -30,18 +30,22 @@ def optimize(
     start: Sequence[str] | None = None,
     level: bool = False,
     buffer: int | None = None,
+    certificate: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """The least costly sequence that keeps the hard rules, with a lower bound.
 
     `start` is a sequence to improve. The line is levelled at no more cost; `level` keeps the last fifth of
     the time for that. With a `buffer` of N waiting cars, the order's i-th car stands at i - N + 1 or later.
+    With `certificate`, the result carries the bound's proof.
     At the time limit or on Ctrl-C the best sequence so far is returned, in the second case with
     `interrupted` set.
     """
     clock = Clock(time_limit)
     require_instance(instance)
     workers, seed = worker_count(workers), fields.whole(seed, "seed")
+    if fields.flag(certificate, "certificate") and buffer is not None:
+        raise InputError("a certificate is about the instance alone, so it cannot go with a buffer")
     if start is not None:
         try:
             require_same_cars(instance, start)
@@ -54,7 +58,7 @@ def optimize(
         return _with_cars_named(
             instance, optimize(arriving, time_limit=clock.remaining, start=first, **options)
         )
-    so_far = BestSoFar(instance, progress)
+    so_far = BestSoFar(instance, progress, certificate)
     interrupted = False
     try:
         if start is not None or instance.cars:
@@ -63,7 +67,10 @@ def optimize(
             so_far.offer(evenly_mixed({each.name: each.count for each in instance.types}), "start")
         if (problem := lowered(instance, clock, costs=True)) is not None:
             for_cost = Clock(clock.remaining * (1 - (_LEVELLING_SHARE if level else _QUICK_LEVELLING_SHARE)))
-            Plan(problem, so_far, for_cost, seed).carry_out(workers, start)
+            plan = Plan(problem, so_far, for_cost, seed)
+            plan.carry_out(workers, start)
+            if certificate:
+                plan.certify()
             if so_far.best is not None:
                 sequence = so_far.best.sequence or []
                 so_far.adopt(

@@ -1,8 +1,9 @@
 """Which of the search, the bounds and the proofs runs where, and in what order."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import chain
 
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
@@ -16,6 +17,8 @@ from satseq.lowering.forms import Problem
 from satseq.planning.explaining.reasons import reason_for
 from satseq.planning.optimizing import jobs
 from satseq.planning.optimizing.best_so_far import BestSoFar
+from satseq.planning.optimizing.bounds.no_sequence import certify_hard_rules
+from satseq.planning.optimizing.bounds.turns import Turns
 from satseq.planning.optimizing.effort import Effort
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import race
@@ -25,6 +28,7 @@ from satseq.runtime.threads import off_main_thread
 # Pairs of (cars, clauses) up to which MaxSAT runs in the calling process, and in a worker.
 _TINY = 8, 20_000
 _SMALL = 120, 1_000_000
+_MAXSAT_FIRST = 30  # cars up to which it goes before the long rounds of the bounds
 # A single worker searches a little, then turns to the bounds, and then searches on.
 _FIRST_MOVES = 3_000_000
 _HEAD_START = 0.25
@@ -36,6 +40,7 @@ class Plan:
     def __init__(self, problem: Problem, so_far: BestSoFar, clock: Clock, seed: int) -> None:
         self.problem, self.so_far, self.clock, self.seed = problem, so_far, clock, seed
         self.hard = merged(problem.with_forms([form for form in problem.forms if not form.level]))
+        self.turns = Turns(problem, so_far, clock)
 
     def carry_out(self, workers: int, start: Sequence[str] | None) -> None:
         problem, so_far, clock = self.problem, self.so_far, self.clock
@@ -57,6 +62,18 @@ class Plan:
             )
             self._run(self._proofs(), 1, Clock(clock.remaining * _PROOF_SHARE))
             self._run([self._search(1, self._best_line(line))], 1, clock)
+
+    def certify(self) -> None:
+        """Look for the proofs that the work so far has not brought."""
+        so_far, instance = self.so_far, self.so_far.instance
+        if so_far.refutation:
+            so_far.no_sequence = certify_hard_rules(instance, self.hard, self.clock)
+            return
+        exhaustive = partial(jobs.exhaustive_proofs, instance, so_far.bounds)
+        if self.problem.length <= _TINY[0]:
+            exhaustive(report=partial(so_far.receive, self.problem, engine="bounds"))
+        tasks = chain(self.turns.first(), [Task("proofs", exhaustive)], self.turns.for_the_certificate())
+        self._run(tasks, 1, self.clock, until=lambda: so_far.certified)
 
     def _within(self, cars: int, clauses: int) -> bool:
         return self.problem.length <= cars and estimated_clauses(self.problem, Settings()) <= clauses
@@ -89,15 +106,20 @@ class Plan:
         schedule = Schedule(self.hard, Settings(), seed=self.seed)
         if self.so_far.best is None:
             yield schedule.flow(thorough=False)
-        yield Task("flow", partial(jobs.bounds, self.problem))
+        yield from self.turns.first()
         if self.so_far.best is None and schedule.formula_fits:
             yield schedule.sat()
+        if self.problem.length > _MAXSAT_FIRST or not self._within(*_SMALL):
+            yield from self.turns.further()
         if self._within(*_SMALL):
             yield Task("maxsat", partial(jobs.maxsat, self.problem))
 
-    def _run(self, tasks: Iterable[Task], workers: int, clock: Clock) -> None:
+    def _run(
+        self, tasks: Iterable[Task], workers: int, clock: Clock, until: Callable[[], bool] | None = None
+    ) -> None:
         """A task that fails costs only what it would have found."""
-        if self.so_far.settled:
+        until = until or (lambda: self.so_far.settled)
+        if until():
             return
         with closing(race(tasks, workers, clock)) as events:
             for event in events:
@@ -109,13 +131,15 @@ class Plan:
                         name,
                         f"{name} {'crashed' if event.kind == 'crashed' else 'did not start'}: {event.value}",
                     )
+                elif name == "bounds":
+                    self.turns.take(*event.value)
                 elif name == "dispatch":
                     self.so_far.offer(event.value, name)
                 elif event.value is not None:
                     self._conclude(name, event.value)
                     if name == "sat" and event.value.line is not None:
                         self.so_far.offer(self.hard.type_names(event.value.line), name)
-                if self.so_far.settled:
+                if until():
                     return
 
     def _conclude(self, engine: str, outcome: Outcome) -> None:

@@ -1,0 +1,125 @@
+"""What counting alone says of one rule's violations, from its definition."""
+
+from collections.abc import Mapping, Sequence
+from itertools import takewhile
+
+from satseq.checking.certificates.readings import parts_of, stretches
+from satseq.checking.certificates.rule_states import seen_by
+from satseq.model.instance import CarType, Instance
+from satseq.model.rules import Change, Place, Quota, Ratio, Rule, Run
+
+
+def least_violations(
+    instance: Instance, rule: Rule, factors: Mapping[str | None, int], holding: Sequence[Rule]
+) -> int:
+    """No line that keeps the rules `holding` has fewer, each part's counted at its factor."""
+    types = [car_type for car_type in instance.types if car_type.count]
+    sizes = [len(places) for places, _ in stretches(instance, rule)]
+    if isinstance(rule, Change):
+        return _changes(instance, rule, factors, holding) if sum(sizes) == instance.length else 0
+    if isinstance(rule, Place):
+        return factors[None] * _misplaced(rule, types, *sizes) if sizes == [instance.length] else 0
+    total: int = 0
+    for value, factor in factors.items() if isinstance(rule, Ratio | Quota) else ():
+        selected = sum([each.count for each in types if seen_by(rule, each, value)])
+        off = _off(rule, selected, sizes, instance.length - sum(sizes))
+        total += factor * (min(off, 1) if rule.measure == "count" else off)
+    return total
+
+
+def _off(rule: Rule, selected: int, sizes: Sequence[int], elsewhere: int) -> int:
+    """Each stretch is cut into pieces, and each piece lies in a window or block of its own."""
+    assert isinstance(rule, Ratio | Quota)
+    most, least = elsewhere, 0
+    for size in sizes:
+        piece = rule.window if isinstance(rule, Ratio) else rule.every or size
+        pieces, rest = divmod(size, piece)
+        unwatched = rule.at_most is None or (isinstance(rule, Ratio) and not pieces and not rule.shrink)
+        limit = size if unwatched else rule.at_most or 0
+        most += pieces * min(limit, piece) + min(limit, rest)
+        least += pieces * (rule.at_least or 0)
+    return max(selected - most, least - selected, 0)
+
+
+def _misplaced(rule: Place, types: Sequence[CarType], length: int) -> int:
+    """The cars that are due first cannot all stand first, nor those that may come last stand last."""
+    ranges = [
+        rule.positions_of(each, length) for each in types if seen_by(rule, each) for _ in range(each.count)
+    ]
+    dues = sorted(last for _, last in ranges if last is not None)
+    from_the_end = sorted(length + 1 - first for first, _ in ranges if first is not None)
+    ranked = [*enumerate(dues, 1), *enumerate(from_the_end, 1)]
+    if rule.measure == "count":
+        return max([0, *(rank - max(due, 0) for rank, due in ranked)])
+    return sum(max(rank - due, 0) for rank, due in ranked)
+
+
+def _changes(
+    instance: Instance, rule: Change, factors: Mapping[str | None, int], holding: Sequence[Rule]
+) -> int:
+    """Each block of a value is entered by a change, and each but a line's last is left by one."""
+    lasts = [
+        history[-1].attributes.get(rule.attribute) if history else None
+        for _, history in stretches(instance, rule)
+    ]
+    values = parts_of(instance, rule)
+    sources, free = {*values, *lasts} - {None}, lasts.count(None)
+
+    def cost(old: str | None, new: str | None) -> int:
+        own = rule.costs.get(old or "", {}).get(new or "", 1)
+        return factors.get(new, 0) * (min(own, 1) if rule.measure == "count" else own)
+
+    entering, leaving, blocks = {}, {}, {}
+    types: dict[str | None, list[CarType]] = {}
+    for each in instance.types:
+        if each.count:
+            types.setdefault(each.attributes.get(rule.attribute), []).append(each)
+    for value in values:
+        blocks[value] = _blocks(instance, rule, types[value], [last == value for last in lasts], holding)
+        entering[value] = min((cost(old, value) for old in _others(sources, value, rule)), default=0)
+    for value in values:
+        if blocks[value] > 1:
+            leaving[value] = min((cost(value, new) for new in values if new != value), default=0)
+    by_entries = sum(entering[value] * blocks[value] for value in values) - free * max(
+        entering.values(), default=0
+    )
+    apart = (
+        entering[value] * max(blocks[value] - free, 0)
+        + exit * max(blocks[value] - len(lasts) + lasts.count(value), 0)
+        for value, exit in leaving.items()
+    )
+    return max([0, by_entries, *apart])
+
+
+def _others(sources: set[str | None], value: str | None, rule: Change) -> list[str | None]:
+    """The values before a change to this one. Without costs they are all alike."""
+    others = (old for old in sources if old != value)
+    return list(others) if rule.costs else [old for old, _ in zip(others, range(1), strict=False)]
+
+
+def _blocks(
+    instance: Instance,
+    rule: Change,
+    types: Sequence[CarType],
+    continues: Sequence[bool],
+    holding: Sequence[Rule],
+) -> int:
+    """The fewest blocks that these types of one value start. A line whose history ends in it `continues`."""
+    fewest, cars = int(not any(continues)), sum(each.count for each in types)
+    for run in holding:
+        if not isinstance(run, Run) or run.at_most is None:
+            continue
+        seen, *others = {seen_by(run, each) for each in types}
+        where = list(stretches(instance, run))
+        if (
+            others
+            or seen in (None, 0)
+            or [at for at, _ in where] != [at for at, _ in stretches(instance, rule)]
+        ):
+            continue
+        room = 0
+        for (_, history), goes_on in zip(where, continues, strict=True):
+            past = (seen_by(run, car) for car in reversed(history) if run.history)
+            room += goes_on * max(run.at_most - len(list(takewhile({seen}.__contains__, past))), 0)
+        fewest = max(fewest, -(-(cars - room) // run.at_most))
+    return fewest

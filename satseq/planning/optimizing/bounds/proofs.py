@@ -1,0 +1,56 @@
+"""A step goes into a certificate only after the independent checker has accepted it."""
+
+from collections.abc import Sequence
+from math import prod
+
+from satseq.checking.certificates.bounds import LevelCheck
+from satseq.errors import AnswerError, LimitError
+from satseq.model.bound_certificate import BoundStep
+from satseq.model.instance import Instance
+from satseq.planning.optimizing.messages import Bound
+from satseq.runtime.task import Report
+
+_REMAINDERS = 100_000
+
+
+class Prover:
+    def __init__(self, instance: Instance, level: int, given: Sequence[int]) -> None:
+        # A step relies only on the levels that are given, so any cost above 0 can stand for the others.
+        self._check = LevelCheck(instance, [*given, *[1] * (level - 1 - len(given))])
+
+    def accepts(self, step: BoundStep) -> bool:
+        """The checker may lack the room, or a fact about the order that the lowering has used."""
+        try:
+            self._check.confirm(step)
+        except (AnswerError, LimitError):
+            return False
+        return True
+
+
+def prove_exhaustively(instance: Instance, bounds: Sequence[int], report: Report) -> None:
+    """Where the checker can go through all that may remain of the order, it finds the least costs itself."""
+    counts = [each.count + 1 for each in instance.types if each.count]
+    if len(counts) >= _REMAINDERS.bit_length() or prod(counts) > _REMAINDERS:
+        return
+    for level, bound in enumerate(bounds, 1):
+        given, step = tuple(bounds[: level - 1]), _exhaustive_step(instance, bounds[:level])
+        if bound and Prover(instance, level, given).accepts(step):
+            report(Bound(level, bound, given, step))
+
+
+def _exhaustive_step(instance: Instance, bounds: Sequence[int]) -> BoundStep:
+    """For the last of these bounds. A line that is dearer on an earlier level pays enough to pass it."""
+    earlier: list[int] = []
+    dearer = bounds[-1]
+    for cost in reversed(bounds[:-1]):
+        earlier.insert(0, dearer)
+        dearer += dearer * cost
+    priority = instance.priorities[len(bounds) - 1]
+    rules = list(enumerate(instance.all_rules))
+    return BoundStep(
+        bound=bounds[-1],
+        costs=tuple(index for index, rule in rules if rule.priority == priority and not rule.hard),
+        keeps=tuple(index for index, rule in rules if rule.priority < priority or rule.hard),
+        earlier=tuple(earlier),
+        exhaustive=True,
+    )
