@@ -63,3 +63,7 @@ def hold_the_gil(report):
 
 def modules(report):
     return set(sys.modules)
+
+
+def say_nothing(report):
+    return None
