@@ -19,6 +19,7 @@ from .formats.formulas.export import Encoded as Encoded, decode as decode, encod
 from .formats.instances.loading import load as load
 from .formats.instances.native import from_dict as from_dict, to_dict as to_dict
 from .formats.instances.saving import save as save
+from .model.bound_certificate import BoundCertificate as BoundCertificate
 from .model.cars import Car as Car, CarType as CarType, Line as Line, PastCar as PastCar
 from .model.certificates import (
     ProofCertificate as ProofCertificate,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from satseq.model.bound_certificate import BoundCertificate
 from satseq.model.counting_certificate import CountingCertificate
 
 
@@ -31,4 +32,4 @@ class ProofCertificate:
     formula: str = "positions"
 
 
-Certificate = WeightCertificate | CountingCertificate | ProofCertificate
+Certificate = WeightCertificate | CountingCertificate | ProofCertificate | BoundCertificate

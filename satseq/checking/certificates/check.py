@@ -2,6 +2,7 @@
 
 from satseq.errors import AnswerError, brief
 from satseq.model import limits
+from satseq.model.bound_certificate import BoundCertificate
 from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
 from satseq.model.counting_certificate import CountingCertificate
 from satseq.model.instance import Instance
@@ -10,7 +11,11 @@ from satseq.model.instance import Instance
 def check_certificate(
     instance: Instance, certificate: Certificate, *, max_clauses: int = limits.CLAUSES
 ) -> str:
-    """Say why the certificate proves that no sequence exists. Raises AnswerError if it does not."""
+    """Say why no sequence exists, or none below a bound. Raises AnswerError if that is not proved."""
+    if isinstance(certificate, BoundCertificate):
+        from satseq.checking.certificates.bounds import check_bound
+
+        return check_bound(instance, certificate)
     if isinstance(certificate, ProofCertificate):
         from satseq.checking.certificates.drat import check_proof
 

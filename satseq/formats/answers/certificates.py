@@ -5,25 +5,33 @@ from dataclasses import asdict
 from typing import Any
 
 from satseq.errors import InputError, located, unknown
+from satseq.formats.answers.bound_certificates import bound_from, bound_json
 from satseq.formats.io.jsontext import dump_json, keyed, parse_json, require_format
 from satseq.formats.io.output import write_text
 from satseq.formats.io.text import PathLike, file_label, read_text
 from satseq.model import fields
+from satseq.model.bound_certificate import BoundCertificate
 from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
 from satseq.model.counting_certificate import CountingCertificate, CountingTerm
 from satseq.model.limits import ANSWER_BYTES
 
 CERTIFICATE_FORMAT = "satseq-certificate/1"
 SECOND_FORMAT = "satseq-certificate/2"  # written only where the first cannot say it
-_KINDS = {WeightCertificate: "weights", CountingCertificate: "counting", ProofCertificate: "drat"}
+_KINDS = {
+    WeightCertificate: "weights",
+    CountingCertificate: "counting",
+    ProofCertificate: "drat",
+    BoundCertificate: "bound",
+}
 
 
 def save_certificate(certificate: Certificate, path: PathLike) -> None:
     kind = _KINDS[type(certificate)]
-    document = {"format": CERTIFICATE_FORMAT, "kind": kind, **asdict(certificate)}
+    content = bound_json(certificate) if isinstance(certificate, BoundCertificate) else asdict(certificate)
+    document = {"format": CERTIFICATE_FORMAT, "kind": kind, **content}
     if document.get("formula") == "positions":
         del document["formula"]
-    if "formula" in document or kind == "counting":
+    if "formula" in document or kind in ("counting", "bound"):
         document["format"] = SECOND_FORMAT
     write_text(path, dump_json(document))
 
@@ -47,6 +55,8 @@ def certificate_from(document: Mapping[str, Any]) -> Certificate:
         keyed(document, ["format", "kind", "weights", "terms"], [])
         terms = enumerate(fields.listed(document["terms"], "terms"))
         return CountingCertificate(_weights(document), tuple(_term(term, index) for index, term in terms))
+    if document.get("kind") == "bound":
+        return bound_from(document)
     if document.get("kind") != "drat":
         raise InputError(unknown("kind", document.get("kind"), list(_KINDS.values())), "kind")
     keyed(document, ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"], ["formula"])
