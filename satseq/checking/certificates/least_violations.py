@@ -21,8 +21,8 @@ def least_violations(
         return factors[None] * _misplaced(rule, types, *sizes) if sizes == [instance.length] else 0
     total: int = 0
     for value, factor in factors.items() if isinstance(rule, Ratio | Quota) else ():
-        selected = sum([each.count for each in types if seen_by(rule, each, value)])
-        off = _off(rule, selected, sizes, instance.length - sum(sizes))
+        selected = [each.count for each in types if seen_by(rule, each, value)]
+        off = _off(rule, sum(selected), sizes, instance.length - sum(sizes))
         total += factor * (min(off, 1) if rule.measure == "count" else off)
     return total
 

@@ -1,22 +1,26 @@
 """What one worker is asked to bound, and what it hands on to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from satseq.lowering.forms import Problem
 from satseq.model.bound_certificate import BoundStep
 from satseq.model.instance import Instance
+
+if TYPE_CHECKING:
+    from satseq.engines.flow.pricing import Priced
 
 ROUNDS = 3
 
 
 @dataclass
 class Findings:
-    """The steps so far; what two rules cost together beyond their own costs; and the groups that are done."""
+    """The steps so far; what two rules cost together beyond their own costs; and each group's pricing."""
 
     steps: list[BoundStep] = field(default_factory=list)
-    clashes: Mapping[frozenset[int], float] | None = None
-    finished: set[tuple[str | None, frozenset[int], int]] = field(default_factory=set)
+    clashes: dict[frozenset[int], float] = field(default_factory=dict)
+    priced: dict[Hashable, tuple[int, "Priced | None"]] = field(default_factory=dict)
     rounds: int = 0
 
 

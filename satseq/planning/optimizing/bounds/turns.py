@@ -11,6 +11,7 @@ from satseq.planning.optimizing.bounds.question import ROUNDS, Findings, Questio
 from satseq.runtime.clock import Clock
 from satseq.runtime.task import Task
 
+_AMPLE_SECONDS = 100
 Topic = tuple[int, tuple[int, ...]]  # a level, and the costs that are given before it
 
 
@@ -58,7 +59,8 @@ class Turns:
                 if bounds[level - 1]:
                     break
         # A level after one that costs something matters less than search does.
-        return [topic for topic in topics if self._begun.get(topic, 0) < ROUNDS - any(topic[1])]
+        later = ROUNDS - 1 if self.clock.remaining > _AMPLE_SECONDS else 1
+        return [topic for topic in topics if self._begun.get(topic, 0) < (later if any(topic[1]) else ROUNDS)]
 
     def _known(self, level: int, given: tuple[int, ...]) -> int | None:
         costs = self.so_far.best and self.so_far.best.costs
