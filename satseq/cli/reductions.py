@@ -82,7 +82,7 @@ def verify_reduction(
     seed: options.Seed = 0,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each source.")] = None,
     engine: Annotated[str, typer.Option(help="sat, auto, flow, dp, mip or search.")] = "sat",
-    formula: Annotated[str | None, typer.Option(help="positions or walk.  [default: by size]")] = None,
+    formula: Annotated[str | None, typer.Option(help="positions, walk or gaps.  [default: by size]")] = None,
     solver: Annotated[str | None, typer.Option(help="A PySAT back end.")] = None,
     encoding: Annotated[str | None, typer.Option(help="The cardinality encoding.")] = None,
     max_clauses: options.MaxClauses = limits.CLAUSES,

@@ -134,6 +134,7 @@ def _summary(result: "Result") -> str:
         parts += [f"{len(result.sequence)} cars{lines}", f"cost {result.cost}{levels}"]
         if result.lower_bound is not None:
             parts.append(f"lower bound {result.lower_bound}" + (f" {result.lower_bounds}" if levels else ""))
+            parts[-1] += " (not all of it has a certificate)" * (result.certified is False)
         parts.append(f"levelness {result.levelness:.1f}")
     if result.displacement is not None:
         changes = {"moved": result.moved, "added": result.added, "dropped": result.dropped}

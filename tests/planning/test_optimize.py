@@ -59,7 +59,7 @@ def test_a_start_is_never_made_worse():
 
 def test_levelling_costs_nothing():
     instance = satseq.generate(120, 3, kind="ratio", load=0.6)
-    rough = satseq.solve(instance, engine="sat", workers=1)
+    rough = satseq.solve(instance, engine="sat", workers=1, level=False)
     level = satseq.optimize(instance, start=rough.sequence, level=True)
     assert level.cost == 0 and level.levelness < rough.levelness / 2
 
