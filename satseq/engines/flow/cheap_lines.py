@@ -27,15 +27,15 @@ def cheap_line(
     unrolled = _unrolled(walks, best.prices, cost * SCALE - best.value, _CANDIDATE_ARCS)
     if unrolled is None:
         return None
-    graph, costs, exits = unrolled
+    (graph, costs, exits), most = unrolled, cost - walks.start_cost
     ranks = _promise(graph, counts, costs, exits) if len(costs) > _ARCS[0] else costs
     for size in _ARCS if ranks is not None else ():
         arcs = np.sort(lowest(ranks, size))
         part = replace(graph, tails=graph.tails[arcs], members=graph.members[arcs], heads=graph.heads[arcs])
         # Any line within the cost will do, but the objective guides the search to one.
-        limits = {"mip_abs_gap": 0.999, "objective_bound": cost - walks.start_cost + 0.5}
+        limits = {"mip_abs_gap": 0.999, "objective_bound": most + 0.5}
         solver = _program(part, counts, costs[arcs], exits, **limits)
-        line = connected_line(solver, part, counts, deadline - time.monotonic())
+        line = connected_line(solver, part, counts, deadline - time.monotonic(), most)
         if line is not None or size >= len(costs) or time.monotonic() > deadline:
             return line
     return None

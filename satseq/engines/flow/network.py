@@ -12,6 +12,9 @@ from satseq.engines import highs
 from satseq.engines.flow.product import Integers, Product
 
 _CUT_ROUNDS = 200
+_SIMPLEX_ARCS = 3_500
+_PRIMAL_SIMPLEX: dict[str, Any] = {"solver": "simplex", "simplex_strategy": 4}
+_INTERIOR: dict[str, Any] = {"solver": "ipm", "run_crossover": "off"}
 
 
 def flow_program(product: Product, counts: Sequence[int], costs: Any, *, exact: bool, **options: Any) -> Any:
@@ -33,7 +36,8 @@ def flow_program(product: Product, counts: Sequence[int], costs: Any, *, exact: 
 
 def shortfall_weights(product: Product, counts: Sequence[int]) -> NDArray[np.float64] | None:
     """If even a fractional flow cannot place every car, the dual's weight per class. Only a hint."""
-    solver = flow_program(product, counts, -1, exact=False, solver="ipm")
+    method = _PRIMAL_SIMPLEX if len(product.tails) <= _SIMPLEX_ARCS else _INTERIOR
+    solver = flow_program(product, counts, -1, exact=False, presolve="off", **method)
     if not highs.run(solver) or -solver.getObjectiveValue() > sum(counts) - 1e-5:
         return None
     duals: NDArray[np.float64] = np.array(solver.getSolution().row_dual[: len(counts)])
@@ -47,15 +51,15 @@ def integer_line(product: Product, counts: Sequence[int], seed: int) -> list[int
 
 
 def connected_line(
-    solver: Any, product: Product, counts: Sequence[int], seconds: float = highs.INFINITY
+    solver: Any, product: Product, counts: Sequence[int], seconds: float = highs.INFINITY, most: float = 0
 ) -> list[int] | None:
-    """The line of a `flow_program` in integers."""
+    """The line of a `flow_program` in integers, if its objective is at `most`."""
     highs.require_integers(solver)
     deadline = time.monotonic() + seconds
     for _ in range(_CUT_ROUNDS):
         solver.setOptionValue("time_limit", max(deadline - time.monotonic(), 0))
         highs.run(solver)
-        if not highs.has_solution(solver):
+        if not highs.has_solution(solver) or solver.getObjectiveValue() > most + 0.5:
             return None
         flow = np.rint(solver.getSolution().col_value[: len(product.tails)]).astype(np.int64)
         line, unused = euler_trail(product, flow)

@@ -29,7 +29,7 @@ def stationary_prices(walks: Walks, market: Market, start: Floats | None = None)
     if total <= (_WHOLE_ARCS if len(centre) <= _FEW_GOODS else _WHOLE_ARCS_OTHERWISE):
         return _solved(walks, market, np.arange(total), centre, market.box)[0]
     bound, arcs = _attractive(walks, market, centre)
-    best, radius = Guess(centre, bound), 0.5 if start is None else 0.1
+    best, radius = Guess(centre, bound), 0.5 if start is None or len(centre) <= _FEW_GOODS else 0.1
     last = None
     for _ in range(_ROUNDS):
         hoped, used = _solved(walks, market, arcs, best.prices, radius)

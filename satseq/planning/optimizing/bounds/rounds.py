@@ -52,7 +52,7 @@ def run(question: Question, report: Report) -> None:
         pass
     elif whole := rules.group(rules.own + rules.others, min(whole_budget.arcs, walkable)):
         whole = ledger.with_lemmas(whole)
-        best = ledger.price(whole, whole_budget.cells * (5 if is_first else 1))
+        best = ledger.price(whole, 4 * whole_budget.cells)
         if not is_first:
             findings.rounds = ROUNDS
             if best and rules.complete and rules.problem.levels == 1:
