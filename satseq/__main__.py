@@ -4,13 +4,16 @@ _WITHOUT_SEARCH = "-h", "--help", "--engine", "--solver", "--encoding", "--count
 
 
 def main() -> None:
-    """A command that will search starts its worker first, so that the two processes import side by side."""
+    """A command that will search starts its workers first, so that the processes import side by side."""
     flags = {word.partition("=")[0] for word in sys.argv[2:]}
     if sys.argv[1:2] in (["solve"], ["optimize"], ["replan"]) and flags.isdisjoint(_WITHOUT_SEARCH):
-        from satseq.engines.search.starting import prestart
+        from satseq.engines.flow import starting as flow
+        from satseq.engines.search import starting as search
 
         try:
-            prestart()
+            search.prestart()
+            if sys.argv[1] == "solve":
+                flow.prestart()
         except KeyboardInterrupt:
             raise SystemExit(130) from None
     from satseq.cli.main import main as run

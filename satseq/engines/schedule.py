@@ -9,6 +9,7 @@ from satseq.compiler.choice import rival_formula
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
+from satseq.engines.flow.starting import AFFINITY as FLOW_AFFINITY
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
 from satseq.engines.search.starting import AFFINITY, HEAD_START
 from satseq.lowering.forms import Problem
@@ -93,7 +94,7 @@ class Schedule:
 
     def flow(self, *, thorough: bool) -> Task:
         refute = jobs.thorough_flow_refutation if thorough else jobs.quick_flow_refutation
-        return Task("flow", partial(refute, self.problem))
+        return Task("flow", partial(refute, self.problem), FLOW_AFFINITY)
 
     def proof(self) -> Task:
         return Task("sat", partial(jobs.sat_proof, self.problem, self.settings))

@@ -1,13 +1,19 @@
-"""Level a sequence in the calling process. The work is counted in moves, so that a run can be repeated."""
+"""Level a sequence. The work is counted in moves, so that a run can be repeated."""
 
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from satseq.engines.search.cache import compile_in_background, is_compiled, wait_until_compiled
-from satseq.errors import LimitError
+from satseq.engines.search.starting import AFFINITY
+from satseq.errors import InternalError, LimitError
 from satseq.lowering.forms import Problem
 from satseq.model.instance import Instance
+from satseq.runtime import pool
 from satseq.runtime.clock import Clock
+from satseq.runtime.race import call
+from satseq.runtime.task import Report, Task, silent
 
 NOT_LEVELLED = "not levelled, since local search is compiling"
 _SWEEPS = 6
@@ -16,6 +22,7 @@ _MOVES = 400_000  # after which a quick levelling makes no further sweep
 _GOOD_GAIN = 0.03
 _SHORT_LINE = 40  # cars that plain Python can level while the kernel is being compiled
 _COMPILE_SECONDS = 30
+_TIME_SHARE = 0.8  # of what is left, since the result must still be checked
 
 
 def levelled(
@@ -37,6 +44,29 @@ def levelled(
     is_interpreted = not is_compiled() and not _compiled_in_time(len(sequence), clock, progress)
     if is_interpreted and len(sequence) > _SHORT_LINE:
         return None
+    work = partial(
+        _level, instance, problem, sequence, seed, clock.remaining * _TIME_SHARE, thorough, is_interpreted
+    )
+    if is_interpreted or "numpy" in sys.modules or not pool.has_worker(AFFINITY):
+        return work(report=silent)
+    # That worker has loaded the kernel, which would take this process longer than the levelling does.
+    with suppress(InternalError):
+        return call(Task("levelling", work, AFFINITY), clock) or list(sequence)
+    return list(sequence)
+
+
+def _level(
+    instance: Instance,
+    problem: Problem,
+    sequence: Sequence[str],
+    seed: int,
+    seconds: float,
+    thorough: bool,
+    is_interpreted: bool,
+    *,
+    report: Report,
+) -> list[str]:
+    clock = Clock(seconds)
     from satseq.engines.search.levelling import Leveller
 
     with suppress(LimitError):

@@ -5,7 +5,6 @@ from contextlib import closing
 from dataclasses import replace
 
 from encoders.names import DEFAULT_ENCODING
-from satseq.checking.certificates.produce import certify
 from satseq.checking.result import Result, checked_result
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
@@ -104,6 +103,8 @@ def solve(
         outcome = replace(outcome, reason=reason_for(instance, problem, outcome))
     result = replace(_result(instance, sequence, engine, outcome), sequences=sequences)
     if certificate and result.status == "infeasible":
+        from satseq.checking.certificates.produce import certify
+
         proof = certify(instance, schedule, outcome, clock)
         if proof is None:
             result = replace(

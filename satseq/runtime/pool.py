@@ -169,6 +169,12 @@ def prestart(task: Task) -> None:
             start(Job(task, None))
 
 
+def has_worker(affinity: str) -> bool:
+    wanted = affinity, Surroundings.current()
+    with _lock:
+        return any((each.affinity, each.surroundings) == wanted and not each.retired for each in _workers)
+
+
 def stop(jobs: Iterable[Job], *, gently: bool) -> None:
     """Kill the jobs' processes and wait for them. `gently` gives those with an affinity a moment to stop."""
     killed = []

@@ -1,11 +1,8 @@
 """`save_result`: a result as JSON, as a plan for a spreadsheet, as a page, or as plain lines."""
 
-import csv
-import io
 import json
 from pathlib import Path
 
-from satseq.checking.overview import Overview
 from satseq.checking.result import Result
 from satseq.errors import InputError
 from satseq.formats.io.output import writing
@@ -49,18 +46,8 @@ def _content(result: Result, format: str, separator: str, title: str) -> bytes:
         from satseq.views.spreadsheet import plan_workbook
 
         return plan_workbook(result)
+    from satseq.checking.overview import Overview
     from satseq.formats.tables.delimited import csv_bytes
     from satseq.views.rows import car_rows
 
-    data = csv_bytes(car_rows(Overview.of(result)))
-    return data if separator == "," else _separated(data, separator)
-
-
-def _separated(data: bytes, separator: str) -> bytes:
-    stream = io.StringIO()
-    rows = csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""))
-    try:
-        csv.writer(stream, delimiter=separator).writerows(rows)
-    except csv.Error as error:
-        raise InputError(f"a cell is too long for CSV: {error}") from error
-    return stream.getvalue().encode("ascii" if data.isascii() else "utf-8-sig")
+    return csv_bytes(car_rows(Overview.of(result)), separator)

@@ -8,7 +8,7 @@ import pytest
 import satseq
 from satseq import InputError, PastCar
 from satseq.formats.answers.sequences import read_answer
-from satseq.formats.instances.loading import read_plan
+from satseq.formats.instances.with_tables import read_plan
 from tests.support.commands import EXAMPLES, run
 from tests.support.reading import CASES, heard, workbook, written
 

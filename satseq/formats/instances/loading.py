@@ -4,24 +4,28 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from satseq.errors import InputError, located
-from satseq.formats.answers.earlier_plans import PlannedCar, going_on_from, planned_cars
-from satseq.formats.answers.plan_files import PlanFile, read_plan_file
 from satseq.formats.instances import cpmpy, csplib, essence, minizinc, pycsp3
-from satseq.formats.instances.extending import extended
 from satseq.formats.instances.native import from_dict, require_small
 from satseq.formats.io.jsontext import parse_json
-from satseq.formats.io.text import PathLike, decode_text, file_label, read_bytes, refuse_markup
-from satseq.formats.tables.delimited import read_rows
+from satseq.formats.io.text import (
+    WORKBOOK_MARKS,
+    PathLike,
+    decode_text,
+    file_label,
+    read_bytes,
+    refuse_markup,
+)
 from satseq.formats.tables.notes import Notes
-from satseq.formats.tables.orders import Order, read_order
 from satseq.formats.tables.reading import Reading
-from satseq.formats.tables.sheets import Block, Sheets, blocks_in, order_and_blocks, sheets_of
-from satseq.formats.tables.statements import Statements
-from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model.instance import Ends, Instance
 from satseq.model.rules.common import Measure
+
+if TYPE_CHECKING:
+    from satseq.formats.answers.earlier_plans import PlannedCar
+    from satseq.formats.tables.sheets import Sheets
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Loaded:
 
     instance: Instance
     summary: list[str]
-    plan: list[PlannedCar]
+    plan: "list[PlannedCar]"
 
 
 def load(
@@ -91,43 +95,37 @@ def read_source(path: PathLike, reading: Reading, plan: PathLike | None = None) 
             content: Instance | Sheets = load_renault(path, reading.text_encoding)
         else:
             content = _content(read_bytes(path), reading)
-        after, earlier = (
-            read_plan_file(each, reading) if each is not None else None for each in (reading.after, plan)
-        )
-        order = _order(content, reading, notes, after, earlier)
-        instance = going_on_from(after, order, notes) if after else order.instance
+        instance, cars = _completed(content, reading, plan, notes)
         if reading.measure is not None:
             instance = replace(
                 instance, rules=[replace(each, measure=reading.measure) for each in instance.rules]
             )
         if reading.ends is not None:
             instance = replace(instance, ends=reading.ends)
-        if earlier and order.is_numbered:
-            notes.doubt(
-                "its cars go by their row numbers, which match the plan's only while no row has moved"
-            )
-        return Loaded(instance, notes.summary(), planned_cars(earlier, order) if earlier else [])
+        return Loaded(instance, notes.summary(), cars)
 
 
-def read_plan(path: PathLike, instance: Instance) -> list[PlannedCar]:
-    """An earlier plan's cars as the rules of an instance see them.
+def _completed(
+    content: "Instance | Sheets", reading: Reading, plan: PathLike | None, notes: Notes
+) -> "tuple[Instance, list[PlannedCar]]":
+    """A file that says it all does not wait for the table readers' import."""
+    adds_nothing = replace(reading, instance=None, text_encoding=None, measure=None, ends=None) == Reading()
+    if isinstance(content, Instance) and adds_nothing and plan is None:
+        return content, []
+    from satseq.formats.instances.with_tables import completed
 
-    `read_source` sees more where the order is a table: it still knows which columns its options came from.
-    """
-    reading, notes = Reading(), Notes(file_label(path))
-    plan = read_plan_file(path, reading)
-    return planned_cars(
-        plan, extended(instance, Statements([], reading, notes), reading, [plan.table], notes)
-    )
+    return completed(content, reading, plan, notes)
 
 
 def parse_instance(data: bytes, wanted: str | None = None, notes: Notes | None = None) -> Instance:
     reading = Reading(instance=wanted)
-    return _order(_content(data, reading), reading, notes or Notes()).instance
+    return _completed(_content(data, reading), reading, None, notes or Notes())[0]
 
 
-def _content(data: bytes, reading: Reading) -> Instance | Sheets:
-    if is_workbook(data):
+def _content(data: bytes, reading: Reading) -> "Instance | Sheets":
+    if data.startswith(WORKBOOK_MARKS):
+        from satseq.formats.tables.workbook import read_sheets
+
         return read_sheets(data)
     text = decode_text(data, reading.text_encoding)
     del data
@@ -150,34 +148,11 @@ def _content(data: bytes, reading: Reading) -> Instance | Sheets:
     if minizinc.is_minizinc(text):
         return minizinc.parse_minizinc(text)
     refuse_markup(text)
+    from satseq.formats.tables.delimited import read_rows
+
     return {"": read_rows(text)}
 
 
 def _refuse_choice(reading: Reading) -> None:
     if reading.instance is not None:
         raise InputError("it holds one instance, so --instance does not apply")
-
-
-def _order(
-    content: Instance | Sheets,
-    reading: Reading,
-    notes: Notes,
-    after: PlanFile | None = None,
-    earlier: PlanFile | None = None,
-) -> Order:
-    plans = [each.table for each in (after, earlier) if each]
-    rows, blocks = ([], []) if isinstance(content, Instance) else order_and_blocks(content, reading.instance)
-    statements = Statements(
-        blocks + _rule_file(reading), reading, notes, len(earlier.table.rows) if earlier else 0
-    )
-    if not isinstance(content, Instance):
-        return read_order(rows, statements, reading, plans, notes)
-    return extended(content, statements, reading, plans, notes)
-
-
-def _rule_file(reading: Reading) -> list[Block]:
-    if reading.rules is None:
-        return []
-    data, file = read_bytes(reading.rules), file_label(reading.rules)
-    with located(file=file):
-        return blocks_in(sheets_of(data, reading.text_encoding), file)

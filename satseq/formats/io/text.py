@@ -15,6 +15,7 @@ from satseq.model import limits
 
 PathLike = str | os.PathLike[str]
 
+WORKBOOK_MARKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # a zip archive, and an old Office file
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -58,10 +58,10 @@ def _regularity(text: str, separator: str) -> tuple[int, int]:
     return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
 
 
-def csv_bytes(rows: Iterable[Sequence[str | int]]) -> bytes:
+def csv_bytes(rows: Iterable[Sequence[str | int]], separator: str = ",") -> bytes:
     """Excel needs a byte-order mark to take a file as UTF-8."""
     stream = io.StringIO()
-    csv.writer(stream).writerows([_guarded(str(cell)) for cell in row] for row in rows)
+    csv.writer(stream, delimiter=separator).writerows([_guarded(str(cell)) for cell in row] for row in rows)
     return stream.getvalue().encode("ascii" if stream.getvalue().isascii() else "utf-8-sig")
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from satseq.errors import InputError, SatseqError
+from satseq.formats.io.text import WORKBOOK_MARKS
 from satseq.formats.tables.cells import Row
 from satseq.formats.tables.spreadsheets import ods, xls, xlsx
 from satseq.formats.tables.spreadsheets.grid import Grid
@@ -18,7 +19,7 @@ _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _COMPOUND))
+    return data.startswith(WORKBOOK_MARKS)
 
 
 def read_sheets(data: bytes) -> dict[str, list[Row]]:

@@ -12,7 +12,7 @@ from satseq.checking.sequences import Violation
 from satseq.engines.search.starting import AFFINITY
 from satseq.errors import InputError, InternalError, brief
 from satseq.formats.answers.earlier_plans import PlannedCar
-from satseq.formats.instances.loading import read_plan
+from satseq.formats.instances.with_tables import read_plan
 from satseq.formats.io.text import PathLike
 from satseq.model import fields
 from satseq.model.instance import Instance, PastCar, require_instance
