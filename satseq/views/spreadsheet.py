@@ -13,11 +13,12 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from satseq.checking.overview import Overview
 from satseq.checking.result import Result
+from satseq.formats.tables.workbook import NOT_IN_XML
 from satseq.views.rows import BROKEN, car_rows, column_widths, remarks, unused_name
 from satseq.views.summary import facts, replanned, rule_costs, verdict
 
 Value = str | int | float
-_NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
 _WIDEST = 60
 _PORTRAIT = 90  # characters across a page
 _LOOKS: dict[str, dict[str, object]] = {
@@ -99,7 +100,7 @@ def _fill(sheet: Any, rows: Sequence[Sequence[Value]], looks: Sequence[str]) -> 
 
 def _cell(sheet: Any, value: Value, look: str) -> Any:
     """Text is stored as text, so that `=1+1` is not run and `007` keeps its zeros."""
-    content = _NEEDS_ESCAPE.sub(_escaped, value) or None if isinstance(value, str) else value
+    content = NOT_IN_XML.sub(_escaped, value) or None if isinstance(value, str) else value
     if look == "plain" and not isinstance(content, str):
         return content
     cell = WriteOnlyCell(sheet, content)

@@ -14,8 +14,8 @@ from satseq.formats.tables.spreadsheets import ods, xls, xlsx
 from satseq.formats.tables.spreadsheets.grid import Grid
 from satseq.model import limits
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_, _COMPOUND = WORKBOOK_MARKS
 
 
 def is_workbook(data: bytes) -> bool:
@@ -57,7 +57,7 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[str | int]]]) -> bytes
             if isinstance(value, int) or not value:
                 yield value if value != "" else None
                 continue
-            cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
+            cell = WriteOnlyCell(sheet, NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
             cell.data_type, cell.number_format = "s", "@"
             yield cell
 

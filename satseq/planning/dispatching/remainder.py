@@ -72,9 +72,8 @@ def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Itera
                 bounds[key] = PerType(_SHIFTED.format(bound.attribute))
             elif bound is not None:
                 bounds[key] = _shifted(bound, done, instance.length)
-        yield from (
-            replace(rule, **{"earliest": None, "latest": None, key: bound}) for key, bound in bounds.items()
-        )
+        # Apart, since counted from different ends they may now look like a contradiction.
+        yield from (Place(rule.option, **_weight(rule), **{key: bound}) for key, bound in bounds.items())
     elif isinstance(rule, Quota | Spread):
         for selector in (
             [rule.option]

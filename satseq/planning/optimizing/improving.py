@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import count, cycle
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from satseq.engines.search.board import best_line
 from satseq.engines.search.cache import wait_until_compiled
 from satseq.engines.search.engine import MOVES_PER_CALL, cooling, walking
 from satseq.engines.search.walker import Walker
-from satseq.lowering.forms import Fixed, Problem
+from satseq.lowering.forms import Problem
 from satseq.planning.optimizing.effort import Effort
 from satseq.planning.optimizing.messages import Candidate
 from satseq.runtime.clock import Clock
@@ -24,27 +24,31 @@ _AIMED_PERCENT = 10
 
 
 def improve(problem: Problem, start: Sequence[int] | None, seed: int, effort: Effort, report: Report) -> None:
-    """One level is added at a time: while later levels count, they veto the sideways moves that it needs."""
+    """One level is added at a time: while later levels count, they veto the sideways moves that it needs.
+
+    If the last level reaches its bound before the time is up, the earlier ones get another turn.
+    """
     clock = Clock(effort.seconds)
     wait_until_compiled(report)
     line = first_line(problem, seed).tolist() if start is None else list(start)
     reporter = Reporter(report, problem)
-    for level, bound in enumerate([0, *effort.bounds]):
-        forms = [form for form in problem.forms if form.level <= level]
-        floor = bound - sum(
-            form.amount * form.penalty for form in forms if isinstance(form, Fixed) and form.level == level
-        )
-        walker = Walker(problem.with_forms(forms), line, seed + 1000 * level)
-        is_last = level == problem.levels
-        share = Clock(clock.remaining * (1 if is_last else _LEVEL_SHARE))
-        if walker.costs[level] > floor and np.ptp(line):
-            steps = _lowering(walker, level, share, is_last) if level else walking(walker, None)
-            for judged in steps:
-                reporter.offer(walker)
-                if walker.costs[level] <= floor or (level and effort.moves and judged > effort.moves):
-                    break
-        line = best_line(walker.board)
-        report(Candidate(line))
+    for attempt in count():
+        is_least = True
+        for level, floor in enumerate(effort.floors(problem)):
+            forms = [form for form in problem.forms if form.level <= level]
+            walker = Walker(problem.with_forms(forms), line, seed + 1000 * (level + 100 * attempt))
+            is_last = level == problem.levels
+            share = Clock(clock.remaining * (1 if is_last else _LEVEL_SHARE))
+            if walker.costs[level] > floor and np.ptp(line):
+                for judged in _lowering(walker, level, share, is_last) if level else walking(walker, None):
+                    reporter.offer(walker)
+                    if walker.costs[level] <= floor or (level and effort.moves and judged > effort.moves):
+                        break
+                is_least &= walker.costs[level] <= floor
+            line = best_line(walker.board)
+            report(Candidate(line))
+        if is_least or effort.moves or clock.expired:
+            return
 
 
 @dataclass

@@ -13,7 +13,7 @@ from satseq.engines.search.engine import MOVES_PER_CALL
 from satseq.engines.search.kernel.layout import DISPLACEMENT, Goal, Integers
 from satseq.engines.search.kernel.moves import ANY_BLOCKS, INSERT, REVERSE, SWAP
 from satseq.engines.search.walker import ANYWHERE, BETWEEN_LEVELS, Mix, Walker
-from satseq.lowering.forms import Fixed, Problem
+from satseq.lowering.forms import Problem
 from satseq.planning.optimizing.effort import Effort
 from satseq.planning.optimizing.messages import Candidate
 from satseq.runtime.clock import Clock
@@ -44,14 +44,9 @@ def close_in(
         search.anneal_all_levels(clock)
         report(Candidate(search.cars.tolist()))
         return
-    for level, bound in enumerate([0, *effort.bounds]):
-        fixed = (
-            form.amount * form.penalty
-            for form in problem.forms
-            if isinstance(form, Fixed) and form.level == level
-        )
+    for level, floor in enumerate(effort.floors(problem)):
         share = 0.5 if not level else 1 / (problem.levels + 1 - level)
-        for _ in search.lower(level, bound - sum(fixed), Clock(clock.remaining * share)):
+        for _ in search.lower(level, floor, Clock(clock.remaining * share)):
             report(Candidate(search.cars.tolist()))
 
 
