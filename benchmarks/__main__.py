@@ -9,7 +9,7 @@ from benchmarks.harness import SATSEQ, Bench, measure
 
 SUITES = {
     "peers": versus.run,
-    "held-out": versus.held_out,
+    "generated": versus.generated,
     "sat": compiler.sat,
     "encodings": compiler.encodings,
     "decide": deciding.run,

@@ -6,7 +6,7 @@ from statistics import median
 
 import satseq
 from benchmarks import sets
-from benchmarks.harness import PEER, SATSEQ, Bench, mean_par2, measure, table
+from benchmarks.harness import SATSEQ, Bench, mean_par2, measure, table
 from encoders.names import ENCODINGS
 
 _SOLVERS = ("kissat404", "cadical195", "cadical300", "glucose42")
@@ -20,25 +20,12 @@ def sat(bench: Bench) -> Iterator[str]:
         ("easy", sets.csplib(bench, "easy"), 10),
         ("hard, feasible", sets.csplib(bench, "hard", "feasible"), 60),
     ):
-        for name, command, cores in (
-            ("peer PySAT networks", (*PEER, "networks"), 1),
-            ("sat engine", engine, 2),
-        ):
-            each = bench.attempts(name, command, paths, limit, cores)
-            solved = [attempt.seconds for attempt in each if attempt.decided]
-            rows.append(
-                [
-                    title,
-                    limit,
-                    name,
-                    f"{len(solved)} of {len(each)}",
-                    max(solved, default="-"),
-                    mean_par2(each),
-                ]
-            )
-    yield table(
-        "CSPLib by SAT", ["set", "limit (s)", "solver", "solved", "slowest solved (s)", "PAR-2 (s)"], rows
-    )
+        each = bench.attempts("sat engine", engine, paths, limit)
+        solved = [attempt.seconds for attempt in each if attempt.decided]
+        rows.append(
+            [title, limit, f"{len(solved)} of {len(each)}", max(solved, default="-"), mean_par2(each)]
+        )
+    yield table("CSPLib by SAT", ["set", "limit (s)", "solved", "slowest solved (s)", "PAR-2 (s)"], rows)
 
     (long,) = bench.attempts("sat engine", engine, [bench.data / "distance/cars2000_options5.json"], 60)
     formula = bench.out / "formula.cnf"

@@ -12,38 +12,35 @@ LIMIT = 20
 CONTENDERS = {
     "satseq": ((*SATSEQ, "solve", "--json"), 2),
     "peer CP-SAT, 8 workers": ((*PEER, "cpsat8"), 2),
-    "peer CP-SAT, 2 workers": ((*PEER, "cpsat2"), 2),
     "peer HiGHS": ((*SATSEQ, "solve", "--json", "--engine", "mip"), 1),
     "peer PySAT networks": ((*PEER, "networks"), 1),
 }
 
 
 def run(bench: Bench) -> Iterator[str]:
-    groups = {
-        "Generated and distance sets": [*sets.generated(bench), *sets.distance(bench)],
-        "Hard CSPLib": list(sets.csplib(bench, "hard")),
-    }
-    results = {}
-    for title, paths in groups.items():
-        results[title] = _contest(bench, paths)
-        yield _summary(title, results[title])
-        yield _details(title, paths, results[title])
-    _cactus(results, bench.out / "cactus.png")
-
-
-def held_out(bench: Bench) -> Iterator[str]:
-    """The generated shapes under other seeds. Tuning on these would spoil them."""
-    paths = sets.generated(bench, "held-out-", seed=200)
-    results = _contest(bench, paths)
-    yield _summary("Held-out set", results)
-    yield _details("Held-out set", paths, results)
-
-
-def _contest(bench: Bench, paths: list[Path]) -> dict[str, list[Attempt]]:
-    return {
+    title, paths = "Hard CSPLib", list(sets.csplib(bench, "hard"))
+    results = {
         name: bench.attempts(name, command, paths, LIMIT, cores)
         for name, (command, cores) in CONTENDERS.items()
     }
+    yield _summary(title, results)
+    yield _details(title, paths, results)
+    _cactus(title, results, bench.out / "cactus.png")
+
+
+def generated(bench: Bench) -> Iterator[str]:
+    """The held-out set has the same shapes under other seeds. Tuning on it would spoil it."""
+    rows = []
+    for name, paths in (
+        ("generated", sets.generated(bench)),
+        ("held-out", sets.generated(bench, "held-out-", 200)),
+    ):
+        attempts = bench.attempts("satseq", CONTENDERS["satseq"][0], paths, LIMIT)
+        undecided = [path.stem for path, each in zip(paths, attempts, strict=True) if not each.decided]
+        rows.append(
+            [name, f"{len(paths) - len(undecided)} of {len(paths)}", mean_par2(attempts), " ".join(undecided)]
+        )
+    yield table(f"Tight generated orders, {LIMIT} s each", ["set", "decided", "PAR-2 (s)", "undecided"], rows)
 
 
 def _summary(title: str, results: dict[str, list[Attempt]]) -> str:
@@ -76,16 +73,16 @@ def _details(title: str, paths: list[Path], results: dict[str, list[Attempt]]) -
     return table(f"{title}, seconds by instance", ["instance", "status", *results], rows)
 
 
-def _cactus(results: dict[str, dict[str, list[Attempt]]], path: Path) -> None:
+def _cactus(title: str, results: dict[str, list[Attempt]], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure((10, 3.6), 110, layout="constrained")
-    for axes, (title, group) in zip(figure.subplots(1, len(results)), results.items(), strict=True):
-        for name, attempts in group.items():
-            times = sorted(attempt.seconds for attempt in attempts if attempt.decided)
-            axes.plot(range(1, len(times) + 1), times, marker=".", label=name.removeprefix("peer "))
-        axes.set(title=title, xlabel=f"instances decided, of {len(attempts)}", ylabel="seconds", yscale="log")
-        axes.set(xlim=(0, len(attempts) + 1), ylim=(0.1, LIMIT))
-        axes.xaxis.get_major_locator().set_params(integer=True)
+    figure = Figure((6.5, 3.4), 100, layout="constrained")
+    axes = figure.subplots()
+    for name, attempts in results.items():
+        times = sorted(attempt.seconds for attempt in attempts if attempt.decided)
+        axes.plot(range(1, len(times) + 1), times, marker=".", label=name.removeprefix("peer "))
+    axes.set(title=title, xlabel=f"instances decided, of {len(attempts)}", ylabel="seconds", yscale="log")
+    axes.set(xlim=(0, len(attempts) + 1), ylim=(0.1, LIMIT))
+    axes.xaxis.get_major_locator().set_params(integer=True)
     axes.legend(frameon=False)
     figure.savefig(path)
