@@ -166,7 +166,8 @@ class Group:
         credits = {lemma.only: factor for factor, lemma in step.uses}
         of_classes = [np.mean([step.prices.get(name, 0) for name in types]) for types in self.problem.classes]
         of_values = [credits.get(lemma.only, 0) if lemma else 0 for lemma in self._credited[1]]
-        return np.true_divide(np.append(of_classes, of_values), step.scale, dtype=np.float64)
+        prices: Floats = np.append(of_classes, of_values) / step.scale
+        return prices
 
     def step(self, best: Priced, only: str | None = None) -> BoundStep:
         divisor = int(np.gcd.reduce(np.append(best.prices, SCALE)))
