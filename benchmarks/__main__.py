@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from benchmarks import compiler, days, deciding, desk, overhead, page, plant, reductions, versus
+from benchmarks import bounds, compiler, days, deciding, desk, dispatching, overhead, page, reductions, versus
 from benchmarks.harness import SATSEQ, Bench, measure
 
 SUITES = {
@@ -15,9 +15,10 @@ SUITES = {
     "decide": deciding.run,
     "paths": reductions.paths,
     "partitions": reductions.partitions,
-    "dispatch": plant.dispatch,
-    "optimize": plant.optimize,
-    "renault": plant.renault,
+    "dispatch": dispatching.dispatch,
+    "optimize": bounds.csplib,
+    "renault": bounds.renault,
+    "sun": bounds.sun,
     "desk": desk.run,
     "plant": days.plant,
     "hard-rules": days.hard_rules,

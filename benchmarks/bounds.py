@@ -16,10 +16,6 @@ def renault(bench: Bench) -> Iterator[str]:
     yield _proofs(bench, "Renault's days", sorted((bench.data / "renault").iterdir()))
 
 
-def plant(bench: Bench) -> Iterator[str]:
-    yield _proofs(bench, "The plant's days", sorted((bench.data / "plant").glob("*.json")))
-
-
 def csplib(bench: Bench) -> Iterator[str]:
     yield _proofs(bench, "The infeasible CSPLib", sets.csplib(bench, "hard", "infeasible"))
     instance = satseq.load(bench.data / "csplib" / "hard" / "pb_400_03.txt")

@@ -77,10 +77,6 @@ def due_places(bench: Bench) -> Iterator[str]:
         )
     header = ["lines", "slack", "colour changes", "seconds", "MB", "hard rules alone", "seconds"]
     yield table("2,000 cars with a due place each and five ratios", header, rows)
-    path = bench.data / "csplib/hard/pb_400_03.txt"
-    run = measure(*SATSEQ, "optimize", path, "--json", "--measure", "count", "--time-limit", 30)
-    row = checked_costs(satseq.load(path, measure="count"), run), run.json["lower_bound"], run.seconds
-    yield table("pb_400_03, counting windows, 30 s", ["cost", "bound", "seconds"], [row])
 
 
 def replan(bench: Bench) -> Iterator[str]:
