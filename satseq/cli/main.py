@@ -6,6 +6,7 @@ import re
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, NoReturn
 
@@ -16,23 +17,38 @@ from satseq.cli import check, explain, files, formulas, planning, plot, reductio
 from satseq.cli.console import Exit, say
 from satseq.errors import AnswerError, InputWarning, InternalError, SatseqError
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    solve.solve,
-    formulas.encode,
-    formulas.decode,
-    check.check,
-    reductions.reduce,
-    reductions.verify_reduction,
-    planning.dispatch,
-    planning.optimize,
-    replan.replan,
-    explain.explain,
-    plot.plot,
-    files.convert,
-    files.generate,
-):
-    app.command()(command)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    command.__name__.replace("_", "-"): command
+    for command in (
+        solve.solve,
+        formulas.encode,
+        formulas.decode,
+        check.check,
+        reductions.reduce,
+        reductions.verify_reduction,
+        planning.dispatch,
+        planning.optimize,
+        replan.replan,
+        explain.explain,
+        plot.plot,
+        files.convert,
+        files.generate,
+    )
+}
+
+
+def _app(first_word: str = "") -> typer.Typer:
+    """Reading every command's flags takes a while, so only those that the first word can lead to are read."""
+    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
+    needs_all = first_word not in (*_COMMANDS, "-h", "--help", "--version")
+    for name, command in _COMMANDS.items():
+        app.command(name, help=command.__doc__)(command if needs_all or name == first_word else _listed_only)
+    return app
+
+
+def _listed_only() -> None:
+    """Stands in the list of commands for one that is not called."""
 
 
 def _print_version(wanted: bool) -> None:
@@ -41,7 +57,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -57,7 +72,9 @@ def _terminate(number: int, _frame: object) -> NoReturn:
 
 def _without_foreign_advice(message: str) -> str:
     """Advice stands in clauses after a semicolon. Drop those that name a flag which this command lacks."""
-    commands = getattr(typer.main.get_command(app), "commands", {})
+    if "--" not in message:
+        return message
+    commands = getattr(typer.main.get_command(_app()), "commands", {})
     flags = {name: {flag for each in own.params for flag in each.opts} for name, own in commands.items()}
     foreign = set().union(*flags.values()) - flags.get("".join(sys.argv[1:2]), set())
     cause, *advice = message.split("; ")
@@ -86,7 +103,7 @@ def main() -> None:
     warnings.showwarning = _warn
     warnings.simplefilter("default", InputWarning)
     try:
-        app(prog_name="satseq")
+        _app("".join(sys.argv[1:2]))(prog_name="satseq")
     except KeyboardInterrupt:
         raise SystemExit(Exit.INTERRUPTED) from None
     except SystemExit as stop:

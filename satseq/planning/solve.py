@@ -12,13 +12,12 @@ from satseq.engines.in_process import instant_answer
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.sat.backends import solver_named
 from satseq.engines.schedule import ENGINES, Schedule
-from satseq.engines.search.cache import COMPILING
+from satseq.engines.search.starting import COMPILING
 from satseq.errors import InputError, InternalError, require_choice
 from satseq.lowering.forms import Problem
 from satseq.lowering.timed import lowered
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
-from satseq.planning.levelling import NOT_LEVELLED, levelled
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import call, race
 from satseq.runtime.task import Task
@@ -93,6 +92,8 @@ def solve(
         engine, outcome = decide(schedule, engine, clock, progress)
     sequence = None if outcome.line is None else problem.type_names(outcome.line)
     if sequence and fields.flag(level, "level") and count is None:
+        from satseq.planning.levelling import NOT_LEVELLED, levelled
+
         if smooth := levelled(instance, problem, sequence, schedule.seed, clock, progress):
             sequence = smooth
         else:

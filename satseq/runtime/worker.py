@@ -4,6 +4,7 @@ A call is answered by `started`, any number of `report`s, and its end. None, in 
 running one to stop. Standard input is read only between calls, and by the main thread.
 """
 
+import gc
 import os
 import pickle
 import select
@@ -34,6 +35,7 @@ def checkpoint() -> None:
 def main(guard: str, parent: int, lifeline: int = -1) -> None:
     global _in_worker
     _in_worker = True
+    gc.set_threshold(50_000)  # importing makes many objects and little garbage
     try:
         orphans.die_with(guard, parent, lifeline)
         channel = os.fdopen(os.dup(1), "wb")

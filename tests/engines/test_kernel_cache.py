@@ -10,8 +10,8 @@ import pytest
 
 from satseq.engines.search import cache, starting
 from satseq.engines.search.cache import compiling, store
-from satseq.engines.search.cache.builder import COMPILING
 from satseq.engines.search.cache.store import Store
+from satseq.engines.search.starting import COMPILING
 from satseq.runtime import pool
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import call
@@ -164,11 +164,10 @@ def test_asking_imports_nothing_heavy():
     assert python(text, ENVIRONMENT["PYTHONPATH"]).communicate(timeout=60)[0] == "set()\n"
 
 
-def test_prestart_has_the_kernel_compiled_and_one_worker_loaded(monkeypatch):
-    asked = []
-    monkeypatch.setattr(cache, "compile_in_background", lambda: asked.append(True))
+def test_prestart_has_one_worker_load_the_kernel():
+    cache.wait_until_compiled()
     pool.shut_down()
     starting.prestart()
     wait_for(lambda: not any(worker.next for worker in pool._workers))  # or the task would take its place
     modules = call(Task("test", faults.modules, starting.AFFINITY), Clock(60))
-    assert asked and "satseq.engines.search.kernel" in modules and "numba" not in modules
+    assert "satseq.engines.search.kernel" in modules and "numba" not in modules

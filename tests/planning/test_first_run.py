@@ -1,7 +1,7 @@
 """While search is compiling, or when it has crashed, the user is told."""
 
 import satseq
-from satseq.engines.search.cache import COMPILING
+from satseq.engines.search.starting import COMPILING
 from satseq.planning.optimizing import schedule
 from satseq.runtime.task import Task
 from tests.support import faults

@@ -4,23 +4,21 @@ from satseq.runtime import pool
 from satseq.runtime.task import Report, Task
 
 AFFINITY = "search"
+COMPILING = "local search is compiling"
 HEAD_START = 0.05  # seconds in which most easy lines are found, and which a hard one does not miss
 
 
 def prestart() -> None:
-    """Returns at once. The next task with search's affinity gets that worker.
-
-    A kernel that is not compiled yet gets compiled, even if the parent turns out not to need it.
-    """
+    """Returns at once. The next task with search's affinity gets that worker."""
     pool.prestart(Task("search", _load, AFFINITY))
-    from satseq.engines.search.cache import compile_in_background
-
-    compile_in_background()
 
 
 def _load(*, report: Report) -> None:
-    from satseq.engines.search.cache import is_compiled
+    from satseq.engines.search.cache import compile_in_background, is_compiled
+
+    if not is_compiled():  # the task that needs the kernel waits, and says so
+        compile_in_background()
+        return
     from satseq.engines.search.warm_up import warm_up
 
-    if is_compiled():  # if not, the task that needs it waits, and says so
-        warm_up()
+    warm_up()

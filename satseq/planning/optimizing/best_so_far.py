@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from satseq.checking.result import Result, Status, checked_result
-from satseq.engines.search.cache import COMPILING
+from satseq.engines.search.starting import COMPILING
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
 from satseq.model.bound_certificate import BoundCertificate

@@ -10,8 +10,8 @@ from satseq.compiler.size import estimated_clauses
 from satseq.engines import counting
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
-from satseq.engines.search.cache import COMPILING, compile_in_background, is_compiled
-from satseq.engines.search.starting import AFFINITY
+from satseq.engines.search.cache import compile_in_background, is_compiled
+from satseq.engines.search.starting import AFFINITY, COMPILING
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Problem
 from satseq.planning.explaining.reasons import reason_for

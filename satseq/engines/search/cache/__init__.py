@@ -7,12 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from satseq.engines.search.cache.builder import COMPILING, Builder
+from satseq.engines.search.cache.builder import Builder
 from satseq.engines.search.cache.functions import EntryPoint, Inlined
 from satseq.engines.search.cache.store import Store
 from satseq.runtime.task import Report, silent
 
-__all__ = ["COMPILING", "compile_in_background", "compiled", "inlined", "is_compiled", "wait_until_compiled"]
+__all__ = ["compile_in_background", "compiled", "inlined", "is_compiled", "wait_until_compiled"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -11,11 +11,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from satseq.engines.search.cache.store import Store
+from satseq.engines.search.starting import COMPILING
 from satseq.runtime.process import Surroundings
 from satseq.runtime.task import Report
 from satseq.runtime.worker import checkpoint
 
-COMPILING = "local search is compiling"
 _LIFE_SECONDS = 58
 _POLL_SECONDS = 0.05
 _POLLS_PER_REPORT = 10

@@ -113,5 +113,9 @@ def _optimise(symbol: str, module: Any, machine: Any) -> None:
             each.linkage = "internal"
             if each.is_function:
                 each.add_function_attribute("alwaysinline")
-    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_unrolling = tuning.loop_interleaving = tuning.loop_vectorization = (
+        False  # the loops are short
+    )
+    builder = llvm.create_pass_builder(machine, tuning)
     builder.getModulePassManager().run(module, builder)

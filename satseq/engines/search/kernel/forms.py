@@ -32,6 +32,7 @@ from satseq.engines.search.kernel.positions import (
     prefixes_delta,
 )
 from satseq.engines.search.kernel.windows import (
+    exchange_delta,
     free_ends_delta,
     outer_members,
     reverse_delta,
@@ -80,6 +81,8 @@ def form_delta(board: Board, f: int, move: Move, room: float, weight: float) -> 
             return delta + swap_delta(board, f, i, j - 1)
         if shape == REVERSE and at_cuts:
             return delta + reverse_delta(board, f, i, j)
+        if start <= i - field(board, f, SPAN) and j + field(board, f, SPAN) <= stop:
+            return delta + exchange_delta(board, f, move)
     elif kind == PLACEMENT:
         return placement_delta(board, f, move)
     elif shape == SWAP and value(board, f, i) == value(board, f, j - 1):

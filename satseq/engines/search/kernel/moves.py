@@ -84,7 +84,7 @@ def cut(move: Move, index: int, after: bool) -> int:
 
 
 @inlined
-def _flip(line: Integers, i: int, j: int) -> None:
+def flip(line: Integers, i: int, j: int) -> None:
     for step in range((j - i) // 2):
         left, right = i + step, j - 1 - step
         line[left], line[right] = line[right], line[left]
@@ -99,8 +99,8 @@ def rearrange(line: Integers, move: Move) -> None:
             line[left], line[right] = line[right], line[left]
         return
     for index in range(0 if kind == REVERSE else 3):
-        _flip(line, cut(move, index, False), cut(move, index + 1, False))
-    _flip(line, i, j)
+        flip(line, cut(move, index, False), cut(move, index + 1, False))
+    flip(line, i, j)
 
 
 @inlined

@@ -19,7 +19,7 @@ from satseq.engines.search.kernel.layout import (
     field,
     value,
 )
-from satseq.engines.search.kernel.moves import Move, changed, seen, source, stay
+from satseq.engines.search.kernel.moves import REVERSE, Move, cut, flip, keeps_middle, seen, source, stay
 
 
 @inlined
@@ -67,6 +67,29 @@ def reverse_delta(board: Board, f: int, i: int, j: int) -> int:
 
 
 @inlined
+def exchange_delta(board: Board, f: int, move: Move) -> int:
+    """For an exchange that is at least a window away from the stretch's ends."""
+    window, delta, done = field(board, f, SPAN), 0, 0
+    for index in range(4):
+        border = cut(move, index, False)
+        for start in range(max(done, border - window + 1), border):
+            delta -= capped(board, f, excess_at(board, f, start))
+        done = border
+    # Slide from a window that the move leaves as it is: the one that ends at the cut, or the last one seen.
+    start, excess = -1, 0
+    for index in range(4):
+        border = cut(move, index, True)
+        if border - window > start:
+            start = border - window
+            excess = excess_at(board, f, source(move, start))
+        while start < border - 1:
+            excess += value(board, f, source(move, start + window)) - value(board, f, source(move, start))
+            delta += capped(board, f, excess)
+            start += 1
+    return delta
+
+
+@inlined
 def windows_cost(board: Board, f: int, move: Move, low: int, high: int, done: int) -> tuple[int, int]:
     """Of the windows from `done` on that reach into [low, high) or across it; and the next `done`."""
     window = field(board, f, SPAN)
@@ -87,25 +110,33 @@ def windows_cost(board: Board, f: int, move: Move, low: int, high: int, done: in
 
 
 @inlined
-def slide(board: Board, f: int, move: Move) -> None:
-    """Work out the windows again, after the move."""
+def _slide(board: Board, f: int, first: int, stop: int) -> None:
+    """Work out the windows that start in [first, stop), each from the one before it."""
     window, table = field(board, f, SPAN), field(board, f, TABLE)
-    for part in range(2):
-        low, high = changed(board, f, move, part)
-        if part == 0 and high + window > move[3] and low < high:
-            high = min(move[4], field(board, f, STOP))
-        if low >= high:
-            continue
-        excess = excess_at(board, f, low - window)
-        inner_first, inner_last = field(board, f, START) + 1, field(board, f, STOP) - window
-        for start in range(low - window + 1, high):
-            if inner_first <= start <= inner_last:
-                excess += value(board, f, start + window - 1) - value(board, f, start - 1)
-            else:
-                excess += seen(board, f, stay(), start + window - 1) - seen(board, f, stay(), start - 1)
-            board.data[table + start] = excess
-        if high == min(move[4], field(board, f, STOP)):
-            break
+    excess = board.data[table + first - 1]
+    inner_first, inner_last = field(board, f, START) + 1, field(board, f, STOP) - window
+    for start in range(first, stop):
+        if inner_first <= start <= inner_last:
+            excess += value(board, f, start + window - 1) - value(board, f, start - 1)
+        else:
+            excess += seen(board, f, stay(), start + window - 1) - seen(board, f, stay(), start - 1)
+        board.data[table + start] = excess
+
+
+@inlined
+def slide(board: Board, f: int, move: Move) -> None:
+    """Bring the windows up to date, after the move."""
+    shape, i, m, p, j = move
+    window, start, stop = field(board, f, SPAN), field(board, f, START), field(board, f, STOP)
+    if shape == REVERSE and start <= i and j <= stop and j - i > 2 * window:
+        flip(board.data, field(board, f, TABLE) + i, field(board, f, TABLE) + j - window + 1)
+        m, p = i, j  # only the windows across its ends are new
+    elif not keeps_middle(move) or m + window > p:
+        m = p = j
+    for part in range(2 if m < p else 1):
+        low, high = max(p if part else i, start), min(j if part else m, stop)
+        if low < high or (low == high and shape == REVERSE):
+            _slide(board, f, low - window + 1, high)
 
 
 @inlined
