@@ -6,16 +6,36 @@ import pytest
 
 import satseq
 
-FOLDERS = sorted((Path(__file__).parent / "released").iterdir())
+FIRST, SECOND = (Path(__file__).parent / "released" / version for version in "12")
+FIRST_KINDS = {"gap", "ratio", "window", "ban", "change", "run"}
+SECOND_KINDS = FIRST_KINDS - {"ban"} | {"follow", "place", "quota", "before", "spread"}
 
 
-@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
-def test_every_kind_of_file_opens(folder):
+@pytest.mark.parametrize(("folder", "kinds", "cost"), [(FIRST, FIRST_KINDS, 0), (SECOND, SECOND_KINDS, 9)])
+def test_every_kind_of_file_opens(folder, kinds, cost):
     instance = satseq.load(folder / "instance.json")
-    assert {rule.kind for rule in instance.rules} == {"gap", "ratio", "window", "ban", "change", "run"}
-    assert satseq.check(instance, satseq.load_sequence(folder / "result.json", instance)).valid
+    assert {rule.kind for rule in instance.rules} == kinds
+    assert satseq.check(instance, satseq.load_sequence(folder / "result.json", instance)).cost == cost
     assert satseq.decode(folder / "formula.cnf", folder / "model.txt").cost == 0
     assert len(satseq.Dispatcher.load(folder / "dispatcher.json").sequence) == 2
-    for kind in ("weights", "drat"):
-        refuted = satseq.load(folder / f"{kind}-instance.json")
-        assert satseq.check_certificate(refuted, satseq.load_certificate(folder / f"{kind}.json"))
+
+
+@pytest.mark.parametrize(
+    ("folder", "kind"),
+    [(FIRST, "weights"), (FIRST, "drat"), (SECOND, "counting"), (SECOND, "walk"), (SECOND, "gaps")],
+)
+def test_a_refutation_still_checks(folder, kind):
+    refuted = satseq.load(folder / f"{kind}-instance.json")
+    assert satseq.check_certificate(refuted, satseq.load_certificate(folder / f"{kind}.json"))
+
+
+def test_a_bound_still_checks():
+    certificate = satseq.load_certificate(SECOND / "bound.json")
+    assert list(certificate.bounds) == [0, 9]
+    assert satseq.check_certificate(satseq.load(SECOND / "instance.json"), certificate)
+
+
+def test_a_plan_for_several_lines_opens():
+    instance = satseq.load(SECOND / "lines-instance.json")
+    assert [(line.name, line.cars) for line in instance.lines] == [("east", 4), ("west", 3)]
+    assert satseq.check(instance, satseq.load_sequence(SECOND / "lines-result.json", instance)).valid
