@@ -29,11 +29,14 @@ SUITES = {
     "overhead": overhead.run,
     "page": page.run,
     "sweeps": reductions.sweeps,
-    "nine-nodes": reductions.nine_nodes,
 }
+ON_REQUEST = {"all-peers": versus.all_peers, "nine-nodes": reductions.nine_nodes}
+KNOWN = SUITES | ON_REQUEST
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; by default all")
+parser.add_argument(
+    "suites", nargs="*", metavar="SUITE", help=f"by default {', '.join(SUITES)}; also {', '.join(ON_REQUEST)}"
+)
 parser.add_argument(
     "--data", type=Path, default=os.environ.get("SATSEQ_DATA"), help="by default $SATSEQ_DATA"
 )
@@ -46,7 +49,7 @@ parser.add_argument(
     help="take logged attempts whose solver begins so",
 )
 arguments = parser.parse_args()
-if arguments.data is None or not set(arguments.suites) <= set(SUITES):
+if arguments.data is None or not set(arguments.suites) <= set(KNOWN):
     parser.error("name the data folder, and only suites that exist")
 
 bench = Bench(arguments.data, arguments.out, arguments.reuse)
@@ -54,6 +57,6 @@ measure(
     *SATSEQ, "solve", Path(__file__).parents[1] / "examples/plant.json", "--engine", "search"
 )  # warm the cache
 for name in arguments.suites or SUITES:
-    tables = "\n".join(SUITES[name](bench))
+    tables = "\n".join(KNOWN[name](bench))
     (arguments.out / f"{name}.md").write_text(tables)
     print(tables, flush=True)

@@ -1,5 +1,6 @@
 """What `optimize` proves in 60 s on two cores, and how long each certificate takes to check."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -46,6 +47,7 @@ def _proofs(bench: Bench, title: str, paths: Iterable[Path]) -> str:
         gaps.append(100.0 * next(shares, 0))
         measured = [run.seconds, run.megabytes, run.json["certified"], checking.seconds]
         rows.append([path.stem, report.costs, bounds, gaps[-1], *measured])
+        print(*rows[-1], file=sys.stderr)
     tally = f"{gaps.count(0)} of {len(gaps)} proved, {sum(gap <= 5 for gap in gaps)} within 5%"
     return table(f"{title}: {tally}", _HEADER, rows)
 

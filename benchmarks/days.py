@@ -33,6 +33,7 @@ def plant(bench: Bench) -> Iterator[str]:
         peer = measure(sys.executable, "-m", "benchmarks.plant_peer", path, 60, kill_after=90)
         costs = checked_costs(instance, own), own.json["lower_bound"], own.seconds, own.megabytes
         rows.append([day, instance.length, published, *costs, checked_costs(instance, peer)])
+        print(*rows[-1], file=sys.stderr)
     yield table(
         "Colour changes, 60 s",
         ["day", "cars", "published", "satseq", "bound", "seconds", "MB", "CP-SAT"],

@@ -12,16 +12,22 @@ LIMIT = 20
 CONTENDERS = {
     "satseq": ((*SATSEQ, "solve", "--json"), 2),
     "peer CP-SAT, 8 workers": ((*PEER, "cpsat8"), 2),
+}
+WEAKER_PEERS = {
     "peer HiGHS": ((*SATSEQ, "solve", "--json", "--engine", "mip"), 1),
     "peer PySAT networks": ((*PEER, "networks"), 1),
 }
 
 
-def run(bench: Bench) -> Iterator[str]:
+def all_peers(bench: Bench) -> Iterator[str]:
+    return run(bench, CONTENDERS | WEAKER_PEERS)
+
+
+def run(bench: Bench, contenders: dict[str, tuple[tuple[str, ...], int]] = CONTENDERS) -> Iterator[str]:
     title, paths = "Hard CSPLib", list(sets.csplib(bench, "hard"))
     results = {
         name: bench.attempts(name, command, paths, LIMIT, cores)
-        for name, (command, cores) in CONTENDERS.items()
+        for name, (command, cores) in contenders.items()
     }
     yield _summary(title, results)
     yield _details(title, paths, results)
