@@ -45,11 +45,8 @@ def _add_windows(line: Line, form: Capacity, weight: int) -> None:
 
 
 def _add_blocks(line: Line, form: Count, weight: int) -> None:
-    starts_of: dict[tuple[int, int, int], list[int]] = defaultdict(list)
-    for start, stop, least, most in form.spans:
-        starts_of[stop - start, least, most].append(start)
-    for (size, least, most), starts in starts_of.items():
-        rows = line.seen(form, form.members)[np.add.outer(starts, np.arange(size))]
+    for rows, least, most in line.blocks(form):
+        size = rows.shape[1]
         _add_excess(line, form, rows, [1] * size, most, size - most, weight)
         _add_excess(line, form, -rows, [1] * size, size - least, least, weight)
 

@@ -1,10 +1,13 @@
 """The variables that say which class stands where, and the literals for "one of these classes"."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 import numpy as np
 
 from cnf_out.formula import FALSE, Formula, Literals
 from encoders.cardinality import at_most
-from satseq.lowering.forms import Capacity, Form, Problem
+from satseq.lowering.forms import Capacity, Count, Form, Problem
 
 # With more rules than this, tying every class to every option would dominate the formula.
 _DENSE_TIES = 24
@@ -45,6 +48,14 @@ class Line:
     def seen(self, form: Form, members: frozenset[int]) -> Literals:
         """As `selected`, on the form's stretch."""
         return self.selected(members)[form.start : form.stop]
+
+    def blocks(self, form: Count) -> Iterator[tuple[Literals, int, int]]:
+        """The spans of one size and the same bounds as rows of members' literals, with those bounds."""
+        starts_of: dict[tuple[int, int, int], list[int]] = defaultdict(list)
+        for start, stop, least, most in form.spans:
+            starts_of[stop - start, least, most].append(start)
+        for (size, least, most), starts in starts_of.items():
+            yield self.seen(form, form.members)[np.add.outer(starts, np.arange(size))], least, most
 
     def steps(self, form: Capacity) -> tuple[Literals, list[int]]:
         """Literals (place, step) with a weight per step: the true ones sum to the place's load."""

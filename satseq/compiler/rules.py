@@ -75,10 +75,6 @@ def _add_reaches(line: Line, forms: Sequence[Reach]) -> None:
 
 
 def _add_blocks(line: Line, form: Count) -> None:
-    starts_of: dict[tuple[int, int, int], list[int]] = defaultdict(list)
-    for start, stop, least, most in form.spans:
-        starts_of[stop - start, least, most].append(start)
-    for (size, least, most), starts in starts_of.items():
-        rows = line.seen(form, form.members)[np.add.outer(starts, np.arange(size))]
+    for rows, least, most in line.blocks(form):
         at_most(line.formula, rows, most, line.encoding)
         at_least(line.formula, rows, least, line.encoding)
