@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from satseq.checking.certificates import rule_states
 from satseq.checking.certificates.rule_states import Reader, seen_by
+from satseq.checking.certificates.terms import valued_attribute
 from satseq.errors import LimitError
 from satseq.model.instance import CarType, Instance, PastCar
 from satseq.model.rules import (
@@ -113,7 +114,7 @@ class Reading:
 
 def parts_of(instance: Instance, rule: Rule) -> Sequence[str | None]:
     """A rule's cost is the sum of its parts': the values of `each`, of a run, or that a change goes to."""
-    attribute = getattr(rule, "each", None) or getattr(rule, "attribute", None)
+    attribute = valued_attribute(rule)
     return instance.values_of(attribute) if attribute else [None]
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from satseq.checking.certificates.readings import Reading, implied_within, parts_of, stretches
 from satseq.checking.certificates.recursion import cheapest_line
 from satseq.checking.certificates.rule_states import seen_by
+from satseq.checking.certificates.terms import valued_attribute
 from satseq.errors import AnswerError, LimitError, unknown
 from satseq.model.certificates import WeightCertificate
 from satseq.model.instance import Instance
@@ -75,7 +76,7 @@ def _likeliest(
 ) -> list[tuple[Rule, str | None]]:
     """The values that all the weighted types have, or that all the others have."""
     rule = parts[0][0]
-    attribute = getattr(rule, "each", None) or getattr(rule, "attribute", "")
+    attribute = valued_attribute(rule) or ""
     sides: list[set[str | None]] = [set(), set()]
     for car_type in instance.types:
         if car_type.count:
