@@ -1,12 +1,13 @@
 """A board with the moves and weights that suit its problem."""
 
-import inspect
 from collections.abc import Sequence
 from statistics import median
+from typing import cast
 
 import numpy as np
 
 from satseq.engines.search.board import board_forms, board_of
+from satseq.engines.search.cache.functions import EntryPoint
 from satseq.engines.search.kernel.layout import (
     COLUMNS,
     LEVEL,
@@ -125,7 +126,7 @@ class Walker:
         arguments = self.board, self.policy, self.goal, moves, low, high, temperature
         if self.is_interpreted:
             with np.errstate(over="ignore"):  # the random numbers wrap around
-                return max(1, inspect.unwrap(walk)(*arguments))
+                return max(1, int(cast(EntryPoint, walk).function(*arguments)))
         return max(1, walk(*arguments))
 
 
