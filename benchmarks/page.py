@@ -8,7 +8,7 @@ from statistics import median
 
 import satseq
 from benchmarks.harness import Bench, table
-from satseq.checking.result import checked_result
+from satseq.result import checked_result
 from tests.views.browser import chromium, programs, settle
 
 _COLOURS = ("white", "black", "silver", "blue", "red", "green")

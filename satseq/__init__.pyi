@@ -1,5 +1,3 @@
-from .checking.certificates.check import check_certificate as check_certificate
-from .checking.result import Result as Result
 from .checking.sequences import Report as Report, Violation as Violation, check as check
 from .errors import (
     AnswerError as AnswerError,
@@ -52,6 +50,7 @@ from .model.selectors import (
     Not as Not,
     OfType as OfType,
 )
+from .planning.certifying.check import check_certificate as check_certificate
 from .planning.dispatching.dispatch import dispatch as dispatch
 from .planning.dispatching.dispatcher import Dispatcher as Dispatcher
 from .planning.explaining.explain import explain as explain
@@ -73,6 +72,7 @@ from .reductions.verifying import (
     Verifications as Verifications,
     verify_reduction as verify_reduction,
 )
+from .result import Result as Result
 from .views.figures import plot as plot
 from .views.plans import save_result as save_result
 

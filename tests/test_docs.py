@@ -11,7 +11,7 @@ import pytest
 import satseq
 from tests.support.commands import COMMAND, ENVIRONMENT, EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):

@@ -20,8 +20,8 @@ from satseq.formats.io.text import printable
 from satseq.views.outputs import plan_format, report_format, separator_of
 
 if TYPE_CHECKING:
-    from satseq.checking.result import Result
     from satseq.model.instance import Instance
+    from satseq.result import Result
 
 _EXITS = {
     "feasible": Exit.DONE,

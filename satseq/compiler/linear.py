@@ -1,4 +1,4 @@
-"""The integer program of the paper's section 2, repaired as docs/reductions.md explains."""
+"""The integer program of the paper's section 2, repaired as docs/reference/reductions.md explains."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

@@ -81,7 +81,7 @@ def count(problem: Problem, budget: int = limits.STATES, report: Report = silent
         lines = _count_lines(_Graph(problem, budget), problem.length, budget)
     except _BudgetSpent:
         return _over(budget)
-    return replace(outcome, count=lines * problem.orders_per_line())
+    return replace(outcome, count=lines * problem.type_sequences_each())
 
 
 def list_lines(problem: Problem, budget: int, wanted: int, report: Report) -> Outcome:

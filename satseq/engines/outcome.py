@@ -13,7 +13,7 @@ from satseq.runtime.task import Report
 @dataclass(frozen=True)
 class Outcome:
     status: Literal["feasible", "infeasible", "unknown"]
-    line: Sequence[int] | None = None
+    sequence: Sequence[int] | None = None
     reason: str | None = None
     weights: WeightCertificate | None = None
     heaviest: int | None = None  # what no line exceeds under the weights
@@ -21,8 +21,8 @@ class Outcome:
     tally: Tally | None = None
 
 
-def found(line: Sequence[int]) -> Outcome:
-    return Outcome("feasible", line)
+def found(sequence: Sequence[int]) -> Outcome:
+    return Outcome("feasible", sequence)
 
 
 def undecided(reason: str) -> Outcome:
@@ -61,9 +61,9 @@ def listed(
 ) -> Outcome:
     """Report `wanted` lines, or all for 0. The outcome has a count if there are no more."""
     if outcome := settled(problem):
-        if outcome.line is not None:
+        if outcome.sequence is not None:
             report([])
-        return replace(outcome, count=int(outcome.line is not None))
+        return replace(outcome, count=int(outcome.sequence is not None))
     count = 0
     for count, line in enumerate(lines(), 1):
         report(line)

@@ -249,11 +249,11 @@ class Problem:
         queues = [iter(evenly_mixed(types)) for types in self.classes]
         return [next(queues[member]) for member in line]
 
-    def class_line(self, sequence: Sequence[str]) -> list[int]:
+    def class_sequence(self, sequence: Sequence[str]) -> list[int]:
         class_of = {name: index for index, types in enumerate(self.classes) for name in types}
         return [class_of[name] for name in sequence]
 
-    def orders_per_line(self) -> int:
+    def type_sequences_each(self) -> int:
         """How many sequences of type names share one line of classes."""
         orders = 1
         for types in self.classes:

@@ -5,7 +5,6 @@ from contextlib import closing
 from dataclasses import replace
 
 from encoders.names import DEFAULT_ENCODING
-from satseq.checking.result import Result, checked_result
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
 from satseq.engines.in_process import instant_answer
@@ -18,6 +17,7 @@ from satseq.lowering.forms import Problem
 from satseq.lowering.timed import lowered
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
+from satseq.result import Result, checked_result
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import call, race
 from satseq.runtime.task import Task
@@ -90,9 +90,9 @@ def solve(
         engine, outcome = _first_answer([schedule.counting()], engine, 1, clock, progress)
     else:
         engine, outcome = decide(schedule, engine, clock, progress)
-    sequence = None if outcome.line is None else problem.type_names(outcome.line)
+    sequence = None if outcome.sequence is None else problem.type_names(outcome.sequence)
     if sequence and fields.flag(level, "level") and count is None:
-        from satseq.planning.levelling import NOT_LEVELLED, levelled
+        from satseq.planning.smoothing import NOT_LEVELLED, levelled
 
         if smooth := levelled(instance, problem, sequence, schedule.seed, clock, progress):
             sequence = smooth
@@ -104,7 +104,7 @@ def solve(
         outcome = replace(outcome, reason=reason_for(instance, problem, outcome))
     result = replace(_result(instance, sequence, engine, outcome), sequences=sequences)
     if certificate and result.status == "infeasible":
-        from satseq.checking.certificates.produce import certify
+        from satseq.planning.certifying.produce import certify
 
         proof = certify(instance, schedule, outcome, clock)
         if proof is None:
@@ -191,7 +191,7 @@ def _list_sequences(
 
     outcome: Outcome = call(task, clock, collect) or undecided(OUT_OF_TIME)
     if sequences:
-        outcome = replace(outcome, status="feasible", line=problem.class_line(sequences[0]))
+        outcome = replace(outcome, status="feasible", sequence=problem.class_sequence(sequences[0]))
     return outcome, sequences
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from satseq.checking.result import Result
 from satseq.checking.sequences import check
 from satseq.engines.schedule import ENGINES
 from satseq.errors import InputError, InternalError, LimitError, located, require_choice
@@ -16,6 +15,7 @@ from satseq.reductions import exact
 from satseq.reductions.base import Reduction
 from satseq.reductions.catalog import fitting, reduce
 from satseq.reductions.sources import Source, as_source
+from satseq.result import Result
 from satseq.runtime.clock import Clock
 
 VERIFICATION_FORMAT = "satseq-verification/1"

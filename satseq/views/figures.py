@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from satseq.checking.overview import Batches, Overview, Part
 from satseq.checking.sequences import check
 from satseq.errors import import_extra, require_choice
 from satseq.formats.io.output import plain_ending, writing
@@ -16,6 +15,7 @@ from satseq.formats.io.text import PathLike
 from satseq.model.colours import palette
 from satseq.model.instance import Instance
 from satseq.views.grid import Grid, grid_of, label
+from satseq.views.overview import Batches, Overview, Part
 
 _ROWS = 24
 _CARS_PER_BAND = 400

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from satseq.checking.overview import Batches, Finding, Overview, subjects_of
 from satseq.formats.io.text import printable
 from satseq.model.selectors import Selector
+from satseq.views.overview import Batches, Finding, Overview, subjects_of
 
 _LABEL = 24
 _BATCHES = 3

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
-from satseq.checking.overview import Overview, Part, Span
 from satseq.model.instance import CarType, PastCar
 from satseq.model.rules import Gap, Quota, Ratio, Rule, Run, Spread, Window
 from satseq.model.selectors import Selector, selects
+from satseq.views.overview import Overview, Part, Span
 
 Values = list[int | None]
 

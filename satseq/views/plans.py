@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from satseq.checking.result import Result
 from satseq.errors import InputError
 from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike, printable
+from satseq.result import Result
 from satseq.views.outputs import plan_format, separator_of
 
 
@@ -46,8 +46,8 @@ def _content(result: Result, format: str, separator: str, title: str) -> bytes:
         from satseq.views.spreadsheet import plan_workbook
 
         return plan_workbook(result)
-    from satseq.checking.overview import Overview
     from satseq.formats.tables.delimited import csv_bytes
+    from satseq.views.overview import Overview
     from satseq.views.rows import car_rows
 
     return csv_bytes(car_rows(Overview.of(result)), separator)

@@ -5,10 +5,10 @@ from itertools import zip_longest
 
 from rich.cells import cell_len
 
-from satseq.checking.overview import Overview
-from satseq.checking.result import Result
 from satseq.formats.tables.cells import key_of
 from satseq.formats.tables.layout import plan_rows
+from satseq.result import Result
+from satseq.views.overview import Overview
 from satseq.views.summary import replanned
 
 Cells = list[str | int]

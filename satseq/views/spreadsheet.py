@@ -11,9 +11,9 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
-from satseq.checking.overview import Overview
-from satseq.checking.result import Result
 from satseq.formats.tables.workbook import NOT_IN_XML
+from satseq.result import Result
+from satseq.views.overview import Overview
 from satseq.views.rows import BROKEN, car_rows, column_widths, remarks, unused_name
 from satseq.views.summary import facts, replanned, rule_costs, verdict
 

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from satseq.checking.overview import Overview, counts_changes
-from satseq.checking.result import Result
+from satseq.result import Result
+from satseq.views.overview import Overview, counts_changes
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from satseq.checking.overview import Batches, Overview, Part
-from satseq.checking.result import Result
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on
+from satseq.result import Result
 from satseq.views.grid import Grid, grid_of, label
+from satseq.views.overview import Batches, Overview, Part
 
 _ROWS = 24
 _BANDS = 4

@@ -9,12 +9,12 @@ from hypothesis import given, settings
 
 import satseq
 from satseq import AnswerError, CarType, Gap, Instance, ProofCertificate, Ratio, WeightCertificate
-from satseq.checking.certificates.produce import checked_weights
 from satseq.checking.certificates.readings import implied_within
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import undecided
 from satseq.engines.sat.engine import prove
 from satseq.lowering.rules import lower
+from satseq.planning.certifying.produce import checked_weights
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json, saved
 from tests.support.tiny import tiny, tiny_instances

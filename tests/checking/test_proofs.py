@@ -5,12 +5,12 @@ import pytest
 
 import satseq
 from satseq import AnswerError
-from satseq.checking.certificates.drat import refutation_fault
 from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
 from satseq.engines.sat.engine import prove
 from satseq.engines.sat.proofs import cnf_text
 from satseq.lowering.rules import lower
+from satseq.planning.certifying.drat import refutation_fault
 from tests.checking.test_certificates import TRIANGLES
 from tests.support.commands import EXAMPLES
 

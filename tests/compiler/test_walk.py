@@ -44,7 +44,7 @@ def many_gaps(seed):
 
 def assert_agrees(instance, expected, outcome, problem):
     assert outcome.status == ("feasible" if expected else "infeasible")
-    assert not expected or satseq.check(instance, problem.type_names(outcome.line)).valid
+    assert not expected or satseq.check(instance, problem.type_names(outcome.sequence)).valid
 
 
 @pytest.mark.parametrize(("draw", "seeds"), [(tiny, 500), (many_gaps, 150)])

@@ -27,11 +27,11 @@ from satseq import (
     WeightCertificate,
     Window,
 )
-from satseq.checking.certificates.counts import refuting_count
 from satseq.checking.certificates.terms import Terms, load_of
 from satseq.engines import counting
 from satseq.engines.outcome import Outcome
 from satseq.lowering.rules import lower
+from satseq.planning.certifying.counts import refuting_count
 from satseq.planning.explaining.reasons import reason_for
 from tests.support import oracle
 from tests.support.commands import run, run_json, saved

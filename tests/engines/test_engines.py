@@ -35,7 +35,7 @@ def test_against_brute_force(name):
         expected, problem = oracle.valid_orders(instance), lower(instance)
         outcome = ENGINES[name](problem)
         if outcome.status == "feasible":
-            assert tuple(problem.type_names(outcome.line)) in expected, seed
+            assert tuple(problem.type_names(outcome.sequence)) in expected, seed
         elif outcome.status == "infeasible":
             assert not expected and name != "search", seed
         else:

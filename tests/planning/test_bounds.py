@@ -182,7 +182,7 @@ def test_a_large_product_is_priced_in_parts_and_gives_a_line_at_the_bound(monkey
     monkeypatch.setattr(stationary, "_FRESH_ARCS", 30)
     *_, bound, line = reports_of(instance)
     assert isinstance(line, Candidate) and bound.proof and bound.cost == whole.cost
-    assert satseq.check(instance, lower(instance, costs=True).type_names(line.line)).cost == bound.cost
+    assert satseq.check(instance, lower(instance, costs=True).type_names(line.sequence)).cost == bound.cost
 
 
 def test_hard_rules_that_cannot_hold_have_a_certificate():

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 import satseq
-from satseq.checking.result import checked_result
+from satseq.result import checked_result
 from tests.support.commands import ROOT
 
 NAMES = ["<b>", "[red]x", "$a^$", "two\nlines"]

@@ -3,8 +3,8 @@
 import pytest
 
 import satseq
-from satseq.checking.overview import Overview, for_value
 from satseq.views.loads import load_of
+from satseq.views.overview import Overview, for_value
 from tests.views.samples import of_every_kind, painted
 
 pytestmark = pytest.mark.filterwarnings("ignore::satseq.InputWarning")

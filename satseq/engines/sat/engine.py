@@ -56,8 +56,10 @@ def _restricted_line(
         if estimated_clauses(problem, narrowed) > min(_CORRIDOR_CLAUSES, settings.max_clauses // 2):
             break
         report(f"{solver} in a corridor of {width}")
-        if (outcome := solve_once(problem, narrowed, solver, conflicts or _CORRIDOR_CONFLICTS, seed)).line:
-            return outcome.line
+        if (
+            outcome := solve_once(problem, narrowed, solver, conflicts or _CORRIDOR_CONFLICTS, seed)
+        ).sequence:
+            return outcome.sequence
     return None
 
 

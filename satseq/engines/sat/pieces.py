@@ -35,14 +35,14 @@ def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report
         counts = Counter(waiting[:taken])
         members = sorted(counts)
         outcome = solve(_piece(problem, line, {member: counts[member] for member in members}))
-        if outcome.line is None:
+        if outcome.sequence is None:
             # Widen: undo the last stretch, and take a larger piece.
             furthest_failure = max(furthest_failure, len(line) + taken)
             undone = max(0, len(line) - size // 2)
             line, waiting = line[:undone], line[undone:] + waiting
             size *= 2
             continue
-        piece = [members[index] for index in outcome.line]
+        piece = [members[index] for index in outcome.sequence]
         kept = taken if taken == len(waiting) else taken * 4 // 5
         line, waiting = line + piece[:kept], piece[kept:] + waiting[taken:]
         if len(line) > furthest_failure:

@@ -46,7 +46,7 @@ def solve_rival(
     attempt = partial(_attempt, problem, settings, name, rival)
     if settings.formula == "walk" and BACKENDS[name].budgets and (ends := awkward_cars(problem)):
         outcome = attempt(min(conflicts or _GUESS_CONFLICTS, _GUESS_CONFLICTS), ends)
-        if outcome.line or outcome is _LARGER:
+        if outcome.sequence or outcome is _LARGER:
             return outcome
     return attempt(conflicts, None)
 

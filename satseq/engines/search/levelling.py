@@ -41,7 +41,7 @@ class Leveller:
         interpreted: bool = False,
     ) -> None:
         self._sequence = sequence
-        self._walker = walker = Walker(problem, problem.class_line(sequence), seed, single_cars=True)
+        self._walker = walker = Walker(problem, problem.class_sequence(sequence), seed, single_cars=True)
         walker.is_interpreted = interpreted
         number = {each.name: index for index, each in enumerate(instance.types)}
         self._types = np.array([number[name] for name in sequence], np.int64)

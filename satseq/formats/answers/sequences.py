@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from satseq.checking.result import RESULT_FORMAT
 from satseq.checking.sequences import Report, require_same_cars
 from satseq.errors import AnswerError, InputError, brief, located, unknown
 from satseq.formats.answers.certificates import certificate_from
@@ -27,6 +26,7 @@ from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields, limits
 from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance
+from satseq.result import RESULT_FORMAT
 
 
 @dataclass(frozen=True)

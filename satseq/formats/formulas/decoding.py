@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from cnf_out.solutions import is_solution_file, parse_solution_file
 from cnf_out.solver_output import SolverOutput, SolverOutputError, parse_solver_output
-from satseq.checking.result import Result, checked_result
 from satseq.checking.sequences import check
 from satseq.compiler.passes import line_of_model
 from satseq.compiler.walk.passes import line_of_walk
@@ -14,6 +13,7 @@ from satseq.errors import AnswerError, InputError
 from satseq.formats.formulas.variable_map import VariableMap, read_variable_map
 from satseq.formats.io.text import PathLike, file_label, read_text
 from satseq.model import limits
+from satseq.result import Result, checked_result
 
 _PLACEMENT = re.compile(r"x_([0-9]{1,9})_([0-9]{1,9})")
 

@@ -1,4 +1,4 @@
-"""The rule kinds. A kind's fields are its JSON keys; docs/instances.md defines what each one means."""
+"""The rule kinds. A kind's fields are its JSON keys, which docs/reference/instances.md defines."""
 
 from satseq.model.rules.batches import Change, Run
 from satseq.model.rules.positions import Ban, Before, PerType, Place, Quota, Spread

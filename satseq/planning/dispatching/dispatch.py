@@ -5,11 +5,11 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from satseq.checking.result import Result, checked_result
 from satseq.errors import InputError, brief, unknown
 from satseq.model import fields
 from satseq.model.instance import Instance
 from satseq.planning.dispatching.dispatcher import Dispatcher
+from satseq.result import Result, checked_result
 from satseq.runtime.clock import Clock
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from satseq.checking.certificates.produce import weights_task
-from satseq.checking.result import checked_result
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.schedule import Schedule
@@ -12,11 +10,13 @@ from satseq.lowering.forms import Problem
 from satseq.lowering.timed import lowered
 from satseq.model.instance import Instance
 from satseq.model.rules import Change, Rule
+from satseq.planning.certifying.produce import weights_task
 from satseq.planning.explaining.explanation import Explanation
 from satseq.planning.explaining.grounds import Grounds, grounds_of
 from satseq.planning.explaining.levers import only
 from satseq.planning.explaining.reasons import Wording
 from satseq.planning.solve import OUT_OF_TIME, decide
+from satseq.result import checked_result
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import call
 
@@ -46,9 +46,9 @@ class Solver:
         if problem is None:
             return Attempt(undecided(OUT_OF_TIME))
         engine, outcome = decide(Schedule(problem, Settings(), self.workers, self.seed), "auto", clock)
-        if outcome.line is None:
+        if outcome.sequence is None:
             return Attempt(outcome, problem)
-        result = checked_result(instance, problem.type_names(outcome.line), engine, strict=True)
+        result = checked_result(instance, problem.type_names(outcome.sequence), engine, strict=True)
         return Attempt(outcome, problem, result.sequence)
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from satseq.checking.certificates.counts import Count, refuting_count
 from satseq.checking.certificates.terms import load_of
 from satseq.engines.outcome import Outcome
 from satseq.engines.tally import Shortage
 from satseq.lowering.forms import Problem
 from satseq.model.instance import Instance
 from satseq.model.rules import Window
+from satseq.planning.certifying.counts import Count, refuting_count
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from satseq.checking.result import checked_result
 from satseq.errors import InputError
 from satseq.planning.explaining.conflicts import Solver, share
 from satseq.planning.explaining.explanation import Remedy
 from satseq.planning.explaining.levers import Lever
+from satseq.result import checked_result
 from satseq.runtime.clock import Clock
 
 _SCANNED = 16  # amounts tried one by one where doubling may have leapt over all that help

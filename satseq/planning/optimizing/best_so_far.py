@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from satseq.checking.result import Result, Status, checked_result
 from satseq.engines.search.starting import COMPILING
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
@@ -12,6 +11,7 @@ from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.counting_bounds import floors
 from satseq.planning.optimizing.messages import Bound, Candidate
+from satseq.result import Result, Status, checked_result
 
 
 class BestSoFar:
@@ -59,7 +59,7 @@ class BestSoFar:
         if isinstance(message, Candidate):
             if self._notes.get(engine) == COMPILING:
                 del self._notes[engine]
-            self.offer(problem.type_names(message.line), engine)
+            self.offer(problem.type_names(message.sequence), engine)
         elif isinstance(message, Bound):
             self._reported.append(message)
             if message.cost > self.bounds[message.level - 1]:

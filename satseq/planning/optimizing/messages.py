@@ -8,7 +8,7 @@ from satseq.model.bound_certificate import BoundStep
 
 @dataclass(frozen=True)
 class Candidate:
-    line: Sequence[int]
+    sequence: Sequence[int]
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from satseq.checking.result import Result, checked_result
 from satseq.checking.sequences import require_same_cars
 from satseq.errors import AnswerError, InputError
 from satseq.lowering.forms import evenly_mixed
 from satseq.lowering.timed import lowered
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
-from satseq.planning.levelling import levelled
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.buffer import behind_buffer
 from satseq.planning.optimizing.schedule import Plan
+from satseq.planning.smoothing import levelled
+from satseq.result import Result, checked_result
 from satseq.runtime.clock import Clock, worker_count
 
 _LEVELLING_SHARE = 0.2

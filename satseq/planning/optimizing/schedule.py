@@ -48,7 +48,7 @@ class Plan:
         self._conclude("counting", counting.run(problem))
         if so_far.settled:
             return
-        line = None if start is None else problem.class_line(start)
+        line = None if start is None else problem.class_sequence(start)
         if self._within(*_TINY):
             report = partial(so_far.receive, problem, engine="maxsat")
             self._conclude("maxsat", off_main_thread(lambda: jobs.maxsat(problem, report=report)))
@@ -85,7 +85,9 @@ class Plan:
     def _best_line(self, start: Sequence[int] | None) -> Sequence[int] | None:
         best = self.so_far.best
         return (
-            start if best is None or best.engine != "search" else self.problem.class_line(best.sequence or ())
+            start
+            if best is None or best.engine != "search"
+            else self.problem.class_sequence(best.sequence or ())
         )
 
     def _until_search_is_ready(self) -> Iterator[Task]:
@@ -137,8 +139,8 @@ class Plan:
                     self.so_far.offer(event.value, name)
                 elif event.value is not None:
                     self._conclude(name, event.value)
-                    if name == "sat" and event.value.line is not None:
-                        self.so_far.offer(self.hard.type_names(event.value.line), name)
+                    if name == "sat" and event.value.sequence is not None:
+                        self.so_far.offer(self.hard.type_names(event.value.sequence), name)
                 if until():
                     return
 

@@ -29,7 +29,7 @@ class OpenPlaces:
         self._day, self._whole = day, lower(day.instance, costs=True)
         types = [car.type for car in day.instance.cars]
         self._class_of = dict(
-            zip((car.id for car in day.instance.cars), self._whole.class_line(types), strict=True)
+            zip((car.id for car in day.instance.cars), self._whole.class_sequence(types), strict=True)
         )
         self._type_of = {car.id: day.instance.type_named[car.type] for car in day.instance.cars}
         self._fixed = [[*built, *frozen] for built, frozen in zip(day.built, day.frozen, strict=True)]
@@ -58,12 +58,12 @@ class OpenPlaces:
         """A refutation, or cars for the open places that keep the hard rules, or neither."""
         hard, class_of = merged_with_numbers(_hard(self.problem))
         engine, outcome = decide(Schedule(hard, Settings(), workers, seed), "auto", clock)
-        if outcome.line is None:
+        if outcome.sequence is None:
             return ((engine, self._blame(clock)) if outcome.status == "infeasible" else None), None
         waiting = defaultdict(list)
         for car, member in reversed(list(zip(self._day.others, self.classes(self._day.others), strict=True))):
             waiting[class_of[member]].append(car)
-        return None, [waiting[member].pop() for member in outcome.line]
+        return None, [waiting[member].pop() for member in outcome.sequence]
 
     def fault_of_fixed_cars(self, found: Violation) -> Refutation:
         """For a violation that remains when the open places keep all that is left of the hard rules."""

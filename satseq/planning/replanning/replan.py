@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from satseq.checking.result import Result, Status, checked_result
 from satseq.checking.sequences import Violation
 from satseq.engines.search.starting import AFFINITY
 from satseq.errors import InputError, InternalError, brief
@@ -21,6 +20,7 @@ from satseq.planning.optimizing.effort import Effort
 from satseq.planning.optimizing.messages import Candidate
 from satseq.planning.replanning.matching import Day, matched
 from satseq.planning.replanning.open_places import OpenPlaces
+from satseq.result import Result, Status, checked_result
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import race
 from satseq.runtime.task import Report, Task
@@ -135,7 +135,7 @@ class _Run:
         ) as events:
             for event in events:
                 if isinstance(event.value, Candidate):
-                    self.offer([start[place] for place in event.value.line], "search")
+                    self.offer([start[place] for place in event.value.sequence], "search")
                     if give_up and self.best is None:
                         return
                 elif event.kind != "done":

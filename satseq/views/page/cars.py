@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from satseq.checking.overview import Overview
-from satseq.checking.result import Result
 from satseq.formats.tables.cells import key_of
 from satseq.model.instance import Instance
+from satseq.result import Result
+from satseq.views.overview import Overview
 from satseq.views.page.chart import STRIPS
 from satseq.views.page.markup import table_head, text
 from satseq.views.rows import BROKEN, car_rows, column_widths, remarks, unused_name

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from string import Template
 
-from satseq.checking.overview import Overview
-from satseq.checking.result import Result
+from satseq.result import Result
+from satseq.views.overview import Overview
 from satseq.views.page.cars import CarTable
 from satseq.views.page.chart import Chart
 from satseq.views.page.markup import table_head, text

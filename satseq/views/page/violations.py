@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from satseq.checking.overview import Finding, Overview
 from satseq.formats.io.text import printable
 from satseq.model.rules import Ratio, Spread, Window
+from satseq.views.overview import Finding, Overview
 
 
 def violation_data(overview: Overview) -> dict[str, Any]:

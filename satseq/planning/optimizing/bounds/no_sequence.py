@@ -1,6 +1,5 @@
 """The certificate of an order whose hard rules cannot hold."""
 
-from satseq.checking.certificates.produce import certify
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import undecided
 from satseq.engines.schedule import Schedule
@@ -8,6 +7,7 @@ from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower
 from satseq.model.certificates import Certificate, ProofCertificate
 from satseq.model.instance import Instance
+from satseq.planning.certifying.produce import certify
 from satseq.runtime.clock import Clock
 
 

@@ -96,7 +96,7 @@ def _find_line(ledger: Ledger, group: Group, best: Priced, report: Report) -> No
         if known is None or cost < known:
             line = cheap_line(group.walks, group.problem.counts, best, cost - group.offset, seconds)
             if line is not None:
-                report(Candidate(ledger.rules.problem.class_line(group.problem.type_names(line))))
+                report(Candidate(ledger.rules.problem.class_sequence(group.problem.type_names(line))))
                 return
             seconds /= 3
 

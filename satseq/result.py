@@ -86,7 +86,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         """The table that a notebook shows."""
-        from satseq.checking.notebook import facts_html, line_html
+        from satseq.views.notebook import facts_html, line_html
 
         facts = facts_html(self.to_dict())
         if not self.sequence:

@@ -18,7 +18,7 @@ from satseq.model.rules import Change, Quota, Rule, Run
 from satseq.model.selectors import HasValue, Not, Selector, selects
 
 if TYPE_CHECKING:
-    from satseq.checking.result import Result
+    from satseq.result import Result
 
 Span = tuple[int, int]
 _COLOUR_COLUMNS = {"colour", "color", "paint", "farbe", "lack", "couleur", "teinte", "colore", "kleur"}

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from satseq.checking.certificates.counting import check_counting
-from satseq.checking.certificates.counts import refuting_count
 from satseq.engines import counting
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
@@ -13,6 +12,7 @@ from satseq.lowering.forms import Fixed, Problem
 from satseq.model.certificates import Certificate, WeightCertificate
 from satseq.model.instance import Instance
 from satseq.model.rules import Ban, Gap, Ratio, Rule, Run, Window
+from satseq.planning.certifying.counts import refuting_count
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import call
 from satseq.runtime.task import Report, Task

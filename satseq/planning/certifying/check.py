@@ -17,7 +17,7 @@ def check_certificate(
 
         return check_bound(instance, certificate)
     if isinstance(certificate, ProofCertificate):
-        from satseq.checking.certificates.drat import check_proof
+        from satseq.planning.certifying.drat import check_proof
 
         return check_proof(instance, certificate, max_clauses)
     if isinstance(certificate, CountingCertificate):

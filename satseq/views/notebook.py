@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-from satseq.checking.overview import Batches, Overview
 from satseq.checking.sequences import Violation
 from satseq.model.colours import ink_on
 from satseq.model.instance import Instance
+from satseq.views.overview import Batches, Overview
 
 _CARS = 40
 _OPTIONS = 24

@@ -1,0 +1,1 @@
+"""Making certificates, and handing each to its judge."""
