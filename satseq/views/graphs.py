@@ -7,17 +7,25 @@ from typing import Any
 import networkx
 
 from satseq.errors import InputError
-from satseq.reductions.sources import PathSource, as_source
 from satseq.views.grid import label
 
 
-def draw_graph(axes: Any, graph: Any, path: Sequence[Hashable]) -> None:
-    source = as_source(graph)
-    if not isinstance(source, PathSource):
+def _nodes_and_edges(graph: Any) -> tuple[list[Hashable], list[Sequence[Hashable]]]:
+    """Of a networkx graph, or of a graph from `load_sources`, whose edges are pairs of indices."""
+    if not hasattr(graph, "edges"):
         raise InputError("expected a networkx graph", "graph")
+    if not hasattr(graph, "is_directed"):
+        return list(graph.nodes), graph.to_dict()["edges"]
+    if graph.is_directed():
+        raise InputError("the graph is directed, but only an undirected one is drawn", "graph")
+    return list(graph), [(one, other) for one, other in graph.edges() if one != other]
+
+
+def draw_graph(axes: Any, graph: Any, path: Sequence[Hashable]) -> None:
+    nodes, edges = _nodes_and_edges(graph)
     drawn: Any = networkx.Graph()
-    drawn.add_nodes_from([*path, *source.nodes])
-    drawn.add_edges_from((source.nodes[i], source.nodes[j]) for i, j in sorted(source.edges))
+    drawn.add_nodes_from([*path, *nodes])
+    drawn.add_edges_from(edges)
     small = len(drawn) <= 70
     # The spring layout needs SciPy from 500 nodes on.
     spots = (
