@@ -10,7 +10,7 @@ from satseq.checking.sequences import Report, require_same_cars
 from satseq.errors import AnswerError, InputError, brief, located, unknown
 from satseq.formats.answers.certificates import certificate_from
 from satseq.formats.answers.plan_tables import listed_cars
-from satseq.formats.io.jsontext import parse_json, require_format
+from satseq.formats.io.jsontext import RESULT_FORMAT, parse_json, require_format
 from satseq.formats.io.text import (
     PathLike,
     decode_lines,
@@ -26,7 +26,6 @@ from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields, limits
 from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance
-from satseq.result import RESULT_FORMAT
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 from satseq.errors import InputError, LimitError, brief, unknown
 from satseq.model import fields, limits
 
+RESULT_FORMAT = "satseq-result/1"
 _STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
 _STEP = {"[": 1, "{": 1, "]": -1, "}": -1}
 _CONTAINERS = 3_000_000

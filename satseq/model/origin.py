@@ -1,0 +1,40 @@
+"""What an instance remembers of the table that it was read from. It changes no cost, and is not saved."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column as a profile describes it. A setting that is left empty takes its default."""
+
+    kind: str = "text"
+    blank: Sequence[str] = ()
+    yes: Sequence[str] = ()
+    no: Sequence[str] = ()
+    separator: str | None = None
+    decimal: str | None = None
+    format: str | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """It lets a plan show the planner's own columns, and lets later plans and selectors be read alike.
+
+    Attributes:
+        columns: The table's columns, from left to right, under the keys that `Car.columns` has.
+        codes: The column and the code of each option that stands for one code of a list.
+        printed: The columns that the profile chooses for the printed list.
+        days: Each date with the number of cars built on it, earliest first. With several lines, on each.
+        has_profile: A profile gave the columns, so none was guessed.
+    """
+
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    codes: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    printed: Sequence[str] = ()
+    days: Sequence[tuple[datetime.date, int]] = ()
+    has_profile: bool = False
+
+    def column_of_kind(self, kind: str) -> str | None:
+        return next((name for name, column in self.columns.items() if column.kind == kind), None)
