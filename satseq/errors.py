@@ -12,17 +12,36 @@ class SatseqError(Exception):
     """The base of every exception of this library."""
 
 
-class InputError(SatseqError, ValueError):
-    """A file or an argument is wrong. The message reads `file: place: cause`."""
+class _Message(Exception):
+    """A message that reads `file: place: cause; advice`.
 
-    def __init__(self, cause: str, place: str | None = None, file: str | None = None) -> None:
+    `advice` has a clause for each thing to do. A command leaves out those that name a flag which it lacks.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        place: str | None = None,
+        file: str | None = None,
+        *,
+        advice: str | Iterable[str] = (),
+    ) -> None:
         super().__init__(cause, place, file)
         self.cause = cause
         self.place = place
         self.file = file
+        self.advice = (advice,) if isinstance(advice, str) else tuple(advice)
+
+    def worded(self, advice: Iterable[str]) -> str:
+        fault = ": ".join(part for part in (self.file, self.place, self.cause) if part)
+        return "; ".join([fault, *filter(None, advice)])
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+        return self.worded(self.advice)
+
+
+class InputError(_Message, SatseqError, ValueError):
+    """A file or an argument is wrong. It has a `cause`, and may have a `file`, a `place` and `advice`."""
 
 
 class LimitError(InputError):
@@ -41,8 +60,8 @@ class InternalError(SatseqError):
     """A fault of satseq itself, such as an engine's answer that fails the checker."""
 
 
-class InputWarning(UserWarning):
-    """The input was read, but may not mean what it was taken to mean."""
+class InputWarning(_Message, UserWarning):
+    """The input was read, but may not mean what it was taken to mean. It has the fields of `InputError`."""
 
 
 @contextmanager
@@ -64,6 +83,11 @@ def brief(value: object) -> str:
     """A value as it is quoted in a message: escaped, and cut when long."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 car" and "1,200 cars"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:

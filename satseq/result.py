@@ -1,17 +1,18 @@
 """The answer of `solve`, `optimize`, `dispatch` and `decode`."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from satseq.checking.sequences import Violation, check
 from satseq.errors import AnswerError, InternalError
+from satseq.formats.io.jsontext import RESULT_FORMAT
 from satseq.model.instance import Instance
 
 if TYPE_CHECKING:
     from satseq.model.certificates import Certificate
 
-RESULT_FORMAT = "satseq-result/1"
 Status = Literal["feasible", "optimal", "infeasible", "unknown"]
 
 
@@ -43,6 +44,7 @@ class Result:
     certified: bool | None = None
     displacement: int | None = None
     moved: list[str] | None = field(default=None, repr=False)
+    resequenced: list[str] | None = field(default=None, repr=False)
     added: list[str] | None = field(default=None, repr=False)
     dropped: list[str] | None = field(default=None, repr=False)
 
@@ -71,6 +73,7 @@ class Result:
             "count": self.count,
             "displacement": self.displacement,
             "moved": self.moved,
+            "resequenced": self.resequenced,
             "added": self.added,
             "dropped": self.dropped,
             "interrupted": self.interrupted or None,
@@ -117,3 +120,18 @@ def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, 
         levelness=report.levelness,
         reason="the sequence breaks a hard rule" if report.hard_cost else None,
     )
+
+
+def with_shuffled_cars(result: Result, seed: int) -> Result:
+    """The same sequence of types, with the cars of each type in a seeded random order."""
+    from random import Random
+
+    if not result.cars or not result.sequence:
+        return result
+    cars_of = defaultdict(list)
+    for name, car in zip(result.sequence, result.cars, strict=True):
+        cars_of[name].append(car)
+    chance = Random(seed)
+    for cars in cars_of.values():
+        chance.shuffle(cars)
+    return replace(result, cars=[cars_of[name].pop() for name in result.sequence])

@@ -1,10 +1,16 @@
-"""The examples of the README and the docs run as written: `console`, `python` and `json` blocks."""
+"""The examples of the README and the docs run as written: `console`, `python` and `json` blocks.
+
+In a `console` block, the lines after a `$ command` are its standard output and error together. `...` stands
+for any text within a line, and alone for any lines. Where no output is shown, none is compared. A command
+ends with `# exit N` unless its code is 0. `$ cat NAME` shows a file, and makes it if it does not exist.
+"""
 
 import json
 import re
 import shlex
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -12,29 +18,59 @@ import satseq
 from tests.support.commands import COMMAND, ENVIRONMENT, EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
 
 
+def matches(shown, output):
+    pattern = "".join(
+        r"(?:.*\n)*?" if row.strip() == "..." else ".*".join(map(re.escape, row.rstrip().split("..."))) + "\n"
+        for row in shown.rstrip().splitlines()
+    )
+    return re.fullmatch(pattern, "".join(f"{row.rstrip()}\n" for row in output.rstrip().splitlines()))
+
+
+def run_shown(command, shown):
+    if (file := re.fullmatch(r"cat ([\w./-]+)", command)) and not Path(file[1]).exists():
+        Path(file[1]).write_text(shown, encoding="utf-8")
+        return
+    done = subprocess.run(
+        ["bash", "-c", f'satseq() {{ {shlex.join(COMMAND)} "$@"; }}; {command}'],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=ENVIRONMENT | {"PYTHONUNBUFFERED": "1"},
+    )
+    assert done.returncode == int(command.partition("# exit ")[2] or 0), f"$ {command}\n{done.stdout}"
+    assert not shown.strip() or matches(shown, done.stdout), f"$ {command}\n{done.stdout}"
+
+
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples are written for bash")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each_page
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    for line in "".join(blocks(page, "console")).splitlines():
-        script = f'satseq() {{ {shlex.join(COMMAND)} "$@"; }}; {line.removeprefix("$ ")}'
-        done = subprocess.run(["bash", "-c", script], capture_output=True, text=True, env=ENVIRONMENT)
-        assert done.returncode == int(line.partition("# exit ")[2] or 0), (line, done.stderr)
+    for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
+        run_shown(*step.split("\n", 1))
     exec("".join(blocks(page, "python")), {})
-    for text in blocks(page, "json"):
-        assert satseq.solve(satseq.from_dict(json.loads(text))).status == "feasible"
+    for document in map(json.loads, blocks(page, "json")):
+        if "types" in document:
+            assert satseq.solve(satseq.from_dict(document)).status == "feasible"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each_page
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
         linked = page.parent / target
         assert linked.exists()
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in linked.read_text(encoding="utf-8").lower()
+
+
+def test_dots_stand_for_text_or_lines_and_the_rest_must_be_equal():
+    assert matches("a (... s)\n...\nz\n", "a (0.1 s)\nb\nc\nz\n")
+    assert matches("...\nz\n", "z\n")
+    assert not matches("a ...\n", "a b\nc\n")
+    assert not matches("cost 1\n", "cost 10\n")

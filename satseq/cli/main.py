@@ -8,14 +8,15 @@ import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 import satseq
 from satseq.cli import check, explain, files, formulas, planning, plot, reductions, replan, solve
 from satseq.cli.console import Exit, say
-from satseq.errors import AnswerError, InputWarning, InternalError, SatseqError
+from satseq.cli.help import GroupedCommand, summary_and_examples
+from satseq.errors import AnswerError, InputError, InputWarning, InternalError, SatseqError
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     command.__name__.replace("_", "-"): command
@@ -43,7 +44,10 @@ def _app(first_word: str = "") -> typer.Typer:
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
     needs_all = first_word not in (*_COMMANDS, "-h", "--help", "--version")
     for name, command in _COMMANDS.items():
-        app.command(name, help=command.__doc__)(command if needs_all or name == first_word else _listed_only)
+        text, examples = summary_and_examples(command.__doc__)
+        summary = " ".join(text.partition("\n\n")[0].split())
+        register = app.command(name, cls=GroupedCommand, help=text, short_help=summary, epilog=examples)
+        register(command if needs_all or name == first_word else _listed_only)
     return app
 
 
@@ -70,25 +74,24 @@ def _terminate(number: int, _frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
-def _without_foreign_advice(message: str) -> str:
-    """Advice stands in clauses after a semicolon. Drop those that name a flag which this command lacks."""
-    if "--" not in message:
-        return message
-    commands = getattr(typer.main.get_command(_app()), "commands", {})
-    flags = {name: {flag for each in own.params for flag in each.opts} for name, own in commands.items()}
-    foreign = set().union(*flags.values()) - flags.get("".join(sys.argv[1:2]), set())
-    cause, *advice = message.split("; ")
-    return "; ".join(
-        [cause, *(each for each in advice if foreign.isdisjoint(re.findall(r"--[a-z-]+", each)))]
+def _worded(problem: Warning | Exception | str) -> str:
+    """The message, with only the advice that can be followed: none that names a flag this command lacks."""
+    name = "".join(sys.argv[1:2])
+    if not isinstance(problem, InputError | InputWarning) or not problem.advice or name not in _COMMANDS:
+        return str(problem)
+    command: Any = typer.main.get_command(_app(name))
+    flags = {flag for each in command.commands[name].params for flag in (*each.opts, *each.secondary_opts)}
+    return problem.worded(
+        clause for clause in problem.advice if flags.issuperset(re.findall(r"(?<!\S)--[a-z-]+", clause))
     )
 
 
 def _warn(message: Warning | str, *_where: object, **_more: object) -> None:
-    say(f"satseq: warning: {_without_foreign_advice(str(message))}")
+    say(f"satseq: warning: {_worded(message)}")
 
 
 def _fail(message: str, code: int) -> NoReturn:
-    say(f"satseq: {_without_foreign_advice(message)}")
+    say(f"satseq: {message}")
     raise SystemExit(code)
 
 
@@ -116,7 +119,7 @@ def main() -> None:
     except InternalError as error:
         _fail(f"internal error: {error}", Exit.INTERNAL)
     except SatseqError as error:
-        _fail(str(error), Exit.BAD_INPUT)
+        _fail(_worded(error), Exit.BAD_INPUT)
     except MemoryError:
         _fail("out of memory", Exit.INTERNAL)
     except Exception as error:

@@ -1,28 +1,52 @@
-"""Arguments that several commands share."""
+"""Flags that several commands share, and the groups in which `--help` lists them."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+GROUPS = OUTPUT, RULES, READING, EFFORT, ENGINE, FORMULA = (
+    "Output",
+    "Rules",
+    "Reading FILE",
+    "Time and cores",
+    "Engine",
+    "Formula",
+)
+
+
+def flag(group: str | None, help: str, *names: str, metavar: str | None = None, **more: Any) -> Any:
+    """A typer option that `--help` lists under the heading `group`."""
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=group, **more)
+
+
 Output = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="OUT", help="Write here, not to standard output.")
+    str | None, flag(OUTPUT, "Write here, not to standard output.", "--output", "-o", metavar="OUT")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Stop after this long, reading included.")
+Outputs = Annotated[
+    list[str] | None,
+    flag(OUTPUT, "Write the plan here; give it again for each other form.", "--output", "-o", metavar="OUT"),
 ]
-Workers = Annotated[int | None, typer.Option(help="Cores to use.  [default: all]")]
-Seed = Annotated[int, typer.Option(help="Seed of every random choice.")]
-MaxClauses = Annotated[int, typer.Option(help="Refuse formulas estimated to be larger than this.")]
-Implied = Annotated[bool, typer.Option(help="Add prefix counters as implied constraints.")]
-Symmetry = Annotated[bool, typer.Option(help="Break the symmetry between a line and its reverse.")]
+AsJson = Annotated[bool, flag(OUTPUT, "Print the result as JSON.", "--json")]
 PlanFormat = Annotated[
-    str | None, typer.Option(help="text, json, csv, xlsx, html or renault.  [default: by OUT's ending]")
+    str | None, flag(OUTPUT, "text, json, csv, xlsx, html or renault.  [default: by OUT's ending]")
 ]
 Separator = Annotated[
-    str | None, typer.Option(metavar="MARK", help="Between a CSV plan's cells: , ; | or tab.  [default: ,]")
+    str | None, flag(OUTPUT, "Between a CSV plan's cells: , ; | or tab.  [default: ,]", metavar="MARK")
+]
+Columns = Annotated[
+    str | None, flag(OUTPUT, "The columns of the printed list, in the page and workbook.", metavar="A,B,C")
 ]
 InstanceFormat = Annotated[
-    str | None,
-    typer.Option(help="json, csplib, pycsp3, dzn, dzn-confs, csv or xlsx.  [default: by OUT's ending]"),
+    str | None, flag(OUTPUT, "json, csplib, pycsp3, dzn, dzn-confs, csv or xlsx.  [default: by OUT's ending]")
 ]
+Shuffle = Annotated[
+    bool, flag(None, "Put cars that the rules treat alike in random order, not in the file's.", "--shuffle")
+]
+TimeLimit = Annotated[
+    float | None, flag(EFFORT, "Stop after this long, reading included.", metavar="SECONDS")
+]
+Workers = Annotated[int | None, flag(EFFORT, "Cores to use.  [default: all]")]
+Seed = Annotated[int, flag(EFFORT, "Seed of every random choice.")]
+MaxClauses = Annotated[int, flag(FORMULA, "Refuse formulas estimated to be larger than this.")]
+Implied = Annotated[bool, flag(FORMULA, "Add prefix counters as implied constraints.")]
+Symmetry = Annotated[bool, flag(FORMULA, "Break the symmetry between a sequence and its reverse.")]

@@ -13,29 +13,42 @@ from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, brief, located
 from satseq.formats.io.output import write_text
 from satseq.formats.io.text import file_label, printable
+from satseq.result import with_shuffled_cars
 
 
 @takes_source
 def optimize(
     source: Source,
-    output: options.Output = None,
+    output: options.Outputs = None,
     as_json: options.AsJson = False,
     format: options.PlanFormat = None,
     separator: options.Separator = None,
+    columns: options.Columns = None,
     time_limit: options.TimeLimit = 60,
     start: Annotated[str | None, typer.Option(metavar="ANSWER", help="A sequence to improve.")] = None,
-    level: Annotated[bool, typer.Option("--level", help="Keep a fifth of the time for levelness.")] = False,
+    level: Annotated[
+        bool, typer.Option("--level", help="Keep a fifth of the time to spread the options evenly.")
+    ] = False,
     buffer: Annotated[
         int | None, typer.Option(metavar="N", help="The cars arrive in the file's order, and N can wait.")
     ] = None,
+    shuffle: options.Shuffle = False,
     certificate: Annotated[
-        str | None, typer.Option(metavar="OUT", help="Write the lower bound's proof here.")
+        str | None, options.flag(options.OUTPUT, "Write the lower bound's proof here.", metavar="OUT")
     ] = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
 ) -> None:
-    """Find the least costly sequence, with a lower bound."""
-    destination = Destination.of(source, output, as_json, format, certificate, separator=separator)
+    """Find the least costly sequence, with a lower bound.
+
+    Example:
+        satseq optimize today.csv --rules rules.csv --time-limit 30 -o plan.xlsx -o plan.html
+    """
+    if shuffle and buffer is not None:
+        raise InputError("with --buffer the cars arrive in the file's order, so --shuffle does not apply")
+    destination = Destination.of(
+        source, output, as_json, format, certificate, separator=separator, columns=columns
+    )
     instance = load_in_time(source, time_limit, "search", destination)
     try:
         sequence = None if start is None else satseq.load_sequence(start, instance)
@@ -55,16 +68,17 @@ def optimize(
         )
     if certificate and result.certificate:
         satseq.save_certificate(result.certificate, certificate)
-    destination.finish(result)
+    destination.finish(with_shuffled_cars(result, seed) if shuffle else result)
 
 
 @takes_source
 def dispatch(
     source: Source,
-    output: options.Output = None,
+    output: options.Outputs = None,
     as_json: options.AsJson = False,
     format: options.PlanFormat = None,
     separator: options.Separator = None,
+    columns: options.Columns = None,
     strategy: Annotated[str, typer.Option(help="lookahead, or paper for the paper's rule.")] = "lookahead",
     buffer: Annotated[int | None, typer.Option(metavar="N", help="Choose among N waiting cars.")] = None,
     arrivals: Annotated[
@@ -72,22 +86,27 @@ def dispatch(
         typer.Option(metavar="FILE", help="Types or car ids as they arrive; - for standard input."),
     ] = None,
     weight: Annotated[
-        list[str] | None, typer.Option(metavar="OPTION=W", help="An option's weight in the levelness norm.")
+        list[str] | None,
+        typer.Option(metavar="OPTION=W", help="How much it matters that this option comes evenly."),
     ] = None,
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
 ) -> None:
-    """Sequence the cars just in time, one choice after another."""
+    """Sequence the cars just in time, one choice after another.
+
+    Example:
+        satseq dispatch today.csv --rules rules.csv --buffer 5 -o plan.csv
+    """
     from satseq.formats.answers.sequences import read_arrivals
 
     if arrivals == source.file == "-":
-        raise InputError("the instance and the arrivals cannot both come from standard input")
-    destination = Destination.of(source, output, as_json, format, separator=separator)
+        raise InputError("the order and the arrivals cannot both come from standard input")
+    destination = Destination.of(source, output, as_json, format, separator=separator, columns=columns)
     instance = load_in_time(source, time_limit, "dispatch", destination)
     weights = dict(map(_weight, weight or ()))
     if arrivals is not None:  # faults of the instance or the flags must not be blamed on that file
         satseq.Dispatcher(instance, strategy=strategy, weights=weights)
-    live = arrivals == "-" and (output is not None or destination.format in ("text", "renault"))
+    live = arrivals == "-" and (destination.named or destination.lists_names)
     waiting = reading_in_time(time_limit, "dispatch", destination)
     with waiting, located(file=arrivals and file_label(arrivals)):
         result = satseq.dispatch(
@@ -100,7 +119,7 @@ def dispatch(
             time_limit=remaining(time_limit),
             on_choice=_announce if live else None,
         )
-    destination.finish(result, written=live and output is None)
+    destination.finish(result, written=live and not destination.named)
 
 
 def _announce(label: str) -> None:

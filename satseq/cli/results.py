@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -17,7 +17,7 @@ from satseq.cli.source import Source
 from satseq.errors import InputError
 from satseq.formats.io.output import require_writable, write_text
 from satseq.formats.io.text import printable
-from satseq.views.outputs import plan_format, report_format, separator_of
+from satseq.views.outputs import plan_formats, report_format, separator_of
 
 if TYPE_CHECKING:
     from satseq.model.instance import Instance
@@ -33,46 +33,60 @@ _EXITS = {
 
 @dataclass(frozen=True)
 class Destination:
-    output: str | None
-    format: str
-    json_too: bool  # --json beside a plan file
+    """Where a result goes. Every output shows the same sequence."""
+
+    formats: dict[str, str]  # by path; "-" is standard output
+    named: bool  # whether -o was given
+    json_too: bool  # --json beside plan files
     separator: str | None = None
+    columns: list[str] | None = None
 
     @classmethod
     def of(
         cls,
         source: Source | str,
-        output: str | None,
+        output: Sequence[str] | str | None,
         as_json: bool,
         format: str | None,
         *others: str | None,
         separator: str | None = None,
+        columns: str | None = None,
     ) -> "Destination":
         """Settled before the work begins, so that a bad path or format does not waste it."""
+        paths = [output] if isinstance(output, str) else list(output or ())
         if isinstance(source, Source):
-            for other in filter(None, (source.rules, source.after)):
-                require_outputs(other, output, *others)
+            for other in filter(None, (source.rules, source.after, getattr(source, "profile", None))):
+                require_outputs(other, *paths, *others)
             source = source.file
-        require_outputs(source, output, *others)
+        require_outputs(source, *paths, *others)
         default = "json" if as_json else "renault" if os.path.isdir(source) else "text"
-        format = plan_format(output or "-", format, default)
-        if as_json and format != "json" and output in (None, "-"):
+        formats = plan_formats(paths or ["-"], format, default)
+        if as_json and formats.get("-", "json") != "json":
             raise InputError(f"--json and --format {format} cannot both go to standard output; give -o")
-        separator_of(separator, format)
-        return cls(output, format, as_json and format != "json", separator)
+        separator_of(separator, "csv" if "csv" in formats.values() else next(iter(formats.values())))
+        json_too = as_json and "-" not in formats and set(formats.values()) != {"json"}
+        chosen = None if columns is None else [name.strip() for name in columns.split(",")]
+        return cls(formats, bool(paths), json_too, separator, chosen)
+
+    @property
+    def lists_names(self) -> bool:
+        """Whether standard output gets the cars' names, for want of -o."""
+        return not self.named and self.formats["-"] in ("text", "renault")
 
     def finish(self, result: "Result", written: bool = False) -> NoReturn:
         """Write the result, sum it up on standard error, and exit with the code of its status."""
-        on_screen = sys.stdout.isatty() and self.output is None and self.format in ("text", "renault")
-        if on_screen and result.sequence and not result.sequences:
+        if self.lists_names and sys.stdout.isatty() and result.sequence and not result.sequences:
             from satseq.views.terminal import show_line
 
             show_line(result, with_names=not written)
         elif not written:
-            satseq.save_result(result, self.output or "-", self.format, separator=self.separator)
+            for path, format in self.formats.items():
+                satseq.save_result(
+                    result, path, format, separator=self.separator if format == "csv" else None
+                )
         if self.json_too:
             satseq.save_result(result, "-", "json")
-        elif self.output or self.format != "json":
+        elif self.named or self.formats["-"] != "json":
             say(_summary(result))
         leave(result.status, result.interrupted)
 

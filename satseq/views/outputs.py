@@ -1,6 +1,7 @@
 """Which format an output's name and flags ask for."""
 
 import os
+from collections.abc import Sequence
 
 from satseq.errors import InputError, brief, require_choice
 from satseq.formats.io.output import plain_ending
@@ -31,14 +32,23 @@ def plan_format(path: PathLike, named: str | None = None, default: str = "text")
     return chosen
 
 
+def plan_formats(paths: Sequence[str], named: str | None, default: str) -> dict[str, str]:
+    """Each output's format. Among several, `named` is for those whose ending does not say."""
+    if paths.count("-") > 1:
+        raise InputError("standard output can take only one of the outputs")
+    several = len(paths) > 1
+    return {
+        path: plan_format(path, None if several and plain_ending(path) in _PLANS else named, default)
+        for path in paths
+    }
+
+
 def separator_of(separator: str | None, format: str) -> str:
     """Only marks that satseq can read again."""
     if separator is None:
         return ","
     if format != "csv":
-        raise InputError(
-            f"only a CSV plan has a separator, and this is {format}; give --format csv or -o NAME.csv"
-        )
+        raise InputError(f"only a CSV plan has a separator, and this is {format}", advice="give -o NAME.csv")
     if separator not in _SEPARATORS:
         raise InputError(f"unknown separator {brief(separator)}; choose from ',', ';', '|' and 'tab'")
     return _SEPARATORS[separator]

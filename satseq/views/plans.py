@@ -2,16 +2,19 @@
 
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from satseq.errors import InputError
 from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike, printable
-from satseq.result import Result
 from satseq.views.outputs import plan_format, separator_of
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 
 def save_result(
-    result: Result, path: PathLike, format: str | None = None, *, separator: str | None = None
+    result: "Result", path: PathLike, format: str | None = None, *, separator: str | None = None
 ) -> None:
     """The format is text, json, csv, xlsx, html or renault; by default the ending's, else text.
 
@@ -27,7 +30,7 @@ def save_result(
             stream.write(data)
 
 
-def _content(result: Result, format: str, separator: str, title: str) -> bytes:
+def _content(result: "Result", format: str, separator: str, title: str) -> bytes:
     labels = result.cars or result.sequence or []
     if format == "json":
         return json.dumps(result.to_dict()).encode() + b"\n"

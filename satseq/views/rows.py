@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
 from satseq.formats.tables.cells import key_of
 from satseq.formats.tables.layout import plan_rows
-from satseq.result import Result
 from satseq.views.overview import Overview
 from satseq.views.summary import replanned
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 Cells = list[str | int]
 BROKEN, REPLANNED = "broken rules", "replanned"
@@ -32,7 +35,7 @@ def unused_name(name: str, header: Sequence[str | int]) -> str:
     return name
 
 
-def remarks(result: Result, overview: Overview) -> dict[str, list[str]]:
+def remarks(result: "Result", overview: Overview) -> dict[str, list[str]]:
     """The columns that say which cars were replanned and which break rules, if any did."""
     change_of = {car: name for name, cars in replanned(result).items() for car in cars}
     columns = {

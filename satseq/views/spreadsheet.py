@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
@@ -12,10 +12,12 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from satseq.formats.tables.workbook import NOT_IN_XML
-from satseq.result import Result
 from satseq.views.overview import Overview
 from satseq.views.rows import BROKEN, car_rows, column_widths, remarks, unused_name
 from satseq.views.summary import facts, replanned, rule_costs, verdict
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 Value = str | int | float
 
@@ -35,7 +37,7 @@ _LOOKS: dict[str, dict[str, object]] = {
 }
 
 
-def plan_workbook(result: Result) -> bytes:
+def plan_workbook(result: "Result") -> bytes:
     overview = Overview.of(result)
     book = openpyxl.Workbook(write_only=True)
     _add_plan(book.create_sheet("plan"), result, overview)
@@ -45,7 +47,7 @@ def plan_workbook(result: Result) -> bytes:
     return stream.getvalue()
 
 
-def _add_plan(sheet: Any, result: Result, overview: Overview) -> None:
+def _add_plan(sheet: Any, result: "Result", overview: Overview) -> None:
     header, *rows = car_rows(overview)
     extra = remarks(result, overview)
     for name, cells in extra.items():
@@ -58,7 +60,7 @@ def _add_plan(sheet: Any, result: Result, overview: Overview) -> None:
     _fill(sheet, [header, *rows], ["heading", *looks])
 
 
-def _add_summary(sheet: Any, result: Result, overview: Overview) -> None:
+def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
     rows: list[tuple[str, Sequence[Value]]] = [("heading", ["Summary", ""])]
     rows.append(("broken" if overview.faults else "plain", ["Verdict", verdict(overview)[1]]))
     rows += [("left", fact) for fact in facts(result, overview).items()]

@@ -2,9 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from satseq.result import Result
+from satseq.errors import counted
 from satseq.views.overview import Overview, counts_changes
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,6 @@ class RuleCost:
         if not self.violations:
             return "holds"
         return counted(self.violations, "change" if self.ordinary else "violation")
-
-
-def counted(number: int, noun: str, ending: str = "s") -> str:
-    return f"{number:,} {noun}{ending * (number != 1)}"
 
 
 def rule_costs(overview: Overview) -> list[RuleCost]:
@@ -56,7 +56,7 @@ def verdict(overview: Overview) -> tuple[str, str]:
     return "good", "No rule is broken"
 
 
-def facts(result: Result, overview: Overview) -> dict[str, int | float | str]:
+def facts(result: "Result", overview: Overview) -> dict[str, int | float | str]:
     def by_priority(total: int | None, levels: list[int] | None) -> int | str | None:
         return " / ".join(map(str, levels)) if levels and len(levels) > 1 else total
 
@@ -75,7 +75,7 @@ def facts(result: Result, overview: Overview) -> dict[str, int | float | str]:
     return {name: value for name, value in found.items() if value is not None}
 
 
-def replanned(result: Result) -> dict[str, list[str]]:
+def replanned(result: "Result") -> dict[str, list[str]]:
     """The cars that were moved, added and dropped. Empty unless the result replaces an earlier plan."""
     changes = {"moved": result.moved, "added": result.added, "dropped": result.dropped}
     return {name: cars for name, cars in changes.items() if cars is not None}

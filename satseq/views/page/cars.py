@@ -1,14 +1,17 @@
 """The page's list of cars: the plan's columns, with each car's name in front and its options in one cell."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from satseq.formats.tables.cells import key_of
 from satseq.model.instance import Instance
-from satseq.result import Result
 from satseq.views.overview import Overview
 from satseq.views.page.chart import STRIPS
 from satseq.views.page.markup import table_head, text
 from satseq.views.rows import BROKEN, car_rows, column_widths, remarks, unused_name
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 _WIDEST, _UNBROKEN = 44, 20  # characters in a column
 _PORTRAIT, _LANDSCAPE = 115, 170  # and across a printed page
@@ -17,7 +20,7 @@ _PORTRAIT, _LANDSCAPE = 115, 170  # and across a printed page
 class CarTable:
     """The plan's columns, with each car's name in front and its options in one cell."""
 
-    def __init__(self, result: Result, overview: Overview) -> None:
+    def __init__(self, result: "Result", overview: Overview) -> None:
         header, *rows = car_rows(overview)
         columns = {str(name): [str(row[at]) for row in rows] for at, name in enumerate(header)}
         self.name_column = 2 if result.instance.lines else 1

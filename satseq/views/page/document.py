@@ -6,22 +6,26 @@ import json
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from string import Template
+from typing import TYPE_CHECKING
 
-from satseq.result import Result
+from satseq.errors import counted
 from satseq.views.overview import Overview
 from satseq.views.page.cars import CarTable
 from satseq.views.page.chart import Chart
 from satseq.views.page.markup import table_head, text
 from satseq.views.page.violations import violation_data
 from satseq.views.rows import REPLANNED
-from satseq.views.summary import RuleCost, counted, facts, replanned, rule_costs, verdict
+from satseq.views.summary import RuleCost, facts, replanned, rule_costs, verdict
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 _SCRIPTS = ("basics", "viewport", "painter", "tracks", "stations", "chart", "lists", "main")
 _RULES_LISTED = 500
 _LINE_BUTTONS = 8
 
 
-def page_bytes(result: Result, title: str) -> bytes:
+def page_bytes(result: "Result", title: str) -> bytes:
     overview = Overview.of(result)
     costs = rule_costs(overview)
     chart, cars = Chart(overview, costs), CarTable(result, overview)
