@@ -85,9 +85,9 @@ def brief(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def counted(number: int, noun: str) -> str:
+def counted(number: int, noun: str, ending: str = "s") -> str:
     """As in "1 car" and "1,200 cars"."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{ending * (number != 1)}"
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:

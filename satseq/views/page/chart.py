@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from satseq.errors import counted
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on, palette
 from satseq.model.instance import PastCar
@@ -11,7 +12,7 @@ from satseq.model.rules import Ban, Change, Place, Rule
 from satseq.model.selectors import Selector
 from satseq.views.loads import load_of, spans_of
 from satseq.views.overview import Batches, Finding, Overview, for_value, merged, subjects_of
-from satseq.views.summary import RuleCost, counted
+from satseq.views.summary import RuleCost
 
 STRIPS = 6
 _STATIONS = 200
