@@ -1,8 +1,14 @@
 """Constraints on every window of a row, sharing work between windows that overlap.
 
-The row is cut into blocks of the window's length. Each window is then a suffix of one block and a prefix of
-the next, so two counters per block serve all of its windows.
+Short windows get direct clauses, each one once: no bound + 1 literals within a window's length are all true.
+For long ones the row is cut into blocks of the window's length. Each window is then a suffix of one block
+and a prefix of the next, so two unary counters per block serve all of its windows. The blocks are the idea
+of the duplex encoding (Fazekas, Sinnl, Biere and Parragh, 2020) and of the staircase encoding SCL (Truong,
+Kieu and To, 2025).
 """
+
+from itertools import combinations
+from math import comb
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,6 +18,7 @@ from encoders.cardinality import at_most, at_most_template
 from encoders.names import DEFAULT_ENCODING
 from encoders.prefix import PrefixCounter
 
+_DIRECT_SURPLUS = 1.3
 _LONG_WINDOW = 64  # past this, sharing always wins and the network is not even drafted
 
 
@@ -30,12 +37,32 @@ def sliding_at_most(formula: Formula, rows: Literals, length: int, bound: int, e
     overlapping = rows.shape[1] - length + 1
     if overlapping <= 0 or bound >= length:
         return
+    shares = bound > 0 and encoding == DEFAULT_ENCODING and overlapping > 1
     if bound == 0:
         formula.add(-rows)
-    elif bound > 0 and encoding == DEFAULT_ENCODING and _sharing_pays(length, bound, overlapping):
+    elif shares and _direct_pays(length, bound, overlapping):
+        _direct_at_most(formula, rows, length, bound)
+    elif shares and _sharing_pays(length, bound, overlapping):
         _shared_at_most(formula, rows, length, bound)
     else:
         at_most(formula, windows(rows, length), bound, encoding)
+
+
+def _direct_pays(length: int, bound: int, overlapping: int) -> bool:
+    """Direct clauses need no variables, so they may be somewhat more."""
+    if length > _LONG_WINDOW:
+        return False
+    direct = comb(length - 1, bound) * (overlapping - 1) + comb(length, bound + 1)
+    alone = at_most_template(length, bound, DEFAULT_ENCODING).size
+    return direct <= _DIRECT_SURPLUS * overlapping * min(alone, shared_size(length, bound))
+
+
+def _direct_at_most(formula: Formula, rows: Literals, length: int, bound: int) -> None:
+    """Each clause is written from its first literal. Past the row's end stands FALSE."""
+    offsets = np.array([(0, *others) for others in combinations(range(1, length), bound)])
+    formula.expect(len(rows) * (rows.shape[1] - length) * len(offsets))
+    padded = np.pad(rows, ((0, 0), (0, length - 1)), constant_values=FALSE)
+    formula.add_rows(-windows(padded, length)[..., offsets])
 
 
 def _sharing_pays(length: int, bound: int, overlapping: int) -> bool:

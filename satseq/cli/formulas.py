@@ -10,6 +10,7 @@ from encoders.names import DEFAULT_ENCODING, ENCODINGS
 from satseq.cli import options
 from satseq.cli.console import Exit, say
 from satseq.cli.limit import OutOfTime, within
+from satseq.cli.options import FORMULA, OUTPUT, flag
 from satseq.cli.results import Destination, require_outputs
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, located
@@ -21,23 +22,27 @@ def encode(
     source: Source,
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="OUT", help="- for standard output.  [default: NAME.cnf]"),
+        flag(OUTPUT, "- for standard output.  [default: NAME.cnf]", "--output", "-o", metavar="OUT"),
     ] = None,
     format: Annotated[
-        str | None, typer.Option(help="dimacs, wcnf, wcnf2022, opb, lp or mps.  [default: by OUT's ending]")
+        str | None, flag(OUTPUT, "dimacs, wcnf, wcnf2022, opb, lp or mps.  [default: by OUT's ending]")
     ] = None,
-    formula: Annotated[str, typer.Option(help="positions or walk.")] = "positions",
-    encoding: Annotated[str, typer.Option(help=f"{', '.join(ENCODINGS)}.")] = DEFAULT_ENCODING,
+    formula: Annotated[str, flag(FORMULA, "positions or walk.")] = "positions",
+    encoding: Annotated[str, flag(FORMULA, f"{', '.join(ENCODINGS)}.")] = DEFAULT_ENCODING,
     implied: options.Implied = True,
     symmetry: options.Symmetry = True,
     corridor: Annotated[
-        int | None, typer.Option(metavar="D", help="Keep counts within D of even; can lose solutions.")
+        int | None, flag(FORMULA, "Keep counts within D of even; can lose solutions.", metavar="D")
     ] = None,
-    stats: Annotated[bool, typer.Option("--stats", help="Show each constraint group's size.")] = False,
+    stats: Annotated[bool, flag(OUTPUT, "Show each constraint group's size.", "--stats")] = False,
     time_limit: options.TimeLimit = None,
     max_clauses: options.MaxClauses = limits.CLAUSES,
 ) -> None:
-    """Write the instance as a formula for another solver."""
+    """Write the order and its rules as a formula for another solver.
+
+    Example:
+        satseq encode order.json -o order.cnf --stats
+    """
     from satseq.formats.formulas.export import CLAUSE_WRITERS, WITH_COSTS, format_of
 
     format = format_of(output or "", format)
@@ -81,9 +86,15 @@ def _show_sizes(groups: dict[str, dict[str, int]]) -> None:
 def decode(
     formula: Annotated[str, typer.Argument(metavar="OUT.cnf", help="A file that encode wrote.")],
     solver_output: Annotated[str, typer.Argument(metavar="SOLVER_OUTPUT", help="- for standard input.")],
-    output: options.Output = None,
+    output: options.Outputs = None,
     as_json: options.AsJson = False,
+    columns: options.Columns = None,
 ) -> None:
-    """Turn another solver's output into a checked sequence."""
-    destination = Destination.of(formula, output, as_json, None)
+    """Turn another solver's output into a checked sequence.
+
+    Example:
+        cadical order.cnf | satseq decode order.cnf -
+    """
+    destination = Destination.of(formula, output, as_json, None, columns=columns)
+    require_outputs(solver_output, *output or ())
     destination.finish(satseq.decode(formula, solver_output))

@@ -26,7 +26,7 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class Tally:
+class CountFacts:
     """What is known of the count of one set of classes."""
 
     length: int
@@ -72,17 +72,17 @@ def reach_growths(form: Reach, length: int, total: int) -> list[Growth]:
 
 
 @lru_cache(maxsize=256)
-def band(tally: Tally) -> tuple[Numbers, Numbers] | None:
+def band(facts: CountFacts) -> tuple[Numbers, Numbers] | None:
     """The least and greatest count of each prefix, or None if no count fits."""
-    places = np.arange(tally.length + 1)
-    low, high = np.maximum(places - (tally.length - tally.total), 0), np.minimum(places, tally.total)
-    if tally.corridor is not None:
-        share = places * tally.total
-        low = np.maximum(low, -(-share // tally.length) - tally.corridor)
-        high = np.minimum(high, share // tally.length + tally.corridor)
-    for _ in range(_ROUNDS if tally.growths else 0):
+    places = np.arange(facts.length + 1)
+    low, high = np.maximum(places - (facts.length - facts.total), 0), np.minimum(places, facts.total)
+    if facts.corridor is not None:
+        share = places * facts.total
+        low = np.maximum(low, -(-share // facts.length) - facts.corridor)
+        high = np.minimum(high, share // facts.length + facts.corridor)
+    for _ in range(_ROUNDS if facts.growths else 0):
         lows, highs = low.tolist(), high.tolist()
-        for growth in tally.growths:
+        for growth in facts.growths:
             _narrow(lows, highs, growth)
         # The count never falls, and rises by at most one a place.
         new_low = np.maximum.accumulate((np.maximum.accumulate(lows) - places)[::-1])[::-1] + places

@@ -8,56 +8,56 @@ import numpy as np
 from cnf_out.formula import FALSE, Literals
 from encoders.prefix import PrefixCounter
 from encoders.weighted import weighted_at_most
-from satseq.compiler.line import Line
 from satseq.compiler.patterns import add_pattern, is_pattern
+from satseq.compiler.positions import Positions
 from satseq.lowering.forms import Capacity, Count, Fixed, Form
 from satseq.lowering.measures import level_weights
 
 _UNARY_EXCESS = 6
 
 
-def add_costs(line: Line, forms: Sequence[Form]) -> None:
+def add_costs(positions: Positions, forms: Sequence[Form]) -> None:
     if not forms:
         return
-    factors = level_weights(line.problem)
-    with line.formula.group("costs"):
+    factors = level_weights(positions.problem)
+    with positions.formula.group("costs"):
         for form in forms:
             weight = form.penalty * factors[form.level]
             if is_pattern(form):
-                add_pattern(line, form, weight)
+                add_pattern(positions, form, weight)
             elif isinstance(form, Capacity):
-                _add_windows(line, form, weight)
+                _add_windows(positions, form, weight)
             elif isinstance(form, Count):
-                (_add_prefixes if form.nested else _add_blocks)(line, form, weight)
+                (_add_prefixes if form.nested else _add_blocks)(positions, form, weight)
             elif isinstance(form, Fixed):
-                line.formula.add_soft(np.array([FALSE]), weight * form.amount)
+                positions.formula.add_soft(np.array([FALSE]), weight * form.amount)
 
 
-def _add_windows(line: Line, form: Capacity, weight: int) -> None:
-    steps, step_weights = line.steps(form)
+def _add_windows(positions: Positions, form: Capacity, weight: int) -> None:
+    steps, step_weights = positions.steps(form)
     starts_of: dict[tuple[int, int], list[int]] = defaultdict(list)
     for start, stop, room in form.spans():
         starts_of[stop - start, room].append(start)
     for (size, room), starts in starts_of.items():
-        worst = min(size * form.heaviest, line.problem.total(form.loads)) - room
+        worst = min(size * form.heaviest, positions.problem.total(form.loads)) - room
         loads = steps[np.add.outer(starts, np.arange(size))].reshape(len(starts), -1)
-        _add_excess(line, form, loads, step_weights * size, room, worst, weight)
+        _add_excess(positions, form, loads, step_weights * size, room, worst, weight)
 
 
-def _add_blocks(line: Line, form: Count, weight: int) -> None:
-    for rows, least, most in line.blocks(form):
+def _add_blocks(positions: Positions, form: Count, weight: int) -> None:
+    for rows, least, most in positions.blocks(form):
         size = rows.shape[1]
-        _add_excess(line, form, rows, [1] * size, most, size - most, weight)
-        _add_excess(line, form, -rows, [1] * size, size - least, least, weight)
+        _add_excess(positions, form, rows, [1] * size, most, size - most, weight)
+        _add_excess(positions, form, -rows, [1] * size, size - least, least, weight)
 
 
 def _add_excess(
-    line: Line, form: Form, rows: Literals, loads: list[int], room: int, worst: int, weight: int
+    positions: Positions, form: Form, rows: Literals, loads: list[int], room: int, worst: int, weight: int
 ) -> None:
     """load - excess <= room in every row. The excess is one flag if counted, else unary or binary."""
     if worst <= 0:
         return
-    formula, unary = line.formula, worst <= _UNARY_EXCESS
+    formula, unary = positions.formula, worst <= _UNARY_EXCESS
     units = (
         [worst] if form.counted else [1] * worst if unary else [2**bit for bit in range(worst.bit_length())]
     )
@@ -65,19 +65,19 @@ def _add_excess(
     if unary:
         formula.add(-excess[:, 1:], excess[:, :-1])
     weighted_at_most(
-        formula, np.hstack([rows, excess]), loads + [-unit for unit in units], room, line.encoding
+        formula, np.hstack([rows, excess]), loads + [-unit for unit in units], room, positions.encoding
     )
     for column, unit in enumerate(units):
         formula.add_soft(-excess[:, column], weight * form.measured(unit))
 
 
-def _add_prefixes(line: Line, form: Count, weight: int) -> None:
+def _add_prefixes(positions: Positions, form: Count, weight: int) -> None:
     """Each value of a prefix's counter above the span's bound, or missing below it, is one violation."""
     places = np.arange(form.size + 1)
-    highest = np.minimum(places, line.problem.total(form.members))
-    counter = PrefixCounter(line.formula, line.seen(form, form.members)[None], 0 * places, highest)
+    highest = np.minimum(places, positions.problem.total(form.members))
+    counter = PrefixCounter(positions.formula, positions.seen(form, form.members)[None], 0 * places, highest)
     stops, least, most = np.array([span[1:] for span in form.spans]).T
     for off in range(1, 2 if form.counted else form.size + 1):
         over, under = most + off <= highest[stops], least >= off
-        line.formula.add_soft(-counter.at_least(stops[over], most[over] + off), weight)
-        line.formula.add_soft(counter.at_least(stops[under], least[under] + 1 - off), weight)
+        positions.formula.add_soft(-counter.at_least(stops[over], most[over] + off), weight)
+        positions.formula.add_soft(counter.at_least(stops[under], least[under] + 1 - off), weight)

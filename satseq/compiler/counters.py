@@ -9,8 +9,8 @@ import numpy as np
 from cnf_out.formula import Literals
 from encoders.cardinality import at_least, at_most
 from encoders.prefix import PrefixCounter
-from satseq.compiler.bands import Growth, Tally, band, capacity_growth, count_growth, reach_growths
-from satseq.compiler.line import Line
+from satseq.compiler.bands import CountFacts, Growth, band, capacity_growth, count_growth, reach_growths
+from satseq.compiler.positions import Positions
 from satseq.compiler.settings import Settings
 from satseq.lowering.forms import Capacity, Count, Form, Problem, Reach
 
@@ -21,30 +21,30 @@ _FEW_SETS = 12
 _LONG_WINDOW = 10
 
 
-def add_class_counts(line: Line, settings: Settings) -> None:
+def add_class_counts(positions: Positions, settings: Settings) -> None:
     """Rare classes get prefix counters while the budget lasts, and the others a cardinality constraint."""
-    length = line.problem.length
+    length = positions.problem.length
     by_count: dict[int, list[int]] = defaultdict(list)
-    for member, count in enumerate(line.problem.counts):
+    for member, count in enumerate(positions.problem.counts):
         by_count[count].append(member)
     budget = _COUNTER_BUDGET if settings.implied else -1
-    with line.formula.group("type counts"):
+    with positions.formula.group("type counts"):
         for count, members in sorted(by_count.items()):
-            rows = line.x[members]
+            rows = positions.x[members]
             budget -= len(members) * count * (length - count)
             if budget >= 0 or settings.corridor is not None:
-                _count(line, rows, Tally(length, count, (), settings.corridor))
+                _count(positions, rows, CountFacts(length, count, (), settings.corridor))
             elif settings.implied:
                 # Every place is filled, so no class can fall short unless another has too many.
-                at_most(line.formula, rows, count, "mtotalizer")
+                at_most(positions.formula, rows, count, "mtotalizer")
             else:
-                at_most(line.formula, rows, count, line.encoding)
-                at_least(line.formula, rows, count, line.encoding)
+                at_most(positions.formula, rows, count, positions.encoding)
+                at_least(positions.formula, rows, count, positions.encoding)
 
 
 @dataclass
 class CountedSets:
-    """The sets of classes that share one tally, and the forms that their counters enforce."""
+    """The sets of classes that share one facts, and the forms that their counters enforce."""
 
     sets: list[frozenset[int]] = field(default_factory=list)
     forms: list[Form] = field(default_factory=list)
@@ -52,32 +52,34 @@ class CountedSets:
 
 def plan_option_counters(
     problem: Problem, forms: Sequence[Form], settings: Settings
-) -> dict[Tally, CountedSets]:
+) -> dict[CountFacts, CountedSets]:
     """A counter for each set of classes that a rule counts, while the budget lasts."""
     budget, planned = _COUNTER_BUDGET, {}
-    for tally, counted in _tallies(problem, forms, settings.corridor).items():
-        edges = band(tally)
+    for facts, counted in _counted_sets(problem, forms, settings.corridor).items():
+        edges = band(facts)
         cells = 0 if edges is None else len(counted.sets) * int((edges[1] - edges[0]).sum())
         if cells <= budget or settings.corridor is not None:
             budget -= cells
-            planned[tally] = counted
+            planned[facts] = counted
     return planned
 
 
-def add_option_counters(line: Line, planned: dict[Tally, CountedSets]) -> None:
+def add_option_counters(positions: Positions, planned: dict[CountFacts, CountedSets]) -> None:
     """Implied constraints: each counter with the rules on it."""
-    with line.formula.group("prefix counters"):
-        for tally, counted in planned.items():
-            _count(line, np.array([line.selected(members) for members in counted.sets]), tally)
+    with positions.formula.group("prefix counters"):
+        for facts, counted in planned.items():
+            _count(positions, np.array([positions.selected(members) for members in counted.sets]), facts)
 
 
-def add_own_counter(line: Line, form: Count) -> None:
+def add_own_counter(positions: Positions, form: Count) -> None:
     """Nested spans need a counter, whatever the budget."""
-    tally = Tally(line.problem.length, line.problem.total(form.members), (count_growth(form),), None)
-    _count(line, line.selected(form.members)[None], tally)
+    facts = CountFacts(
+        positions.problem.length, positions.problem.total(form.members), (count_growth(form),), None
+    )
+    _count(positions, positions.selected(form.members)[None], facts)
 
 
-def left_by_counters(forms: Sequence[Form], planned: dict[Tally, CountedSets], lean: bool) -> list[Form]:
+def left_by_counters(forms: Sequence[Form], planned: dict[CountFacts, CountedSets], lean: bool) -> list[Form]:
     """Leave out long spans that a counter enforces, and if `lean` long windows: twice only slows a solver."""
 
     def is_long(form: Form) -> bool:
@@ -92,7 +94,9 @@ def left_by_counters(forms: Sequence[Form], planned: dict[Tally, CountedSets], l
     return [form for form in forms if id(form) not in long]
 
 
-def _tallies(problem: Problem, forms: Sequence[Form], corridor: int | None) -> dict[Tally, CountedSets]:
+def _counted_sets(
+    problem: Problem, forms: Sequence[Form], corridor: int | None
+) -> dict[CountFacts, CountedSets]:
     """The counted sets, grouped by what is known of them."""
     growths: dict[frozenset[int], list[Growth]] = defaultdict(list)
     enforced: dict[frozenset[int], list[Form]] = defaultdict(list)
@@ -111,24 +115,24 @@ def _tallies(problem: Problem, forms: Sequence[Form], corridor: int | None) -> d
             members = members if inside else everyone - members
             growths[members].append(capacity_growth(form, inside))
             enforced[members].append(form)
-    grouped: dict[Tally, CountedSets] = defaultdict(CountedSets)
+    grouped: dict[CountFacts, CountedSets] = defaultdict(CountedSets)
     for members, known in growths.items():
         total = problem.total(members)
         # The count of a few cars says nothing that their classes' counters do not.
         if min(total, problem.length - total) > _FEW_CARS or len(growths) <= _FEW_SETS:
-            counted = grouped[Tally(problem.length, total, tuple(known), corridor)]
+            counted = grouped[CountFacts(problem.length, total, tuple(known), corridor)]
             counted.sets.append(members)
             counted.forms += enforced[members]
     return grouped
 
 
-def _count(line: Line, rows: Literals, tally: Tally) -> None:
-    edges = band(tally)
+def _count(positions: Positions, rows: Literals, facts: CountFacts) -> None:
+    edges = band(facts)
     if edges is None:
-        line.formula.add_contradiction()
+        positions.formula.add_contradiction()
         return
-    counter = PrefixCounter(line.formula, rows, *edges)
-    for growth in tally.growths:
+    counter = PrefixCounter(positions.formula, rows, *edges)
+    for growth in facts.growths:
         starts, stops = np.array(growth.starts), np.array(growth.stops)
         if growth.most is not None:
             counter.limit_growth(starts, stops, np.array(growth.most))

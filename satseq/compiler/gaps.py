@@ -17,19 +17,19 @@ from satseq.errors import InputError
 from satseq.lowering.forms import Capacity, Problem, Reach
 
 
-def compile_gaps(problem: Problem, settings: Settings) -> "Gaps":
+def compile_gaps(problem: Problem, settings: Settings) -> "GapFormula":
     if not has_only_gaps(problem):
         raise InputError(
             "the gap formula needs gap rules alone, with free ends and no history, that leave the most"
             " frequent cars alone; use --formula positions"
         )
     try:
-        return Gaps(problem, settings)
+        return GapFormula(problem, settings)
     except FormulaTooLarge as error:
         raise too_large(error.args[0], settings) from None
 
 
-class Gaps:
+class GapFormula:
     """`ranked[c, v]` says that marked car v is of class c; `_beyond[v, k]`, that its place is k or more."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:

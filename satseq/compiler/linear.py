@@ -8,8 +8,8 @@ import numpy as np
 from cnf_out.formula import Formula, FormulaTooLarge, Literals
 from cnf_out.linear import Columns, LinearProgram
 from encoders.names import DEFAULT_ENCODING
-from satseq.compiler.line import Line
 from satseq.compiler.patterns import add_pattern
+from satseq.compiler.positions import Positions
 from satseq.errors import LimitError
 from satseq.lowering.forms import (
     Capacity,
@@ -69,7 +69,7 @@ def linear_program(
     return model.program
 
 
-class _LinearLine(Line):
+class _LinearPositions(Positions):
     """For clauses that become rows. A selection becomes an equation: `sums` lists each one's terms."""
 
     def __init__(self, formula: Formula, problem: Problem) -> None:
@@ -100,13 +100,13 @@ class _Model:
         """Each clause as a row. This comes first, so that variable v is column v - 1."""
         if not forms:
             return
-        line = _LinearLine(Formula(max_clauses), self.problem)
+        positions = _LinearPositions(Formula(max_clauses), self.problem)
         for form in forms:
-            add_pattern(line, form)
-        self.program.new_variables("y", line.formula.variables - self.x.size)
-        for rows in line.sums:
+            add_pattern(positions, form)
+        self.program.new_variables("y", positions.formula.variables - self.x.size)
+        for rows in positions.sums:
             self.program.add(rows.astype(np.int64) - 1, [-1] + [1] * (rows.shape[1] - 1), 0, equal=True)
-        for block in line.formula.blocks:
+        for block in positions.formula.blocks:
             block = np.take_along_axis(block, np.abs(block).argsort(axis=1), axis=1).astype(np.int64)
             columns, factors = np.abs(block) - 1, -np.sign(block)
             limits = (block < 0).sum(axis=1) - 1

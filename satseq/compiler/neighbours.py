@@ -8,15 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from satseq.compiler.line import Line
+from satseq.compiler.positions import Positions
 from satseq.lowering.forms import Capacity, Form
 
 _MAX_LITERALS = 5_000_000
 
 
-def add_neighbours(line: Line, forms: Sequence[Form]) -> None:
-    counts, length = np.array(line.problem.counts), line.problem.length
-    if line.dense or length < 2 or len(counts) ** 2 * length > _MAX_LITERALS:
+def add_neighbours(positions: Positions, forms: Sequence[Form]) -> None:
+    counts, length = np.array(positions.problem.counts), positions.problem.length
+    if positions.dense or length < 2 or len(counts) ** 2 * length > _MAX_LITERALS:
         return
     fits = np.ones((len(counts), len(counts)), bool)
     np.fill_diagonal(fits, counts > 1)
@@ -29,8 +29,8 @@ def add_neighbours(line: Line, forms: Sequence[Form]) -> None:
         ):
             members, loads = list(form.loads), np.array(list(form.loads.values()))
             fits[np.ix_(members, members)] &= np.add.outer(loads, loads) <= form.limit
-    with line.formula.group("neighbours"):
+    with positions.formula.group("neighbours"):
         for member in np.flatnonzero(fits.sum(axis=1) < len(counts) - 1):
-            here, others = line.x[member], line.x[fits[member]]
-            line.formula.add_rows(np.vstack([-here[:-1], others[:, 1:]]).T)
-            line.formula.add_rows(np.vstack([-here[1:], others[:, :-1]]).T)
+            here, others = positions.x[member], positions.x[fits[member]]
+            positions.formula.add_rows(np.vstack([-here[:-1], others[:, 1:]]).T)
+            positions.formula.add_rows(np.vstack([-here[1:], others[:, :-1]]).T)

@@ -12,8 +12,8 @@ from satseq.compiler.counters import (
     left_by_counters,
     plan_option_counters,
 )
-from satseq.compiler.line import Line
 from satseq.compiler.neighbours import add_neighbours
+from satseq.compiler.positions import Positions
 from satseq.compiler.rules import add_hard_rules
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import require_size, too_large
@@ -31,15 +31,15 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
     hard, soft = [form for form in forms if not form.level], [form for form in forms if form.level]
     counters = plan_option_counters(problem, hard, settings) if settings.implied else {}
     try:
-        line = Line(formula, problem, settings.encoding)
-        add_class_counts(line, settings)
-        add_hard_rules(line, left_by_counters(hard, counters, settings.lean))
+        positions = Positions(formula, problem, settings.encoding)
+        add_class_counts(positions, settings)
+        add_hard_rules(positions, left_by_counters(hard, counters, settings.lean))
         if settings.implied:
-            add_option_counters(line, counters)
-            add_neighbours(line, hard)
-        add_costs(line, soft)
+            add_option_counters(positions, counters)
+            add_neighbours(positions, hard)
+        add_costs(positions, soft)
         if settings.symmetry:
-            break_reversal(line)
+            break_reversal(positions)
     except FormulaTooLarge as error:
         raise too_large(error.args[0], settings) from None
     return formula

@@ -6,7 +6,7 @@ import numpy as np
 
 from cnf_out.formula import FALSE, TRUE, Literals
 from encoders.sliding import any_so_far, sliding_any
-from satseq.compiler.line import Line
+from satseq.compiler.positions import Positions
 from satseq.lowering.forms import NO_VALUE, Count, Form, Pairs, Placement, Precedence, Reach, Runs
 from satseq.lowering.restating import classes_by_value
 
@@ -17,12 +17,14 @@ def is_pattern(form: Form) -> bool:
     return form.bars if isinstance(form, Count) else isinstance(form, Pattern)
 
 
-def add_pattern(line: Line, form: Form, weight: int | None = None) -> None:
+def add_pattern(positions: Positions, form: Form, weight: int | None = None) -> None:
     """Each violation costs `weight`, or is forbidden if there is none."""
-    clauses = _Clauses(line, weight)
+    clauses = _Patterns(positions, weight)
     match form:
         case Reach():
-            clauses.add(long_gap_clauses(line, line.seen(form, form.members)[None], form.limit, form.since))
+            clauses.add(
+                long_gap_clauses(positions, positions.seen(form, form.members)[None], form.limit, form.since)
+            )
         case Runs():
             for value, members in classes_by_value(form).items():
                 (_add_short_runs if form.most is None else _add_long_runs)(clauses, form, value, members)
@@ -30,19 +32,19 @@ def add_pattern(line: Line, form: Form, weight: int | None = None) -> None:
                 _add_short_runs(clauses, form, form.previous, frozenset())
         case Count():
             places = np.concatenate([np.arange(span.start, span.stop) for span in form.spans])
-            clauses.add(-line.seen(form, form.members)[places, None])
+            clauses.add(-positions.seen(form, form.members)[places, None])
         case Placement():
             _add_placement(clauses, form)
         case Pairs():
             _add_pairs(clauses, form)
         case Precedence():
-            leader_later = any_so_far(line.formula, line.seen(form, form.leaders)[:0:-1])[::-1]
-            clauses.add(_columns(-line.seen(form, form.followers)[:-1], -leader_later))
+            leader_later = any_so_far(positions.formula, positions.seen(form, form.leaders)[:0:-1])[::-1]
+            clauses.add(_columns(-positions.seen(form, form.followers)[:-1], -leader_later))
 
 
-class _Clauses:
-    def __init__(self, line: Line, weight: int | None) -> None:
-        self.line, self.formula, self._weight = line, line.formula, weight
+class _Patterns:
+    def __init__(self, positions: Positions, weight: int | None) -> None:
+        self.positions, self.formula, self._weight = positions, positions.formula, weight
 
     def add(self, rows: Literals, violations: int = 1) -> None:
         """Each clause along the last axis counts that many violations when it is false."""
@@ -68,7 +70,7 @@ def _columns(*columns: Literals) -> Literals:
 
 
 def long_gap_clauses(
-    line: Line, rows: Literals, limit: int, since: int | None, first_only: bool = False
+    positions: Positions, rows: Literals, limit: int, since: int | None, first_only: bool = False
 ) -> Literals:
     """For each window of limit + 1 places: it holds a member, or none stands before it, or none after it.
 
@@ -79,22 +81,22 @@ def long_gap_clauses(
     inner = rows.shape[1] - limit - 2
     if inner <= 0:
         return np.empty((0, 1), np.int32)
-    before = rows[:, :inner] if first_only else any_so_far(line.formula, rows[:, :inner])
-    after = any_so_far(line.formula, rows[:, : limit + 1 : -1])[:, ::-1]
-    inside = sliding_any(line.formula, rows[:, 1:-1], limit + 1)
+    before = rows[:, :inner] if first_only else any_so_far(positions.formula, rows[:, :inner])
+    after = any_so_far(positions.formula, rows[:, : limit + 1 : -1])[:, ::-1]
+    inside = sliding_any(positions.formula, rows[:, 1:-1], limit + 1)
     return np.concatenate([-before[..., None], inside, -after[..., None]], axis=-1)
 
 
-def _add_long_runs(clauses: _Clauses, form: Runs, value: int, members: frozenset[int]) -> None:
+def _add_long_runs(clauses: _Patterns, form: Runs, value: int, members: frozenset[int]) -> None:
     """A long run is a long gap between the other cars, of which one stands at each end that is not free."""
-    others = -clauses.line.seen(form, members)
+    others = -clauses.positions.seen(form, members)
     others = others if form.free_end else np.append(others, TRUE)
     since = 0 if value != form.previous else None if form.free_start else form.run
-    clauses.add(long_gap_clauses(clauses.line, others[None], form.most or 0, since, form.counted))
+    clauses.add(long_gap_clauses(clauses.positions, others[None], form.most or 0, since, form.counted))
 
 
-def _add_short_runs(clauses: _Clauses, form: Runs, value: int, members: frozenset[int]) -> None:
-    inside, formula = clauses.line.seen(form, members), clauses.formula
+def _add_short_runs(clauses: _Patterns, form: Runs, value: int, members: frozenset[int]) -> None:
+    inside, formula = clauses.positions.seen(form, members), clauses.formula
     continues = value == form.previous
     # The history's run ends at the first place that another value takes.
     reached: Literals = np.array([TRUE])
@@ -116,11 +118,11 @@ def _add_short_runs(clauses: _Clauses, form: Runs, value: int, members: frozense
         reached = longer
 
 
-def _add_placement(clauses: _Clauses, form: Placement) -> None:
+def _add_placement(clauses: _Patterns, form: Placement) -> None:
     firsts, lasts = np.array(list(form.ranges.values()), np.int64).reshape(-1, 2).T[:, :, None]
     places = np.arange(form.size)
     amounts = np.maximum(firsts - places, 0) + np.maximum(places - lasts, 0)
-    literals = -clauses.line.x[list(form.ranges), form.start : form.stop][amounts > 0]
+    literals = -clauses.positions.x[list(form.ranges), form.start : form.stop][amounts > 0]
     if form.counted or not form.level:
         clauses.add(literals[:, None])
         return
@@ -130,8 +132,8 @@ def _add_placement(clauses: _Clauses, form: Placement) -> None:
         clauses.add(group[:, None], size)
 
 
-def _add_pairs(clauses: _Clauses, form: Pairs) -> None:
-    line = clauses.line
+def _add_pairs(clauses: _Patterns, form: Pairs) -> None:
+    positions = clauses.positions
     having: dict[int, list[int]] = defaultdict(list)
     for member, value in enumerate(form.values):
         having[value].append(member)
@@ -141,7 +143,9 @@ def _add_pairs(clauses: _Clauses, form: Pairs) -> None:
         later: dict[int, list[int]] = defaultdict(list)
         for value, members in having.items():
             later[form.violations(earlier, value)] += members
-        return {cost: line.seen(form, frozenset(members)) for cost, members in sorted(later.items()) if cost}
+        return {
+            cost: positions.seen(form, frozenset(members)) for cost, members in sorted(later.items()) if cost
+        }
 
     for age, value in enumerate(reversed(form.past), 1):
         for cost, later in troubles(value).items():
@@ -149,7 +153,7 @@ def _add_pairs(clauses: _Clauses, form: Pairs) -> None:
     by_cost: dict[int, list[tuple[Literals, Literals]]] = defaultdict(list)
     for value, members in sorted(having.items()):
         for cost, later in troubles(value).items():
-            by_cost[cost].append((line.seen(form, frozenset(members)), later))
+            by_cost[cost].append((positions.seen(form, frozenset(members)), later))
     for cost, pairs in sorted(by_cost.items()):
         first, second = map(np.array, zip(*pairs, strict=True))
         for distance in range(1, min(form.within + 1, form.size)):

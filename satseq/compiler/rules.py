@@ -10,71 +10,71 @@ from encoders.cardinality import at_least, at_most
 from encoders.sliding import sliding_at_most, windows
 from encoders.weighted import weighted_at_most
 from satseq.compiler.counters import add_own_counter
-from satseq.compiler.line import Line
 from satseq.compiler.patterns import add_pattern, is_pattern, long_gap_clauses
+from satseq.compiler.positions import Positions
 from satseq.lowering.forms import Capacity, Count, Fixed, Form, Pairs, Placement, Precedence, Reach, Runs
 
 _GROUPS = {Count: "bans", Runs: "runs", Placement: "places", Pairs: "pairs", Precedence: "precedences"}
 
 
-def add_hard_rules(line: Line, forms: Sequence[Form]) -> None:
-    formula = line.formula
+def add_hard_rules(positions: Positions, forms: Sequence[Form]) -> None:
+    formula = positions.formula
     with formula.group("windows"):
-        _add_windows(line, [form for form in forms if isinstance(form, Capacity)])
+        _add_windows(positions, [form for form in forms if isinstance(form, Capacity)])
     with formula.group("longest gaps"):
-        _add_reaches(line, [form for form in forms if isinstance(form, Reach)])
+        _add_reaches(positions, [form for form in forms if isinstance(form, Reach)])
     for form in forms:
         if isinstance(form, Count) and not form.bars:
             with formula.group("quotas"):
-                (add_own_counter if form.nested else _add_blocks)(line, form)
+                (add_own_counter if form.nested else _add_blocks)(positions, form)
         elif not isinstance(form, Capacity | Reach) and is_pattern(form):
             with formula.group(_GROUPS[type(form)]):
-                add_pattern(line, form)
+                add_pattern(positions, form)
     if any(isinstance(form, Fixed) for form in forms):
         with formula.group("broken in any order"):
             formula.add_contradiction()
 
 
-def _add_windows(line: Line, forms: Sequence[Capacity]) -> None:
+def _add_windows(positions: Positions, forms: Sequence[Capacity]) -> None:
     """Forms of one shape are encoded together, as rows of one array."""
     counted: dict[tuple[int, int, int], list[Literals]] = defaultdict(list)
     for form in forms:
-        _add_first_windows(line, form)
+        _add_first_windows(positions, form)
         if len(set(form.loads.values())) == 1:
             shape = form.size, min(form.window, form.size), form.limit // form.heaviest
-            counted[shape].append(line.seen(form, frozenset(form.loads)))
+            counted[shape].append(positions.seen(form, frozenset(form.loads)))
         else:
-            _add_weighted_windows(line, form)
+            _add_weighted_windows(positions, form)
     for (_, window, limit), rows in counted.items():
-        sliding_at_most(line.formula, np.array(rows), window, limit, line.encoding)
+        sliding_at_most(positions.formula, np.array(rows), window, limit, positions.encoding)
 
 
-def _add_weighted_windows(line: Line, form: Capacity) -> None:
-    steps, weights = line.steps(form)
+def _add_weighted_windows(positions: Positions, form: Capacity) -> None:
+    steps, weights = positions.steps(form)
     window = min(form.window, form.size)
     rows = windows(steps.ravel(), window * len(weights))[:: len(weights)]
-    weighted_at_most(line.formula, rows, weights * window, form.limit, line.encoding)
+    weighted_at_most(positions.formula, rows, weights * window, form.limit, positions.encoding)
 
 
-def _add_first_windows(line: Line, form: Capacity) -> None:
+def _add_first_windows(positions: Positions, form: Capacity) -> None:
     """Windows that begin in the history have less room. Of those with equal room, the longest says it all."""
     if not form.past:
         return
-    steps, weights = line.steps(form)
+    steps, weights = positions.steps(form)
     longest = {room: stop for _, stop, room in form.spans() if room < form.limit}
     for room, stop in longest.items():
-        weighted_at_most(line.formula, steps[:stop].ravel(), weights * stop, room, line.encoding)
+        weighted_at_most(positions.formula, steps[:stop].ravel(), weights * stop, room, positions.encoding)
 
 
-def _add_reaches(line: Line, forms: Sequence[Reach]) -> None:
+def _add_reaches(positions: Positions, forms: Sequence[Reach]) -> None:
     by_shape: dict[tuple[int, int | None], list[Literals]] = defaultdict(list)
     for form in forms:
-        by_shape[form.limit, form.since].append(line.selected(form.members))
+        by_shape[form.limit, form.since].append(positions.selected(form.members))
     for (limit, since), rows in by_shape.items():
-        line.formula.add_rows(long_gap_clauses(line, np.array(rows), limit, since))
+        positions.formula.add_rows(long_gap_clauses(positions, np.array(rows), limit, since))
 
 
-def _add_blocks(line: Line, form: Count) -> None:
-    for rows, least, most in line.blocks(form):
-        at_most(line.formula, rows, most, line.encoding)
-        at_least(line.formula, rows, least, line.encoding)
+def _add_blocks(positions: Positions, form: Count) -> None:
+    for rows, least, most in positions.blocks(form):
+        at_most(positions.formula, rows, most, positions.encoding)
+        at_least(positions.formula, rows, least, positions.encoding)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cnf_out.formula import FALSE
-from satseq.compiler.line import Line
+from satseq.compiler.positions import Positions
 from satseq.lowering.forms import (
     Capacity,
     Count,
@@ -40,13 +40,13 @@ def reversible(form: Form, length: int) -> bool:
             return True
 
 
-def break_reversal(line: Line) -> None:
+def break_reversal(positions: Positions) -> None:
     """The last car's class is not before the first car's."""
-    problem = line.problem
+    problem = positions.problem
     if problem.length < 2 or not all(reversible(form, problem.length) for form in problem.forms):
         return
-    first, last = line.x[:, 0], line.x[:, -1]
-    with line.formula.group("symmetry"):
-        from_here = np.append(line.formula.new_variables(len(first)), FALSE)
-        line.formula.add(-first, from_here[:-1])
-        line.formula.add(-from_here[:-1], last, from_here[1:])
+    first, last = positions.x[:, 0], positions.x[:, -1]
+    with positions.formula.group("symmetry"):
+        from_here = np.append(positions.formula.new_variables(len(first)), FALSE)
+        positions.formula.add(-first, from_here[:-1])
+        positions.formula.add(-from_here[:-1], last, from_here[1:])

@@ -1,8 +1,10 @@
 """`solve`: a sequence that keeps every rule, or the knowledge that there is none."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
+from random import Random
 
 from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.settings import Settings
@@ -17,7 +19,7 @@ from satseq.lowering.forms import Problem
 from satseq.lowering.timed import lowered
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
-from satseq.result import Result, checked_result
+from satseq.result import Result, checked_result, with_shuffled_cars
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import call, race
 from satseq.runtime.task import Task
@@ -44,6 +46,7 @@ def solve(
     max_clauses: int = limits.CLAUSES,
     state_budget: int = limits.STATES,
     level: bool = True,
+    shuffle: bool = False,
     progress: Progress = None,
 ) -> Result:
     """Decide the instance, with every rule taken as hard.
@@ -73,6 +76,7 @@ def solve(
         fields.whole(state_budget, "state_budget", 1),
     )
     fields.flag(certificate, "certificate")
+    fields.flag(shuffle, "shuffle")
     problem = lowered(instance, clock, merge=count is None)
     if problem is None:
         return Result(
@@ -91,6 +95,8 @@ def solve(
     else:
         engine, outcome = decide(schedule, engine, clock, progress)
     sequence = None if outcome.sequence is None else problem.type_names(outcome.sequence)
+    if sequence and shuffle and count is None:
+        sequence = _types_dealt(problem, sequence, schedule.seed)
     if sequence and fields.flag(level, "level") and count is None:
         from satseq.planning.smoothing import NOT_LEVELLED, levelled
 
@@ -103,6 +109,8 @@ def solve(
 
         outcome = replace(outcome, reason=reason_for(instance, problem, outcome))
     result = replace(_result(instance, sequence, engine, outcome), sequences=sequences)
+    if shuffle:
+        result = with_shuffled_cars(result, schedule.seed)
     if certificate and result.status == "infeasible":
         from satseq.planning.certifying.produce import certify
 
@@ -113,6 +121,15 @@ def solve(
             )
         result = replace(result, certificate=proof)
     return replace(result, seconds=clock.elapsed)
+
+
+def _types_dealt(problem: Problem, sequence: list[str], seed: int) -> list[str]:
+    """The same classes, with the types of each in a seeded random order."""
+    classes, chance = problem.class_sequence(sequence), Random(seed)
+    pools = [list(Counter(types).elements()) for types in problem.classes]
+    for pool in pools:
+        chance.shuffle(pool)
+    return [pools[member].pop() for member in classes]
 
 
 def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool) -> str:

@@ -12,7 +12,7 @@ import satseq
 from encoders.names import ENCODINGS
 from satseq import AnswerError, CarType, Gap, Instance, LimitError
 from satseq.compiler.settings import Settings
-from satseq.compiler.walk import banks, connectivity
+from satseq.compiler.walk import automata, connectivity
 from satseq.compiler.walk.passes import compile_walk
 from satseq.engines.sat.calls import solve_once
 from satseq.engines.sat.engine import prove
@@ -63,8 +63,8 @@ def test_both_formulas_agree_with_brute_force(draw, seeds):
 @pytest.mark.parametrize("solver", ["cadical195", "kissat404"])
 def test_small_graphs_with_ranks_and_the_wide_look_up(monkeypatch, reduction, solver):
     monkeypatch.setattr(connectivity, "_MOST_SHORTCUTS", 1)
-    monkeypatch.setattr(banks, "_WIDE", 0)
-    monkeypatch.setattr(banks, "_FEW", 1)
+    monkeypatch.setattr(automata, "_WIDE", 0)
+    monkeypatch.setattr(automata, "_FEW", 1)
     for seed in range(25):
         graph = networkx.gnp_random_graph(6, 0.4, seed)
         expected = any(all(graph.has_edge(*pair) for pair in pairwise(path)) for path in permutations(graph))

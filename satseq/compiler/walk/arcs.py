@@ -11,14 +11,14 @@ import numpy as np
 
 from cnf_out.formula import Formula
 from encoders.cardinality import at_most
-from satseq.compiler.walk.product import Product, before_any_cycle
+from satseq.compiler.walk.product import StateGraph, before_any_cycle
 
 _PAIRWISE = 7  # for so few literals no encoding of "at most one" is much smaller
 
 CountedArc = tuple[int, int, int, int]  # source, class, target, and its number of variables
 
 
-def most_uses(product: Product, counts: Sequence[int]) -> tuple[list[int], list[int]]:
+def most_uses(product: StateGraph, counts: Sequence[int]) -> tuple[list[int], list[int]]:
     """How often a line can visit each state, and take each arc."""
     entering: list[set[int]] = [set() for _ in range(product.states)]
     successors: list[list[int]] = [[] for _ in range(product.states)]
@@ -80,7 +80,7 @@ class Walk:
     `taken[a]` is the first of arc a, and `visited[s]` says that an arc from elsewhere enters state s.
     """
 
-    def __init__(self, formula: Formula, product: Product, counts: Sequence[int], encoding: str) -> None:
+    def __init__(self, formula: Formula, product: StateGraph, counts: Sequence[int], encoding: str) -> None:
         self.formula = formula
         self.states = product.states
         self.visits, uses = most_uses(product, counts)
@@ -121,7 +121,7 @@ class Walk:
                 self._entries[target] += own
             first += most
 
-    def _add_balance(self, clauses: Clauses, product: Product) -> None:
+    def _add_balance(self, clauses: Clauses, product: StateGraph) -> None:
         stops = clauses.variables(len(product.ends))
         clauses.exactly(stops, 1)
         for state, stop in zip(product.ends, stops, strict=True):

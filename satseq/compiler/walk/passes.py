@@ -1,15 +1,15 @@
 """From a problem to its walk formula, and the way back from a model."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from cnf_out.formula import Formula, FormulaTooLarge
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
 from satseq.compiler.walk.arcs import CountedArc, Walk
-from satseq.compiler.walk.banks import Budget
+from satseq.compiler.walk.automata import Budget
 from satseq.compiler.walk.connectivity import add_connectivity
-from satseq.compiler.walk.product import Ends, product_of
+from satseq.compiler.walk.product import Ends, state_graph
+from satseq.compiler.walk.trails import euler_trail
 from satseq.errors import AnswerError, InputError
 from satseq.lowering.forms import Problem
 from satseq.model import limits
@@ -30,7 +30,7 @@ def compile_walk(
     steps = max(settings.max_clauses, limits.CLAUSES) // _CLAUSES_PER_STEP
     if rival:
         steps = min(steps, _LEAST_STEPS + rival // _LOADED_PER_STEP)
-    product = product_of(problem, Budget(steps), ends)
+    product = state_graph(problem, Budget(steps), ends)
     try:
         walk = Walk(Formula(settings.max_clauses), product, problem.counts, settings.encoding)
         if connected:
@@ -41,22 +41,14 @@ def compile_walk(
 
 
 def line_of_walk(problem: Problem, arcs: Sequence[CountedArc], model: Sequence[int]) -> list[int]:
-    """The classes along a walk that takes every arc as often as the model says (Hierholzer's method)."""
+    """The classes along a walk that takes every arc as often as the model says."""
     true = {literal for literal in model if literal > 0}
-    unused: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    first = 1
-    for source, member, target, most in arcs:
-        if first in true:
-            unused[source] += [(member, target)] * len(true.intersection(range(first, first + most)))
+    flow, first = [], 1
+    for *_, most in arcs:
+        flow.append(len(true.intersection(range(first, first + most))) if first in true else 0)
         first += most
-    line, stack = [], [(-1, 0)]
-    while stack:
-        if onward := unused[stack[-1][1]]:
-            stack.append(onward.pop())
-        else:
-            line.append(stack.pop()[0])
-    line = line[-2::-1]
-    if any(unused.values()):
+    line, unused = euler_trail([arc[:3] for arc in arcs], flow)
+    if any(unused):
         raise AnswerError("the model's arcs are not one walk")
     if sorted(line) != [member for member, count in enumerate(problem.counts) for _ in range(count)]:
         raise AnswerError("the model does not build the cars that are ordered")

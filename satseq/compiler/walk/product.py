@@ -5,15 +5,15 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from satseq.compiler.walk.banks import Budget, banks_of
+from satseq.compiler.walk.automata import Budget, automata_of
+from satseq.compiler.walk.trails import Arc
 from satseq.lowering.forms import Fixed, Problem, Reach
 
-Arc = tuple[int, int, int]  # source, class, target
 Ends = tuple[int, int]  # two classes
 
 
 @dataclass(frozen=True)
-class Product:
+class StateGraph:
     """The problem's lines are the walks from state 0 to one of `ends` that use each class as it is ordered.
 
     No arc enters state 0.
@@ -35,12 +35,12 @@ def awkward_cars(problem: Problem) -> Ends | None:
     return first, last
 
 
-def product_of(problem: Problem, budget: Budget, ends: Ends | None = None) -> Product:
+def state_graph(problem: Problem, budget: Budget, ends: Ends | None = None) -> StateGraph:
     """Every form is taken as hard. With `ends`, lines are lost: one class starts, and one may close a gap."""
     if any(isinstance(form, Fixed) for form in problem.forms):
-        return Product(1, [], ())
+        return StateGraph(1, [], ())
     if not problem.length:
-        return Product(1, [], (0,))
+        return StateGraph(1, [], (0,))
     explorer = _Explorer(problem, budget, ends)
     explorer.explore([0])
     # A gap may grow too long only after its last member. So a state that is always met before that many
@@ -58,13 +58,13 @@ class _Explorer:
     def __init__(self, problem: Problem, budget: Budget, ends: Ends | None) -> None:
         self._budget = budget
         self._length = problem.length
-        self._banks = banks_of(problem, budget)
+        self._automata = automata_of(problem, budget)
         self._everyone = (1 << len(problem.classes)) - 1
         self._single = [(count == 1) << member for member, count in enumerate(problem.counts)]
         self._closers = 1 << ends[1] if ends else self._everyone
         self._held_back = self._everyone  # the classes that may not close a gap yet
         self._number: dict[tuple[int, ...], int] = {}
-        self._keys = [(0,) * len(self._banks)]
+        self._keys = [(0,) * len(self._automata)]
         self._spent = [0]  # the classes of one car that every known way to the state has used
         self._depth = [0]  # the fewest cars on a known way to it
         self._tried = [self._everyone ^ 1 << ends[0] if ends else 0]
@@ -86,13 +86,13 @@ class _Explorer:
             if depth[state] >= self._length:
                 continue
             moves, deeper = self.moves[state], depth[state] + 1
-            places = list(zip(self._banks, keys[state], strict=True))
+            places = list(zip(self._automata, keys[state], strict=True))
             fresh = self._fresh_classes(state)
             self._budget.spend(1 + fresh.bit_count() * (1 + len(places) // 4) + len(moves) // 8)
             while fresh:
                 member = fresh.bit_length() - 1
                 fresh ^= 1 << member
-                key = tuple([bank.after(own, member) for bank, own in places])
+                key = tuple([automaton.after(own, member) for automaton, own in places])
                 moves[member] = target = number.setdefault(key, len(keys))
                 if target == len(keys):
                     keys.append(key)
@@ -110,9 +110,9 @@ class _Explorer:
 
     def _fresh_classes(self, state: int) -> int:
         barred, closing = self._spent[state] | self._tried[state], 0
-        for bank, own in zip(self._banks, self._keys[state], strict=True):
-            barred |= bank.barred[own]
-            closing |= bank.closing[own]
+        for automaton, own in zip(self._automata, self._keys[state], strict=True):
+            barred |= automaton.barred[own]
+            closing |= automaton.closing[own]
         if closing:
             self._waiting.add(state)
         fresh = self._everyone & ~(barred | closing & self._held_back)
@@ -146,7 +146,7 @@ def _early_states(moves: Sequence[dict[int, int]], cars: int) -> list[int]:
     return [state for state in order if latest[state] < cars]
 
 
-def _merged(moves: Sequence[dict[int, int]], early: Sequence[int], still_open: int) -> Product:
+def _merged(moves: Sequence[dict[int, int]], early: Sequence[int], still_open: int) -> StateGraph:
     """Merge states with equal arcs, among the closed ones (from `still_open` on) and from the early ones.
 
     An early state may join one that has closing arcs besides: taken that early, they leave cars unbuilt.
@@ -174,4 +174,4 @@ def _merged(moves: Sequence[dict[int, int]], early: Sequence[int], still_open: i
                     number[target] = len(order)
                     order.append(target)
                 kept.append((source, member, number[target]))
-    return Product(len(order), kept, [number[state] for state in order[1:] if state not in is_early])
+    return StateGraph(len(order), kept, [number[state] for state in order[1:] if state not in is_early])

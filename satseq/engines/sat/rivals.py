@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from satseq.compiler.gaps import Gaps, compile_gaps
+from satseq.compiler.gaps import GapFormula, compile_gaps
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
 from satseq.compiler.walk.arcs import Walk
@@ -24,7 +24,7 @@ _LARGER = undecided("the position formula is the smaller one")
 
 def compiled(
     problem: Problem, settings: Settings, rival: int = 0, connected: bool = False, ends: Ends | None = None
-) -> Walk | Gaps | None:
+) -> Walk | GapFormula | None:
     """The formula that `settings` names; None if larger than `rival`, the position formula's clauses."""
     limited = replace(settings, max_clauses=rival) if 0 < rival < settings.max_clauses else settings
     try:
@@ -62,11 +62,13 @@ def _attempt(
         return undecided(f"undecided after {conflicts:,} conflicts")
     if not verdict:
         return Outcome("infeasible", reason="the formula is unsatisfiable")
-    return found(built.line(model) if isinstance(built, Gaps) else line_of_walk(problem, built.table, model))
+    return found(
+        built.line(model) if isinstance(built, GapFormula) else line_of_walk(problem, built.table, model)
+    )
 
 
 def cut_until_connected(
-    built: Walk | Gaps, name: str, conflicts: int | None
+    built: Walk | GapFormula, name: str, conflicts: int | None
 ) -> tuple[bool | None, Sequence[int], list[list[int]]]:
     """The verdict, a model if there is one, and the cuts that it took."""
     cuts: list[list[int]] = []
@@ -74,7 +76,7 @@ def cut_until_connected(
     with loaded(built.formula, name) as solver:
         while verdict := satisfiable(solver, left):
             model = solver.get_model()
-            if isinstance(built, Gaps) or not (violated := violated_cuts(built, model)):
+            if isinstance(built, GapFormula) or not (violated := violated_cuts(built, model)):
                 return True, model, cuts
             solver.append_formula(violated)
             cuts += violated

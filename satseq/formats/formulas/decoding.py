@@ -39,6 +39,14 @@ def decode(formula: PathLike, solver_output: PathLike) -> Result:
     return checked_result(variables.instance, sequence_of(variables, output.model), "external", strict=False)
 
 
+def read_solver_output(path: PathLike, variables: VariableMap) -> SolverOutput:
+    try:
+        return _parsed(read_text(path, limits.ANSWER_BYTES), variables)
+    except SolverOutputError as error:
+        place = f"line {error.line}" if error.line else None
+        raise InputError(str(error), place, file_label(path)) from error
+
+
 def _parsed(text: str, variables: VariableMap) -> SolverOutput:
     if not is_solution_file(text):
         return parse_solver_output(text)

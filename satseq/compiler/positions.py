@@ -13,7 +13,7 @@ from satseq.lowering.forms import Capacity, Count, Form, Problem
 _DENSE_TIES = 24
 
 
-class Line:
+class Positions:
     """`x[c, k]` is true when a car of class c stands at place k. These are the formula's first variables."""
 
     def __init__(self, formula: Formula, problem: Problem, encoding: str) -> None:

@@ -1,7 +1,7 @@
-"""Forms of one shape run one machine side by side, a bit for each form.
+"""The forms' automata, bit-sliced: forms of one shape share a machine, and take one bit each.
 
-A bank's state says, for each state of the machine, which forms are in it. A car then moves half a million
-forms with a few operations on long integers.
+A state says, for each state of the machine, which forms are in it. One car then moves half a million forms
+with a few operations on long integers.
 """
 
 from collections import defaultdict
@@ -15,7 +15,7 @@ from satseq.lowering.forms import Capacity, Fixed, Form, Problem, Reach
 from satseq.lowering.machines import machine_of
 
 _BITS_PER_STEP = 2048  # to store this many is counted as one step
-_WIDE = 20_000  # forms in a bank, from which a few of them are quicker to look up than to mask
+_WIDE = 20_000  # forms in a automaton, from which a few of them are quicker to look up than to mask
 _FEW = 0.02
 
 Parts = frozenset[tuple[int, int]]  # a state of the machine, by number, and the forms that are in it
@@ -33,7 +33,7 @@ class Budget:
             raise LimitError("the rules have too many states for the walk formula; use --formula positions")
 
 
-class Bank:
+class SlicedAutomaton:
     """States are numbered from 0, the start. Sets of classes are integers, a bit for each.
 
     `barred[state]` holds the classes that may not come next. `closing[state]` holds those that make a gap
@@ -126,12 +126,12 @@ class Bank:
         return self._hit[key]
 
 
-def banks_of(problem: Problem, budget: Budget) -> list[Bank]:
+def automata_of(problem: Problem, budget: Budget) -> list[SlicedAutomaton]:
     alike: dict[Hashable, list[Form]] = defaultdict(list)
     for index, form in enumerate(problem.forms):
         if not isinstance(form, Fixed):
             alike[_shape(form, problem.length) or index].append(form)
-    return [Bank(_unimplied(forms), problem, budget) for forms in alike.values()]
+    return [SlicedAutomaton(_unimplied(forms), problem, budget) for forms in alike.values()]
 
 
 def _unimplied(forms: list[Form]) -> list[Form]:
