@@ -19,6 +19,10 @@ _WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian
 _RULING = re.compile(r"[-=_+:|\s─-╿]*")
 
 
+class Stored(str):
+    """The text of a fraction that a workbook or a program held as a number, so its point is a decimal one."""
+
+
 class Row(NamedTuple):
     place: str
     cells: list[str]
