@@ -73,7 +73,7 @@ class Dispatcher:
         """Build the best car.
 
         Args:
-            waiting: The type names to choose from, of which the earlier wins a tie. By default, all that remain.
+            waiting: The type names to choose from, by default all that remain. The earlier wins a tie.
 
         Returns:
             The name of the type that was built.
