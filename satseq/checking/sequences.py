@@ -4,12 +4,11 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from operator import mul
 from typing import Any
 
 from satseq.checking import definitions
-from satseq.checking.definitions import Found, Stretch
+from satseq.checking.definitions import BuiltLine, Found, Stretch
 from satseq.errors import AnswerError, brief, unknown
 from satseq.model.instance import Instance, Line
 from satseq.model.rules import (
@@ -24,16 +23,18 @@ from satseq.model.rules import (
     Rule,
     Run,
     Spread,
+    Station,
     Window,
 )
-from satseq.model.selectors import HasValue, Selector
+from satseq.model.selectors import Selector
 
 
 @dataclass(frozen=True, slots=True)
 class Violation:
     """`rule` indexes the instance's `all_rules`; `positions` are the first and last car concerned.
 
-    With several lines, the positions are those of `line`.
+    With several lines, the positions are those of `line`. On a ring, a violation across the end has a last
+    position below its first. `label` is how messages name the rule.
     """
 
     rule: int
@@ -42,6 +43,7 @@ class Violation:
     cost: int
     description: str
     line: str | None = None
+    label: str = field(default="", compare=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -55,8 +57,10 @@ class Violation:
     def __str__(self) -> str:
         first, last = self.positions
         where = f"position {first}" if first == last else f"positions {first} to {last}"
+        where += ", across the end" * (last < first)
         where = where if self.line is None else f"line {self.line}, {where}"
-        return f"{where}: rules[{self.rule}] ({self.description}) is off by {self.amount}"
+        label = self.label or f"rules[{self.rule}]"
+        return f"{where}: {label} ({self.description}) is off by {self.amount}"
 
 
 @dataclass(frozen=True)
@@ -82,9 +86,9 @@ def check(instance: Instance, sequence: Sequence[str]) -> Report:
     levelness = 0.0
     for line, names in zip(instance.assembly_lines, instance.split(sequence), strict=True):
         if names:
-            whole = Stretch(line.history, [instance.type_named[name] for name in names], 1)
+            whole = BuiltLine(line.history, names, instance.type_named)
             violations += _violations(instance, line, whole)
-            levelness += _levelness(whole)
+            levelness += _levelness(whole, line.cars)
     costs, hard_cost = dict.fromkeys(instance.priorities, 0), 0
     for found in violations:
         rule = instance.all_rules[found.rule]
@@ -93,17 +97,35 @@ def check(instance: Instance, sequence: Sequence[str]) -> Report:
     return Report(sum(costs.values()), list(costs.values()), hard_cost, round(levelness, 6), violations)
 
 
-def _violations(instance: Instance, line: Line, whole: Stretch) -> Iterator[Violation]:
+def _violations(instance: Instance, line: Line, built: BuiltLine) -> Iterator[Violation]:
     line_name = line.name if instance.lines else None
+    whole = Stretch(built, built.start, 1, line.cars, instance.ends)
     for index, rule in enumerate(instance.all_rules):
-        seen = whole if rule.line in (None, line_name) else None
-        if seen and (getattr(rule, "from_", None) or getattr(rule, "to", None)):
-            seen = whole.part(rule.stretch(line.cars))
-        description = ""
-        for first, last, size in _found(instance, rule, seen) if seen else ():
-            description = description or _description(instance, index, line)
-            amount = size if rule.measure == "amount" else 1
-            yield Violation(index, (first, last), amount, amount * rule.penalty, description, line_name)
+        seen = _part(whole, rule.stretch(line.cars)) if rule.has_stretch else whole
+        if rule.line not in (None, line_name) or seen.first > seen.end:
+            continue
+        description = label = ""
+        for selector in instance.subjects(rule).values():
+            for first, last, size in _found(rule, selector or "", seen):
+                if not label:
+                    description, label = _description(instance, index, line), instance.rule_label(index)
+                # A follow rule's amount is a number of pairs, each of size 1.
+                amount = size if rule.measure == "amount" or isinstance(rule, Follow) else 1
+                where = _folded(first, last, seen.end) if seen.ring else (first, last)
+                yield Violation(index, where, amount, amount * rule.penalty, description, line_name, label)
+
+
+def _part(whole: Stretch, positions: range) -> Stretch:
+    """These positions as if they were the whole line, and a straight one."""
+    start = whole.start if positions.start == 1 else positions.start
+    return Stretch(
+        whole.line, start, positions.start, positions.stop - 1, "free" if whole.ring else whole.ends
+    )
+
+
+def _folded(first: int, last: int, cars: int) -> tuple[int, int]:
+    """Positions on a ring. What goes round more than once is cut to one round."""
+    return first, (min(last, first + cars - 1) - 1) % cars + 1
 
 
 def _description(instance: Instance, index: int, line: Line) -> str:
@@ -123,50 +145,39 @@ def require_same_cars(instance: Instance, sequence: Sequence[str]) -> None:
             raise AnswerError(f"the sequence has {counts}, but {car_type.count} are ordered")
 
 
-def _found(instance: Instance, rule: Rule, line: Stretch) -> Found:
-    match rule:
-        case Gap() | Ratio() | Quota() | Spread():
-            if rule.option is not None:
-                return _found_for(instance, rule, rule.option, line)
-            each = rule.each or ""
-            selectors = (HasValue(each, [value]) for value in instance.values_of(each))
-            return chain.from_iterable(_found_for(instance, rule, one, line) for one in selectors)
-        case Window():
-            return definitions.windows(line, rule)
-        case Follow():
-            return definitions.follows(line, rule)
-        case Change():
-            return definitions.changes(line, rule)
-        case Run():
-            return definitions.runs(line, rule)
-        case Ban():
-            return definitions.bans(line, rule)
-        case Place():
-            return definitions.places(line, rule)
-        case Before():
-            return definitions.precedences(line, rule)
-
-
-def _found_for(
-    instance: Instance, rule: Gap | Ratio | Quota | Spread, cars: Selector, line: Stretch
-) -> Found:
+def _found(rule: Rule, selector: Selector, seen: Stretch) -> Found:
     match rule:
         case Gap():
-            return definitions.gaps(line, rule, cars, instance.ends == "bounded")
+            return definitions.gaps(seen, rule, selector)
         case Ratio():
-            return definitions.ratios(line, rule, cars)
+            return definitions.ratios(seen, rule, selector)
         case Quota():
-            return definitions.quotas(line, rule, cars)
+            return definitions.quotas(seen, rule, selector)
         case Spread():
-            return definitions.spreads(line, rule, cars)
+            return definitions.spreads(seen, rule, selector)
+        case Window():
+            return definitions.windows(seen, rule)
+        case Station():
+            return definitions.stations(seen, rule)
+        case Follow():
+            return definitions.follows(seen, rule)
+        case Change():
+            return definitions.changes(seen, rule)
+        case Run():
+            return definitions.runs(seen, rule)
+        case Ban():
+            return definitions.bans(seen, rule)
+        case Place():
+            return definitions.places(seen, rule)
+        case Before():
+            return definitions.precedences(seen, rule)
 
 
-def _levelness(line: Stretch) -> float:
+def _levelness(line: BuiltLine, n: int) -> float:
     """The sum over options j and positions k of (X[j, k] - k N[j] / n)², on the new cars.
 
     The square is expanded, so that each car with the option adds its part in closed form.
     """
-    n = line.end
     scaled = 0
     for positions in line.having.values():
         new = positions[bisect_left(positions, 1) :]

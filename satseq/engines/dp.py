@@ -9,7 +9,7 @@ from typing import Any
 
 from satseq.engines.outcome import Outcome, found, listed, settled, undecided
 from satseq.lowering.forms import Problem
-from satseq.lowering.machines import machine_of
+from satseq.lowering.machines import machine_with_end
 from satseq.model import limits
 from satseq.runtime.task import Report, silent
 
@@ -26,7 +26,7 @@ class _Graph:
     """The joint states are numbered as they are met, and each one's moves are worked out once."""
 
     def __init__(self, problem: Problem, budget: int) -> None:
-        self.machines = [machine_of(form, problem.length) for form in problem.forms]
+        self.machines = [machine_with_end(form, problem.length) for form in problem.forms]
         self.symbols = [[machine.symbol(c) for machine in self.machines] for c in range(len(problem.classes))]
         self.radices = [count + 1 for count in problem.counts]
         *self.units, size = accumulate(self.radices, mul, initial=1)
@@ -46,6 +46,11 @@ class _Graph:
         for member, after in self.moves[joint]:
             if remaining // self.units[member] % self.radices[member]:
                 yield member, (remaining - self.units[member], after)
+
+    def may_end(self, state: State) -> bool:
+        return not any(
+            machine.end_cost(own) for machine, own in zip(self.machines, self.joint[state[1]], strict=True)
+        )
 
     def _moves_from(self, states: tuple[Any, ...]) -> Iterator[tuple[int, int]]:
         self.cells -= self.width
@@ -104,8 +109,9 @@ def _lines(graph: _Graph, budget: int) -> Iterator[list[int]]:
     while stack:
         for member, state in stack[-1][1]:
             if not state[0]:
-                yielded += 1
-                yield [*line, member]
+                if graph.may_end(state):
+                    yielded += 1
+                    yield [*line, member]
             elif state not in dead:
                 line.append(member)
                 stack.append((state, graph.successors(state), yielded))
@@ -130,4 +136,4 @@ def _count_lines(graph: _Graph, length: int, budget: int) -> int:
                 raise _BudgetSpent
         budget -= len(following)
         layer = following
-    return layer.total()
+    return sum(lines for state, lines in layer.items() if graph.may_end(state))

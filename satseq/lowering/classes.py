@@ -15,6 +15,7 @@ from satseq.lowering.forms import (
     Problem,
     Reach,
     Runs,
+    Workload,
 )
 
 
@@ -44,7 +45,7 @@ def merged_with_numbers(problem: Problem) -> tuple[Problem, Mapping[int, int]]:
 def class_values(form: Form) -> Mapping[int, Any]:
     """All that the form sees of each class. Those not listed are alike."""
     match form:
-        case Capacity():
+        case Capacity() | Workload():
             return form.loads
         case Reach() | Count():
             return dict.fromkeys(form.members, 1)
@@ -65,7 +66,7 @@ def renumbered(form: Form, new: Mapping[int, int]) -> Form:
     kept = {new[member]: value for member, value in class_values(form).items() if member in new}
     values = dict(sorted(kept.items()))
     match form:
-        case Capacity():
+        case Capacity() | Workload():
             return replace(form, loads=values)
         case Reach() | Count():
             return replace(form, members=frozenset(values))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import accumulate, groupby
 
 from satseq.lowering.classes import renumbered
@@ -20,6 +21,7 @@ from satseq.lowering.forms import (
     Runs,
     Setting,
     Span,
+    Workload,
 )
 from satseq.lowering.kinds.positions import counts
 
@@ -29,7 +31,10 @@ def continued(problem: Problem, placed: Sequence[tuple[int, Sequence[int]]]) -> 
 
     `placed` gives, for each line, its first place and the classes that stand from there. What they cost
     among themselves is left out, as a history's is. So every way to go on costs less by the same amount.
+    A ring cannot be continued.
     """
+    if problem.is_ring:
+        raise ValueError("a ring's first cars are no history")
     left = Counter(dict(enumerate(problem.counts)))
     for _, cars in placed:
         left.subtract(cars)
@@ -89,6 +94,9 @@ def _after(form: Form, seen: Sequence[int], setting: Setting, left: frozenset[in
             if waiting := sum(member in moved.followers for member in seen[done - since_leader :]):
                 late = setting | {"penalty": moved.penalty * waiting}
                 yield from counts(moved.leaders & left, [Span(0, size, 0, 0)], True, late)
+        case Workload():
+            loads = (moved.loads.get(member, 0) for member in seen)
+            yield replace(moved, behind=reduce(moved.behind_after, loads, moved.behind))
         case Fixed():
             yield moved
 

@@ -31,6 +31,9 @@ class _Form:
 
     Level 0 must hold; the others are minimised in order. A `counted` form costs 1 for each violation,
     whatever its size.
+
+    A `cyclic` form sees the whole sequence, of two cars or more, as a ring, and has no past. Only `Capacity`,
+    `Pairs` and `Runs` can be cyclic.
     """
 
     start: int = 0
@@ -39,6 +42,7 @@ class _Form:
     level: int = 0
     penalty: int = 1
     counted: bool = False
+    cyclic: bool = False
 
     @property
     def size(self) -> int:
@@ -66,6 +70,8 @@ class Capacity(_Form):
     Loads are positive, and classes not listed have none. Windows may hang over the stretch's ends: before it
     stand the loads `past`, oldest first, and nothing else. Always limit >= 0, first <= 0, first <= last
     and last >= size - window, so any places no more than a window lie inside one.
+
+    If cyclic, window < size, first is 0 and last is size - 1: the last windows go on at place 0.
     """
 
     loads: Mapping[int, int]
@@ -81,7 +87,10 @@ class Capacity(_Form):
         return max(self.loads.values(), default=0)
 
     def spans(self) -> Iterator[tuple[int, int, int]]:
-        """Each window as (start, stop, room): its part on the stretch, and the limit less its load before."""
+        """Each window as (start, stop, room): its part on the stretch, and the limit less its load before.
+
+        Of a cyclic form's last windows this leaves out the part from place 0 on.
+        """
         carried, size = [0], self.size
         for load in reversed(self.past):
             carried.append(carried[-1] + load)
@@ -109,7 +118,11 @@ class Runs(_Form):
 
     Only one of the two is set. Classes not listed form no runs. The history ends with `run` cars of the
     value `previous`, no more than `most`. With `free_start`, a first run of that value costs nothing, and
-    `run` is 0. With `free_end`, a run that reaches the stretch's end costs nothing.
+    `run` is 0. With `free_end`, a run that reaches the stretch's end costs nothing. With `closed`,
+    which goes only with `least`, the stretch's end ends the last run as a car would.
+
+    If cyclic, the last run goes on at place 0. The order then has cars of two values, or of one and of
+    none, so no run goes all the way round.
     """
 
     values: Mapping[int, int]
@@ -119,6 +132,7 @@ class Runs(_Form):
     run: int = 0
     free_start: bool = False
     free_end: bool = False
+    closed: bool = False
 
 
 class Span(NamedTuple):
@@ -168,6 +182,7 @@ class Pairs(_Form):
     """Two cars up to `within` places apart cost `costs[a, b]` for their values; else `other` if they differ.
 
     `past` holds the values of the history's last cars, oldest first. Never counted: the costs say that.
+    If cyclic, within < size, and each car makes a pair with each of the `within` after it, round the ring.
     """
 
     values: tuple[int, ...]
@@ -204,13 +219,38 @@ class Precedence(_Form):
 
 
 @dataclass(frozen=True, slots=True)
+class Workload(_Form):
+    """Each car costs its overload at a station, where a car arrives every `cycle` and stays for `length`.
+
+    Loads are positive, and classes not listed have none. The team starts `behind`. All are in whole steps,
+    with 0 < cycle <= length and 0 <= behind <= length - cycle.
+    """
+
+    loads: Mapping[int, int]
+    cycle: int
+    length: int
+    behind: int = 0
+
+    @property
+    def heaviest(self) -> int:
+        return max(self.loads.values(), default=0)
+
+    def behind_after(self, behind: int, load: int) -> int:
+        """How far behind the team is after a car."""
+        return max(min(behind + load, self.length) - self.cycle, 0)
+
+    def violations(self, behind: int, load: int) -> int:
+        return self.measured(behind + load - self.length)
+
+
+@dataclass(frozen=True, slots=True)
 class Fixed(_Form):
     """Violations that no order avoids."""
 
     amount: int
 
 
-Form = Capacity | Reach | Runs | Count | Placement | Pairs | Precedence | Fixed
+Form = Capacity | Reach | Runs | Count | Placement | Pairs | Precedence | Workload | Fixed
 
 
 @dataclass(frozen=True)
@@ -234,6 +274,16 @@ class Problem:
     @cached_property
     def length(self) -> int:
         return sum(self.counts)
+
+    @cached_property
+    def is_ring(self) -> bool:
+        """Whether any form is cyclic."""
+        return any(form.cyclic for form in self.forms)
+
+    @property
+    def rotates(self) -> bool:
+        """Whether it is a ring whose rotations all cost the same, since no form tells places apart."""
+        return self.is_ring and all(form.cyclic or isinstance(form, Fixed) for form in self.forms)
 
     def total(self, loads: Mapping[int, int] | frozenset[int]) -> int:
         """The load of the whole order, or its number of members."""

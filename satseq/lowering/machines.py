@@ -5,6 +5,7 @@ machine needs nothing else: where the place matters, it is part of the state.
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any
 
 from satseq.lowering.forms import (
@@ -18,6 +19,7 @@ from satseq.lowering.forms import (
     Precedence,
     Reach,
     Runs,
+    Workload,
 )
 
 _WAITING_FOLLOWERS = 8
@@ -48,6 +50,10 @@ class Machine(ABC):
 
     def start_cost(self) -> int:
         """The violations that the history has made certain."""
+        return 0
+
+    def end_cost(self, state: Any) -> int:
+        """The violations that the sequence's end adds. Always 0 for the machines of `machine_of`."""
         return 0
 
 
@@ -156,6 +162,25 @@ class _Runs(Machine):
         if symbol == NO_VALUE or (length < 0 and value == symbol):
             return 0
         return int((length if value == symbol else 0) == form.most)
+
+    def end_cost(self, state: tuple[int, int]) -> int:
+        return self.cost(state, NO_VALUE, 0) if self.form.closed else 0
+
+
+class _Station(Machine):
+    """The state is how far the team is behind."""
+
+    def __init__(self, form: Workload) -> None:
+        self.form, self.start = form, form.behind
+
+    def symbol(self, member: int) -> int:
+        return self.form.loads.get(member, 0)
+
+    def advance(self, state: int, symbol: int) -> int:
+        return self.form.behind_after(state, symbol)
+
+    def cost(self, state: int, symbol: int, place: int) -> int:
+        return self.form.violations(state, symbol)
 
 
 class _Pairs(Machine):
@@ -279,8 +304,90 @@ class _Places(Machine):
         )
 
 
+class _Ring(Machine):
+    """A cyclic form. The state is the first cars' symbols, and a state of the straight line's machine.
+
+    At the end, that machine reads the first cars again.
+    """
+
+    def __init__(self, form: Capacity | Pairs) -> None:
+        self.form = form
+        self.machine: Machine = _Windows(form) if isinstance(form, Capacity) else _Pairs(form)
+        self.kept = form.window - 1 if isinstance(form, Capacity) else form.within
+        self.start, self.width = ((), self.machine.start), self.kept + self.machine.width
+
+    def symbol(self, member: int) -> int:
+        return self.machine.symbol(member)
+
+    def advance(self, state: tuple[tuple[int, ...], Any], symbol: int) -> tuple[tuple[int, ...], Any]:
+        head, own = state
+        return head if len(head) == self.kept else (*head, symbol), self.machine.advance(own, symbol)
+
+    def allows(self, state: tuple[tuple[int, ...], Any], symbol: int) -> bool:
+        return self.machine.allows(state[1], symbol)
+
+    def cost(self, state: tuple[tuple[int, ...], Any], symbol: int, place: int) -> int:
+        return self.machine.cost(state[1], symbol, place)
+
+    def end_cost(self, state: tuple[tuple[int, ...], Any]) -> int:
+        (head, own), cost = state, 0
+        for place, symbol in enumerate(head, self.form.size):
+            cost += self.machine.cost(own, symbol, place)
+            # The pairs among the first cars have been counted already.
+            own = self.machine.advance(own, NO_VALUE if isinstance(self.form, Pairs) else symbol)
+        return cost
+
+
+class _RingRuns(Machine):
+    """Cyclic runs. The first run is put aside, and read at the end.
+
+    The state is its value and length, and the straight line's state from the car that ends it on. The cost
+    of a very long first run is understated.
+    """
+
+    start, width = (NO_VALUE, 0, None), 4
+
+    def __init__(self, form: Runs) -> None:
+        self.form, self.machine = form, _Runs(replace(form, closed=form.most is None))
+        self.longest = form.least if form.most is None else 2 * form.most + 4
+
+    def symbol(self, member: int) -> int:
+        return self.machine.symbol(member)
+
+    def _in_first_run(self, state: tuple[int, int, Any], symbol: int) -> bool:
+        value, length, own = state
+        return own is None and symbol != NO_VALUE and (symbol == value or not length)
+
+    def advance(self, state: tuple[int, int, Any], symbol: int) -> tuple[int, int, Any]:
+        value, length, own = state
+        if self._in_first_run(state, symbol):
+            return symbol, min(length + 1, self.longest), None
+        return value, length, self.machine.advance(own or self.machine.start, symbol)
+
+    def allows(self, state: tuple[int, int, Any], symbol: int) -> bool:
+        if self._in_first_run(state, symbol):
+            return self.form.most is None or state[1] < self.form.most
+        return not self.cost(state, symbol, 0)
+
+    def cost(self, state: tuple[int, int, Any], symbol: int, place: int) -> int:
+        if self._in_first_run(state, symbol):
+            return 0
+        return self.machine.cost(state[2] or self.machine.start, symbol, place)
+
+    def end_cost(self, state: tuple[int, int, Any]) -> int:
+        value, length, own = state
+        own, cost = own or self.machine.start, 0
+        for _ in range(length):
+            cost += self.machine.cost(own, value, 0)
+            own = self.machine.advance(own, value)
+        return cost + self.machine.end_cost(own)
+
+
 class _OnStretch(Machine):
-    """A machine that reads only its form's stretch. The state is the place, up to its end, and its own."""
+    """A machine that reads only its form's stretch. The state is the place, up to its end, and its own.
+
+    The stretch's last car bears the cost of its end.
+    """
 
     def __init__(self, machine: Machine, stretch: range) -> None:
         self.machine, self.stretch = machine, stretch
@@ -296,11 +403,21 @@ class _OnStretch(Machine):
         return place + 1, self.machine.advance(own, symbol) if place in self.stretch else own
 
     def allows(self, state: tuple[int, Any], symbol: int) -> bool:
-        return state[0] not in self.stretch or self.machine.allows(state[1], symbol)
+        place, own = state
+        if place not in self.stretch:
+            return True
+        return self.machine.allows(own, symbol) and not self._closing_cost(place, own, symbol)
 
     def cost(self, state: tuple[int, Any], symbol: int, place: int) -> int:
         place, own = state
-        return self.machine.cost(own, symbol, place - self.stretch.start) if place in self.stretch else 0
+        if place not in self.stretch:
+            return 0
+        cost = self.machine.cost(own, symbol, place - self.stretch.start)
+        return cost + self._closing_cost(place, own, symbol)
+
+    def _closing_cost(self, place: int, own: Any, symbol: int) -> int:
+        is_last = place + 1 == self.stretch.stop
+        return self.machine.end_cost(self.machine.advance(own, symbol)) if is_last else 0
 
     def start_cost(self) -> int:
         return self.machine.start_cost()
@@ -310,15 +427,33 @@ def carries_place(form: Form, length: int) -> bool:
     """Whether the state of the form's machine holds the place, so that there are as many states or more."""
     if isinstance(form, Placement) or (isinstance(form, Count) and form.bars):
         return not form.level
-    return isinstance(form, Count) or not (isinstance(form, Fixed) or form.covers(length))
+    if isinstance(form, Count) or _feels_end(form):
+        return True
+    return not (isinstance(form, Fixed) or form.covers(length))
+
+
+def _feels_end(form: Form) -> bool:
+    return form.cyclic or (isinstance(form, Runs) and form.closed)
 
 
 def machine_of(form: Form, length: int) -> Machine:
-    """For a line of `length` cars."""
+    """For a sequence of `length` cars. It has no `end_cost`: the last car bears that."""
+    machine = machine_with_end(form, length)
+    return _OnStretch(machine, range(length)) if _feels_end(form) and form.covers(length) else machine
+
+
+def machine_with_end(form: Form, length: int) -> Machine:
+    """As `machine_of`, for a caller that adds `end_cost`. Rings and closed runs then have fewer states."""
     machine: Machine
     match form:
+        case Capacity() | Pairs() if form.cyclic:
+            machine = _Ring(form)
+        case Runs() if form.cyclic:
+            machine = _RingRuns(form)
         case Capacity():
             machine = _Windows(form)
+        case Workload():
+            machine = _Station(form)
         case Reach():
             machine = _Gaps(form)
         case Runs():

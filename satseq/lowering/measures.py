@@ -11,11 +11,16 @@ from satseq.lowering.forms import (
     Problem,
     Reach,
     Runs,
+    Workload,
 )
 
 
 def utilisation(form: Form, problem: Problem) -> float:
     """The share of a station's capacity that the order takes. Other forms count as half used."""
+    if isinstance(form, Workload):
+        return problem.total(form.loads) / (
+            problem.length * form.cycle + form.length - form.cycle - form.behind
+        )
     if not isinstance(form, Capacity):
         return 0.5
     return problem.total(form.loads) * form.window / (problem.length * form.limit + 1)
@@ -31,7 +36,7 @@ def worst_cost(form: Form, problem: Problem) -> int:
         case Reach():
             amount = form.size + form.limit
         case Runs():
-            amount = form.size * form.measured(max(form.least, 1))
+            amount = (form.size + form.closed) * form.measured(max(form.least, 1))
         case Count():
             amount = sum(form.measured(span.stop - span.start) for span in form.spans)
         case Placement():
@@ -43,6 +48,8 @@ def worst_cost(form: Form, problem: Problem) -> int:
             amount = form.size * form.within * form.dearest
         case Precedence():
             amount = form.size
+        case Workload():
+            amount = form.size if form.counted else problem.total(form.loads)
         case Fixed():
             amount = form.amount
     return amount * form.penalty

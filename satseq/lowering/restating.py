@@ -36,6 +36,11 @@ def long_runs_as_windows(forms: Iterable[Form], problem: Problem) -> Iterator[Fo
             continue
         for value, members in classes_by_value(form).items():
             run, last = form.run * (value == form.previous), form.size - form.most - 1
+            if form.cyclic:  # a run that is not all the ring has no more than size - 1 cars
+                last = form.size - 1 if last > 0 else -1
             if last >= -run and problem.total(members) + run > form.most:
                 loads = dict.fromkeys(sorted(members), 1)
-                yield Capacity(loads, form.most + 1, form.most, -run, last, (1,) * run, **form.setting)
+                past = (1,) * run
+                yield Capacity(
+                    loads, form.most + 1, form.most, -run, last, past, cyclic=form.cyclic, **form.setting
+                )

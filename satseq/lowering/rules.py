@@ -6,7 +6,7 @@ from itertools import chain
 from satseq.lowering.classes import class_values, merged
 from satseq.lowering.forms import Count, Form, Problem, Setting
 from satseq.lowering.kinds import batches, positions, spacing
-from satseq.lowering.scope import Order, Scope, Selection
+from satseq.lowering.scope import OrderedTypes, Scope, Selection
 from satseq.model import limits
 from satseq.model.instance import Instance
 from satseq.model.rules import (
@@ -21,9 +21,10 @@ from satseq.model.rules import (
     Rule,
     Run,
     Spread,
+    Station,
     Window,
 )
-from satseq.model.selectors import HasValue, Selector
+from satseq.model.selectors import Selector
 
 
 def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Problem:
@@ -37,12 +38,9 @@ def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Pro
 def forms_of(instance: Instance, costs: bool) -> Iterator[list[Form]]:
     """Rule by rule, line by line and value by value."""
     entries = 0
-    for rule, scope in _scopes(instance, Order(instance), costs):
-        each = getattr(rule, "each", None)
-        for value in instance.values_of(each) if each else [""]:
-            forms = list(
-                _forms(rule, HasValue(each, [value]) if each else getattr(rule, "option", ""), scope)
-            )
+    for rule, scope in _scopes(instance, OrderedTypes(instance), costs):
+        for selector in instance.subjects(rule).values():
+            forms = list(_forms(rule, selector or "", scope))
             entries += sum(map(_entries, forms))
             if entries > limits.LOADS:
                 limits.require_within(
@@ -61,7 +59,7 @@ def _entries(form: Form) -> int:
     return len(class_values(form)) + len(form.spans if isinstance(form, Count) else getattr(form, "past", ()))
 
 
-def _scopes(instance: Instance, order: Order, costs: bool) -> Iterator[tuple[Rule, Scope]]:
+def _scopes(instance: Instance, order: OrderedTypes, costs: bool) -> Iterator[tuple[Rule, Scope]]:
     """Each rule with each stretch that it holds on."""
     level_of = {priority: level for level, priority in enumerate(instance.priorities, 1)}
     no_past, offset = Selection(()), 0
@@ -76,7 +74,8 @@ def _scopes(instance: Instance, order: Order, costs: bool) -> Iterator[tuple[Rul
             setting = Setting(start=start, stop=stop, rule=index, level=level, penalty=rule.penalty)
             seen = (line.history, past) if stretch.start == 1 else ((), no_past)
             counted = level > 0 and rule.measure == "count"
-            yield rule, Scope(order, len(stretch), len(stretch) == instance.length, *seen, setting, counted)
+            whole, cyclic = stop - start == instance.length, instance.is_ring and not rule.has_stretch
+            yield rule, Scope(order, stop - start, whole, *seen, setting, counted, cyclic)
         offset += line.cars
 
 
@@ -92,6 +91,8 @@ def _forms(rule: Rule, selector: Selector, scope: Scope) -> Iterable[Form]:
             return positions.spread(rule, selector, scope)
         case Window():
             return spacing.window(rule, scope)
+        case Station():
+            return spacing.station(rule, scope)
         case Follow():
             return spacing.follow(rule, scope)
         case Change():

@@ -53,7 +53,7 @@ class Selection:
                 return sorted(index for index, count in hits.items() if count >= needed)
 
 
-class Order:
+class OrderedTypes:
     """The types that have cars. Until classes are merged, a type's index is its class."""
 
     def __init__(self, instance: Instance) -> None:
@@ -71,15 +71,19 @@ class Order:
 
 @dataclass(slots=True)
 class Scope:
-    """`whole` says that the stretch holds every car. `past` selects among the history that it sees."""
+    """`whole` says that the stretch holds every car. `past` selects among the history that it sees.
 
-    order: Order
+    `cyclic` says that the rule sees a ring, which is then whole and has no history.
+    """
+
+    order: OrderedTypes
     size: int
     whole: bool
     history: Sequence[PastCar]
     past: Selection
     setting: Setting
     counted: bool
+    cyclic: bool
 
     def recent(self, selector: Selector, cars: int) -> list[int]:
         """1 for each selected car among the history's last `cars`, else 0."""
@@ -94,6 +98,10 @@ class Scope:
     def fixed(self, amount: int) -> Iterator[Form]:
         if amount > 0:
             yield Fixed(amount, **self.setting)
+
+    def each_off_by(self, amount: int, violations: int) -> Iterator[Form]:
+        """So many violations of the same size, which no sequence avoids."""
+        return self.fixed((min(amount, 1) if self.counted else amount) * violations)
 
     def times(self, factor: int) -> Setting:
         """The setting of a form whose violations weigh `factor` times as much."""

@@ -1,11 +1,15 @@
 """Validation of single fields, shared by the model's classes."""
 
 import operator
+import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from satseq.errors import InputError, LimitError, brief
 from satseq.model import limits
+
+_DECIMAL = re.compile(r"\s*([-+]?)(?=\.?[0-9])([0-9]{0,30})(?:\.([0-9]{0,30}))?(?:[eE]([-+]?[0-9]{1,3}))?\s*")
 
 
 def whole(value: Any, place: str, least: int | None = 0, most: int = limits.NUMBER) -> int:
@@ -20,6 +24,50 @@ def whole(value: Any, place: str, least: int | None = 0, most: int = limits.NUMB
     if least is not None and number < least:
         raise InputError(f"must be at least {least}, found {number}", place)
     return number
+
+
+def number(value: Any, place: str) -> float:
+    """An int if it is whole. Otherwise a float that prints as the decimals that were given."""
+    if isinstance(value, bool | str) or not hasattr(value, "__float__"):
+        raise InputError(f"expected a number, found {brief(value)}", place)
+    if hasattr(value, "__index__"):
+        return whole(value, place, None)
+    if not (exact := _fraction(str(value))):
+        raise InputError(f"expected a number, such as 2.5, found {brief(value)}", place)
+    top, bottom = exact
+    units = whole(top // bottom, place, None)
+    if not top % bottom:
+        return units
+    kept_top, kept_bottom = _fraction(str(top / bottom)) or (0, 1)
+    if kept_top * bottom != top * kept_bottom:
+        raise LimitError(f"{value} has more than 15 digits", place)
+    return top / bottom
+
+
+def steps(value: float | str, step: float, place: str | None = None) -> int:
+    """How many times `step` goes into a number or its text. Nothing is rounded."""
+    if step == 1 and type(value) is int:
+        return value
+    exact, unit = _fraction(str(value)), _fraction(str(step))
+    if not exact or not unit:
+        raise InputError(f"expected a number, found {brief(value)}", place)
+    count, rest = divmod(exact[0] * unit[1], exact[1] * unit[0])
+    if rest and step == 1:
+        advice = "for decimals, give the rule a step such as 0.01"
+        raise InputError(f"expected a whole number, found {brief(value)}; {advice}", place)
+    if rest:
+        raise InputError(f"expected a multiple of the step {step}, found {brief(value)}", place)
+    return count
+
+
+@lru_cache(maxsize=4096)
+def _fraction(decimal: str) -> tuple[int, int] | None:
+    """The numerator and denominator of a number in decimals. None if the text is no such number."""
+    if not (found := _DECIMAL.fullmatch(decimal)):
+        return None
+    sign, units, decimals, exponent = found.groups("")
+    shift = int(exponent or 0) - len(decimals)
+    return int(sign + units + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0)
 
 
 def flag(value: Any, place: str) -> bool:

@@ -2,19 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from satseq.errors import InputError, brief, located, unknown
 from satseq.model import fields, limits
 from satseq.model.cars import Car as Car, CarType as CarType, Line as Line, PastCar as PastCar, past_cars
 from satseq.model.references import References
-from satseq.model.rules import Gap, Quota, Rule, Spread
-from satseq.model.selectors import Not
+from satseq.model.rules import Gap, Quota, Rule, Spread, Station
+from satseq.model.selectors import HasValue, Not, Selector
 
-Ends = Literal["free", "bounded"]
+Ends = Literal["free", "bounded", "cyclic"]
+ENDS: tuple[Ends, ...] = get_args(Ends)
+_RING = 'a ring (ends "cyclic")'
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,8 +45,8 @@ class Instance:
             cars=_all_of(self.cars, Car, "cars"),
             lines=_all_of(self.lines, Line, "lines"),
         )
-        if self.ends not in ("free", "bounded"):
-            raise InputError(f'expected "free" or "bounded", found {brief(self.ends)}', "ends")
+        if self.ends not in ENDS:
+            raise InputError(f'expected "free", "bounded" or "cyclic", found {brief(self.ends)}', "ends")
         limits.require_within(self.length, limits.CARS, "cars", "types")
         limits.require_within(len(self.lines), limits.LINES, "lines", "lines")
         limits.require_within(len(self.types), limits.TYPES, "types", "types")
@@ -53,6 +55,7 @@ class Instance:
         _require_distinct(self.options, "options", "option")
         _require_distinct([car_type.name for car_type in self.types], "types", "type name")
         self._require_matching_lines()
+        self._require_plain_ring()
         self._require_known_options()
         self._require_known_subjects()
         self._require_matching_cars()
@@ -118,16 +121,50 @@ class Instance:
         ]
         return (*self.rules, *limited) if limited else self.rules
 
+    @property
+    def is_ring(self) -> bool:
+        """Whether the sequence is a pattern that repeats, so that its last car is followed by its first."""
+        return self.ends == "cyclic"
+
+    def require_straight(self, action: str) -> None:
+        """Raise InputError on a ring, for an `action`, such as "replan", that goes on from some cars."""
+        if self.is_ring:
+            raise InputError(f"{action} cannot be used on {_RING}, which has no first or last car", "ends")
+
     def rule_label(self, index: int) -> str:
-        """Where `all_rules[index]` stands in the JSON form."""
-        if index < len(self.rules):
-            return f"rules[{index}]"
-        return f"lines[{[line.name for line in self.lines].index(self.all_rules[index].line or '')}].builds"
+        """How messages name `all_rules[index]`: by its note and source, or else by its place in JSON."""
+        rule = self.all_rules[index]
+        if index >= len(self.rules):
+            return f"lines[{[line.name for line in self.lines].index(rule.line or '')}].builds"
+        where = rule.source or f"rules[{index}]"
+        return f'"{rule.note}" in {where}' if rule.note else where
 
     def values_of(self, attribute: str) -> list[str]:
-        """The values that cars of the order have."""
-        having = (each for each in self.types if each.count and attribute in each.attributes)
-        return list(dict.fromkeys(each.attributes[attribute] for each in having))
+        """The values of `attribute` that cars of the order have, in the order of the types."""
+        return list(self._values.get(attribute, ()))
+
+    def subjects(self, rule: Rule) -> Mapping[str | None, Selector | None]:
+        """What `rule` selects: with `each`, a selector for each value; otherwise its `option`, under None."""
+        if each := getattr(rule, "each", None):
+            return {value: HasValue(each, (value,)) for value in self._values.get(each, ())}
+        return {None: getattr(rule, "option", None)}
+
+    def expanded(self, rule: Rule) -> Mapping[str | None, Rule]:
+        """`rule` without `each`: one rule for each value, or else the rule itself, under None."""
+        if not getattr(rule, "each", None):
+            return {None: rule}
+        changes: dict[str | None, Any] = {
+            value: {"option": selector, "each": None} for value, selector in self.subjects(rule).items()
+        }
+        return {value: replace(rule, **own) for value, own in changes.items()}
+
+    @cached_property
+    def _values(self) -> Mapping[str, Mapping[str, None]]:
+        values: dict[str, dict[str, None]] = {}
+        for car_type in self.types:
+            for attribute, value in car_type.attributes.items() if car_type.count else ():
+                values.setdefault(attribute, {})[value] = None
+        return values
 
     def split(self, sequence: Sequence[str]) -> list[list[str]]:
         """A sequence cut into the parts of the `assembly_lines`."""
@@ -152,7 +189,7 @@ class Instance:
         references = self._references()
         for index, rule in enumerate(self.rules):
             if not isinstance(getattr(rule, "option", None), str) or len(rule.selector_fields) > 1:
-                references.warn_of_absent_values(rule.selectors(), f"rules[{index}]")
+                references.warn_of_absent_values(rule.selectors(), self.rule_label(index))
         for index, line in enumerate(self.lines):
             references.warn_of_absent_values(filter(None, [line.builds]), f"lines[{index}].builds")
 
@@ -183,7 +220,7 @@ class Instance:
                     raise InputError("spread cannot be used with several lines")
                 index += 1
         except InputError:
-            with located(f"rules[{index}]"):
+            with located(self.rule_label(index)):
                 raise
         for index, line in enumerate(self.lines):
             if line.builds is not None:
@@ -196,6 +233,18 @@ class Instance:
             raise InputError("with several lines, each line has its own history", "history")
         if self.lines and (cars := sum(line.cars for line in self.lines)) != self.length:
             raise InputError(f"the lines take {cars} cars, but {self.length} are ordered", "lines")
+
+    def _require_plain_ring(self) -> None:
+        if not self.is_ring:
+            return
+        if self.history or any(line.history for line in self.lines):
+            raise InputError(f"{_RING} cannot have a history: its last car comes before its first", "history")
+        if len(self.lines) > 1:
+            raise InputError(f"{_RING} cannot have several lines", "lines")
+        for index, rule in enumerate(self.rules):
+            if isinstance(rule, Station):
+                cause = f"{_RING} cannot have a station rule, since its team has no start"
+                raise InputError(f"{cause}; use a window rule on the same loads", self.rule_label(index))
 
     def _require_matching_cars(self) -> None:
         if not self.cars:

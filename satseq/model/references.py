@@ -2,13 +2,13 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from satseq.errors import InputError, InputWarning, LimitError, brief, unknown
 from satseq.model import limits
 from satseq.model.cars import CarType, PastCar
-from satseq.model.rules import Change, PerType, Place, Rule, Run, Window
+from satseq.model.rules import Change, LoadRule, PerType, Place, Rule, Run, Station
 from satseq.model.selectors import HasValue, OfType, Selector, leaves
 
 _WHOLE = re.compile(r"\s*[-+]?[0-9]{1,30}\s*")
@@ -27,11 +27,8 @@ class References:
     @cached_property
     def _values(self) -> dict[str, set[str]]:
         values: dict[str, set[str]] = {}
-        for attributes in (
-            *(each.attributes for each in self._types.values()),
-            *(car.attributes for car in self._history),
-        ):
-            for name, value in attributes.items():
+        for car in self._cars():
+            for name, value in car.attributes.items():
                 values.setdefault(name, set()).add(value)
         return values
 
@@ -55,17 +52,17 @@ class References:
             self._require_attribute(each)
         elif isinstance(rule, Change | Run) and rule.attribute is not None:
             self._require_on_every_type(rule.attribute)
-        elif isinstance(rule, Window):
+        elif isinstance(rule, LoadRule):
             for option in rule.option_names():
                 self.require_selector(option)
             if rule.load is not None:
                 self._require_on_every_type(rule.load)
-                self._require_numbers(rule.load, limits.WEIGHT, position=False)
+            self._require_loads(rule)
         elif isinstance(rule, Place):
             for bound in (rule.earliest, rule.latest):
                 if isinstance(bound, PerType):
                     self._require_attribute(bound.attribute)
-                    self._require_numbers(bound.attribute, limits.WEIGHT, position=True)
+                    self._require_positions(bound.attribute)
 
     def warn_of_absent_values(self, selectors: Iterable[Selector], place: str) -> None:
         """No error, since one set of rules serves many days."""
@@ -85,16 +82,40 @@ class References:
             if name not in car_type.attributes:
                 raise InputError(f"type {brief(car_type.name)} has no attribute {brief(name)}")
 
-    def _require_numbers(self, name: str, most: int, position: bool) -> None:
-        """A position may be empty, and the history has none."""
-        cars = [(f"type {brief(each.name)}", each.attributes) for each in self._types.values()]
-        cars += [] if position else [("a car of the history", car.attributes) for car in self._history]
-        for label, attributes in cars:
-            value = attributes.get(name)
-            if value is None or (not value and (position or not label.startswith("type"))):
+    def _cars(self) -> Iterator[CarType | PastCar]:
+        yield from self._types.values()
+        yield from self._history
+
+    def _require_loads(self, rule: LoadRule) -> None:
+        is_work = isinstance(rule, Station)
+        if rule.weights is not None and not (is_work and any(each < 0 for each in rule.weights.values())):
+            return
+        for car in self._cars():
+            try:
+                if rule.load is not None and isinstance(car, CarType):
+                    rule.in_steps(car.attributes[rule.load])  # only the history may leave it empty
+                load = rule.load_of(car)
+            except InputError as error:
+                cause = error.cause.replace("expected", "must be", 1)
+                raise InputError(f"{_value_words(rule.load, car)} {cause}") from None
+            if rule.load is not None and abs(load) > limits.WEIGHT:
+                limit = f"{limits.WEIGHT:,}" + " steps" * (rule.step != 1)
+                raise LimitError(f"{_value_words(rule.load, car)} is past the limit of {limit}")
+            if is_work and load < 0:
+                raise InputError(f"{_value_words(rule.load, car)} is negative, which work cannot be")
+
+    def _require_positions(self, name: str) -> None:
+        """A position may be empty."""
+        for car in self._types.values():
+            if not (value := car.attributes.get(name)):
                 continue
-            if not _WHOLE.fullmatch(value) or (position and not int(value)):
-                expected = "a position from 1, or back from -1" if position else "a whole number"
-                raise InputError(f"the {brief(name)} of {label} must be {expected}, found {brief(value)}")
-            if abs(int(value)) > most:
-                raise LimitError(f"the {brief(name)} of {label} is past the limit of {most:,}")
+            if not _WHOLE.fullmatch(value) or not int(value):
+                expected = "a position from 1, or back from -1"
+                raise InputError(f"{_value_words(name, car)} must be {expected}, found {brief(value)}")
+            if abs(int(value)) > limits.WEIGHT:
+                raise LimitError(f"{_value_words(name, car)} is past the limit of {limits.WEIGHT:,}")
+
+
+def _value_words(attribute: str | None, car: CarType | PastCar) -> str:
+    owner = f"type {brief(car.name)}" if isinstance(car, CarType) else "a car of the history"
+    return f"the {brief(attribute) if attribute else 'sum of the weights'} of {owner}"

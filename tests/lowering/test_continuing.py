@@ -1,22 +1,18 @@
 import random
+from dataclasses import replace
 
-from satseq.engines.search.board import board_of
 from satseq.lowering.continuing import continued
-from satseq.lowering.forms import Fixed
 from satseq.lowering.rules import lower
-from tests.engines.test_search import soft
 from tests.support import oracle
+from tests.support.form_costs import cost
 from tests.support.tiny import tiny
 
 
-def cost(problem, line):
-    fixed = sum(form.amount * form.penalty for form in problem.forms if isinstance(form, Fixed))
-    return fixed + int(board_of(problem, line, 0).costs.sum())
-
-
 def test_every_way_to_go_on_costs_less_by_the_same_amount():
-    for seed in range(1200):
-        instance, chance = soft(tiny(seed, costs=True, cars=9)), random.Random(seed)
+    for seed in range(1600):
+        features = ("station", "closed") if seed >= 1200 else ()
+        instance, chance = tiny(seed, costs=True, cars=9, features=features), random.Random(seed)
+        instance = replace(instance, rules=[replace(rule, hard=False) for rule in instance.rules])
         problem = lower(instance, costs=True, merge=False)
         line = [member for member, count in enumerate(problem.counts) for _ in range(count)]
         chance.shuffle(line)

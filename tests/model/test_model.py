@@ -50,8 +50,8 @@ def test_from_bits():
         (["types", 1, "options"], "tow", "types[1].options: expected a list"),
         (["history"], [["roof"]], "history[0]: unknown option 'roof'"),
         (["cars"], [{"id": "1", "type": "city"}], "cars: type 'city' has count 7, but 1 cars are listed"),
-        (["ends"], "open", 'ends: expected "free" or "bounded"'),
-        (["format"], "satseq/3", "format: this version of satseq reads 'satseq/1'"),
+        (["ends"], "open", 'ends: expected "free", "bounded" or "cyclic"'),
+        (["format"], "satseq/9", "format: this version of satseq reads 'satseq/1'"),
     ],
 )
 def test_faults_name_their_place_and_cause(path, value, message):

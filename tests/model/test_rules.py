@@ -43,7 +43,7 @@ def nested(depth):
         ({"kind": "place", "latest": 2, "from": 1}, "unknown key 'from'"),
         (
             {"kind": "window", "load": "paint", "window": 2, "at_most": 3},
-            "must be a whole number, found 'red'",
+            "must be a number, found 'red'",
         ),
         ({"kind": "run", "option": "roof", "at_least": 3, "at_most": 2}, "at_least 3 is above at_most 2"),
         ({"kind": "change", "attribute": "paint", "costs": {"red": {"red": 2}}}, "is no change"),

@@ -1,5 +1,6 @@
 """Brute force, written from the definitions alone. It uses neither the checker nor the lowering."""
 
+from fractions import Fraction
 from itertools import permutations
 
 from satseq import AllOf, AnyOf, CarType, HasValue, Not, OfType, PerType
@@ -35,20 +36,36 @@ def gap(rule, option, cars, old, bounded):
         yield run - rule.max
 
 
-def window(rule, option, cars, old, _):
+def steps(rule, number):
+    step = getattr(rule, "step", 1)
+    return int(number) if step == 1 else int(Fraction(str(number)) / Fraction(str(step)))
+
+
+def loads_of(rule, option, cars):
     if option is None and rule.load:
-        loads = [int(car.attributes.get(rule.load, 0)) for car in cars]
-    else:
-        weights = rule.weights.items() if option is None else [(option, 1)]
-        loads = [sum(weight for name, weight in weights if has(name, car)) for car in cars]
+        return [steps(rule, car.attributes.get(rule.load) or 0) for car in cars]
+    weights = rule.weights.items() if option is None else [(option, 1)]
+    return [sum(steps(rule, weight) for name, weight in weights if has(name, car)) for car in cars]
+
+
+def station(rule, _, cars, old, __):
+    behind, cycle, length = 0, steps(rule, rule.cycle), steps(rule, rule.length)
+    for index, work in enumerate(loads_of(rule, None, cars)):
+        done = behind + work
+        yield (done - length) * (index >= old)
+        behind = max(0, min(done, length) - cycle)
+
+
+def window(rule, option, cars, old, _):
+    loads = loads_of(rule, option, cars)
     for start in range(len(cars)):
         inside = loads[start : start + rule.window]
         full = len(inside) == rule.window
         if start + len(inside) > old:
             if rule.at_most is not None and (full or getattr(rule, "shrink", False)):
-                yield sum(inside) - rule.at_most
+                yield sum(inside) - steps(rule, rule.at_most)
             if rule.at_least is not None and full:
-                yield rule.at_least - sum(inside)
+                yield steps(rule, rule.at_least) - sum(inside)
 
 
 def ban(rule, option, cars, old, _):
@@ -72,7 +89,7 @@ def run(rule, option, cars, old, _):
         if k + 1 == len(cars) or values[k + 1] != values[k]:
             if values[k] is not None and rule.at_most is not None:
                 yield min(length - rule.at_most, new)
-            if values[k] is not None and rule.at_least is not None and old <= k + 1 < len(cars):
+            if values[k] is not None and rule.at_least is not None and old <= k + 1 < len(cars) + rule.closed:
                 yield rule.at_least - length
             length = new = 0
 
@@ -120,9 +137,55 @@ def spread(rule, option, cars, old, _):
 
 
 KINDS = {
-    each.__name__: each for each in (gap, window, ban, change, run, quota, place, before, follow, spread)
+    each.__name__: each
+    for each in (gap, window, ban, change, run, quota, place, before, follow, spread, station)
 }
 KINDS["ratio"] = window
+
+
+def ring_gap(rule, option, cars):
+    for k in (k for k, car in enumerate(cars) if has(option, car)):
+        between = next(d for d in range(len(cars)) if has(option, cars[(k + 1 + d) % len(cars)]))
+        yield rule.min - between
+        yield 0 if rule.max is None else between - rule.max
+
+
+def ring_window(rule, option, cars):
+    loads = loads_of(rule, option, cars)
+    for k in range(len(cars)):
+        load = sum(loads[(k + d) % len(cars)] for d in range(rule.window))
+        yield 0 if rule.at_most is None else load - steps(rule, rule.at_most)
+        yield 0 if rule.at_least is None else steps(rule, rule.at_least) - load
+
+
+def ring_follow(rule, option, cars):
+    for k in (k for k, car in enumerate(cars) if has(option, car)):
+        yield from (has(rule.never, cars[(k + d) % len(cars)]) for d in range(1, rule.within + 1))
+
+
+def ring_change(rule, option, cars):
+    return change(rule, option, [cars[-1], *cars], 1, False)
+
+
+def ring_run(rule, option, cars):
+    values = [has(option, car) or None if option else car.attributes.get(rule.attribute) for car in cars]
+    if len(set(values)) == 1:
+        yield len(cars) * (values[0] is not None and rule.at_most is not None)
+    for k, value in enumerate(values):
+        if value is not None and values[k - 1] != value:
+            length = next(d for d in range(len(cars)) if values[(k + d) % len(cars)] != value)
+            yield 0 if rule.at_most is None else length - rule.at_most
+            yield (rule.at_least or 0) - length
+
+
+RING_KINDS = {
+    "gap": ring_gap,
+    "ratio": ring_window,
+    "window": ring_window,
+    "follow": ring_follow,
+    "change": ring_change,
+    "run": ring_run,
+}
 
 
 def parts(instance, sequence):
@@ -147,6 +210,9 @@ def violations(instance, rule, sequence):
         seen, past = cars[max(first - 1, 0) : last], line.history if first <= 1 else ()
         if seen and (rule.line is None or rule.line == line.name):
             for option in options:
+                if instance.ends == "cyclic" and rule.kind in RING_KINDS and not (rule.from_ or rule.to):
+                    sizes += RING_KINDS[rule.kind](rule, option, seen)
+                    continue
                 sizes += KINDS[rule.kind](rule, option, [*past, *seen], len(past), instance.ends == "bounded")
     return sum(size if rule.measure == "amount" else 1 for size in sizes if size > 0)
 

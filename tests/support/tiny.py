@@ -28,15 +28,94 @@ from satseq import (
     Spread,
     Window,
 )
+from satseq.model.rules import Station
 
 OPTIONS = ["a", "b", "c", "unused"]
+FEATURES = ("station", "decimals", "closed", "ring")
 
 
-def tiny(seed, *, costs=False, cars=6):
-    """Odd seeds use all that a rule can say, and even ones only gaps, windows, bans, changes and runs."""
+def tiny(seed, *, costs=False, cars=6, features=()):
+    """Odd seeds use all that a rule can say, and even ones only gaps, windows, bans, changes and runs.
+
+    The instance also uses one of `features`, if any are given.
+    """
     chance = random.Random(seed)
     instance = _plain(chance, costs, cars)
-    return _widened(instance, chance, costs, cars) if seed % 2 else instance
+    instance = _widened(instance, chance, costs, cars) if seed % 2 else instance
+    return _featuring(chance.choice(features), instance, chance, costs, cars) if features else instance
+
+
+def _featuring(feature, instance, chance, costs, cars):
+    if feature == "ring":
+        rules = [replace(rule, line=None) for rule in instance.rules]
+        if chance.random() < 0.5:
+            rules = [*rules[: 2 * costs], _ring_rule(chance, cars, costs)]
+        return replace(instance, rules=rules, ends="cyclic", history=(), lines=())
+    step = chance.choice([0.1, 0.25, 0.01, 5]) if feature == "decimals" else 1
+
+    def scaled(number):
+        return round(number * step, 2)
+
+    def timed(car):
+        return replace(car, attributes={**car.attributes, "time": str(scaled(chance.randint(0, 5)))})
+
+    def history(past):
+        return [timed(car) if chance.random() < 0.8 else car for car in past]
+
+    def new_rule():
+        common = _common(chance, cars, costs) | {"line": chance.choice([None, *lines])}
+        if feature == "closed":
+            return _run(chance, closed=True, **common)
+        weights = {name: scaled(chance.randint(0, 4)) for name in chance.sample(OPTIONS, 3)}
+        common |= chance.choice([{"load": "time"}, {"load": "time"}, {"weights": weights}]) | {"step": step}
+        if feature == "decimals" and chance.random() < 0.6:
+            window = chance.randint(1, 3)
+            bound = chance.choice([{"at_most": scaled(3 * window)}, {"at_least": scaled(2 * window - 1)}])
+            return Window(window=window, **bound, **common)
+        cycle = chance.choice([1, 2, 3, 3, 3, 4])
+        return Station(cycle=scaled(cycle), length=scaled(cycle + chance.choice([0, 1, 2, 2, 3])), **common)
+
+    lines = {line.name: replace(line, history=history(line.history)) for line in instance.lines}
+    rules = [
+        *instance.rules[: chance.randint(0, 1 + costs)],
+        *(new_rule() for _ in range(chance.randint(1, 2))),
+    ]
+    types = [timed(each) for each in instance.types]
+    return replace(
+        instance, types=types, rules=rules, history=history(instance.history), lines=[*lines.values()]
+    )
+
+
+def _common(chance, cars, costs):
+    old = _rule(chance, cars, costs)
+    common = {"penalty": old.penalty, "hard": old.hard, "priority": old.priority}
+    if chance.random() < 0.2:
+        common |= {"from_": chance.choice([None, 1, 2, 3]), "to": chance.choice([None, -2, cars - 1])}
+    return common | {"measure": chance.choice(["amount", "count"])}
+
+
+def _run(chance, **more):
+    least = chance.choice([2, 2, 3])
+    bounds = chance.choice(
+        [{"at_least": least}, {"at_least": least, "at_most": least + chance.randint(0, 1)}]
+    )
+    subject = chance.choice([{"attribute": "paint"}, {"option": _selector(chance)}])
+    return Run(history=chance.random() < 0.7, **subject, **bounds, **more)
+
+
+def _ring_rule(chance, cars, costs):
+    """A rule that is tight enough for the ring's end to matter."""
+    common, option, least = _common(chance, cars, costs), _selector(chance), chance.randint(0, 2)
+    return chance.choice(
+        [
+            Gap(option, least, chance.choice([None, least, least + 1]), **common),
+            Gap(each="paint", min=1, **common),
+            Ratio(option, window=chance.randint(2, 4), at_most=chance.randint(1, 2), **common),
+            Follow(option, _selector(chance), chance.randint(1, 3), **common),
+            Run("paint", chance.randint(1, 3), **common),
+            _run(chance, **common),
+        ]
+    )
 
 
 def _plain(chance, costs, cars):

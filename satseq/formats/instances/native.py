@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -13,7 +13,7 @@ from satseq.model.instance import Car, CarType, Instance, Line, PastCar
 from satseq.model.rules import RULE_KINDS, PerType, Rule
 from satseq.model.selectors import AllOf, AnyOf, Selector, selector_json
 
-INSTANCE_FORMATS = ("satseq/1", "satseq/2")
+INSTANCE_FORMATS = ("satseq/1", "satseq/2", "satseq/3")
 Built = TypeVar("Built")
 
 # What version 1 can say. An instance that says no more is written as that version.
@@ -26,6 +26,7 @@ _FIRST_KEYS = {
     "change": {"attribute"},
     "run": {"attribute", "at_most", "history"},
 }
+_THIRD_KEYS = {"cycle", "step", "closed"}  # a rule with one of these needs version 3
 
 
 def from_dict(document: Mapping[str, Any]) -> Instance:
@@ -61,9 +62,8 @@ def require_small(text: str) -> None:
 def to_dict(instance: Instance) -> dict[str, Any]:
     """The instance as a JSON document. Defaults are left out."""
     rules = [rule_to_dict(rule) for rule in instance.rules]
-    is_first = not instance.lines and all(map(_in_first_version, instance.rules, rules))
     document: dict[str, Any] = {
-        "format": INSTANCE_FORMATS[0 if is_first else 1],
+        "format": INSTANCE_FORMATS[_version(instance, rules) - 1],
         "options": list(instance.options),
         "types": [{**_given(each), "options": list(each.options)} for each in instance.types],
         "rules": rules,
@@ -77,6 +77,13 @@ def to_dict(instance: Instance) -> dict[str, Any]:
 
 def rule_to_dict(rule: Rule) -> dict[str, Any]:
     return {"kind": rule.kind, **_given(rule)}
+
+
+def _version(instance: Instance, rules: Sequence[Mapping[str, Any]]) -> int:
+    """The earliest version that can say the instance, whose rules are given in their JSON form."""
+    if instance.is_ring or not all(map(_THIRD_KEYS.isdisjoint, rules)):
+        return 3
+    return 1 if not instance.lines and all(map(_in_first_version, instance.rules, rules)) else 2
 
 
 def _in_first_version(rule: Rule, document: Mapping[str, Any]) -> bool:
@@ -102,9 +109,9 @@ def _each(document: Mapping[str, Any], key: str, limit: int, build: Callable[[An
 
 def _field_defaults(kind: Any) -> dict[str, Any]:
     """Each JSON key's default, or MISSING, in the order in which the JSON form lists them."""
-    last = ("from_", "to", "line", "measure", "penalty", "hard", "priority")
+    last = ("step", "from_", "to", "line", "measure", "penalty", "hard", "priority")
     ordered = sorted(
-        dataclasses.fields(kind),
+        (each for each in dataclasses.fields(kind) if each.name not in ("note", "source")),
         key=lambda each: (
             each.kw_only and each.name not in ("each", "load"),
             last.index(each.name) if each.name in last else -1,
@@ -162,7 +169,7 @@ def _given(item: Any) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, str | int):
+    if isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple):
         return [_plain(each) for each in value]

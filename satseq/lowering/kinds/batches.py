@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import takewhile
+from typing import Any
 
 from satseq.lowering.forms import NO_VALUE, Form, Pairs, Runs
 from satseq.lowering.scope import Scope
@@ -26,7 +27,7 @@ def change(rule: Change, scope: Scope) -> Iterator[Form]:
     if scope.whole and not scope.setting["level"] and all(costs.values()):
         yield from scope.fixed(len(codes) - 1)
     elif len(codes) > 1:
-        yield Pairs(values, costs, 1, 1, past, **scope.setting)
+        yield Pairs(values, costs, 1, 1, past, cyclic=scope.cyclic, **scope.setting)
 
 
 def run(rule: Run, scope: Scope) -> Iterator[Form]:
@@ -40,10 +41,15 @@ def run(rule: Run, scope: Scope) -> Iterator[Form]:
         cars: list[Described] = [*scope.order.types, *scope.history[len(scope.history) - seen :]]
         coded = [codes.setdefault(car.attributes.get(name), len(codes) - 1) for car in cars]
         values, past = dict(enumerate(coded[: len(cars) - seen])), coded[len(cars) - seen :]
+    if scope.cyclic and len(values) == len(scope.order.types) and len(set(values.values())) == 1:
+        yield from scope.each_off_by(scope.size, int(rule.at_most is not None))  # the run never ends
+        return
+    shape: dict[str, Any] = {"counted": scope.counted, "cyclic": scope.cyclic, **scope.setting}
     previous = past[-1] if past else NO_VALUE
     length = sum(1 for _ in takewhile(previous.__eq__, reversed(past))) * (previous != NO_VALUE)
     if (rule.at_least or 0) > 1 and (values or length):
-        yield Runs(values, rule.at_least or 0, None, previous, length, counted=scope.counted, **scope.setting)
+        closed = rule.closed and not scope.cyclic
+        yield Runs(values, rule.at_least or 0, None, previous, length, closed=closed, **shape)
     if rule.at_most is not None:
         length = min(length, rule.at_most)
         totals = Counter({previous: length})
@@ -53,4 +59,4 @@ def run(rule: Run, scope: Scope) -> Iterator[Form]:
         if previous not in values.values():
             previous, length = NO_VALUE, 0
         if values and scope.size + length > rule.at_most:
-            yield Runs(values, 0, rule.at_most, previous, length, counted=scope.counted, **scope.setting)
+            yield Runs(values, 0, rule.at_most, previous, length, **shape)

@@ -1,11 +1,13 @@
-"""Gaps, ratios, windows and follow rules as forms."""
+"""Gaps, ratios, windows, stations and follow rules as forms."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
 
-from satseq.lowering.forms import NO_VALUE, Capacity, Count, Form, Pairs, Reach, Runs, Span
+from satseq.lowering.forms import NO_VALUE, Capacity, Count, Form, Pairs, Reach, Runs, Span, Workload
 from satseq.lowering.scope import Scope
-from satseq.model.rules import Follow, Gap, Ratio, Window
+from satseq.model.rules import Follow, Gap, LoadRule, Ratio, Station, Window
 from satseq.model.selectors import Selector
 
 _LEADS, _TRAILS = 1, 2  # bits of a car's value under a follow rule
@@ -13,6 +15,9 @@ _LEADS, _TRAILS = 1, 2  # bits of a car's value under a follow rule
 
 def gap(rule: Gap, selector: Selector, scope: Scope) -> Iterator[Form]:
     members, earlier = scope.order.members(selector), scope.past(selector)
+    if scope.cyclic:
+        yield from _ring_gaps(rule, members, scope)
+        return
     since = len(scope.history) - 1 - earlier[-1] if earlier else None
     gaps = scope.order.total(members) - (since is None)
     if rule.min and gaps > 0:
@@ -23,6 +28,27 @@ def gap(rule: Gap, selector: Selector, scope: Scope) -> Iterator[Form]:
         )
     elif rule.max is not None and gaps > 0:
         yield from _long_gaps_free(rule.max, members, since, scope)
+
+
+def _ring_gaps(rule: Gap, members: Sequence[int], scope: Scope) -> Iterator[Form]:
+    """On a ring, k selected cars leave k gaps, which hold the other cars between them."""
+    cars, selected = scope.size, scope.order.total(members)
+    if selected in (1, cars):  # all gaps are alike
+        between = cars - selected
+        off = max(rule.min - between, 0 if rule.max is None else between - rule.max)
+        yield from scope.each_off_by(off, selected)
+    if selected in (0, 1, cars):
+        return
+    if rule.min > cars - selected and scope.counted:
+        yield from scope.fixed(selected)
+    elif rule.min >= cars - selected and not scope.counted:  # no gap has a car to spare
+        yield from scope.fixed(rule.min * selected - (cars - selected))
+    elif rule.min and scope.counted:
+        yield from _short_gaps_counted(rule.min, members, 0, scope)
+    elif rule.min:
+        yield from _capacity(dict.fromkeys(members, 1), rule.min + 1, 1, 0, cars - 1, (), scope, is_gap=True)
+    if rule.max is not None and rule.max < cars - selected:
+        yield from _long_gaps_bounded(rule.max, members, 0, scope)
 
 
 def _short_gaps(least: int, members: Sequence[int], since: int | None, scope: Scope) -> Iterator[Form]:
@@ -47,7 +73,8 @@ def _short_gaps_counted(
     """A gap is two members side by side, or else a run of other cars."""
     inside = set(members)
     values = tuple(int(member in inside) for member in range(len(scope.order.types)))
-    yield Pairs(values, {(1, 1): 1}, 0, 1, (1,) * (since == 0), **scope.setting)
+    past = (1,) * (since == 0 and not scope.cyclic)
+    yield Pairs(values, {(1, 1): 1}, 0, 1, past, cyclic=scope.cyclic, **scope.setting)
     if least > 1:
         yield _runs_of_others(members, since, scope, least=least)
 
@@ -59,7 +86,8 @@ def _long_gaps_bounded(most: int, members: Sequence[int], run: int, scope: Scope
         return
     yield from scope.fixed(run - most)
     run, others = min(run, most), dict.fromkeys(scope.order.others(members), 1)
-    yield from _capacity(others, most + 1, most, -run, scope.size - most - 1, (1,) * run, scope)
+    last = scope.size - 1 - (0 if scope.cyclic else most)
+    yield from _capacity(others, most + 1, most, -run, last, (1,) * run, scope)
 
 
 def _long_gaps_free(most: int, members: Sequence[int], since: int | None, scope: Scope) -> Iterator[Form]:
@@ -96,6 +124,7 @@ def _runs_of_others(
         since is None,
         free_end,
         counted=scope.counted,
+        cyclic=scope.cyclic,
         **scope.setting,
     )
 
@@ -106,40 +135,56 @@ def ratio(rule: Ratio, selector: Selector, scope: Scope) -> Iterator[Form]:
 
 
 def window(rule: Window, scope: Scope) -> Iterator[Form]:
-    recent = scope.history[max(0, len(scope.history) - rule.window + 1) :]
+    past = [rule.load_of(car) for car in scope.history[max(0, len(scope.history) - rule.window + 1) :]]
+    return _sums(rule, _loads(rule, scope), past, False, scope)
+
+
+def station(rule: Station, scope: Scope) -> Iterator[Form]:
+    loads = {member: load for member, load in sorted(_loads(rule, scope).items()) if load}
+    cycle, length = rule.in_steps(rule.cycle), rule.in_steps(rule.length)
+    form = Workload(loads, cycle, length, counted=scope.counted, **scope.setting)
+    behind = reduce(form.behind_after, map(rule.load_of, scope.history), 0)
+    gain = sum(scope.order.counts[member] * max(load - cycle, 0) for member, load in loads.items())
+    if behind + min(gain, scope.size * (form.heaviest - cycle)) > length - cycle:
+        yield replace(form, behind=behind)
+
+
+def _loads(rule: LoadRule, scope: Scope) -> Mapping[int, int]:
+    """In steps. Classes that are not listed have none."""
+    if rule.weights is None:
+        return dict(enumerate(map(rule.load_of, scope.order.types)))
     loads: dict[int, int] = defaultdict(int)
-    past = [0] * len(recent)
-    if rule.load is not None:
-        loads.update(enumerate(int(each.attributes[rule.load]) for each in scope.order.types))
-        past = [int(car.attributes.get(rule.load) or 0) for car in recent]
-    for option, weight in (rule.weights or {}).items():
+    for option, weight in rule.weights.items():
+        steps = rule.in_steps(weight)
         for member in scope.order.members(option):
-            loads[member] += weight
-        for index, selected in enumerate(scope.recent(option, len(past))):
-            past[index] += selected * weight
-    return _sums(rule, loads, past, False, scope)
+            loads[member] += steps
+    return loads
 
 
 def _sums(
     rule: Ratio | Window, loads: Mapping[int, int], past: Sequence[int], shrink: bool, scope: Scope
 ) -> Iterator[Form]:
-    if rule.at_most is not None:
-        yield from _sum_at_most(loads, past, rule.window, rule.at_most, shrink, scope)
-    if rule.at_least is not None:
+    least, most = rule.bounds
+    if most is not None:
+        yield from _sum_at_most(loads, past, rule.window, most, shrink, scope)
+    if least is not None:
         negated = {member: -load for member, load in loads.items()}
-        yield from _sum_at_most(negated, [-load for load in past], rule.window, -rule.at_least, False, scope)
+        yield from _sum_at_most(negated, [-load for load in past], rule.window, -least, False, scope)
 
 
 def _sum_at_most(
     loads: Mapping[int, int], past: Sequence[int], window: int, limit: int, shrink: bool, scope: Scope
 ) -> Iterator[Form]:
-    if shrink:
+    if scope.cyclic:  # each round that a window makes of the ring holds the whole order
+        rounds, window = divmod(window, scope.size)
+        limit -= rounds * sum(scope.order.counts[member] * load for member, load in loads.items())
+    elif shrink:
         window = min(window, scope.size + len(past))
     # Adding the same to every car's load makes all loads non-negative. Shrinking ones already are.
     lift = -min(0, *loads.values(), *past, 0)
     members = range(len(scope.order.types)) if lift else sorted(loads)
     lifted = {member: load for member in members if (load := loads.get(member, 0) + lift)}
-    last = scope.size - (1 if shrink else window)
+    last = scope.size - (1 if shrink or scope.cyclic else window)
     return _capacity(
         lifted, window, limit + lift * window, -len(past), last, tuple(load + lift for load in past), scope
     )
@@ -158,7 +203,7 @@ def _capacity(
     if last < first:
         return
     if limit < 0:
-        yield from scope.fixed((1 if scope.counted else -limit) * (last - first + 1))
+        yield from scope.each_off_by(-limit, last - first + 1)
         if scope.counted:
             return
         limit = 0
@@ -167,7 +212,16 @@ def _capacity(
     total = sum([scope.order.counts[member] * load for member, load in loads.items()]) + sum(past)
     if min(total, window * max(0, *loads.values(), *past, 0)) > limit:
         yield Capacity(
-            loads, window, limit, first, last, past, is_gap, counted=scope.counted, **scope.setting
+            loads,
+            window,
+            limit,
+            first,
+            last,
+            past,
+            is_gap,
+            counted=scope.counted,
+            cyclic=scope.cyclic,
+            **scope.setting,
         )
 
 
@@ -178,7 +232,11 @@ def follow(rule: Follow, scope: Scope) -> Iterator[Form]:
             values[member] |= bit
     past = tuple(flag * _LEADS for flag in scope.recent(rule.option, rule.within))
     costs = {(a, b): 1 for a in {*values, *past} for b in set(values) if a & _LEADS and b & _TRAILS}
-    if costs and (within := min(rule.within, scope.size + len(past) - 1)):
-        yield Pairs(
-            tuple(values), dict(sorted(costs.items())), 0, within, past if any(past) else (), **scope.setting
-        )
+    within = min(rule.within, scope.size + len(past) - 1)
+    if scope.cyclic:  # each round of the ring pairs every car with every car
+        rounds, within = divmod(rule.within, scope.size)
+        leading, trailing = (scope.order.total(scope.order.members(each)) for each in rule.selectors())
+        yield from scope.fixed(rounds * leading * trailing)
+    if costs and within:
+        costs, past = dict(sorted(costs.items())), past if any(past) else ()
+        yield Pairs(tuple(values), costs, 0, within, past, cyclic=scope.cyclic, **scope.setting)

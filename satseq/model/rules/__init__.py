@@ -1,13 +1,14 @@
 """The rule kinds. A kind's fields are its JSON keys, which docs/reference/instances.md defines."""
 
-from satseq.model.rules.batches import Change, Run
-from satseq.model.rules.positions import Ban, Before, PerType, Place, Quota, Spread
-from satseq.model.rules.spacing import Follow, Gap, Ratio, Window
+from typing import get_args
 
-Rule = Gap | Ratio | Window | Ban | Change | Run | Quota | Place | Before | Follow | Spread
-RULE_KINDS: dict[str, type[Rule]] = {
-    kind.kind: kind for kind in (Gap, Ratio, Window, Ban, Change, Run, Quota, Place, Before, Follow, Spread)
-}
+from satseq.model.rules.batches import Change, Run
+from satseq.model.rules.loads import LoadRule, Station, Window
+from satseq.model.rules.positions import Ban, Before, PerType, Place, Quota, Spread
+from satseq.model.rules.spacing import Follow, Gap, Ratio
+
+Rule = Gap | Ratio | Window | Ban | Change | Run | Quota | Place | Before | Follow | Spread | Station
+RULE_KINDS: dict[str, type[Rule]] = {kind.kind: kind for kind in get_args(Rule)}
 
 __all__ = [
     "RULE_KINDS",
@@ -16,6 +17,7 @@ __all__ = [
     "Change",
     "Follow",
     "Gap",
+    "LoadRule",
     "PerType",
     "Place",
     "Quota",
@@ -23,5 +25,6 @@ __all__ = [
     "Rule",
     "Run",
     "Spread",
+    "Station",
     "Window",
 ]

@@ -47,12 +47,15 @@ class Run(StretchRule):
     history: bool = True
     option: Selector | None = field(default=None, kw_only=True)
     at_least: int | None = field(default=None, kw_only=True)
+    closed: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         fields.flag(self.history, "history")
+        fields.flag(self.closed, "closed")
         if self.at_most is not None:
             fields.whole(self.at_most, "at_most", 1)
-        self._settle(**self._subject("attribute"), **bounds(self.at_least, self.at_most, 0))
+        self._settle(**self._subject("attribute"), **bounds(self.at_least, self.at_most))
 
     def _words(self) -> str:
-        return f"{self.attribute or self.option}: runs of {bound_words(self.at_least, self.at_most)}"
+        lengths = bound_words(self.at_least, self.at_most)
+        return f"{self.attribute or self.option}: runs of {lengths}" + ", the last one too" * self.closed

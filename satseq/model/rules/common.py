@@ -1,7 +1,7 @@
 """What the rule kinds share: the weight of a rule, where it holds, and the checks of common fields."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from satseq.errors import InputError, brief
@@ -13,13 +13,25 @@ Measure = Literal["amount", "count"]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BaseRule:
-    """With the measure "count" each violation counts 1, whatever its size. Without `line`, each line."""
+    """The keywords that every rule takes.
+
+    Args:
+        penalty: The cost of each violation.
+        hard: Whether `optimize` must keep the rule.
+        priority: `optimize` minimises the costs of smaller priorities first.
+        measure: "amount", or "count" for 1 per violation, whatever its size.
+        line: The assembly line that the rule holds on. By default it holds on each.
+        note: What people call the rule. For messages only: it is not compared, and not saved in JSON.
+        source: Where the rule was written, such as "rules.csv, row 16". For messages only, like `note`.
+    """
 
     penalty: int = 1
     hard: bool = False
     priority: int = 1
     measure: Measure = "amount"
     line: str | None = None
+    note: str = field(default="", compare=False, repr=False)
+    source: str = field(default="", compare=False, repr=False)
     kind: ClassVar[str]
     selector_fields: ClassVar[tuple[str, ...]] = ("option",)
 
@@ -35,6 +47,8 @@ class BaseRule:
             raise InputError(f'expected "amount" or "count", found {brief(self.measure)}', "measure")
         if self.line is not None:
             values["line"] = fields.name(self.line, "line")
+        if self.note != "" or self.source != "":
+            values |= {"note": fields.text(self.note, "note"), "source": fields.text(self.source, "source")}
         for key, value in values.items():
             object.__setattr__(self, key, value)
 
@@ -57,6 +71,11 @@ class BaseRule:
         own = (getattr(self, key, None) for key in ("each", "attribute", "load"))
         valued = (leaf for each in self.selectors() for leaf in leaves(each) if isinstance(leaf, HasValue))
         return [*filter(None, own), *(leaf.attribute for leaf in valued)]
+
+    @property
+    def has_stretch(self) -> bool:
+        """Whether it gives `from` or `to`. It then sees a straight line, even on a ring."""
+        return False
 
     def stretch(self, length: int) -> range:
         """The positions, from 1, that the rule sees of a line of this length."""
@@ -83,14 +102,17 @@ class StretchRule(BaseRule):
             values["to"] = position(self.to, "to")
         BaseRule._settle(self, **values)
 
+    @property
+    def has_stretch(self) -> bool:
+        return self.from_ is not None or self.to is not None
+
     def stretch(self, length: int) -> range:
         first, last = resolved(self.from_ or 1, length), resolved(self.to or -1, length)
         return range(max(first, 1), min(last, length) + 1)
 
     def __str__(self) -> str:
-        whole = self.from_ is None and self.to is None
-        span = "" if whole else f", from position {self.from_ or 1} to {self.to or 'the end'}"
-        return BaseRule.__str__(self) + span
+        span = f", from position {self.from_ or 1} to {self.to or 'the end'}"
+        return BaseRule.__str__(self) + span * self.has_stretch
 
 
 def position(value: Any, place: str) -> int:
@@ -104,9 +126,13 @@ def resolved(position: int, length: int) -> int:
     return position if position > 0 else length + 1 + position
 
 
-def bounds(at_least: Any, at_most: Any, least: int | None) -> dict[str, int | None]:
-    at_most = None if at_most is None else fields.whole(at_most, "at_most", least)
-    at_least = None if at_least is None else fields.whole(at_least, "at_least", least)
+def bounds(at_least: Any, at_most: Any) -> dict[str, float | None]:
+    at_most = None if at_most is None else fields.whole(at_most, "at_most")
+    at_least = None if at_least is None else fields.whole(at_least, "at_least")
+    return ordered_bounds(at_least, at_most)
+
+
+def ordered_bounds(at_least: float | None, at_most: float | None) -> dict[str, float | None]:
     if at_most is None and at_least is None:
         raise InputError("needs at_most, at_least or both")
     if at_most is not None and at_least is not None and at_least > at_most:
@@ -114,7 +140,7 @@ def bounds(at_least: Any, at_most: Any, least: int | None) -> dict[str, int | No
     return {"at_most": at_most, "at_least": at_least}
 
 
-def bound_words(at_least: int | None, at_most: int | None) -> str:
+def bound_words(at_least: float | None, at_most: float | None) -> str:
     sides = (("at least", at_least), ("at most", at_most))
     return " and ".join(f"{words} {bound}" for words, bound in sides if bound is not None)
 

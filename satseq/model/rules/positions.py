@@ -56,7 +56,7 @@ class Quota(StretchRule):
 
     def __post_init__(self) -> None:
         every = None if self.every is None else fields.whole(self.every, "every", 1)
-        self._settle(**self._subject("each"), **bounds(self.at_least, self.at_most, 0), every=every)
+        self._settle(**self._subject("each"), **bounds(self.at_least, self.at_most), every=every)
 
     def _words(self) -> str:
         where = "in all" if self.every is None else f"in each block of {self.every} cars"

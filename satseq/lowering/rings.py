@@ -1,0 +1,41 @@
+"""A ring as a straight line, for the methods that know only those.
+
+Cut the ring before its first car, and drop what is felt across the cut. No sequence then costs more than
+it does on the ring. So what refutes the straight line refutes the ring, and its lower bounds hold for the
+ring; but a sequence that keeps it need not keep the ring.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from satseq.lowering.forms import Capacity, Form, Problem, Runs
+from satseq.lowering.restating import classes_by_value
+
+
+def straightened(problem: Problem) -> Problem:
+    """The relaxation, over the same classes. A problem that is no ring is returned as it is."""
+    if not problem.is_ring:
+        return problem
+    return problem.with_forms([part for form in problem.forms for part in straight_forms(form)])
+
+
+def straight_forms(form: Form) -> Iterator[Form]:
+    """Forms that are not cyclic, and together cost no sequence more than `form` does."""
+    if not form.cyclic:
+        yield form
+        return
+    cut = replace(form, cyclic=False)
+    match cut:
+        case Capacity() if cut.is_gap or (cut.level and not cut.counted):
+            # A window across the cut falls into two parts, whose excesses add up to no more than its own.
+            yield replace(cut, first=1 - cut.window)
+        case Capacity():
+            yield replace(cut, last=cut.size - cut.window)
+        case Runs() if cut.most is None:
+            for value, members in classes_by_value(cut).items():
+                values = dict.fromkeys(sorted(members), value)
+                yield replace(cut, values=values, previous=value, free_start=True)
+        case Runs() if cut.counted:
+            yield replace(cut, free_end=True)  # the last run may be the first one, which counts once
+        case _:
+            yield cut
