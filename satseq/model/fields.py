@@ -54,10 +54,16 @@ def steps(value: float | str, step: float, place: str | None = None) -> int:
     count, rest = divmod(exact[0] * unit[1], exact[1] * unit[0])
     if rest and step == 1:
         advice = "for decimals, give the rule a step such as 0.01"
-        raise InputError(f"expected a whole number, found {brief(value)}; {advice}", place)
+        raise InputError(f"expected a whole number, found {brief(value)}", place, advice=advice)
     if rest:
         raise InputError(f"expected a multiple of the step {step}, found {brief(value)}", place)
     return count
+
+
+def times(count: int, step: float) -> float:
+    """The reverse of `steps`: an int if it is whole, else the float nearest to the exact product."""
+    top, bottom = _fraction(str(step)) or (1, 1)
+    return count * top / bottom if count * top % bottom else count * top // bottom
 
 
 @lru_cache(maxsize=4096)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any, Literal, get_args
@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args
 from satseq.errors import InputError, brief, located, unknown
 from satseq.model import fields, limits
 from satseq.model.cars import Car as Car, CarType as CarType, Line as Line, PastCar as PastCar, past_cars
+from satseq.model.origin import Origin
 from satseq.model.references import References
 from satseq.model.rules import Gap, Quota, Rule, Spread, Station
 from satseq.model.selectors import HasValue, Not, Selector
@@ -34,6 +35,7 @@ class Instance:
     history: Sequence[PastCar] = ()
     cars: Sequence[Car] = ()
     lines: Sequence[Line] = ()
+    origin: Origin = field(default_factory=Origin, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         fields.settle(
@@ -244,7 +246,7 @@ class Instance:
         for index, rule in enumerate(self.rules):
             if isinstance(rule, Station):
                 cause = f"{_RING} cannot have a station rule, since its team has no start"
-                raise InputError(f"{cause}; use a window rule on the same loads", self.rule_label(index))
+                raise InputError(cause, self.rule_label(index), advice="use a window rule on the same loads")
 
     def _require_matching_cars(self) -> None:
         if not self.cars:

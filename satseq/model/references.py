@@ -97,7 +97,7 @@ class References:
                 load = rule.load_of(car)
             except InputError as error:
                 cause = error.cause.replace("expected", "must be", 1)
-                raise InputError(f"{_value_words(rule.load, car)} {cause}") from None
+                raise InputError(f"{_value_words(rule.load, car)} {cause}", advice=error.advice) from None
             if rule.load is not None and abs(load) > limits.WEIGHT:
                 limit = f"{limits.WEIGHT:,}" + " steps" * (rule.step != 1)
                 raise LimitError(f"{_value_words(rule.load, car)} is past the limit of {limit}")

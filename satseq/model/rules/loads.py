@@ -27,6 +27,10 @@ class LoadRule(StretchRule):
         """One of the rule's numbers, or the text of a load, as a whole number of steps."""
         return fields.steps(number, self.step)
 
+    def in_units(self, steps: int) -> float:
+        """A number of steps in the unit that the rule is written in. It prints with no stray digits."""
+        return fields.times(steps, self.step)
+
     def load_of(self, car: Described) -> int:
         """The car's load in steps. A car of the history may have none."""
         if self.weights is None:
