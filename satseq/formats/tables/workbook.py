@@ -11,7 +11,7 @@ from satseq.errors import InputError, SatseqError
 from satseq.formats.io.text import WORKBOOK_MARKS
 from satseq.formats.tables.cells import Row
 from satseq.formats.tables.spreadsheets import ods, xls, xlsx
-from satseq.formats.tables.spreadsheets.grid import Grid
+from satseq.formats.tables.spreadsheets.grid import PASSWORD, Extent, Grid
 from satseq.model import limits
 
 NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -27,7 +27,8 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about features that only matter when saving again
-            return {grid.title: grid.rows() for grid in _grids(data) if any(map(any, grid.cells))}
+            merged = Extent()
+            return {grid.title: grid.rows(merged) for grid in _grids(data) if any(map(any, grid.cells))}
     except (SatseqError, MemoryError):
         raise
     except Exception as error:  # the libraries let many kinds of error through
@@ -37,14 +38,16 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
 def _grids(data: bytes) -> list[Grid]:
     if data.startswith(_COMPOUND):
         if "EncryptedPackage".encode("utf-16-le") in data:
-            raise InputError("the workbook has a password; save it without one")
+            raise InputError(PASSWORD)
         return xls.grids(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
         limits.require_within(unpacked, 2 * limits.FILE_BYTES, "unpacked bytes")
+        if any(entry.flag_bits & 1 for entry in archive.infolist()):
+            raise InputError(PASSWORD)
         if "xl/workbook.bin" in archive.namelist():
             raise InputError("this is a binary .xlsb workbook; save it as .xlsx or CSV")
-        return ods.grids(archive) if "content.xml" in archive.namelist() else xlsx.grids(data, archive)
+        return ods.grids(archive) if ods.is_ods(archive) else xlsx.grids(data, archive)
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[str | int]]]) -> bytes:

@@ -9,20 +9,43 @@ from satseq.errors import brief
 from satseq.formats.tables.cells import Row
 from satseq.model import limits
 
+PASSWORD = "the workbook has a password; save it without one"
+_MAX_ROWS = 2 * 2**20  # two full sheets
+
+
+class HiddenSheet(list[Row]):
+    """The rows of a sheet that has no tab in the spreadsheet."""
+
+
+class Extent:
+    """The rows and cells of all a workbook's sheets. A few bytes can stand for millions of them."""
+
+    def __init__(self) -> None:
+        self._rows = self._cells = 0
+
+    def add(self, rows: int, cells: int) -> None:
+        """Call this before they are built."""
+        self._rows += rows
+        self._cells += cells
+        limits.require_within(self._rows, _MAX_ROWS, "rows")
+        limits.require_within(self._cells, limits.CELLS, "cells")
+
 
 @dataclass
 class Grid:
     """Rows and columns count from 0."""
 
     title: str
+    visible: bool = True
     cells: list[list[str]] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
     merged: list[tuple[range, range]] = field(default_factory=list)
     unsaved: dict[int, list[int]] = field(default_factory=dict)
 
-    def rows(self) -> list[Row]:
-        from_left, from_above = self._fill_merged()
-        return [
+    def rows(self, merged: Extent) -> list[Row]:
+        """`merged` counts the cells that merged ones fill."""
+        from_left, from_above = self._fill_merged(merged)
+        rows = [
             Row(
                 f"sheet {brief(self.title)}, row {at + 1}",
                 cells,
@@ -33,18 +56,17 @@ class Grid:
             )
             for at, cells in enumerate(self.cells)
         ]
+        return rows if self.visible else HiddenSheet(rows)
 
-    def _fill_merged(self) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
+    def _fill_merged(self, extent: Extent) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
         """A merged cell's text holds for all that it covers, in the rows that have anything of their own."""
         from_left: dict[int, set[int]] = defaultdict(set)
         from_above: dict[int, set[int]] = defaultdict(set)
         used = [any(cells) for cells in self.cells] if self.merged else []
-        covered = 0
         for rows, columns in self.merged:
             text = "".join(self.cells[rows[0]][columns[0] :][:1]) if rows[0] < len(self.cells) else ""
             for at in range(rows[0], min(rows.stop, len(self.cells))) if text.strip() else ():
-                covered += len(columns)
-                limits.require_within(covered, limits.CELLS, "merged cells")
+                extent.add(0, max(len(columns), columns.stop - len(self.cells[at])))
                 if used[at]:
                     cells = self.cells[at]
                     cells += [""] * (columns.stop - len(cells))
@@ -60,6 +82,8 @@ def shown(value: Any, number_format: str = "") -> str:
         return {True: "TRUE", False: "FALSE", None: ""}[value]
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, float) and not value.is_integer():
+        value = float(f"{value:.15g}")  # a spreadsheet's own precision, in which 0.1 + 0.2 is 0.3
     if isinstance(value, int | float) and value == int(value):
         return str(int(value)).zfill(len(number_format) if set(number_format) == {"0"} else 1)
     return str(value)

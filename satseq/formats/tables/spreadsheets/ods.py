@@ -6,37 +6,56 @@ from typing import TYPE_CHECKING
 
 from satseq.errors import InputError, brief
 from satseq.formats.tables.cells import UNSAVED
-from satseq.formats.tables.spreadsheets.grid import Grid, shown
+from satseq.formats.tables.spreadsheets.grid import PASSWORD, Extent, Grid, shown
 from satseq.model import limits
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
-_TABLE, _OFFICE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+_TABLE, _OFFICE, _TEXT, _STYLE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
+_MANIFEST = "META-INF/manifest.xml"
+_ERROR = re.compile(r"#[^\W\d].*|Err:\d+")
+
+
+def is_ods(archive: zipfile.ZipFile) -> bool:
+    return not {"content.xml", "encrypted-package"}.isdisjoint(archive.namelist())
 
 
 def grids(archive: zipfile.ZipFile) -> list[Grid]:
     from xml.etree import ElementTree
 
-    root = ElementTree.fromstring(archive.read("content.xml"))
-    return [_grid(table) for table in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table")]
+    if _MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_MANIFEST):
+        raise InputError(PASSWORD)
+    root, extent = ElementTree.fromstring(archive.read("content.xml")), Extent()
+    hiding = root.iterfind(f".//{_STYLE}table-properties[@{_TABLE}display='false']/..")
+    hidden_styles = {style.get(f"{_STYLE}name") for style in hiding}
+    return [
+        _grid(table, table.get(f"{_TABLE}style-name") not in hidden_styles, extent)
+        for table in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table")
+        if not _is_cache(table)
+    ]
+
+
+def _is_cache(table: "Element") -> bool:
+    """LibreOffice copies what formulas read from another file into a table named 'file'#sheet."""
+    is_linked = table.find(f"{_TABLE}table-source") is not None
+    return is_linked and re.match("'.*'#", table.get(f"{_TABLE}name", "")) is not None
 
 
 def _times(element: "Element", what: str) -> int:
     return max(1, int(element.get(f"{_TABLE}number-{what}", 1)))
 
 
-def _grid(table: "Element") -> Grid:
+def _grid(table: "Element", visible: bool, extent: Extent) -> Grid:
     """Empty rows and cells are repeated to the sheet's edge, so they are laid only when something follows."""
-    grid = Grid(table.get(f"{_TABLE}name", ""))
-    at = size = 0
+    grid = Grid(table.get(f"{_TABLE}name", ""), visible)
+    at = 0
     for row in table.iter(f"{_TABLE}table-row"):
         times = _times(row, "rows-repeated")
         if cells := _cells(row, at, grid):
-            size += times * len(cells) + at - len(grid.cells)
-            limits.require_within(size, limits.CELLS, "cells")
+            extent.add(at + times - len(grid.cells), times * len(cells))
             grid.cells += [[] for _ in range(at - len(grid.cells))] + [cells.copy() for _ in range(times)]
             if row.get(f"{_TABLE}visibility", "visible") != "visible":
                 grid.hidden.update(range(at, at + times))
@@ -64,10 +83,12 @@ def _cells(row: "Element", at: int, grid: Grid) -> list[str]:
 def _text(cell: "Element") -> str:
     kind = cell.get(f"{_OFFICE}value-type")
     seen = "\n".join(map(_paragraph, cell.iterfind(f"{_TEXT}p")))
-    if seen.startswith(("#", "Err:")) or re.fullmatch("0[0-9]+", seen):
+    if cell.get(f"{_TABLE}formula") and _ERROR.fullmatch(seen):
         return seen
     if kind in ("float", "percentage", "currency"):
-        return shown(float(cell.attrib[f"{_OFFICE}value"]))
+        # What is shown may be rounded, so it only tells how many leading zeros a whole number has.
+        padding = "0" * len(seen) if re.fullmatch("0[0-9]+", seen) else ""
+        return shown(float(cell.attrib[f"{_OFFICE}value"]), padding)
     if kind == "date":
         return cell.attrib[f"{_OFFICE}date-value"].replace("T", " ").removesuffix(" 00:00:00")
     if kind == "boolean":

@@ -1,36 +1,70 @@
 """Excel's old binary format, through xlrd."""
 
 import io
+import struct
 from typing import Any
 
-from satseq.formats.tables.spreadsheets.grid import Grid, shown
-from satseq.model import limits
+from satseq.errors import InputError
+from satseq.formats.tables.spreadsheets.grid import PASSWORD, Extent, Grid, shown
 
 
 def grids(data: bytes) -> list[Grid]:
     import xlrd
 
-    book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-    )
+    _require_no_loops(data)
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise InputError(PASSWORD) from error
+        raise
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code.get(cell.value, "#N/A"))
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return shown(xlrd.xldate_as_datetime(cell.value, book.datemode))
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return shown(moment.time() if 0 <= cell.value < 1 else moment)
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
             return shown(cell.value, (style and style.format_str) or "")
         return shown(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
-    limits.require_within(sum(sheet.nrows * sheet.ncols for sheet in book.sheets()), limits.CELLS, "cells")
-    return [
-        Grid(
-            sheet.name,
-            [[*map(text, row)] for row in sheet.get_rows()],
-            {at for at, row in sheet.rowinfo_map.items() if row.hidden},
-            [(range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells],
-        )
-        for sheet in book.sheets()
-    ]
+    found, extent = [], Extent()
+    for sheet in map(book.sheet_by_index, range(book.nsheets)):
+        extent.add(sheet.nrows, sum(map(sheet.row_len, range(sheet.nrows))))
+        cells = [[*map(text, row)] for row in sheet.get_rows()]
+        hidden = {at for at, row in sheet.rowinfo_map.items() if row.hidden}
+        merged = [(range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells]
+        found.append(Grid(sheet.name, not sheet.visibility, cells, hidden, merged))
+    return found
+
+
+def _require_no_loops(data: bytes) -> None:
+    """xlrd trusts the links between short sectors and between directory entries, and can follow them for ever.
+
+    In a sound file, no two links lead to the same sector or entry.
+    """
+    from xlrd.compdoc import CompDoc
+
+    def require_distinct(links: list[int]) -> None:
+        if len(set(links)) < len(links):
+            raise ValueError("its parts are linked in a circle")
+
+    class Checked(CompDoc):  # type: ignore[misc]
+        def _get_stream(self, *arguments: Any, name: str = "", **more: Any) -> Any:
+            stream = super()._get_stream(*arguments, name=name, **more)
+            if name == "directory":
+                entries = struct.iter_unpack("<66xBx3i48x", stream[: len(stream) // 128 * 128])
+                require_distinct([link for kind, *links in entries if kind for link in links if link > 0])
+            return stream
+
+    document = Checked(data, logfile=io.StringIO())
+    for entry in document.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
+            chain = [entry.first_SID]
+            while 0 <= chain[-1] < len(document.SSAT) >= len(chain):
+                chain.append(document.SSAT[chain[-1]])
+            require_distinct(chain)

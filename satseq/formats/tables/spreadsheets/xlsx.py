@@ -8,8 +8,7 @@ from typing import Any
 
 from satseq.errors import InputError, brief
 from satseq.formats.tables.cells import UNSAVED
-from satseq.formats.tables.spreadsheets.grid import Grid, shown
-from satseq.model import limits
+from satseq.formats.tables.spreadsheets.grid import Extent, Grid, shown
 
 _ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-F]|FFF[EF])_")
 _ROW = re.compile(rb"<(?:\w+:)?row\b([^<>]*)>")
@@ -28,13 +27,12 @@ def grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
         for name in archive.namelist()
         if name.endswith("workbook.xml")
     )
-    found, formulas, size = [], None, 0
+    found, formulas, extent = [], None, Extent()
     for sheet in book.worksheets:
         xml = archive.read(vars(sheet)["_worksheet_path"])
-        grid, results = Grid(sheet.title, hidden=set(_hidden_rows(xml))), []
+        grid, results = Grid(sheet.title, sheet.sheet_state == "visible", hidden=set(_hidden_rows(xml))), []
         for row in _rows(sheet):
-            size += len(row) + 1
-            limits.require_within(size, limits.CELLS, "cells")
+            extent.add(1, len(row))
             results.append(row)
         grid.cells = [[*map(_text, row)] for row in results]
         for reference in _MERGED.findall(xml):
