@@ -33,7 +33,8 @@ def ods(*tables):
 
 
 def sheet(name, text="x", cell="", above="", table=""):
-    row = f"<table:table-row><table:table-cell {cell}><text:p>{text}</text:p></table:table-cell></table:table-row>"
+    only_cell = f"<table:table-cell {cell}><text:p>{text}</text:p></table:table-cell>"
+    row = f"<table:table-row>{only_cell}</table:table-row>"
     return f'<table:table table:name="{name}" {table}>{above}{row}</table:table>'
 
 
@@ -52,13 +53,14 @@ def test_hidden_sheets_are_marked():
         assert [isinstance(rows, HiddenSheet) for rows in read_sheets(data).values()] == [False, True]
 
 
-def test_the_limits_hold_for_all_sheets_together():
+def test_the_limits_hold_for_all_sheets_together(monkeypatch):
     with pytest.raises(LimitError, match="cells"):
         satseq.load(BOOKS / "many_sheets.ods")
     far_down = '<table:table-row table:number-rows-repeated="1000000"/>'
     with pytest.raises(LimitError, match="rows"):
         read_sheets(ods(*(sheet(name, above=far_down) for name in "abc")))
-    wide = 'table:number-columns-spanned="7000000"'
+    monkeypatch.setattr("satseq.model.limits.CELLS", 1000)
+    wide = 'table:number-columns-spanned="700"'
     with pytest.raises(LimitError, match="cells"):
         read_sheets(ods(sheet("a", cell=wide), sheet("b", cell=wide)))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from satseq.errors import brief
-from satseq.formats.tables.cells import Row
+from satseq.formats.tables.cells import Row, Stored
 from satseq.model import limits
 
 PASSWORD = "the workbook has a password; save it without one"
@@ -66,7 +66,7 @@ class Grid:
         for rows, columns in self.merged:
             text = "".join(self.cells[rows[0]][columns[0] :][:1]) if rows[0] < len(self.cells) else ""
             for at in range(rows[0], min(rows.stop, len(self.cells))) if text.strip() else ():
-                extent.add(0, max(len(columns), columns.stop - len(self.cells[at])))
+                extent.add(0, len(columns) + max(columns.start - len(self.cells[at]), 0))
                 if used[at]:
                     cells = self.cells[at]
                     cells += [""] * (columns.stop - len(cells))
@@ -86,4 +86,4 @@ def shown(value: Any, number_format: str = "") -> str:
         value = float(f"{value:.15g}")  # a spreadsheet's own precision, in which 0.1 + 0.2 is 0.3
     if isinstance(value, int | float) and value == int(value):
         return str(int(value)).zfill(len(number_format) if set(number_format) == {"0"} else 1)
-    return str(value)
+    return Stored(value) if isinstance(value, float) else str(value)

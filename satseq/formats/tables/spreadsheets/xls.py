@@ -43,10 +43,7 @@ def grids(data: bytes) -> list[Grid]:
 
 
 def _require_no_loops(data: bytes) -> None:
-    """xlrd trusts the links between short sectors and between directory entries, and can follow them for ever.
-
-    In a sound file, no two links lead to the same sector or entry.
-    """
+    """xlrd would follow a circle of short sectors, or of directory entries, for ever."""
     from xlrd.compdoc import CompDoc
 
     def require_distinct(links: list[int]) -> None:
