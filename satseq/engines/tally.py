@@ -1,56 +1,5 @@
-"""A refutation by counting. Sets of classes are the bits of an integer, and places those of the long line."""
+"""The former home of `counting_argument`."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from satseq.engines.counting_argument import Claim, CountingArgument as Tally, Shortage, bits
 
-
-class Claim(NamedTuple):
-    """By `rule`, the places from `start` to before `stop` hold at most `room` members, or of `loads`."""
-
-    rule: int
-    start: int
-    stop: int
-    room: int
-    members: int
-    loads: Mapping[int, int] | None = None
-
-    def load(self, member: int) -> int:
-        return self.members >> member & 1 if self.loads is None else self.loads.get(member, 0)
-
-
-@dataclass(frozen=True)
-class Shortage:
-    """The gist: `places` places within `span` need more of `loads`, by type name, than they have room for.
-
-    `ordered` says which of the two numbers is the order's own.
-    """
-
-    loads: Mapping[str, int]
-    need: int
-    room: int
-    span: tuple[int, int]
-    places: int
-    ordered: Literal["need", "room"] | None = None
-
-
-@dataclass(frozen=True)
-class Tally:
-    """Under `weights`, by type name, the order is heavier than the sum of the claims lets a line be."""
-
-    classes: Sequence[Mapping[str, int]]
-    claims: Sequence[Claim]
-    weights: Mapping[str, int]
-    shortage: Shortage
-
-    @property
-    def rules(self) -> list[int]:
-        return sorted({claim.rule for claim in self.claims})
-
-
-def bits(mask: int) -> Iterator[int]:
-    digits = bin(mask)[:1:-1]
-    at = digits.find("1")
-    while at >= 0:
-        yield at
-        at = digits.find("1", at + 1)
+__all__ = ["Claim", "Shortage", "Tally", "bits"]

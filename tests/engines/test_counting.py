@@ -123,19 +123,19 @@ def test_one_overloaded_ratio_keeps_its_weights():
 
 
 def test_every_count_is_right_and_has_a_certificate():
-    tallies = 0
+    arguments = 0
     for seed in range(1500):
         instance = tiny(seed, costs=seed % 4 > 1)
         problem = lower(instance)
         outcomes = [counting.run(problem)]
-        if tally := counting.tally_of(problem):
-            outcomes.append(Outcome("infeasible", tally=tally))
-            tallies += 1
+        if argument := counting.argument_for(problem):
+            outcomes.append(Outcome("infeasible", tally=argument))
+            arguments += 1
         for outcome in (each for each in outcomes if each.status == "infeasible"):
             assert not oracle.valid_orders(instance), seed
             assert satseq.check_certificate(instance, refuting_count(instance, problem, outcome).certificate)
             assert reason_for(instance, problem, outcome)
-    assert tallies > 200
+    assert arguments > 200
 
 
 def test_places_alone_are_decided_exactly():
@@ -144,7 +144,7 @@ def test_places_alone_are_decided_exactly():
         bars = [Place(latest=PerType("due")), Ban([seed % 5 + 1, seed % 3 + 2], "a"), Place("b", earliest=2)]
         instance = replace(instance, rules=random.Random(seed).sample(bars, 2))
         problem = lower(instance)
-        refuted = counting.tally_of(problem) or counting.run(problem).status == "infeasible"
+        refuted = counting.argument_for(problem) or counting.run(problem).status == "infeasible"
         assert bool(refuted) != bool(oracle.valid_orders(instance)), seed
 
 

@@ -15,7 +15,7 @@ from satseq.lowering.rules import lower
 from satseq.model.bound_certificate import BoundStep
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.bounds import rounds
-from satseq.planning.optimizing.bounds.question import ROUNDS, Question
+from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
 from satseq.planning.optimizing.counting_bounds import floors
 from satseq.planning.optimizing.messages import Bound, Candidate
 from tests.support import oracle
@@ -24,9 +24,9 @@ from tests.support.tiny import tiny
 
 
 def reports_of(instance, level=1, given=(), known=None, most_rounds=ROUNDS):
-    question, reports = Question(lower(instance, costs=True), level, given, known, instance=instance), []
-    while question.findings.rounds < most_rounds:
-        rounds.run(question, reports.append)
+    request, reports = BoundRequest(lower(instance, costs=True), level, given, known, instance=instance), []
+    while request.findings.rounds < most_rounds:
+        rounds.run(request, reports.append)
     return reports
 
 

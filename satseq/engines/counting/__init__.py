@@ -1,11 +1,21 @@
-"""Instant refutation: add up what the windows, blocks and places can hold, and compare with the order."""
+"""Refutation by counting: add up what windows, blocks and places can hold, and compare with the order.
+
+Each hard form gives limits: "these places hold at most `room` of this load". A refutation is a sum of limits
+and a weight w per class, such that at every place the limits' loads add up to at least w, while
+
+    w . (the order's counts)  >  the sum of the rooms.
+
+The simplest lays one rule's windows end to end: under "at most p in q", n cars carry at most
+p * (n // q) + min(p, n % q). Rules that depend on the position get three more arguments, each with a budget
+of work: Hall's condition (`places`), difference constraints (`prefixes`) and crowded blocks (`crowding`).
+"""
 
 from satseq.engines.counting.crowding import crowded_block
-from satseq.engines.counting.limits import Ledger
+from satseq.engines.counting.limits import LimitSet
 from satseq.engines.counting.places import too_few_places
 from satseq.engines.counting.prefixes import contradicting_counts
+from satseq.engines.counting_argument import CountingArgument
 from satseq.engines.outcome import Outcome, outweighed, rule_list, settled, undecided
-from satseq.engines.tally import Tally
 from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem
 from satseq.lowering.restating import long_runs_as_windows
 
@@ -19,6 +29,7 @@ def greatest_load(form: Capacity, length: int) -> int:
 
 
 def run(problem: Problem) -> Outcome:
+    """Refute the hard forms, or answer unknown. This runs in the calling process, and imports no numpy."""
     length, by_position, barred = problem.length, False, False
     for form in long_runs_as_windows(problem.forms, problem):
         if form.level:
@@ -35,10 +46,10 @@ def run(problem: Problem) -> Outcome:
         return outcome
     found = None
     if by_position:
-        found = tally_of(problem)
+        found = argument_for(problem)
     elif barred and length > _TINY_CARS:
         bans = [form for form in problem.forms if isinstance(form, Count)]
-        found = too_few_places(Ledger(problem.with_forms(bans)))
+        found = too_few_places(LimitSet(problem.with_forms(bans)))
     if found is None:
         return undecided("every station has room for its load")
     reason = f"{rule_list(found.rules)} cannot hold: room for {found.shortage.room} of {found.shortage.need}"
@@ -46,15 +57,18 @@ def run(problem: Problem) -> Outcome:
 
 
 def depends_on_position(form: Form, length: int) -> bool:
-    """Whether it is more than a ban, or a rule that is the same all along one line."""
+    """False for a ban, and for a rule that is the same at every place of the only line."""
     return (
         not form.covers(length) or isinstance(form, Placement) or (isinstance(form, Count) and not form.bars)
     )
 
 
-def tally_of(problem: Problem) -> Tally | None:
-    """A count that refutes the hard forms, if one is found with work in proportion to the line."""
-    ledger = Ledger(problem)
-    if not ledger.length or not ledger.affords(0):
+def argument_for(problem: Problem) -> CountingArgument | None:
+    """A count that refutes the hard forms, if one is found with work in proportion to the cars."""
+    limits = LimitSet(problem)
+    if not limits.length or not limits.affords(0):
         return None
-    return too_few_places(ledger) or contradicting_counts(ledger) or crowded_block(ledger)
+    return too_few_places(limits) or contradicting_counts(limits) or crowded_block(limits)
+
+
+tally_of = argument_for

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from satseq.engines.tally import Claim, Shortage, Tally, bits
+from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits
 from satseq.lowering.forms import Capacity, Count, Form, Placement, Precedence, Problem
 from satseq.lowering.restating import long_runs_as_windows
 
@@ -39,26 +39,27 @@ class Limit:
         return Claim(self.form.rule, *room, self.members, self.loads)
 
 
-class Ledger:
-    """A problem's limits, and the work that is left for reasoning with them."""
+class LimitSet:
+    """A problem's limits, and a budget of work that grows with the cars but not with the rules."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.length = problem, problem.length
         self.everything = (1 << len(problem.classes)) - 1
-        self.limits: list[Limit] = []
+        self.unweighted: list[Limit] = []
         self.weighted: list[Limit] = []
         self.placements: list[Placement] = []
         self.renew()
         if self.affords(10 * len(problem.forms)):
             for form in long_runs_as_windows((form for form in problem.forms if not form.level), problem):
                 for limit in self._limits(form):
-                    (self.limits if limit.loads is None else self.weighted).append(limit)
+                    (self.unweighted if limit.loads is None else self.weighted).append(limit)
 
     def renew(self) -> None:
-        """Each argument gets the same work, whatever the last one took."""
+        """Start a new budget, so that each argument gets the same whatever the last one took."""
         self._work = min(_LEAST_WORK + _WORK_PER_CAR * self.length, _MOST_WORK)
 
     def affords(self, steps: int) -> bool:
+        """Charge this much work, and say whether the budget still holds."""
         self._work -= steps
         return self._work >= 0
 
@@ -84,8 +85,10 @@ class Ledger:
         loads = dict.fromkeys(bits(loads), 1) if isinstance(loads, int) else loads
         return {name: load for member, load in loads.items() if load for name in self.problem.classes[member]}
 
-    def tally(self, claims: Sequence[Claim], weights: Mapping[int, int] | int, shortage: Shortage) -> Tally:
-        return Tally(self.problem.classes, claims, self.by_name(weights), shortage)
+    def argument(
+        self, claims: Sequence[Claim], weights: Mapping[int, int] | int, shortage: Shortage
+    ) -> CountingArgument:
+        return CountingArgument(self.problem.classes, claims, self.by_name(weights), shortage)
 
     def _limits(self, form: Form) -> Iterator[Limit]:
         match form:
@@ -120,7 +123,7 @@ class Ledger:
 
 
 def allowed_range(form: Placement, places: tuple[int, int]) -> tuple[int, int]:
-    """A class's first and last place as a start and a stop on the long line, cut to the form's stretch."""
+    """A class's first and last place as a start and a stop over all lines, cut to the form's stretch."""
     start = min(max(form.start + places[0], form.start), form.stop)
     return start, min(max(form.start + places[1] + 1, start), form.stop)
 

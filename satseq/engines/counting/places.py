@@ -1,44 +1,48 @@
-"""Hall's condition: some cars are more than the places where any of them may stand."""
+"""Hall's condition: every set of cars needs at least as many places where one of them may stand.
+
+A bar is a limit with no room, such as a ban or a due place. If not every car can be matched to a place, the
+places that the last augmenting search reached give a set that breaks the condition.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from satseq.engines.counting.limits import Ledger, Limit, Room, allowed_range
-from satseq.engines.tally import Claim, Shortage, Tally, bits
+from satseq.engines.counting.limits import Limit, LimitSet, Room, allowed_range
+from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits
 from satseq.lowering.forms import Placement
 
 
-def too_few_places(ledger: Ledger) -> Tally | None:
-    ledger.renew()
+def too_few_places(limits: LimitSet) -> CountingArgument | None:
+    limits.renew()
     bars = {
         limit: rooms
-        for limit in ledger.limits
+        for limit in limits.unweighted
         if limit.barring
         and not isinstance(limit.form, Placement)
-        and ledger.affords(limit.size + limit.members.bit_count())
+        and limits.affords(limit.size + limit.members.bit_count())
         and (rooms := [room for room in limit.rooms if not room[2]])
     }
-    if not bars and not ledger.placements:
+    if not bars and not limits.placements:
         return None
-    ledger.renew()
-    places = _Places(ledger, bars)
-    reached = _Seating(ledger, places).overfull()
+    limits.renew()
+    pieces = _Pieces(limits, bars)
+    reached = _Matching(limits, pieces).overfull()
     if reached is None:
         return None
-    classes = range(len(ledger.problem.classes))
-    members = ledger.mask([member for member in classes if not places.allowed(member) & ~reached])
-    room, length = sum(places.sizes[piece] for piece in bits(reached)), ledger.length
-    shortage = Shortage(ledger.by_name(members), ledger.total(members), room, (0, length), length, "need")
-    return ledger.tally(list(places.claims(members, reached)), members, shortage)
+    classes = range(len(limits.problem.classes))
+    members = limits.mask([member for member in classes if not pieces.allowed(member) & ~reached])
+    room, length = sum(pieces.sizes[piece] for piece in bits(reached)), limits.length
+    shortage = Shortage(limits.by_name(members), limits.total(members), room, (0, length), length, "need")
+    return limits.argument(list(pieces.claims(members, reached)), members, shortage)
 
 
-class _Places:
-    """The line is cut into pieces where a bar begins or ends. A set of pieces is the bits of an integer."""
+class _Pieces:
+    """The places, cut into pieces where a bar begins or ends. A set of pieces is the bits of an integer."""
 
-    def __init__(self, ledger: Ledger, bars: dict[Limit, list[Room]]) -> None:
-        self.bars, self.placements = bars, ledger.placements
-        cuts = {0, ledger.length, *(at for rooms in bars.values() for room in rooms for at in room[:2])}
+    def __init__(self, limits: LimitSet, bars: dict[Limit, list[Room]]) -> None:
+        self.bars, self.placements = bars, limits.placements
+        cuts = {0, limits.length, *(at for rooms in bars.values() for room in rooms for at in room[:2])}
         for form in self.placements:
             cuts.update((form.start, form.stop))
             cuts.update(at for places in form.ranges.values() for at in allowed_range(form, places))
@@ -81,47 +85,47 @@ class _Places:
                 yield from (limit.claim(room) for room in rooms if self._between(*room[:2]) & ~reached)
 
 
-class _Seating:
-    """A greatest flow of cars to pieces. In the order of their last places, few cars need another moved."""
+class _Matching:
+    """A maximum flow of cars to pieces, by augmenting paths. Most are short if urgent cars go first."""
 
-    def __init__(self, ledger: Ledger, places: _Places) -> None:
-        self.ledger, self.places = ledger, places
-        self.spare, self.open = list(places.sizes), places.all
-        self.seated: list[dict[int, int]] = [{} for _ in places.sizes]
+    def __init__(self, limits: LimitSet, pieces: _Pieces) -> None:
+        self.limits, self.pieces = limits, pieces
+        self.spare, self.open = list(pieces.sizes), pieces.all
+        self.matched: list[dict[int, int]] = [{} for _ in pieces.sizes]
 
     def overfull(self) -> int | None:
-        """Pieces that cannot take all the cars that have no others."""
-        counts, allowed = self.ledger.problem.counts, self.places.allowed
-        one_line = all(form.covers(self.ledger.length) for form in self.places.placements)
-        urgency = int.bit_length if one_line and self.places.placements else int.bit_count
+        """A set of pieces that is too small for the cars that may stand nowhere else, if one is found."""
+        counts, allowed = self.limits.problem.counts, self.pieces.allowed
+        one_line = all(form.covers(self.limits.length) for form in self.pieces.placements)
+        urgency = int.bit_length if one_line and self.pieces.placements else int.bit_count
         for member in sorted(range(len(counts)), key=lambda member: urgency(allowed(member))):
             waiting = counts[member]
             while waiting:
-                moves, reached = self._way_in(member)
+                moves, reached = self._augmenting_path(member)
                 if not moves:
                     return reached
-                if not self.ledger.affords(len(moves)):
+                if not self.limits.affords(len(moves)):
                     return None
-                waiting -= self._make(moves, waiting)
+                waiting -= self._augment(moves, waiting)
         return None
 
-    def _way_in(self, first: int) -> tuple[list[tuple[int, int]], int]:
+    def _augmenting_path(self, first: int) -> tuple[list[tuple[int, int]], int]:
         """Moves of a class to a piece, each making room for the next; else the pieces that were reached."""
         makes_way: dict[int, tuple[int, int]] = {}
         queue, reached = [first], 0
-        last, free = first, self.places.allowed(first) & self.open
+        last, free = first, self.pieces.allowed(first) & self.open
         for member in queue:
             if free:
                 break
-            fresh = self.places.allowed(member) & ~reached
+            fresh = self.pieces.allowed(member) & ~reached
             reached |= fresh
-            for piece, last in ((at, other) for at in bits(fresh) for other in self.seated[at]):
+            for piece, last in ((at, other) for at in bits(fresh) for other in self.matched[at]):
                 if last != first and last not in makes_way:
                     makes_way[last] = member, piece
                     queue.append(last)
-                    if free := self.places.allowed(last) & self.open:
+                    if free := self.pieces.allowed(last) & self.open:
                         break
-        self.ledger.affords(3 * len(queue))
+        self.limits.affords(3 * len(queue))
         if not free:
             return [], reached
         moves = [(last, (free & -free).bit_length() - 1)]
@@ -129,16 +133,16 @@ class _Seating:
             moves.append(makes_way[moves[-1][0]])
         return moves, reached
 
-    def _make(self, moves: list[tuple[int, int]], waiting: int) -> int:
+    def _augment(self, moves: list[tuple[int, int]], waiting: int) -> int:
         end = moves[0][1]
         leaving = [(member, piece) for (member, _), (_, piece) in pairwise(moves)]
-        cars = min(waiting, self.spare[end], *(self.seated[piece][member] for member, piece in leaving))
+        cars = min(waiting, self.spare[end], *(self.matched[piece][member] for member, piece in leaving))
         for member, piece in moves:
-            self.seated[piece][member] = self.seated[piece].get(member, 0) + cars
+            self.matched[piece][member] = self.matched[piece].get(member, 0) + cars
         for member, piece in leaving:
-            self.seated[piece][member] -= cars
-            if not self.seated[piece][member]:
-                del self.seated[piece][member]
+            self.matched[piece][member] -= cars
+            if not self.matched[piece][member]:
+                del self.matched[piece][member]
         self.spare[end] -= cars
         if not self.spare[end]:
             self.open ^= 1 << end

@@ -1,11 +1,12 @@
-"""The flow engine: refute by the linear relaxation, then find a line by the integer flow."""
+"""The flow engine: refute by the linear relaxation, then find a sequence by the integer flow."""
 
 from dataclasses import replace
 
-from satseq.engines.flow.network import integer_line
+from satseq.engines.flow.network import integer_sequence
 from satseq.engines.flow.product import Product, product_of
 from satseq.engines.flow.refute import refute
 from satseq.engines.flow.relaxations import HORIZONS, rule_subsets, within_horizon
+from satseq.engines.flow.starting import without_rare_rules
 from satseq.engines.outcome import Outcome, found, settled, undecided
 from satseq.lowering.forms import Problem
 from satseq.runtime.task import Report, silent
@@ -28,8 +29,12 @@ def run(problem: Problem, seed: int = 0, report: Report = silent) -> Outcome:
     if product is None or outcome.status != "unknown":
         return outcome
     report("integer flow")
-    line = integer_line(product, problem.counts, seed)
-    return undecided("no weights refute it, and no integer flow was found") if line is None else found(line)
+    sequence = integer_sequence(product, problem.counts, seed)
+    return (
+        undecided("no weights refute it, and no integer flow was found")
+        if sequence is None
+        else found(sequence)
+    )
 
 
 def _refute(
@@ -38,14 +43,14 @@ def _refute(
     """Also returns the product of all the rules, if it fits."""
     if outcome := settled(problem):
         return outcome, None
-    horizons = list(HORIZONS)
+    horizons, common = list(HORIZONS), without_rare_rules(problem)
     for max_arcs, budget in stages:
         if product := product_of(problem, max_arcs):
             report(f"{product.size:,} states, {len(product.tails):,} arcs")
             return refute(problem, product, thorough=thorough) or undecided("no weights refute it"), product
-        if outcome := _refute_nearby(problem, horizons, max_arcs, report):
+        if outcome := _refute_nearby(common, horizons, max_arcs, report):
             return outcome, None
-        for part, product in rule_subsets(problem, max_arcs, budget):
+        for part, product in rule_subsets(common, max_arcs, budget):
             report(f"{len({form.rule for form in part.forms})} of the rules, {len(product.tails):,} arcs")
             if outcome := refute(part, product):
                 return outcome, None
@@ -55,7 +60,9 @@ def _refute(
 def _refute_nearby(problem: Problem, horizons: list[int], max_arcs: int, report: Report) -> Outcome | None:
     """Try the horizons in turn while their product fits, and take those tried off the list."""
     tried = None
-    while horizons and (product := product_of(part := within_horizon(problem, horizons[0]), max_arcs)):
+    while horizons and (part := within_horizon(problem, horizons[0])):
+        if not (product := product_of(part, max_arcs)):
+            break
         horizon = horizons.pop(0)
         if part.forms and part != tried:
             tried = part

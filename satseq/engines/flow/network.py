@@ -1,13 +1,13 @@
-"""The flow through a product as a linear or integer program, and the way back to a line."""
+"""The flow through a product as a linear or integer program, and the way back to a sequence."""
 
 import time
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from satseq.compiler.walk.trails import euler_trail
 from satseq.engines import highs
 from satseq.engines.flow.product import Integers, Product
 
@@ -44,16 +44,19 @@ def shortfall_weights(product: Product, counts: Sequence[int]) -> NDArray[np.flo
     return 1 + duals
 
 
-def integer_line(product: Product, counts: Sequence[int], seed: int) -> list[int] | None:
-    """Solve the integer flow, cutting off cycles that the walk never reaches. None proves nothing."""
+def integer_sequence(product: Product, counts: Sequence[int], seed: int) -> list[int] | None:
+    """A sequence that keeps the product's forms. None proves nothing."""
     solver = flow_program(product, counts, 0, exact=True, random_seed=seed % 2**31)
-    return connected_line(solver, product, counts)
+    return connected_sequence(solver, product, counts)
 
 
-def connected_line(
+def connected_sequence(
     solver: Any, product: Product, counts: Sequence[int], seconds: float = highs.INFINITY, most: float = 0
 ) -> list[int] | None:
-    """The line of a `flow_program` in integers, if its objective is at `most`."""
+    """Solve a `flow_program` in integers, and cut off cycles that the path never reaches.
+
+    Returns a sequence whose objective is at most `most`. None proves nothing.
+    """
     highs.require_integers(solver)
     deadline = time.monotonic() + seconds
     for _ in range(_CUT_ROUNDS):
@@ -62,18 +65,20 @@ def connected_line(
         if not highs.has_solution(solver) or solver.getObjectiveValue() > most + 0.5:
             return None
         flow = np.rint(solver.getSolution().col_value[: len(product.tails)]).astype(np.int64)
-        line, unused = euler_trail(product, flow)
-        if not unused.any():
-            return line if np.bincount(line, minlength=len(counts)).tolist() == list(counts) else None
-        while unused.any():
-            _, rest = euler_trail(product, unused, int(product.tails[unused.argmax()]))
-            _demand_entry(solver, product, counts, product.tails[unused > rest])
+        used = np.flatnonzero(flow)
+        arcs = np.column_stack([product.tails, product.members, product.heads])[used].tolist()
+        sequence, unused = euler_trail(arcs, flow[used].tolist())
+        if not any(unused):
+            return sequence if np.bincount(sequence, minlength=len(counts)).tolist() == list(counts) else None
+        while any(unused):
+            _, rest = euler_trail(arcs, unused, arcs[np.argmax(unused)][0])
+            _demand_entry(solver, product, counts, product.tails[used[np.greater(unused, rest)]])
             unused = rest
     return None
 
 
 def _demand_entry(solver: Any, product: Product, counts: Sequence[int], states: Integers) -> None:
-    """Cars leave these states only if the walk enters them: a cut per class keeps the factor small."""
+    """Subtour cuts: flow leaves these states only if some enters them. One cut per class is tighter."""
     stranded = np.zeros(product.size, bool)
     stranded[states] = True
     leaving = stranded[product.tails]
@@ -82,23 +87,3 @@ def _demand_entry(solver: Any, product: Product, counts: Sequence[int], states: 
         own = np.flatnonzero(leaving & (product.members == member))
         factors = np.repeat([1, -counts[member]], [len(own), len(entering)])
         highs.add_rows(solver, -highs.INFINITY, 0, 0, np.concatenate([own, entering]), factors)
-
-
-def euler_trail(product: Product, flow: Integers, start: int = 0) -> tuple[list[int], Integers]:
-    """Hierholzer's trail from `start` as a line of classes, and the flow that it does not reach."""
-    unused = flow.copy()
-    leaving = defaultdict(list)
-    for arc in np.flatnonzero(flow).tolist():
-        leaving[int(product.tails[arc])].append(arc)
-    stack, line = [(start, -1)], []
-    while stack:
-        arcs = leaving[stack[-1][0]]
-        if arcs:
-            arc = arcs.pop(0)
-            unused[arc] -= 1
-            if unused[arc]:
-                arcs.append(arc)  # taking arcs in turn mixes the classes
-            stack.append((int(product.heads[arc]), int(product.members[arc])))
-        else:
-            line.append(stack.pop()[1])
-    return line[-2::-1], unused

@@ -1,7 +1,12 @@
-"""The best prices for the goods, by column generation over cheapest walks.
+"""The Lagrangian bound, and the dual prices that make it greatest.
 
-For any prices p, every line costs at least  min over walks of (cost - p·goods)  +  p·needs. Floating point
-only suggests prices: they are rounded to integers, and each bound is then worked out exactly.
+Drop the demand d, and charge a price p per class instead. Every sequence is a path with usage d, so
+
+    cost  >=  L(p)  =  min over paths of (cost - p . usage)  +  p . d.
+
+L is concave. Column generation maximises it: a master program over the paths seen so far suggests prices
+within a box around the best (the boxstep method), and the cheapest path under them is the next column.
+The suggested prices are rounded to multiples of 1 / SCALE, and L is then worked out exactly.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satseq.engines import highs
+from satseq.engines.flow.paths import Paths
 from satseq.engines.flow.product import Integers
-from satseq.engines.flow.walks import Walks
 
 Floats = NDArray[np.float64]
 SCALE = 720_720  # divisible by every number up to 16, so that simple fractions stay exact
@@ -22,8 +27,8 @@ _ROUNDS_ON_A_PART = 120
 
 
 @dataclass(frozen=True)
-class Market:
-    """A line collects exactly `counts` of the classes, and at least `floors` of any further goods."""
+class Demand:
+    """The dualised constraints: a usage of exactly `counts`, and of at least `floors` in further entries."""
 
     counts: Sequence[int]
     box: float  # no price is larger than this
@@ -42,7 +47,7 @@ class Market:
 
 
 @dataclass(frozen=True)
-class Priced:
+class DualBound:
     """`value / SCALE` is a lower bound."""
 
     prices: Integers
@@ -53,38 +58,38 @@ class Priced:
         return -(-self.value // SCALE)
 
 
-def priced(walks: Walks, market: Market, prices: Integers) -> Priced | None:
-    """None if there is no walk."""
-    least = walks.least(prices, SCALE)
-    return None if least is None else Priced(prices, least + _worth(prices, market.needs))
+def dual_bound(paths: Paths, demand: Demand, prices: Integers) -> DualBound | None:
+    """The bound that these prices give. None if there is no path."""
+    least = paths.least(prices, SCALE)
+    return None if least is None else DualBound(prices, least + _dot(prices, demand.needs))
 
 
-def _worth(prices: Integers, goods: Integers) -> int:
-    return sum(map(int.__mul__, prices.tolist(), goods.tolist()))
+def _dot(prices: Integers, usage: Integers) -> int:
+    return sum(map(int.__mul__, prices.tolist(), usage.tolist()))
 
 
 class _Master:
-    """The walks seen so far. Each caps the bound that any prices can give."""
+    """The master program, in its dual form: each path seen so far caps the bound that prices can give."""
 
-    def __init__(self, market: Market) -> None:
-        self.market, self.needs = market, market.needs
+    def __init__(self, demand: Demand) -> None:
+        self.demand, self.needs = demand, demand.needs
         self.solver = highs.new_solver()
-        highs.add_columns(self.solver, np.zeros(len(self.needs)), market.lowest, market.box)
+        highs.add_columns(self.solver, np.zeros(len(self.needs)), demand.lowest, demand.box)
         highs.add_columns(self.solver, [-1], -highs.INFINITY, highs.INFINITY)
         self.ceiling = highs.INFINITY
 
-    def try_prices(self, walks: Walks, prices: Integers, near: int = 0) -> tuple[Priced, Integers]:
-        cost, goods, arcs = walks.cheapest(prices, SCALE, near)
-        missing = self.needs - goods
+    def try_prices(self, paths: Paths, prices: Integers, near: int = 0) -> tuple[DualBound, Integers]:
+        cost, usage, arcs = paths.cheapest(prices, SCALE, near)
+        missing = self.needs - usage
         columns = np.arange(len(missing) + 1)
         highs.add_rows(self.solver, -highs.INFINITY, cost, 0, columns, np.append(-missing, 1))
-        return Priced(prices, cost * SCALE + _worth(prices, missing)), arcs
+        return DualBound(prices, cost * SCALE + _dot(prices, missing)), arcs
 
     def suggestion(self, centre: Floats, radius: float) -> tuple[Floats, float] | None:
-        """The best prices near `centre`, as far as the walks so far tell, and their bound."""
+        """The best prices near `centre`, as far as the paths so far tell, and their bound."""
         lower, upper = (
-            np.maximum(centre - radius, self.market.lowest),
-            np.minimum(centre + radius, self.market.box),
+            np.maximum(centre - radius, self.demand.lowest),
+            np.minimum(centre + radius, self.demand.box),
         )
         highs.bound_columns(self.solver, lower, upper)
         if not highs.run(self.solver):
@@ -92,25 +97,25 @@ class _Master:
         *prices, ceiling = self.solver.getSolution().col_value
         return np.array(prices), ceiling
 
-    def spent(self, best: Priced) -> bool:
+    def is_exhausted(self, best: DualBound) -> bool:
         """Whether no prices at all give the next whole number."""
         anywhere = self.suggestion(best.prices / SCALE, highs.INFINITY)
         return anywhere is None or best.bound >= ceil(anywhere[1] - 1e-5)
 
-    def climb(self, walks: Walks, best: Priced, radius: float, rounds: int) -> Iterator[Priced]:
-        """Each better price within a box that follows the best, and that grows when it holds no more."""
+    def climb(self, paths: Paths, best: DualBound, radius: float, rounds: int) -> Iterator[DualBound]:
+        """Yield each improvement. The box follows the best prices, and grows when it holds no better."""
         for _ in range(rounds):
             centre = best.prices / SCALE
             if not (suggested := self.suggestion(centre, radius)):
                 return
             prices, ceiling = suggested
             if ceiling < best.value / SCALE + 0.02:
-                if self.spent(best):
+                if self.is_exhausted(best):
                     return
-                if radius < 2 * self.market.box and ceiling < best.value / SCALE + 1e-4:
+                if radius < 2 * self.demand.box and ceiling < best.value / SCALE + 1e-4:
                     radius *= 4
                     continue
-            trial, _ = self.try_prices(walks, self.market.rounded(prices))
+            trial, _ = self.try_prices(paths, self.demand.rounded(prices))
             if trial.value > best.value:
                 radius *= 1.5 if trial.value - best.value > (ceiling * SCALE - best.value) / 2 else 1
                 yield (best := trial)
@@ -118,26 +123,26 @@ class _Master:
                 radius *= 0.97
 
 
-def improving_prices(walks: Walks, market: Market, start: Floats, cells: int) -> Iterator[Priced]:
-    """Better and better prices, until none give the next whole number or `cells` of work are done.
+def improving_prices(paths: Paths, demand: Demand, start: Floats, cells: int) -> Iterator[DualBound]:
+    """Yield the best bound so far, until no prices give the next whole number or `cells` of work are done.
 
-    There must be a walk. A large product is priced on its most promising arcs, which grow in number.
+    There must be a path. A large product is priced on its most promising arcs, which grow in number.
     """
-    master, small = _Master(market), len(walks.product.tails) <= 3 * _NEAR_ARCS
-    best, arcs = master.try_prices(walks, market.rounded(start), 0 if small else _NEAR_ARCS)
+    master, small = _Master(demand), len(paths.product.tails) <= 3 * _NEAR_ARCS
+    best, arcs = master.try_prices(paths, demand.rounded(start), 0 if small else _NEAR_ARCS)
     yield best
     radius = 0.05 if start.any() else 0.5
     if small:
-        yield from master.climb(walks, best, radius, cells // walks.cells)
+        yield from master.climb(paths, best, radius, cells // paths.cells)
         return
-    while cells > 0 and not master.spent(best):
-        part = walks.restricted(arcs)
-        cells -= 4 * walks.cells + _ROUNDS_ON_A_PART * part.cells
+    while cells > 0 and not master.is_exhausted(best):
+        part = paths.restricted(arcs)
+        cells -= 4 * paths.cells + _ROUNDS_ON_A_PART * part.cells
         here, _ = master.try_prices(part, best.prices)
-        *_, hoped = here, *master.climb(part, here, radius, _ROUNDS_ON_A_PART)
-        if hoped is here and master.spent(best):
+        *_, proposed = here, *master.climb(part, here, radius, _ROUNDS_ON_A_PART)
+        if proposed is here and master.is_exhausted(best):
             return
-        trial, more = master.try_prices(walks, hoped.prices, _NEAR_ARCS)
+        trial, more = master.try_prices(paths, proposed.prices, _NEAR_ARCS)
         arcs = np.union1d(arcs, more)
-        if trial.value > best.value:
-            yield (best := trial)
+        best = trial if trial.value > best.value else best
+        yield best

@@ -1,5 +1,6 @@
-"""The product of the forms' machines, over the classes that exist."""
+"""The product of the forms' automata, over the classes that exist."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -7,16 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.lowering.forms import Count, Form, Problem
+from satseq.lowering.forms import Capacity, Count, Form, Problem
 from satseq.lowering.machines import Machine, carries_place, machine_of
 
 Integers = NDArray[np.int64]
-_MEMORY_CELLS = 2_000_000  # of one machine: its states times the numbers in a state
+_MEMORY_CELLS = 2_000_000  # of one automaton: its states times the numbers in a state
+_CODE_BITS = 62  # a joint state is one integer
 
 
 @dataclass(frozen=True)
-class Table:
-    """One machine, spelled out. `following[state, column]` is -1 where a hard form forbids the car."""
+class Transitions:
+    """One automaton as a table. `following[state, column]` is -1 where a hard form forbids the car."""
 
     form: Form
     machine: Machine
@@ -30,7 +32,7 @@ class Table:
 class Product:
     """Arcs in the order of their tails. State 0 is the start; `parts[state, i]` is the state of table i."""
 
-    tables: list[Table]
+    tables: list[Transitions]
     parts: Integers
     tails: Integers
     members: Integers
@@ -41,7 +43,8 @@ class Product:
         return len(self.parts)
 
 
-def table_of(form: Form, problem: Problem, max_states: int) -> Table | None:
+def transitions_of(form: Form, problem: Problem, max_states: int) -> Transitions | None:
+    """None if the automaton has more states than that."""
     machine = machine_of(form, problem.length)
     max_states = min(max_states, _MEMORY_CELLS // machine.width)
     seen = [machine.symbol(member) for member in range(len(problem.classes))]
@@ -61,7 +64,7 @@ def table_of(form: Form, problem: Problem, max_states: int) -> Table | None:
         if len(states) > max_states:
             return None
     columns = np.searchsorted(symbols, seen)
-    return Table(form, machine, states, symbols, columns, np.array(following).reshape(len(states), -1))
+    return Transitions(form, machine, states, symbols, columns, np.array(following).reshape(len(states), -1))
 
 
 def _places_carried(form: Form, length: int) -> int:
@@ -69,18 +72,27 @@ def _places_carried(form: Form, length: int) -> int:
     return last * carries_place(form, length)
 
 
+def has_too_many_factors(forms: Sequence[Form]) -> bool:
+    """A test that costs next to nothing: each of these windows at least doubles the joint states."""
+    return (
+        sum(isinstance(form, Capacity) and form.window > 1 and form.limit > 0 for form in forms) >= _CODE_BITS
+    )
+
+
 def product_of(problem: Problem, max_arcs: int) -> Product | None:
     """The reachable part, breadth first. None if it has more than `max_arcs` arcs."""
     classes = len(problem.classes)
+    if has_too_many_factors(problem.forms):
+        return None
     if any(_places_carried(form, problem.length) * classes > 4 * max_arcs for form in problem.forms):
         return None
     tables = []
     for form in problem.forms:
-        table = table_of(form, problem, max_arcs // 2)
+        table = transitions_of(form, problem, max_arcs // 2)
         if table is None:
             return None
         tables.append(table)
-        if prod(len(each.states) for each in tables) >= 2**62:
+        if prod(len(each.states) for each in tables) >= 2**_CODE_BITS:
             return None
     sizes = np.array([len(table.states) for table in tables], np.int64)
     units = np.cumprod(sizes) // sizes

@@ -1,13 +1,13 @@
-"""Look for weights under which the order is heavier than every valid line. Only integers decide."""
+"""Look for weights under which the order is heavier than every valid sequence. Only integers decide."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from satseq.engines.flow.network import shortfall_weights
-from satseq.engines.flow.pricing import SCALE, Market, improving_prices
+from satseq.engines.flow.paths import Paths
+from satseq.engines.flow.pricing import SCALE, Demand, improving_prices
 from satseq.engines.flow.product import Product
 from satseq.engines.flow.stationary import stationary_prices
-from satseq.engines.flow.walks import Walks
 from satseq.engines.outcome import Outcome, outweighed
 from satseq.lowering.forms import Problem
 
@@ -20,37 +20,37 @@ _PRICING_CELLS = 300_000_000  # places times arcs
 
 
 def refute(problem: Problem, product: Product, *, thorough: bool = False) -> Outcome | None:
-    """A linear program gives most weights. Pricing finds those that only walks of the exact length expose.
+    """A linear program gives most weights. Pricing finds those that only paths of the exact length expose.
 
-    Unless `thorough`, it is tried only if the order could not be repeated for ever.
+    Unless `thorough`, pricing is tried only if the order has no circulation.
     """
-    walks, market = Walks(product, problem.length), Market(problem.counts, 1)
+    paths, demand = Paths(product, problem.length), Demand(problem.counts, 1)
     if len(product.tails) <= _SMALL_PRODUCT:
         hint = shortfall_weights(product, problem.counts)
-        if hint is not None and (outcome := _exactly(problem, walks, hint)):
+        if hint is not None and (outcome := _exactly(problem, paths, hint)):
             return outcome
-    guess = stationary_prices(walks, market)
-    if walks.cells > _PRICING_CELLS or not (thorough or abs(guess.bound) > _ROUNDING):
+    estimate = stationary_prices(paths, demand)
+    if paths.cells > _PRICING_CELLS or not (thorough or abs(estimate.bound) > _ROUNDING):
         return None
-    if outcome := _exactly(problem, walks, guess.prices):
+    if outcome := _exactly(problem, paths, estimate.prices):
         return outcome
     cells = _THOROUGH_CELLS if thorough else _QUICK_CELLS
-    for priced in improving_prices(walks, market, guess.prices, cells) if walks.traceable else ():
-        if priced.value > 0:
-            return _exactly(problem, walks, priced.prices / SCALE)
+    for dual in improving_prices(paths, demand, estimate.prices, cells) if paths.traceable else ():
+        if dual.value > 0:
+            return _exactly(problem, paths, dual.prices / SCALE)
     return None
 
 
-def _exactly(problem: Problem, walks: Walks, hint: NDArray[np.float64]) -> Outcome | None:
+def _exactly(problem: Problem, paths: Paths, hint: NDArray[np.float64]) -> Outcome | None:
     """Round the hint, coarsely first since small weights explain more, and check it."""
-    centred = hint - np.median(hint)  # every line has the same length, so a shift changes nothing
+    centred = hint - np.median(hint)  # every sequence has the same length, so a shift changes nothing
     small = [
         centred * scale / np.abs(centred).max() for scale in _SMALL_SCALES if np.abs(centred).max() > 1e-9
     ]
     for rounded in [*small, *(hint * scale for scale in _SCALES)] if hint.any() else [hint]:
         weights = np.rint(np.clip(rounded, -(10**9), 10**9)).astype(np.int64)
         weights //= np.gcd.reduce(weights) or 1
-        least = walks.least(weights)
+        least = paths.least(weights)
         if least is None:
             return outweighed(problem, [0] * len(weights), None)
         if problem.total(dict(enumerate(weights.tolist()))) > -least:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from satseq.engines.flow.product import Product, product_of
+from satseq.engines.flow.product import Product, has_too_many_factors, product_of
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Capacity, Form, Problem
 from satseq.lowering.measures import utilisation
@@ -13,8 +13,8 @@ HORIZONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
 _CANDIDATE_RULES = 14
 
 
-def within_horizon(problem: Problem, horizon: int) -> Problem:
-    """All the capacities, but only as far as they bind `horizon` consecutive cars."""
+def within_horizon(problem: Problem, horizon: int) -> Problem | None:
+    """All the capacities, but only as far as they bind `horizon` consecutive cars. None if too many do."""
     forms: list[Form] = []
     for form in problem.forms if horizon <= problem.length else ():
         if not form.covers(problem.length):
@@ -23,7 +23,7 @@ def within_horizon(problem: Problem, horizon: int) -> Problem:
             forms.append(form)
         elif isinstance(form, Capacity) and horizon * form.heaviest > form.limit:
             forms.append(replace(form, window=horizon, first=0, last=problem.length - horizon, past=()))
-    return merged(problem.with_forms(forms))
+    return None if has_too_many_factors(forms) else merged(problem.with_forms(forms))
 
 
 def rule_subsets(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple[Problem, Product]]:
@@ -36,6 +36,7 @@ def rule_subsets(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple
     for form in problem.forms:
         tightness[form.rule] = max(tightness.get(form.rule, 0), utilisation(form, problem))
     rules = sorted(tightness, key=lambda rule: -tightness[rule])[:_CANDIDATE_RULES]
+    problem = merged(problem.with_forms([form for form in problem.forms if form.rule in rules]))
     covered: list[frozenset[int]] = []
     too_large: list[frozenset[int]] = []
 

@@ -1,9 +1,13 @@
-"""Add up the steps about one level. Where their rules overlap, they share them."""
+"""Add up the steps about one level. Where their rules overlap, a fractional set packing shares them out:
+
+maximise the sum of share * bound,    where for each rule the shares of its steps add up to at most 1.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
 from math import gcd
 
+from satseq.engines import highs
 from satseq.model.bound_certificate import BoundStep
 
 _SHARES = 5040
@@ -21,8 +25,6 @@ def added_up(steps: Sequence[BoundStep]) -> BoundStep:
 
 def packed(steps: Sequence[BoundStep]) -> BoundStep:
     """The greatest sum in which no rule's cost counts more than once. A linear program finds the shares."""
-    from satseq.engines import highs
-
     useful = sorted(
         (step for step in steps if step.bound > 0 and step.only is None), key=lambda step: step.bound
     )

@@ -39,7 +39,7 @@ def prove_exhaustively(instance: Instance, bounds: Sequence[int], report: Report
 
 
 def _exhaustive_step(instance: Instance, bounds: Sequence[int]) -> BoundStep:
-    """For the last of these bounds. A line that is dearer on an earlier level pays enough to pass it."""
+    """For the last of these bounds. A sequence that is dearer on an earlier level pays enough to pass it."""
     earlier: list[int] = []
     dearer = bounds[-1]
     for cost in reversed(bounds[:-1]):

@@ -1,4 +1,7 @@
-"""Cheapest walks of a given length through a product, in exact integers."""
+"""Cheapest paths of exactly n arcs through a product, in integers, by Bellman's recursion:
+
+to_go[n][s] = 0,    to_go[p][s] = min over the arcs a from s of (value[p][a] + to_go[p + 1][head of a]).
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 from copy import copy
@@ -7,18 +10,18 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from satseq.engines.flow.product import Integers, Product, Table
+from satseq.engines.flow.product import Integers, Product, Transitions
 
 UNREACHABLE = 2**61
 _KEPT_COSTS = 4_000_000  # phases times arcs
 _KEPT_STATES = 36_000_000  # places times states
 
 
-class Walks:
-    """A walk costs its violations times `scale`, less a price for each of the goods that it collects.
+class Paths:
+    """A path's value is its violations times `scale`, less the prices times its usage.
 
-    The goods are the cars of each class. With `credited`, a change form's table, they are followed by what
-    the changes to each of its values cost.
+    The usage is the number of cars of each class. With `credited`, the index of a change form's table, it
+    goes on with what the changes to each of that form's values cost.
     """
 
     def __init__(self, product: Product, length: int, credited: int | None = None) -> None:
@@ -32,8 +35,8 @@ class Walks:
         self._tables: dict[tuple[int, Hashable], Integers] = {}
         self._costs: dict[int, Integers] = {}
 
-    def restricted(self, arcs: Integers) -> "Walks":
-        """The walks that use only these arcs, given in order."""
+    def restricted(self, arcs: Integers) -> "Paths":
+        """The paths that use only these arcs, given in order."""
         product, part = self.product, copy(self)
         tails, heads = product.tails[arcs], product.heads[arcs]
         states = np.unique(np.concatenate([[0], tails, heads]))
@@ -48,7 +51,7 @@ class Walks:
 
     @property
     def cells(self) -> int:
-        """The work of one cheapest walk. A place costs as much as a few thousand arcs."""
+        """The work of one cheapest path. A place costs as much as a few thousand arcs."""
         return self.length * (len(self.product.tails) + 3_000)
 
     @cached_property
@@ -59,7 +62,7 @@ class Walks:
 
     @cached_property
     def credits(self) -> tuple[Integers, Integers] | None:
-        """Per arc, the good that its change counts for, and how much."""
+        """Per arc, the entry of the usage that its change counts for, and how much."""
         if self.credited is None:
             return None
         columns = self.product.tables[self.credited].column_of_class
@@ -85,7 +88,7 @@ class Walks:
         return self._costs[phase]
 
     def values(self, prices: Integers, scale: int, places: Sequence[int]) -> Iterator[Integers]:
-        """At each of these places, what each arc adds to a walk."""
+        """At each of these places, what each arc adds to a path."""
         paid, phase = prices[self.product.members], None
         if self.credits:
             paid += prices[self.credits[0]] * self.credits[1]
@@ -95,7 +98,7 @@ class Walks:
             yield values
 
     def step_back(self, ahead: Integers, values: Integers) -> Integers:
-        """The cheapest way on from each state, one place earlier."""
+        """One step of the recursion: `to_go` one place earlier."""
         through = ahead.take(self.product.heads)
         through += values
         states, first = self._leaving
@@ -107,20 +110,20 @@ class Walks:
         return ahead
 
     def step_on(self, through: Integers) -> Integers:
-        """The cheapest way into each state, from that through each arc."""
+        """The least value into each state, given the least value up to and through each arc."""
         behind = np.full(self.product.size, UNREACHABLE)
         np.minimum.at(behind, self.product.heads, through)
         return behind
 
     def to_go(self, prices: Integers, scale: int) -> Iterator[Integers]:
-        """For the places from `length` down to 0, the cheapest way from each state to the line's end."""
+        """For the places from `length` down to 0, the cheapest way from each state to the sequence's end."""
         ahead = np.zeros(self.product.size, np.int64)
         yield ahead
         for values in self.values(prices, scale, range(self.length)[::-1]):
             yield (ahead := self.step_back(ahead, values))
 
     def least(self, prices: Integers, scale: int = 1) -> int | None:
-        """The cheapest walk's value, or None if there is no walk."""
+        """The cheapest path's value, or None if there is no path."""
         for ahead in self.to_go(prices, scale):
             value = int(ahead[0])
         return None if value > UNREACHABLE // 2 else value + self.start_cost * scale
@@ -131,9 +134,9 @@ class Walks:
         return self.length * self.product.size <= _KEPT_STATES
 
     def cheapest(self, prices: Integers, scale: int, near: int = 0) -> tuple[int, Integers, Integers]:
-        """A cheapest walk's cost, goods and arcs. There must be a walk.
+        """A cheapest path's cost, usage and arcs. There must be a path.
 
-        With `near`, that many arcs of the next cheapest walks are added to the arcs.
+        With `near`, that many arcs of the next cheapest paths are added to the arcs.
         """
         product = self.product
         to_go = list(self.to_go(prices, scale))[::-1]
@@ -145,18 +148,18 @@ class Walks:
             state = heads[arc]
             cost += int(self.costs_at(place)[arc])
             arcs.append(arc)
-        goods = np.bincount(product.members[arcs], minlength=len(prices))
+        usage = np.bincount(product.members[arcs], minlength=len(prices))
         if self.credits:
-            np.add.at(goods, self.credits[0][arcs], self.credits[1][arcs])
+            np.add.at(usage, self.credits[0][arcs], self.credits[1][arcs])
         if not near:
-            return cost, goods, np.array(arcs)
+            return cost, usage, np.array(arcs)
         through = reduce(np.minimum, self.through(prices, scale, to_go))
-        return cost, goods, np.union1d(arcs, lowest(through, near))
+        return cost, usage, np.union1d(arcs, lowest(through, near))
 
     def through(
         self, prices: Integers, scale: int, to_go: list[Integers] | None = None
     ) -> Iterator[Integers]:
-        """At each place, how much dearer than the cheapest walk the cheapest through each arc is."""
+        """At each place, how much dearer than the cheapest path the cheapest through each arc is."""
         to_go = to_go or list(self.to_go(prices, scale))[::-1]
         behind = np.where(np.arange(self.product.size), UNREACHABLE, -to_go[0][0])
         for place, values in enumerate(self.values(prices, scale, range(self.length))):
@@ -172,6 +175,6 @@ def lowest(values: Integers, count: int) -> Integers:
     return np.arange(len(values)) if count >= len(values) else np.argpartition(values, count)[:count]
 
 
-def _cost_table(table: Table, place: int) -> Integers:
+def _cost_table(table: Transitions, place: int) -> Integers:
     costs = [[table.machine.cost(state, symbol, place) for symbol in table.symbols] for state in table.states]
     return np.array(costs, np.int64) * table.form.penalty

@@ -1,20 +1,25 @@
-"""A bound on the changes to each value alone. Its product is small, and it can be rounded up by itself."""
+"""The changes to one value alone, such as the changes to red.
+
+A change rule's cost is the sum over the values v of the changes to v. Each term has a small product and is a
+whole number, so its bound is rounded up by itself. The bounds add up, and they are valid inequalities
+(lemmas) that the subproblem of the whole rule dualises.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from satseq.lowering.forms import NO_VALUE, Capacity, Form, Runs
 from satseq.model.bound_certificate import BoundStep
-from satseq.planning.optimizing.bounds.groups import Group, Rules
+from satseq.planning.optimizing.bounds.subproblems import LevelRules, Subproblem
 from satseq.planning.optimizing.counting_bounds import Blocks
 
 _VALUES = 60
 
 
-class Entries:
+class SingleValues:
     """The values of one change rule on one line. A value goes by the name of a type that has it."""
 
-    def __init__(self, rules: Rules, blocks: Blocks) -> None:
+    def __init__(self, rules: LevelRules, blocks: Blocks) -> None:
         self.rules, self.blocks, self.form = rules, blocks, blocks.lines[0]
         classes = rules.problem.classes
         self.values = {
@@ -24,14 +29,15 @@ class Entries:
         }
 
     @classmethod
-    def of(cls, rules: Rules) -> Iterator["Entries"]:
-        """Without a history any value may be the first, so each bound is one less."""
+    def of(cls, rules: LevelRules) -> Iterator["SingleValues"]:
+        """One for each change rule of the level that sees one whole line."""
         for rule in rules.own:
             blocks = Blocks.of(rules.forms[rule], rules.problem)
             if blocks and len(blocks.lines) == 1 and len(blocks.members) <= _VALUES:
                 yield cls(rules, blocks)
 
     def counted(self) -> Iterator[BoundStep]:
+        """Without a history any value may be the first, so each bound is one block less."""
         for name, value in self.values.items():
             bound = (self.blocks.fewest(value) - (not self.form.past)) * self.blocks.entry(value)
             yield BoundStep(
@@ -47,8 +53,8 @@ class Entries:
         uses = tuple((1, step) for step in self.best(steps) if step.bound)
         return BoundStep(bound=sum(step.bound for _, step in uses), costs=(self.form.rule,), uses=uses)
 
-    def group(self, name: str, max_arcs: int) -> Group | None:
-        """The value against all others, with the rules that its own cars load the most."""
+    def subproblem(self, name: str, max_arcs: int) -> Subproblem | None:
+        """The changes to one value, with all other values as one, and the rules that its cars load most."""
         rules, form, value = self.rules, self.form, self.values[name]
         members, counts = self.blocks.members[value], rules.problem.counts
         entering = replace(
@@ -62,7 +68,7 @@ class Entries:
         limits = {rule: runs for rule, runs in self.blocks.limits_of(value).items() if rule in rules.others}
         forms |= {rule: [_runs_like(members[0], *runs)] for rule, runs in limits.items()}
 
-        def appeal(_: object, rule: int) -> float:
+        def score(_: object, rule: int) -> float:
             if rule in limits:
                 return float("inf")
             stations = (each for each in rules.forms[rule] if isinstance(each, Capacity))
@@ -72,10 +78,10 @@ class Entries:
             )
             return max(loads, default=0)
 
-        if not (candidates := [rule for rule in rules.others if appeal(None, rule)]):
+        if not (candidates := [rule for rule in rules.others if score(None, rule)]):
             return None
-        group = rules.group([form.rule], max_arcs, forms)
-        return group and rules.grown(group, candidates, max_arcs, appeal, forms)
+        subproblem = rules.subproblem([form.rule], max_arcs, forms)
+        return subproblem and rules.grown(subproblem, candidates, max_arcs, score, forms)
 
 
 def _runs_like(member: int, form: Runs) -> Runs:

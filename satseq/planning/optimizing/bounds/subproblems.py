@@ -1,4 +1,4 @@
-"""Groups of rules whose product fits, and the bound that prices give for one."""
+"""Subproblems: sets of rules whose product fits, each with its Lagrangian bound as a step of the proof."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from satseq.engines.flow.pricing import SCALE, Floats, Market, Priced, improving_prices, priced
+from satseq.engines.flow.paths import UNREACHABLE, Paths
+from satseq.engines.flow.pricing import SCALE, Demand, DualBound, Floats, dual_bound, improving_prices
 from satseq.engines.flow.product import Product, product_of
+from satseq.engines.flow.starting import without_rare_rules
 from satseq.engines.flow.stationary import stationary_prices
-from satseq.engines.flow.walks import UNREACHABLE, Walks
 from satseq.lowering.classes import class_values, merged
 from satseq.lowering.forms import Capacity, Count, Fixed, Form, Pairs, Placement, Problem
 from satseq.lowering.machines import carries_place
@@ -17,17 +18,21 @@ from satseq.lowering.measures import utilisation, worst_cost
 from satseq.model.bound_certificate import BoundStep
 from satseq.planning.optimizing.counting_bounds import by_rule
 
-_SHORT_LINE = 150  # on a longer one, a rule whose state holds the place is left out
+_SHORT_SEQUENCE = 150  # on a longer one, a rule whose state holds the place is left out
 _TABLE_CELLS = 1_000_000
 _RULES = 40
 _CHANGES_PER_VIOLATION, _VIOLATIONS_PER_CHANGE = 4, 12
 
 
-class Rules:
+class LevelRules:
     """The rules that can bear on a level's cost, each with its forms, the tightest first.
 
-    `own` are the level's. `others` are hard, or of a level that is given: at 0 it is hard as well, and
-    otherwise its cost counts, times its factor in `earlier`, less what it is given to be.
+    `own` are the level's. `others` are the hard rules, and those of the earlier levels whose cost is `given`.
+    A level that is given as 0 is hard too. Any other is dualised: the bound is on
+
+        cost + earlier[k] * (cost of level k - given[k]),
+
+    which equals the cost in every sequence that counts.
     """
 
     def __init__(self, problem: Problem, level: int, given: Sequence[int]) -> None:
@@ -43,8 +48,9 @@ class Rules:
             elif form.level <= len(given):
                 forms.append(replace(form, level=0, counted=False))
         self.problem = problem.with_forms(forms)
+        common = by_rule(without_rare_rules(self.problem).forms)
         self.forms = {
-            rule: own for rule, own in by_rule(forms).items() if all(_is_light(each, problem) for each in own)
+            rule: own for rule, own in common.items() if all(_is_light(each, problem) for each in own)
         }
         self.tightness = {
             rule: max(utilisation(form, problem) for form in own) for rule, own in self.forms.items()
@@ -54,42 +60,43 @@ class Rules:
         self.others = [rule for rule in ranked if self.level_of[rule] != level][:_RULES]
         self.complete = len(self.own) + len(self.others) == len({form.rule for form in forms})
 
-    def group(
+    def subproblem(
         self, rules: Iterable[int], max_arcs: int, forms: Mapping[int, list[Form]] | None = None
-    ) -> "Group | None":
+    ) -> "Subproblem | None":
         """None if the product is too large. `forms` stand in for some rules' own."""
         chosen = {rule: (forms or {}).get(rule) or self.forms[rule] for rule in rules}
         read = [form for own in chosen.values() for form in own if not isinstance(form, Fixed)]
         part = merged(self.problem.with_forms(read))
         product = product_of(part, max_arcs)
-        return None if product is None else Group(self, chosen, part, product)
+        return None if product is None else Subproblem(self, chosen, part, product)
 
     def grown(
         self,
-        group: "Group",
+        subproblem: "Subproblem",
         candidates: Iterable[int],
         max_arcs: int,
-        appeal: Callable[["Group", int], float],
+        score: Callable[["Subproblem", int], float],
         forms: Mapping[int, list[Form]] | None = None,
-    ) -> "Group":
-        """The most appealing rule joins, as long as any fits."""
-        waiting, misses = [rule for rule in candidates if rule not in group.rules], 0
-        while waiting and group.arcs * 1.3 < max_arcs and misses * max_arcs < 4_000_000:
-            waiting.remove(rule := max(waiting, key=lambda rule: appeal(group, rule)))
-            larger = self.group([*group.rules, rule], max_arcs, forms)
-            group, misses = larger or group, misses + (larger is None)
-        return group
+    ) -> "Subproblem":
+        """Add the rule with the highest score, as long as any fits."""
+        waiting, misses = [rule for rule in candidates if rule not in subproblem.rules], 0
+        while waiting and subproblem.arcs * 1.3 < max_arcs and misses * max_arcs < 4_000_000:
+            waiting.remove(rule := max(waiting, key=lambda rule: score(subproblem, rule)))
+            larger = self.subproblem([*subproblem.rules, rule], max_arcs, forms)
+            subproblem, misses = larger or subproblem, misses + (larger is None)
+        return subproblem
 
 
 def _factor(problem: Problem, level: int) -> int:
-    """About what the next level could gain from one more of this level's cost."""
+    """The multiplier of an earlier level: about what the next could save if this one cost 1 more."""
     is_change = any(isinstance(form, Pairs) for form in problem.forms if form.level == level)
     return _VIOLATIONS_PER_CHANGE if is_change else _CHANGES_PER_VIOLATION
 
 
 def _is_light(form: Form, problem: Problem) -> bool:
+    """Whether the form's tables of states and costs are small enough for a product."""
     if carries_place(form, problem.length):
-        return problem.length <= _SHORT_LINE
+        return problem.length <= _SHORT_SEQUENCE
     if isinstance(form, Placement):
         return 4 * len(set(form.ranges.values())) * form.size <= _TABLE_CELLS
     if isinstance(form, Capacity) and form.level:  # each window near an end has costs of its own
@@ -99,10 +106,10 @@ def _is_light(form: Form, problem: Problem) -> bool:
 
 
 @dataclass(frozen=True)
-class Group:
-    """`lemmas` bound the changes to single values, where the group's own rule is a change."""
+class Subproblem:
+    """Some rules with their product. If its own rule is a change, `lemmas` bound the single values' part."""
 
-    source: Rules
+    source: LevelRules
     rules: Mapping[int, list[Form]]
     problem: Problem
     product: Product
@@ -129,13 +136,13 @@ class Group:
         return None, []
 
     @cached_property
-    def walks(self) -> Walks:
-        return Walks(self.product, self.problem.length, self._credited[0])
+    def paths(self) -> Paths:
+        return Paths(self.product, self.problem.length, self._credited[0])
 
     @cached_property
-    def market(self) -> Market:
+    def demand(self) -> Demand:
         box = 2 * sum(form.penalty * _dearest_car(form) for form in self.problem.forms)
-        return Market(self.problem.counts, box, [lemma.bound if lemma else 0 for lemma in self._credited[1]])
+        return Demand(self.problem.counts, box, [lemma.bound if lemma else 0 for lemma in self._credited[1]])
 
     @cached_property
     def _earlier(self) -> tuple[int, ...]:
@@ -144,32 +151,32 @@ class Group:
 
     @cached_property
     def offset(self) -> int:
-        """What the group's own rules cost beyond its walks."""
+        """What the subproblem's own rules cost beyond its paths."""
         fixed = (form for own in self.rules.values() for form in own if isinstance(form, Fixed))
         allowed = map(int.__mul__, self._earlier, self.source.given)
         return sum(form.amount * form.penalty for form in fixed) - sum(allowed)
 
-    def rising(self, cells: int, near: BoundStep | None = None) -> Iterator[Priced]:
-        """Better and better prices. There are none if no line keeps the hard rules, or costs are huge."""
+    def improving_bounds(self, cells: int, near: BoundStep | None = None) -> Iterator[DualBound]:
+        """Yield the best bound so far. There is none if no sequence keeps the hard rules, or costs are huge."""
         worst = sum(worst_cost(form, self.problem) for form in self.problem.forms)
-        credit = worst * self.market.box * bool(self.lemmas)
-        if 16 * SCALE * (self.market.box * self.problem.length + worst + credit) >= UNREACHABLE:
+        credit = worst * self.demand.box * bool(self.lemmas)
+        if 16 * SCALE * (self.demand.box * self.problem.length + worst + credit) >= UNREACHABLE:
             return
-        guess = stationary_prices(self.walks, self.market, self._prices_of(near) if near else None).prices
-        if (first := priced(self.walks, self.market, self.market.rounded(guess))) is not None:
+        estimate = stationary_prices(self.paths, self.demand, self._prices_of(near) if near else None).prices
+        if (first := dual_bound(self.paths, self.demand, self.demand.rounded(estimate))) is not None:
             yield first
-            if self.walks.traceable and cells > 8 * self.walks.cells:
-                yield from improving_prices(self.walks, self.market, guess, cells)
+            if self.paths.traceable and cells > 8 * self.paths.cells:
+                yield from improving_prices(self.paths, self.demand, estimate, cells)
 
     def _prices_of(self, step: BoundStep) -> Floats:
-        """Another group's prices, as a start for this one."""
+        """Another subproblem's prices, as a start for this one."""
         credits = {lemma.only: factor for factor, lemma in step.uses}
         of_classes = [np.mean([step.prices.get(name, 0) for name in types]) for types in self.problem.classes]
         of_values = [credits.get(lemma.only, 0) if lemma else 0 for lemma in self._credited[1]]
         prices: Floats = np.append(of_classes, of_values) / step.scale
         return prices
 
-    def step(self, best: Priced, only: str | None = None) -> BoundStep:
+    def step(self, best: DualBound, only: str | None = None) -> BoundStep:
         divisor = int(np.gcd.reduce(np.append(best.prices, SCALE)))
         prices, classes = (best.prices // divisor).tolist(), self.problem.classes
         credits = zip(prices[len(classes) :], self._credited[1], strict=True)

@@ -1,0 +1,112 @@
+"""Which level's bound is worked on next. Each round is a task, so each sees the latest costs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from satseq.lowering.forms import Problem
+from satseq.model.instance import Instance
+from satseq.planning.optimizing.best_so_far import BestSoFar
+from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest, Findings
+from satseq.runtime.clock import Clock
+from satseq.runtime.task import Report, Task
+
+_AMPLE_SECONDS = 100
+_PATIENCE, _FRUGAL_PATIENCE = 0.15, 0.05  # of the time that is left
+_FRUGAL_SECONDS, _FEW_CLASSES = 20, 32  # with less time and more classes, a long round costs search too much
+Topic = tuple[int, tuple[int, ...]]  # a level, and the costs that are given before it
+
+
+class BoundTasks:
+    """The generators are lazy, and go on where earlier calls have stopped. A task's value goes to `take`.
+
+    `frugal` is for a core that search shares.
+    """
+
+    def __init__(self, problem: Problem, so_far: BestSoFar, clock: Clock, frugal: bool = False) -> None:
+        self.problem, self.so_far, self.clock, self.frugal = problem, so_far, clock, frugal
+        self._levels = sorted({form.level for form in problem.forms} - {0})
+        self._findings: dict[Topic, Findings] = {}
+        self._begun: dict[Topic, int] = {}
+
+    def take(self, topic: Topic, findings: Findings) -> None:
+        self._findings[topic] = findings
+        self._begun[topic] = max(self._begun[topic], findings.rounds)
+
+    def first(self) -> Iterator[Task]:
+        """A short round for each level, assuming that the leading levels without a bound cost nothing."""
+        for level in self._levels:
+            earlier = self.so_far.bounds[: level - 1]
+            zeros = next((index for index, bound in enumerate(earlier) if bound), len(earlier))
+            if (topic := (level, (0,) * zeros)) not in self._begun:
+                yield self._task(topic)
+
+    def further(self) -> Iterator[Task]:
+        """Longer rounds for the first level that is not settled, until it has nothing more to gain."""
+        while topics := self._open(self.so_far.bounds):
+            yield self._task(min(topics, key=lambda topic: (self._begun.get(topic, 0), -topic[0])))
+        best = self.so_far.best
+        for level in self._levels if not best or (best.costs or [0])[0] > self.so_far.bounds[0] == 0 else ():
+            if (level, ()) not in self._begun:  # the first level costs something after all
+                yield self._task((level, ()))
+
+    def for_the_certificate(self) -> Iterator[Task]:
+        """Tasks for the bounds that were found without a proof."""
+        yield from self.first()
+        yield Task("proofs", partial(_exhaustive_proofs, self.so_far.instance, self.so_far.bounds))
+        for level, bound in enumerate(self.so_far.bounds, 1):
+            topic = level, tuple(self.so_far.bounds[: level - 1])
+            while self.so_far.certificate().bounds[level - 1] < bound and self._begun.get(topic, 0) < ROUNDS:
+                yield self._task(topic)
+
+    def _open(self, bounds: Sequence[int]) -> list[Topic]:
+        topics = []
+        for level in self._levels:
+            given = tuple(bounds[: level - 1])
+            if self._known(level, given) != bounds[level - 1]:
+                topics.append((level, given))
+                if bounds[level - 1]:
+                    break
+        return [topic for topic in topics if self._begun.get(topic, 0) < self._rounds_for(topic)]
+
+    def _rounds_for(self, topic: Topic) -> int:
+        if (
+            self.frugal
+            and self.clock.remaining < _FRUGAL_SECONDS
+            and len(self.problem.classes) > _FEW_CLASSES
+        ):
+            return 1
+        if any(topic[1]):  # a level after one that costs something matters less than search does
+            return ROUNDS - 1 if self.clock.remaining > _AMPLE_SECONDS else 1
+        return ROUNDS
+
+    def _known(self, level: int, given: tuple[int, ...]) -> int | None:
+        costs = self.so_far.best and self.so_far.best.costs
+        return costs[level - 1] if costs and tuple(costs[: len(given)]) == given else None
+
+    def _task(self, topic: Topic) -> Task:
+        number = self._begun.get(topic, 0)
+        self._begun[topic] = number + 1
+        request = BoundRequest(
+            self.problem,
+            *topic,
+            known=self._known(*topic),
+            findings=replace(self._findings.get(topic, Findings()), rounds=number),
+            instance=self.so_far.instance if self.so_far.certifying else None,
+            seconds=self.clock.remaining,
+            patience=self.clock.remaining * (_FRUGAL_PATIENCE if self.frugal else _PATIENCE),
+        )
+        return Task("bounds", partial(_round, request))
+
+
+def _round(request: BoundRequest, *, report: Report) -> tuple[Topic, Findings]:
+    from satseq.planning.optimizing.bounds.rounds import run  # only the worker needs HiGHS
+
+    run(request, report)
+    return (request.level, request.given), request.findings
+
+
+def _exhaustive_proofs(instance: Instance, bounds: Sequence[int], *, report: Report) -> None:
+    from satseq.planning.optimizing.bounds.proofs import prove_exhaustively
+
+    prove_exhaustively(instance, bounds, report)
