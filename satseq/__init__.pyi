@@ -13,7 +13,7 @@ from .formats.answers.certificates import (
     save_certificate as save_certificate,
 )
 from .formats.answers.sequences import load_sequence as load_sequence
-from .formats.formulas.export import Encoded as Encoded, decode as decode, encode as encode
+from .formats.formulas.export import Encoded as Encoded, encode as encode
 from .formats.instances.loading import load as load
 from .formats.instances.native import from_dict as from_dict, to_dict as to_dict
 from .formats.instances.saving import save as save
@@ -51,6 +51,7 @@ from .model.selectors import (
     OfType as OfType,
 )
 from .planning.certifying.check import check_certificate as check_certificate
+from .planning.decoding import decode as decode
 from .planning.dispatching.dispatch import dispatch as dispatch
 from .planning.dispatching.dispatcher import Dispatcher as Dispatcher
 from .planning.explaining.explain import explain as explain

@@ -87,14 +87,20 @@ class Result:
             "seconds": round(self.seconds, 3),
         } | {key: value for key, value in optional.items() if value is not None}
 
-    def _repr_html_(self) -> str:
-        """The table that a notebook shows."""
-        from satseq.views.notebook import facts_html, line_html
+    def rows(self) -> list[dict[str, str | int]]:
+        """The plan, a dict per car, with the keys of a CSV plan. Empty if there is no sequence."""
+        from satseq.views.overview import Overview
+        from satseq.views.rows import car_rows
 
-        facts = facts_html(self.to_dict())
-        if not self.sequence:
-            return facts
-        return facts + line_html(self.instance, self.sequence, self.cars, self.violations or [])
+        if self.sequence is None:
+            return []
+        header, *rows = car_rows(Overview.of(self))
+        return [dict(zip(map(str, header), row, strict=True)) for row in rows]
+
+    def _repr_html_(self) -> str:
+        from satseq.views.notebook import result_html
+
+        return result_html(self)
 
 
 def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:

@@ -11,6 +11,7 @@ from satseq.cli.results import require_outputs, require_report, write_report
 from satseq.cli.source import Source, takes_source
 from satseq.errors import AnswerError
 from satseq.model import limits
+from satseq.views.evenness import evenness_words
 
 if TYPE_CHECKING:
     from satseq.formats.answers.sequences import Answer
@@ -81,5 +82,5 @@ def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[st
         document["cars"] = answer.cars or instance.car_ids(answer.sequence)
     levels = f" {report.costs}" if len(report.costs) > 1 else ""
     verdict = f"rejected: {fault}" if fault else "valid"
-    measures = f"cost {report.cost}{levels}, levelness {report.levelness:.1f}"
+    measures = ", ".join([f"cost {report.cost}{levels}", *evenness_words(instance, answer.sequence)])
     return document, [*map(str, report.violations), f"{verdict}; {len(answer.sequence)} cars, {measures}"]

@@ -42,6 +42,9 @@ InstanceFormat = Annotated[
 Shuffle = Annotated[
     bool, flag(None, "Put cars that the rules treat alike in random order, not in the file's.", "--shuffle")
 ]
+Built = Annotated[
+    int, flag(None, "As given to replan: the plan's first N cars need not be in FILE.", metavar="N")
+]
 TimeLimit = Annotated[
     float | None, flag(EFFORT, "Stop after this long, reading included.", metavar="SECONDS")
 ]
@@ -49,4 +52,4 @@ Workers = Annotated[int | None, flag(EFFORT, "Cores to use.  [default: all]")]
 Seed = Annotated[int, flag(EFFORT, "Seed of every random choice.")]
 MaxClauses = Annotated[int, flag(FORMULA, "Refuse formulas estimated to be larger than this.")]
 Implied = Annotated[bool, flag(FORMULA, "Add prefix counters as implied constraints.")]
-Symmetry = Annotated[bool, flag(FORMULA, "Break the symmetry between a sequence and its reverse.")]
+Symmetry = Annotated[bool, flag(FORMULA, "Break the symmetries of reversal and, on a ring, rotation.")]

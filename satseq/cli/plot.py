@@ -28,12 +28,20 @@ def plot(
     ] = None,
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="OUT", help="png, svg or pdf.  [default: NAME.png]"),
+        options.flag(
+            options.OUTPUT, "png, svg or pdf.  [default: NAME.png]", "--output", "-o", metavar="OUT"
+        ),
     ] = None,
     reduction: ReductionName = None,
     time_limit: options.TimeLimit = 20,
 ) -> None:
-    """Draw a line and its drift; for a graph as FILE, also the path that its reduction recovers."""
+    """Draw a sequence, and how evenly its options come.
+
+    For a graph as FILE, the picture also has the path that its reduction recovers.
+
+    Example:
+        satseq plot today.csv plan.xlsx --rules rules.csv -o plan.svg
+    """
     from satseq.views.figures import picture_format
 
     output = output or f"{Path(source.file).resolve().stem}.png"

@@ -17,6 +17,7 @@ from satseq.cli.source import Source
 from satseq.errors import InputError
 from satseq.formats.io.output import require_writable, write_text
 from satseq.formats.io.text import printable
+from satseq.views.evenness import evenness_words
 from satseq.views.outputs import plan_formats, report_format, separator_of
 
 if TYPE_CHECKING:
@@ -68,27 +69,40 @@ class Destination:
         chosen = None if columns is None else [name.strip() for name in columns.split(",")]
         return cls(formats, bool(paths), json_too, separator, chosen)
 
+    def require_columns(self, instance: "Instance") -> None:
+        """Before the work begins, refuse --columns that the order lacks."""
+        if self.columns is not None:
+            from satseq.views.rows import chosen_columns
+
+            try:
+                chosen_columns(instance, self.columns)
+            except InputError as error:
+                raise InputError(error.cause, "--columns") from None
+
     @property
     def lists_names(self) -> bool:
         """Whether standard output gets the cars' names, for want of -o."""
         return not self.named and self.formats["-"] in ("text", "renault")
 
     def finish(self, result: "Result", written: bool = False) -> NoReturn:
-        """Write the result, sum it up on standard error, and exit with the code of its status."""
+        """Write the result, and exit with the code of its status."""
+        self.write(result, written)
+        leave(result.status, result.interrupted)
+
+    def write(self, result: "Result", written: bool = False) -> None:
+        """Write the result, unless its cars are `written` already, and sum it up on standard error."""
         if self.lists_names and sys.stdout.isatty() and result.sequence and not result.sequences:
             from satseq.views.terminal import show_line
 
             show_line(result, with_names=not written)
         elif not written:
             for path, format in self.formats.items():
-                satseq.save_result(
-                    result, path, format, separator=self.separator if format == "csv" else None
-                )
+                separator = self.separator if format == "csv" else None
+                satseq.save_result(result, path, format, separator=separator, columns=self.columns)
         if self.json_too:
             satseq.save_result(result, "-", "json")
         elif self.named or self.formats["-"] != "json":
             say(_summary(result))
-        leave(result.status, result.interrupted)
 
 
 def leave(status: str, interrupted: bool) -> NoReturn:
@@ -112,7 +126,9 @@ def load_in_time(
     source: Source, time_limit: float | None, engine: str, destination: Destination
 ) -> "Instance":
     with reading_in_time(time_limit, engine, destination):
-        return source.load()
+        instance = source.load()
+    destination.require_columns(instance)
+    return instance
 
 
 @contextmanager
@@ -149,9 +165,9 @@ def _summary(result: "Result") -> str:
         if result.lower_bound is not None:
             parts.append(f"lower bound {result.lower_bound}" + (f" {result.lower_bounds}" if levels else ""))
             parts[-1] += " (not all of it has a certificate)" * (result.certified is False)
-        parts.append(f"levelness {result.levelness:.1f}")
+        parts += evenness_words(result.instance, result.sequence)
     if result.displacement is not None:
-        changes = {"moved": result.moved, "added": result.added, "dropped": result.dropped}
+        changes = {"resequenced": result.resequenced, "added": result.added, "dropped": result.dropped}
         parts += [f"{len(cars or ())} {name}" for name, cars in changes.items()]
         parts.append(f"displacement {result.displacement}")
     if result.count is not None:

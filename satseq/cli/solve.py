@@ -15,7 +15,6 @@ from satseq.cli.results import Destination, load_in_time
 from satseq.cli.source import Source, takes_source
 from satseq.errors import LimitError, located
 from satseq.model import limits
-from satseq.result import with_shuffled_cars
 
 
 @takes_source
@@ -70,6 +69,7 @@ def solve(
             count=count,
             total=total,
             level=level,
+            shuffle=shuffle,
             implied=implied,
             symmetry=symmetry,
             max_clauses=max_clauses,
@@ -79,4 +79,4 @@ def solve(
     sys.set_int_max_str_digits(0)  # a total can have thousands of digits
     if certificate and result.certificate:
         satseq.save_certificate(result.certificate, certificate)
-    destination.finish(with_shuffled_cars(result, seed) if shuffle else result)
+    destination.finish(result)

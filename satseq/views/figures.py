@@ -14,7 +14,8 @@ from satseq.formats.io.output import plain_ending, writing
 from satseq.formats.io.text import PathLike
 from satseq.model.colours import palette
 from satseq.model.instance import Instance
-from satseq.views.grid import Grid, grid_of, label
+from satseq.views.evenness import evenness_words
+from satseq.views.grid import OptionGrid, grid_of, label
 from satseq.views.overview import Batches, Overview, Part
 
 _ROWS = 24
@@ -72,9 +73,8 @@ def plot(
             _name_colours(figure, grid.batches[0])
         left_out = {"options": grid.hidden, "lines": len(overview.parts[_LINES:])}
         hidden = "".join(f"; {count} more {what} are not shown" for what, count in left_out.items() if count)
-        axes[0].set_title(
-            f"{len(sequence)} cars, cost {report.cost}, levelness {report.levelness:.1f}{hidden}", loc="left"
-        )
+        figures = [f"{len(sequence)} cars", f"cost {report.cost}", *evenness_words(instance, sequence)]
+        axes[0].set_title(", ".join(figures) + hidden, loc="left")
         if output is not None:
             with writing(output) as stream:
                 figure.savefig(stream, format=picture_format(output))
@@ -89,7 +89,9 @@ def _runs(flags: Sequence[bool], cars: range, left: float, inset: float = 0) -> 
     return [(left + cars.start + start, stop - start) for start, stop in edges.tolist()]
 
 
-def _draw_band(axes: Any, grid: Grid, sequence: Sequence[str], part: Part, cars: range, size: int) -> None:
+def _draw_band(
+    axes: Any, grid: OptionGrid, sequence: Sequence[str], part: Part, cars: range, size: int
+) -> None:
     left, roomy = 0.5 - part.start, size <= 120  # the axis shows the line's own positions
     for row, batches in enumerate(grid.batches, -len(grid.batches)):
         runs = list(batches.runs(cars.start, cars.stop))
@@ -134,7 +136,7 @@ def _name_colours(figure: Any, batches: Batches) -> None:
     figure.legend(patches, names, loc="outside upper right", ncols=columns, frameon=False, **spacing)
 
 
-def _draw_drift(axes: Any, grid: Grid, parts: Sequence[Part]) -> None:
+def _draw_drift(axes: Any, grid: OptionGrid, parts: Sequence[Part]) -> None:
     """Each line has its own even share."""
     length = parts[-1].stop
     for row, (name, held) in enumerate(zip(grid.labels[:_DRIFTS], grid.held, strict=False)):

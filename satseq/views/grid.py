@@ -11,7 +11,7 @@ _BATCHES = 3
 
 
 @dataclass(frozen=True)
-class Grid:
+class OptionGrid:
     """One row per option or selector shown. `marked` has one more row, for any violation at the position."""
 
     batches: list[Batches]
@@ -26,7 +26,7 @@ def label(text: object) -> str:
     return shown if len(shown) <= _LABEL else shown[: _LABEL - 1] + "…"
 
 
-def grid_of(overview: Overview, rows: int) -> Grid:
+def grid_of(overview: Overview, rows: int) -> OptionGrid:
     """With more options than rows, those with violations are shown first."""
     subjects = overview.leading_subjects(rows)
     faults: dict[Selector | None, list[Finding]] = {subject: [] for subject in (*subjects, None)}
@@ -37,7 +37,7 @@ def grid_of(overview: Overview, rows: int) -> Grid:
     for row, found in zip(marked, faults.values(), strict=True):
         for start, stop in overview.marked(found):
             row[start:stop] = [True] * (stop - start)
-    return Grid(
+    return OptionGrid(
         overview.batches[:_BATCHES],
         [*map(label, subjects)],
         [*map(overview.held, subjects)],

@@ -1,12 +1,15 @@
 """A checked result as a notebook's table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from html import escape
+from typing import TYPE_CHECKING
 
-from satseq.checking.sequences import Violation
 from satseq.model.colours import ink_on
-from satseq.model.instance import Instance
+from satseq.views.evenness import greatest_drift
 from satseq.views.overview import Batches, Overview
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 _CARS = 40
 _OPTIONS = 24
@@ -23,27 +26,31 @@ def _painted(batches: Batches, car: int) -> str:
     return f'<td style="background: {colour}; color: {ink_on(colour)}">{escape(batches.values[car])}</td>'
 
 
-def facts_html(document: Mapping[str, object]) -> str:
-    facts = {key: value for key, value in document.items() if value is not None and key != "format"}
+def result_html(result: "Result") -> str:
     facts = {
-        key: value for key, value in facts.items() if key == "costs" or not isinstance(value, list | dict)
+        key: value
+        for key, value in result.to_dict().items()
+        if key == "costs" or not (key in ("format", "levelness") or isinstance(value, list | dict | None))
     }
-    return f"<table><tr>{_cells(facts, 'th')}</tr><tr>{_cells(facts.values())}</tr></table>"
+    if result.sequence and result.instance.options:
+        facts["cars ahead or behind"] = round(greatest_drift(result.instance, result.sequence), 1)
+    table = f"<table><tr>{_cells(facts, 'th')}</tr><tr>{_cells(facts.values())}</tr></table>"
+    return table + _first_cars(Overview.of(result)) if result.sequence else table
 
 
-def line_html(
-    instance: Instance, sequence: Sequence[str], cars: Sequence[str] | None, violations: Sequence[Violation]
-) -> str:
+def _first_cars(overview: Overview) -> str:
     """The first cars of each line. With many options, those with violations are shown first."""
-    overview = Overview(instance, sequence, violations, cars)
+    instance, sequence, cars = overview.instance, overview.sequence, overview.ids
+    typed = not (cars and instance.origin.columns)  # a table's cars have types that its reader made up
     subjects, batches = overview.leading_subjects(_OPTIONS), overview.batches[:_BATCHES]
-    lead = ["position", *["line"] * bool(instance.lines), *["car"] * bool(cars), "type"]
+    lead = ["position", *["line"] * bool(instance.lines), *["car"] * bool(cars), *["type"] * typed]
     rows = [f"<tr>{_cells([*lead, *(each.name for each in batches), *subjects, 'broken'], 'th')}</tr>"]
     parts = overview.parts[:_LINES]
     for part in parts:
         for position, car in enumerate(range(part.start, part.stop)[: _CARS // len(parts)], 1):
             broken = car in overview.blamed
-            names = [position, *filter(None, [part.name]), *(cars or ())[car : car + 1], sequence[car]]
+            names = [position, *filter(None, [part.name]), *(cars or ())[car : car + 1]]
+            names += [sequence[car]] * typed
             marks = [*("●" * overview.held(subject)[car] for subject in subjects), "!" * broken]
             cells = _cells(names) + "".join(_painted(each, car) for each in batches) + _cells(marks)
             style = ' style="color: #c0392b"' * broken

@@ -20,8 +20,14 @@ _SEPARATORS = {",": ",", ";": ";", "|": "|", "\t": "\t", "\\t": "\t"}
 _SEPARATORS |= {"comma": ",", "semicolon": ";", "tab": "\t"}
 
 
+def ending_of(path: PathLike) -> str:
+    if not isinstance(path, str | os.PathLike) or not isinstance(os.fspath(path), str):
+        raise InputError(f"expected a file's name, found {brief(path)}")
+    return plain_ending(path)
+
+
 def plan_format(path: PathLike, named: str | None = None, default: str = "text") -> str:
-    ending = plain_ending(path)
+    ending = ending_of(path)
     if not named and ending in _FOREIGN.split():
         hint = "; satseq plot draws pictures" if ending in _PICTURES.split() else ""
         hint = "; for a PDF, print the .html page from a browser" if ending == ".pdf" else hint
@@ -49,7 +55,7 @@ def separator_of(separator: str | None, format: str) -> str:
         return ","
     if format != "csv":
         raise InputError(f"only a CSV plan has a separator, and this is {format}", advice="give -o NAME.csv")
-    if separator not in _SEPARATORS:
+    if not isinstance(separator, str) or separator not in _SEPARATORS:
         raise InputError(f"unknown separator {brief(separator)}; choose from ',', ';', '|' and 'tab'")
     return _SEPARATORS[separator]
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, groupby
+from itertools import accumulate, chain, groupby, islice, repeat
 from typing import TYPE_CHECKING, Any
 
 from satseq.checking.sequences import Violation, check
@@ -124,6 +124,16 @@ class Overview:
         return (
             (car - part.start + 1, part.name) for part in self.parts for car in range(part.start, part.stop)
         )
+
+    @cached_property
+    def dates(self) -> list[str]:
+        """The day on which each car is built; empty past the last day. No entries if no days are given."""
+        days = self.instance.origin.days
+        dates: list[str] = []
+        for part in self.parts if days else ():
+            built = chain.from_iterable(repeat(date.isoformat(), cars) for date, cars in days)
+            dates += islice(chain(built, repeat("")), part.stop - part.start)
+        return dates
 
     def held(self, selector: Selector) -> list[bool]:
         if selector not in self._held:

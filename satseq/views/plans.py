@@ -1,10 +1,11 @@
 """`save_result`: a result as JSON, as a plan for a spreadsheet, as a page, or as plain lines."""
 
 import json
-from pathlib import Path
+import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from satseq.errors import InputError
+from satseq.errors import InputError, brief
 from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike, printable
 from satseq.views.outputs import plan_format, separator_of
@@ -14,23 +15,39 @@ if TYPE_CHECKING:
 
 
 def save_result(
-    result: "Result", path: PathLike, format: str | None = None, *, separator: str | None = None
+    result: "Result",
+    path: PathLike,
+    format: str | None = None,
+    *,
+    separator: str | None = None,
+    columns: Sequence[str] | None = None,
 ) -> None:
-    """The format is text, json, csv, xlsx, html or renault; by default the ending's, else text.
+    """Write a result to a file. Without a sequence only JSON is written, and any other file is left alone.
 
-    `separator` is for csv: a comma by default, or `;`, `|` or a tab. Without a sequence only JSON is written,
-    and any other file is left as it is.
+    Args:
+        result: What `solve`, `optimize`, `replan`, `dispatch` or `decode` returned.
+        path: The file, or `-` for standard output.
+        format: text, json, csv, xlsx, html or renault. By default the ending's, and else text.
+        separator: For csv: `,` (the default), `;`, `|` or a tab.
+        columns: The columns of the printed list, in xlsx and html. By default the profile's, or a few.
+
+    Raises:
+        InputError: An argument is wrong, or the file cannot be written.
     """
+    if not hasattr(result, "sequences"):
+        raise InputError(f"expected a Result, such as satseq.solve gives, found {brief(result)}", "result")
     format = plan_format(path, format)
     mark = separator_of(separator, format)
     if format == "json" or result.sequence is not None:
-        title = Path(path).name.removesuffix(".gz").removesuffix(".xz")
-        data = _content(result, format, mark, "Plan" if title == "-" else Path(title).stem)
+        title = os.path.basename(path).removesuffix(".gz").removesuffix(".xz")
+        data = _content(result, format, mark, "Plan" if title == "-" else os.path.splitext(title)[0], columns)
         with writing(path) as stream:
             stream.write(data)
 
 
-def _content(result: "Result", format: str, separator: str, title: str) -> bytes:
+def _content(
+    result: "Result", format: str, separator: str, title: str, columns: Sequence[str] | None
+) -> bytes:
     labels = result.cars or result.sequence or []
     if format == "json":
         return json.dumps(result.to_dict()).encode() + b"\n"
@@ -44,11 +61,11 @@ def _content(result: "Result", format: str, separator: str, title: str) -> bytes
     if format == "html":
         from satseq.views.page.document import page_bytes
 
-        return page_bytes(result, title)
+        return page_bytes(result, title, columns)
     if format == "xlsx":
         from satseq.views.spreadsheet import plan_workbook
 
-        return plan_workbook(result)
+        return plan_workbook(result, columns)
     from satseq.formats.tables.delimited import csv_bytes
     from satseq.views.overview import Overview
     from satseq.views.rows import car_rows

@@ -1,13 +1,13 @@
-"""A plan as rows of cells, a row per car."""
+"""A plan as a table, a row per car: every column for programs, and the planner's own for people."""
 
-from collections.abc import Sequence
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from itertools import chain, zip_longest
 from typing import TYPE_CHECKING
 
-from rich.cells import cell_len
-
+from satseq.errors import InputError, brief, unknown
 from satseq.formats.tables.cells import key_of
 from satseq.formats.tables.layout import plan_rows
+from satseq.model.instance import Instance
 from satseq.views.overview import Overview
 from satseq.views.summary import replanned
 
@@ -16,15 +16,21 @@ if TYPE_CHECKING:
 
 Cells = list[str | int]
 BROKEN, REPLANNED = "broken rules", "replanned"
+SHEET = 104  # characters across an upright sheet of paper
+_WIDEST_PRINTED, _WIDEST_REMARK = 30, 24  # characters, beyond which a printed cell wraps
 
 
 def car_rows(overview: Overview) -> list[Cells]:
-    """The header, then the cars. With several lines, the line follows the position, which is its own."""
+    """A CSV plan: the header, then the cars. With several lines, each counts its own positions."""
     header, *rows = plan_rows(overview.instance, overview.sequence, overview.ids)
     if overview.instance.lines:
         header.insert(1, unused_name("line", header))
         for row, (position, line) in zip(rows, overview.places(), strict=True):
             row[:1] = [position, line or ""]
+    if overview.dates:
+        header.append(unused_name("date", header))
+        for row, date in zip(rows, overview.dates, strict=True):
+            row.append(date)
     return [header, *rows]
 
 
@@ -35,7 +41,110 @@ def unused_name(name: str, header: Sequence[str | int]) -> str:
     return name
 
 
-def remarks(result: "Result", overview: Overview) -> dict[str, list[str]]:
+def chosen_columns(instance: Instance, names: Sequence[str]) -> list[str]:
+    """The columns that were asked for, spelled as in the plan."""
+    if isinstance(names, str) or not isinstance(names, Sequence):
+        raise InputError(f"expected a list of column names, found {brief(names)}", "columns")
+    own = chain.from_iterable(each.columns for each in chain(instance.cars, instance.types))
+    attributes = chain.from_iterable(each.attributes for each in instance.types)
+    added = ["position", "type", *["id"] * bool(instance.cars), *["line"] * bool(instance.lines)]
+    added += ["date"] * bool(instance.origin.days)
+    known: dict[str, str] = {}
+    for name in dict.fromkeys(chain(own, attributes, instance.options, added)):
+        known.setdefault(key_of(name), name)
+    for name in names:
+        if not isinstance(name, str) or key_of(name) not in known:
+            raise InputError(unknown("column", name, known.values()), "columns")
+    return [known[key_of(name)] for name in names]
+
+
+class CarList:
+    """The plan's columns as people read them, in the page and the workbook.
+
+    The `lead` says where a car stands. With it, the chosen columns and the remarks are `printed`; the other
+    columns follow. Those that a reader of tables made up are left out, unless one names the cars.
+    """
+
+    def __init__(
+        self, result: "Result", overview: Overview, chosen: Sequence[str] | None, *, join_options: bool
+    ) -> None:
+        instance = result.instance
+        header, *rows = car_rows(overview)
+        every = {str(name): [row[at] for row in rows] for at, name in enumerate(header)}
+        self.lead = [*[*every][: 1 + bool(instance.lines)], *[*every][-1:] * bool(overview.dates)]
+        labels = [label.strip() for label in result.cars or overview.sequence]
+        rest = [name for name in every if name not in self.lead]
+        naming = [name for name in rest if [str(cell).strip() for cell in every[name]] == labels]
+        self.name = naming[-1] if naming else unused_name("car", header)
+        every.setdefault(self.name, [*labels])
+        rest = [name for name in rest if name != self.name and not _is_made_up(name, instance, naming)]
+        if join_options and instance.options and not instance.origin.columns:
+            options = set(map(key_of, instance.options))
+            rest = [*(name for name in rest if key_of(name) not in options), unused_name("options", header)]
+            every[rest[-1]] = [", ".join(car.options) for car in overview.types]
+        self.remarks: dict[str, str] = {}  # BROKEN and REPLANNED, with their headings
+        for remark, cells in _remarks(result, overview).items():
+            self.remarks[remark] = unused_name(remark, header)
+            every[self.remarks[remark]] = [*cells]
+        self._cells = every
+        chosen = instance.origin.printed if chosen is None else chosen_columns(instance, chosen)
+        if chosen:
+            printed = [self.name if name == "id" and name not in every else name for name in chosen]
+        else:
+            printed = self._few_columns(overview, rest)
+        printed = [name for name in printed if name in every]
+        self.printed = list(dict.fromkeys([*self.lead, *printed, *self.remarks.values()]))
+        self.columns = {name: every[name] for name in (*self.printed, self.name, *rest)}
+
+    def printed_width(self, name: str) -> int:
+        """In characters. A heading may wrap between its words."""
+        widest = _WIDEST_REMARK if name in self.remarks.values() else _WIDEST_PRINTED
+        return column_widths([[cell] for cell in {"", *name.split(), *self._cells[name]}], widest)[0]
+
+    def across(self, names: Sequence[str]) -> int:
+        return sum(self.printed_width(name) + 2 for name in names)
+
+    def _few_columns(self, overview: Overview, rest: Sequence[str]) -> list[str]:
+        """The cars' names, and then all the other columns or as many telling ones as fit on the sheet."""
+        room = SHEET - self.across([*self.lead, self.name, *self.remarks.values()])
+        if len(rest) < SHEET and self.across(rest) <= room:
+            return [self.name, *rest]
+        spelled = {key_of(name): name for name in rest}
+        taken = set()
+        for name in filter(None, dict.fromkeys(map(spelled.get, map(key_of, self._telling(overview, rest))))):
+            if room > 2 and (width := self.across([name])) <= room:
+                room -= width
+                taken.add(name)
+        return [self.name, *(name for name in rest if name in taken)]
+
+    def _telling(self, overview: Overview, rest: Sequence[str]) -> Iterator[str]:
+        """Most telling first: a second identifier, the model, the colour, and what the rules read."""
+        origin = overview.instance.origin
+        distinct = [name for name in rest if len(set(self._cells[name])) == len(overview.sequence)]
+        yield from distinct[:1]
+        model = origin.column_of_kind("type")
+        yield from [model] if model else [name for name in rest if name not in distinct][:1]
+        yield from (each.name for each in overview.batches[:1])
+        yield "options"
+        for rule in overview.instance.rules:
+            for name in (*rule.option_names(), *rule.attribute_names()):
+                yield origin.codes.get(name, (name,))[0]
+
+
+def _is_made_up(name: str, instance: Instance, naming: Sequence[str]) -> bool:
+    if instance.origin.columns:
+        return name not in instance.origin.columns
+    return name == "type" and (name in naming or _types_only_list_options(instance))
+
+
+def _types_only_list_options(instance: Instance) -> bool:
+    """As the names do that a reader of tables makes up, also once the order is saved as JSON."""
+    own_column = any("type" in each.columns for group in (instance.types, instance.cars) for each in group)
+    listed = [option in each.name for each in instance.types for option in each.options]
+    return not own_column and any(listed) and all(listed)
+
+
+def _remarks(result: "Result", overview: Overview) -> dict[str, list[str]]:
     """The columns that say which cars were replanned and which break rules, if any did."""
     change_of = {car: name for name, cars in replanned(result).items() for car in cars}
     columns = {
@@ -47,5 +156,7 @@ def remarks(result: "Result", overview: Overview) -> dict[str, list[str]]:
 
 def column_widths(rows: Sequence[Sequence[object]], widest: int) -> list[int]:
     """In characters."""
+    from rich.cells import cell_len
+
     columns = zip_longest(*rows, fillvalue="")
     return [min(widest, max(cell_len(str(cell)) for cell in set(column))) for column in columns]

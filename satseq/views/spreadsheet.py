@@ -1,6 +1,7 @@
 """A plan as an xlsx workbook, ready to print: the cars on the first sheet, and a summary on the second."""
 
 import io
+import math
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -9,11 +10,12 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from satseq.formats.tables.workbook import NOT_IN_XML
 from satseq.views.overview import Overview
-from satseq.views.rows import BROKEN, car_rows, column_widths, remarks, unused_name
+from satseq.views.rows import BROKEN, SHEET, CarList, column_widths
 from satseq.views.summary import facts, replanned, rule_costs, verdict
 
 if TYPE_CHECKING:
@@ -22,7 +24,8 @@ if TYPE_CHECKING:
 Value = str | int | float
 
 _WIDEST = 60
-_PORTRAIT = 90  # characters across a page
+_PORTRAIT = SHEET + 20  # characters across a sheet, with the print scaled down
+_WRAPPED = Alignment(wrap_text=True)
 _LOOKS: dict[str, dict[str, object]] = {
     "plain": {},
     "left": {"alignment": Alignment(horizontal="left")},
@@ -37,27 +40,35 @@ _LOOKS: dict[str, dict[str, object]] = {
 }
 
 
-def plan_workbook(result: "Result") -> bytes:
+def plan_workbook(result: "Result", columns: Sequence[str] | None) -> bytes:
     overview = Overview.of(result)
     book = openpyxl.Workbook(write_only=True)
-    _add_plan(book.create_sheet("plan"), result, overview)
+    _add_plan(book.create_sheet("plan"), CarList(result, overview, columns, join_options=False))
     _add_summary(book.create_sheet("summary"), result, overview)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
 
 
-def _add_plan(sheet: Any, result: "Result", overview: Overview) -> None:
-    header, *rows = car_rows(overview)
-    extra = remarks(result, overview)
-    for name, cells in extra.items():
-        header.append(unused_name(name, header))
-        for row, cell in zip(rows, cells, strict=True):
-            row.append(cell)
+def _add_plan(sheet: Any, cars: CarList) -> None:
+    """Every column is there, so that the plan can be read again. Only the first ones are printed."""
+    header, rows = [*cars.columns], [*zip(*cars.columns.values(), strict=True)]
+    # A heading shares its cell with a filter's button.
+    heads = column_widths([header], _WIDEST)
+    cells = column_widths([[""] * len(header), *rows], _WIDEST)
+    cells[: len(cars.printed)] = map(cars.printed_width, cars.printed)
+    widths = [max(head + 3, cell + cell // 6 + 2) for head, cell in zip(heads, cells, strict=True)]
+    _set_up(sheet, widths, len(cars.printed))
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
-    looks = ["broken" if rules else "plain" for rules in extra.get(BROKEN) or [""] * len(rows)]
-    _fill(sheet, [header, *rows], ["heading", *looks])
+    sheet.print_area = f"A1:{get_column_letter(len(cars.printed))}{len(rows) + 1}"
+    sheet.append([_cell(sheet, name, "heading") for name in header])
+    broken = header.index(cars.remarks[BROKEN]) if BROKEN in cars.remarks else None
+    room = [*widths[: len(cars.printed)], *[math.inf] * (len(header) - len(cars.printed))]
+    for row in rows:
+        look = "broken" if broken is not None and row[broken] else "plain"
+        pairs = zip(row, room, strict=True)
+        sheet.append([_cell(sheet, value, look, wrap=len(str(value)) > width) for value, width in pairs])
 
 
 def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
@@ -84,23 +95,26 @@ def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
     if dropped := replanned(result).get("dropped"):
         rows += [("plain", []), ("heading", ["Dropped since the last plan"])]
         rows += [("plain", [car]) for car in dropped]
-    _fill(sheet, [cells for _, cells in rows], [look for look, _ in rows])
+    table = [cells for _, cells in rows]
+    widths = [width + 2 for width in column_widths(table, _WIDEST)]
+    _set_up(sheet, widths, len(widths))
+    for look, values in rows:
+        sheet.append([_cell(sheet, value, look, wrap=at == 0) for at, value in enumerate(values)])
 
 
-def _fill(sheet: Any, rows: Sequence[Sequence[Value]], looks: Sequence[str]) -> None:
-    widths = [width + 4 for width in column_widths(rows, _WIDEST)]  # with room for a filter's button
+def _set_up(sheet: Any, widths: Sequence[int], printed: int) -> None:
+    """The first `printed` columns fit across the paper."""
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.fitToHeight = 0
-    sheet.page_setup.orientation = "portrait" if sum(widths) <= _PORTRAIT else "landscape"
+    sheet.page_setup.orientation = "portrait" if sum(widths[:printed]) <= _PORTRAIT else "landscape"
+    sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.5, bottom=0.6, footer=0.3)
     sheet.print_options.gridLines = True
     sheet.oddFooter.right.text = "&P / &N"
-    for row, look in zip(rows, looks, strict=True):
-        sheet.append([_cell(sheet, value, look) for value in row])
 
 
-def _cell(sheet: Any, value: Value, look: str) -> Any:
+def _cell(sheet: Any, value: Value, look: str, wrap: bool = False) -> Any:
     """Text is stored as text, so that `=1+1` is not run and `007` keeps its zeros."""
     content = NOT_IN_XML.sub(_escaped, value) or None if isinstance(value, str) else value
     if look == "plain" and not isinstance(content, str):
@@ -110,6 +124,8 @@ def _cell(sheet: Any, value: Value, look: str) -> Any:
         cell.data_type, cell.number_format = "s", "@"
     for name, style in _LOOKS[look].items():
         setattr(cell, name, style)
+    if wrap:
+        cell.alignment = _WRAPPED
     return cell
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from satseq.errors import counted
+from satseq.views.evenness import greatest_drift
 from satseq.views.overview import Overview, counts_changes
 
 if TYPE_CHECKING:
@@ -57,25 +58,27 @@ def verdict(overview: Overview) -> tuple[str, str]:
 
 
 def facts(result: "Result", overview: Overview) -> dict[str, int | float | str]:
-    def by_priority(total: int | None, levels: list[int] | None) -> int | str | None:
-        return " / ".join(map(str, levels)) if levels and len(levels) > 1 else total
+    def by_priority(total: int | None, each: list[int] | None) -> int | str | None:
+        return " / ".join(map(str, each)) if each and len(each) > 1 else total
 
     status = None if result.status == "unknown" else result.status  # the verdict says it better
-    levels = " by priority" * (len(result.instance.priorities) > 1)
+    ranked = " by priority" * (len(result.instance.priorities) > 1)
     found: dict[str, int | float | str | None] = {"Status": status, "Cars planned": len(overview.sequence)}
     found |= {f"On line {line.name}": line.cars for line in result.instance.lines[:8]}
-    found[f"Cost{levels}"] = by_priority(result.cost, result.costs)
+    found[f"Cost{ranked}"] = by_priority(result.cost, result.costs)
     found["Lower bound"] = by_priority(result.lower_bound, result.lower_bounds)
     for batches in overview.batches[:1]:
         runs = sum(1 for part in overview.parts for _ in batches.runs(part.start, part.stop))
         found[f"Batches of {batches.name}"] = runs
-    found["Levelness"] = None if result.levelness is None else round(result.levelness, 1)
+    if result.instance.options:
+        drift = greatest_drift(result.instance, overview.sequence)
+        found["Options ahead or behind"] = f"at most {drift:.1f} cars"
     found |= {name.capitalize(): len(cars) for name, cars in replanned(result).items()}
     found["Displacement"] = result.displacement
     return {name: value for name, value in found.items() if value is not None}
 
 
 def replanned(result: "Result") -> dict[str, list[str]]:
-    """The cars that were moved, added and dropped. Empty unless the result replaces an earlier plan."""
-    changes = {"moved": result.moved, "added": result.added, "dropped": result.dropped}
+    """The cars that were resequenced, added and dropped. Empty unless the result replaces an earlier plan."""
+    changes = {"resequenced": result.resequenced, "added": result.added, "dropped": result.dropped}
     return {name: cars for name, cars in changes.items() if cars is not None}

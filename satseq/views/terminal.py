@@ -10,7 +10,7 @@ from rich.text import Text
 
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on
-from satseq.views.grid import Grid, grid_of, label
+from satseq.views.grid import OptionGrid, grid_of, label
 from satseq.views.overview import Batches, Overview, Part
 
 if TYPE_CHECKING:
@@ -48,9 +48,13 @@ def _listing(overview: Overview) -> Iterator[str]:
     """Aligned CSV, so that a copy of it can be checked."""
     width = len("position")
     lined = bool(overview.instance.lines)
-    yield ", ".join(["position", *["line"] * lined, "car" if overview.ids else "type"])
-    for (position, line), name in zip(overview.places(), overview.ids or overview.sequence, strict=True):
-        yield ", ".join([f"{position:>{width}}", *[_quoted(line or "")] * lined, _quoted(name)])
+    names, dates = overview.ids or overview.sequence, overview.dates
+    yield ", ".join(
+        ["position", *["line"] * lined, "car" if overview.ids else "type", *["date"] * bool(dates)]
+    )
+    for car, (position, line) in enumerate(overview.places()):
+        place = [f"{position:>{width}}", *[_quoted(line or "")] * lined]
+        yield ", ".join([*place, _quoted(names[car]), *dates[car : car + 1]])
 
 
 def _quoted(name: str) -> str:
@@ -58,7 +62,7 @@ def _quoted(name: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search('[,;|"]', text) else text
 
 
-def _band(grid: Grid, part: Part, columns: range, margin: int, shades: str) -> Iterator[Text]:
+def _band(grid: OptionGrid, part: Part, columns: range, margin: int, shades: str) -> Iterator[Text]:
     def headed(name: str) -> Text:
         return Text(name + " " * (margin - cell_len(name)))
 

@@ -14,7 +14,7 @@ from satseq.views.page.cars import CarTable
 from satseq.views.page.chart import Chart
 from satseq.views.page.markup import table_head, text
 from satseq.views.page.violations import violation_data
-from satseq.views.rows import REPLANNED
+from satseq.views.rows import CarList
 from satseq.views.summary import RuleCost, facts, replanned, rule_costs, verdict
 
 if TYPE_CHECKING:
@@ -25,20 +25,12 @@ _RULES_LISTED = 500
 _LINE_BUTTONS = 8
 
 
-def page_bytes(result: "Result", title: str) -> bytes:
+def page_bytes(result: "Result", title: str, columns: Sequence[str] | None) -> bytes:
     overview = Overview.of(result)
     costs = rule_costs(overview)
-    chart, cars = Chart(overview, costs), CarTable(result, overview)
-    changes = cars.remarks.get(REPLANNED)
-    data = (
-        chart.data()
-        | violation_data(overview)
-        | {
-            "nameColumn": cars.name_column,
-            "widths": cars.widths,
-            "changes": changes and "".join(change[:1] or " " for change in changes),
-        }
-    )
+    chart = Chart(overview, costs)
+    cars = CarTable(CarList(result, overview, columns, join_options=True), overview)
+    data = chart.data() | violation_data(overview) | cars.data()
     style = _asset("page.css") + cars.style()
     script = "".join(_asset(f"{name}.js") for name in _SCRIPTS)
     script = f'"use strict";\n{script}' * bool(overview.sequence)
@@ -110,7 +102,7 @@ def _replanned(changes: Mapping[str, Sequence[str]]) -> str:
     step = '<button type="button" class="screen" data-key="m">Next changed car <kbd>m</kbd></button>'
     return (
         f'<section class="card replanned"><h2>Since the last plan</h2><p>{counts}</p>'
-        + step * bool(changes.get("moved") or changes.get("added"))
+        + step * bool(changes.get("resequenced") or changes.get("added"))
         + f'<p class="quiet">Dropped: {dropped}</p>' * bool(dropped)
         + "</section>"
     )

@@ -108,8 +108,9 @@ function stepped(index, by, count) {
 }
 
 function describeCar(car) {
+  const placeColumns = lineOf(car).name === null ? 1 : 2;
   const facts = [...carRows[car].cells].flatMap((cell, column) => {
-    if (column <= plan.nameColumn || !cell.textContent) return [];
+    if (column < placeColumns || column === plan.nameColumn || !cell.textContent) return [];
     const value = element("dd", cell.className, ...cell.cloneNode(true).childNodes);
     return [element("dt", "", printed.tHead.rows[0].cells[column].textContent), value];
   });

@@ -11,7 +11,7 @@ const INK = {
   full: "#5b8fc7",
 };
 const ALERT = { solid: "#d1242f", wash: "rgba(209, 36, 47, 0.13)" };
-const CHANGE = { m: "#d98300", a: "#1a7f37" };
+const CHANGE = { r: "#d98300", a: "#1a7f37" };
 
 class Painter {
   constructor(canvas, start, size) {
@@ -66,7 +66,7 @@ class Painter {
     this.pen.globalAlpha = 1;
   }
 
-  level(y, colour, dashes = [], start = this.first, stop = this.stop) {
+  horizontal(y, colour, dashes = [], start = this.first, stop = this.stop) {
     const [left, right] = [Math.max(0, this.x(start)), Math.min(this.width, this.x(stop))];
     if (left >= right) return;
     this.pen.strokeStyle = colour;

@@ -73,7 +73,7 @@ function loadDrawing({ load, least, most, spans, faults }) {
       painter.bar(start, stop, value < 0 ? y(0) : y(0) - height, height, colour, alert ? 2 : 0);
     }
     for (const limit of [least, most].filter((each) => each !== null)) {
-      for (const [start, stop] of spans) painter.level(y(limit), INK.limit, [4, 3], start, stop);
+      for (const [start, stop] of spans) painter.horizontal(y(limit), INK.limit, [4, 3], start, stop);
     }
     if (painter.perCar < 7) return;
     for (const { start, stop, value, alert } of bars.filter((bar) => y(0) - y(bar.value) > 10)) {

@@ -47,12 +47,12 @@ function stripTrack(strip) {
 
 function changesTrack() {
   const draw = (painter) => {
-    for (const [letter, top] of [["m", 3], ["a", 15]]) {
+    for (const [letter, top] of [["r", 3], ["a", 15]]) {
       painter.marks((car) => plan.changes[car] === letter, top, 10, CHANGE[letter], 1);
     }
   };
-  const legend = [swatch(CHANGE.m), "moved ", swatch(CHANGE.a), "added"];
-  const at = (car) => ({ m: "moved", a: "added" })[plan.changes[car]] ?? "";
+  const legend = [swatch(CHANGE.r), "resequenced ", swatch(CHANGE.a), "added"];
+  const at = (car) => ({ r: "resequenced", a: "added" })[plan.changes[car]] ?? "";
   return { title: "Replanned", note: element("span", "", ...legend), kind: "changes", draw, at };
 }
 
@@ -89,7 +89,7 @@ function driftTrack(redraw) {
   const draw = (painter) => {
     const reach = Math.ceil(Math.max(1, ...[...shown].map((curve) => curve.peak)));
     const y = (value) => painter.height / 2 - (value / reach) * (painter.height / 2 - 9);
-    for (const value of [-reach, 0, reach]) painter.level(y(value), value ? INK.rule : INK.faint);
+    for (const value of [-reach, 0, reach]) painter.horizontal(y(value), value ? INK.rule : INK.faint);
     painter.pen.lineWidth = 1.4;
     painter.pen.lineJoin = "round";
     for (const { drift, colour } of shown) {
