@@ -1,4 +1,4 @@
-from .checking.sequences import Report as Report, Violation as Violation, check as check
+from .checking.sequences import Report as Report, Violation as Violation
 from .errors import (
     AnswerError as AnswerError,
     InputError as InputError,
@@ -73,7 +73,7 @@ from .reductions.verifying import (
     Verifications as Verifications,
     verify_reduction as verify_reduction,
 )
-from .result import Result as Result
+from .result import Result as Result, check as check
 from .views.figures import plot as plot
 from .views.plans import save_result as save_result
 

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from satseq.checking.sequences import Violation, check
+from satseq.checking import sequences
+from satseq.checking.sequences import Report, Violation
 from satseq.errors import AnswerError, InternalError
 from satseq.formats.io.jsontext import RESULT_FORMAT
-from satseq.model.instance import Instance
+from satseq.model.instance import Instance, require_instance
 
 if TYPE_CHECKING:
     from satseq.model.certificates import Certificate
@@ -103,13 +104,35 @@ class Result:
         return result_html(self)
 
 
+def check(instance: Instance, sequence: Sequence[str] | Result) -> Report:
+    """Judge a sequence by the rules' definitions, with no solver.
+
+    Args:
+        instance: The order and its rules.
+        sequence: Type names in order, or a `Result`, which may have been made under other rules.
+
+    Returns:
+        The violations and what they cost.
+
+    Raises:
+        InputError: An argument is not what it should be.
+        AnswerError: The sequence has other cars than the order.
+    """
+    require_instance(instance)
+    if not isinstance(sequence, list | tuple):
+        from satseq.formats.answers.sequences import sequence_of
+
+        sequence = sequence_of(sequence, instance)
+    return sequences.check(instance, sequence)
+
+
 def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:
     """The one way from an engine's sequence to a user: through the checker.
 
     With `strict`, a violation is the engine's fault. Without, a broken hard rule makes the status unknown.
     """
     try:
-        report = check(instance, sequence)
+        report = sequences.check(instance, sequence)
     except AnswerError as error:
         raise InternalError(f"the {engine} engine lost track of the cars: {error}") from error
     if strict and not report.valid:

@@ -1,5 +1,6 @@
 """`satseq check`."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -9,11 +10,12 @@ from satseq.cli import options
 from satseq.cli.console import Exit
 from satseq.cli.results import require_outputs, require_report, write_report
 from satseq.cli.source import Source, takes_source
-from satseq.errors import AnswerError
+from satseq.errors import AnswerError, counted
 from satseq.model import limits
 from satseq.views.evenness import evenness_words
 
 if TYPE_CHECKING:
+    from satseq.checking.sequences import Report, Violation
     from satseq.formats.answers.sequences import Answer
     from satseq.model.instance import Instance
 
@@ -26,6 +28,7 @@ def check(
     answer: Annotated[
         str, typer.Argument(metavar="ANSWER", help="A result, a plan, names, or a certificate.")
     ],
+    built: options.Built = 0,
     output: options.Output = None,
     as_json: options.AsJson = False,
     soft: Annotated[
@@ -33,24 +36,27 @@ def check(
     ] = False,
     max_clauses: options.MaxClauses = limits.CLAUSES,
 ) -> None:
-    """Verify a sequence or a certificate, with no solver."""
-    from satseq.formats.answers.sequences import Answer, read_answer
+    """Verify a sequence or a certificate, with no solver.
+
+    Example:
+        satseq check today.csv plan.xlsx --rules rules.csv
+    """
+    from satseq.formats.answers.sequences import Answer
     from satseq.model.bound_certificate import BoundCertificate
 
     require_report(output, as_json)
     require_outputs(source.file, output)
     require_outputs(answer, output)
-    instance = source.load()
     try:
-        given = read_answer(answer, instance)
+        instance, given = source.load_with_answer(answer, built)
         if isinstance(given, Answer):
             document, lines = _judged(instance, given, soft)
         else:
             reason = satseq.check_certificate(instance, given, max_clauses=max_clauses)
             document, lines = {"valid": True, "status": "infeasible", "reason": reason}, [f"valid: {reason}"]
             if isinstance(given, BoundCertificate):
-                levels = len(given.bounds) > 1
-                bound = {"lower_bounds": given.bounds} if levels else {"lower_bound": given.bounds[0]}
+                several = len(given.bounds) > 1
+                bound = {"lower_bounds": given.bounds} if several else {"lower_bound": given.bounds[0]}
                 document |= {"status": "unknown", **bound}
     except AnswerError as error:
         document = {
@@ -83,4 +89,19 @@ def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[st
     levels = f" {report.costs}" if len(report.costs) > 1 else ""
     verdict = f"rejected: {fault}" if fault else "valid"
     measures = ", ".join([f"cost {report.cost}{levels}", *evenness_words(instance, answer.sequence)])
-    return document, [*map(str, report.violations), f"{verdict}; {len(answer.sequence)} cars, {measures}"]
+    return document, [*_listed(instance, report), f"{verdict}; {len(answer.sequence)} cars, {measures}"]
+
+
+def _listed(instance: "Instance", report: "Report") -> Iterator[str]:
+    """Each violation, but for the changes under a soft rule: those are expected, so they are summed up."""
+    from satseq.views.overview import counts_changes
+
+    changes: dict[int, list[Violation]] = {}
+    for found in report.violations:
+        if counts_changes(instance.all_rules[found.rule]):
+            changes.setdefault(found.rule, []).append(found)
+        else:
+            yield str(found)
+    for index, all_found in changes.items():
+        rule, cost = f"{instance.rule_label(index)} ({instance.rules[index]})", sum(x.cost for x in all_found)
+        yield f"{rule}: {counted(len(all_found), 'change')}, cost {cost}"

@@ -13,7 +13,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import satseq
-from satseq.cli import check, explain, files, formulas, planning, plot, reductions, replan, solve
+from satseq.cli import check, explain, files, formulas, planning, plot, reductions, render, replan, solve
 from satseq.cli.console import Exit, say
 from satseq.cli.help import GroupedCommand, summary_and_examples
 from satseq.errors import AnswerError, InputError, InputWarning, InternalError, SatseqError
@@ -22,16 +22,17 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     command.__name__.replace("_", "-"): command
     for command in (
         solve.solve,
-        formulas.encode,
-        formulas.decode,
-        check.check,
-        reductions.reduce,
-        reductions.verify_reduction,
-        planning.dispatch,
         planning.optimize,
         replan.replan,
+        planning.dispatch,
         explain.explain,
+        check.check,
+        render.render,
         plot.plot,
+        formulas.encode,
+        formulas.decode,
+        reductions.reduce,
+        reductions.verify_reduction,
         files.convert,
         files.generate,
     )

@@ -4,19 +4,25 @@ import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from satseq.checking.sequences import check
 from satseq.errors import import_extra, require_choice
-from satseq.formats.io.output import plain_ending, writing
+from satseq.formats.answers.sequences import sequence_of
+from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike
+from satseq.model import fields
 from satseq.model.colours import palette
-from satseq.model.instance import Instance
+from satseq.model.instance import Instance, require_instance
 from satseq.views.evenness import evenness_words
 from satseq.views.grid import OptionGrid, grid_of, label
-from satseq.views.overview import Batches, Overview, Part
+from satseq.views.outputs import ending_of
+from satseq.views.overview import REPEATS, Batches, Overview, Part
+
+if TYPE_CHECKING:
+    from satseq.result import Result
 
 _ROWS = 24
 _CARS_PER_BAND = 400
@@ -32,21 +38,41 @@ _STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "sat
 
 
 def picture_format(output: PathLike) -> str:
-    ending = plain_ending(output).removeprefix(".") or "png"
+    ending = ending_of(output).removeprefix(".") or "png"
     require_choice("picture format", ending, ("png", "svg", "pdf"))
     return ending
 
 
 def plot(
     instance: Instance,
-    sequence: Sequence[str],
+    sequence: "Sequence[str] | Result",
     output: PathLike | None = None,
     *,
     graph: Any = None,
     path: Sequence[Hashable] = (),
 ) -> Any:
-    """A matplotlib figure, also saved if `output` is given. A `graph` is drawn too, with `path` on it."""
+    """Draw a sequence with its batches and violations, and each option's drift from its even share.
+
+    Args:
+        instance: The order and its rules.
+        sequence: Type names in order, or a `Result`.
+        output: A png, svg or pdf file to save the figure in.
+        graph: A networkx graph to draw above the sequence.
+        path: The nodes of a path to mark in `graph`.
+
+    Returns:
+        The matplotlib figure.
+
+    Raises:
+        InputError: An argument is wrong, or the file cannot be written.
+        AnswerError: The sequence has other cars than the order.
+        MissingExtraError: matplotlib is not installed.
+    """
+    require_instance(instance)
+    format = None if output is None else picture_format(output)
+    path = fields.listed(path, "path")
     matplotlib = import_extra("matplotlib", "plot")
+    sequence = sequence_of(sequence, instance)
     report = check(instance, sequence)
     overview = Overview(instance, sequence, report.violations)
     grid = grid_of(overview, _ROWS)
@@ -74,10 +100,10 @@ def plot(
         left_out = {"options": grid.hidden, "lines": len(overview.parts[_LINES:])}
         hidden = "".join(f"; {count} more {what} are not shown" for what, count in left_out.items() if count)
         figures = [f"{len(sequence)} cars", f"cost {report.cost}", *evenness_words(instance, sequence)]
-        axes[0].set_title(", ".join(figures) + hidden, loc="left")
+        axes[0].set_title(", ".join(figures) + f"; {REPEATS}" * instance.is_ring + hidden, loc="left")
         if output is not None:
             with writing(output) as stream:
-                figure.savefig(stream, format=picture_format(output))
+                figure.savefig(stream, format=format)
     return figure
 
 

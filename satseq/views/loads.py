@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
 from satseq.model.instance import CarType, PastCar
-from satseq.model.rules import Gap, Quota, Ratio, Rule, Run, Spread, Window
+from satseq.model.rules import Gap, LoadRule, Quota, Ratio, Rule, Run, Spread, Station, Window
 from satseq.model.selectors import Selector, selects
 from satseq.views.overview import Overview, Part, Span
 
 Values = list[int | None]
+_Measured = Gap | Ratio | Window | Station | Quota | Run | Spread
 
 
 @dataclass(frozen=True)
 class Load:
-    """A value for each car, or None where the rule measures nothing."""
+    """A value for each car, or None where the rule measures nothing. The numbers count `step`s."""
 
     values: Values
     least: int | None
     most: int | None
     unit: str
+    step: float = 1
 
 
 def spans_of(overview: Overview, rule: Rule) -> Iterator[tuple[Part, Span]]:
@@ -31,13 +33,16 @@ def spans_of(overview: Overview, rule: Rule) -> Iterator[tuple[Part, Span]]:
 
 def load_of(overview: Overview, rule: Rule) -> Load | None:
     """None for the kinds that limit no amount. A rule with `each` has a load only for each value."""
-    if not isinstance(rule, Gap | Ratio | Window | Quota | Run | Spread):
+    if not isinstance(rule, _Measured):
         return None
     values: Values = [None] * len(overview.types)
     for part, (start, stop) in spans_of(overview, rule):
         past = part.history if start == part.start and getattr(rule, "history", True) else ()
         new = _weights(overview, rule, start, stop)
-        values[start:stop] = _measured(overview, rule, [_weight(rule, car) for car in past], new)
+        if overview.instance.is_ring and not rule.has_stretch:
+            values[start:stop] = _round_the_ring(overview, rule, new)
+        else:
+            values[start:stop] = _measured(overview, rule, [_weight(rule, car) for car in past], new)
     match rule:
         case Gap(max=None):
             return Load(values, None, 1, f"such cars in the last {rule.min + 1}")
@@ -48,7 +53,10 @@ def load_of(overview: Overview, rule: Rule) -> Load | None:
         case Ratio():
             unit = f"such cars in the last {rule.window}"
         case Window():
-            unit = f"load of the last {rule.window} cars"
+            return Load(values, *rule.bounds, f"load of the last {rule.window} cars", rule.step)
+        case Station():
+            slack = rule.in_steps(rule.length) - rule.in_steps(rule.cycle)
+            return Load(values, None, slack, "behind after this car", rule.step)
         case Quota():
             unit = "such cars in this block" if rule.every else "such cars in all"
         case Run():
@@ -56,15 +64,10 @@ def load_of(overview: Overview, rule: Rule) -> Load | None:
     return Load(values, rule.at_least, rule.at_most, unit)
 
 
-_Measured = Gap | Ratio | Window | Quota | Run | Spread
-
-
 def _weight(rule: _Measured, car: CarType | PastCar) -> int | str:
     """What the car adds to the load; for a run of equal values, its value."""
-    if isinstance(rule, Window):
-        if rule.weights is None:
-            return int(car.attributes.get(rule.load or "") or 0)
-        return sum(rule.weights.get(option, 0) for option in car.options)
+    if isinstance(rule, LoadRule):
+        return rule.load_of(car)
     option: Selector | None = rule.option
     if option is not None:
         return int(selects(option, car))
@@ -86,6 +89,8 @@ def _measured(overview: Overview, rule: _Measured, past: list[int | str], new: l
             return _block_sums(seen[len(past) :], rule.every or len(new))
         case Spread():
             return _leads(seen[len(past) :])
+        case Station():
+            values = _backlog(seen, rule.in_steps(rule.cycle), rule.in_steps(rule.length))
         case Gap(max=None):
             # Cars that stood too close before this plan are not its fault: only the last of them counts.
             for at in [at for at in range(len(past)) if seen[at]][:-1]:
@@ -97,6 +102,30 @@ def _measured(overview: Overview, rule: _Measured, past: list[int | str], new: l
             shortest = min(rule.window, len(seen)) if getattr(rule, "shrink", False) else rule.window
             values = _window_sums(seen, rule.window, whole_from=shortest)
     return values[len(past) :]
+
+
+def _round_the_ring(overview: Overview, rule: _Measured, new: list[int | str]) -> Values:
+    cars = len(new)
+    if isinstance(rule, Quota | Spread):
+        return _measured(overview, rule, [], new)
+    if isinstance(rule, Ratio | Window) or (isinstance(rule, Gap) and rule.max is None):
+        weights = [*map(int, new)]
+        rounds, rest = divmod(rule.min + 1 if isinstance(rule, Gap) else rule.window, cars)
+        whole = rounds * sum(weights)
+        return [whole + (part or 0) for part in _window_sums(weights * 2, rest, whole_from=0)[cars:]]
+    # Of three rounds, the middle one has all its gaps and runs whole.
+    middle = _measured(overview, rule, [], new * 3)[cars : 2 * cars]
+    return [value and min(value, cars) for value in middle]
+
+
+def _backlog(works: Sequence[int], cycle: int, length: int) -> Values:
+    """How far behind the team would be after each car. A helper does what lies above `length - cycle`."""
+    values: Values = []
+    behind = 0
+    for work in works:
+        values.append(unaided := max(0, behind + work - cycle))
+        behind = min(unaided, length - cycle)
+    return values
 
 
 def _window_sums(weights: Sequence[int], window: int, whole_from: int) -> Values:

@@ -15,12 +15,13 @@ from satseq.checking.sequences import Violation, check
 from satseq.model.colours import colours_of
 from satseq.model.instance import CarType, Instance, PastCar
 from satseq.model.rules import Change, Quota, Rule, Run
-from satseq.model.selectors import HasValue, Not, Selector, selects
+from satseq.model.selectors import Not, Selector, selects
 
 if TYPE_CHECKING:
     from satseq.result import Result
 
 Span = tuple[int, int]
+REPEATS = "the first car follows the last"
 _COLOUR_COLUMNS = {"colour", "color", "paint", "farbe", "lack", "couleur", "teinte", "colore", "kleur"}
 
 
@@ -36,12 +37,20 @@ class Part:
 
 @dataclass(frozen=True)
 class Finding:
-    """A violation on its cars. Of a rule for each value, `rule` is the one for the value concerned."""
+    """A violation on its cars. Of a rule for each value, `rule` is the one for the value concerned.
+
+    Across the end of a ring it goes on from the first car to `wrap`.
+    """
 
     violation: Violation
     rule: Rule
     start: int
     stop: int
+    wrap: int = 0
+
+    @property
+    def spans(self) -> list[Span]:
+        return [(self.start, self.stop), *[(0, self.wrap)] * (self.wrap > 0)]
 
     @property
     def ordinary(self) -> bool:
@@ -69,11 +78,6 @@ class Batches:
 def counts_changes(rule: Rule) -> bool:
     """Colours must change at some point. That costs, but nothing is broken."""
     return isinstance(rule, Change) and not rule.hard
-
-
-def for_value(rule: Any, value: str) -> Any:
-    """What a rule with `each` says of one value."""
-    return replace(rule, option=HasValue(rule.each, [value]), each=None)
 
 
 def subjects_of(rule: Rule) -> list[Selector]:
@@ -152,6 +156,14 @@ class Overview:
         index = finding.violation.rule
         return str(finding.rule) if index < len(self.instance.rules) else self.describe(index)
 
+    def name_of(self, index: int) -> str:
+        """The rule's note and where it was written, as far as it has them."""
+        rule = self.instance.all_rules[index]
+        return f"{rule.note} ({rule.origin})" if rule.note and rule.origin else rule.note or rule.origin
+
+    def in_short(self, finding: Finding) -> str:
+        return finding.rule.note or self.wording(finding)
+
     @cached_property
     def findings(self) -> list[Finding]:
         """Every violation, in the order of the cars."""
@@ -159,17 +171,20 @@ class Overview:
         findings = []
         for violation, rule in self._by_value():
             offset, (first, last) = offsets[violation.line], violation.positions
-            findings.append(Finding(violation, rule, offset + max(first, 1) - 1, offset + max(last, 1)))
+            if last < first:
+                findings.append(Finding(violation, rule, first - 1, len(self.sequence), wrap=last))
+            else:
+                findings.append(Finding(violation, rule, offset + max(first, 1) - 1, offset + max(last, 1)))
         return sorted(findings, key=lambda finding: (finding.start, finding.stop))
 
     def _by_value(self) -> Iterator[tuple[Violation, Rule]]:
         """A violation does not say which value of `each` it concerns, so those rules are checked again."""
         for index, found in groupby(sorted(self.violations, key=lambda x: x.rule), lambda x: x.rule):
             rule = self.instance.all_rules[index]
-            if (each := getattr(rule, "each", None)) is None:
+            if getattr(rule, "each", None) is None:
                 yield from ((violation, rule) for violation in found)
                 continue
-            rules = [for_value(rule, value) for value in self.instance.values_of(each)]
+            rules = [*self.instance.expanded(rule).values()]
             for violation in check(replace(self.instance, rules=rules, cars=()), self.sequence).violations:
                 if violation.rule < len(rules):
                     yield replace(violation, rule=index), rules[violation.rule]
@@ -186,17 +201,17 @@ class Overview:
                 held = self.held(*subjects_of(fault.rule))
                 spans += [(car, car + 1) for car in range(fault.start, fault.stop) if held[car]]
             else:
-                spans.append((fault.start, fault.stop))
+                spans += fault.spans
         return merged(spans)
 
     @cached_property
     def blamed(self) -> dict[int, list[str]]:
         """The rules that each car helps to break: by its options, or as the last of cars that lack them."""
-        by_rule: dict[str, list[Finding]] = defaultdict(list)
+        by_rule: dict[tuple[str, str], list[Finding]] = defaultdict(list)
         for fault in self.faults:
-            by_rule[self.wording(fault)].append(fault)
-        blamed = defaultdict(list)
-        for wording, faults in by_rule.items():
+            by_rule[self.in_short(fault), self.wording(fault)].append(fault)
+        blamed: dict[int, dict[str, None]] = defaultdict(dict)
+        for (name, _), faults in by_rule.items():
             subjects = subjects_of(faults[0].rule)
             cars = [
                 car
@@ -204,10 +219,14 @@ class Overview:
                 for car in range(start, stop)
                 if not subjects or any(selects(subject, self.types[car]) for subject in subjects)
             ]
-            empty = {x.stop - 1 for x in faults if bisect_left(cars, x.start) == bisect_left(cars, x.stop)}
+            empty = {
+                (fault.wrap or fault.stop) - 1
+                for fault in faults
+                if all(bisect_left(cars, start) == bisect_left(cars, stop) for start, stop in fault.spans)
+            }
             for car in {*cars, *empty}:
-                blamed[car].append(wording)
-        return dict(blamed)
+                blamed[car][name] = None
+        return {car: [*names] for car, names in blamed.items()}
 
     @cached_property
     def subjects(self) -> list[Selector]:
@@ -238,6 +257,11 @@ class Overview:
             )
             for name in names.values()
         ]
+
+    def batch_count(self, batches: Batches) -> int:
+        """On a ring, the last batch may go on in the first."""
+        runs = sum(1 for part in self.parts for _ in batches.runs(part.start, part.stop))
+        return runs - (self.instance.is_ring and runs > 1 and batches.values[0] == batches.values[-1])
 
 
 def _value(name: str, car_type: CarType, columns: Any) -> str:

@@ -16,7 +16,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from satseq.formats.tables.workbook import NOT_IN_XML
 from satseq.views.overview import Overview
 from satseq.views.rows import BROKEN, SHEET, CarList, column_widths
-from satseq.views.summary import facts, replanned, rule_costs, verdict
+from satseq.views.summary import circumstances, facts, off_by, replanned, rule_costs, titled, verdict
 
 if TYPE_CHECKING:
     from satseq.result import Result
@@ -78,7 +78,7 @@ def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
     rows += [("plain", []), ("heading", ["Cost per rule", "State", "Hard or soft", "Priority", "Cost"])]
     for rule in rule_costs(overview):
         cells: list[Value] = [
-            rule.wording,
+            rule.title,
             rule.state,
             "hard" if rule.hard else "soft",
             rule.priority,
@@ -91,7 +91,9 @@ def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
         found, (first, last) = fault.violation, fault.violation.positions
         where = f"position {first}" if first == last else f"positions {first} to {last}"
         where = where if found.line is None else f"{found.line}, {where}"
-        rows.append(("plain", [overview.wording(fault), where, "", found.amount, found.cost]))
+        where = ", ".join([where, *circumstances(overview, fault)])
+        title = titled(overview.name_of(found.rule), overview.wording(fault))
+        rows.append(("plain", [title, where, "", off_by(fault), found.cost]))
     if dropped := replanned(result).get("dropped"):
         rows += [("plain", []), ("heading", ["Dropped since the last plan"])]
         rows += [("plain", [car]) for car in dropped]

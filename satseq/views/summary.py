@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from satseq.errors import counted
+from satseq.model.rules import LoadRule, Run, Station
 from satseq.views.evenness import greatest_drift
-from satseq.views.overview import Overview, counts_changes
+from satseq.views.overview import Finding, Overview, counts_changes
 
 if TYPE_CHECKING:
     from satseq.result import Result
@@ -15,12 +16,17 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class RuleCost:
     index: int
+    name: str
     wording: str
     hard: bool
     ordinary: bool
     priority: int
     violations: int
     cost: int
+
+    @property
+    def title(self) -> str:
+        return titled(self.name, self.wording)
 
     @property
     def broken(self) -> bool:
@@ -33,6 +39,34 @@ class RuleCost:
         return counted(self.violations, "change" if self.ordinary else "violation")
 
 
+def titled(name: str, wording: str) -> str:
+    return f"{name}: {wording}" if name else wording
+
+
+def off_by(finding: Finding) -> int | float:
+    """The violation's size in the unit of the rule's numbers."""
+    rule, amount = finding.rule, finding.violation.amount
+    if isinstance(rule, LoadRule) and rule.measure == "amount" and rule.step != 1:
+        return float(f"{amount * rule.step:.15g}")
+    return amount
+
+
+def circumstances(overview: Overview, finding: Finding) -> list[str]:
+    """What a reader needs to know of a violation, besides its rule and its positions."""
+    rule, (first, _) = finding.rule, finding.violation.positions
+    notes = ["with the cars before this plan"] * (first < 1) + ["across the end"] * (finding.wrap > 0)
+    if isinstance(rule, Station):
+        notes.append(f"a helper does {off_by(finding)}" if rule.measure == "amount" else "a helper is needed")
+    elif isinstance(rule, Run) and overview.instance.is_ring and not rule.has_stretch:
+        is_endless = finding.stop - finding.start == len(overview.sequence)
+        notes += ["one run that never ends"] * is_endless
+    elif isinstance(rule, Run) and rule.closed and finding.stop - finding.start < (rule.at_least or 0):
+        part = next(part for part in overview.parts if part.name == finding.violation.line)
+        is_last = finding.stop - part.start == rule.stretch(part.stop - part.start)[-1]
+        notes += ["the last run is too short"] * (is_last and first >= 1)
+    return notes
+
+
 def rule_costs(overview: Overview) -> list[RuleCost]:
     counts = Counter(violation.rule for violation in overview.violations)
     costs: Counter[int] = Counter()
@@ -40,7 +74,14 @@ def rule_costs(overview: Overview) -> list[RuleCost]:
         costs[violation.rule] += violation.cost
     return [
         RuleCost(
-            at, overview.describe(at), rule.hard, counts_changes(rule), rule.priority, counts[at], costs[at]
+            at,
+            overview.name_of(at),
+            overview.describe(at),
+            rule.hard,
+            counts_changes(rule),
+            rule.priority,
+            counts[at],
+            costs[at],
         )
         for at, rule in enumerate(overview.instance.all_rules)
     ]
@@ -64,12 +105,12 @@ def facts(result: "Result", overview: Overview) -> dict[str, int | float | str]:
     status = None if result.status == "unknown" else result.status  # the verdict says it better
     ranked = " by priority" * (len(result.instance.priorities) > 1)
     found: dict[str, int | float | str | None] = {"Status": status, "Cars planned": len(overview.sequence)}
+    found["Pattern"] = "repeats" if result.instance.is_ring else None
     found |= {f"On line {line.name}": line.cars for line in result.instance.lines[:8]}
     found[f"Cost{ranked}"] = by_priority(result.cost, result.costs)
     found["Lower bound"] = by_priority(result.lower_bound, result.lower_bounds)
     for batches in overview.batches[:1]:
-        runs = sum(1 for part in overview.parts for _ in batches.runs(part.start, part.stop))
-        found[f"Batches of {batches.name}"] = runs
+        found[f"Batches of {batches.name}"] = overview.batch_count(batches)
     if result.instance.options:
         drift = greatest_drift(result.instance, overview.sequence)
         found["Options ahead or behind"] = f"at most {drift:.1f} cars"

@@ -11,7 +11,7 @@ from rich.text import Text
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on
 from satseq.views.grid import OptionGrid, grid_of, label
-from satseq.views.overview import Batches, Overview, Part
+from satseq.views.overview import REPEATS, Batches, Overview, Part
 
 if TYPE_CHECKING:
     from satseq.result import Result
@@ -40,6 +40,7 @@ def show_line(result: "Result", with_names: bool = True, console: Console | None
                 console.print(line, no_wrap=True, crop=True)
     notes = [f"each column is {cars_per_column} cars"] * (cars_per_column > 1)
     notes += [f"{grid.hidden} more options are not shown"] * (grid.hidden > 0)
+    notes += [REPEATS] * overview.instance.is_ring
     if notes:
         console.print(Text("; ".join(notes), "dim"))
 

@@ -8,10 +8,10 @@ from satseq.errors import counted
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on, palette
 from satseq.model.instance import PastCar
-from satseq.model.rules import Ban, Change, Place, Rule
+from satseq.model.rules import Ban, Change, Place, Rule, Station
 from satseq.model.selectors import Selector
 from satseq.views.loads import load_of, spans_of
-from satseq.views.overview import Batches, Finding, Overview, for_value, merged, subjects_of
+from satseq.views.overview import Batches, Finding, Overview, merged, subjects_of
 from satseq.views.summary import RuleCost
 
 STRIPS = 6
@@ -37,6 +37,7 @@ class Chart:
         overview = self.overview
         return {
             "cars": len(overview.sequence),
+            "ring": overview.instance.is_ring,
             "lines": [
                 {"name": part.name and printable(part.name), "start": part.start, "stop": part.stop}
                 for part in overview.parts
@@ -60,7 +61,7 @@ class Chart:
         own = [
             at for at, rule in enumerate(rules) if isinstance(rule, Change) and rule.attribute == batches.name
         ]
-        runs = sum(1 for part in self.overview.parts for _ in batches.runs(part.start, part.stop))
+        runs = self.overview.batch_count(batches)
         return {
             "title": printable(batches.name),
             "note": f"{counted(len(numbers), 'value')} in {counted(runs, 'batch', 'es')}",
@@ -90,7 +91,8 @@ class Chart:
                 counts = Counter(
                     car.attributes[each] for car in self.overview.types if each in car.attributes
                 )
-                rules = [for_value(rule, value) for value, _ in counts.most_common()]
+                of_value = instance.expanded(rule)
+                rules = [of_value[value] for value, _ in counts.most_common()]
                 rules.sort(key=lambda one: (index, str(one)) not in self._faults)
                 self.hidden += len(rules[_VALUES_OF_EACH:])
                 yield from ((index, str(one), one) for one in rules[:_VALUES_OF_EACH])
@@ -106,8 +108,9 @@ class Chart:
             else wording.split(": ")[0]
         )
         return {
-            "title": printable(named),
-            "note": printable(wording[len(named) + 2 :]),
+            "title": printable(rule.note or named),
+            "note": printable(wording if rule.note else wording[len(named) + 2 :]),
+            "origin": printable(rule.origin),
             "cost": f"cost {sum(fault.violation.cost for fault in faults):,}" if faults else "",
             "broken": bool(faults),
             "rules": [index],
@@ -119,6 +122,8 @@ class Chart:
             "least": load and load.least,
             "most": load and load.most,
             "unit": load and load.unit,
+            "step": load and load.step,
+            "helped": isinstance(rule, Station),
         }
 
     def _closed(self, rule: Rule) -> list[tuple[int, int]]:

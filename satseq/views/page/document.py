@@ -48,6 +48,7 @@ def page_bytes(result: "Result", title: str, columns: Sequence[str] | None) -> b
             if part.name is not None
         ),
         hidden=f"· not drawn: {counted(chart.hidden, 'more station')}" * (chart.hidden > 0),
+        helper=", or a helper's work" * any(station.get("helped", False) for station in chart.stations),
         rules=_rule_table(costs),
         filters=_filters(costs),
         replanned=_replanned(replanned(result)),
@@ -77,7 +78,9 @@ def _rule_table(costs: Sequence[RuleCost]) -> str:
     listed = sorted(costs, key=lambda rule: (not rule.cost, not rule.hard, rule.priority, -rule.cost))
     highest = max((rule.cost for rule in costs), default=0) or 1
     rows = [
-        f'<tr data-rule="{rule.index}"><td><button type="button">{text(rule.wording)}</button></td>'
+        f'<tr data-rule="{rule.index}"><td><button type="button">{text(rule.name or rule.wording)}</button>'
+        + f'<span class="quiet">{text(rule.wording)}</span>' * bool(rule.name)
+        + "</td>"
         f"<td>{'hard' if rule.hard else 'soft'}</td><td>{rule.priority}</td>"
         f'<td class="{"broken" * rule.broken}">{rule.state}</td>'
         f'<td>{rule.cost:,}<meter value="{rule.cost / highest:.3f}" aria-hidden="true"></meter></td></tr>'
@@ -90,7 +93,7 @@ def _rule_table(costs: Sequence[RuleCost]) -> str:
 
 def _filters(costs: Sequence[RuleCost]) -> str:
     choices = {"": f"All broken rules ({sum(rule.violations for rule in costs if rule.broken):,})"}
-    choices |= {str(rule.index): f"{rule.wording} ({rule.violations:,})" for rule in costs if rule.violations}
+    choices |= {str(rule.index): f"{rule.title} ({rule.violations:,})" for rule in costs if rule.violations}
     return "".join(f'<option value="{value}">{text(words)}</option>' for value, words in choices.items())
 
 

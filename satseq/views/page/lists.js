@@ -72,9 +72,9 @@ class ViolationList {
   extend(count) {
     this.items.querySelector(".more")?.remove();
     for (let index = this.items.children.length; index < Math.min(count, this.found.length); index++) {
-      const { wording, start, stop, where, cost, notes, ordinary } = this.found[index];
+      const { wording, start, where, cost, notes, ordinary } = this.found[index];
       const { name } = lineOf(start);
-      const noun = stop - start > 1 ? "Positions" : "Position";
+      const noun = where.includes("–") ? "Positions" : "Position";
       const title = element("span", "title", name === null ? noun : element("bdi", "", name), ` ${where}`);
       const note = element("span", "note", element("bdi", "", plan.wordings[wording]), notes);
       const parts = [title, element("span", "cost", cost), note];

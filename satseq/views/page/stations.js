@@ -1,7 +1,9 @@
 // A station's row: its load against its limits, the cars that it concerns, and where its rule is broken.
 
+const amount = (steps, step) => Number((steps * step).toPrecision(15));
+
 function stationTrack(station) {
-  const { load, spans, faults } = station;
+  const { load, most, unit, step, spans, faults } = station;
   const subjects = station.subjects.map((index) => plan.subjects[index]);
   const drawLoad = load && loadDrawing(station);
 
@@ -21,7 +23,10 @@ function stationTrack(station) {
   };
 
   const at = (car) => {
-    if (load?.[car] != null) return `${station.unit}: ${load[car]}`;
+    if (station.helped && load[car] > most) {
+      return `${unit}: ${amount(most, step)}; a helper does ${amount(load[car] - most, step)}`;
+    }
+    if (load?.[car] != null) return `${unit}: ${amount(load[car], step)}`;
     const held = subjects.filter((subject) => subject.held[car] === "1");
     return held.map(({ name }) => name).join(", ");
   };
@@ -29,7 +34,7 @@ function stationTrack(station) {
   return { ...station, keys, kind: load ? "load" : "marks", draw, at };
 }
 
-function loadDrawing({ load, least, most, spans, faults }) {
+function loadDrawing({ load, least, most, step, helped, spans, faults }) {
   const broken = once(() => flagsOf(faults));
   const range = once(() => {
     let [low, high] = [Math.min(0, least ?? 0), Math.max(1, most ?? 0, least ?? 0)];
@@ -71,13 +76,16 @@ function loadDrawing({ load, least, most, spans, faults }) {
       const height = Math.max(Math.abs(y(value) - y(0)), alert ? 2 : 0);
       const colour = alert ? ALERT.solid : value === most ? INK.full : INK.load;
       painter.bar(start, stop, value < 0 ? y(0) : y(0) - height, height, colour, alert ? 2 : 0);
+      // Only what lies above the limit is a helper's work.
+      const top = Math.max(y(most), y(value) + 2);
+      if (helped && alert && top < y(0)) painter.bar(start, stop, top, y(0) - top, INK.full, 2);
     }
     for (const limit of [least, most].filter((each) => each !== null)) {
       for (const [start, stop] of spans) painter.horizontal(y(limit), INK.limit, [4, 3], start, stop);
     }
     if (painter.perCar < 7) return;
     for (const { start, stop, value, alert } of bars.filter((bar) => y(0) - y(bar.value) > 10)) {
-      painter.caption(value, start, stop, y(value) + 7, alert || value === most ? "#fff" : INK.text);
+      painter.caption(amount(value, step), start, stop, y(value) + 7, alert || value === most ? "#fff" : INK.text);
     }
   };
 }

@@ -20,7 +20,7 @@ function rulerTrack() {
       }
     }
   };
-  return { title: "Position", kind: plan.lines[0].name === null ? "ruler" : "ruler lined", draw, at: () => "" };
+  return { title: plan.ring ? "Position; 1 follows the last" : "Position", kind: plan.lines[0].name === null ? "ruler" : "ruler lined", draw, at: () => "" };
 }
 
 function stripTrack(strip) {

@@ -7,6 +7,7 @@ from typing import Any
 from satseq.formats.io.text import printable
 from satseq.model.rules import Ratio, Spread, Window
 from satseq.views.overview import Finding, Overview
+from satseq.views.summary import circumstances, titled
 
 
 def violation_data(overview: Overview) -> dict[str, Any]:
@@ -15,14 +16,12 @@ def violation_data(overview: Overview) -> dict[str, Any]:
     for finding in overview.findings:
         by_rule[finding.violation.rule, overview.wording(finding)].append(finding)
     groups = [
-        (group, number, wording)
-        for number, ((_, wording), findings) in enumerate(by_rule.items())
-        for group in _groups(findings)
+        (group, number) for number, findings in enumerate(by_rule.values()) for group in _groups(findings)
     ]
     groups.sort(key=lambda each: (not (first := each[0][0]).rule.hard, first.rule.priority, first.start))
     return {
-        "violations": [_entry(overview, group, wording) | {"wording": at} for group, at, wording in groups],
-        "wordings": [printable(wording) for _, wording in by_rule],
+        "violations": [_entry(overview, group) | {"wording": at} for group, at in groups],
+        "wordings": [printable(titled(overview.name_of(index), wording)) for index, wording in by_rule],
     }
 
 
@@ -39,18 +38,20 @@ def _groups(findings: Sequence[Finding]) -> Iterator[list[Finding]]:
     yield group
 
 
-def _entry(overview: Overview, group: Sequence[Finding], wording: str) -> dict[str, Any]:
+def _entry(overview: Overview, group: Sequence[Finding]) -> dict[str, Any]:
     head = group[0]
     first, last = max(head.violation.positions[0], 1), max(group[-1].violation.positions[1], 1)
     cars = range(head.stop - 1, head.start - 1, -1)
     notes = ["hard"] * head.rule.hard + [f"{len(group):,}\N{NO-BREAK SPACE}times"] * (len(group) > 1)
-    notes += ["with the cars before this plan"] * (head.violation.positions[0] < 1)
+    notes += dict.fromkeys([*circumstances(overview, head), *circumstances(overview, group[-1])])
     return {
         "rule": head.violation.rule,
         "start": head.start,
         "stop": group[-1].stop,
-        "car": next((car for car in cars if wording in overview.blamed.get(car, ())), cars[0]),
-        "where": f"{first}" + f"–{last}" * (last > first),
+        "car": next(
+            (car for car in cars if overview.in_short(head) in overview.blamed.get(car, ())), cars[0]
+        ),
+        "where": f"{first}" + f"–{last}" * (last != first),
         "cost": f"cost {sum(finding.violation.cost for finding in group):,}",
         "notes": "".join(f" · {note}" for note in notes),
         "ordinary": head.ordinary,
