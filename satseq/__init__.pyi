@@ -41,6 +41,7 @@ from .model.rules import (
     Ratio as Ratio,
     Run as Run,
     Spread as Spread,
+    Station as Station,
     Window as Window,
 )
 from .model.selectors import (

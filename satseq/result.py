@@ -119,11 +119,8 @@ def check(instance: Instance, sequence: Sequence[str] | Result) -> Report:
         AnswerError: The sequence has other cars than the order.
     """
     require_instance(instance)
-    if not isinstance(sequence, list | tuple):
-        from satseq.formats.answers.sequences import sequence_of
-
-        sequence = sequence_of(sequence, instance)
-    return sequences.check(instance, sequence)
+    names = (sequence.sequence or []) if isinstance(sequence, Result) else sequence
+    return sequences.check(instance, names)
 
 
 def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:

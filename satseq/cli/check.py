@@ -41,14 +41,14 @@ def check(
     Example:
         satseq check today.csv plan.xlsx --rules rules.csv
     """
-    from satseq.formats.answers.sequences import Answer
+    from satseq.formats.answers.sequences import Answer, read_answer
     from satseq.model.bound_certificate import BoundCertificate
 
     require_report(output, as_json)
     require_outputs(source.file, output)
     require_outputs(answer, output)
     try:
-        instance, given = source.load_with_answer(answer, built)
+        given = read_answer(answer, instance := source.load())
         if isinstance(given, Answer):
             document, lines = _judged(instance, given, soft)
         else:

@@ -10,7 +10,6 @@ import numpy as np
 
 from satseq.checking.sequences import check
 from satseq.errors import import_extra, require_choice
-from satseq.formats.answers.sequences import sequence_of
 from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike
 from satseq.model import fields
@@ -72,7 +71,7 @@ def plot(
     format = None if output is None else picture_format(output)
     path = fields.listed(path, "path")
     matplotlib = import_extra("matplotlib", "plot")
-    sequence = sequence_of(sequence, instance)
+    sequence = getattr(sequence, "sequence", sequence)
     report = check(instance, sequence)
     overview = Overview(instance, sequence, report.violations)
     grid = grid_of(overview, _ROWS)

@@ -159,7 +159,7 @@ class Overview:
     def name_of(self, index: int) -> str:
         """The rule's note and where it was written, as far as it has them."""
         rule = self.instance.all_rules[index]
-        return f"{rule.note} ({rule.origin})" if rule.note and rule.origin else rule.note or rule.origin
+        return f"{rule.note} ({rule.source})" if rule.note and rule.source else rule.note or rule.source
 
     def in_short(self, finding: Finding) -> str:
         return finding.rule.note or self.wording(finding)

@@ -46,9 +46,7 @@ def titled(name: str, wording: str) -> str:
 def off_by(finding: Finding) -> int | float:
     """The violation's size in the unit of the rule's numbers."""
     rule, amount = finding.rule, finding.violation.amount
-    if isinstance(rule, LoadRule) and rule.measure == "amount" and rule.step != 1:
-        return float(f"{amount * rule.step:.15g}")
-    return amount
+    return rule.in_units(amount) if isinstance(rule, LoadRule) and rule.measure == "amount" else amount
 
 
 def circumstances(overview: Overview, finding: Finding) -> list[str]:

@@ -35,11 +35,18 @@ def painted(sequence, *rules, **fields):
 ROOFS = satseq.Ratio("roof", at_most=1, window=3, penalty=5)
 ONE_LINE = painted("RrrRwwWWw", ROOFS)
 TWO_LINES = painted("RrrRwwWWw", ROOFS, lines=[satseq.Line("north", 4), satseq.Line("south", 5)])
-REPLANNED = replace(ONE_LINE, moved=["V002", "V005"], added=["V009"], dropped=["V777"], displacement=6)
+REPLANNED = replace(
+    ONE_LINE,
+    moved=["V002", "V003", "V005"],
+    resequenced=["V002", "V005"],
+    added=["V009"],
+    dropped=["V777"],
+    displacement=6,
+)
 
 
 def of_every_kind():
     """Small lines under all kinds of rules, selectors, stretches and lines."""
-    for line in (ROOT / "tests/cases/rules.jsonl").read_text().splitlines():
-        case = json.loads(line)
-        yield given(satseq.from_dict(case["instance"]), case["sequence"])
+    for name in ("rules", "stations_and_rings"):
+        for case in map(json.loads, (ROOT / f"tests/cases/{name}.jsonl").read_text().splitlines()):
+            yield given(satseq.from_dict(case["instance"]), case["sequence"])

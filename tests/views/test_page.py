@@ -145,9 +145,28 @@ def test_lines(show):
     assert page.texts("[data-line]") == ["north", "south"]
 
 
+def test_a_station_shows_how_far_behind_its_team_is_and_where_a_helper_is_needed(show):
+    station = satseq.Station({"roof": 1.5}, cycle=1, length=1.7, step=0.1, note="Roofs", source="row 4")
+    page = show(painted("rRRrr", station))
+    assert page.texts(".violation .title, .load .title") == ["Roofs", "Position 3"]
+    assert page.texts(".violation .note")[0] == f"Roofs (row 4): {station} · a helper does 0.3"
+    assert [page.colour(".load canvas", 0.42, down) for down in (0.15, 0.7)] == ["#d1242f", "#5b8fc7"]
+    page.act().move_to_element(page.one(".load canvas")).perform()
+    assert page.texts("#tip div") == ["behind after this car: 0.7; a helper does 0.3"]
+
+
+def test_a_violation_across_the_end_of_a_ring_marks_both_ends(show):
+    page = show(painted("RrwwR", satseq.Gap("roof", 1), ends="cyclic"))
+    assert page.texts(".violation > :is(.title, .note)") == [
+        "Positions 5–1",
+        "roof: gaps of at least 1 · across the end",
+    ]
+    assert [bool(cell) for cell in page.texts("#printed .broken")] == [True, False, False, False, True]
+
+
 def test_what_moved_is_marked(show):
     page = show(REPLANNED)
-    assert page.texts(".replanned p") == ["2 moved, 1 added, 1 dropped", "Dropped: V777"]
+    assert page.texts(".replanned p") == ["2 resequenced, 1 added, 1 dropped", "Dropped: V777"]
     assert [page.colour(".changes canvas", x / 9, 0.2) == "#d98300" for x in (0.5, 1.5)] == [False, True]
     page.press("mmm")
     assert page.car[0] == "V009" and page.texts("#car .added") == ["added"]
@@ -176,7 +195,7 @@ def test_users_text_stays_text(show):
         cars=[satseq.Car(car, name), satseq.Car("b", name)],
         lines=[satseq.Line(name, 2)],
     )
-    page = show(replace(given(instance, [name] * 2), moved=[car], added=[], dropped=[name]), "a&lt;$b")
+    page = show(replace(given(instance, [name] * 2), resequenced=[car], added=[], dropped=[name]), "a&lt;$b")
     page.press("n", Keys.HOME)
     assert page.car == [f"v{plain}", f"{plain}, position 1"]
     assert page.texts(".violation .note") == [f"o{plain}: gaps of at least 1"]

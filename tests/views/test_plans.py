@@ -1,5 +1,6 @@
 import csv
 from dataclasses import replace
+from unittest.mock import ANY
 
 import openpyxl
 import pytest
@@ -62,15 +63,41 @@ def test_a_plan_that_only_changes_colour_has_just_its_own_columns(tmp_path):
 def test_the_workbook_and_the_summary_line_say_what_was_replanned(tmp_path, capsys):
     with pytest.raises(typer.Exit):
         Destination.of("order.csv", str(tmp_path / "plan.xlsx"), False, None).finish(REPLANNED)
-    assert "2 moved, 1 added, 1 dropped, displacement 6" in capsys.readouterr().err
+    assert "2 resequenced, 1 added, 1 dropped, displacement 6" in capsys.readouterr().err
     plan, summary = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert {row[1]: row[6] for row in plan.values if row[6]} == {
         "id": "replanned",
-        "V002": "moved",
-        "V005": "moved",
+        "V002": "resequenced",
+        "V005": "resequenced",
         "V009": "added",
     }
-    assert {("Displacement", 6), ("Moved", 2), ("V777", None)} <= {row[:2] for row in summary.values}
+    assert {("Displacement", 6), ("Resequenced", 2), ("V777", None)} <= {row[:2] for row in summary.values}
+
+
+@pytest.mark.parametrize(
+    ("rule", "ends", "listed"),
+    [
+        (
+            satseq.Gap("roof", 1, note="Roofs", source="row 2"),
+            "cyclic",
+            ("Roofs (row 2): roof: gaps of at least 1", "positions 5 to 1, across the end", 1),
+        ),
+        (
+            satseq.Run("paint", at_least=2, closed=True),
+            "free",
+            ("paint: runs of at least 2, the last one too", "position 5, the last run is too short", 1),
+        ),
+        (
+            satseq.Station({"roof": 1.3}, cycle=1, length=1, step=0.1, to=1),
+            "free",
+            (ANY, "position 1, a helper does 0.3", 0.3),
+        ),
+    ],
+)
+def test_violations_are_worded_for_their_kind(tmp_path, rule, ends, listed):
+    book = openpyxl.load_workbook(saved(painted("RrwwR", rule, ends=ends), tmp_path / "plan.xlsx"))
+    title, where, _, amount, _ = [*book["summary"].values][-1]
+    assert (title, where, amount) == listed
 
 
 def test_text_stays_text_on_both_sheets(tmp_path):

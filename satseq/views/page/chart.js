@@ -29,7 +29,7 @@ class Chart {
     const title = element("span", "title", track.keys?.[0] ?? "", element("bdi", "", track.title));
     const note = element("span", "note", track.keys?.[1] ?? "", track.note ?? "");
     const label = element("div", "label", title, element("span", track.broken ? "cost broken" : "cost", track.cost ?? ""), note);
-    label.title = [track.title, note.textContent, track.origin].filter(Boolean).join("\n");
+    label.title = [track.title, note.textContent, track.source].filter(Boolean).join("\n");
     const row = element("div", `track ${track.kind}`, label, canvas);
     parent.append(row);
     if (track.legend) byId("tracks").append(rove(element("div", "legend", ...track.legend)));

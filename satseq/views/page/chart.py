@@ -110,7 +110,7 @@ class Chart:
         return {
             "title": printable(rule.note or named),
             "note": printable(wording if rule.note else wording[len(named) + 2 :]),
-            "origin": printable(rule.origin),
+            "source": printable(rule.source),
             "cost": f"cost {sum(fault.violation.cost for fault in faults):,}" if faults else "",
             "broken": bool(faults),
             "rules": [index],
