@@ -6,49 +6,47 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
 import typer
 
 import satseq
-from satseq.cli import check, explain, files, formulas, planning, plot, reductions, render, replan, solve
 from satseq.cli.console import Exit, say
 from satseq.cli.help import GroupedCommand, summary_and_examples
 from satseq.errors import AnswerError, InputError, InputWarning, InternalError, SatseqError
 
-_COMMANDS: dict[str, Callable[..., None]] = {
-    command.__name__.replace("_", "-"): command
-    for command in (
-        solve.solve,
-        planning.optimize,
-        replan.replan,
-        planning.dispatch,
-        explain.explain,
-        check.check,
-        render.render,
-        plot.plot,
-        formulas.encode,
-        formulas.decode,
-        reductions.reduce,
-        reductions.verify_reduction,
-        files.convert,
-        files.generate,
-    )
+# Each command with its module in this package, in the order of `--help`.
+_COMMANDS = {
+    "solve": "solve",
+    "optimize": "planning",
+    "replan": "replan",
+    "dispatch": "planning",
+    "explain": "explain",
+    "check": "check",
+    "render": "render",
+    "plot": "plot",
+    "encode": "formulas",
+    "decode": "formulas",
+    "reduce": "reductions",
+    "verify-reduction": "reductions",
+    "convert": "files",
+    "generate": "files",
 }
 
 
 def _app(first_word: str = "") -> typer.Typer:
-    """Reading every command's flags takes a while, so only those that the first word can lead to are read."""
+    """Importing a command and reading its flags takes a while, so only what the first word needs is read."""
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
-    needs_all = first_word not in (*_COMMANDS, "-h", "--help", "--version")
-    for name, command in _COMMANDS.items():
+    is_listing = first_word in ("-h", "--help", "--version")
+    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
+        command = getattr(import_module(f"satseq.cli.{_COMMANDS[name]}"), name.replace("-", "_"))
         text, examples = summary_and_examples(command.__doc__)
         summary = " ".join(text.partition("\n\n")[0].split())
         register = app.command(name, cls=GroupedCommand, help=text, short_help=summary, epilog=examples)
-        register(command if needs_all or name == first_word else _listed_only)
+        register(_listed_only if is_listing else command)
     return app
 
 

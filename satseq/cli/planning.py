@@ -13,7 +13,6 @@ from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, brief, located
 from satseq.formats.io.output import write_text
 from satseq.formats.io.text import file_label, printable
-from satseq.result import with_shuffled_cars
 
 
 @takes_source
@@ -44,6 +43,8 @@ def optimize(
     Example:
         satseq optimize today.csv --rules rules.csv --time-limit 30 -o plan.xlsx -o plan.html
     """
+    from satseq.result import with_shuffled_cars
+
     if shuffle and buffer is not None:
         raise InputError("with --buffer the cars arrive in the file's order, so --shuffle does not apply")
     destination = Destination.of(

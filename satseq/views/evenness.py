@@ -7,11 +7,13 @@ just after one of its cars, and furthest behind just before one, so only those p
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count
+from typing import TYPE_CHECKING
 
-from satseq.model.instance import Instance
+if TYPE_CHECKING:
+    from satseq.model.instance import Instance
 
 
-def greatest_drift(instance: Instance, sequence: Sequence[str]) -> float:
+def greatest_drift(instance: "Instance", sequence: Sequence[str]) -> float:
     drift = 0.0
     for names in instance.split(sequence):
         of_type: dict[str, list[int]] = defaultdict(list)
@@ -28,7 +30,7 @@ def greatest_drift(instance: Instance, sequence: Sequence[str]) -> float:
     return drift
 
 
-def evenness_words(instance: Instance, sequence: Sequence[str]) -> list[str]:
+def evenness_words(instance: "Instance", sequence: Sequence[str]) -> list[str]:
     """A clause for a summary, or none where there are no options."""
     if not instance.options:
         return []
