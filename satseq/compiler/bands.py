@@ -35,10 +35,23 @@ class CountFacts:
     corridor: int | None
 
 
-def capacity_growth(form: Capacity, counted_inside: bool) -> Growth:
-    """For a form of one load value, on the count of its classes or of all the others."""
-    shape = form.window, form.limit, form.first, form.last, form.past
-    return _capacity_growth(form.heaviest, shape, form.start, form.stop, counted_inside)
+def capacity_growths(form: Capacity, inside: bool, total: int) -> list[Growth]:
+    """For a form of one load value, on the count of its classes (`inside`) or of all the others.
+
+    `total` is what that count comes to. On a ring, a window across the end holds the total less what stands
+    between its two parts.
+    """
+    last = form.size - form.window if form.cyclic else form.last
+    shape = form.window, form.limit, form.first, last, form.past
+    growths = [_capacity_growth(form.heaviest, shape, form.start, form.stop, inside)]
+    if form.cyclic and form.window > 1:
+        starts, stops = tuple(range(1, form.window)), tuple(range(last + 1, form.size))
+        most = form.limit // form.heaviest
+        if inside:
+            growths.append(Growth(starts, stops, least=(total - most,) * len(starts)))
+        else:
+            growths.append(Growth(starts, stops, most=(total - form.window + most,) * len(starts)))
+    return growths
 
 
 @lru_cache(maxsize=256)

@@ -1,9 +1,34 @@
-"""Which formula may be smaller than the position formula, judged without building any."""
+"""Which encoding suits a rule, and which formula a problem, judged from sizes without building any."""
 
-from satseq.lowering.forms import Capacity, Form, Problem, Reach
+from collections.abc import Collection
+
+from satseq.lowering.forms import Capacity, Form, Precedence, Problem, Reach
 
 _CARS_PER_CLASS = 3
 _CARS_PER_MARKED = 4
+FEW_CARS = 6  # the distances between t cars take t (t - 1) clauses a place; windows and a counter, about 6 t
+_SHORTEST_WINDOW = 3  # a rule on neighbours is better said of single places
+
+
+def few_classes(form: Form, problem: Problem) -> Collection[int]:
+    """The form's classes if it is best stated as distances between their cars, and else none."""
+    members: Collection[int]
+    if form.level:
+        return ()
+    if isinstance(form, Capacity):
+        members = form.loads
+        if form.window < _SHORTEST_WINDOW or len(members) > FEW_CARS or len(set(form.loads.values())) != 1:
+            return ()
+        most = form.limit // form.heaviest
+        if not most or (form.cyclic and most > 1):
+            return ()
+    elif isinstance(form, Reach):
+        members = form.members
+    elif isinstance(form, Precedence) and form.covers(problem.length):
+        members = form.leaders | form.followers
+    else:
+        return ()
+    return members if len(members) <= FEW_CARS and problem.total(frozenset(members)) <= FEW_CARS else ()
 
 
 def rival_formula(problem: Problem) -> str | None:
@@ -27,7 +52,7 @@ def has_only_gaps(problem: Problem) -> bool:
 
 
 def _is_gap(form: Form, plain: int, length: int) -> bool:
-    if form.level or not form.covers(length):
+    if form.level or form.cyclic or not form.covers(length):
         return False
     if isinstance(form, Capacity) and form.loads and not form.past:
         return plain not in form.loads and form.heaviest <= form.limit < 2 * min(form.loads.values())

@@ -10,7 +10,8 @@ from encoders.prefix import PrefixCounter
 from encoders.weighted import weighted_at_most
 from satseq.compiler.patterns import add_pattern, is_pattern
 from satseq.compiler.positions import Positions
-from satseq.lowering.forms import Capacity, Count, Fixed, Form
+from satseq.compiler.stations import add_workload
+from satseq.lowering.forms import Capacity, Count, Fixed, Form, Workload
 from satseq.lowering.measures import level_weights
 
 _UNARY_EXCESS = 6
@@ -29,6 +30,8 @@ def add_costs(positions: Positions, forms: Sequence[Form]) -> None:
                 _add_windows(positions, form, weight)
             elif isinstance(form, Count):
                 (_add_prefixes if form.nested else _add_blocks)(positions, form, weight)
+            elif isinstance(form, Workload):
+                add_workload(positions, form, weight)
             elif isinstance(form, Fixed):
                 positions.formula.add_soft(np.array([FALSE]), weight * form.amount)
 
@@ -37,7 +40,7 @@ def _add_windows(positions: Positions, form: Capacity, weight: int) -> None:
     steps, step_weights = positions.steps(form)
     starts_of: dict[tuple[int, int], list[int]] = defaultdict(list)
     for start, stop, room in form.spans():
-        starts_of[stop - start, room].append(start)
+        starts_of[form.window if form.cyclic else stop - start, room].append(start)
     for (size, room), starts in starts_of.items():
         worst = min(size * form.heaviest, positions.problem.total(form.loads)) - room
         loads = steps[np.add.outer(starts, np.arange(size))].reshape(len(starts), -1)

@@ -1,18 +1,19 @@
 """Each class's count, and the prefix counters that let a solver reason about totals early."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 import numpy as np
 
 from cnf_out.formula import Literals
 from encoders.cardinality import at_least, at_most
 from encoders.prefix import PrefixCounter
-from satseq.compiler.bands import CountFacts, Growth, band, capacity_growth, count_growth, reach_growths
+from satseq.compiler.bands import CountFacts, Growth, band, capacity_growths, count_growth, reach_growths
 from satseq.compiler.positions import Positions
 from satseq.compiler.settings import Settings
-from satseq.lowering.forms import Capacity, Count, Form, Problem, Reach
+from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem, Reach
 
 # Unary counters grow with the square of the line. Each of the two passes spends at most this many variables.
 _COUNTER_BUDGET = 600_000
@@ -21,25 +22,57 @@ _FEW_SETS = 12
 _LONG_WINDOW = 10
 
 
-def add_class_counts(positions: Positions, settings: Settings) -> None:
-    """Rare classes get prefix counters while the budget lasts, and the others a cardinality constraint."""
-    length = positions.problem.length
-    by_count: dict[int, list[int]] = defaultdict(list)
-    for member, count in enumerate(positions.problem.counts):
-        by_count[count].append(member)
-    budget = _COUNTER_BUDGET if settings.implied else -1
+def add_class_counts(
+    positions: Positions, forms: Sequence[Form], settings: Settings, ordered: Set[int], counted: Set[int]
+) -> None:
+    """Rare classes get prefix counters while the budget lasts, and the others a cardinality constraint.
+
+    The classes in `ordered` always get one, and are listed in `positions.order`. Those in `counted` get one
+    from `add_option_counters`.
+    """
+    length, limits = positions.problem.length, _place_limits(positions.problem, forms)
+    alike: dict[tuple[bool, CountFacts], list[int]] = defaultdict(list)
+    for member, count in sorted(enumerate(positions.problem.counts), key=itemgetter(1)):
+        if member in ordered or member not in counted:
+            growths = tuple(limits.get(member, ())) if settings.implied else ()
+            alike[member in ordered, CountFacts(length, count, growths, settings.corridor)].append(member)
+    budget = _COUNTER_BUDGET
+    uncounted: dict[int, list[int]] = defaultdict(list)
     with positions.formula.group("type counts"):
-        for count, members in sorted(by_count.items()):
-            rows = positions.x[members]
-            budget -= len(members) * count * (length - count)
-            if budget >= 0 or settings.corridor is not None:
-                _count(positions, rows, CountFacts(length, count, (), settings.corridor))
-            elif settings.implied:
-                # Every place is filled, so no class can fall short unless another has too many.
-                at_most(positions.formula, rows, count, "mtotalizer")
+        for (is_ordered, facts), members in alike.items():
+            budget -= 0 if is_ordered else len(members) * _cells(facts)
+            if is_ordered:
+                counter = _count(positions, positions.x[members], facts)
+                ranks, places = np.arange(1, facts.total + 1)[:, None], np.arange(length + 1)
+                positions.order.update(zip(members, counter.at_least(places, ranks), strict=True))
+            elif (settings.implied and budget >= 0) or settings.corridor is not None:
+                _count(positions, positions.x[members], facts)
             else:
-                at_most(positions.formula, rows, count, positions.encoding)
-                at_least(positions.formula, rows, count, positions.encoding)
+                uncounted[facts.total] += members
+        for count, members in uncounted.items():
+            if settings.implied:
+                # Every place is filled, so no class can fall short unless another has too many.
+                at_most(positions.formula, positions.x[members], count, "mtotalizer")
+            else:
+                at_most(positions.formula, positions.x[members], count, positions.encoding)
+                at_least(positions.formula, positions.x[members], count, positions.encoding)
+
+
+def _place_limits(problem: Problem, forms: Sequence[Form]) -> dict[int, list[Growth]]:
+    """A class's count does not grow where it may not stand, so its counter needs no variables there."""
+    limits = defaultdict(list)
+    for form in forms:
+        if isinstance(form, Placement) and form.covers(problem.length):
+            for member, (first, last) in form.ranges.items():
+                early, late = (min(max(place, 0), form.size) for place in (first, last + 1))
+                limits[member].append(Growth((0, late), (early, form.size), most=(0, 0)))
+    return limits
+
+
+def _cells(facts: CountFacts) -> int:
+    """The variables of one counter."""
+    edges = band(facts)
+    return 0 if edges is None else int((edges[1] - edges[0]).sum())
 
 
 @dataclass
@@ -56,8 +89,7 @@ def plan_option_counters(
     """A counter for each set of classes that a rule counts, while the budget lasts."""
     budget, planned = _COUNTER_BUDGET, {}
     for facts, counted in _counted_sets(problem, forms, settings.corridor).items():
-        edges = band(facts)
-        cells = 0 if edges is None else len(counted.sets) * int((edges[1] - edges[0]).sum())
+        cells = len(counted.sets) * _cells(facts)
         if cells <= budget or settings.corridor is not None:
             budget -= cells
             planned[facts] = counted
@@ -113,7 +145,7 @@ def _counted_sets(
             members = frozenset(form.loads)
             inside = members in growths or everyone - members not in growths
             members = members if inside else everyone - members
-            growths[members].append(capacity_growth(form, inside))
+            growths[members] += capacity_growths(form, inside, problem.total(members))
             enforced[members].append(form)
     grouped: dict[CountFacts, CountedSets] = defaultdict(CountedSets)
     for members, known in growths.items():
@@ -126,11 +158,12 @@ def _counted_sets(
     return grouped
 
 
-def _count(positions: Positions, rows: Literals, facts: CountFacts) -> None:
+def _count(positions: Positions, rows: Literals, facts: CountFacts) -> PrefixCounter:
     edges = band(facts)
     if edges is None:
         positions.formula.add_contradiction()
-        return
+        nothing = np.zeros(facts.length + 1, np.int64)
+        return PrefixCounter(positions.formula, rows, nothing, nothing)
     counter = PrefixCounter(positions.formula, rows, *edges)
     for growth in facts.growths:
         starts, stops = np.array(growth.starts), np.array(growth.stops)
@@ -138,3 +171,4 @@ def _count(positions: Positions, rows: Literals, facts: CountFacts) -> None:
             counter.limit_growth(starts, stops, np.array(growth.most))
         if growth.least is not None:
             counter.require_growth(starts, stops, np.array(growth.least), growth.counts)
+    return counter

@@ -20,8 +20,9 @@ from satseq.lowering.forms import Capacity, Problem, Reach
 def compile_gaps(problem: Problem, settings: Settings) -> "GapFormula":
     if not has_only_gaps(problem):
         raise InputError(
-            "the gap formula needs gap rules alone, with free ends and no history, that leave the most"
-            " frequent cars alone; use --formula positions"
+            "the gap formula needs gap rules alone, with free ends (no ring) and no history, that leave the"
+            " most frequent cars alone",
+            advice="use --formula positions",
         )
     try:
         return GapFormula(problem, settings)

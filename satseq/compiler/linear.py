@@ -22,6 +22,7 @@ from satseq.lowering.forms import (
     Problem,
     Reach,
     Runs,
+    Workload,
 )
 from satseq.lowering.restating import long_runs_as_windows
 from satseq.model import limits
@@ -38,6 +39,8 @@ def linear_program(
             size += (10 + len(form.loads) * (form.window if binary else 1)) * problem.length
         elif isinstance(form, Reach):
             size += (30 + len(form.members) * (form.limit + 3 if binary else 1)) * problem.length
+        elif isinstance(form, Workload):
+            size += (10 + len(form.loads) + 2 * form.length.bit_length() * binary) * problem.length
         elif isinstance(form, Count):
             size += (
                 2
@@ -52,7 +55,7 @@ def linear_program(
     except FormulaTooLarge as error:
         entries = f"{error.args[0]:,} entries, past the limit of {max_size:,}"
         raise LimitError(
-            f"the integer program would have about {entries}; raise it with --max-clauses"
+            f"the integer program would have about {entries}", advice="raise it with --max-clauses"
         ) from None
     for form in forms:
         match form:
@@ -64,6 +67,8 @@ def linear_program(
                 model.add_count(form)
             case Placement():
                 model.add_placement(form)
+            case Workload():
+                model.add_workload(form)
             case Fixed():
                 model.program.add(model.x[:1, :1], 1, -1)
     return model.program
@@ -118,7 +123,29 @@ class _Model:
 
     def add_capacity(self, form: Capacity) -> None:
         """(5), for windows of any length and limit."""
-        self._add_spans(form.loads, form.start, form.spans())
+        spans = list(form.spans())
+        if form.cyclic:
+            # A window across the end holds the whole load less what stands between its two parts.
+            del spans[form.size - form.window + 1 :]
+            spare = form.limit - self.problem.total(form.loads)
+            between = ((start, start + form.size - form.window, spare) for start in range(1, form.window))
+            self._add_spans(form.loads, 0, between, -1)
+        self._add_spans(form.loads, form.start, spans)
+
+    def add_workload(self, form: Workload) -> None:
+        """behind[k] + load[k] - cycle <= behind[k + 1] <= length - cycle. With `binary`, it is in bits."""
+        slack, name = form.length - form.cycle, f"behind{len(self.program.names)}"
+        units = [2**bit for bit in range(max(slack.bit_length(), 1))] if self.binary else [1]
+        behind = self.program.new_variables(
+            name, form.size + 1, len(units), upper=1 if self.binary else slack
+        )
+        less = [-unit for unit in units]
+        self.program.add(behind[:1], less, -form.behind)
+        if self.binary:
+            self.program.add(behind, units, slack)
+        cars = self.x[list(form.loads), form.start : form.stop].T
+        factors = [*form.loads.values(), *units, *less]
+        self.program.add(np.column_stack([cars, behind[:-1], behind[1:]]), factors, form.cycle)
 
     def add_count(self, form: Count) -> None:
         members = dict.fromkeys(sorted(form.members), 1)

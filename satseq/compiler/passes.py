@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cnf_out.formula import Formula, FormulaTooLarge
+from satseq.compiler.choice import few_classes
 from satseq.compiler.costs import add_costs
 from satseq.compiler.counters import (
     add_class_counts,
@@ -12,14 +13,15 @@ from satseq.compiler.counters import (
     left_by_counters,
     plan_option_counters,
 )
+from satseq.compiler.few_cars import add_few_car_rules
 from satseq.compiler.neighbours import add_neighbours
 from satseq.compiler.positions import Positions
 from satseq.compiler.rules import add_hard_rules
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import require_size, too_large
-from satseq.compiler.symmetry import break_reversal
+from satseq.compiler.symmetry import break_symmetry
 from satseq.errors import AnswerError
-from satseq.lowering.forms import Problem
+from satseq.lowering.forms import Form, Problem
 from satseq.lowering.restating import long_runs_as_windows
 
 
@@ -29,20 +31,35 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
     formula = Formula(settings.max_clauses)
     forms = list(long_runs_as_windows(problem.forms, problem))
     hard, soft = [form for form in forms if not form.level], [form for form in forms if form.level]
-    counters = plan_option_counters(problem, hard, settings) if settings.implied else {}
+    few, common, ordered = _by_rarity(problem, hard) if settings.implied else ([], hard, set())
+    counters = plan_option_counters(problem, common, settings) if settings.implied else {}
+    counted = {min(each) for group in counters.values() for each in group.sets if len(each) == 1}
     try:
         positions = Positions(formula, problem, settings.encoding)
-        add_class_counts(positions, settings)
-        add_hard_rules(positions, left_by_counters(hard, counters, settings.lean))
+        add_class_counts(positions, hard, settings, ordered, counted)
+        add_few_car_rules(positions, few)
+        add_hard_rules(positions, left_by_counters(common, counters, settings.lean))
         if settings.implied:
             add_option_counters(positions, counters)
-            add_neighbours(positions, hard)
+            add_neighbours(positions, common)
         add_costs(positions, soft)
         if settings.symmetry:
-            break_reversal(positions)
+            break_symmetry(positions, few)
     except FormulaTooLarge as error:
         raise too_large(error.args[0], settings) from None
     return formula
+
+
+def _by_rarity(problem: Problem, forms: Sequence[Form]) -> tuple[list[Form], list[Form], set[int]]:
+    """The forms on few cars, the others, and the classes that the first name."""
+    few: list[Form] = []
+    common: list[Form] = []
+    named: set[int] = set()
+    for form in forms:
+        members = few_classes(form, problem)
+        (few if members else common).append(form)
+        named.update(members)
+    return few, common, named
 
 
 def line_of_model(problem: Problem, model: Sequence[int]) -> list[int]:

@@ -25,6 +25,9 @@ def add_pattern(positions: Positions, form: Form, weight: int | None = None) -> 
             clauses.add(
                 long_gap_clauses(positions, positions.seen(form, form.members)[None], form.limit, form.since)
             )
+        case Runs() if form.cyclic:
+            for members in classes_by_value(form).values():
+                _add_runs_on_a_ring(clauses, form, positions.seen(form, members))
         case Runs():
             for value, members in classes_by_value(form).items():
                 (_add_short_runs if form.most is None else _add_long_runs)(clauses, form, value, members)
@@ -96,26 +99,43 @@ def _add_long_runs(clauses: _Patterns, form: Runs, value: int, members: frozense
 
 
 def _add_short_runs(clauses: _Patterns, form: Runs, value: int, members: frozenset[int]) -> None:
+    """In a closed stretch, a car of no value stands after the last place."""
     inside, formula = clauses.positions.seen(form, members), clauses.formula
-    continues = value == form.previous
+    inside = np.append(inside, FALSE) if form.closed else inside
+    size, continues = len(inside), value == form.previous
     # The history's run ends at the first place that another value takes.
     reached: Literals = np.array([TRUE])
-    for place in range(min(form.least - form.run, form.size) if continues and not form.free_start else 0):
+    for place in range(min(form.least - form.run, size) if continues and not form.free_start else 0):
         clauses.add(
             _columns(-reached, inside[place : place + 1]), form.measured(form.least - form.run - place)
         )
         longer = formula.new_variables(1)
         formula.add(-reached, -inside[place], longer)
         reached = longer
-    # reached[k]: a run of `length` cars that began on the stretch stands at k, and the places before it.
-    reached = formula.new_variables(form.size - 1)
-    formula.add(np.append(TRUE if continues else FALSE, inside)[: form.size - 1], -inside[:-1], reached)
-    for length in range(1, min(form.least, form.size)):
+    # reached[k]: a run that began on the stretch at place k has `length` cars or more.
+    reached = formula.new_variables(size - 1)
+    formula.add(np.append(TRUE if continues else FALSE, inside)[: size - 1], -inside[:-1], reached)
+    for length in range(1, min(form.least, size)):
         clauses.add(_columns(-reached, inside[length:]), form.measured(form.least - length))
         longer = formula.new_variables((len(reached) - 1) * (length + 1 < form.least))
         if len(longer):
             formula.add(-reached[:-1], -inside[length:-1], longer)
         reached = longer
+
+
+def _add_runs_on_a_ring(clauses: _Patterns, form: Runs, inside: Literals) -> None:
+    """Each run is found from its first car. A longest run that is not counted has become a capacity."""
+    formula, before = clauses.formula, np.roll(inside, 1)
+    if form.most is not None:
+        if form.most + 1 < form.size:
+            others = -np.append(inside, inside[: form.most])
+            clauses.add(np.column_stack([before, sliding_any(formula, others[None], form.most + 1)[0]]))
+        return
+    reached = -before
+    for length in range(1, min(form.least, form.size)):
+        shorter, reached = reached, formula.new_variables(form.size)
+        formula.add(-shorter, -np.roll(inside, 1 - length), reached)
+        clauses.add(_columns(-reached, np.roll(inside, -length)), form.measured(form.least - length))
 
 
 def _add_placement(clauses: _Patterns, form: Placement) -> None:
@@ -157,4 +177,5 @@ def _add_pairs(clauses: _Patterns, form: Pairs) -> None:
     for cost, pairs in sorted(by_cost.items()):
         first, second = map(np.array, zip(*pairs, strict=True))
         for distance in range(1, min(form.within + 1, form.size)):
-            clauses.add_exclusive(_columns(-first[:, :-distance], -second[:, distance:]), cost)
+            rows = _columns(-first, -np.roll(second, -distance, axis=1))
+            clauses.add_exclusive(rows if form.cyclic else rows[:, :-distance], cost)

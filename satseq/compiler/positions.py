@@ -2,19 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from cnf_out.formula import FALSE, Formula, Literals
 from encoders.cardinality import at_most
-from satseq.lowering.forms import Capacity, Count, Form, Problem
+from satseq.lowering.forms import Capacity, Count, Form, Problem, Workload
 
 # With more rules than this, tying every class to every option would dominate the formula.
 _DENSE_TIES = 24
 
 
 class Positions:
-    """`x[c, k]` is true when a car of class c stands at place k. These are the formula's first variables."""
+    """`x[c, k]` is true when a car of class c stands at place k. These are the formula's first variables.
+
+    `order[c][v, k]` is true when more than v of the first k cars are of class c. Only the classes that rules
+    on few cars name are listed.
+    """
 
     def __init__(self, formula: Formula, problem: Problem, encoding: str) -> None:
         self.formula = formula
@@ -23,6 +28,7 @@ class Positions:
         self._everyone = frozenset(range(len(problem.classes)))
         self.dense = len({form.rule for form in problem.forms}) <= _DENSE_TIES and len(self._everyone) <= 64
         self._selected: dict[frozenset[int], Literals] = {}
+        self.order: dict[int, Literals] = {}
         with formula.group("one car per place"):
             self.x = formula.new_variables(len(problem.classes), problem.length)
             self._fill_each_place()
@@ -46,8 +52,9 @@ class Positions:
         return self._selected[side] if same else -self._selected[side]
 
     def seen(self, form: Form, members: frozenset[int]) -> Literals:
-        """As `selected`, on the form's stretch."""
-        return self.selected(members)[form.start : form.stop]
+        """As `selected`, on the form's stretch. A ring's row goes on as far as its last window does."""
+        row = self.selected(members)[form.start : form.stop]
+        return np.append(row, row[: form.window - 1]) if form.cyclic and isinstance(form, Capacity) else row
 
     def blocks(self, form: Count) -> Iterator[tuple[Literals, int, int]]:
         """The spans of one size and the same bounds as rows of members' literals, with those bounds."""
@@ -57,7 +64,7 @@ class Positions:
         for (size, least, most), starts in starts_of.items():
             yield self.seen(form, form.members)[np.add.outer(starts, np.arange(size))], least, most
 
-    def steps(self, form: Capacity) -> tuple[Literals, list[int]]:
+    def steps(self, form: Capacity | Workload) -> tuple[Literals, list[int]]:
         """Literals (place, step) with a weight per step: the true ones sum to the place's load."""
         loads = form.loads
         values = sorted(set(loads.values())) or [1]
@@ -81,3 +88,9 @@ class Positions:
     def _define(self, y: Literals, alternatives: Literals) -> None:
         self.formula.add(-alternatives, y)
         self.formula.add_rows(np.vstack([-y, alternatives]).T)
+
+
+def first_windows(form: Capacity) -> dict[int, int]:
+    """The windows to which the history leaves less room: for each room, where the longest of them stops."""
+    spans = islice(form.spans(), -form.first) if form.past else ()
+    return {room: stop for _, stop, room in spans if room < form.limit}

@@ -11,8 +11,20 @@ from encoders.sliding import sliding_at_most, windows
 from encoders.weighted import weighted_at_most
 from satseq.compiler.counters import add_own_counter
 from satseq.compiler.patterns import add_pattern, is_pattern, long_gap_clauses
-from satseq.compiler.positions import Positions
-from satseq.lowering.forms import Capacity, Count, Fixed, Form, Pairs, Placement, Precedence, Reach, Runs
+from satseq.compiler.positions import Positions, first_windows
+from satseq.compiler.stations import add_workload
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Reach,
+    Runs,
+    Workload,
+)
 
 _GROUPS = {Count: "bans", Runs: "runs", Placement: "places", Pairs: "pairs", Precedence: "precedences"}
 
@@ -27,6 +39,9 @@ def add_hard_rules(positions: Positions, forms: Sequence[Form]) -> None:
         if isinstance(form, Count) and not form.bars:
             with formula.group("quotas"):
                 (add_own_counter if form.nested else _add_blocks)(positions, form)
+        elif isinstance(form, Workload):
+            with formula.group("stations"):
+                add_workload(positions, form)
         elif not isinstance(form, Capacity | Reach) and is_pattern(form):
             with formula.group(_GROUPS[type(form)]):
                 add_pattern(positions, form)
@@ -41,8 +56,8 @@ def _add_windows(positions: Positions, forms: Sequence[Capacity]) -> None:
     for form in forms:
         _add_first_windows(positions, form)
         if len(set(form.loads.values())) == 1:
-            shape = form.size, min(form.window, form.size), form.limit // form.heaviest
-            counted[shape].append(positions.seen(form, frozenset(form.loads)))
+            row = positions.seen(form, frozenset(form.loads))
+            counted[len(row), min(form.window, form.size), form.limit // form.heaviest].append(row)
         else:
             _add_weighted_windows(positions, form)
     for (_, window, limit), rows in counted.items():
@@ -57,12 +72,8 @@ def _add_weighted_windows(positions: Positions, form: Capacity) -> None:
 
 
 def _add_first_windows(positions: Positions, form: Capacity) -> None:
-    """Windows that begin in the history have less room. Of those with equal room, the longest says it all."""
-    if not form.past:
-        return
-    steps, weights = positions.steps(form)
-    longest = {room: stop for _, stop, room in form.spans() if room < form.limit}
-    for room, stop in longest.items():
+    for room, stop in first_windows(form).items():
+        steps, weights = positions.steps(form)
         weighted_at_most(positions.formula, steps[:stop].ravel(), weights * stop, room, positions.encoding)
 
 

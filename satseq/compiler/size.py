@@ -1,6 +1,9 @@
 """Estimate a formula's size without building any of it."""
 
+from math import comb, gcd
+
 from encoders.names import least_size
+from satseq.compiler.choice import few_classes
 from satseq.compiler.settings import Settings
 from satseq.errors import LimitError
 from satseq.lowering.forms import (
@@ -14,6 +17,7 @@ from satseq.lowering.forms import (
     Problem,
     Reach,
     Runs,
+    Workload,
 )
 
 
@@ -29,6 +33,9 @@ def estimated_clauses(problem: Problem, settings: Settings) -> int:
 
 def _per_place(form: Form, problem: Problem, settings: Settings) -> int:
     classes = len(problem.classes)
+    if members := settings.implied and few_classes(form, problem):
+        cars = problem.total(frozenset(members))
+        return cars if len(members) == 1 else cars * (cars - 1)
     match form:
         case Capacity():
             return min(len(form.loads), classes - len(form.loads) + 1) + _per_window(form, settings)
@@ -46,6 +53,8 @@ def _per_place(form: Form, problem: Problem, settings: Settings) -> int:
             return 2 * classes + (len(form.costs) + 1) * min(form.within, form.size)
         case Precedence():
             return len(form.leaders) + len(form.followers) + 4
+        case Workload():
+            return len(form.loads) + _per_workload(form)
         case Fixed():
             return 0
 
@@ -57,10 +66,18 @@ def _per_window(form: Capacity, settings: Settings) -> int:
     return 5 * narrow + 1 if settings.encoding == "cardnet" else 2 * form.window * max(1, narrow)
 
 
+def _per_workload(form: Workload) -> int:
+    """About half the pairs of a load and a time behind take a clause."""
+    loads = set(form.loads.values())
+    step = gcd(form.cycle, form.length, form.behind, *loads)
+    delays = min((form.length - form.cycle) // step + 1, comb(form.size + len(loads), len(loads)))
+    return delays * (2 + len(loads)) // 2
+
+
 def too_large(clauses: int, settings: Settings) -> LimitError:
     return LimitError(
-        f"the formula would have {clauses:,} clauses or more, past the limit of {settings.max_clauses:,};"
-        " raise it with --max-clauses"
+        f"the formula would have {clauses:,} clauses or more, past the limit of {settings.max_clauses:,}",
+        advice="raise it with --max-clauses",
     )
 
 

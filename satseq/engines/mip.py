@@ -6,7 +6,7 @@ from satseq.compiler.linear import linear_program
 from satseq.compiler.settings import Settings
 from satseq.engines import highs
 from satseq.engines.outcome import Outcome, found, settled, undecided
-from satseq.lowering.forms import Capacity, Problem
+from satseq.lowering.forms import Capacity, Problem, Workload
 from satseq.runtime.task import Report, silent
 
 # HiGHS accepts a variable 1e-6 from a whole number. Times a larger load, that can hide a violation.
@@ -16,7 +16,8 @@ _LARGEST_SAFE_LOAD = 10_000
 def run(problem: Problem, settings: Settings, seed: int = 0, report: Report = silent) -> Outcome:
     if outcome := settled(problem):
         return outcome
-    if any(isinstance(form, Capacity) and form.heaviest > _LARGEST_SAFE_LOAD for form in problem.forms):
+    loaded = (form for form in problem.forms if isinstance(form, Capacity | Workload))
+    if any(form.heaviest > _LARGEST_SAFE_LOAD for form in loaded):
         return undecided(f"weights above {_LARGEST_SAFE_LOAD:,} are too large for floating point; use sat")
     program = linear_program(problem, max_size=settings.max_clauses)
     report(f"{len(program.names):,} variables")

@@ -68,7 +68,7 @@ def solve(
         formula=formula,
     )
     if formula not in (None, "positions") and count is not None:
-        raise InputError(f"the formula {formula!r} cannot list sequences; use --formula positions")
+        raise InputError(f"the formula {formula!r} cannot list sequences", advice="use --formula positions")
     choices = (
         worker_count(workers),
         fields.whole(seed, "seed"),

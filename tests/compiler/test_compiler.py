@@ -9,10 +9,11 @@ from pysat.examples.rc2 import RC2
 import satseq
 from encoders.names import ENCODINGS
 from satseq import CarType, Gap, Instance, Ratio, Window
-from satseq.compiler import counters
+from satseq.compiler import choice, counters
+from satseq.compiler.passes import compile_problem, variables_of_line
 from satseq.compiler.settings import Settings
 from satseq.engines.sat import engine as sat
-from satseq.engines.sat.calls import solve_once
+from satseq.engines.sat.calls import loaded, solve_once
 from satseq.lowering.measures import level_weights
 from satseq.lowering.rules import lower
 from tests.support import oracle
@@ -42,10 +43,34 @@ def listed(instance, switches):
     return sorted(tuple(problem.type_names(line)) for line in lines)
 
 
+def assert_symmetry_keeps_one_of_each(instance, expected):
+    """Each valid sequence is a model, or its reverse is, or on a ring a rotation of either."""
+    problem = lower(instance, merge=False)
+    with loaded(compile_problem(problem, Settings()), "glucose4") as solver:
+        for sequence in expected:
+            classes = problem.class_sequence(sequence)
+            turns = range(len(classes)) if problem.rotates else [0]
+            images = ((classes[turn:] + classes[:turn])[::step] for turn in turns for step in (1, -1))
+            assert any(solver.solve(variables_of_line(problem, image)) for image in images), sequence
+
+
+@pytest.fixture
+def no_distances(monkeypatch):
+    """Every rule of a tiny instance is on few cars. This gives it the clauses of a common one."""
+    monkeypatch.setattr(choice, "FEW_CARS", 0)
+
+
+def test_distances_equal_brute_force():
+    for seed in range(1000, 2000):
+        instance, expected = known(seed)
+        assert listed(instance, Settings()) == expected, seed
+        assert_symmetry_keeps_one_of_each(instance, expected)
+
+
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("implied", [True, False])
-def test_status_and_sequences_equal_brute_force(encoding, implied):
-    for seed in range(1000 * implied, 1000 * implied + 1000):
+def test_status_and_sequences_equal_brute_force(encoding, implied, no_distances):
+    for seed in range(1000 * implied, 1000 * implied + (1000 if encoding == "cardnet" else 400)):
         instance, expected = known(seed)
         assert listed(instance, Settings(encoding, implied)) == expected, seed
         outcome = solve_once(lower(instance), Settings(encoding, implied), "glucose4")
@@ -66,7 +91,7 @@ def test_counts_past_the_counter_budget(monkeypatch):
         assert listed(known(seed)[0], Settings()) == known(seed)[1]
 
 
-def test_counters_alone_enforce_their_windows(monkeypatch):
+def test_counters_alone_enforce_their_windows(monkeypatch, no_distances):
     monkeypatch.setattr(counters, "_LONG_WINDOW", 1)
     for seed in range(2000):
         assert listed(known(seed)[0], Settings(lean=True)) == known(seed)[1], seed

@@ -70,12 +70,11 @@ def test_small_blocks_are_direct():
     assert (at_most_template(5, 2, "cardnet").size, at_most_template(5, 2, "cardnet").helpers) == (10, 0)
 
 
+@pytest.mark.parametrize("encode", [sliding._shared_at_most, sliding._direct_at_most])
 @pytest.mark.parametrize("length", range(2, 8))
-def test_shared_windows(length):
+def test_overlapping_windows(encode, length):
     for size, bound in product((length, 8, 9), range(1, length)):
-        shared = Encoded(
-            size, lambda formula, rows, k=bound: sliding._shared_at_most(formula, rows, length, k)
-        )
+        shared = Encoded(size, lambda formula, rows, k=bound: encode(formula, rows, length, k))
         starts = range(size - length + 1)
         assert shared.means(lambda bits, k=bound, at=starts: all(sum(bits[s : s + length]) <= k for s in at))
         for start in starts:

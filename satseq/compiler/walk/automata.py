@@ -30,7 +30,9 @@ class Budget:
     def spend(self, steps: int) -> None:
         self._left -= steps
         if self._left < 0:
-            raise LimitError("the rules have too many states for the walk formula; use --formula positions")
+            raise LimitError(
+                "the rules have too many states for the walk formula", advice="use --formula positions"
+            )
 
 
 class SlicedAutomaton:
@@ -146,7 +148,7 @@ def _unimplied(forms: list[Form]) -> list[Form]:
 
 def _shape(form: Form, length: int) -> Hashable | None:
     """Equal for forms whose machines differ only in what they see of each class; None if not known."""
-    if isinstance(form, Capacity) and form.covers(length):
+    if isinstance(form, Capacity) and form.covers(length) and not form.cyclic:
         return form.window, form.limit, form.heaviest, form.first, form.last, form.past
     return (form.limit, form.since) if isinstance(form, Reach) else None
 

@@ -24,9 +24,9 @@ def compile_walk(
 ) -> Walk:
     """Without `connected`, models need cuts. It takes no longer than loading `rival` clauses, if given."""
     if settings.corridor is not None:
-        raise InputError("the walk formula has no corridor; use --formula positions")
+        raise InputError("the walk formula has no corridor", advice="use --formula positions")
     if any(form.level for form in problem.forms):
-        raise InputError("the walk formula has no costs; use --formula positions")
+        raise InputError("the walk formula has no costs", advice="use --formula positions")
     steps = max(settings.max_clauses, limits.CLAUSES) // _CLAUSES_PER_STEP
     if rival:
         steps = min(steps, _LEAST_STEPS + rival // _LOADED_PER_STEP)

@@ -11,7 +11,7 @@ from satseq.engines.even_line import even_line
 from satseq.engines.outcome import Outcome
 from satseq.lowering.classes import renumbered
 from satseq.lowering.continuing import continued
-from satseq.lowering.forms import Capacity, Count, Form, Precedence, Problem, Reach, Span
+from satseq.lowering.forms import Capacity, Count, Form, Precedence, Problem, Reach, Runs, Span
 from satseq.lowering.kinds.positions import counts as counts_of
 from satseq.runtime.task import Report
 
@@ -21,6 +21,8 @@ _LARGEST_PIECE = 250
 
 def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report: Report) -> list[int] | None:
     """Each piece's last part is given back, so that its hard cars can mix with the next piece's."""
+    if problem.is_ring:  # its last piece would have to fit the first
+        return None
     size = smallest = max(_SMALLEST_PIECE, 3 * max((_span(form) for form in problem.forms), default=0))
     # A piece must hold a tight quota whole, with room to prepare for it.
     largest = _LARGEST_PIECE * (1 + any(isinstance(form, Count) for form in problem.forms))
@@ -97,6 +99,8 @@ def _cut_short(form: Form, stop: int, here: frozenset[int], later: frozenset[int
                 if start < form.size and (end <= form.size or not form.nested)
             )
             yield from counts_of(form.members, spans, False, form.setting)
+        case Runs():
+            yield replace(form, closed=False)
         case Precedence() if form.leaders & later:
             yield from counts_of(form.followers, [Span(0, form.size, 0, 0)], False, form.setting)
         case _:

@@ -37,8 +37,8 @@ def format_of(path: PathLike, named: str | None = None) -> str:
     """The format that is named, or else the one that the ending names, or else DIMACS."""
     ending = plain_ending(path).removeprefix(".")
     if not named and ending in _NOT_WRITTEN.split():
-        cause = f"a formula cannot be written as .{ending}; use .cnf, .wcnf, .opb, .lp or .mps"
-        raise InputError(cause, file=file_label(path))
+        cause = f"a formula cannot be written as .{ending}"
+        raise InputError(cause, file=file_label(path), advice="use .cnf, .wcnf, .opb, .lp or .mps")
     chosen = named or (ending if ending in FORMATS else "dimacs")
     require_choice("format", chosen, FORMATS)
     return chosen

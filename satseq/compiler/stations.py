@@ -1,0 +1,69 @@
+"""A station's workload, in the order encoding of how far its team is behind.
+
+`B[k, b]` is "before car k the team is at least b behind", and `L[k, l]` is "car k takes at least l". Then
+
+    B[k, b] ∧ L[k, l] → B[k + 1, min(b + l, length) − cycle]
+    B[k, b] ∧ L[k, l] → O[k, b + l − length]
+
+where `O[k, o]` is "car k has an overload of at least o": false under a hard rule, and else a soft literal.
+Being further behind never helps, so these implications are exact without their converses. Only the values
+of b that the loads can add up to get variables.
+"""
+
+import numpy as np
+
+from cnf_out.formula import FALSE, TRUE, Formula, Literals
+from encoders.prefix import Numbers
+from satseq.compiler.positions import Positions
+from satseq.lowering.forms import Workload
+
+
+def add_workload(positions: Positions, form: Workload, weight: int | None = None) -> None:
+    """Each violation costs `weight`, or is forbidden if there is none."""
+    formula = positions.formula
+    steps, rises = positions.steps(form)
+    loads, takes = np.cumsum([0, *rises]), np.column_stack([np.full(form.size, TRUE), steps])
+    delays = _delays(formula, form, loads.tolist())
+    later = _ladders(formula, form.size - 1, len(delays))
+    behind = np.vstack([np.where(delays <= form.behind, TRUE, FALSE), later])
+    done = np.add.outer(delays, loads)
+
+    after = np.maximum(np.minimum(done, form.length) - form.cycle, 0)
+    _imply(formula, behind[:-1], takes[:-1], np.searchsorted(delays, after, "right") - 1, later)
+
+    overloads = np.clip(done - form.length, 0, 1 if weight is None or form.counted else None)
+    amounts = np.union1d([0], overloads)
+    if weight is None:
+        over = np.tile([TRUE, FALSE], (form.size, 1))
+    else:
+        over = _ladders(formula, form.size, len(amounts))
+        for column, rise in enumerate(np.diff(amounts).tolist(), 1):
+            formula.add_soft(-over[:, column], weight * rise)
+    _imply(formula, behind, takes, np.searchsorted(amounts, overloads), over)
+
+
+def _delays(formula: Formula, form: Workload, loads: list[int]) -> Numbers:
+    """How far behind the team can be before a car, in ascending order from 0."""
+    known, fresh = {0}, {form.behind}
+    for _ in range(form.size):
+        known |= fresh
+        formula.expect(len(known) * len(loads) * form.size // 4)
+        fresh = {form.behind_after(behind, load) for behind in fresh for load in loads} - known
+        if not fresh:
+            break
+    return np.array(sorted(known), np.int64)
+
+
+def _ladders(formula: Formula, rows: int, values: int) -> Literals:
+    """Rows of literals of which each implies the one before it, and the first is TRUE."""
+    variables = formula.new_variables(rows, values - 1)
+    formula.add(-variables[:, 1:], variables[:, :-1])
+    return np.column_stack([np.full(rows, TRUE), variables])
+
+
+def _imply(formula: Formula, behind: Literals, takes: Literals, table: Numbers, outputs: Literals) -> None:
+    """`behind[i] ∧ takes[j] → outputs[table[i, j]]` at each place, unless a smaller i or j says as much."""
+    rises = (np.diff(table, axis=0, prepend=0) > 0) & (np.diff(table, axis=1, prepend=0) > 0)
+    i, j = np.nonzero(rises)
+    formula.expect(len(behind) * len(i))
+    formula.add(-behind[:, i], -takes[:, j], outputs[:, table[i, j]])

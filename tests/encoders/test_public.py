@@ -1,0 +1,86 @@
+"""The encoders as a PySAT program uses them."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from pysat.formula import CNF, IDPool
+from pysat.solvers import Solver
+
+from encoders import at_least, at_most, sliding_at_least, sliding_at_most
+from encoders.names import ENCODINGS
+
+LITERALS = [9, -2, 30, 4, -7, 9, 11, -4]  # one twice, and one with its negation
+VARIABLES = sorted(set(map(abs, LITERALS)))
+
+
+def assert_means(cnf, window, holds):
+    with Solver(name="minisat22", bootstrap_with=cnf.clauses) as solver:
+        for signs in product((-1, 1), repeat=len(VARIABLES)):
+            true = [sign * variable for sign, variable in zip(signs, VARIABLES, strict=True)]
+            bits = [literal in true for literal in LITERALS]
+            sums = [sum(bits[start : start + window]) for start in range(len(bits) - window + 1)]
+            assert solver.solve(true) == all(map(holds, sums))
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_meaning(encoding):
+    for bound in range(9):
+        assert_means(at_most(LITERALS, bound, encoding=encoding), 8, bound.__ge__)
+        assert_means(at_least(LITERALS, bound, encoding=encoding), 8, bound.__le__)
+        for window in range(max(bound, 1), 10):
+            assert_means(sliding_at_most(LITERALS, window, bound, encoding=encoding), window, bound.__ge__)
+            assert_means(sliding_at_least(LITERALS, window, bound, encoding=encoding), window, bound.__le__)
+
+
+def new_variables(cnf, literals):
+    return {abs(literal) for clause in cnf.clauses for literal in clause} - set(literals)
+
+
+def test_new_variables_lie_above_top_id_and_the_literals():
+    literals = list(range(101, 301))
+    for top_id, first in ((None, 301), (5, 301), (1000, 1001)):
+        cnf = sliding_at_most(literals, window=50, bound=5, top_id=top_id)
+        assert isinstance(cnf, CNF) and new_variables(cnf, literals) <= set(range(first, cnf.nv + 1))
+    assert at_most([1, 2], bound=2, top_id=70).nv == 70
+    assert at_most(np.arange(1, 4), np.int64(1)).clauses == [[-1, -2], [-1, -3], [-2, -3]]
+
+
+def test_a_pool_gives_each_variable_once_and_keeps_its_occupied_ones():
+    pool, literals = IDPool(occupied=[[150, 400]]), list(range(1, 101))
+    first = new_variables(at_most(literals, 7, vpool=pool), literals)
+    second = new_variables(sliding_at_least(literals, 30, 4, vpool=pool), literals)
+    assert first and second and not first & second and not (first | second) & set(range(150, 401))
+    assert pool.id("mine") > max(second)
+
+
+def test_short_windows_take_each_direct_clause_once():
+    cnf = sliding_at_most(range(1, 1001), window=5, bound=2)
+    assert cnf.nv == 1000 and len(cnf.clauses) == len(set(map(frozenset, cnf.clauses))) == 5980
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"literals": [1, 0]},
+        {"literals": [1, 2.0]},
+        {"literals": [True]},
+        {"literals": [[1, 2]]},
+        {"literals": 5},
+        {"literals": "12"},
+        {"literals": [2**31]},
+        {"window": 0},
+        {"window": None},
+        {"bound": -1},
+        {"bound": 3},
+        {"bound": 1.5},
+        {"top_id": -1},
+        {"vpool": 7},
+        {"top_id": 9, "vpool": IDPool()},
+        {"encoding": "bdd"},
+        {"encoding": [1]},
+    ],
+)
+def test_bad_arguments(arguments):
+    with pytest.raises(ValueError):
+        sliding_at_least(**{"literals": [1, 2, 3], "window": 2, "bound": 1} | arguments)
