@@ -1,11 +1,13 @@
 """Which encoding suits a rule, and which formula a problem, judged from sizes without building any."""
 
 from collections.abc import Collection
+from itertools import islice
 
 from satseq.lowering.forms import Capacity, Form, Precedence, Problem, Reach
 
 _CARS_PER_CLASS = 3
 _CARS_PER_MARKED = 4
+_MANY_RULES = 12
 FEW_CARS = 6  # the distances between t cars take t (t - 1) clauses a place; windows and a counter, about 6 t
 _SHORTEST_WINDOW = 3  # a rule on neighbours is better said of single places
 
@@ -31,12 +33,27 @@ def few_classes(form: Form, problem: Problem) -> Collection[int]:
     return members if len(members) <= FEW_CARS and problem.total(frozenset(members)) <= FEW_CARS else ()
 
 
+def has_many_rare_rules(problem: Problem) -> bool:
+    """Whether many windows each hold a few cars apart.
+
+    A method that reads a sequence car by car must then remember which cars stood where, and has too many
+    states.
+    """
+    rare = (form for form in problem.forms if isinstance(form, Capacity) and few_classes(form, problem))
+    return next(islice(rare, _MANY_RULES, None), None) is not None
+
+
 def rival_formula(problem: Problem) -> str | None:
-    """An arc needs a variable for each car of its class, so the walk gains only where most cars differ."""
+    """The formula that may be smaller than the position formula.
+
+    An arc needs a variable for each car of its class, so the walk formula gains only where most cars differ.
+    """
     marked = problem.length - max(problem.counts, default=0)
     if _CARS_PER_MARKED * marked <= problem.length and has_only_gaps(problem):
         return "gaps"
-    return "walk" if problem.length <= _CARS_PER_CLASS * len(problem.classes) else None
+    if problem.length > _CARS_PER_CLASS * len(problem.classes) or problem.is_ring:
+        return None
+    return None if has_many_rare_rules(problem) else "walk"
 
 
 def plain_class(problem: Problem) -> int:

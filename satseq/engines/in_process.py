@@ -8,6 +8,7 @@ from satseq.engines import counting, dp
 from satseq.engines.outcome import Outcome, settled
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.schedule import Schedule
+from satseq.runtime.clock import Clock
 from satseq.runtime.task import silent
 
 _TINY_CARS = 40
@@ -16,7 +17,7 @@ _STATES = 5_000
 _CONFLICTS = 3_000
 
 
-def instant_answer(schedule: Schedule, engine: str) -> tuple[str, Outcome] | None:
+def instant_answer(schedule: Schedule, engine: str, clock: Clock | None = None) -> tuple[str, Outcome] | None:
     """The engine that decided, and its outcome."""
     problem = schedule.problem
     if engine == "auto" and (outcome := counting.run(problem)).status != "unknown":
@@ -32,6 +33,14 @@ def instant_answer(schedule: Schedule, engine: str) -> tuple[str, Outcome] | Non
     if engine in ("auto", "sat") and (answer := _by_formula(schedule)):
         return "sat", answer
     return None
+
+
+def instant_total(schedule: Schedule, engine: str) -> tuple[str, Outcome] | None:
+    """As `instant_answer`, with the number of sequences."""
+    if engine == "sat" or schedule.problem.length > _TINY_CARS:
+        return None
+    outcome = dp.count(schedule.problem, min(_STATES, schedule.state_budget))
+    return None if outcome.status == "unknown" else ("dp", outcome)
 
 
 def _by_formula(schedule: Schedule) -> Outcome | None:

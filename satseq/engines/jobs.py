@@ -49,6 +49,12 @@ def sat_listing(problem: Problem, settings: Settings, solver: str, wanted: int, 
     return list_lines(problem, settings, solver, wanted, report)
 
 
+def sat_total(problem: Problem, settings: Settings, solver: str, budget: int, *, report: Report) -> Outcome:
+    from satseq.engines.sat.engine import count_by_listing
+
+    return count_by_listing(problem, settings, solver, budget)
+
+
 def sat_proof(problem: Problem, settings: Settings, *, report: Report) -> ProofCertificate:
     from satseq.engines.sat.engine import prove
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from satseq.engines.tally import Tally
+from satseq.engines.counting_argument import CountingArgument
 from satseq.lowering.forms import Fixed, Problem
 from satseq.model.certificates import WeightCertificate
 from satseq.runtime.task import Report
@@ -18,7 +18,7 @@ class Outcome:
     weights: WeightCertificate | None = None
     heaviest: int | None = None  # what no line exceeds under the weights
     count: int | None = None
-    tally: Tally | None = None
+    tally: CountingArgument | None = None
 
 
 def found(sequence: Sequence[int]) -> Outcome:

@@ -1,15 +1,19 @@
-"""Which engine runs where, and in what order."""
+"""The portfolio: which engine runs when, and with what budget.
+
+Search finds most sequences, flows refute most orders with common options, and SAT decides what is left. So
+search starts first, and the complete methods follow from the cheapest. With many rules on a few cars each,
+only SAT can refute, and it comes at once. On a ring each engine either honours it or only refutes.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import count
 
-from satseq.compiler.choice import rival_formula
+from satseq.compiler.choice import has_many_rare_rules, rival_formula
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
-from satseq.engines.flow.starting import AFFINITY as FLOW_AFFINITY
+from satseq.engines.flow.starting import AFFINITY as FLOW_AFFINITY, worth_trying
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
 from satseq.engines.search.starting import AFFINITY, HEAD_START
 from satseq.lowering.forms import Problem
@@ -25,7 +29,9 @@ _FIRST_MOVES = 40_000_000
 _MOVES_PER_CAR = 10_000
 _FIRST_CONFLICTS = 30_000
 _RIVAL_CONFLICTS = 300_000
+_TURNS = 9  # the last is reached only when the engines keep failing
 _RACED_STATES = 300_000
+_SLOW_TO_LOAD = 5_000_000  # clauses
 
 
 @dataclass(frozen=True)
@@ -58,8 +64,16 @@ class Schedule:
         solver = self.solver or INCREMENTAL_SOLVER
         return Task("sat", partial(jobs.sat_listing, self.problem, self.settings, solver, wanted))
 
-    def counting(self) -> Task:
-        return Task("dp", partial(dp.count, self.problem, self.state_budget))
+    def totals(self, engine: str) -> Iterator[Task]:
+        """The dynamic program counts many sequences at once, and listing is quicker where there are few."""
+        by_dp, by_listing = engine != "sat", engine != "dp" and self.formula_fits
+        solver = self.solver or INCREMENTAL_SOLVER
+        for share in (100, 10, 1) if by_dp and by_listing and self.workers == 1 else (1,):
+            budget = max(1, self.state_budget // share)
+            if by_dp:
+                yield Task("dp", partial(dp.count, self.problem, budget))
+            if by_listing:
+                yield Task("sat", partial(jobs.sat_total, self.problem, self.settings, solver, budget))
 
     def dp(self, states: int) -> Task:
         return Task("dp", partial(dp.run, self.problem, states))
@@ -68,7 +82,7 @@ class Schedule:
         """Lane 0 tries pieces and corridors first on a long line. Lane 1 does what lane 0 does not."""
         length, solver = self.problem.length, DEFAULT_SOLVER
         restricted_first = length >= _LONG_LINE
-        if lane and length < _MIDDLING_LINE:
+        if lane and (length < _MIDDLING_LINE or self._is_sparse):
             solver = INCREMENTAL_SOLVER
         elif lane:
             is_large = self.clauses > _LARGE_FORMULA
@@ -113,6 +127,10 @@ class Schedule:
         asked = self.settings.formula
         return None if asked == "positions" else asked or rival_formula(self.problem)
 
+    @cached_property
+    def _is_sparse(self) -> bool:
+        return has_many_rare_rules(self.problem)
+
     def _formulas(self) -> Iterator[Task]:
         """With one worker, the rival makes way after a budget."""
         positions = not self.rival_formula or (not self.settings.formula and self.formula_fits)
@@ -130,39 +148,46 @@ class Schedule:
     def _side_by_side(self) -> Iterator[Task]:
         """Search keeps one worker. On a second, SAT has one try before the slow refutations, then stays."""
         yield self.search()
-        yield from self._quick_rival()
-        yield self.flow(thorough=False)
+        yield from self._quick_turns()
         fits, crowded = self.formula_fits, self.workers == 2
         if self.rival_formula:
             yield self.rival(_RIVAL_CONFLICTS if crowded and fits else None)
+        if self._is_sparse and crowded and self.clauses > _SLOW_TO_LOAD:
+            yield self.search(1, self._first_moves)
+        slower = list(self._slower_turns())
+        interrupted = crowded and bool(slower)
         if fits:
-            yield self.sat(0, _FIRST_CONFLICTS if crowded else None)
-        yield from self._slower_refutations()
-        if fits and crowded:
+            yield self.sat(0, _FIRST_CONFLICTS if interrupted else None)
+        yield from slower
+        if fits and interrupted:
             yield self.sat()
-        yield from (self.search(lane) for lane in range(1, self.workers))
+        yield from (self.search(lane + 1) for lane in range(1, self.workers))
 
     def _taking_turns(self) -> Iterator[Task]:
         """Budgets count moves and conflicts, not seconds, so that a run can be repeated."""
-        yield from self._quick_rival()
-        yield self.flow(thorough=False)
-        for turn in count():
+        yield from self._quick_turns()
+        if self._is_sparse and self.clauses <= min(_LARGE_FORMULA, self.settings.max_clauses):
+            yield self.search(_TURNS, _MOVES_PER_CAR * self.problem.length)
+            yield self.sat(0, _FIRST_CONFLICTS)
+        for turn in range(_TURNS):
             yield self.search(turn, self._first_moves * 4**turn)
             if self.rival_formula and turn < 3:
                 yield self.rival(_FIRST_CONFLICTS * 8**turn)
             if self.formula_fits:
-                yield self.sat(0, min(_FIRST_CONFLICTS * 4**turn, 2**31 - 1))
+                yield self.sat(0, min(_FIRST_CONFLICTS * 4 ** (turn + self._is_sparse), 2**31 - 1))
             if turn == 0:
-                yield from self._slower_refutations()
-            if turn == 8:  # reached only when the engines keep failing
-                return
+                yield from self._slower_turns()
 
-    def _quick_rival(self) -> Iterator[Task]:
-        """With more rules than classes, or long gaps, flows are slow to give up."""
+    def _quick_turns(self) -> Iterator[Task]:
+        """With more rules than classes, or long gaps, flows are slow to give up, so a rival comes first."""
         many_rules = len(self.problem.forms) > len(self.problem.classes)
         if self.rival_formula == "gaps" or (self.rival_formula and many_rules):
             yield self.rival(_FIRST_CONFLICTS)
+        if worth_trying(self.problem):
+            yield self.flow(thorough=False)
 
-    def _slower_refutations(self) -> Iterator[Task]:
-        yield self.flow(thorough=True)
-        yield self.dp(min(self.state_budget, _RACED_STATES))
+    def _slower_turns(self) -> Iterator[Task]:
+        if worth_trying(self.problem):
+            yield self.flow(thorough=True)
+        if not self._is_sparse:
+            yield self.dp(min(self.state_budget, _RACED_STATES))

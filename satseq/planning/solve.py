@@ -9,7 +9,7 @@ from random import Random
 from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
-from satseq.engines.in_process import instant_answer
+from satseq.engines.in_process import instant_answer, instant_total
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.sat.backends import solver_named
 from satseq.engines.schedule import ENGINES, Schedule
@@ -49,12 +49,35 @@ def solve(
     shuffle: bool = False,
     progress: Progress = None,
 ) -> Result:
-    """Decide the instance, with every rule taken as hard.
+    """Find a sequence that keeps every rule, soft ones too, or prove that there is none.
 
-    Naming a `solver`, an `encoding` or a `formula` ("positions", "walk" or "gaps") selects the sat engine.
-    With `certificate`, an infeasible result carries one. `count` lists that many distinct sequences, or all
-    for 0; `total` counts them all without listing. Unless `level` is off, a single sequence is made level.
-    `progress` is called with a line of text now and then.
+    Args:
+        instance: The order and its rules.
+        engine: "auto", "sat", "flow", "dp", "mip" or "search".
+        solver: A PySAT back end. This, `encoding` and `formula` each select the sat engine.
+        encoding: "cardnet" (the default), "seqcounter", "totalizer" or "mtotalizer".
+        formula: "positions", "walk" or "gaps". By default the sat engine chooses.
+        time_limit: Seconds after which the status is `unknown`. By default there is none.
+        workers: Processes that run at once; by default one for each core. With 1, a seed repeats its run.
+        seed: Of every random choice.
+        certificate: Whether an infeasible result must carry a certificate.
+        count: List this many distinct sequences in `Result.sequences`, or all for 0.
+        total: Count all sequences in `Result.count`. On a ring, each rotation counts.
+        implied: Whether the formula has prefix counters and the clauses on them.
+        symmetry: Whether the formula breaks the symmetries of reversal and rotation.
+        max_clauses: The largest formula that may be built.
+        state_budget: The states after which `dp` gives up. It also bounds the listing that `total` tries.
+        level: Whether to spread a single sequence's options and types evenly.
+        shuffle: Whether cars that the rules treat alike are dealt out by the seed, not as they are listed.
+        progress: Called with a short text now and then.
+
+    Returns:
+        A result whose status is `feasible`, with a checked sequence, `infeasible` or `unknown`.
+
+    Raises:
+        InputError: An argument is wrong, or asks for what the engine or the formula cannot do.
+        LimitError: The chosen engine's formula would be past `max_clauses`.
+        InternalError: An engine failed, or its answer failed the checker.
     """
     clock = Clock(time_limit)
     require_instance(instance)
@@ -67,7 +90,8 @@ def solve(
         max_clauses,
         formula=formula,
     )
-    if formula not in (None, "positions") and count is not None:
+    lists = count is not None or total
+    if formula not in (None, "positions") and lists:
         raise InputError(f"the formula {formula!r} cannot list sequences", advice="use --formula positions")
     choices = (
         worker_count(workers),
@@ -83,7 +107,7 @@ def solve(
             instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
         )
     schedule = Schedule(problem, settings, *choices)
-    if engine == "sat" and (count is not None or not schedule.rival_formula) and not schedule.formula_fits:
+    if engine == "sat" and (lists or not schedule.rival_formula) and not schedule.formula_fits:
         raise too_large(schedule.clauses, settings)
     sequences = None
     if count is not None:
@@ -91,7 +115,8 @@ def solve(
             instance, problem, schedule.listing(engine, count), clock, progress
         )
     elif total:
-        engine, outcome = _first_answer([schedule.counting()], engine, 1, clock, progress)
+        answer, tasks = instant_total(schedule, engine), schedule.totals(engine)
+        engine, outcome = answer or _first_answer(tasks, engine, schedule.workers, clock, progress)
     else:
         engine, outcome = decide(schedule, engine, clock, progress)
     sequence = None if outcome.sequence is None else problem.type_names(outcome.sequence)
@@ -139,7 +164,7 @@ def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool)
         fields.whole(count, "count")
     demands = (
         (count is not None, "listing sequences", ("sat", "dp")),
-        (total, "the total number of sequences", ("dp",)),
+        (total, "the total number of sequences", ("dp", "sat")),
         (names_sat, "a solver, an encoding or a formula", ("sat",)),
     )
     if total and count is not None:
@@ -149,12 +174,13 @@ def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool)
             fitting = tuple(each for each in fitting if each in engines)
             if not fitting or engine not in ("auto", *fitting):
                 raise InputError(f"{what} needs the engine {' or '.join(engines)}")
-    return fitting[0] if engine == "auto" else engine
+    races = total and len(fitting) > 1
+    return fitting[0] if engine == "auto" and not races else engine
 
 
 def decide(schedule: Schedule, engine: str, clock: Clock, progress: Progress = None) -> tuple[str, Outcome]:
     """The engine that answered, and its outcome, not yet checked."""
-    answer = instant_answer(schedule, engine)
+    answer = instant_answer(schedule, engine, clock)
     return answer or _first_answer(schedule.tasks(engine), engine, schedule.workers, clock, progress)
 
 

@@ -3,12 +3,16 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
 
 import pytest
 from hypothesis import given, strategies
 
 import satseq
+from satseq.compiler.settings import Settings
 from satseq.engines.sat.backends import BACKENDS
+from satseq.engines.schedule import Schedule
+from satseq.lowering.rules import lower
 from tests.support import oracle
 from tests.support.commands import ENVIRONMENT, EXAMPLES, run, run_json, saved
 
@@ -57,6 +61,42 @@ def test_listing_gives_distinct_sequences_of_type_names(options):
 
 def test_the_total(tmp_path):
     assert run_json("solve", saved(TWINS, tmp_path), "--total")["count"] == 6
+
+
+@pytest.mark.parametrize("options", [{"workers": 1}, {"workers": 2}, {"engine": "sat"}])
+def test_the_total_falls_back_on_listing(options):
+    pairs = range(1, 9)  # Langford's problem
+    types = [satseq.CarType(str(gap), 2) for gap in pairs]
+    instance = satseq.Instance([], types, [satseq.Gap(satseq.OfType(str(gap)), gap, gap) for gap in pairs])
+    result = satseq.solve(instance, total=True, level=False, **options)
+    assert (result.count, result.engine) == (300, "sat")
+
+
+def test_listing_counts_the_types_of_a_class_and_states_its_budget():
+    assert satseq.solve(TWINS, total=True, solver="kissat").count == 6
+    result = satseq.solve(MEDIUM, total=True, state_budget=1000)
+    assert result.status == "unknown" and "listing passed its budget" in result.reason
+
+
+def test_shuffle_lets_any_car_come_first():
+    types = [satseq.CarType(name, 2, options) for name, options in (("x", ["a"]), ("y", []), ("z", []))]
+    cars = [satseq.Car(f"{each.name}{index}", each.name) for each in types for index in (1, 2)]
+    instance = satseq.Instance(["a"], types, [satseq.Gap("a", 1)], cars=cars)
+    results = [satseq.solve(instance, shuffle=True, seed=seed) for seed in range(50)]
+    assert {result.cars[0] for result in results} == {car.id for car in cars}
+    assert all([car[0] for car in result.cars] == result.sequence for result in results)
+    assert satseq.solve(instance, shuffle=True, seed=3).cars == results[3].cars
+
+
+def test_many_rare_rules_go_straight_to_sat():
+    edges = list(combinations(range(45), 2))[::9]
+    types = [
+        satseq.CarType(f"n{node}", 1, [str(edge) for edge in edges if node in edge]) for node in range(45)
+    ]
+    instance = satseq.Instance(list(map(str, edges)), types, [satseq.Gap(str(edge), 9) for edge in edges])
+    for workers in (1, 2):
+        names = [task.name for task in Schedule(lower(instance), Settings(), workers).tasks("auto")]
+        assert names[:2] == ["search", "sat"] and set(names) == {"search", "sat"}
 
 
 def test_a_long_line_by_sat_alone():

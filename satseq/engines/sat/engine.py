@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.passes import compile_problem, line_of_model, variables_of_line
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses, require_size
-from satseq.engines.outcome import Outcome, found, listed, settled
+from satseq.engines.outcome import Outcome, found, listed, settled, undecided
 from satseq.engines.sat.backends import BACKENDS
-from satseq.engines.sat.calls import loaded, solve_once
+from satseq.engines.sat.calls import loaded, satisfiable, solve_once
 from satseq.engines.sat.pieces import line_by_pieces
 from satseq.engines.sat.proofs import refutation_by_either
 from satseq.errors import InternalError
@@ -20,6 +21,7 @@ from satseq.runtime.task import Report, silent
 
 _CORRIDORS = (5, 10, 20)
 _CORRIDOR_CLAUSES = 8_000_000
+_CLAUSES_PER_STATE = 100  # a solver passes over so many for a model while `dp` visits one state
 _PIECE_CONFLICTS = 20_000
 _CORRIDOR_CONFLICTS = 150_000
 
@@ -64,24 +66,52 @@ def _restricted_line(
 
 
 def list_lines(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:
-    return listed(problem, lambda: _lines(problem, replace(settings, symmetry=False), solver), wanted, report)
+    return listed(problem, lambda: _sequences(problem, settings, solver), wanted, report)
 
 
-def _lines(problem: Problem, settings: Settings, name: str) -> Iterator[list[int]]:
-    """Each line is barred by a clause on the placement variables alone, so none comes twice."""
-    formula = compile_problem(problem, settings)
+def count_by_listing(problem: Problem, settings: Settings, solver: str, budget: int) -> Outcome:
+    """The number of sequences of types, for about the work of `budget` states of the dynamic program."""
+    if outcome := settled(problem):
+        return replace(outcome, count=int(outcome.sequence is not None))
+    most = 1 + budget * _CLAUSES_PER_STATE // estimated_clauses(problem, settings)
+    sequences = _sequences(problem, settings, solver, min(budget // 2 + 1, 2**31 - 1))
+    try:
+        if (first := next(sequences, None)) is None:
+            return Outcome("infeasible", reason="the formula is unsatisfiable", count=0)
+        count = 1 + sum(1 for _ in islice(sequences, most))
+    except _OutOfConflicts:
+        return undecided("listing passed its budget of conflicts")
+    if count > most:
+        return undecided(f"listing passed its budget of {most:,} sequences")
+    return Outcome("feasible", first, count=count * problem.type_sequences_each())
+
+
+class _OutOfConflicts(Exception):
+    pass
+
+
+def _sequences(
+    problem: Problem, settings: Settings, name: str, conflicts: int | None = None
+) -> Iterator[list[int]]:
+    """Each is barred by a clause on the placement variables alone, so none comes twice."""
+    formula = compile_problem(problem, replace(settings, symmetry=False))
     barred: list[list[int]] = []
     while True:
         with loaded(formula, name) as solver:
             solver.append_formula(barred)
-            while True:
-                if not solver.solve():
-                    return
-                yield (line := line_of_model(problem, solver.get_model()))
-                barred.append([-variable for variable in variables_of_line(problem, line)])
+            left = conflicts if BACKENDS[name].budgets else None
+            while verdict := satisfiable(solver, left):
+                yield (sequence := line_of_model(problem, solver.get_model()))
+                barred.append([-variable for variable in variables_of_line(problem, sequence)])
                 if not BACKENDS[name].incremental:
                     break
                 solver.add_clause(barred[-1])
+                if left and conflicts:
+                    left = max(1, conflicts - solver.accum_stats()["conflicts"])
+        if verdict is None:
+            raise _OutOfConflicts
+        if not verdict:
+            return
 
 
 def prove(problem: Problem, settings: Settings, report: Report = silent) -> ProofCertificate:

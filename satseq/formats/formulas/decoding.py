@@ -1,8 +1,7 @@
-"""`decode`: another solver's answer as a checked sequence."""
+"""Another solver's output, and the checked sequence that its model means."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from cnf_out.solutions import is_solution_file, parse_solution_file
 from cnf_out.solver_output import SolverOutput, SolverOutputError, parse_solver_output
@@ -10,33 +9,11 @@ from satseq.checking.sequences import check
 from satseq.compiler.passes import line_of_model
 from satseq.compiler.walk.passes import line_of_walk
 from satseq.errors import AnswerError, InputError
-from satseq.formats.formulas.variable_map import VariableMap, read_variable_map
+from satseq.formats.formulas.variable_map import VariableMap
 from satseq.formats.io.text import PathLike, file_label, read_text
 from satseq.model import limits
-from satseq.result import Result, checked_result
 
 _PLACEMENT = re.compile(r"x_([0-9]{1,9})_([0-9]{1,9})")
-
-
-def decode(formula: PathLike, solver_output: PathLike) -> Result:
-    """The result that another solver's output means, for a formula that `encode` wrote."""
-    variables = read_variable_map(formula)
-    try:
-        output = _parsed(read_text(solver_output, limits.ANSWER_BYTES), variables)
-    except SolverOutputError as error:
-        raise InputError(
-            str(error), (error.line and f"line {error.line}") or None, file_label(solver_output)
-        ) from error
-    undecided = Result(instance=variables.instance, status="unknown", engine="external")
-    if output.satisfiable is None:
-        return replace(undecided, reason="the solver did not decide")
-    if not output.satisfiable:
-        if variables.corridor is not None:
-            return replace(undecided, reason=f"no sequence inside the corridor of {variables.corridor}")
-        return replace(undecided, status="infeasible", reason="by the solver's word, which is not checked")
-    if variables.instance.length and not output.model:
-        raise InputError("it says satisfiable, but gives no model", file=file_label(solver_output))
-    return checked_result(variables.instance, sequence_of(variables, output.model), "external", strict=False)
 
 
 def read_solver_output(path: PathLike, variables: VariableMap) -> SolverOutput:

@@ -14,7 +14,7 @@ from satseq.compiler.settings import Settings
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.passes import compile_walk
 from satseq.errors import InputError, require_choice
-from satseq.formats.formulas.decoding import decode as decode, sequence_of
+from satseq.formats.formulas.decoding import sequence_of
 from satseq.formats.formulas.variable_map import VariableMap
 from satseq.formats.formulas.weights import require_fitting_weights, with_small_weights
 from satseq.formats.io.output import plain_ending, writing
@@ -89,10 +89,16 @@ class Encoded:
         return (to_wcnf if self._costs else to_cnf)(self._formula)
 
     def write(self, path: PathLike, format: str | None = None) -> None:
-        """Write DIMACS, WCNF, OPB, LP or MPS, by `format` or by the ending. `-` is standard output.
+        """Write the formula, with the comments that `decode` needs.
 
-        WCNF carries the costs, and "wcnf2022" is its form without a `p` line.
-        Every other format takes all rules as hard.
+        Args:
+            path: The file, packed if it ends in .gz or .xz. `-` is standard output.
+            format: "dimacs", "wcnf", "wcnf2022", "opb", "lp" or "mps"; by default the ending's. The two
+                forms of WCNF carry the costs, and every other format takes all rules as hard.
+
+        Raises:
+            InputError: The format is unknown or cannot hold this formula, or the file cannot be written.
+            LimitError: The formula is past `max_clauses`, or its weights are too large for WCNF.
         """
         format = format_of(path, format)
         if (format in WITH_COSTS) != self._costs:
@@ -113,7 +119,17 @@ class Encoded:
                 CLAUSE_WRITERS[format](self._formula, stream, self._map.comments())
 
     def decode(self, model: Sequence[int]) -> list[str]:
-        """The checked sequence of a model, given as DIMACS literals. Raises AnswerError for a false one."""
+        """The sequence that a model means.
+
+        Args:
+            model: DIMACS literals, as a PySAT solver's `get_model` gives them.
+
+        Returns:
+            The type names in sequence, checked against the rules.
+
+        Raises:
+            AnswerError: The model is no sequence, or breaks a rule.
+        """
         return sequence_of(self._map, model)
 
 
@@ -128,9 +144,23 @@ def encode(
     costs: bool = False,
     max_clauses: int = limits.CLAUSES,
 ) -> Encoded:
-    """Compile an instance to the `formula` "positions" or "walk".
+    """Compile an instance to a formula for another solver.
 
-    With `costs`, rules that are not hard become soft clauses, for MaxSAT.
+    Args:
+        instance: The order and its rules.
+        formula: "positions" or "walk".
+        encoding: The cardinality encoding: "cardnet", "seqcounter", "totalizer" or "mtotalizer".
+        implied: Whether to add prefix counters, and to state rules on few cars on them.
+        symmetry: Whether to break the symmetries of reversal and rotation. Turn it off to count models.
+        corridor: Keep every prefix count within this of its even share, which can lose solutions.
+        costs: Whether rules that are not hard become soft clauses, for MaxSAT.
+        max_clauses: The largest formula that may be built.
+
+    Returns:
+        The formula, which is built when it is first used. Only then can it raise LimitError for its size.
+
+    Raises:
+        InputError: An argument is wrong.
     """
     require_instance(instance)
     require_choice("formula", formula, ("positions", "walk"))
