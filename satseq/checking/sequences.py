@@ -135,10 +135,12 @@ def _description(instance: Instance, index: int, line: Line) -> str:
 def require_same_cars(instance: Instance, sequence: Sequence[str]) -> None:
     if sequence is None or isinstance(sequence, str):
         raise AnswerError(f"expected a list of type names, found {brief(sequence)}")
-    for position, name in enumerate(sequence, 1):
-        if not isinstance(name, str) or name not in instance.type_named:
-            raise AnswerError(f"position {position}: {unknown('type', name, instance.type_named)}")
-    built = Counter(sequence)
+    built = Counter(sequence) if set(map(type, sequence)) == {str} else None
+    if built is None or not built.keys() <= instance.type_named.keys():
+        for position, name in enumerate(sequence, 1):
+            if not isinstance(name, str) or name not in instance.type_named:
+                raise AnswerError(f"position {position}: {unknown('type', name, instance.type_named)}")
+        built = Counter(sequence)
     for car_type in instance.types:
         if built[car_type.name] != car_type.count:
             counts = f"{built[car_type.name]} cars of type {brief(car_type.name)}"

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 from itertools import accumulate, groupby
 
 from satseq.lowering.classes import renumbered
@@ -44,12 +44,17 @@ def continued(problem: Problem, placed: Sequence[tuple[int, Sequence[int]]]) -> 
     def shifted(place: int) -> int:
         return place - sum(min(max(place - start, 0), len(cars)) for start, cars in placed)
 
+    @cache
+    def seen_from(place: int) -> list[int]:
+        return [member for at, cars in placed if at <= place for member in cars[place - at :]]
+
     forms: list[Form] = []
+    remaining = frozenset(members)
     for form in problem.forms:
         start, stop = shifted(form.start), shifted(form.stop)
-        seen = [member for at, cars in placed if at <= form.start for member in cars[form.start - at :]]
         if start < stop:
-            own = _after(form, seen, form.setting | {"start": start, "stop": stop}, frozenset(members))
+            seen = seen_from(form.start)
+            own = _after(form, seen, form.setting | {"start": start, "stop": stop}, remaining)
             forms += (renumbered(each, new) for each in own)
     classes = tuple({str(member): left[member]} for member in members)
     return Problem(classes, tuple(forms), problem.levels), members

@@ -1,13 +1,14 @@
 """The few primitive forms that every rule is lowered to, and that every engine consumes.
 
-Forms speak of classes (interchangeable types, merged) and of places. Several lines are one long line. Each
-form sees one stretch of it, and counts its places from 0 at that stretch's start.
+Forms speak of classes (interchangeable types, merged) and of places. Several lines make one long sequence.
+Each form sees one stretch of it, and counts its places from 0 at that stretch's start.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb
+from operator import itemgetter
 from typing import Any, NamedTuple, TypedDict
 
 from satseq.lowering.columns import from_columns, to_columns
@@ -55,7 +56,7 @@ class _Form:
         )
 
     def covers(self, length: int) -> bool:
-        """Whether it sees the whole line, and so every car of the order."""
+        """Whether it sees the whole sequence, and so every car of the order."""
         return self.stop - self.start == length
 
     def measured(self, amount: int) -> int:
@@ -101,10 +102,10 @@ class Capacity(_Form):
 
 @dataclass(frozen=True, slots=True)
 class Reach(_Form):
-    """Each gap between two members costs its cars above `limit`. The line's ends are free.
+    """Each gap between two members costs its cars above `limit`. The sequence's ends are free.
 
     `since` counts the cars after the history's last member, at most `limit`; None if there was none. This
-    is the case of `Runs` that covers the line and has members, which lets engines reason with their number.
+    is the case of `Runs` that covers every car and has members, which lets engines reason with their number.
     """
 
     members: frozenset[int]
@@ -245,7 +246,7 @@ class Workload(_Form):
 
 @dataclass(frozen=True, slots=True)
 class Fixed(_Form):
-    """Violations that no order avoids."""
+    """Violations that no sequence avoids."""
 
     amount: int
 
@@ -294,17 +295,17 @@ class Problem:
     def with_forms(self, forms: Sequence[Form]) -> "Problem":
         return replace(self, forms=tuple(forms))
 
-    def type_names(self, line: Sequence[int]) -> list[str]:
-        """A line of classes as type names, with the types of one class spread evenly through it."""
+    def type_names(self, sequence: Sequence[int]) -> list[str]:
+        """A sequence of classes as type names, with the types of one class spread evenly through it."""
         queues = [iter(evenly_mixed(types)) for types in self.classes]
-        return [next(queues[member]) for member in line]
+        return [next(queues[member]) for member in sequence]
 
     def class_sequence(self, sequence: Sequence[str]) -> list[int]:
         class_of = {name: index for index, types in enumerate(self.classes) for name in types}
         return [class_of[name] for name in sequence]
 
     def type_sequences_each(self) -> int:
-        """How many sequences of type names share one line of classes."""
+        """How many sequences of type names share one sequence of classes."""
         orders = 1
         for types in self.classes:
             placed = 0
@@ -316,5 +317,7 @@ class Problem:
 
 def evenly_mixed(types: Mapping[str, int]) -> list[str]:
     """Each name as often as its count says, spread evenly among the others."""
+    if len(types) == 1:
+        return list(types) * sum(types.values())
     shares = (((index + 0.5) / count, name) for name, count in types.items() for index in range(count))
-    return [name for _, name in sorted(shares, key=lambda share: share[0])]
+    return [name for _, name in sorted(shares, key=itemgetter(0))]

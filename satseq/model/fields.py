@@ -2,18 +2,21 @@
 
 import operator
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
-from satseq.errors import InputError, LimitError, brief
+from satseq.errors import InputError, LimitError, brief, located
 from satseq.model import limits
 
+Built = TypeVar("Built")
 _DECIMAL = re.compile(r"\s*([-+]?)(?=\.?[0-9])([0-9]{0,30})(?:\.([0-9]{0,30}))?(?:[eE]([-+]?[0-9]{1,3}))?\s*")
 
 
 def whole(value: Any, place: str, least: int | None = 0, most: int = limits.NUMBER) -> int:
     """An integer from an int, a numpy integer or a float such as 3.0."""
+    if type(value) is int and least is not None and least <= value <= most:  # the usual case, quickly
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not hasattr(value, "__index__"):
@@ -82,6 +85,11 @@ def flag(value: Any, place: str) -> bool:
     return value
 
 
+def callback(value: Any, place: str) -> None:
+    if value is not None and not callable(value):
+        raise InputError(f"expected a function or None, found {brief(value)}", place)
+
+
 def text(value: Any, place: str) -> str:
     if not isinstance(value, str):
         raise InputError(f"expected text in quotes, found {brief(value)}", place)
@@ -99,19 +107,32 @@ def name(value: Any, place: str) -> str:
 
 
 def listed(values: Any, place: str) -> tuple[Any, ...]:
+    if type(values) in (list, tuple):
+        return tuple(values)
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"expected a list, found {brief(values)}", place)
     # Sets are sorted so that the same input always compiles to the same bytes.
     return tuple(sorted(values, key=str) if isinstance(values, set | frozenset) else values)
 
 
+def each_built(items: Iterable[Any], place: str, build: Callable[[Any], Built]) -> list[Built]:
+    """`build` applied to each item. An error is located at the item's index."""
+    built: list[Built] = []
+    try:
+        built.extend(map(build, items))
+    except InputError:
+        with located(f"{place}[{len(built)}]"):
+            raise
+    return built
+
+
 def names(values: Any, place: str) -> tuple[str, ...]:
     """Names in their first order, each once."""
-    return tuple(dict.fromkeys(name(value, place) for value in listed(values, place)))
+    return tuple({name(value, place): None for value in listed(values, place)})
 
 
 def mapping(values: Any, place: str) -> Mapping[Any, Any]:
-    if not isinstance(values, Mapping):
+    if type(values) is not dict and not isinstance(values, Mapping):
         raise InputError(f"expected an object of names and values, found {brief(values)}", place)
     return values
 
@@ -122,6 +143,8 @@ def label(value: Any, place: str) -> str:
 
 
 def labels(values: Any, place: str) -> dict[str, str]:
+    if type(values) is dict and not values:
+        return {}
     return {name(key, place): label(value, f"{place}.{key}") for key, value in mapping(values, place).items()}
 
 

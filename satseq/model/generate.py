@@ -25,10 +25,24 @@ def generate(
     ends: Ends = "free",
     seed: int = 0,
 ) -> Instance:
-    """An instance with one rule per option, whose stations run at about `load` of their capacity.
+    """Make up an order with one rule per option.
 
-    A feasible one is counted off a line that keeps the rules. A random one draws its cars with no regard to
-    the rules, from at most `types` types, so it may or may not have a sequence.
+    Args:
+        cars: The number of cars.
+        options: The number of options, up to 1,000.
+        kind: The rules: "gap", "ratio" or "mixed".
+        feasible: Count the cars off a sequence that keeps the rules. If false, they are drawn with no regard
+            to the rules, so there may or may not be a sequence.
+        load: About what share of each station's capacity is in use, above 0 and up to 1.
+        types: If not `feasible`, the most types to draw.
+        ends: "free", "bounded", or "cyclic" for a ring.
+        seed: The same seed gives the same instance.
+
+    Returns:
+        The instance. Its options are o1, o2, ... and its types t1, t2, ...
+
+    Raises:
+        InputError: An argument is out of range.
     """
     fields.whole(cars, "cars", 0, limits.CARS)
     fields.whole(options, "options", 0, 1000)
@@ -42,7 +56,8 @@ def generate(
     names = [f"o{index}" for index in range(1, options + 1)]
     rules = [_rule(name, kind, chance) for name in names]
     if feasible:
-        columns = [_valid_column(rule, cars, load, chance) for rule in rules]
+        draw = _ring_column if ends == "cyclic" else _valid_column
+        columns = [draw(rule, cars, load, chance) for rule in rules]
         vectors = Counter(tuple(column[place] for column in columns) for place in range(cars))
     else:
         rates = [_rate(rule, load) for rule in rules]
@@ -86,6 +101,25 @@ def _valid_column(rule: Gap | Ratio, cars: int, load: float, chance: random.Rand
         room = (rule.at_most or 0) - sum(column[-rule.window + 1 :])
         column.append(room > 0 and chance.random() < 1 - (1 - eagerness) ** room)
     return column
+
+
+def _ring_column(rule: Gap | Ratio, cars: int, load: float, chance: random.Random) -> list[bool]:
+    """Which cars of a ring have the option. None do if the ring is too short for the rule."""
+    if isinstance(rule, Ratio):
+        column = _valid_column(rule, cars, load, chance)
+        for last in range(cars - 1, cars + rule.window - 1) if cars else ():
+            window = [place % cars for place in range(last - rule.window + 1, last + 1)]
+            while len(selected := [place for place in window if column[place]]) > (rule.at_most or 0):
+                column[selected[-1]] = False
+    else:
+        shortest, longest = rule.min + 1, (rule.max or 0) + 1
+        count = min(max(round(cars * _rate(rule, load)), -(-cars // longest)), cars // shortest)
+        if count * longest < cars:
+            return [False] * cars
+        spare = Counter(chance.sample(list(range(count)) * (longest - shortest), cars - count * shortest))
+        column = [place == 0 for gap in range(count) for place in range(shortest + spare[gap])]
+    turn = chance.randrange(cars or 1)
+    return column[turn:] + column[:turn]
 
 
 def _random_vectors(

@@ -128,6 +128,10 @@ class Instance:
         """Whether the sequence is a pattern that repeats, so that its last car is followed by its first."""
         return self.ends == "cyclic"
 
+    def hard_part(self) -> "Instance":
+        """The same order with its hard rules alone."""
+        return replace(self, rules=[rule for rule in self.rules if rule.hard])
+
     def require_straight(self, action: str) -> None:
         """Raise InputError on a ring, for an `action`, such as "replan", that goes on from some cars."""
         if self.is_ring:

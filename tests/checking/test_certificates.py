@@ -10,14 +10,18 @@ from hypothesis import given, settings
 import satseq
 from satseq import AnswerError, CarType, Gap, Instance, ProofCertificate, Ratio, WeightCertificate
 from satseq.checking.certificates.readings import implied_within
+from satseq.checking.certificates.terms import Terms
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import undecided
 from satseq.engines.sat.engine import prove
 from satseq.lowering.rules import lower
-from satseq.planning.certifying.produce import checked_weights
+from satseq.model.certificates import CountingCertificate, CountingTerm
+from satseq.planning.certifying.counts import refuting_count
+from satseq.planning.certifying.produce import certify_hard_rules, checked_weights
+from satseq.runtime.clock import Clock
 from tests.support import oracle
-from tests.support.commands import EXAMPLES, run, run_json, saved
-from tests.support.tiny import tiny, tiny_instances
+from tests.support.commands import EXAMPLES, ROOT, run, run_json, saved
+from tests.support.tiny import FEATURES, tiny, tiny_instances
 
 # Two triangles have no Hamiltonian path. But a walk in each uses its nodes twice, so no weights exist.
 TRIANGLES = satseq.reduce(networkx.Graph(["ab", "bc", "ca", "xy", "yz", "zx"]), "hampath-spacing").instance
@@ -34,7 +38,7 @@ def test_every_no_has_a_certificate_that_checks():
 
 
 @settings(max_examples=600)
-@given(tiny_instances())
+@given(tiny_instances() | tiny_instances(features=FEATURES))
 def test_no_weights_are_accepted_for_a_feasible_instance(instance):
     chance = random.Random(1)
     for _ in range(10 if oracle.valid_orders(instance) else 0):
@@ -46,12 +50,69 @@ def test_no_weights_are_accepted_for_a_feasible_instance(instance):
 
 
 @settings(max_examples=600)
-@given(tiny_instances())
+@given(tiny_instances() | tiny_instances(features=["ring"]))
 def test_a_horizon_only_loosens_rules(instance):
     for rule, order in product(instance.rules, oracle.all_orders(instance)[:30]):
         if not oracle.violations(instance, rule, order):
             looser = (implied_within(rule, horizon, instance) for horizon in (1, 2, 3, 4, 9))
             assert not any(oracle.violations(instance, each, order) for each in looser)
+
+
+def test_a_term_holds_in_every_sequence_that_keeps_its_rule():
+    stated = 0
+    for seed in range(250):
+        instance = tiny(seed, cars=5, features=["ring", "station", "decimals"])
+        reader, cars = Terms(instance), instance.length
+        for index, rule in enumerate(instance.rules if not instance.lines else ()):
+            orders = [
+                each for each in oracle.all_orders(instance) if not oracle.violations(instance, rule, each)
+            ]
+            spans = product(range(1, cars + 1), range(7), reader.loads(index).items(), (1, -1))
+            for first, more, (value, loads), sign in spans if rule.kind != "place" else ():
+                side = "most" if sign > 0 else "least"
+                term = CountingTerm(rule=index, value=value, first=first, last=first + more, side=side)
+                for order in orders[:20] if (bound := reader.bound(term)) is not None else ():
+                    load = sum(loads.get(order[(first - 1 + step) % cars], 0) for step in range(more + 1))
+                    assert sign * load <= sign * bound, seed
+                    stated += term.last > cars
+    assert stated > 500
+
+
+def test_windows_round_a_ring_are_added_up():
+    line = Instance(["a"], [CarType("x", 3, ["a"]), CarType("y", 2)], [Gap("a", 1)])
+    ring = replace(line, ends="cyclic")
+    certificate = refuting_count(ring, lower(ring), undecided("")).certificate
+    assert "weighs 6" in satseq.check_certificate(ring, certificate)
+    with pytest.raises(AnswerError, match="no such bound on positions 5 to 6"):
+        satseq.check_certificate(line, certificate)
+    wide = replace(ring, rules=[Ratio("a", at_most=7, window=12)])
+    terms = tuple(CountingTerm(rule=0, first=first, last=first + 11) for first in range(1, 6))
+    assert "at most 35" in satseq.check_certificate(wide, CountingCertificate({"x": 12}, terms))
+    with pytest.raises(AnswerError, match="can weigh"):
+        satseq.check_certificate(wide, CountingCertificate({"x": 13}, terms))
+
+
+def test_with_soft_a_no_must_rest_on_hard_rules():
+    instance = satseq.load(ROOT / "tests/cases/certificates/soft.json")
+    certificate = satseq.load_certificate(ROOT / "tests/cases/certificates/soft_certificate.json")
+    assert "uses a soft rule, rules[0]" in satseq.check_certificate(instance, certificate)
+    with pytest.raises(AnswerError, match=r"uses a soft rule, rules\[0\]"):
+        satseq.check_certificate(instance, certificate, soft=True)
+    hard = replace(instance, rules=[replace(rule, hard=True) for rule in instance.rules])
+    assert "hard rules alone" in satseq.check_certificate(hard, certificate, soft=True)
+
+
+def test_a_proof_can_rest_on_the_hard_rules_alone(tmp_path):
+    hard = [replace(rule, hard=True) for rule in TRIANGLES.rules]
+    instance = replace(TRIANGLES, rules=[*hard, Gap(TRIANGLES.options[0], 40)])
+    proof = certify_hard_rules(instance, lower(instance.hard_part()), Clock())
+    satseq.save_certificate(proof, tmp_path / "why.json")
+    assert satseq.load_certificate(tmp_path / "why.json") == proof
+    assert "rests on hard rules alone" in satseq.check_certificate(instance, proof, soft=True)
+    with pytest.raises(AnswerError, match="uses a soft rule"):
+        satseq.check_certificate(instance, replace(proof, hard_only=False), soft=True)
+    with pytest.raises(AnswerError, match="has a sequence"):
+        satseq.check_certificate(TRIANGLES, proof, soft=True)
 
 
 def test_weights_from_the_command_line(tmp_path):

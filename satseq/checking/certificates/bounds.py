@@ -1,18 +1,23 @@
-"""Check a lower bound, step by step, from the rules' definitions."""
+"""Check a lower bound, step by step, from the rules' definitions.
+
+A step's cost is bounded by counting, or else by a Lagrangian bound: for any price per type, no sequence of
+the order costs less than the order's price plus the least of (cost - prices) over sequences with any counts.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
 
+from satseq.checking.certificates.contexts import cheapest_by_contexts
 from satseq.checking.certificates.least_violations import least_violations
-from satseq.checking.certificates.readings import Reading, parts_of
-from satseq.checking.certificates.recursion import cheapest_line
+from satseq.checking.certificates.readings import RuleReaders, parts_of, stretches
+from satseq.checking.certificates.recursion import cheapest_sequence
 from satseq.checking.certificates.rule_states import WholeOrder
-from satseq.checking.certificates.weights import check_weights, order_weight, require_weights, rule_at
+from satseq.checking.certificates.terms import rule_at
+from satseq.checking.certificates.weights import check_weights, order_weight, require_weights
 from satseq.errors import AnswerError, unknown
-from satseq.model.bound_certificate import BoundCertificate, BoundStep
-from satseq.model.certificates import WeightCertificate
+from satseq.model.certificates import BoundCertificate, BoundStep, WeightCertificate
 from satseq.model.instance import Instance
-from satseq.model.rules import Change, Rule, Run
+from satseq.model.rules import Change, Rule, Run, Station
 
 Factors = dict[int, dict[str | None, int]]  # per rule and part, what one violation counts
 
@@ -111,7 +116,7 @@ class LevelCheck:
         return {index: dict(left) for index, left in factors.items() if any(left.values())}
 
     def _by_costs(self, step: BoundStep) -> int | None:
-        """None if there is no line at all."""
+        """None if there is no sequence at all."""
         instance, factors = self.instance, self._left_to_show(step)
         kept = [instance.all_rules[index] for index in step.keeps]
         known = sum(factor * used.bound for factor, used in step.uses)
@@ -122,15 +127,32 @@ class LevelCheck:
             )
             if (shown := -(-(known + sum(counted)) // step.scale)) >= step.bound:
                 return shown
-        reading = Reading(instance)
+        cheapest = self._by_contexts(step, factors) if step.contexts else self._by_recursion(step, factors)
+        if cheapest is None:
+            return None
+        allowed = sum(factor * cost for factor, cost in zip(step.earlier, self.earlier, strict=False))
+        return -(-(known + cheapest + order_weight(instance, step.prices) - allowed) // step.scale)
+
+    def _by_recursion(self, step: BoundStep, factors: Factors) -> int | None:
+        rules, reading = self.instance.all_rules, RuleReaders(self.instance, exact=step.exhaustive)
         for index, left in factors.items():
-            reading.add(instance.all_rules[index], left)
-        for rule in kept:
+            reading.add(rules[index], left)
+        for rule in map(rules.__getitem__, step.keeps):
             factor = None if self._holds(rule) else step.earlier[self._level(rule)] * rule.penalty
             reading.add(rule, dict.fromkeys(self._parts(step, rule), factor))
         if step.exhaustive:
             reading.readers.append(WholeOrder([each.count for each in reading.types]))
-        if (cheapest := cheapest_line(reading, step.prices)) is None:
-            return None
-        allowed = sum(factor * cost for factor, cost in zip(step.earlier, self.earlier, strict=False))
-        return -(-(known + cheapest + order_weight(instance, step.prices) - allowed) // step.scale)
+        return cheapest_sequence(reading, step.prices)
+
+    def _by_contexts(self, step: BoundStep, factors: Factors) -> int:
+        instance, stations = self.instance, []
+        for index, left in factors.items():
+            rule = instance.all_rules[index]
+            seen = sum(len(places) for places, _ in stretches(instance, rule))
+            if not isinstance(rule, Station) or seen < instance.length:
+                cause = (
+                    f"contexts are for stations that see every car, which {instance.rule_label(index)} is not"
+                )
+                raise AnswerError(cause)
+            stations.append((rule, left[None]))
+        return cheapest_by_contexts(instance, stations, step.contexts, step.prices)

@@ -1,8 +1,9 @@
 """Check a counting certificate.
 
 Each term says that a load, summed over some positions, is at most a bound; "at least" is that with both signs
-turned. Take the terms' loads off each car's weight. A line that keeps the rules then weighs no more than the
-terms' bounds, plus for each position the most that any type has left there. The order must weigh more.
+turned. Take the terms' loads off each car's weight. A sequence that keeps the rules then weighs no more than
+the terms' bounds, plus for each position the most that any type has left there. The order must weigh
+more.
 """
 
 from collections import Counter, defaultdict
@@ -11,13 +12,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from satseq.checking.certificates.terms import Terms
 from satseq.errors import AnswerError, brief, unknown
 from satseq.model.cars import Line
-from satseq.model.counting_certificate import CountingCertificate, CountingTerm
+from satseq.model.certificates import CountingCertificate, CountingTerm
 from satseq.model.instance import Instance
 from satseq.model.rules import Place
 
 
 def check_counting(instance: Instance, certificate: CountingCertificate) -> tuple[int, int]:
-    """The order's weight, and a lesser weight that no valid line exceeds."""
+    """The order's weight, and a lesser weight that no valid sequence exceeds."""
     for name, weight in certificate.weights.items():
         if name not in instance.type_named:
             raise AnswerError(unknown("type", name, instance.type_named))
@@ -38,7 +39,7 @@ def check_counting(instance: Instance, certificate: CountingCertificate) -> tupl
         heaviest += _most_left(line.cars, weights, _steps(reader, line, on_line[line.name]))
     order = sum(weights[each.name] * each.count for each in reader.types)
     if heaviest >= order:
-        raise AnswerError(f"the order weighs {order}, and by these terms a line can weigh {heaviest}")
+        raise AnswerError(f"the order weighs {order}, and by these terms a sequence can weigh {heaviest}")
     return order, heaviest
 
 
@@ -69,7 +70,9 @@ def _steps(reader: Terms, line: Line, terms: Sequence[CountingTerm]) -> Iterator
                         yield from ((start, name, term.factor), (stop, name, -term.factor))
         else:
             factors[term.first, term.rule, term.value] += _signed(term)
-            factors[term.last + 1, term.rule, term.value] -= _signed(term)
+            rounds, rest = divmod(term.last, line.cars) if term.last > line.cars else (0, term.last)
+            factors[1, term.rule, term.value] += rounds * _signed(term)
+            factors[rest + 1, term.rule, term.value] -= _signed(term)
     for (position, index, value), factor in factors.items():
         if factor:
             yield from ((position, name, factor * load) for name, load in reader.loads(index)[value].items())

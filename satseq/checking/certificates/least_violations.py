@@ -4,32 +4,56 @@ from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
 from satseq.checking.certificates.readings import parts_of, stretches
-from satseq.checking.certificates.rule_states import seen_by
+from satseq.checking.certificates.rings import RingPart, least_on_ring, sees_ring
+from satseq.checking.certificates.rule_states import behind_after, seen_by
 from satseq.model.instance import CarType, Instance
-from satseq.model.rules import Change, Place, Quota, Ratio, Rule, Run
+from satseq.model.rules import Change, Place, Quota, Ratio, Rule, Run, Station
 
 
 def least_violations(
     instance: Instance, rule: Rule, factors: Mapping[str | None, int], holding: Sequence[Rule]
 ) -> int:
-    """No line that keeps the rules `holding` has fewer, each part's counted at its factor."""
+    """No sequence that keeps the rules `holding` has fewer, each part's counted at its factor."""
     types = [car_type for car_type in instance.types if car_type.count]
     sizes = [len(places) for places, _ in stretches(instance, rule)]
     if isinstance(rule, Change):
         return _changes(instance, rule, factors, holding) if sum(sizes) == instance.length else 0
     if isinstance(rule, Place):
         return factors[None] * _misplaced(rule, types, *sizes) if sizes == [instance.length] else 0
-    total: int = 0
-    for value, factor in factors.items() if isinstance(rule, Ratio | Quota) else ():
-        selected = [each.count for each in types if seen_by(rule, each, value)]
-        off = _off(rule, sum(selected), sizes, instance.length - sum(sizes))
-        total += factor * (min(off, 1) if rule.measure == "count" else off)
+    if isinstance(rule, Station):
+        return factors[None] * _overload(instance, rule, types) if sum(sizes) == instance.length > 0 else 0
+    total, counts = 0, [each.count for each in types]
+    for value, factor in factors.items() if sizes else ():
+        sees, least = [seen_by(rule, each, value) for each in types], 0
+        if isinstance(rule, Ratio | Quota):
+            selected = sum(count for seen, count in zip(sees, counts, strict=True) if seen)
+            off = _off(rule, selected, sizes, instance.length - sum(sizes))
+            least = min(off, 1) if rule.measure == "count" else off
+        if sees_ring(instance, rule):
+            least = max(least, least_on_ring(RingPart(rule, factor, sees, counts)))
+        total += factor * least
     return total
 
 
-def _off(rule: Rule, selected: int, sizes: Sequence[int], elsewhere: int) -> int:
+def _overload(instance: Instance, rule: Station, types: Sequence[CarType]) -> int:
+    """The team cannot do more than it has time for, nor more of one car than `length`."""
+    cycle, length = rule.in_steps(rule.cycle), rule.in_steps(rule.length)
+    works = [(rule.load_of(each), each.count) for each in types]
+    time = sum(
+        (len(places) - 1) * cycle + length - behind_after(rule, map(rule.load_of, history))
+        for places, history in stretches(instance, rule)
+    )
+    done = min(time, sum(min(work, length) * count for work, count in works))
+    overload = sum(work * count for work, count in works) - done
+    if rule.measure == "amount" or not overload:
+        return overload
+    # The team is at most length - cycle behind, so a car's overload is at most its work less a cycle.
+    most_per_car = max(work for work, _ in works) - cycle
+    return max(sum(count for work, count in works if work > length), -(-overload // most_per_car))
+
+
+def _off(rule: Ratio | Quota, selected: int, sizes: Sequence[int], elsewhere: int) -> int:
     """Each stretch is cut into pieces, and each piece lies in a window or block of its own."""
-    assert isinstance(rule, Ratio | Quota)
     most, least = elsewhere, 0
     for size in sizes:
         piece = rule.window if isinstance(rule, Ratio) else rule.every or size
@@ -77,9 +101,13 @@ def _changes(
     for value in values:
         blocks[value] = _blocks(instance, rule, types[value], [last == value for last in lasts], holding)
         entering[value] = min((cost(old, value) for old in _others(sources, value, rule)), default=0)
+    ring = sees_ring(instance, rule) and len(values) > 1
     for value in values:
-        if blocks[value] > 1:
+        if blocks[value] > 1 or ring:
             leaving[value] = min((cost(value, new) for new in values if new != value), default=0)
+    if ring:  # every block is entered and left
+        by_entries = sum(entering[value] * blocks[value] for value in values)
+        return max(by_entries, *((entering[value] + leaving[value]) * blocks[value] for value in values))
     by_entries = sum(entering[value] * blocks[value] for value in values) - free * max(
         entering.values(), default=0
     )
@@ -109,6 +137,8 @@ def _blocks(
     for run in holding:
         if not isinstance(run, Run) or run.at_most is None:
             continue
+        if sees_ring(instance, rule) and not sees_ring(instance, run):
+            continue  # the first and the last run may be one block
         seen, *others = {seen_by(run, each) for each in types}
         where = list(stretches(instance, run))
         if (

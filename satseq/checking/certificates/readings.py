@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satseq.checking.certificates import rule_states
-from satseq.checking.certificates.rule_states import Reader, seen_by
+from satseq.checking.certificates.rings import Lap, RingPart, ring_readers, sees_ring
+from satseq.checking.certificates.rule_states import Reader, seen_by, signed_limits
 from satseq.checking.certificates.terms import valued_attribute
 from satseq.errors import LimitError
 from satseq.model.instance import CarType, Instance, PastCar
@@ -24,6 +25,7 @@ from satseq.model.rules import (
     Rule,
     Run,
     Spread,
+    Station,
     Window,
 )
 
@@ -41,10 +43,14 @@ class Toll:
 
 
 @dataclass
-class Reading:
-    """Some rules of an instance, ready to be read along its lines, one after another."""
+class RuleReaders:
+    """Some rules of an instance, ready to be read along its lines, one after another.
+
+    On a ring, costs are understated unless `exact` is set.
+    """
 
     instance: Instance
+    exact: bool = False
     readers: list[Reader] = field(default_factory=list)
     tolls: list[Toll] = field(default_factory=list)
 
@@ -72,15 +78,26 @@ class Reading:
         priced = {value: factor for value, factor in factors.items() if factor}
         for own, factor in ((barred, None), (priced, 1)):
             if own:
-                self.readers.append(reader := rule_states.Changes(rule, places, factor, sees))
+                reader = rule_states.ChangeReader(rule, places, factor, sees)
                 reader.begin(rule, past, own)
+                # A cost that is subtracted must not be understated.
+                exact = sees_ring(self.instance, rule) and (self.exact or min(own.values()) < 0)
+                self.readers.append(Lap(reader, bool) if exact else reader)
 
     def _add_runs(self, rule: Run, factors: Factors, places: range, history: Sequence[PastCar]) -> None:
         sees, past = self._seen(rule, history)
         if rule.attribute and not set(factors).issuperset(sees):
             sees, past = ([seen if seen in factors else None for seen in cars] for cars in (sees, past))
-        self.readers.append(reader := rule_states.Runs(rule, places, next(iter(factors.values())), sees))
-        reader.begin(rule, past)
+        factor = next(iter(factors.values()))
+        if sees_ring(self.instance, rule):
+            self._add_ring(rule, factor, sees)
+        else:
+            self.readers.append(reader := rule_states.RunReader(rule, places, factor, sees))
+            reader.begin(rule, past)
+
+    def _add_ring(self, rule: Rule, factor: int | None, sees: Sequence[Any]) -> None:
+        part = RingPart(rule, factor, sees, [each.count for each in self.types])
+        self.readers += ring_readers(part, self.exact)
 
     def _add_part(
         self, rule: Rule, value: str | None, factor: int | None, places: range, history: Sequence[PastCar]
@@ -88,28 +105,32 @@ class Reading:
         sees, past = self._seen(rule, history, value)
         setting, add = (rule, places, factor, sees), self.readers.append
         match rule:
-            case Gap():
-                add(gaps := rule_states.Gaps(*setting))
-                gaps.begin(rule, past, self.instance.ends == "bounded")
-            case Ratio() | Window():
-                for sign, limit in ((1, rule.at_most), (-1, rule.at_least)):
-                    if limit is not None:
-                        add(sums := rule_states.Sums(*setting))
-                        sums.begin(rule, past, sign, sign * limit)
             case Run():
                 self._add_runs(rule, {value: factor}, places, history)
+            case _ if sees_ring(self.instance, rule):
+                self._add_ring(rule, factor, sees)
+            case Gap():
+                add(gaps := rule_states.GapReader(*setting))
+                gaps.begin(rule, past, self.instance.ends == "bounded")
+            case Ratio() | Window():
+                for sign, limit in signed_limits(rule):
+                    add(sums := rule_states.SumReader(*setting))
+                    sums.begin(rule.window, past, sign, limit, sign > 0 and getattr(rule, "shrink", False))
+            case Station():
+                add(station := rule_states.StationReader(*setting))
+                station.begin(rule, past)
             case Follow():
-                add(follows := rule_states.Follows(*setting))
-                follows.begin(rule, past)
+                add(follows := rule_states.FollowReader(*setting))
+                follows.begin(rule.within, past)
             case Spread():
-                add(spreads := rule_states.Spreads(*setting))
+                add(spreads := rule_states.SpreadReader(*setting))
                 spreads.begin(
                     rule, sum(seen * each.count for seen, each in zip(sees, self.types, strict=True))
                 )
             case Before():
-                add(rule_states.Precedences(*setting))
+                add(rule_states.BeforeReader(*setting))
             case Quota():
-                add(rule_states.Quotas(*setting))
+                add(rule_states.QuotaReader(*setting))
 
 
 def parts_of(instance: Instance, rule: Rule) -> Sequence[str | None]:
@@ -131,10 +152,11 @@ def stretches(instance: Instance, rule: Rule) -> Iterator[tuple[range, Sequence[
 
 def implied_within(rule: Rule, horizon: int, instance: Instance) -> Rule:
     """A looser rule with a shorter memory: what a gap or a ratio demands of `horizon` consecutive cars."""
+    ring = sees_ring(instance, rule)
     if isinstance(rule, Gap):
-        near = instance.ends == "bounded" and rule.max is not None and rule.max < horizon
+        near = (ring or instance.ends == "bounded") and rule.max is not None and rule.max < horizon
         return replace(rule, min=min(rule.min, horizon - 1), max=rule.max if near else None)
-    if not isinstance(rule, Ratio) or rule.window <= horizon:
+    if not isinstance(rule, Ratio) or rule.window <= horizon or (ring and rule.window >= instance.length):
         return rule
     # Each stretch lies inside a window that counts, provided that one does.
     full = all(rule.window <= len(history) + len(places) for places, history in stretches(instance, rule))

@@ -1,4 +1,8 @@
-"""The cheapest line under some rules, the order's counts ignored: a recursion over positions and memories."""
+"""The cheapest sequence under some rules, with any counts of the types.
+
+This is a shortest path by dynamic programming, position by position. A state is the memories of all the
+readers. Consecutive positions at which no reader changes its phase share one table of arcs.
+"""
 
 from collections.abc import Hashable, Mapping
 from itertools import groupby
@@ -7,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.checking.certificates.readings import Reading
+from satseq.checking.certificates.readings import RuleReaders
 from satseq.checking.certificates.rule_states import Reader
 from satseq.errors import LimitError
 
@@ -16,8 +20,8 @@ _MAX_WORK = 400_000_000  # about ten nanoseconds each
 _MAX_ARCS = 8_000_000
 _MAX_STEPS = 10_000_000_000  # positions times arcs
 _BATCH = 2_000_000
-_LARGEST = 2**60  # no sum along a line passes this
-_NO_LINE = 2**62
+_LARGEST = 2**60  # no sum along a sequence passes this
+_UNREACHED = 2**62
 _IDLE = "outside the stretch"
 
 
@@ -74,8 +78,8 @@ class _Steps:
         return self.rows[phase, number]
 
 
-def cheapest_line(reading: Reading, prices: Mapping[str, int]) -> int | None:
-    """The least, over the lines that keep what must hold, of their cost less their cars' prices."""
+def cheapest_sequence(reading: RuleReaders, prices: Mapping[str, int]) -> int | None:
+    """The least, over the sequences that keep what must hold, of their cost less their cars' prices."""
     readers, length, effort = reading.readers, reading.instance.length, _Effort()
     if any(reader.opening and reader.must_hold for reader in readers):
         return None
@@ -101,18 +105,18 @@ def cheapest_line(reading: Reading, prices: Mapping[str, int]) -> int | None:
         )
         states, (tails, columns, heads, costs) = _arcs(states, steps, phases, len(kinds), len(places), effort)
         effort.spend(steps=len(places) * (len(tails) + 1000 + 5 * len(reading.tolls) * (len(paid) + 500)))
-        best = np.append(best, np.full(len(states) - len(best), _NO_LINE))
+        best = np.append(best, np.full(len(states) - len(best), _UNREACHED))
         for place in places:
             if reading.tolls or place == places[0]:
-                own = np.full(len(kinds), _NO_LINE)
+                own = np.full(len(kinds), _UNREACHED)
                 np.minimum.at(own, kind_of, _with_tolls(reading, rebates, place, effort))
-                usable = slice(None) if (own < _NO_LINE).all() else (own < _NO_LINE)[columns]
+                usable = slice(None) if (own < _UNREACHED).all() else (own < _UNREACHED)[columns]
                 values = costs[usable] + own[columns[usable]]
             reached = best.take(tails[usable])
             reached += values
-            best = np.full(len(states), _NO_LINE)
+            best = np.full(len(states), _UNREACHED)
             np.minimum.at(best, heads[usable], reached)
-        alive = best < _NO_LINE // 2
+        alive = best < _UNREACHED // 2
         if not alive.any():
             return None
         states, best = states[alive], best[alive]
@@ -125,20 +129,20 @@ def _forgetting(states: Any, best: Integers, finished: list[int]) -> tuple[Any, 
         return states, best
     states[:, finished] = 0
     states, inverse = np.unique(states, axis=0, return_inverse=True)
-    joined = np.full(len(states), _NO_LINE)
+    joined = np.full(len(states), _UNREACHED)
     np.minimum.at(joined, inverse.ravel(), best)
     return states, joined
 
 
-def _with_tolls(reading: Reading, values: Integers, place: int, effort: _Effort) -> Integers:
+def _with_tolls(reading: RuleReaders, values: Integers, place: int, effort: _Effort) -> Integers:
     for toll in reading.tolls:
         if place in toll.places:
             sizes = toll.sizes(place - toll.places.start + 1)
             if toll.factor is None:
-                values = np.where(sizes > 0, _NO_LINE, values)
+                values = np.where(sizes > 0, _UNREACHED, values)
             elif sizes.any():
                 effort.spend(size=int(sizes.max()) * abs(toll.factor))
-                values = np.where(values < _NO_LINE, values + sizes * toll.factor, _NO_LINE)
+                values = np.where(values < _UNREACHED, values + sizes * toll.factor, _UNREACHED)
     return values
 
 

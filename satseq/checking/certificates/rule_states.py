@@ -1,11 +1,24 @@
 """Each rule read car by car, from its definition. A memory is what the rule must know of the past."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from satseq.model.instance import CarType, PastCar
-from satseq.model.rules import Before, Change, Follow, Gap, Quota, Ratio, Rule, Run, Spread, Window
-from satseq.model.selectors import selects as selects
+from satseq.model.rules import (
+    Before,
+    Change,
+    Follow,
+    Gap,
+    LoadRule,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
+from satseq.model.selectors import selects
 
 _PATIENCE = 16  # a cost that is still pending after many more cars than this is understated
 
@@ -13,10 +26,8 @@ _PATIENCE = 16  # a cost that is still pending after many more cars than this is
 def seen_by(rule: Rule, car: CarType | PastCar, value: str | None = None) -> Hashable:
     """All that the rule sees of a car. With `each`, it is the rule for `value`."""
     match rule:
-        case Window() if rule.load is not None:
-            return int(car.attributes.get(rule.load) or 0)
-        case Window():
-            return sum(weight for option, weight in (rule.weights or {}).items() if option in car.options)
+        case LoadRule():
+            return rule.load_of(car)
         case Change() | Run() if rule.attribute is not None:
             return car.attributes.get(rule.attribute)
         case Follow() | Before():
@@ -24,6 +35,20 @@ def seen_by(rule: Rule, car: CarType | PastCar, value: str | None = None) -> Has
     if each := getattr(rule, "each", None):
         return int(car.attributes.get(each) == value)
     return int(all(selects(selector, car) for selector in rule.selectors()))
+
+
+def behind_after(rule: Station, works: Iterable[int]) -> int:
+    """How far the team is behind after cars with this work, in steps."""
+    behind, cycle, length = 0, rule.in_steps(rule.cycle), rule.in_steps(rule.length)
+    for work in works:
+        behind = max(0, min(behind + work, length) - cycle)
+    return behind
+
+
+def signed_limits(rule: Ratio | Window) -> Iterator[tuple[int, int]]:
+    """Each side of the rule as (sign, limit): a window's load times the sign is at most the limit."""
+    least, most = rule.bounds
+    return ((sign, sign * bound) for sign, bound in ((1, most), (-1, least)) if bound is not None)
 
 
 class Reader:
@@ -57,11 +82,25 @@ class Reader:
         raise NotImplementedError
 
 
-class Gaps(Reader):
+class CertainCost(Reader):
+    """Violations that every sequence has. There is no memory."""
+
+    def __init__(
+        self, rule: Any, places: range, factor: int | None, sees: Sequence[Any], amount: int
+    ) -> None:
+        super().__init__(rule, places, factor, [None] * len(sees))
+        self.opening = self.factor * amount
+
+    def step(self, memory: int, seen: None, phase: None) -> tuple[Hashable, int]:
+        return memory, 0
+
+
+class GapReader(Reader):
     """The memory is whether a car was selected yet, and the others since."""
 
-    def begin(self, rule: Gap, past: Sequence[Any], bounded: bool) -> None:
-        self.bounded = bounded
+    def begin(self, rule: Gap, past: Sequence[Any], bounded: bool, open_start: bool = False) -> None:
+        """With `open_start`, `max` also limits the cars before the first selected one."""
+        self.bounded, self.open_start = bounded, open_start or bounded
         self.longest = rule.min if rule.max is None else rule.max + 1
         since = next((age for age, seen in enumerate(reversed(past)) if seen), len(past))
         if rule.max is not None and bounded:
@@ -74,23 +113,22 @@ class Gaps(Reader):
         (any_before, run), most = memory, self.rule.max
         if seen:
             too_long = 0 if most is None or self.bounded else self.cost(run - most)
-            return (True, 0), any_before * (self.cost(self.rule.min - run) + too_long)
+            return (True, 0), any_before * self.cost(self.rule.min - run) + too_long
         cost = self.cost_of_growth(run + 1 - most) if self.bounded and most is not None else 0
-        return (any_before, min(run + 1, self.longest) if any_before or self.bounded else 0), cost
+        return (any_before, min(run + 1, self.longest) if any_before or self.open_start else 0), cost
 
 
-class Sums(Reader):
+class SumReader(Reader):
     """One side of a ratio or window: loads times `sign` sum to at most `limit`.
 
     The memory is the sum of each open window, youngest first. An excess is paid as soon as it is certain,
     and None stands for a window that can cost no more.
     """
 
-    def begin(self, rule: Ratio | Window, past: Sequence[Any], sign: int, limit: int) -> None:
+    def begin(self, window: int, past: Sequence[Any], sign: int, limit: int, shrink: bool) -> None:
         self.sign, self.limit = sign, limit
-        shrink = sign > 0 and isinstance(rule, Ratio) and rule.shrink
-        past = past[max(0, len(past) - rule.window + 1) :]
-        self.window = min(rule.window, len(past) + len(self.places)) if shrink else rule.window
+        past = past[max(0, len(past) - window + 1) :]
+        self.window = min(window, len(past) + len(self.places)) if shrink else window
         self.last_start = len(self.places) - (0 if shrink else self.window - 1)
         loads = [sign * load for load in self.sees]
         self.lightest, self.heaviest = 0 if shrink else min(loads), max(loads)
@@ -124,7 +162,19 @@ class Sums(Reader):
         return tuple(sums), cost
 
 
-class Changes(Reader):
+class StationReader(Reader):
+    """The memory is how far the team is behind."""
+
+    def begin(self, rule: Station, past: Sequence[Any]) -> None:
+        self.cycle, self.length = rule.in_steps(rule.cycle), rule.in_steps(rule.length)
+        self.start = behind_after(rule, past)
+
+    def step(self, memory: int, seen: int, phase: None) -> tuple[Hashable, int]:
+        done = memory + seen
+        return max(0, min(done, self.length) - self.cycle), self.cost(done - self.length)
+
+
+class ChangeReader(Reader):
     """A change to a value costs that value's factor. The memory is a value that stands for the last one."""
 
     def begin(self, rule: Change, past: Sequence[Any], factors: Mapping[Any, int]) -> None:
@@ -140,7 +190,7 @@ class Changes(Reader):
         return seen, self.factors.get(seen, 0) * self.cost(self.rule.costs.get(memory, {}).get(seen, 1))
 
 
-class Runs(Reader):
+class RunReader(Reader):
     """The memory is the last value and its run's length. A car seen as None or 0 forms no run."""
 
     def begin(self, rule: Run, past: Sequence[Any]) -> None:
@@ -150,7 +200,11 @@ class Runs(Reader):
             length = next((age for age, seen in enumerate(reversed(past)) if seen != past[-1]), len(past))
             self.start = past[-1], min(length, rule.at_most or self.longest)
 
-    def step(self, memory: tuple[Any, int], seen: Any, phase: None) -> tuple[Hashable, int]:
+    def phase(self, position: int) -> bool:
+        """Whether the stretch's end ends the run here."""
+        return bool(self.rule.closed) and position == len(self.places)
+
+    def step(self, memory: tuple[Any, int], seen: Any, phase: bool) -> tuple[Hashable, int]:
         (value, length), rule, cost = memory, self.rule, 0
         if seen != value:
             length, cost = 0, 0 if value is None else self.cost((rule.at_least or 0) - length)
@@ -158,23 +212,25 @@ class Runs(Reader):
             return (None, 0), cost
         if rule.at_most is not None:
             cost += self.cost_of_growth(length + 1 - rule.at_most)
+        if phase:
+            cost += self.cost((rule.at_least or 0) - length - 1)
         return (seen, min(length + 1, self.longest)), cost
 
 
-class Follows(Reader):
+class FollowReader(Reader):
     """The memory is how far back the `option` cars within reach stand."""
 
-    def begin(self, rule: Follow, past: Sequence[Any]) -> None:
-        recent = enumerate(reversed(past[-rule.within :]), 1)
+    def begin(self, within: int, past: Sequence[Any]) -> None:
+        self.within, recent = within, enumerate(reversed(past[-within:]), 1)
         self.start = tuple(distance for distance, (leads, _) in recent if leads)
 
     def step(self, memory: tuple[int, ...], seen: tuple[bool, bool], phase: None) -> tuple[Hashable, int]:
         leads, trails = seen
-        distances = (1,) * leads + tuple(each + 1 for each in memory if each < self.rule.within)
+        distances = (1,) * leads + tuple(each + 1 for each in memory if each < self.within)
         return distances[:1] if self.must_hold else distances, self.factor * trails * len(memory)
 
 
-class Precedences(Reader):
+class BeforeReader(Reader):
     """The memory is the `then` cars since the last `option` car."""
 
     def step(self, memory: int, seen: tuple[bool, bool], phase: None) -> tuple[Hashable, int]:
@@ -184,7 +240,7 @@ class Precedences(Reader):
         return min(memory + trails, 1 if self.must_hold else _PATIENCE), 0
 
 
-class Quotas(Reader):
+class QuotaReader(Reader):
     """The memory is the block's count so far."""
 
     rule: Quota
@@ -201,7 +257,7 @@ class Quotas(Reader):
         return min(count, least if most is None else most + self.counted), cost
 
 
-class Spreads(Reader):
+class SpreadReader(Reader):
     """The memory is the count so far."""
 
     def begin(self, rule: Spread, selected: int) -> None:

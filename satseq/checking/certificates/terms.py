@@ -5,12 +5,34 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import takewhile
 
+from satseq.checking.certificates.rings import sees_ring
+from satseq.checking.certificates.rule_states import behind_after
 from satseq.errors import AnswerError, brief, unknown
 from satseq.model.cars import Line, PastCar
-from satseq.model.counting_certificate import CountingTerm
+from satseq.model.certificates import CountingTerm
 from satseq.model.instance import Instance
-from satseq.model.rules import Ban, Before, Change, Gap, Place, Quota, Ratio, Rule, Run, Spread, Window
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Gap,
+    LoadRule,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.model.selectors import Described, selects
+
+
+def rule_at(instance: Instance, index: int) -> Rule:
+    if not isinstance(index, int) or not 0 <= index < len(instance.all_rules):
+        raise AnswerError(f"the instance has no rules[{index}]")
+    return instance.all_rules[index]
 
 
 def valued_attribute(rule: Rule) -> str | None:
@@ -22,10 +44,8 @@ def load_of(rule: Rule, value: str | None, car: Described) -> int:
     """What the car counts for in a term on this rule."""
     if attribute := valued_attribute(rule):
         return int(car.attributes.get(attribute) == value)
-    if isinstance(rule, Window):
-        if rule.load is not None:
-            return int(car.attributes.get(rule.load) or 0)
-        return sum((rule.weights or {}).get(option, 0) for option in car.options)
+    if isinstance(rule, LoadRule):
+        return rule.load_of(car)
     if isinstance(rule, Before) and value == "then":
         return int(selects(rule.then, car) and not selects(rule.option, car))
     return int(all(selects(selector, car) for selector in rule.selectors()[:1]))
@@ -79,13 +99,13 @@ class Terms:
 
         For a place rule, the load is the number of cars that stand out of their place.
         """
-        if not 0 <= term.rule < len(self.instance.all_rules):
-            raise AnswerError(f"the instance has no rules[{term.rule}]")
-        rule, line = self.instance.all_rules[term.rule], self.line(term)
+        rule, line = rule_at(self.instance, term.rule), self.line(term)
         if term.value not in self.loads(term.rule):
             raise AnswerError(f"{self.instance.rule_label(term.rule)} has no value {brief(term.value)}")
-        stretch = rule.stretch(line.cars)
-        if rule.line not in (None, term.line) or not stretch.start <= term.first <= term.last < stretch.stop:
+        stretch, ring = rule.stretch(line.cars), sees_ring(self.instance, rule)
+        if rule.line not in (None, term.line) or term.first not in stretch or term.last < term.first:
+            return None
+        if term.last not in stretch and not ring:
             return None
         history = line.history if stretch.start == 1 else ()
         most, size = term.side == "most", term.last - term.first + 1
@@ -95,7 +115,11 @@ class Terms:
             case Ratio() | Window():
                 return _window(rule, term, stretch, history if term.first == 1 else ())
             case Gap():
-                return _gap(rule, term, history, self.instance.ends == "bounded")
+                has_gaps = ring and self.total(term.rule, term.value) > 0
+                return _gap(rule, term, history, has_gaps or self.instance.ends == "bounded")
+            case Station() if most:
+                behind = behind_after(rule, map(rule.load_of, history)) if term.first == 1 else 0
+                return (size - 1) * rule.in_steps(rule.cycle) + rule.in_steps(rule.length) - behind
             case Run() if most and rule.at_most is not None:
                 before = _trailing(rule, term, history, 1) if rule.history and term.first == 1 else 0
                 return size - 1 if before + size > rule.at_most else None
@@ -127,7 +151,7 @@ def _quota(rule: Quota, term: CountingTerm, stretch: range) -> int | None:
 def _window(rule: Ratio | Window, term: CountingTerm, stretch: range, past: Sequence[PastCar]) -> int | None:
     """The positions must be one window, or its part after the history."""
     missing = rule.window - (term.last - term.first + 1)
-    limit = rule.at_most if term.side == "most" else rule.at_least
+    limit = rule.bounds[term.side == "most"]
     shrunk = isinstance(rule, Ratio) and rule.shrink and term.side == "most" and term.last == stretch[-1]
     if limit is None or missing < 0 or (missing > len(past) and not shrunk):
         return None

@@ -1,25 +1,29 @@
-"""Check weights: the heaviest line that keeps the rules, counts ignored, must be lighter than the order."""
+"""Check a certificate of weights.
 
-from collections.abc import Iterable, Iterator, Mapping
+Every sequence of the order has the order's weight. So none exists if the heaviest sequence of that length
+that keeps the rules, with any counts of the types, is lighter. This is the Lagrangian relaxation of the
+counts, with the weights as multipliers.
+"""
+
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
-from satseq.checking.certificates.readings import Reading, implied_within, parts_of, stretches
-from satseq.checking.certificates.recursion import cheapest_line
+from satseq.checking.certificates.readings import RuleReaders, implied_within, parts_of, stretches
+from satseq.checking.certificates.recursion import cheapest_sequence
 from satseq.checking.certificates.rule_states import seen_by
-from satseq.checking.certificates.terms import valued_attribute
+from satseq.checking.certificates.terms import rule_at, valued_attribute
 from satseq.errors import AnswerError, LimitError, unknown
 from satseq.model.certificates import WeightCertificate
 from satseq.model.instance import Instance
 from satseq.model.rules import Ratio, Rule
 
 MAX_WEIGHT = 10**12
-_GUESSED_VALUES = 30
 
 Parts = list[tuple[Rule, Iterable[str | None]]]
 
 
 def check_weights(instance: Instance, certificate: WeightCertificate) -> tuple[int, int | None]:
-    """The order's weight, and a weight that no valid line exceeds (None if there is no valid line)."""
+    """The order's weight, and a weight that no valid sequence exceeds (None if there is none)."""
     weights = certificate.weights
     require_weights(instance, weights)
     rules = [rule_at(instance, index) for index in certificate.rules]
@@ -32,7 +36,7 @@ def check_weights(instance: Instance, certificate: WeightCertificate) -> tuple[i
     for rule, value in alone:
         if isinstance(rule, Ratio) and (most := _by_tiling(instance, rule, value, weights)) < order:
             return order, most
-    if len(alone) > 1:  # one value often tells, and the values' states multiply
+    if len(alone) > 1:  # the values' states multiply, and one value alone is often enough
         for rule, value in _likeliest(instance, alone, weights):
             with suppress(LimitError):
                 heaviest = _by_recursion(instance, [(rule, [value])], weights)
@@ -40,17 +44,10 @@ def check_weights(instance: Instance, certificate: WeightCertificate) -> tuple[i
                     return order, heaviest
     heaviest = _by_recursion(instance, [(rule, parts_of(instance, rule)) for rule in rules], weights)
     if heaviest is not None and heaviest >= order:
-        raise AnswerError(f"the order weighs {order}, and a line that keeps these rules can weigh {heaviest}")
+        raise AnswerError(
+            f"the order weighs {order}, and a sequence that keeps these rules can weigh {heaviest}"
+        )
     return order, heaviest
-
-
-def plain_weights(instance: Instance, index: int) -> Iterator[WeightCertificate]:
-    """Guesses for one rule that no order keeps: none at all, or the cars that it selects, or the others."""
-    rule = instance.all_rules[index]
-    yield WeightCertificate({}, (index,))
-    for value in parts_of(instance, rule)[:_GUESSED_VALUES]:
-        selected = [each.name for each in instance.types if seen_by(rule, each, value) in (1, value)]
-        yield from (WeightCertificate(dict.fromkeys(selected, sign), (index,)) for sign in (1, -1))
 
 
 def require_weights(instance: Instance, weights: Mapping[str, int]) -> None:
@@ -59,12 +56,6 @@ def require_weights(instance: Instance, weights: Mapping[str, int]) -> None:
             raise AnswerError(unknown("type", name, instance.type_named))
         if not isinstance(weight, int) or abs(weight) > MAX_WEIGHT:
             raise AnswerError(f"a weight must be a whole number of size up to {MAX_WEIGHT:,}")
-
-
-def rule_at(instance: Instance, index: int) -> Rule:
-    if not isinstance(index, int) or not 0 <= index < len(instance.all_rules):
-        raise AnswerError(f"the instance has no rules[{index}]")
-    return instance.all_rules[index]
 
 
 def order_weight(instance: Instance, weights: Mapping[str, int]) -> int:
@@ -103,8 +94,8 @@ def _by_tiling(instance: Instance, rule: Ratio, value: str | None, weights: Mapp
 
 
 def _by_recursion(instance: Instance, parts: Parts, weights: Mapping[str, int]) -> int | None:
-    reading = Reading(instance)
+    reading = RuleReaders(instance)
     for rule, values in parts:
         reading.add(rule, dict.fromkeys(values))
-    cheapest = cheapest_line(reading, weights)
+    cheapest = cheapest_sequence(reading, weights)
     return None if cheapest is None else -cheapest

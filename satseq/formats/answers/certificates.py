@@ -1,87 +1,217 @@
-"""A certificate as one JSON file."""
+"""A certificate as one JSON file, and a DRAT certificate as the two files that other checkers read."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
-from typing import Any
+import dataclasses
+import os
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
-from satseq.errors import InputError, located, unknown
-from satseq.formats.answers.bound_certificates import bound_from, bound_json
+from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.io.jsontext import dump_json, keyed, parse_json, require_format
-from satseq.formats.io.output import write_text
+from satseq.formats.io.output import write_text, writing
 from satseq.formats.io.text import PathLike, file_label, read_text
 from satseq.model import fields
-from satseq.model.bound_certificate import BoundCertificate
-from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
-from satseq.model.counting_certificate import CountingCertificate, CountingTerm
+from satseq.model.certificates import (
+    BoundCertificate,
+    BoundStep,
+    Certificate,
+    CountingCertificate,
+    CountingTerm,
+    ProofCertificate,
+    WeightCertificate,
+)
 from satseq.model.limits import ANSWER_BYTES
 
-CERTIFICATE_FORMAT = "satseq-certificate/1"
-SECOND_FORMAT = "satseq-certificate/2"  # written only where the first cannot say it
+CERTIFICATE_FORMATS = ("satseq-certificate/1", "satseq-certificate/2", "satseq-certificate/3")
 _KINDS = {
     WeightCertificate: "weights",
     CountingCertificate: "counting",
     ProofCertificate: "drat",
     BoundCertificate: "bound",
 }
+_PLAIN_STEP = BoundStep(bound=0, costs=())
+_OPTIONAL_IN_STEP = [each.name for each in dataclasses.fields(BoundStep)][2:]
+Item = TypeVar("Item")
 
 
 def save_certificate(certificate: Certificate, path: PathLike) -> None:
-    kind = _KINDS[type(certificate)]
-    content = bound_json(certificate) if isinstance(certificate, BoundCertificate) else asdict(certificate)
-    document = {"format": CERTIFICATE_FORMAT, "kind": kind, **content}
-    if document.get("formula") == "positions":
-        del document["formula"]
-    if "formula" in document or kind in ("counting", "bound"):
-        document["format"] = SECOND_FORMAT
-    write_text(path, dump_json(document))
+    """Write a certificate as JSON, in the earliest format version that can say it.
+
+    Args:
+        certificate: The `certificate` of a result.
+        path: The file, or "-" for standard output.
+
+    Raises:
+        InputError: It is no certificate, or the file cannot be written.
+    """
+    if not isinstance(certificate, Certificate):
+        raise InputError(f"expected a certificate, found {brief(certificate)}")
+    content: dict[str, Any]
+    if isinstance(certificate, BoundCertificate):
+        content = {
+            "bounds": certificate.bounds,
+            "steps": [each and _step_json(each) for each in certificate.steps],
+        }
+    else:
+        later_defaults = (("formula", "positions"), ("hard_only", False))
+        content = dict(pair for pair in dataclasses.asdict(certificate).items() if pair not in later_defaults)
+    heading = {"format": CERTIFICATE_FORMATS[_version(certificate) - 1], "kind": _KINDS[type(certificate)]}
+    write_text(path, dump_json(heading | content))
 
 
 def load_certificate(path: PathLike) -> Certificate:
+    """Read a certificate, without checking what it claims.
+
+    Args:
+        path: A file that `save_certificate` or `--certificate` wrote, or "-" for standard input.
+
+    Returns:
+        The certificate, for `check_certificate`.
+
+    Raises:
+        InputError: The file cannot be read, or holds no certificate.
+    """
     with located(file=file_label(path)):
         return certificate_from(fields.mapping(parse_json(read_text(path, ANSWER_BYTES)), ""))
 
 
+def proof_path(cnf: PathLike) -> str:
+    """Where the proof goes beside NAME.cnf: NAME.drat, compressed if that is."""
+    return re.sub(r"\.cnf(\.gz|\.xz)?$", r".drat\1", os.fspath(cnf), flags=re.IGNORECASE)
+
+
+def save_cnf_and_proof(certificate: Certificate, cnf: PathLike) -> None:
+    """Neither file is replaced until both are written."""
+    if not isinstance(certificate, ProofCertificate):
+        cause = f"a {_KINDS[type(certificate)]} certificate has no CNF and no proof; only a drat one does"
+        raise InputError(cause, advice="satseq check verifies it, and satseq encode writes the order's CNF")
+    with writing(cnf) as formula:
+        formula.write(certificate.cnf.encode())
+        formula.flush()
+        write_text(proof_path(cnf), certificate.proof)
+
+
 def certificate_from(document: Mapping[str, Any]) -> Certificate:
-    if document.get("format") != SECOND_FORMAT:
-        require_format(document.get("format"), CERTIFICATE_FORMAT)
-    if document.get("kind") == "weights":
-        keyed(document, ["format", "kind", "weights", "rules"], ["horizon"])
-        return WeightCertificate(
-            _weights(document),
-            tuple(fields.whole(index, "rules") for index in fields.listed(document["rules"], "rules")),
-            None if document.get("horizon") is None else fields.whole(document["horizon"], "horizon", 1),
-        )
-    if document.get("kind") == "counting":
-        keyed(document, ["format", "kind", "weights", "terms"], [])
-        terms = enumerate(fields.listed(document["terms"], "terms"))
-        return CountingCertificate(_weights(document), tuple(_term(term, index) for index, term in terms))
-    if document.get("kind") == "bound":
-        return bound_from(document)
-    if document.get("kind") != "drat":
-        raise InputError(unknown("kind", document.get("kind"), list(_KINDS.values())), "kind")
-    keyed(document, ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"], ["formula"])
-    cnf, proof, encoding = (fields.text(document[key], key) for key in ("cnf", "proof", "encoding"))
-    implied, symmetry = (fields.flag(document[key], key) for key in ("implied", "symmetry"))
-    formula = fields.text(document.get("formula", "positions"), "formula")
-    return ProofCertificate(cnf, proof, encoding, implied, symmetry, formula)
+    require_format(document.get("format"), *CERTIFICATE_FORMATS)
+    match document.get("kind"):
+        case "weights":
+            keyed(document, ["format", "kind", "weights", "rules"], ["horizon"])
+            return WeightCertificate(
+                _by_type(document, "weights"), _numbers(document, "rules"), _horizon(document)
+            )
+        case "counting":
+            keyed(document, ["format", "kind", "weights", "terms"])
+            return CountingCertificate(_by_type(document, "weights"), _each(document, "terms", _term))
+        case "bound":
+            keyed(document, ["format", "kind", "bounds", "steps"])
+            steps = _each(document, "steps", lambda step: None if step is None else _step(step))
+            return BoundCertificate(_numbers(document, "bounds"), steps)
+        case "drat":
+            return _proof(document)
+    raise InputError(unknown("kind", document.get("kind"), _KINDS.values()), "kind")
 
 
-def _weights(document: Mapping[str, Any]) -> dict[str, int]:
-    weights = fields.mapping(document["weights"], "weights").items()
-    return {name: fields.whole(weight, f"weights.{name}", None) for name, weight in weights}
+def _version(certificate: Certificate) -> int:
+    def has_contexts(step: BoundStep | None) -> bool:
+        return step is not None and (bool(step.contexts) or any(has_contexts(used) for _, used in step.uses))
+
+    match certificate:
+        case WeightCertificate():
+            return 1
+        case CountingCertificate():
+            return 2
+        case BoundCertificate():
+            return 3 if any(map(has_contexts, certificate.steps)) else 2
+        case ProofCertificate():
+            return 3 if certificate.hard_only else 1 if certificate.formula == "positions" else 2
 
 
-def _term(value: object, index: int) -> CountingTerm:
-    with located(f"terms[{index}]"):
-        term = fields.mapping(value, "")
-        keyed(term, ["rule", "first", "last", "side"], ["line", "value", "factor"])
-        if term["side"] not in ("most", "least"):
-            raise InputError(unknown("side", term["side"], ["most", "least"]), "side")
-        line, named = (
-            None if term.get(key) is None else fields.text(term[key], key) for key in ("line", "value")
-        )
-        first, last, factor = (fields.whole(term.get(key, 1), key, 1) for key in ("first", "last", "factor"))
-        rule = fields.whole(term["rule"], "rule")
-    return CountingTerm(
-        rule=rule, line=line, value=named, first=first, last=last, side=term["side"], factor=factor
+def _step_json(step: BoundStep) -> dict[str, Any]:
+    given = {
+        key: own for key in _OPTIONAL_IN_STEP if (own := getattr(step, key)) != getattr(_PLAIN_STEP, key)
+    }
+    if step.uses:
+        given["uses"] = [{"factor": factor, "step": _step_json(used)} for factor, used in step.uses]
+    return {"bound": step.bound, "costs": step.costs, **given}
+
+
+def _each(document: Mapping[str, Any], key: str, build: Callable[[Any], Item]) -> tuple[Item, ...]:
+    items = fields.listed(document.get(key, ()), key)
+    return tuple(fields.each_built(items, key, build))
+
+
+def _numbers(document: Mapping[str, Any], key: str) -> tuple[int, ...]:
+    return tuple(fields.whole(number, key) for number in fields.listed(document.get(key, ()), key))
+
+
+def _by_type(document: Mapping[str, Any], key: str) -> dict[str, int]:
+    numbers = fields.mapping(document.get(key, {}), key).items()
+    return {name: fields.whole(number, f"{key}.{name}", None) for name, number in numbers}
+
+
+def _horizon(document: Mapping[str, Any]) -> int | None:
+    return None if document.get("horizon") is None else fields.whole(document["horizon"], "horizon", 1)
+
+
+def _text_or_none(document: Mapping[str, Any], key: str) -> str | None:
+    return None if document.get(key) is None else fields.text(document[key], key)
+
+
+def _proof(document: Mapping[str, Any]) -> ProofCertificate:
+    keyed(
+        document,
+        ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"],
+        ["formula", "hard_only"],
     )
+    cnf, proof, encoding = (fields.text(document[key], key) for key in ("cnf", "proof", "encoding"))
+    implied, symmetry, hard_only = (
+        fields.flag(document.get(key, False), key) for key in ("implied", "symmetry", "hard_only")
+    )
+    formula = fields.text(document.get("formula", "positions"), "formula")
+    return ProofCertificate(cnf, proof, encoding, implied, symmetry, formula, hard_only)
+
+
+def _term(value: object) -> CountingTerm:
+    term = keyed(value, ["rule", "first", "last", "side"], ["line", "value", "factor"])
+    if term["side"] not in ("most", "least"):
+        raise InputError(unknown("side", term["side"], ["most", "least"]), "side")
+    return CountingTerm(
+        rule=fields.whole(term["rule"], "rule"),
+        line=_text_or_none(term, "line"),
+        value=_text_or_none(term, "value"),
+        first=fields.whole(term["first"], "first", 1),
+        last=fields.whole(term["last"], "last", 1),
+        side=term["side"],
+        factor=fields.whole(term.get("factor", 1), "factor", 1),
+    )
+
+
+def _step(value: object) -> BoundStep:
+    step = keyed(value, ["bound", "costs"], _OPTIONAL_IN_STEP)
+    return BoundStep(
+        bound=fields.whole(step["bound"], "bound"),
+        costs=_numbers(step, "costs"),
+        only=_text_or_none(step, "only"),
+        keeps=_numbers(step, "keeps"),
+        scale=fields.whole(step.get("scale", 1), "scale", 1),
+        prices=_by_type(step, "prices"),
+        uses=_each(step, "uses", _use),
+        earlier=_numbers(step, "earlier"),
+        exhaustive=fields.flag(step.get("exhaustive", False), "exhaustive"),
+        refutes=fields.flag(step.get("refutes", False), "refutes"),
+        horizon=_horizon(step),
+        contexts=_each(step, "contexts", _context),
+    )
+
+
+def _use(value: object) -> tuple[int, BoundStep]:
+    use = keyed(value, ["factor", "step"])
+    with located("step"):
+        step = _step(use["step"])
+    return fields.whole(use["factor"], "factor"), step
+
+
+def _context(value: object) -> tuple[int, str]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"expected a context's number and a type's name, found {brief(value)}")
+    return fields.whole(value[0], ""), fields.text(value[1], "")

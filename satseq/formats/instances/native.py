@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
-from satseq.errors import InputError, LimitError, located, unknown
+from satseq.errors import InputError, LimitError, unknown
 from satseq.formats.io.jsontext import keyed, require_format
 from satseq.model import fields, limits
 from satseq.model.instance import Car, CarType, Instance, Line, PastCar
@@ -98,13 +98,7 @@ def _in_first_version(rule: Rule, document: Mapping[str, Any]) -> bool:
 def _each(document: Mapping[str, Any], key: str, limit: int, build: Callable[[Any], Built]) -> list[Built]:
     items = fields.listed(document.get(key, ()), key)
     limits.require_within(len(items), limit, "cars" if key == "history" else key, key)
-    built: list[Built] = []
-    try:
-        built.extend(map(build, items))
-    except InputError:
-        with located(f"{key}[{len(built)}]"):
-            raise
-    return built
+    return fields.each_built(items, key, build)
 
 
 def _field_defaults(kind: Any) -> dict[str, Any]:

@@ -1,21 +1,74 @@
-"""`check_certificate`."""
+"""`check_certificate`: hand a certificate to its judge, and say what was confirmed."""
 
 from satseq.errors import AnswerError, brief
 from satseq.model import limits
-from satseq.model.bound_certificate import BoundCertificate
-from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
-from satseq.model.counting_certificate import CountingCertificate
-from satseq.model.instance import Instance
+from satseq.model.certificates import (
+    BoundCertificate,
+    Certificate,
+    CountingCertificate,
+    ProofCertificate,
+    WeightCertificate,
+)
+from satseq.model.instance import Instance, require_instance
+
+_NAMED_RULES = 5
 
 
 def check_certificate(
-    instance: Instance, certificate: Certificate, *, max_clauses: int = limits.CLAUSES
+    instance: Instance, certificate: Certificate, *, max_clauses: int = limits.CLAUSES, soft: bool = False
 ) -> str:
-    """Say why no sequence exists, or none below a bound. Raises AnswerError if that is not proved."""
+    """Verify that no sequence exists, or none that costs less than a bound.
+
+    Args:
+        instance: The order and its rules.
+        certificate: The `certificate` of a result, or what `load_certificate` gives.
+        max_clauses: The most clauses to compile for a DRAT proof's CNF.
+        soft: Rules that are not hard may be broken, so a no must rest on hard rules alone.
+
+    Returns:
+        What is proved, and why. For a no, it says whether soft rules are used.
+
+    Raises:
+        AnswerError: The certificate does not prove its claim about this instance.
+        LimitError: It is too large to check.
+        MissingExtraError: It is a DRAT proof, and the extra "proof" is not installed.
+    """
+    require_instance(instance)
+    if not isinstance(certificate, Certificate):
+        raise AnswerError(f"expected a certificate, found {brief(certificate)}")
     if isinstance(certificate, BoundCertificate):
         from satseq.checking.certificates.bounds import check_bound
 
         return check_bound(instance, certificate)
+    if not (used := soft_rules_used(instance, certificate)):
+        return f"{_refutation(instance, certificate, max_clauses)}; it rests on hard rules alone"
+    named = ", ".join(map(instance.rule_label, used[:_NAMED_RULES]))
+    named += f" and {len(used) - _NAMED_RULES:,} more" * (len(used) > _NAMED_RULES)
+    uses = f"it uses {'soft rules' if len(used) > 1 else 'a soft rule'}, {named}"
+    if soft:
+        raise AnswerError(f"{uses}, so it does not show that the hard rules cannot hold")
+    return (
+        f"{_refutation(instance, certificate, max_clauses)}; {uses}, so the hard rules alone may still hold"
+    )
+
+
+def soft_rules_used(instance: Instance, certificate: Certificate) -> list[int]:
+    """The rules that are not hard among those that a no relies on. A bound takes none of them to hold."""
+    rules = instance.all_rules
+    if isinstance(certificate, WeightCertificate | CountingCertificate):
+        named = set(certificate.rules)
+        return [index for index, rule in enumerate(rules) if index in named and not rule.hard]
+    if isinstance(certificate, ProofCertificate) and not certificate.hard_only:
+        return [index for index, rule in enumerate(rules) if not rule.hard]
+    return []
+
+
+def _refutation(
+    instance: Instance,
+    certificate: WeightCertificate | CountingCertificate | ProofCertificate,
+    max_clauses: int,
+) -> str:
+    # The judges are imported on their own paths, since some need numpy or the compiler.
     if isinstance(certificate, ProofCertificate):
         from satseq.planning.certifying.drat import check_proof
 
@@ -26,11 +79,9 @@ def check_certificate(
         order, most = check_counting(instance, certificate)
         rules = ", ".join(map(instance.rule_label, certificate.rules))
         return f"the order weighs {order}, but the bounds of {rules} add up to at most {most}"
-    if not isinstance(certificate, WeightCertificate):
-        raise AnswerError(f"expected a certificate, found {brief(certificate)}")
     from satseq.checking.certificates.weights import check_weights
 
     order, heaviest = check_weights(instance, certificate)
     if heaviest is None:
-        return "no line of this length keeps the certificate's rules"
-    return f"the order weighs {order}, but a line that keeps the certificate's rules at most {heaviest}"
+        return "no sequence of this length keeps the certificate's rules"
+    return f"the order weighs {order}, but a sequence that keeps the certificate's rules at most {heaviest}"

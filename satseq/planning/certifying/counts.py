@@ -4,22 +4,23 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, product
+from itertools import accumulate, chain, product
 from typing import get_args
 
+from satseq.checking.certificates.rings import sees_ring
 from satseq.checking.certificates.terms import Terms
 from satseq.engines.counting import tally_of
 from satseq.engines.outcome import Outcome
 from satseq.engines.tally import Claim, Shortage, Tally
 from satseq.lowering.forms import Fixed, Problem
 from satseq.model.cars import Line
-from satseq.model.counting_certificate import CountingCertificate, CountingTerm, Side
+from satseq.model.certificates import CountingCertificate, CountingTerm, Side
 from satseq.model.instance import Instance
-from satseq.model.rules import Place
+from satseq.model.rules import Gap, Place, Ratio, Rule, Run, Window
 
 
 @dataclass(frozen=True)
-class Count:
+class CountedNo:
     """A certificate that is not yet checked, with its gist and the engine's claims, if it made any."""
 
     certificate: CountingCertificate
@@ -27,7 +28,7 @@ class Count:
     tally: Tally | None = None
 
 
-def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> Count | None:
+def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> CountedNo | None:
     """The outcome's own count, or else one among the rules that its weights name, or else any."""
     if outcome.weights is not None:
         rules = set(outcome.weights.rules)
@@ -35,9 +36,12 @@ def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> Co
     translator = _Translator(instance)
     for form in problem.forms if outcome.tally is None else ():
         if isinstance(form, Fixed) and not form.level:
-            return next(translator.single_terms(form), None)
+            return next(chain(translator.single_terms(form), translator.round_the_ring(form.rule)), None)
     tally = outcome.tally or tally_of(problem)
-    return translator.count(tally) if tally else None
+    if count := tally and translator.count(tally):
+        return count
+    rules = dict.fromkeys(form.rule for form in problem.forms if form.cyclic and not form.level)
+    return next(chain.from_iterable(map(translator.round_the_ring, rules)), None)
 
 
 class _Translator:
@@ -52,14 +56,14 @@ class _Translator:
         name = line.name if self.instance.lines else None
         return CountingTerm(rule=rule, line=name, first=start - offset + 1, last=stop - offset), line
 
-    def count(self, tally: Tally) -> Count | None:
+    def count(self, tally: Tally) -> CountedNo | None:
         names = [next(iter(types)) for types in tally.classes]
         factors = Counter(self._stating(claim, names) for claim in tally.claims)
         terms = [replace(term, factor=factor) for term, factor in factors.items() if term]
         if len(terms) < len(factors):
             return None
         terms.sort(key=lambda term: (term.rule, term.line or "", term.first))
-        return Count(CountingCertificate(tally.weights, tuple(terms)), tally.shortage, tally)
+        return CountedNo(CountingCertificate(tally.weights, tuple(terms)), tally.shortage, tally)
 
     def _stating(self, claim: Claim, names: Sequence[str]) -> CountingTerm | None:
         """A term that says at least what the claim does."""
@@ -87,7 +91,7 @@ class _Translator:
                 if len(lifts) == 1:
                     yield value, side, lifts.pop()
 
-    def single_terms(self, form: Fixed) -> Iterator[Count]:
+    def single_terms(self, form: Fixed) -> Iterator[CountedNo]:
         """A rule that every order breaks does so in its whole stretch, or a window or block at an end."""
         rule, types = self.instance.all_rules[form.rule], self.reader.types
         size = min(getattr(rule, "window", None) or getattr(rule, "every", None) or 1, form.size)
@@ -107,8 +111,39 @@ class _Translator:
                 if ordered or (whole and not loads):
                     shortage = replace(shortage, ordered="need" if side == "most" else "room")
                 weights = {name: sign * load for name, load in loads.items() if ordered}
-                yield Count(CountingCertificate(weights, (term,)), shortage)
+                yield CountedNo(CountingCertificate(weights, (term,)), shortage)
+
+    def round_the_ring(self, index: int) -> Iterator[CountedNo]:
+        """Add up a rule's term at every position of a ring: each car is in as many as a term has places."""
+        rule, cars = self.instance.all_rules[index], self.instance.length
+        sizes = _span_sizes(rule) if sees_ring(self.instance, rule) else []
+        for size, (value, loads), side in product(sizes, self.reader.loads(index).items(), get_args(Side)):
+            term, sign = replace(self._term(index, 0, size)[0], value=value, side=side), _sign(side)
+            bound, had = self.reader.bound(term), self.reader.total(index, value)
+            if bound is None or sign * had * size <= sign * cars * bound:
+                continue
+            allowed = sign * (sign * cars * bound // size)  # the most, or the least, that the ring can hold
+            shortage = Shortage(loads, max(had, allowed), min(had, allowed), (0, cars), cars)
+            terms = tuple(replace(term, first=first, last=first + size - 1) for first in range(1, cars + 1))
+            weights = {name: sign * size * load for name, load in loads.items()}
+            shortage = replace(shortage, ordered="need" if side == "most" else "room")
+            yield CountedNo(CountingCertificate(weights, terms), shortage)
+
+
+def _span_sizes(rule: Rule) -> list[int]:
+    """The numbers of consecutive cars whose load the rule bounds most tightly."""
+    match rule:
+        case Ratio() | Window():
+            return [rule.window]
+        case Gap():
+            return [gap + 1 for gap in (rule.min, rule.max) if gap is not None]
+        case Run() if rule.at_most is not None:
+            return [rule.at_most + 1]
+    return []
 
 
 def _sign(side: Side) -> int:
     return 1 if side == "most" else -1
+
+
+Count = CountedNo

@@ -1,7 +1,9 @@
 """Check a DRAT certificate. Only a proof about the CNF that this instance compiles to is ever believed."""
 
 import re
+from contextlib import suppress
 from functools import partial
+from importlib import import_module
 
 from satseq.compiler.settings import Settings
 from satseq.engines import jobs
@@ -23,7 +25,7 @@ _CONFLICTS_PER_STEP = 20
 def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: int) -> str:
     """Say why no sequence exists, or raise AnswerError."""
     import_extra("dratify", "proof")
-    problem = lower(instance)
+    problem = lower(instance.hard_part() if certificate.hard_only else instance)
     settings = Settings(
         certificate.encoding,
         certificate.implied,
@@ -41,7 +43,7 @@ def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: 
         raise AnswerError(f"{_OTHER_CNF}, and {fault}")
     header = re.search(r"^p cnf (\d{1,18}) ", certificate.cnf, re.MULTILINE)
     if certificate.formula == "positions" and (not header or int(header[1]) < problem.length):
-        raise AnswerError(f"{_OTHER_CNF}: it has fewer variables than the line has cars")
+        raise AnswerError(f"{_OTHER_CNF}: it has fewer variables than the order has cars")
     _prove_again(problem, settings, _LEAST_CONFLICTS + _CONFLICTS_PER_STEP * certificate.proof.count("\n"))
     return (
         f"{_OTHER_CNF} in this version, so it was set aside:"
@@ -60,18 +62,20 @@ def _prove_again(problem: Problem, settings: Settings, conflicts: int) -> None:
         raise InternalError(f"the solver's own proof fails: {fault}")
 
 
-def refutation_fault(cnf: str, proof: str) -> str | None:
+def refutation_fault(cnf: str, proof: str, engine: str = "auto") -> str | None:
     """Why the proof does not refute the CNF; None if it does.
 
     dratify keeps what a deleted clause has implied, which is unsound together with RAT steps. Each is sound
     without the other, and the first is all that our own proofs need.
     """
     dratify = import_extra("dratify", "proof")
+    with suppress(ImportError):  # dratify's native engine comes in this package, which has few platforms
+        dratify.register_native(import_module("cdclkit_native"))
     try:
         formula = dratify.parse_dimacs(cnf)
-        verdict = dratify.check_proof(formula, proof, check_rat=False)
+        verdict = dratify.check_proof(formula, proof, check_rat=False, engine=engine)
         if not verdict.ok and verdict.failed_clause:
-            verdict = dratify.check_proof(formula, proof, apply_deletions=False)
+            verdict = dratify.check_proof(formula, proof, apply_deletions=False, engine=engine)
     except ValueError as error:
         return f"the proof cannot be read: {error}"
     return None if verdict.ok else f"the proof does not refute the CNF: {verdict.reason}"
