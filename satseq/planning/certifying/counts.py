@@ -9,9 +9,9 @@ from typing import get_args
 
 from satseq.checking.certificates.rings import sees_ring
 from satseq.checking.certificates.terms import Terms
-from satseq.engines.counting import tally_of
+from satseq.engines.counting import argument_for
+from satseq.engines.counting_argument import Claim, CountingArgument, Shortage
 from satseq.engines.outcome import Outcome
-from satseq.engines.tally import Claim, Shortage, Tally
 from satseq.lowering.forms import Fixed, Problem
 from satseq.model.cars import Line
 from satseq.model.certificates import CountingCertificate, CountingTerm, Side
@@ -25,7 +25,7 @@ class CountedNo:
 
     certificate: CountingCertificate
     shortage: Shortage
-    tally: Tally | None = None
+    tally: CountingArgument | None = None
 
 
 def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> CountedNo | None:
@@ -37,7 +37,7 @@ def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> Co
     for form in problem.forms if outcome.tally is None else ():
         if isinstance(form, Fixed) and not form.level:
             return next(chain(translator.single_terms(form), translator.round_the_ring(form.rule)), None)
-    tally = outcome.tally or tally_of(problem)
+    tally = outcome.tally or argument_for(problem)
     if count := tally and translator.count(tally):
         return count
     rules = dict.fromkeys(form.rule for form in problem.forms if form.cyclic and not form.level)
@@ -56,7 +56,7 @@ class _Translator:
         name = line.name if self.instance.lines else None
         return CountingTerm(rule=rule, line=name, first=start - offset + 1, last=stop - offset), line
 
-    def count(self, tally: Tally) -> CountedNo | None:
+    def count(self, tally: CountingArgument) -> CountedNo | None:
         names = [next(iter(types)) for types in tally.classes]
         factors = Counter(self._stating(claim, names) for claim in tally.claims)
         terms = [replace(term, factor=factor) for term, factor in factors.items() if term]
