@@ -17,15 +17,13 @@ from .formats.formulas.export import Encoded as Encoded, encode as encode
 from .formats.instances.loading import load as load
 from .formats.instances.native import from_dict as from_dict, to_dict as to_dict
 from .formats.instances.saving import save as save
-from .model.bound_certificate import BoundCertificate as BoundCertificate
 from .model.cars import Car as Car, CarType as CarType, Line as Line, PastCar as PastCar
 from .model.certificates import (
-    ProofCertificate as ProofCertificate,
-    WeightCertificate as WeightCertificate,
-)
-from .model.counting_certificate import (
+    BoundCertificate as BoundCertificate,
     CountingCertificate as CountingCertificate,
     CountingTerm as CountingTerm,
+    ProofCertificate as ProofCertificate,
+    WeightCertificate as WeightCertificate,
 )
 from .model.generate import generate as generate
 from .model.instance import Instance as Instance

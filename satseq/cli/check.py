@@ -17,6 +17,7 @@ from satseq.views.evenness import evenness_words
 if TYPE_CHECKING:
     from satseq.checking.sequences import Report, Violation
     from satseq.formats.answers.sequences import Answer
+    from satseq.model.certificates import Certificate
     from satseq.model.instance import Instance
 
 CHECK_FORMAT = "satseq-check/1"
@@ -32,7 +33,8 @@ def check(
     output: options.Output = None,
     as_json: options.AsJson = False,
     soft: Annotated[
-        bool, typer.Option("--soft", help="Accept violations of rules that are not hard.")
+        bool,
+        typer.Option("--soft", help="Let soft rules be broken: by a sequence, and in what a no must prove."),
     ] = False,
     max_clauses: options.MaxClauses = limits.CLAUSES,
 ) -> None:
@@ -42,7 +44,6 @@ def check(
         satseq check today.csv plan.xlsx --rules rules.csv
     """
     from satseq.formats.answers.sequences import Answer, read_answer
-    from satseq.model.bound_certificate import BoundCertificate
 
     require_report(output, as_json)
     require_outputs(source.file, output)
@@ -52,12 +53,8 @@ def check(
         if isinstance(given, Answer):
             document, lines = _judged(instance, given, soft)
         else:
-            reason = satseq.check_certificate(instance, given, max_clauses=max_clauses)
-            document, lines = {"valid": True, "status": "infeasible", "reason": reason}, [f"valid: {reason}"]
-            if isinstance(given, BoundCertificate):
-                several = len(given.bounds) > 1
-                bound = {"lower_bounds": given.bounds} if several else {"lower_bound": given.bounds[0]}
-                document |= {"status": "unknown", **bound}
+            document = _confirmed(instance, given, soft, max_clauses)
+            lines = [f"valid: {document['reason']}"]
     except AnswerError as error:
         document = {
             "valid": False,
@@ -69,6 +66,17 @@ def check(
         lines = [f"rejected: {answer}: {error}"]
     write_report({"format": CHECK_FORMAT, **document}, lines, output, as_json)
     raise typer.Exit(Exit.DONE if document["valid"] else Exit.REJECTED)
+
+
+def _confirmed(instance: "Instance", proof: "Certificate", soft: bool, max_clauses: int) -> dict[str, Any]:
+    from satseq.planning.certifying.check import soft_rules_used
+
+    reason = satseq.check_certificate(instance, proof, max_clauses=max_clauses, soft=soft)
+    document = {"valid": True, "status": "infeasible", "reason": reason}
+    if not isinstance(proof, satseq.BoundCertificate):
+        return document | {"soft_rules": soft_rules_used(instance, proof)}
+    bound = {"lower_bounds": proof.bounds} if len(proof.bounds) > 1 else {"lower_bound": proof.bounds[0]}
+    return document | {"status": "unknown", **bound}
 
 
 def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[str, Any], list[str]]:
@@ -86,9 +94,9 @@ def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[st
     }
     if instance.cars:
         document["cars"] = answer.cars or instance.car_ids(answer.sequence)
-    levels = f" {report.costs}" if len(report.costs) > 1 else ""
+    by_priority = f" {report.costs}" if len(report.costs) > 1 else ""
     verdict = f"rejected: {fault}" if fault else "valid"
-    measures = ", ".join([f"cost {report.cost}{levels}", *evenness_words(instance, answer.sequence)])
+    measures = ", ".join([f"cost {report.cost}{by_priority}", *evenness_words(instance, answer.sequence)])
     return document, [*_listed(instance, report), f"{verdict}; {len(answer.sequence)} cars, {measures}"]
 
 

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import satseq
 from satseq.cli import main
-from tests.support.commands import EXAMPLES, run, saved
+from tests.support.commands import EXAMPLES, ROOT, run, run_json, saved
 from tests.views.samples import painted
 
 ORDER = EXAMPLES / "orders.csv", "--rules", EXAMPLES / "rules.csv"
@@ -38,7 +38,9 @@ def outputs(folder, name):
 def test_every_output_shows_one_sequence_and_render_moves_no_car(tmp_path):
     plans, flags = outputs(tmp_path, "plan")
     listed = run("solve", *ORDER, "--engine", "dp", "--shuffle", *flags, "-o", "-").stdout.split()
-    assert satseq.load(ORDER[0], rules=ORDER[2]).car_ids(json.loads(plans[3].read_text())["sequence"]) != listed
+    assert (
+        satseq.load(ORDER[0], rules=ORDER[2]).car_ids(json.loads(plans[3].read_text())["sequence"]) != listed
+    )
     copies, flags = outputs(tmp_path, "copy")
     run("render", *ORDER, plans[0], *flags)
     assert [ids_in(path) for path in (*plans, *copies)] == [listed] * 8
@@ -85,3 +87,9 @@ def test_help_groups_the_flags_and_ends_with_an_example_that_parses(name):
     assert examples
     for example in examples:
         typer.main.get_command(app).commands[name].make_context(name, shlex.split(example))
+
+
+def test_check_soft_accepts_only_a_no_that_rests_on_hard_rules():
+    files = [ROOT / "tests/cases/certificates" / name for name in ("soft.json", "soft_certificate.json")]
+    assert run_json("check", *files)["soft_rules"] == [0]
+    assert run("check", *files, "--soft", expect=1).stdout.startswith("rejected")
