@@ -92,6 +92,8 @@ def test_passwords():
         ('office:value-type="float" office:value="41"', "0041", "0041"),
         ('office:value-type="float" office:value="41000"', "041", "41000"),
         ('office:value-type="float" office:value="7"', "#7", "7"),
+        ('office:value-type="time" office:time-value="PT14H30M00S"', "2:30 PM", "14:30:00"),
+        ('office:value-type="time" office:time-value="PT06H30M00S"', "06:30", "06:30"),
         ('office:value-type="date" office:date-value="2027-02-01"', "01022027", "2027-02-01"),
         ('office:value-type="float" office:value="0" table:formula="of:=1/0"', "#DIV/0!", "#DIV/0!"),
     ],

@@ -82,6 +82,9 @@ def shown(value: Any, number_format: str = "") -> str:
         return {True: "TRUE", False: "FALSE", None: ""}[value]
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, float) and not value.is_integer():
         value = float(f"{value:.15g}")  # a spreadsheet's own precision, in which 0.1 + 0.2 is 0.3
     if isinstance(value, int | float) and value == int(value):

@@ -1,5 +1,6 @@
 """OpenDocument spreadsheets, read from their XML: the quick libraries hide merged cells and hidden rows."""
 
+import datetime
 import re
 import zipfile
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _MANIFEST = "META-INF/manifest.xml"
+_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 _ERROR = re.compile(r"#[^\W\d].*|Err:\d+")
 
 
@@ -91,6 +93,10 @@ def _text(cell: "Element") -> str:
         return shown(float(cell.attrib[f"{_OFFICE}value"]), padding)
     if kind == "date":
         return cell.attrib[f"{_OFFICE}date-value"].replace("T", " ").removesuffix(" 00:00:00")
+    if kind == "time" and (parts := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        hours, minutes, seconds = map(float, parts.groups())
+        time = shown(datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds))
+        return seen if f"{seen}:00" == time else time
     if kind == "boolean":
         return cell.attrib[f"{_OFFICE}boolean-value"].upper()
     return seen or cell.get(f"{_OFFICE}string-value", "")

@@ -1,6 +1,8 @@
 """Excel's old binary format, through xlrd."""
 
+import datetime
 import io
+import re
 import struct
 from typing import Any
 
@@ -24,12 +26,14 @@ def grids(data: bytes) -> list[Grid]:
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code.get(cell.value, "#N/A"))
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return shown(moment.time() if 0 <= cell.value < 1 else moment)
-        if cell.ctype == xlrd.XL_CELL_NUMBER:
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return shown(cell.value, (style and style.format_str) or "")
+            number_format = (style and style.format_str) or ""
+            if cell.ctype == xlrd.XL_CELL_NUMBER:
+                return shown(cell.value, number_format)
+            if cell.value < 1 or re.search(r"\[[hms]+\]", number_format, re.IGNORECASE):
+                return shown(datetime.timedelta(days=cell.value))
+            return shown(xlrd.xldate_as_datetime(cell.value, book.datemode))
         return shown(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     found, extent = [], Extent()
