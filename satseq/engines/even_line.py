@@ -1,4 +1,8 @@
-"""An order in which every class and load keeps close to its even share, as far as quotas allow."""
+"""A sequence in which every class and load keeps close to its even share, as far as quotas allow.
+
+It is built by Monden's goal chasing. Where quotas ask for other shares on some stretches, the goals change
+from segment to segment.
+"""
 
 from itertools import pairwise
 
@@ -6,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satseq.engines.search.starts import with_places_kept
-from satseq.lowering.forms import Capacity, Count, Precedence, Problem, Reach, Span
+from satseq.lowering.forms import Capacity, Count, Precedence, Problem, Reach, Span, Workload
 
 Reals = NDArray[np.float64]
 
@@ -16,33 +20,33 @@ _FITTING_ROUNDS = 200
 
 
 def even_line(problem: Problem) -> list[int]:
-    """Goal chasing: next comes the class that is most overdue and best corrects the loads so far."""
+    """Next comes the class that is most overdue and best corrects the loads so far."""
     classes, left = range(len(problem.classes)), np.array(problem.counts)
     columns = []
     for form in problem.forms[:_BALANCED_LOADS]:
-        if isinstance(form, Capacity):
+        if isinstance(form, Capacity | Workload):
             columns.append([form.loads.get(member, 0) / (form.heaviest or 1) for member in classes])
         elif isinstance(form, Reach | Count):
             columns.append([member in form.members for member in classes])
     loads = np.array(columns, float).reshape(len(columns), len(left)).T
     drift, overdue = np.zeros(len(columns)), np.zeros(len(left))
-    line = []
+    sequence = []
     for size, rates in _rates_by_segment(problem):
         own = loads - rates @ loads
         own_error = (own**2).sum(axis=1) / 2 + problem.length * (rates == 0)
         for _ in range(size):
             overdue += rates
             member = int((own @ drift + own_error - overdue).argmin())
-            line.append(member)
+            sequence.append(member)
             drift += own[member]
             left[member] -= 1
             overdue[member] -= 1 if left[member] else np.inf
-    kept: list[int] = with_places_kept(problem, np.array(line)).tolist()
+    kept: list[int] = with_places_kept(problem, np.array(sequence)).tolist()
     return kept
 
 
 def _rates_by_segment(problem: Problem) -> list[tuple[int, Reals]]:
-    """The line cut wherever a quota begins or ends: each segment's size, and its share of each class.
+    """The sequence cut wherever a quota begins or ends: each segment's size, and its share of each class.
 
     Iterative proportional fitting gives the most even shares that meet the quotas.
     """
@@ -78,7 +82,7 @@ def _fit(cars: Reals, cuts: list[int], inside: NDArray[np.bool_], spans: Reals) 
 
 
 def _densities(problem: Problem, cuts: list[int]) -> list[tuple[frozenset[int], Reals]]:
-    """No segment is fuller than a station can keep up with."""
+    """No segment is fuller than a ratio allows."""
     return [
         (
             frozenset(form.loads),
@@ -90,7 +94,7 @@ def _densities(problem: Problem, cuts: list[int]) -> list[tuple[frozenset[int], 
 
 
 def _quotas(problem: Problem) -> list[tuple[frozenset[int], list[Span]]]:
-    """Places count from the line's start. A precedence gets a border, in proportion to its cars."""
+    """Places count from the sequence's start. A precedence gets a border, in proportion to its cars."""
     quotas = []
     for form in problem.forms:
         if isinstance(form, Count) and not form.nested:

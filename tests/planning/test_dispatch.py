@@ -1,12 +1,17 @@
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 
 import satseq
+from satseq.lowering.rules import lower
+from satseq.model.rules import Station
+from satseq.planning.dispatching.greedy import dispatched
+from satseq.runtime.clock import Clock
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json, start
-from tests.support.tiny import tiny, tiny_instances
+from tests.support.tiny import FEATURES, tiny, tiny_instances
 
 FOUR_TYPES = satseq.Instance.from_bits([[0, 0], [1, 0], [0, 1], [1, 1]], [50] * 4, [(1, None)] * 2)
 
@@ -16,13 +21,17 @@ def test_looking_ahead_does_not_leave_the_hard_cars_to_the_end():
 
 
 @pytest.mark.parametrize("strategy", ["lookahead", "paper"])
-@settings(max_examples=300)
-@given(instance=tiny_instances(costs=True))
+@settings(max_examples=200)
+@given(instance=tiny_instances(costs=True) | tiny_instances(costs=True, features=FEATURES))
 def test_every_rule_kind_is_costed(strategy, instance):
-    if instance.lines:
-        with pytest.raises(satseq.InputError, match="one line"):
+    problem = lower(instance, costs=True)
+    start = dispatched(instance, problem, Clock())
+    assert Counter(start) == dict(enumerate(problem.counts))
+    if instance.lines or instance.is_ring:
+        with pytest.raises(satseq.InputError, match=r"one line|a ring"):
             satseq.dispatch(instance)
         return
+    assert start == problem.class_sequence(satseq.dispatch(instance).sequence)
     result = satseq.dispatch(instance, strategy=strategy, buffer=2)
     hard, costs = oracle.costs(instance, result.sequence)
     assert (result.costs, result.status) == (costs, "unknown" if hard else "feasible")
@@ -48,6 +57,51 @@ def test_the_papers_rule_is_fewest_violations_then_goal_chasing():
 
     for k in range(60):
         assert score(sequence[: k + 1]) == min(score([*sequence[:k], name]) for name in set(sequence[k:]))
+
+
+def test_the_papers_rule_takes_the_least_overload():
+    for seed in range(150):
+        instance = tiny(seed, costs=True, features=["station"])
+        rules = [replace(rule, hard=False, priority=1) for rule in instance.rules if rule.kind == "station"]
+        if instance.lines:
+            continue
+        instance = replace(instance, rules=rules)
+        sequence = satseq.dispatch(instance, strategy="paper").sequence
+
+        def cost_at(place, order, instance=instance):
+            violations = satseq.check(instance, order).violations
+            return sum(found.cost for found in violations if found.positions[1] == place + 1)
+
+        for place in range(len(sequence)):
+            head, rest = sequence[:place], sequence[place:]
+            others = ([*head, *rest[first:], *rest[:first]] for first in range(len(rest)))
+            assert cost_at(place, sequence) == min(cost_at(place, order) for order in others), seed
+
+
+def test_a_station_is_saved_and_kept_busy(tmp_path):
+    types = [satseq.CarType(time, 10, [], {"time": time}) for time in ("0.5", "1.0", "1.5")]
+    instance = satseq.Instance([], types, [Station(load="time", cycle=1, length=1.5, step=0.5)])
+    dispatcher = satseq.Dispatcher(instance)
+    dispatcher.build("1.5")
+    dispatcher.save(tmp_path / "line.json")
+    resumed = satseq.Dispatcher.load(tmp_path / "line.json")
+    assert resumed.choose(["1.5", "0.5"]) == "0.5"
+    while resumed.remaining:
+        resumed.choose()
+    assert satseq.check(instance, resumed.sequence).valid
+
+
+def test_a_start_is_complete_when_the_time_is_up():
+    problem = lower(FOUR_TYPES, costs=True)
+    assert dispatched(FOUR_TYPES, problem, Clock(0)) == [0, 1, 2, 3] * 50
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"arrivals": 5}, {"arrivals": [["0"]]}, {"on_choice": 5}, {"weights": 0}, {"seed": []}], ids=str
+)
+def test_wrong_arguments(wrong):
+    with pytest.raises(satseq.InputError):
+        satseq.dispatch(FOUR_TYPES, **wrong)
 
 
 def test_bans_and_runs_are_seen_coming():
@@ -105,13 +159,13 @@ def test_each_choice_is_printed_before_the_next_car_arrives():
 
 def test_the_rest_of_an_order_keeps_the_hard_rules_exactly_when_the_whole_does():
     compared = 0
-    for seed in range(1, 900, 2):
-        instance, done = tiny(seed), 1 + seed % 3
+    for seed in range(900):
+        instance, done = tiny(seed, features=FEATURES[:3] * (seed % 2 == 0 or seed > 600)), 1 + seed % 3
         valid = [] if instance.lines else oracle.valid_orders(instance)
         if (
             not valid
             or instance.length <= done
-            or any(not getattr(rule, "history", True) for rule in instance.rules)
+            or (instance.history and any(not getattr(rule, "history", True) for rule in instance.rules))
         ):
             continue
         dispatcher, built = satseq.Dispatcher(instance), valid[0][:done]

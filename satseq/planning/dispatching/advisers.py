@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from satseq.lowering.forms import Count, Form, Placement, Precedence, Problem
+from satseq.lowering.forms import Count, Form, Placement, Precedence, Problem, Workload
 from satseq.lowering.machines import machine_of
 from satseq.planning.dispatching.cells import Cells, Integers, Reals
 
@@ -60,6 +60,38 @@ class Automata(Adviser):
     def build(self, member: int, place: int) -> None:
         steps = zip(self._machines, self._states, strict=True)
         self._states = [machine.advance(state, machine.symbol(member)) for machine, state in steps]
+
+
+class Stations(Adviser):
+    """Workloads that cover the sequence. The arrays have an entry for each cell."""
+
+    def __init__(self, problem: Problem, forms: Sequence[Workload]) -> None:
+        self._cells = cells = Cells(problem, forms, [(form.loads, 0) for form in forms])
+        self._cars, self._work = problem.length, cells.value.astype(float)
+        shapes = [(form.cycle, form.length, form.behind, form.heaviest or 1) for form in forms]
+        self._cycle, self._length, self._behind, self._heaviest = np.array(shapes, float)[cells.form].T.copy()
+        self._cap = np.array([1 if form.counted else np.inf for form in forms])[cells.form]
+        self._work_left = cells.by_form(self._work * cells.cars)[cells.form]
+
+    def costs(self, place: int, left: Integers, looks_ahead: bool) -> Reals:
+        violations = np.minimum(np.maximum(self._behind + self._work - self._length, 0), self._cap)
+        if looks_ahead and (others := self._cars - place - 1):
+            # Even a team that never waits has only so much time until the last car leaves.
+            time = (others - 1) * self._cycle + self._length - self._behind_after(self._work)
+            violations += np.minimum(np.maximum(self._work_left - self._work - time, 0), self._cap)
+        return self._cells.costs(violations)
+
+    def pull(self, place: int, left: Integers) -> Reals:
+        utilisation = self._work_left / ((self._cars - place) * self._cycle)
+        return self._cells.by_class(relief(utilisation) * self._work / self._heaviest)
+
+    def build(self, member: int, place: int) -> None:
+        work = self._work[self._cells.of(member)][self._cells.form]
+        self._behind = self._behind_after(work)
+        self._work_left -= work
+
+    def _behind_after(self, work: Reals) -> Reals:
+        return np.maximum(np.minimum(self._behind + work, self._length) - self._cycle, 0)
 
 
 class Quotas(Adviser):

@@ -26,11 +26,27 @@ def dispatch(
 ) -> Result:
     """Sequence the order greedily. The status is feasible unless a hard rule is broken.
 
-    With `buffer`, each choice is among that many waiting cars. They come in the order of `arrivals` (type
-    names or car ids, read only as needed), else in the instance's order of cars, else in a seeded shuffle.
-    `on_choice` is called at once with each chosen car, named as it arrived.
+    Args:
+        instance: The order and its rules, on one line and with no ring.
+        strategy: "lookahead" or "paper", as for `Dispatcher`.
+        buffer: Each choice is among this many waiting cars. By default it is among all.
+        arrivals: Type names or identifiers as the cars arrive, read only as needed. By default they come
+            in the instance's order of cars, or in a shuffle if it names none.
+        weights: Each option's weight in the norm of goal chasing; 1 where none is given.
+        seed: The seed of that shuffle.
+        time_limit: Seconds after which the status is unknown, with no sequence.
+        on_choice: Called at once with each chosen car, named as it arrived.
+
+    Returns:
+        The sequence with its checked cost, and no bound.
+
+    Raises:
+        InputError: An argument or an arrival is wrong, or the order has several lines or is a ring.
     """
-    clock = Clock(time_limit)
+    clock, seed = Clock(time_limit), fields.whole(seed, "seed", None)
+    fields.callback(on_choice, "on_choice")
+    if not isinstance(arrivals, Iterable | None):
+        raise InputError(f"expected the names of cars or types, found {brief(arrivals)}", "arrivals")
     dispatcher = Dispatcher(instance, strategy=strategy, weights=weights)
     size = instance.length if buffer is None else fields.whole(buffer, "buffer", 1)
     choices: Iterator[str]
@@ -97,7 +113,8 @@ def _typed(instance: Instance, arrivals: Iterable[str]) -> Iterator[tuple[str, s
     types: Counter[str] = Counter()
     ids: set[str] = set()
     for number, label in enumerate(arrivals, 1):
-        name, place = type_of.get(label, label), f"arrival {number}"
+        place = f"arrival {number}"
+        name = type_of.get(fields.text(label, place), label)
         if name not in instance.type_named:
             raise InputError(
                 unknown("car or type" if type_of else "type", label, [*type_of, *instance.type_named]), place

@@ -42,8 +42,7 @@ class Dispatcher:
             raise InputError(
                 "dispatch chooses the next car of one line; optimize shares an order among several", "lines"
             )
-        if instance.ends == "cyclic":
-            raise InputError("dispatch feeds a running line, and cannot close a ring; use optimize", "ends")
+        instance.require_straight("dispatch")
         require_choice("strategy", strategy, STRATEGIES)
         for option, weight in fields.mapping({} if weights is None else weights, "weights").items():
             if option not in instance.options:

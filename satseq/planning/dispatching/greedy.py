@@ -22,11 +22,13 @@ from satseq.lowering.forms import (
     Precedence,
     Problem,
     Reach,
+    Workload,
     evenly_mixed,
 )
 from satseq.lowering.restating import long_runs_as_windows
+from satseq.lowering.rings import straightened
 from satseq.model.instance import Instance
-from satseq.planning.dispatching.advisers import Adviser, Automata, DuePlaces, Precedences, Quotas
+from satseq.planning.dispatching.advisers import Adviser, Automata, DuePlaces, Precedences, Quotas, Stations
 from satseq.planning.dispatching.cells import Integers, Reals
 from satseq.planning.dispatching.windows import Windows
 from satseq.runtime.clock import Clock
@@ -39,12 +41,13 @@ _AUTOMATA_AT_ONCE = 200  # the clock is read between such batches
 def dispatched(instance: Instance, problem: Problem, clock: Clock) -> list[int]:
     """The sequence of `dispatch(instance)` as classes of `problem`, which is lowered with its costs.
 
-    Several lines are filled one after another. When the time is up, the cars left follow evenly mixed.
+    Several lines are filled one after another, and a ring as if it were cut open. When the time is up, the
+    cars left follow evenly mixed.
     """
     names: list[str] = []
     left = {each.name: each.count for each in instance.types}
     try:
-        greedy = Greedy(instance, problem, clock=clock)
+        greedy = Greedy(instance, straightened(problem), clock=clock)
     except LimitError:
         return problem.class_sequence(evenly_mixed(left))
     while greedy.place < problem.length and not clock.expired:
@@ -126,12 +129,14 @@ class Greedy:
 
 def _advisers(problem: Problem) -> Iterator[Adviser]:
     windows: list[Capacity | Reach] = []
-    counts, precedences = [], []
+    workloads, counts, precedences = [], [], []
     others: list[Form] = []
     for form in long_runs_as_windows(problem.forms, problem):
         match form:
             case Capacity() | Reach() if form.covers(problem.length) and not form.counted:
                 windows.append(form)
+            case Workload() if form.covers(problem.length):
+                workloads.append(form)
             case Count():
                 counts.append(form)
             case Precedence():
@@ -144,6 +149,8 @@ def _advisers(problem: Problem) -> Iterator[Adviser]:
                 others.append(form)
     if windows:
         yield Windows(problem, windows)
+    if workloads:
+        yield Stations(problem, workloads)
     if counts:
         yield Quotas(problem, counts)
     if precedences:

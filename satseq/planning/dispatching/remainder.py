@@ -8,8 +8,8 @@ from typing import Any
 
 from satseq.errors import InputError
 from satseq.model.instance import CarType, Instance, PastCar
-from satseq.model.rules import Ban, Before, PerType, Place, Quota, Rule, Spread
-from satseq.model.selectors import HasValue, OfType, Selector, leaves, selects
+from satseq.model.rules import Ban, Before, PerType, Place, Quota, Rule, Run, Spread
+from satseq.model.selectors import OfType, Selector, leaves, selects
 
 _SHIFTED = "{} in the rest"
 
@@ -26,7 +26,7 @@ def remainder(instance: Instance, sequence: Sequence[str]) -> Instance:
         try:
             rules += _restated(rule, instance, built) if built else [rule]
         except InputError as error:
-            raise InputError(error.cause, f"rules[{index}]") from None
+            raise InputError(error.cause, instance.rule_label(index)) from None
     due = {
         bound.attribute
         for rule in instance.rules
@@ -75,11 +75,7 @@ def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Itera
         # Apart, since counted from different ends they may now look like a contradiction.
         yield from (Place(rule.option, **_weight(rule), **{key: bound}) for key, bound in bounds.items())
     elif isinstance(rule, Quota | Spread):
-        for selector in (
-            [rule.option]
-            if rule.option
-            else [HasValue(rule.each or "", [value]) for value in instance.values_of(rule.each or "")]
-        ):
+        for selector in filter(None, instance.subjects(rule).values()):
             yield from _quotas_left(rule, selector, instance, built)
     elif stretch.stop > max(stretch.start, done + 1) or len(stretch) == instance.length:
         is_cut = len(stretch) < instance.length
@@ -100,11 +96,22 @@ def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Itera
             isinstance(leaf, OfType) for each in rule.selectors() for leaf in leaves(each)
         ):
             raise InputError("it selects by type, and the cars of a history have none")
+        if isinstance(shifted, Run) and not shifted.history and stretch.start == 1:
+            shifted = replace(shifted, history=_sees_only_built(shifted, instance, built))
         yield shifted
 
 
+def _sees_only_built(rule: Run, instance: Instance, built: Sequence[CarType]) -> bool:
+    """Whether the last run begins among the built cars, so that it is the same with the older history."""
+    values = [
+        selects(rule.option, car) if rule.option else car.attributes.get(rule.attribute or "")
+        for car in (*instance.history[-1:], *built)
+    ]
+    return not instance.history or len(set(values)) > 1
+
+
 def _weight(rule: Rule) -> dict[str, Any]:
-    return {key: getattr(rule, key) for key in ("penalty", "hard", "priority", "measure")}
+    return {key: getattr(rule, key) for key in ("penalty", "hard", "priority", "measure", "note", "source")}
 
 
 def _quotas_left(
