@@ -20,11 +20,18 @@ def explain(
     output: options.Output = None,
     as_json: options.AsJson = False,
     hard_only: Annotated[bool, typer.Option("--hard-only", help="Leave the soft rules out.")] = False,
+    keep: Annotated[
+        list[str] | None, typer.Option(metavar="SELECTOR", help="Never hold back or drop these cars.")
+    ] = None,
     time_limit: options.TimeLimit = 60,
     workers: options.Workers = None,
     seed: options.Seed = 0,
 ) -> None:
-    """Say why no sequence exists, and which small changes would help."""
+    """Say why no sequence exists, and which small changes would help.
+
+    Example:
+        satseq explain order.csv --rules rules.csv --hard-only --keep Urgent
+    """
     require_report(output, as_json)
     instance = load_in_time(source, time_limit, "auto", Destination.of(source.file, output, as_json, None))
     shown: list[str] = []
@@ -38,6 +45,7 @@ def explain(
         found = satseq.explain(
             instance,
             hard_only=hard_only,
+            keep=keep or (),
             time_limit=remaining(time_limit),
             workers=workers,
             seed=seed,

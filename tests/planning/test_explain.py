@@ -1,23 +1,43 @@
+import re
+import shlex
 from collections import Counter
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, pairwise
 
 import pytest
 
 import satseq
-from satseq import Car, CarType, Change, Gap, HasValue, Instance, Line, Not, PerType, Place, Quota, Ratio, Run
-from satseq.planning.explaining.conflicts import rank
+from satseq import (
+    Car,
+    CarType,
+    Change,
+    Gap,
+    HasValue,
+    Instance,
+    Line,
+    Not,
+    OfType,
+    PerType,
+    Place,
+    Quota,
+    Ratio,
+    Run,
+    Station,
+    Window,
+)
+from satseq.planning.explaining.conflicts import rank, with_rules
 from satseq.planning.explaining.empty_slots import with_empty_slots
-from satseq.planning.explaining.levers import only
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, ROOT, run, run_json
-from tests.support.tiny import tiny
+from tests.support.reading import written
+from tests.support.tiny import FEATURES, tiny
 
 DESK = ROOT / "tests/cases/desk"
 SUNROOFS = [CarType("sport", 30, ["sunroof"]), CarType("base", 30)]
 
 
 def feasible(instance, rules):
-    return bool(oracle.valid_orders(only(instance, sorted(rules))))
+    return bool(oracle.valid_orders(with_rules(instance, sorted(rules))))
 
 
 def described(found, kind):
@@ -25,7 +45,9 @@ def described(found, kind):
 
 
 def test_conflicts_are_minimal_and_important_and_changes_work():
-    instances = (tiny(seed, costs=seed % 4 > 1, cars=4) for seed in range(160))
+    instances = (
+        tiny(seed, costs=seed % 4 > 1, cars=4, features=FEATURES * (seed > 120)) for seed in range(240)
+    )
     kinds = Counter()
     for instance in (each for each in instances if not oracle.valid_orders(each)):
         found = satseq.explain(instance, workers=1)
@@ -55,6 +77,73 @@ def test_one_station_in_plain_numbers():
         "add 12 empty slots",
     }
     assert all(change.smallest for change in found.changes)
+
+
+def timed(rule, **counts):
+    times = {"quick": "0.8", "slow": "1.5", "huge": "2.1"}
+    return Instance(
+        [], [CarType(name, n, [], {"Minutes": times[name]}) for name, n in counts.items()], [rule]
+    )
+
+
+STATION = Station(load="Minutes", cycle=1, length=2, step=0.1)
+
+
+def test_a_station_in_its_own_units():
+    found = satseq.explain(timed(STATION, quick=5, slow=5))
+    assert found.reason == "The cars' Minutes comes to 11.5 in all, but the rule leaves room for only 11."
+    assert sorted(
+        re.findall(r"to \(.*every (\S+) that stays for ([\d.]+)", "\n".join(described(found, "loosen")))
+    ) == [
+        ("1", "2.5"),
+        ("1.1", "2"),
+    ]
+    assert described(found, "slots") == ["add 1 empty slot"] and all(each.smallest for each in found.changes)
+    alone = satseq.explain(timed(STATION, quick=9, huge=1)).reason
+    assert alone == "1 of the 10 cars has more Minutes than the 2 that the rule allows one car."
+
+
+def test_a_window_in_its_own_units():
+    found = satseq.explain(timed(Window(load="Minutes", window=2, at_most=2.2, step=0.1), quick=2, slow=2))
+    assert "comes to 4.6 in all" in found.reason and found.reason.endswith("only 4.4.")
+    assert "to (Minutes: at most 2.3 in any 2 cars" in described(found, "loosen")[0]
+
+
+def test_the_least_loosening_of_a_station_equals_brute_force():
+    compared = 0
+    for seed in range(120):
+        instance = tiny(seed, cars=4, features=["station", "decimals"])
+        rule = instance.rules[-1]
+        instance = with_rules(instance, [len(instance.rules) - 1])
+        if rule.kind != "station" or oracle.valid_orders(instance):
+            continue
+        amounts = {
+            each.amount for each in satseq.explain(instance, workers=1).changes if each.kind == "loosen"
+        }
+        for field in ("cycle", "length"):
+            for steps in range(1, 50):
+                value = rule.in_units(rule.in_steps(getattr(rule, field)) + steps)
+                looser = replace(rule, **{"length": max(value, rule.length), field: value})
+                if oracle.valid_orders(replace(instance, rules=[looser])):
+                    break
+            assert steps in amounts, seed
+        compared += 1
+    assert compared > 10
+
+
+def test_a_ring():
+    types = [CarType("open", 4, ["roof"]), CarType("closed", 3)]
+    found = satseq.explain(Instance(["roof"], types, [Gap("roof", 1)], ends="cyclic"))
+    assert found.reason == "4 of the 7 cars have roof, but the rule leaves room for only 3."
+    assert described(found, "slots") == ["add 1 empty slot"]
+    assert all(change.instance.is_ring for change in found.changes)
+
+
+def test_a_closed_run_can_be_opened():
+    found = satseq.explain(painted(Run("paint", 4, at_least=3, closed=True)))
+    assert any(
+        each.endswith("to (paint: runs of at least 3 and at most 4)") for each in described(found, "loosen")
+    )
 
 
 def painted(*rules):
@@ -93,6 +182,40 @@ def test_the_solver_chooses_the_cars_to_hold_back():
     instance = painted(Gap(DIESEL, 1), Quota(blue, at_least=1), Quota(HasValue("paint", ["red"]), at_least=4))
     (held,) = [change for change in satseq.explain(instance).changes if change.kind == "hold"]
     assert Counter(car[:2] for car in held.cars) == {"d1": 1, "d2": 2} and held.smallest
+
+
+@pytest.mark.parametrize("ends", ["free", "cyclic"])
+def test_kept_cars_are_never_left_out(ends):
+    instance = replace(painted(Gap(DIESEL, 1)), ends=ends)
+    for keep, kept in ((OfType("d1"), "d1"), (["id:d2-2", "id:d1-2"], "-2"), (DIESEL, "d")):
+        changes = satseq.explain(instance, keep=keep).changes
+        assert not [car for change in changes for car in change.cars if kept in car]
+        assert ("hold" in {change.kind for change in changes}) == (
+            kept == "-2" or (kept, ends) == ("d1", "free")
+        )
+
+
+def test_the_solver_chooses_among_the_spare_cars_only():
+    instance = painted(Gap(DIESEL, 1), Quota(HasValue("paint", ["red"]), at_least=4))
+    for keep, held in (("id:d2-2", [["d1-2", "d2-0", "d2-1"]]), ("id:d2-1|d2-2", [])):
+        changes = satseq.explain(instance, keep=keep).changes
+        assert [change.cars for change in changes if change.kind == "hold"] == held
+
+
+def test_the_advised_flag_leaves_the_cars_out(tmp_path):
+    rows = ["Order no.,Roof,Dealer", "A 1,x,north", "B|2,x,north", "it's,x,north", "D,x,south", "E,,north"]
+    order = written(tmp_path, "\n".join(rows)), "--gap", "Roof=1..", "--id-column", "Order no."
+    lines = run("explain", *order, "--keep", "Dealer:south", expect=20).stdout.splitlines()
+    flag = next(after for line, after in pairwise(lines) if "hold back 2 cars" in line)
+    assert run_json("solve", *order, *shlex.split(flag))["cars"] == ["A 1", "E", "D"]
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"keep": 5}, {"keep": "colour:red"}, {"progress": 5}, {"on_conflict": 5}], ids=str
+)
+def test_wrong_arguments(wrong):
+    with pytest.raises(satseq.InputError):
+        satseq.explain(painted(), **wrong)
 
 
 def test_independent_conflicts_are_said_to_be():

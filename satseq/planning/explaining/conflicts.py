@@ -1,4 +1,8 @@
-"""Find rules that cannot hold together, among the most important ones."""
+"""Find a minimal set of rules that cannot hold together, among the most important ones.
+
+This is deletion-based extraction of a minimal unsatisfiable subset, with whole rules in place of clauses:
+a rule is left out for good if the others still conflict. Each refutation's core may drop further rules.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,9 +15,8 @@ from satseq.lowering.timed import lowered
 from satseq.model.instance import Instance
 from satseq.model.rules import Change, Rule
 from satseq.planning.certifying.produce import weights_task
+from satseq.planning.explaining.cores import Core, core_of
 from satseq.planning.explaining.explanation import Explanation
-from satseq.planning.explaining.grounds import Grounds, grounds_of
-from satseq.planning.explaining.levers import only
 from satseq.planning.explaining.reasons import Wording
 from satseq.planning.solve import OUT_OF_TIME, decide
 from satseq.result import checked_result
@@ -36,7 +39,9 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Solver:
+class Decider:
+    """Decides the variants of an instance, and reports progress through `tell`."""
+
     workers: int
     seed: int
     tell: Callable[[str], None]
@@ -52,7 +57,19 @@ class Solver:
         return Attempt(outcome, problem, result.sequence)
 
 
+def with_rules(instance: Instance, indices: Sequence[int]) -> Instance:
+    """The instance with just these of `all_rules`, in order."""
+    count = len(instance.rules)
+    if len(indices) == len(instance.all_rules):
+        return instance
+    limited = {instance.all_rules[index].line for index in indices if index >= count}
+    lines = [line if line.name in limited else replace(line, builds=None) for line in instance.lines]
+    rules = [instance.rules[index] for index in indices if index < count]
+    return replace(instance, rules=rules, lines=lines, cars=())
+
+
 def share(clock: Clock, attempts: int, least: float = LEAST_SECONDS) -> Clock:
+    """The time for the first of several attempts."""
     return Clock(min(clock.remaining, max(least, clock.remaining / attempts)))
 
 
@@ -67,17 +84,17 @@ class ConflictSearch:
     `scope` holds the rules as important as the conflict's, or more.
     """
 
-    def __init__(self, instance: Instance, hard_only: bool, solver: Solver, clock: Clock) -> None:
-        self.instance, self.solver, self.clock = instance, solver, clock
+    def __init__(self, instance: Instance, hard_only: bool, decider: Decider, clock: Clock) -> None:
+        self.instance, self.decider, self.clock = instance, decider, clock
         self.ranks = [rank(rule) for rule in instance.all_rules]
         self.scope = [index for index, rule in enumerate(instance.all_rules) if rule.hard or not hard_only]
-        self.grounds = Grounds(())
+        self.core = Core(())
         self.found = Explanation(instance=instance, status="unknown", reason="undecided when the run ended")
         self._set_scope(self.scope)
 
     def run(self) -> bool:
         """Whether there is a conflict."""
-        whole = self.solver.attempt(only(self.instance, self.scope), self.clock)
+        whole = self.decider.attempt(with_rules(self.instance, self.scope), self.clock)
         if not whole.refuted:
             kept = " that keeps the hard rules" * bool(self.found.left_out)
             exists = f"a sequence{kept} exists, so there is nothing to explain"
@@ -90,7 +107,7 @@ class ConflictSearch:
         self._narrow(self.scope, whole)
         self._prefer_important_rules()
         self._shrink()
-        if self.grounds.shortage is None and self.grounds.weighed is None:
+        if self.core.shortage is None and self.core.weighed is None:
             self._look_for_weights()
         return True
 
@@ -102,12 +119,12 @@ class ConflictSearch:
         """Record that `rules` conflict. The refutation may need fewer."""
         assert attempt.problem is not None
         forms = [replace(form, rule=rules[form.rule]) for form in attempt.problem.forms]
-        self.grounds = grounds_of(
+        self.core = core_of(
             self.instance, attempt.problem.with_forms(forms), _renumbered(attempt.outcome, rules)
         )
-        sentence = Wording(self.instance, self.grounds, titled=False).sentence() or _BY_SEARCH
+        sentence = Wording(self.instance, self.core, titled=False).sentence() or _BY_SEARCH
         reason = f"{sentence[0].upper()}{sentence[1:]}."
-        self.found = replace(self.found, conflict=list(self.grounds.rules), reason=reason)
+        self.found = replace(self.found, conflict=list(self.core.rules), reason=reason)
 
     def _prefer_important_rules(self) -> None:
         """Take in rank after rank, from the hard rules on, until they conflict."""
@@ -116,9 +133,9 @@ class ConflictSearch:
         hard_rules_hold = last[0] and (not earlier or earlier[0][0])
         for done, limit in enumerate(earlier):
             rules = [index for index in self.scope if self.ranks[index] <= limit]
-            self.solver.tell(f"trying the {len(rules)} most important rules")
-            attempt = self.solver.attempt(
-                only(self.instance, rules), share(self.clock, len(earlier) - done + 2)
+            self.decider.tell(f"trying the {len(rules)} most important rules")
+            attempt = self.decider.attempt(
+                with_rules(self.instance, rules), share(self.clock, len(earlier) - done + 2)
             )
             hard_rules_hold |= attempt.sequence is not None
             if attempt.refuted:
@@ -140,9 +157,9 @@ class ConflictSearch:
                 if rest and self.clock.expired:
                     return
                 if 0 < len(rest) < len(self.found.conflict):
-                    self.solver.tell(f"{len(self.found.conflict)} rules conflict; trying {len(rest)}")
+                    self.decider.tell(f"{len(self.found.conflict)} rules conflict; trying {len(rest)}")
                     clock = share(self.clock, len(candidates) - start + 1)
-                    attempt = self.solver.attempt(only(self.instance, rest), clock)
+                    attempt = self.decider.attempt(with_rules(self.instance, rest), clock)
                     proved &= size > 1 or attempt.outcome.status != "unknown"
                     if attempt.refuted:
                         self._narrow(rest, attempt)
@@ -150,7 +167,7 @@ class ConflictSearch:
         self.found = replace(self.found, minimal=proved)
 
     def _look_for_weights(self) -> None:
-        conflict, clock = only(self.instance, self.found.conflict), share(self.clock, 4)
+        conflict, clock = with_rules(self.instance, self.found.conflict), share(self.clock, 4)
         problem = lowered(conflict, clock)
         if problem is not None and (outcome := call(weights_task(conflict, problem, undecided("")), clock)):
             self._narrow(self.found.conflict, Attempt(outcome, problem))

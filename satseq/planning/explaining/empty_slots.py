@@ -6,7 +6,7 @@ from typing import Any
 
 from satseq.checking.certificates.terms import valued_attribute
 from satseq.model.instance import CarType, Instance, Line
-from satseq.model.rules import Change, Place, Rule, Run, Window
+from satseq.model.rules import Change, LoadRule, Place, Rule, Run
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector, selects
 
 
@@ -17,9 +17,10 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 
 
 def slots_are_exact(instance: Instance) -> bool | None:
-    """A slot hides no change of colour, so it is given a colour.
+    """Whether `with_empty_slots` has a sequence exactly when empty slots help.
 
-    False if another colour could do better. None if a free change to that colour and back could hide one.
+    A slot must not hide a change of colour, so it gets the commonest colour. The answer is False if another
+    colour could do better, and None if a free change to that colour and back could hide a real one.
     """
     changes = [rule for rule in instance.rules if isinstance(rule, Change)]
     if any(0 in row.values() for rule in changes for row in rule.costs.values()):
@@ -28,9 +29,9 @@ def slots_are_exact(instance: Instance) -> bool | None:
 
 
 def with_empty_slots(instance: Instance, count: int, lines: Sequence[Line]) -> Instance:
-    """`lines` have room for them already."""
+    """The instance with `count` slots, on `lines` that have room for them already."""
     commonest = max(instance.types, key=lambda each: each.count)
-    attributes = {rule.load: "0" for rule in instance.rules if isinstance(rule, Window) and rule.load}
+    attributes = {rule.load: "0" for rule in instance.rules if isinstance(rule, LoadRule) and rule.load}
     for rule in instance.rules:
         if isinstance(rule, Change):
             attributes.setdefault(rule.attribute, commonest.attributes[rule.attribute])
@@ -46,24 +47,19 @@ def with_empty_slots(instance: Instance, count: int, lines: Sequence[Line]) -> I
 def _by_value(instance: Instance, rule: Rule, slot: CarType) -> Iterator[Rule]:
     """A rule for each value, as rules with selectors where the slot would count as a value."""
     attribute = valued_attribute(rule)
-    if (
-        attribute is None
-        or isinstance(rule, Change)
-        or not (isinstance(rule, Run) or attribute in slot.attributes)
-    ):
+    if attribute and isinstance(rule, Run):
+        last = (car for line in instance.assembly_lines for car in line.history[-1:])  # its run may be short
+        past = [car.attributes[attribute] for car in last if attribute in car.attributes]
+        for value in dict.fromkeys([*instance.values_of(attribute), *past]):
+            yield replace(rule, option=HasValue(attribute, [value]), attribute=None)
+    elif attribute in slot.attributes:
+        yield from instance.expanded(rule).values()
+    else:
         yield rule
-        return
-    values = dict.fromkeys(instance.values_of(attribute))
-    if isinstance(rule, Run):  # the history's last run may be too short
-        last = (car for line in instance.assembly_lines for car in line.history[-1:])
-        values |= dict.fromkeys(car.attributes[attribute] for car in last if attribute in car.attributes)
-    for value in values:
-        subject: dict[str, Any] = {"option": HasValue(attribute, [value])}
-        subject["attribute" if isinstance(rule, Run) else "each"] = None
-        yield replace(rule, **subject)
 
 
 def _blind(rule: Rule, slot: CarType) -> Rule:
+    """The rule with selectors that do not select the slot."""
     a_car = Not(OfType(slot.name))
     fields: dict[str, Any] = {"option": a_car} if isinstance(rule, Place) and rule.option is None else {}
     for key in rule.selector_fields:

@@ -1,17 +1,17 @@
 """`explain`: shrink the rules to a conflict, put its reason in words, and try single changes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
 from satseq.model.rules import Ban
-from satseq.planning.explaining.conflicts import LEAST_SECONDS, ConflictSearch, Solver, share
+from satseq.model.selectors import Selector
+from satseq.planning.explaining.conflicts import LEAST_SECONDS, ConflictSearch, Decider, share, with_rules
+from satseq.planning.explaining.corrections import AmountSearch, Correction
 from satseq.planning.explaining.explanation import Explanation, Remedy
-from satseq.planning.explaining.levers import Lever, only
-from satseq.planning.explaining.loosening import RuleChanges
-from satseq.planning.explaining.recounting import OrderChanges
-from satseq.planning.explaining.remedies import Pull
+from satseq.planning.explaining.order_changes import OrderChanges, Spare, spare_cars
+from satseq.planning.explaining.relaxations import Relaxations
 from satseq.runtime.clock import Clock, worker_count
 
 _QUICK_SECONDS = 1.0
@@ -21,76 +21,95 @@ def explain(
     instance: Instance,
     *,
     hard_only: bool = False,
+    keep: Selector | Sequence[Selector] = (),
     time_limit: float | None = 60,
     workers: int | None = None,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
     on_conflict: Callable[[Explanation], None] | None = None,
 ) -> Explanation:
-    """Why there is no sequence, and what would help. At the time limit or on Ctrl-C, what is known so far.
+    """Say why there is no sequence, and what would help.
 
-    A conflict among the hard rules is preferred, then one among the earlier priorities. `hard_only` leaves
-    the soft rules out. `on_conflict` is given the conflict and its reason before the slower search for
-    changes begins.
+    A conflict among the hard rules is preferred, then one among the earlier priorities.
+
+    Args:
+        instance: The order and its rules.
+        hard_only: Leave the soft rules out.
+        keep: One or more selectors, as objects or as text such as "Urgent|Country:JP". No change holds back
+            or drops a car that one of them selects.
+        time_limit: Seconds, or None for no limit.
+        workers: The cores to use; by default all.
+        seed: The seed of every random choice.
+        progress: Called with a line of text at each step.
+        on_conflict: Called with the conflict and its reason, before the slower search for changes begins.
+
+    Returns:
+        The explanation. At the time limit or on Ctrl-C, what is known so far.
+
+    Raises:
+        InputError: An argument is wrong.
     """
     clock = Clock(time_limit)
     require_instance(instance)
-    solver = Solver(worker_count(workers), fields.whole(seed, "seed"), progress or (lambda _: None))
-    search = ConflictSearch(instance, fields.flag(hard_only, "hard_only"), solver, clock)
+    fields.callback(progress, "progress")
+    fields.callback(on_conflict, "on_conflict")
+    spare = spare_cars(instance, keep)
+    decider = Decider(worker_count(workers), fields.whole(seed, "seed"), progress or (lambda _: None))
+    search = ConflictSearch(instance, fields.flag(hard_only, "hard_only"), decider, clock)
     try:
         if search.run():
             if on_conflict:
                 on_conflict(search.found)
-            _ChangeSearch(search).run()
+            _CorrectionSearch(search, spare).run()
     except KeyboardInterrupt:
         search.found = replace(search.found, interrupted=True)
     return replace(search.found, seconds=clock.elapsed)
 
 
-class _ChangeSearch:
+class _CorrectionSearch:
     """Adds each change to the explanation as soon as it is found."""
 
-    def __init__(self, search: ConflictSearch) -> None:
+    def __init__(self, search: ConflictSearch, spare: Spare) -> None:
         self.search = search
         instance, scope = search.instance, search.scope
-        order = OrderChanges(instance, scope, search.grounds)
-        self.by_rule: list[tuple[Pull, list[Pull], bool]] = []
+        self.by_rule: list[tuple[AmountSearch, list[AmountSearch], bool]] = []
         for index in search.found.conflict:
-            changes = RuleChanges(instance, scope, index)
-            (removal,), loosenings = self._pulls([changes.removal()]), self._pulls(changes.loosenings())
-            self.by_rule.append((removal, loosenings, isinstance(changes.rule, Ban)))
-        self.of_order = self._pulls([*order.by_type(), *order.across_types()])
+            rule = Relaxations(instance, scope, index)
+            (removal,), loosenings = self._searches([rule.removal()]), self._searches(rule.loosenings())
+            self.by_rule.append((removal, loosenings, isinstance(rule.rule, Ban)))
+        order = OrderChanges(instance, scope, search.core, spare)
+        self.of_order = self._searches([*order.by_type(), *order.across_types()])
 
-    def _pulls(self, levers: Iterable[Lever]) -> list[Pull]:
-        return [Pull(lever, self.search.solver) for lever in levers if lever.most > 0]
+    def _searches(self, corrections: Iterable[Correction]) -> list[AmountSearch]:
+        return [AmountSearch(each, self.search.decider) for each in corrections if each.most > 0]
 
     def run(self) -> None:
-        """A quick round lets no hard question keep the easy ones waiting."""
+        """The first round is short, so that a hard question does not keep the easy ones waiting."""
         search = self.search
         for least_seconds in (_QUICK_SECONDS, LEAST_SECONDS):
             waiting = self._undecided()
-            for done, pull in enumerate(waiting):
-                if pull in self._undecided():
-                    pull.go_on(share(search.clock, len(waiting) - done, least_seconds))
+            for done, each in enumerate(waiting):
+                if each in self._undecided():
+                    each.go_on(share(search.clock, len(waiting) - done, least_seconds))
                     search.found = replace(search.found, changes=self._changes())
         if not search.found.changes:
             rest = sorted(set(search.scope).difference(search.found.conflict))
-            others = search.solver.attempt(only(search.instance, rest), search.clock)
+            others = search.decider.attempt(with_rules(search.instance, rest), search.clock)
             search.found = replace(search.found, more_conflicts=others.refuted)
         search.found = replace(search.found, changes_complete=not self._undecided())
 
-    def _undecided(self) -> list[Pull]:
+    def _undecided(self) -> list[AmountSearch]:
         """If removing a rule does not help, no loosening does."""
-        pulls = []
+        searches = []
         for removal, loosenings, _ in self.by_rule:
             if removal.best or not removal.decided:
-                pulls += [removal, *loosenings]
-        return [pull for pull in (*pulls, *self.of_order) if not pull.decided]
+                searches += [removal, *loosenings]
+        return [each for each in (*searches, *self.of_order) if not each.decided]
 
     def _changes(self) -> list[Remedy]:
         """A rule's removal is offered only while no loosening is found, or for a ban."""
-        pulls = []
+        searches = []
         for removal, loosenings, always in self.by_rule:
-            pulls += loosenings + [removal] * (always or not any(pull.best for pull in loosenings))
-        distinct = {pull.best.description: pull.best for pull in (*pulls, *self.of_order) if pull.best}
+            searches += loosenings + [removal] * (always or not any(each.best for each in loosenings))
+        distinct = {each.best.description: each.best for each in (*searches, *self.of_order) if each.best}
         return sorted(distinct.values(), key=lambda each: each.amount)

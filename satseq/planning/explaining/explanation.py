@@ -1,11 +1,13 @@
 """What `explain` returns."""
 
+import shlex
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from satseq.errors import counted
 from satseq.formats.instances.native import rule_to_dict
 from satseq.model.instance import Instance
-from satseq.planning.explaining.naming import CARS_IN_A_LINE, counted, rule_words
+from satseq.planning.explaining.naming import rule_words
 
 EXPLANATION_FORMAT = "satseq-explanation/1"
 _GOALS = "Only goals conflict, and no hard rule; `satseq optimize` finds the sequence that misses them least."
@@ -15,10 +17,17 @@ _GOALS = "Only goals conflict, and no hard rule; `satseq optimize` finds the seq
 class Remedy:
     """One change, with the changed instance and a checked sequence for it.
 
-    `kind` is loosen or remove (`subject` is a rule's index), drop or add (a type's name), hold (the cars in
-    words), or slots or move (a line's name, or "any"). `smallest` says that the same change by one less is
-    proved not to help. `cars` are the identifiers of those held back or dropped. `instance` lacks the rules
-    that the explanation has `left_out`.
+    Attributes:
+        kind: loosen, remove, hold, drop, add, slots or move.
+        subject: A rule's index (loosen, remove), the cars in words (hold), a type's name (drop, add), or a
+            line's name or "any" (slots, move).
+        amount: The size of the change. Loads and times count in their rule's steps.
+        description: The change in words.
+        smallest: The same change by one less is proved not to help.
+        instance: The changed instance, without the rules that the explanation has `left_out`.
+        sequence: Type names that keep all its rules.
+        cars: The identifiers of the cars that are held back or dropped.
+        where: The selector for `--where` that leaves those cars out, or None if there are none.
     """
 
     kind: str
@@ -29,18 +38,32 @@ class Remedy:
     instance: Instance = field(repr=False)
     sequence: list[str] = field(repr=False)
     cars: list[str] = field(default_factory=list, repr=False)
+    where: str | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("kind", "subject", "amount", "description", "smallest", "sequence", "cars")
+        """One entry of the explanation's `changes`."""
+        keys = ("kind", "subject", "amount", "description", "smallest", "sequence", "cars", "where")
         return {key: getattr(self, key) for key in keys}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation:
-    """`conflict` indexes those of `all_rules` that cannot hold together; `minimal` says that each is needed.
+    """Why an order has no sequence, and what would help.
 
-    `left_out` indexes the less important rules, which the sequences need not keep. `goals_only` says that
-    the hard rules can all hold, and `more_conflicts` that the rules outside the conflict cannot.
+    Attributes:
+        instance: The order and its rules.
+        status: "infeasible" if there is something to explain.
+        conflict: The indices in `all_rules` of rules that cannot hold together.
+        minimal: Each of them is proved necessary.
+        reason: The cause, in one sentence.
+        changes: Single changes that give a sequence, the smallest first.
+        changes_complete: Every change was decided in time.
+        sequence: A valid sequence, if the status is "feasible".
+        seconds: The time taken.
+        interrupted: Ctrl-C ended the work.
+        left_out: The indices of the less important rules, which the sequences need not keep.
+        goals_only: The hard rules are known to hold together.
+        more_conflicts: The rules outside the conflict were found to conflict too.
     """
 
     instance: Instance = field(repr=False)
@@ -58,6 +81,7 @@ class Explanation:
     more_conflicts: bool = False
 
     def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
         return {
             "format": EXPLANATION_FORMAT,
             "status": self.status,
@@ -99,9 +123,8 @@ class Explanation:
         lines = []
         for each in self.changes:
             lines.append(f"  {each.description}{' (not proved smallest)' * (not each.smallest)}")
-            if each.kind == "hold" and len(each.cars) > CARS_IN_A_LINE:
-                rows = (each.cars[start : start + 5] for start in range(0, len(each.cars), 5))
-                lines += (f"      {', '.join(row)}" for row in rows)
+            if each.where:
+                lines.append(f"      --where {shlex.quote(each.where)}")
         aside = f", with {counted(len(self.left_out), 'less important rule')} left to `satseq optimize`"
         heading = f"Any one of these changes gives a sequence{aside * bool(self.left_out)}:"
         others = ["Other rules conflict too: mend these, and explain again."] * self.more_conflicts

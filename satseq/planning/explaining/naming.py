@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from satseq.checking.certificates.terms import valued_attribute
 from satseq.model.instance import CarType, Instance
-from satseq.model.rules import Place, Rule
+from satseq.model.rules import LoadRule, Place, Rule
 from satseq.model.selectors import HasValue, Not, OfType, Selector, selects
 
-CARS_IN_A_LINE = 6  # more are listed below it
-_LISTED = 6
+LISTED = 6
 _PAIRED = 8
 
 
@@ -22,11 +21,7 @@ class CarWords(NamedTuple):
     lacking: bool = False
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
-def in_a_row(items: Sequence[str], most: int = _LISTED) -> str:
+def in_a_row(items: Sequence[str], most: int = LISTED) -> str:
     shown = [*items[:most], f"{len(items) - most} more"] if len(items) > most else list(items)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
@@ -49,7 +44,7 @@ def position_words(first: int, last: int, line: str | None) -> str:
 
 
 def span_words(instance: Instance, start: int, stop: int) -> str:
-    """For places of the long line."""
+    """For places of the whole sequence."""
     for line in instance.assembly_lines:
         if start >= 0 and stop <= line.cars:
             return position_words(start + 1, stop, line.name if instance.lines else None)
@@ -84,6 +79,11 @@ def car_words(instance: Instance, names: Collection[str], indices: Iterable[int]
     for rule in rules:
         if isinstance(rule, Place) and inside and (due := _due_words(instance, rule, inside, outside)):
             return CarWords(f"are {due}", due)
+        if isinstance(rule, LoadRule) and inside:
+            least = min(map(rule.load_of, inside))
+            if least > max(map(rule.load_of, outside)):
+                heavy = f"{rule.load or 'a load'} of {rule.in_units(least)} or more"
+                return CarWords(f"have {heavy}", f"with {heavy}")
     listed = f"of type{'s' * (len(inside) > 1)} {in_a_row([each.name for each in inside])}"
     return CarWords(f"are {listed}", listed) if inside else CarWords("are such cars", "of that kind")
 

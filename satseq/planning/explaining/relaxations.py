@@ -1,15 +1,15 @@
-"""Changes to one rule. They follow from the names of its fields."""
+"""The relaxations of one rule. Most follow from the names of its fields."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from satseq.checking.certificates.terms import load_of
 from satseq.model.instance import Instance
-from satseq.model.rules import Follow, PerType, Quota, Rule, Window
+from satseq.model.rules import Follow, LoadRule, PerType, Quota, Rule, Station, Window
 from satseq.model.rules.common import resolved
-from satseq.planning.explaining.levers import Lever, Trial, only
+from satseq.planning.explaining.conflicts import with_rules
+from satseq.planning.explaining.corrections import Correction, Trial
 from satseq.planning.explaining.naming import rule_title
 
 _POSITIONS_TRIED = 3
@@ -18,7 +18,7 @@ _POSITION_STEPS = {"earliest": -1, "latest": 1, "from_": 1, "to": -1}
 _SPANS = ("window", "every")
 
 
-class RuleChanges:
+class Relaxations:
     """`all_rules[index]` changed, in an instance that keeps only the rules of `scope`."""
 
     def __init__(self, instance: Instance, scope: Sequence[int], index: int) -> None:
@@ -28,38 +28,62 @@ class RuleChanges:
         self.length = max(line.cars for line in lines)
         self.cars = max(line.cars + len(line.history) for line in lines)
 
-    def removal(self) -> Lever:
-        rest = only(self.instance, [index for index in self.scope if index != self.index])
-        return Lever("remove", self.index, 1, lambda _: Trial(rest, f"remove {self.title}"))
+    def removal(self) -> Correction:
+        rest = with_rules(self.instance, [index for index in self.scope if index != self.index])
+        return Correction("remove", self.index, 1, lambda _: Trial(rest, f"remove {self.title}"))
 
-    def loosenings(self) -> Iterator[Lever]:
+    def loosenings(self) -> Iterator[Correction]:
         if self.index >= len(self.instance.rules):
             return
-        for field, step, most in self._adjustments():
+        for field, step, most in (*self._limits(), *self._positions()):
             if most > 0:
-                yield Lever("loosen", self.index, most, partial(self._moved, field, step))
+                yield Correction("loosen", self.index, most, partial(self._moved, field, step))
+        if getattr(self.rule, "closed", False):
+            yield Correction("loosen", self.index, 1, partial(self._with, self.instance, {"closed": False}))
         positions = getattr(self.rule, "positions", ())
         for position in positions[:_POSITIONS_TRIED] if len(positions) > 1 else ():
             kept = {"positions": [at for at in positions if at != position]}
-            yield Lever("loosen", self.index, 1, partial(self._with, self.instance, kept))
+            yield Correction("loosen", self.index, 1, partial(self._with, self.instance, kept))
 
-    def _adjustments(self) -> Iterator[tuple[str, int, int]]:
+    def _limits(self) -> Iterator[tuple[str, int, int]]:
         """A field, the direction that loosens it, and how far it can usefully go."""
         rule = self.rule
-        lowest, highest = self._extremes()
+        if isinstance(rule, LoadRule):
+            yield from self._load_limits(rule)
+            return
+        highest = getattr(rule, "window", None) or getattr(rule, "every", None) or self.cars
         for field, step in _STEPS.items():
             if (value := getattr(rule, field, None)) is None:
                 continue
             if isinstance(rule, Follow):  # here `within` is the rule's reach, and not its slack
                 yield field, -1, value - 1
             else:
-                yield field, step, highest - value if step > 0 else value - lowest
+                yield field, step, highest - value if step > 0 else value
         at_most, at_least = getattr(rule, "at_most", None), getattr(rule, "at_least", None)
-        for field in () if isinstance(rule, Window) else _SPANS:
+        for field in _SPANS:
             if (value := getattr(rule, field, None)) is not None and not at_least:
                 yield field, -1, value - (at_most or 0) - 1
             elif value is not None and at_most is None:
                 yield field, 1, self.cars - value
+
+    def _load_limits(self, rule: LoadRule) -> Iterator[tuple[str, int, int]]:
+        """As `_limits`, in the rule's steps."""
+        past = (car for line in self.instance.assembly_lines for car in line.history)
+        loads = [0, *(rule.load_of(car) for cars in (self.instance.types, past) for car in cars)]
+        if isinstance(rule, Station):
+            cycle = rule.in_steps(rule.cycle)
+            yield "cycle", 1, max(loads) - cycle
+            yield "length", 1, self.cars * (max(loads) - cycle) + cycle - rule.in_steps(rule.length)
+        elif isinstance(rule, Window):
+            least, most = rule.bounds
+            if most is not None:
+                yield "at_most", 1, rule.window * max(loads) - most
+            if least is not None:
+                yield "at_least", -1, least - rule.window * min(loads)
+
+    def _positions(self) -> Iterator[tuple[str, int, int]]:
+        """As `_limits`, for the fields that hold a position."""
+        rule, at_least = self.rule, getattr(self.rule, "at_least", None)
         for field, step in _POSITION_STEPS.items():
             if isinstance(value := getattr(rule, field, None), PerType):
                 yield field, step, self.length - 1
@@ -69,17 +93,13 @@ class RuleChanges:
             elif value is not None and not (isinstance(rule, Quota) and at_least and rule.every is None):
                 yield field, step, len(rule.stretch(self.length)) - 1
 
-    def _extremes(self) -> tuple[int, int]:
-        """The least and the most that the rule can count."""
-        rule = self.rule
-        if not isinstance(rule, Window):
-            return 0, getattr(rule, "window", None) or getattr(rule, "every", None) or self.cars
-        past = (car for line in self.instance.assembly_lines for car in line.history)
-        loads = [0, *(load_of(rule, None, car) for cars in (self.instance.types, past) for car in cars)]
-        return rule.window * min(loads), rule.window * max(loads)
-
     def _moved(self, field: str, step: int, amount: int) -> Trial:
         instance, value = self.instance, getattr(self.rule, field)
+        if isinstance(self.rule, LoadRule) and field not in _POSITION_STEPS:
+            fields = {field: self.rule.in_units(self.rule.in_steps(value) + step * amount)}
+            if isinstance(self.rule, Station) and field == "cycle":  # a car stays for a cycle or longer
+                fields["length"] = max(fields["cycle"], self.rule.length)
+            return self._with(instance, fields, amount)
         if not isinstance(value, PerType):
             moved = _shifted(value, step * amount) if field in _POSITION_STEPS else value + step * amount
             return self._with(instance, {field: moved}, amount)
@@ -95,7 +115,9 @@ class RuleChanges:
     def _with(self, instance: Instance, fields: dict[str, Any], _amount: int) -> Trial:
         rule: Rule = replace(self.rule, **fields)
         rules = [*instance.rules[: self.index], rule, *instance.rules[self.index + 1 :]]
-        return Trial(only(replace(instance, rules=rules), self.scope), f"loosen {self.title} to ({rule})")
+        return Trial(
+            with_rules(replace(instance, rules=rules), self.scope), f"loosen {self.title} to ({rule})"
+        )
 
 
 def _shifted(position: int, by: int) -> int:
