@@ -1,13 +1,20 @@
 import random
+import re
 from dataclasses import replace
-from itertools import permutations
+from itertools import combinations, permutations
 
 import pytest
 
 import satseq
-from satseq import Car, CarType, Change, Gap, Instance, Place, Quota
+from satseq import Ban, Before, Car, CarType, Change, Gap, Instance, Not, Place, Quota, Run
+from satseq.formats.answers.earlier_plans import PlannedCar
+from satseq.planning.replanning.matching import matched
+from satseq.planning.replanning.open_places import OpenPlaces
+from satseq.runtime.clock import Clock
 from tests.support import oracle
-from tests.support.tiny import tiny
+from tests.support.commands import run, run_json
+from tests.support.reading import CASES, written
+from tests.support.tiny import FEATURES, tiny
 
 TYPES = [CarType("roof", 3, ["roof"], {"paint": "red"}), CarType("plain", 5, [], {"paint": "blue"})]
 PLAN = ["roof0", "plain0", "plain1", "roof1", "plain2", "plain3", "roof2", "plain4"]
@@ -35,7 +42,10 @@ def day(*rules):
 def test_cost_and_displacement_equal_brute_force():
     kinds = set()
     for seed in range(70):
-        instance, chance = named(tiny(seed, costs=True)), random.Random(seed)
+        instance, chance = (
+            named(tiny(seed, costs=True, features=FEATURES[:3] * (seed > 45))),
+            random.Random(seed),
+        )
         if instance.lines or not instance.length:
             continue
         type_of = {car.id: car.type for car in instance.cars}
@@ -57,6 +67,105 @@ def test_cost_and_displacement_equal_brute_force():
         else:
             assert result.status == "infeasible" and "[" in result.reason, seed
     assert kinds == {"optimal", "feasible", "infeasible"}
+
+
+def planned(cars):
+    return [PlannedCar(car, None, None, None, at) for at, car in enumerate(cars, 1)]
+
+
+def test_the_largest_frozen_that_works_equals_brute_force():
+    advised = 0
+    for seed in range(600):
+        instance, chance = (
+            named(tiny(seed, cars=5, features=FEATURES[:3] * (seed % 3 == 0))),
+            random.Random(seed),
+        )
+        if instance.lines or not instance.length:
+            continue
+        instance = replace(instance, rules=[replace(rule, hard=True) for rule in instance.rules])
+        type_of, valid = {car.id: car.type for car in instance.cars}, oracle.valid_orders(instance)
+        plan = chance.sample([*type_of, "held back"], instance.length)
+        starts = [[type_of[car] for car in plan[:size] if car in type_of] for size in range(len(plan) + 1)]
+        works = [any(list(order[: len(start)]) == start for order in valid) for start in starts]
+        frozen = chance.randint(0, len(plan))
+        if works[frozen]:
+            places = OpenPlaces(matched(instance, planned(plan), 0, frozen))
+            assert not places.frozen_fault and places.decided(Clock(), 1, 0)[1] == "feasible", seed
+            continue
+        result = satseq.replan(instance, plan, frozen=frozen, workers=1, time_limit=None)
+        advice = re.findall(r"--frozen (\d+) is the largest that works", result.reason)
+        assert result.status == "infeasible" and "rules[" in result.reason, seed
+        assert advice == [str(sum(works) - 1)] * works[0], seed
+        advised += works[0]
+    assert advised > 20
+
+
+def test_resequenced_are_the_fewest_cars_to_move():
+    instance, chance = day(), random.Random(0)
+    plan = PLAN[:-1]  # the last car is added
+    for _ in range(60):
+        cars = chance.sample(PLAN, len(PLAN))
+        moved = matched(instance, planned(plan), 0, 0).resequenced(cars)
+
+        def is_enough(some, cars=cars):
+            return [car for car in cars if car in plan and car not in some] == [
+                c for c in plan if c not in some
+            ]
+
+        assert is_enough(moved) and not any(map(is_enough, combinations(plan, len(moved) - 1)))
+
+
+def test_one_car_that_passes_many_is_one_to_resequence():
+    plan = [f"plain{index}" for index in range(5)] + ["roof0", "roof1", "roof2"]
+    result = satseq.replan(day(Quota("roof", at_least=1, to=1, hard=True)), plan, workers=1)
+    assert (result.resequenced, len(result.moved)) == (["roof0"], 6)
+
+
+@pytest.mark.parametrize(
+    "rule", [Place("roof", latest=3), Ban(range(4, 9), "roof"), Before("roof", Not("roof"))]
+)
+def test_an_added_car_that_is_late_is_named(rule):
+    instance = day(Gap(Not("roof"), 0, 1, hard=True), replace(rule, hard=True, note="urgent"))
+    plan = ["roof0", "roof1", *(f"plain{index}" for index in range(5))]
+    late = satseq.replan(instance, plan, built=3, frozen=2).reason
+    assert (
+        late.startswith("the added car roof2 is already late: after the built car plain0")
+        and "urgent" in late
+    )
+    frozen = satseq.replan(instance, plan, built=1, frozen=4).reason
+    assert "roof2 would be late" in frozen and frozen.endswith("--frozen 1 is the largest that works")
+
+
+@pytest.mark.parametrize(
+    ("order", "plan", "built"), [("rownum_noon", "rownum_plan", 2), ("zeros_order_resaved", "zeros_plan", 3)]
+)
+def test_cars_are_matched_by_their_true_identifier(order, plan, built):
+    files = (CASES / f"replanning/{name}.csv" for name in (order, plan))
+    result = run_json("replan", *files, "--gap", "Dach=1..", "--built", built)
+    assert (len(result["cars"]), result["added"], result["dropped"], result["resequenced"]) == (6, [], [], [])
+
+
+@pytest.mark.filterwarnings("error")
+def test_cars_that_differ_in_another_distinct_column_are_named(tmp_path):
+    files = (CASES / f"replanning/rownum_{name}.csv" for name in ("noon", "plan"))
+    said = run("replan", *files, "--gap", "Dach=1..", "--id-column", "Lfd. Nr.").stderr
+    assert "4 cars matched the plan by identifier, but not in 'FIN': 1 (was 'WZZ041', is 'WZZ043')" in said
+    plan = written(tmp_path, "id,no,price,due\na,1,10.50,2027-01-04\nb,2,11.50,2027-01-05\n", "plan.csv")
+    order = written(tmp_path, "id,no,price,due\nb,1,12.50,2027-01-06\na,2,10.50,2027-01-04\n")
+    assert satseq.replan(satseq.load(order, count_column="none"), plan).resequenced == []
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"plan": None}, {"plan": [1.5]}, {"built": "2"}, {"frozen": -1}, {"progress": 5}], ids=str
+)
+def test_wrong_arguments(wrong):
+    with pytest.raises(satseq.InputError):
+        satseq.replan(day(), **{"plan": PLAN} | wrong)
+
+
+def test_a_ring_is_refused():
+    with pytest.raises(satseq.InputError, match="replan cannot be used on a ring"):
+        satseq.replan(replace(day(), ends="cyclic"), PLAN)
 
 
 def test_nothing_moves_when_nothing_has_changed():
@@ -83,13 +192,19 @@ def test_what_the_built_cars_broke_is_reported_and_not_fatal():
 
 @pytest.mark.parametrize(
     ("rule", "car"),
-    [(Gap("roof", 3, hard=True), "roof1"), (Quota("roof", at_least=2, from_=5, hard=True), "roof1")],
+    [(Ban([4], "roof", hard=True), "roof1"), (Quota("roof", at_least=2, from_=5, hard=True), "roof1")],
 )
 def test_frozen_cars_that_make_the_rules_impossible_are_named(rule, car):
     result = satseq.replan(day(Change("paint"), rule), PLAN, built=1, frozen=4)
     assert (
         result.status == "infeasible" and f"frozen car {car}" in result.reason and "rules[1]" in result.reason
     )
+
+
+@pytest.mark.parametrize("fixed", ["built", "frozen"])
+def test_a_run_that_the_fixed_cars_have_begun_is_made_long_enough(fixed):
+    result = satseq.replan(day(Run("paint", at_least=2, hard=True)), PLAN, workers=1, **{fixed: 1})
+    assert result.sequence[:2] == ["roof", "roof"] and result.reason is None
 
 
 def test_each_line_keeps_its_built_cars():

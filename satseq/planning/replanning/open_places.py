@@ -1,142 +1,127 @@
-"""The problem of the places after the built and frozen cars, and why it may have no solution."""
+"""The problem of the places after the built and frozen cars."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
+from itertools import accumulate
 
-from satseq.checking.sequences import Violation, check
+from satseq.checking.sequences import Violation
 from satseq.compiler.settings import Settings
 from satseq.engines.in_process import instant_answer
-from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
 from satseq.lowering.classes import merged_with_numbers
 from satseq.lowering.continuing import continued
 from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower
+from satseq.model.rules import Before, Run
 from satseq.model.selectors import selects
-from satseq.planning.explaining.naming import rule_title
-from satseq.planning.explaining.reasons import reason_for
 from satseq.planning.replanning.matching import Day
 from satseq.planning.solve import decide
+from satseq.result import Result, checked_result
 from satseq.runtime.clock import Clock
-
-Refutation = tuple[str, str]  # the engine, and the reason
-_SECONDS_PER_ATTEMPT = 1.5
 
 
 class OpenPlaces:
-    def __init__(self, day: Day) -> None:
-        self._day, self._whole = day, lower(day.instance, costs=True)
-        types = [car.type for car in day.instance.cars]
-        self._class_of = dict(
-            zip((car.id for car in day.instance.cars), self._whole.class_sequence(types), strict=True)
-        )
-        self._type_of = {car.id: day.instance.type_named[car.type] for car in day.instance.cars}
-        self._fixed = [[*built, *frozen] for built, frozen in zip(day.built, day.frozen, strict=True)]
-        self.problem, members = self._after(self._fixed)
-        self._own_class = {member: index for index, member in enumerate(members)}
-        added = set(day.added)
-        self.old_ranks = {car: rank for rank, car in enumerate(car for car in day.others if car not in added)}
+    """`whole` is the day's lowered problem, and `problem` what the fixed cars leave of it."""
+
+    def __init__(self, day: Day, whole: Problem | None = None) -> None:
+        self.day, self.whole = day, whole or lower(day.instance, costs=True)
+        self._type_of = {car.id: car.type for car in day.instance.cars}
+        members = self.whole.class_sequence(list(self._type_of.values()))
+        class_of = dict(zip(self._type_of, members, strict=True))
+        starts = accumulate((line.cars for line in day.instance.assembly_lines), initial=0)
+        placed = [
+            (start, [class_of[car] for car in cars]) for start, cars in zip(starts, day.fixed, strict=False)
+        ]
+        self.problem, left = continued(self.whole, placed)
+        own_class = {member: index for index, member in enumerate(left)}
+        self._class_of = {car: own_class[class_of[car]] for car in day.others}
+        self.old_ranks = {
+            car: rank for rank, car in enumerate(car for car in day.others if car in day.planned)
+        }
+        self.certain_fault: Violation | None = None  # set by `decided`
 
     def classes(self, cars: Sequence[str]) -> list[int]:
-        return [self._own_class[self._class_of[car]] for car in cars]
+        return [self._class_of[car] for car in cars]
 
-    def _after(self, fixed: Sequence[Sequence[str]]) -> tuple[Problem, list[int]]:
-        placed, start = [], 0
-        for line, cars in zip(self._day.instance.assembly_lines, fixed, strict=True):
-            placed.append((start, [self._class_of[car] for car in cars]))
-            start += line.cars
-        return continued(self._whole, placed)
+    def hard_problem(self, rules: Collection[int] | None = None) -> Problem:
+        """`problem` with only its hard forms, or only those of these rules."""
+        forms = [
+            form for form in self.problem.forms if not form.level and (rules is None or form.rule in rules)
+        ]
+        return replace(self.problem, forms=tuple(forms), levels=0)
 
-    def instant_refutation(self, clock: Clock) -> Refutation | None:
-        if fault := self._fault_among_frozen():
-            return "counting", fault
-        answer = instant_answer(Schedule(_hard(self.problem), Settings()), "auto")
-        return (answer[0], self._blame(clock)) if answer and answer[1].status == "infeasible" else None
+    def checked(self, others: Sequence[str], engine: str) -> Result:
+        """The whole day with these cars on the open places."""
+        cars = self.day.in_order(others)
+        result = checked_result(self.day.instance, [self._type_of[car] for car in cars], engine, strict=False)
+        return replace(result, cars=cars)
 
-    def decided(self, clock: Clock, workers: int, seed: int) -> tuple[Refutation | None, list[str] | None]:
-        """A refutation, or cars for the open places that keep the hard rules, or neither."""
-        hard, class_of = merged_with_numbers(_hard(self.problem))
-        engine, outcome = decide(Schedule(hard, Settings(), workers, seed), "auto", clock)
-        if outcome.sequence is None:
-            return ((engine, self._blame(clock)) if outcome.status == "infeasible" else None), None
-        waiting = defaultdict(list)
-        for car, member in reversed(list(zip(self._day.others, self.classes(self._day.others), strict=True))):
-            waiting[class_of[member]].append(car)
-        return None, [waiting[member].pop() for member in outcome.sequence]
+    def hard_violations(self, result: Result) -> list[Violation]:
+        return [found for found in result.violations or () if self.day.instance.all_rules[found.rule].hard]
 
-    def fault_of_fixed_cars(self, found: Violation) -> Refutation:
-        """For a violation that remains when the open places keep all that is left of the hard rules."""
-        line = [each.name for each in self._day.instance.lines].index(found.line) if found.line else 0
-        position = max(1, min(found.positions[1], len(self._fixed[line])))
-        state = "built" if position <= len(self._day.built[line]) else "frozen"
-        return "counting", f"the {state} car {self._fixed[line][position - 1]} breaks a hard rule at {found}"
-
-    def keeps_built(self, found: Violation) -> bool:
-        """For a precedence: whether the cars that should have come first are all built too."""
-        return not self._has_leader(
-            found, [car for cars in self._day.frozen for car in cars] + self._day.others
-        )
-
-    def _has_leader(self, found: Violation, cars: Sequence[str]) -> bool:
-        rule = self._day.instance.all_rules[found.rule]
-        return any(selects(rule.selectors()[0], self._type_of[car]) for car in cars)
-
-    def _fault_among_frozen(self) -> str | None:
-        """A hard violation that ends at a frozen car, whatever follows it."""
-        instance, day = self._day.instance, self._day
-        line_of = {line.name: index for index, line in enumerate(instance.lines)}
-        for found in check(
-            instance, [self._type_of[car].name for car in day.in_order(day.others)]
-        ).violations:
-            rule, line = instance.all_rules[found.rule], line_of.get(found.line or "", 0)
-            fixed, last = self._fixed[line], found.positions[1]
-            if rule.kind == "before":
-                later = range(
-                    max(last, len(day.built[line])) + 1,
-                    min(len(fixed) + 1, rule.stretch(instance.assembly_lines[line].cars).stop),
-                )
-                last = next((at for at in later if self._has_leader(found, [fixed[at - 1]])), 0)
-            if rule.hard and len(day.built[line]) < last <= len(fixed):
-                return f"the frozen car {fixed[last - 1]} breaks a hard rule at {found}"
+    def fault(self, result: Result) -> Violation | None:
+        """A hard violation. What the built cars break among themselves is past mending, and is no fault."""
+        waiting = [*self.day.others, *(car for line in self.day.frozen for car in line)]
+        for found in self.hard_violations(result):
+            first, last = found.positions
+            last += self._is_ended_early(found) and (first > 0 or last > 1)  # or it is the history's run
+            # A car that is too early for a precedence is so because of one that comes later.
+            if last > len(self.day.built[self._line(found)]) or self._leads(found, waiting):
+                return found
         return None
 
-    def _blame(self, clock: Clock) -> str:
-        """The first fixed car after which the hard rules cannot hold, and the fewest rules that show it."""
+    @cached_property
+    def frozen_fault(self) -> tuple[str, Violation] | None:
+        """The first frozen car at which a hard rule is broken, whatever follows it."""
+        day, faults = self.day, []
+        fixed = day.fixed
+        for found in self.hard_violations(self.checked(day.others, "start")) if any(day.frozen) else ():
+            rule, line, last = day.instance.all_rules[found.rule], self._line(found), found.positions[1]
+            built, cars = len(day.built[line]), fixed[line]
+            if isinstance(rule, Before):
+                stop = min(len(cars) + 1, rule.stretch(day.instance.assembly_lines[line].cars).stop)
+                later = range(max(last, built) + 1, stop)
+                last = next((at for at in later if self._leads(found, [cars[at - 1]])), 0)
+            last += self._is_ended_early(found)
+            if built < last <= len(cars):
+                faults.append((cars[last - 1], found))
+        return min(faults, key=lambda fault: day.planned[fault[0]][1], default=None)
 
-        def refuted(cars: int, rules: Sequence[int] | None = None) -> Outcome | None:
-            problem = _hard(
-                self._after([line[:cars] for line in self._fixed])[0] if cars else self._whole, rules
-            )
-            outcome = decide(
-                Schedule(problem, Settings(), 2), "auto", Clock(min(clock.remaining, _SECONDS_PER_ATTEMPT))
-            )[1]
-            return outcome if outcome.status == "infeasible" else None
+    def instant_refutation(self) -> str | None:
+        """The engine that refutes the hard rules without a search, if one does."""
+        answer = instant_answer(Schedule(self.hard_problem(), Settings()), "auto")
+        return answer[0] if answer and answer[1].status == "infeasible" else None
 
-        possible, impossible = -1, max(map(len, self._fixed))
-        while possible + 1 < impossible:
-            middle = 0 if possible < 0 else (possible + impossible) // 2
-            possible, impossible = (possible, middle) if refuted(middle) else (middle, impossible)
-        if not impossible and (outcome := refuted(0)):
-            return (
-                f"whatever is built or frozen: {reason_for(self._day.instance, _hard(self._whole), outcome)}"
-            )
-        rules = sorted({form.rule for form in self._whole.forms if not form.level})
-        for rule in list(rules):
-            if len(rules) > 1 and refuted(impossible, rest := [each for each in rules if each != rule]):
-                rules = rest
-        instance = self._day.instance
-        named = " together with ".join(rule_title(instance, rule) for rule in rules)
-        if not impossible:
-            return f"whatever is built or frozen, no sequence keeps {named}"
-        cars = [
-            f"the {'built' if impossible <= len(built) else 'frozen'} car {fixed[impossible - 1]}"
-            for built, fixed in zip(self._day.built, self._fixed, strict=True)
-            if len(fixed) >= impossible
-        ]
-        return f"after {' and '.join(cars)} at position {impossible}, no sequence keeps {named}"
+    def decided(self, clock: Clock, workers: int, seed: int) -> tuple[str, str, list[str] | None]:
+        """Whether the hard rules can hold: the engine, the status, and any cars for the open places."""
+        hard, merged = merged_with_numbers(self.hard_problem())
+        engine, outcome = decide(Schedule(hard, Settings(), workers, seed), "auto", clock)
+        if outcome.sequence is None:
+            return engine, outcome.status, None
+        waiting = defaultdict(list)
+        for car in reversed(self.day.others):
+            waiting[merged[self._class_of[car]]].append(car)
+        others = [waiting[member].pop() for member in outcome.sequence]
+        # The open places now keep all that is left of the rules, so the fixed cars make any fault certain.
+        self.certain_fault = self.fault(self.checked(others, engine))
+        if self.certain_fault:
+            return "counting", "infeasible", None
+        return engine, "feasible", others
 
+    def _line(self, found: Violation) -> int:
+        return [line.name for line in self.day.instance.lines].index(found.line) if found.line else 0
 
-def _hard(problem: Problem, rules: Sequence[int] | None = None) -> Problem:
-    forms = (form for form in problem.forms if not form.level and (rules is None or form.rule in rules))
-    return replace(problem, forms=tuple(forms), levels=0)
+    def _is_ended_early(self, found: Violation) -> bool:
+        """Whether it is a run that is too short because of the next car."""
+        rule, (first, last) = self.day.instance.all_rules[found.rule], found.positions
+        has_next = last + 1 in rule.stretch(self.day.instance.assembly_lines[self._line(found)].cars)
+        return isinstance(rule, Run) and last - first + 1 < (rule.at_least or 0) and has_next
+
+    def _leads(self, found: Violation, cars: Sequence[str]) -> bool:
+        """Whether it breaks a precedence that puts one of these cars first."""
+        rule, types = self.day.instance.all_rules[found.rule], self.day.instance.type_named
+        return isinstance(rule, Before) and any(
+            selects(rule.option, types[self._type_of[car]]) for car in cars
+        )

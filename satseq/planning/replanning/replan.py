@@ -1,15 +1,18 @@
-"""`replan`."""
+"""`replan`: fix the built and frozen cars, and search the other places from their old order.
+
+The costs are minimised level by level, and then the displacement: Spearman's footrule between the old cars'
+ranks in the two plans.
+"""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from satseq.checking.sequences import Violation
 from satseq.engines.search.starting import AFFINITY
-from satseq.errors import InputError, InternalError, brief
+from satseq.errors import InputError, brief
 from satseq.formats.answers.earlier_plans import PlannedCar
 from satseq.formats.instances.with_tables import read_plan
 from satseq.formats.io.text import PathLike
@@ -18,9 +21,10 @@ from satseq.model.instance import Instance, PastCar, require_instance
 from satseq.planning.optimizing.counting_bounds import floors
 from satseq.planning.optimizing.effort import Effort
 from satseq.planning.optimizing.messages import Candidate
+from satseq.planning.replanning.blame import blame
 from satseq.planning.replanning.matching import Day, matched
 from satseq.planning.replanning.open_places import OpenPlaces
-from satseq.result import Result, Status, checked_result
+from satseq.result import Result
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import race
 from satseq.runtime.task import Report, Task
@@ -40,14 +44,33 @@ def replan(
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Plan the order as it now stands, close to an earlier `plan`: a result, a file, or identifiers in order.
+    """Plan the order as it now stands, close to an earlier plan. Cars are matched by identifier.
 
-    The plan's first `built` cars are on the line, whether or not the order still lists them, and the next
-    `frozen` keep their order. The others are optimised, and then kept as close to their old order as that
-    cost allows. The result is the whole day. On Ctrl-C it is the best so far, with `interrupted` set.
+    The cars that are neither built nor frozen are optimised, and then kept as close to their old order as
+    that cost allows.
+
+    Args:
+        instance: The order as it now stands, and its rules.
+        plan: The earlier plan: a result, a file, or identifiers in order.
+        built: The plan's first so many cars are on the line, whether or not the order still lists them.
+        frozen: The next so many keep their order. With several lines, both count on each.
+        time_limit: Seconds, or None to stop when the search has run its course.
+        workers: The cores to use; by default all.
+        seed: The seed of every random choice.
+        progress: Called with a line of text at each gain.
+
+    Returns:
+        The whole day, with `resequenced`, `moved`, `displacement`, `added` and `dropped`. If the hard rules
+        cannot hold, `reason` names the car and the rule, and the largest `frozen` that works. On Ctrl-C it
+        is the best so far, with `interrupted` set.
+
+    Raises:
+        InputError: An argument is wrong, the order or the plan has no identifiers, or the order is a ring.
     """
     clock = Clock(time_limit)
     require_instance(instance)
+    instance.require_straight("replan")
+    fields.callback(progress, "progress")
     workers, seed = worker_count(workers), fields.whole(seed, "seed")
     day = matched(
         instance, _planned_cars(plan, instance), fields.whole(built, "built"), fields.whole(frozen, "frozen")
@@ -102,26 +125,30 @@ class _Run:
     ) -> None:
         self.day, self.clock, self.workers, self.seed = day, clock, workers, seed
         self.tell = progress or (lambda _: None)
-        self.type_of = {car.id: car.type for car in day.instance.cars}
         self.places = OpenPlaces(day)
         self.best: Result | None = None
         self.best_others: Sequence[str] = day.others
-        self.refutation: tuple[str, str] | None = None
+        self.refuter: str | None = None  # the engine that has shown that the hard rules cannot hold
+        self.reason = "no sequence that keeps the hard rules was found in time"
         self.troubles: dict[str, None] = {}
 
     def carry_out(self) -> None:
         self.offer(self.day.others, "start")
         if self.best is None:
-            self.refutation = self.places.instant_refutation(self.clock)
-        if self.refutation is None and len(self.day.others) > 1:
+            self.refuter = "counting" if self.places.frozen_fault else self.places.instant_refutation()
+        if self.refuter is None and len(self.day.others) > 1:
             self.search(give_up=self.best is None)
-        if self.refutation is None and self.best is None:
-            self.refutation, others = self.places.decided(self.clock, self.workers, self.seed)
-            if others is not None:
-                if fault := self.offer(others, "search"):
-                    self.refutation = self.places.fault_of_fixed_cars(fault)
-                else:
-                    self.search(give_up=False)
+        if self.best is None and self.refuter is None:
+            engine, status, others = self.places.decided(self.clock, self.workers, self.seed)
+            if status == "infeasible":
+                self.refuter = engine
+            elif others is not None:
+                self.offer(others, "search")
+                self.search(give_up=False)
+        if self.refuter:
+            self.reason = "no sequence keeps the hard rules"
+            self.tell(f"{self.reason}; looking for the cause")
+            self.reason = blame(self.places, self.clock, self.workers, self.seed)
 
     def search(self, give_up: bool) -> None:
         """With `give_up`, a search that does not soon mend the hard rules leaves the time to the engines."""
@@ -144,64 +171,39 @@ class _Run:
                     ] = None
                     self.tell(str(event.value))
 
-    def offer(self, others: Sequence[str], engine: str) -> Violation | None:
-        """Returns a hard violation, if that keeps the sequence from being taken."""
-        cars = self.day.in_order(others)
-        result = checked_result(self.day.instance, [self.type_of[car] for car in cars], engine, strict=False)
-        if fault := next(
-            (found for found in self._hard_violations(result) if not self._is_built(found)), None
-        ):
-            return fault
+    def offer(self, others: Sequence[str], engine: str) -> None:
+        """Take these cars for the open places, if they keep the hard rules and are the best so far."""
+        result = self.places.checked(others, engine)
+        if self.places.fault(result):
+            return
         old = [car for car in others if car in self.places.old_ranks]
         shifts = {car: abs(rank - self.places.old_ranks[car]) for rank, car in enumerate(old)}
-        result = replace(
-            result, cars=cars, displacement=sum(shifts.values()), moved=[car for car in old if shifts[car]]
-        )
+        result = replace(result, displacement=sum(shifts.values()), moved=[car for car in old if shifts[car]])
         if self.best is None or (result.costs, result.displacement) < (
             self.best.costs,
             self.best.displacement,
         ):
             self.best, self.best_others = result, others
             self.tell(f"best cost {result.costs}, displacement {result.displacement}")
-        return None
-
-    def _hard_violations(self, result: Result) -> Iterator[Violation]:
-        return (found for found in result.violations or () if self.day.instance.all_rules[found.rule].hard)
-
-    def _is_built(self, found: Violation) -> bool:
-        """What the built cars break among themselves is past mending, as in a history."""
-        names = [line.name for line in self.day.instance.lines]
-        is_past = found.positions[1] <= len(self.day.built[names.index(found.line) if found.line else 0])
-        # A car that is too early for a precedence is so only because of one that is still to come.
-        return is_past and (
-            self.day.instance.all_rules[found.rule].kind != "before" or self.places.keeps_built(found)
-        )
 
     def result(self) -> Result:
         changes: dict[str, Any] = {"added": self.day.added, "dropped": self.day.dropped}
         if self.best is None:
-            engine, reason = self.refutation or (
-                "search",
-                "no sequence that keeps the hard rules was found in time",
-            )
-            status: Status = "infeasible" if self.refutation else "unknown"
             return Result(
                 instance=self.day.instance,
-                status=status,
-                engine=engine,
-                reason="; ".join([reason, *self.troubles]),
+                status="infeasible" if self.refuter else "unknown",
+                engine=self.refuter or "search",
+                reason="; ".join([self.reason, *self.troubles]),
                 **changes,
             )
-        if self.refutation:
-            raise InternalError("a checked sequence exists, but the hard rules were refuted")
-        notes = [
-            f"the built cars break a hard rule, at {found}" for found in self._hard_violations(self.best)
-        ][:1]
+        broken = self.places.hard_violations(self.best)[:1]
+        notes = [f"the built cars break a hard rule, at {found}" for found in broken]
         notes += [text for text in self.troubles if self.best.engine == "start" or "failed" in text]
         is_least = not self.best.cost or len(self.day.others) < 2
         return replace(
             self.best,
             status="optimal" if is_least else "feasible",
             reason="; ".join(notes) or None,
+            resequenced=self.day.resequenced(self.best.cars or []),
             **changes,
         )

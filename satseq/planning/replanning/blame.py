@@ -1,0 +1,154 @@
+"""Why the hard rules cannot hold after the built and frozen cars, and how many may stay frozen.
+
+Fixing one more car only takes sequences away. So there is a first position of the earlier plan after which
+none is left, and bisection finds it: first by the refutations that need no search, and then by solving.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from satseq.compiler.settings import Settings
+from satseq.engines.outcome import Outcome
+from satseq.engines.schedule import Schedule
+from satseq.lowering.forms import Count, Placement, Problem
+from satseq.planning.explaining.naming import in_a_row, rule_title
+from satseq.planning.explaining.reasons import reason_for
+from satseq.planning.replanning.open_places import OpenPlaces
+from satseq.planning.solve import decide
+from satseq.runtime.clock import Clock
+
+_SECONDS_PER_ATTEMPT = 1.5, 10.0  # the least and the most
+
+
+def blame(places: OpenPlaces, clock: Clock, workers: int, seed: int) -> str:
+    """The reason for open places whose hard rules are refuted."""
+    return _Bisection(places, clock, workers, seed).reason()
+
+
+class _Bisection:
+    """Fixing the cars up to the position `works` leaves a sequence, and up to `fails` leaves none."""
+
+    def __init__(self, places: OpenPlaces, clock: Clock, workers: int, seed: int) -> None:
+        self.day, self.clock, self.workers, self.seed = places.day, clock, workers, seed
+        self._whole = places.whole
+        self.built, self.fault = max(map(len, self.day.built)), places.frozen_fault
+        last = [self.fault[0]] if self.fault else [car for line in self.day.fixed for car in line[-1:]]
+        self.works, self.fails = -1, max((self.day.planned[car][1] for car in last), default=0)
+        self._known = {} if self.fault else {self.fails: places}
+
+    def after(self, position: int) -> OpenPlaces:
+        if position not in self._known:
+            self._known[position] = OpenPlaces(self.day.fixed_up_to(position), self._whole)
+        return self._known[position]
+
+    def reason(self) -> str:
+        if late := self._late_cars(self.built):
+            return late
+        self._narrow_without_search()
+        self._narrow_by_solving()
+        cause = self._cause()
+        if self.works >= self.built:
+            largest = "is the largest that " * (self.works + 1 == self.fails)
+            return f"{cause}; --frozen {self.works - self.built} {largest}works"
+        is_hopeless = 0 < self.fails <= self.built and any(self.day.frozen)
+        return cause + "; no smaller --frozen helps" * is_hopeless
+
+    def _narrow_without_search(self) -> None:
+        unrefuted, probe = -1, self.fails - 1
+        while unrefuted + 1 < self.fails and not self.clock.expired:
+            if self.after(probe).instant_refutation():
+                self.fails = probe
+            else:
+                unrefuted = probe
+            probe = (unrefuted + self.fails) // 2
+
+    def _narrow_by_solving(self) -> None:
+        unsolved, probe = self.fails, self.fails - 1
+        while self.works + 1 < unsolved and not self.clock.expired:
+            status = self.after(probe).decided(self._share(3), self.workers, self.seed)[1]
+            if status == "feasible":
+                self.works = probe
+            else:
+                unsolved, self.fails = probe, probe if status == "infeasible" else self.fails
+            # An answer for the frozen cars is of more use than one for the built.
+            probe = (max(self.works, self.built - 1 if unsolved > self.built else -1) + unsolved) // 2
+
+    def _share(self, attempts: int) -> Clock:
+        least, most = _SECONDS_PER_ATTEMPT
+        return Clock(min(self.clock.remaining, most, max(least, self.clock.remaining / attempts)))
+
+    def _cause(self) -> str:
+        day = self.day
+        if self.fault and day.planned[self.fault[0]][1] == self.fails:
+            return f"the frozen car {self.fault[0]} breaks a hard rule at {self.fault[1]}"
+        if late := self._late_cars(self.fails):
+            return late
+        if not self.fails:
+            whole = self._whole
+            hard = replace(whole, forms=tuple(form for form in whole.forms if not form.level), levels=0)
+            outcome = self._refutation(hard) or Outcome("infeasible")
+            return f"whatever is built or frozen: {reason_for(day.instance, hard, outcome)}"
+        rules = self._conflict(self.after(self.fails))
+        named = " together with ".join(rule_title(day.instance, rule) for rule in rules) or "the hard rules"
+        return f"{self._after_words(self.fails)}, no sequence keeps {named}"
+
+    def _after_words(self, position: int) -> str:
+        cars = [car for line in self.day.fixed for car in line if self.day.planned[car][1] == position]
+        state = "built" if position <= self.built else "frozen"
+        return f"after the {state} car{'s' * (len(cars) > 1)} {in_a_row(cars)} at position {position}"
+
+    def _refutation(self, problem: Problem) -> Outcome | None:
+        outcome = decide(Schedule(problem, Settings(), self.workers, self.seed), "auto", self._share(10))[1]
+        return outcome if outcome.status == "infeasible" else None
+
+    def _conflict(self, places: OpenPlaces) -> list[int]:
+        """The fewest rules that are refuted in the time left. Empty if they are not refuted again."""
+        if places.certain_fault:
+            return [places.certain_fault.rule]
+        hard = places.hard_problem()
+        if not (outcome := self._refutation(hard)):
+            return []
+        counted_on = outcome.tally or outcome.weights
+        rules = list(counted_on.rules) if counted_on else sorted({form.rule for form in hard.forms})
+        for rule in list(rules):
+            rest = [each for each in rules if each != rule]
+            if rest and not self.clock.expired and self._refutation(places.hard_problem(rest)):
+                rules = rest
+        return rules
+
+    def _late_cars(self, position: int) -> str | None:
+        """The cars to which a rule leaves no place after this position, although it leaves one before."""
+        for rule, cars in _without_place(self.after(position)).items():
+            never = set(_without_place(self.after(0)).get(rule, ()))
+            if late := [car for car in cars if car not in never]:
+                added = "added " * all(car not in self.day.planned for car in late)
+                subject = (
+                    f"the {added}car {late[0]}" if len(late) == 1 else f"the {added}cars {in_a_row(late)}"
+                )
+                verb = (
+                    f"{'is' if len(late) == 1 else 'are'} already" if position <= self.built else "would be"
+                )
+                title = rule_title(self.day.instance, rule)
+                return f"{subject} {verb} late: {self._after_words(position)}, {title} allows no position"
+        return None
+
+
+def _without_place(places: OpenPlaces) -> dict[int, list[str]]:
+    """By hard rule, the cars that it bars from every open place."""
+    barred: dict[tuple[int, int], set[range]] = defaultdict(set)
+    for form in places.hard_problem().forms:
+        members: Iterable[int] = ()
+        if isinstance(form, Placement):
+            members = (member for member, (_, last) in form.ranges.items() if last < 0)
+        elif isinstance(form, Count) and not form.nested:
+            closed = sum(span.stop - span.start for span in form.spans if not span.most)
+            members = form.members if closed == form.size else ()
+        for member in members:
+            barred[form.rule, member].add(range(form.start, form.stop))
+    cars = defaultdict(list)
+    for rule in sorted({rule for rule, _ in barred}):
+        for car, member in zip(places.day.others, places.classes(places.day.others), strict=True):
+            if sum(map(len, barred.get((rule, member), ()))) == places.problem.length:
+                cars[rule].append(car)
+    return cars
