@@ -31,10 +31,17 @@ from satseq.model.selectors import Selector
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """`rule` indexes the instance's `all_rules`; `positions` are the first and last car concerned.
+    """One place where a sequence breaks a rule.
 
-    With several lines, the positions are those of `line`. On a ring, a violation across the end has a last
-    position below its first. `label` is how messages name the rule.
+    Attributes:
+        rule: An index of the instance's `all_rules`.
+        positions: The first and the last car concerned, from 1; the history stands at 0, -1, ... Across the
+            end of a ring, the last is below the first.
+        amount: How far the rule is off, in its steps; 1 if its measure is "count".
+        cost: The amount times the rule's penalty.
+        description: The rule in words.
+        line: With several lines, the one that the positions are on.
+        label: How messages name the rule.
     """
 
     rule: int
@@ -65,7 +72,15 @@ class Violation:
 
 @dataclass(frozen=True)
 class Report:
-    """What a sequence costs: in all, and per priority. `levelness` is Monden's measure; less is better."""
+    """What `check` finds.
+
+    Attributes:
+        cost: The sum of the violations' costs.
+        costs: That sum for each priority, the most important first.
+        hard_cost: The part of it from hard rules.
+        levelness: Monden's measure of how unevenly the options are spread; less is better.
+        violations: Line by line and rule by rule.
+    """
 
     cost: int
     costs: list[int]
@@ -80,7 +95,18 @@ class Report:
 
 
 def check(instance: Instance, sequence: Sequence[str]) -> Report:
-    """List the violations of a sequence of type names. Raises AnswerError if it has the wrong cars."""
+    """Judge a sequence.
+
+    Args:
+        instance: The order and its rules.
+        sequence: The type name of each car. Several lines stand one after another.
+
+    Returns:
+        Its violations and costs.
+
+    Raises:
+        AnswerError: The sequence does not hold the order's cars.
+    """
     require_same_cars(instance, sequence)
     violations: list[Violation] = []
     levelness = 0.0

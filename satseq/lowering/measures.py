@@ -27,7 +27,7 @@ def utilisation(form: Form, problem: Problem) -> float:
 
 
 def worst_cost(form: Form, problem: Problem) -> int:
-    """More than this no line can cost under the form."""
+    """No sequence costs more than this under the form."""
     match form:
         case Capacity() if form.counted:
             amount = form.last - form.first + 1

@@ -5,7 +5,7 @@ from itertools import chain
 
 from satseq.lowering.classes import class_values, merged
 from satseq.lowering.forms import Count, Form, Problem, Setting
-from satseq.lowering.kinds import batches, positions, spacing
+from satseq.lowering.kinds import batches, loads, positions, spacing
 from satseq.lowering.scope import OrderedTypes, Scope, Selection
 from satseq.model import limits
 from satseq.model.instance import Instance
@@ -84,15 +84,15 @@ def _forms(rule: Rule, selector: Selector, scope: Scope) -> Iterable[Form]:
         case Gap():
             return spacing.gap(rule, selector, scope)
         case Ratio():
-            return spacing.ratio(rule, selector, scope)
+            return loads.ratio(rule, selector, scope)
         case Quota():
             return positions.quota(rule, selector, scope)
         case Spread():
             return positions.spread(rule, selector, scope)
         case Window():
-            return spacing.window(rule, scope)
+            return loads.window(rule, scope)
         case Station():
-            return spacing.station(rule, scope)
+            return loads.station(rule, scope)
         case Follow():
             return spacing.follow(rule, scope)
         case Change():

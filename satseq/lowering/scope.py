@@ -1,6 +1,6 @@
 """What a rule is lowered against: the order's types, and one stretch of one line."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,12 +45,15 @@ class Selection:
                 )
             case OfType():
                 return self._named.get(selector.name, [])
-            case Not():
-                return sorted(set(range(len(self._cars))).difference(self(selector.selector)))
-            case AnyOf() | AllOf():
-                hits = Counter(index for part in selector.names for index in self(part))
-                needed = len(selector.names) if isinstance(selector, AllOf) else 1
-                return sorted(index for index, count in hits.items() if count >= needed)
+            case AnyOf():
+                return sorted(set().union(*map(self, selector.names)))
+            case AllOf() | Not():
+                parts = selector.names if isinstance(selector, AllOf) else [selector]
+                found = [set(self(part)) for part in parts if not isinstance(part, Not)]
+                kept = set.intersection(*found) if found else set(range(len(self._cars)))
+                return sorted(
+                    kept.difference(*(self(part.selector) for part in parts if isinstance(part, Not)))
+                )
 
 
 class OrderedTypes:

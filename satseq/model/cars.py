@@ -11,7 +11,15 @@ from satseq.model.selectors import Selector, as_selector
 
 @dataclass(frozen=True, slots=True)
 class CarType:
-    """`count` equal cars. Rules read `options` and `attributes`; `columns` is text carried to the plan."""
+    """Some equal cars of the order.
+
+    Args:
+        name: What a sequence calls each of them.
+        count: How many are to be built; it may be 0.
+        options: The names of their options.
+        attributes: Text by name, such as {"paint": "red"}, for rules to read.
+        columns: Text by name that is only carried to the plan.
+    """
 
     name: str
     count: int
@@ -32,7 +40,13 @@ class CarType:
 
 @dataclass(frozen=True, slots=True)
 class Car:
-    """One named car of the order. `columns` is text carried to the plan."""
+    """One named car of the order.
+
+    Args:
+        id: Its identifier, which no other car has.
+        type: The name of its type.
+        columns: Text by name that is only carried to the plan.
+    """
 
     id: str
     type: str
@@ -49,7 +63,12 @@ class Car:
 
 @dataclass(frozen=True, slots=True)
 class PastCar:
-    """A car that is already on the line."""
+    """A car that is already on the line.
+
+    Args:
+        options: The names of its options.
+        attributes: Text by name, as on a type.
+    """
 
     options: Sequence[str] = ()
     attributes: Mapping[str, str] = field(default_factory=dict)
@@ -64,7 +83,14 @@ class PastCar:
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """One of several parallel lines. It takes `cars` cars, and only those that `builds` selects."""
+    """One of several parallel assembly lines.
+
+    Args:
+        name: What rules and plans call it.
+        cars: How many cars of the order it takes.
+        history: The cars already on it, oldest first: each a `PastCar` or a list of options.
+        builds: An option or selector for the only cars that it can build, or None for all.
+    """
 
     name: str
     cars: int

@@ -22,10 +22,22 @@ _RING = 'a ring (ends "cyclic")'
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """The cars to build and the rules that their order must keep.
+    """An order of cars, and the rules that their sequence must keep.
 
-    `history` takes a `PastCar` or a list of options per car, oldest first. `cars`, when given, names every
-    car of the order. With `lines`, a sequence is those lines one after another.
+    Args:
+        options: The names of all options.
+        types: The cars to build, as `CarType`s.
+        rules: Any rules. All kinds take `penalty`, `hard`, `priority`, `measure` and `line`, and most take
+            `from_` and `to`; docs/reference/instances.md defines them.
+        ends: "free"; "bounded", where a gap's `max` also limits the cars before the first selected one and
+            after the last; or "cyclic", for a pattern that repeats.
+        history: The cars already on the line, oldest first: each a `PastCar` or a list of options.
+        cars: If given, a `Car` for every car of the order.
+        lines: Several assembly lines. A sequence is then these lines one after another.
+        origin: What `load` remembers of a table. It changes no cost.
+
+    Raises:
+        InputError: A part is malformed, names what does not exist, or is past a limit.
     """
 
     options: Sequence[str]
@@ -71,9 +83,19 @@ class Instance:
         *,
         ends: Ends = "free",
     ) -> "Instance":
-        """The paper's form: bit vectors, their quantities, and (min, max) zeros between ones per component.
+        """An instance in the paper's form.
 
-        Types are named "0", "1", ... and options "o1", "o2", ...; a max of None is no limit.
+        Args:
+            vectors: One vector of 0s and 1s per type, with a component per option.
+            counts: The quantity of each vector.
+            bounds: Per component, the (min, max) zeros between two ones. A max of None is no limit.
+            ends: As for `Instance`.
+
+        Returns:
+            An instance with the types "0", "1", ..., the options "o1", "o2", ... and a gap rule for each.
+
+        Raises:
+            InputError: The sizes do not match, or a value is out of range.
         """
         rows, quantities = fields.listed(vectors, "vectors"), fields.listed(counts, "counts")
         if len(rows) != len(quantities):

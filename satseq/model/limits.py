@@ -16,11 +16,9 @@ NUMBER = 10**15
 CELLS = 12_000_000
 LOADS = 20_000_000
 CLAUSES = 50_000_000
+STATES = 2_000_000
 
 
 def require_within(count: int, limit: int, what: str, place: str | None = None) -> None:
     if count > limit:
         raise LimitError(f"{count:,} {what} are past the limit of {limit:,}", place)
-
-
-STATES = 2_000_000

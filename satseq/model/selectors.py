@@ -25,7 +25,7 @@ class _Combination:
 
 
 class AnyOf(_Combination):
-    """Selects the cars that at least one of these options or selectors does."""
+    """Selects the cars that at least one of `names` does. Each is an option's name or a selector."""
 
     key = "any"
 
@@ -34,7 +34,7 @@ class AnyOf(_Combination):
 
 
 class AllOf(_Combination):
-    """Selects the cars that all of these options or selectors do."""
+    """Selects the cars that all of `names` do. Each is an option's name or a selector."""
 
     key = "all"
 
@@ -75,7 +75,7 @@ class HasValue:
 
 @dataclass(frozen=True, slots=True)
 class OfType:
-    """Selects the cars of one type, and no car of the history."""
+    """Selects the cars of the type called `name`, and no car of the history."""
 
     name: str
 

@@ -7,12 +7,11 @@ from itertools import product
 import pytest
 
 import satseq
-from satseq import AnswerError, BoundCertificate, CarType, Instance
+from satseq import AnswerError, BoundCertificate, CarType, Instance, Run, Station
 from satseq.checking.certificates.contexts import cheapest_by_contexts
 from satseq.checking.certificates.least_violations import least_violations
 from satseq.checking.certificates.readings import parts_of
 from satseq.model.certificates import BoundStep
-from satseq.model.rules import Run, Station
 from tests.support import oracle
 from tests.support.tiny import tiny
 

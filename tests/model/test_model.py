@@ -7,12 +7,13 @@ from hypothesis import given
 
 import satseq
 from tests.support.commands import EXAMPLES
-from tests.support.tiny import tiny_instances
+from tests.support.tiny import FEATURES, tiny_instances
 
 PLANT = json.loads((EXAMPLES / "plant.json").read_text())
 
 
-@given(tiny_instances(costs=True))
+@pytest.mark.filterwarnings("ignore::satseq.InputWarning")
+@given(tiny_instances(costs=True) | tiny_instances(costs=True, features=FEATURES))
 def test_json_round_trip(instance):
     assert satseq.from_dict(json.loads(json.dumps(satseq.to_dict(instance)))) == instance
 

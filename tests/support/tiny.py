@@ -26,9 +26,9 @@ from satseq import (
     Ratio,
     Run,
     Spread,
+    Station,
     Window,
 )
-from satseq.model.rules import Station
 
 OPTIONS = ["a", "b", "c", "unused"]
 FEATURES = ("station", "decimals", "closed", "ring")

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from satseq.errors import InputError, LimitError, unknown
 from satseq.formats.io.jsontext import keyed, require_format
 from satseq.model import fields, limits
-from satseq.model.instance import Car, CarType, Instance, Line, PastCar
+from satseq.model.instance import Car, CarType, Instance, Line, PastCar, require_instance
 from satseq.model.rules import RULE_KINDS, PerType, Rule
 from satseq.model.selectors import AllOf, AnyOf, Selector, selector_json
 
@@ -30,7 +30,17 @@ _THIRD_KEYS = {"cycle", "step", "closed"}  # a rule with one of these needs vers
 
 
 def from_dict(document: Mapping[str, Any]) -> Instance:
-    """The instance that a parsed JSON document describes."""
+    """Build an instance from its JSON form.
+
+    Args:
+        document: The parsed JSON, as docs/reference/instances.md describes it.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: A key or a value is wrong. The message gives its place.
+    """
     require_format(fields.mapping(document, "").get("format", INSTANCE_FORMATS[0]), *INSTANCE_FORMATS)
     keyed(document, ["types"], ["format", "options", "rules", "ends", "history", "cars", "lines"])
     instance = Instance(
@@ -60,7 +70,18 @@ def require_small(text: str) -> None:
 
 
 def to_dict(instance: Instance) -> dict[str, Any]:
-    """The instance as a JSON document. Defaults are left out."""
+    """Give an instance its JSON form.
+
+    Args:
+        instance: The order and its rules.
+
+    Returns:
+        Plain dicts and lists, in the earliest format version that can say it. Defaults are left out.
+
+    Raises:
+        InputError: `instance` is no Instance.
+    """
+    require_instance(instance)
     rules = [rule_to_dict(rule) for rule in instance.rules]
     document: dict[str, Any] = {
         "format": INSTANCE_FORMATS[_version(instance, rules) - 1],

@@ -1,1 +1,1 @@
-"""Each rule kind as forms, grouped as in `model.rules`."""
+"""Each rule kind as forms."""

@@ -9,7 +9,7 @@ from satseq.model.selectors import Selector
 
 
 def counts(members: frozenset[int], spans: Iterable[Span], counted: bool, setting: Setting) -> Iterator[Form]:
-    """A `Count` from spans with any bounds: what no order meets is fixed, and what all meet is left out."""
+    """A `Count` from spans with any bounds: what no sequence meets is fixed, and what all meet is no form."""
     kept, unavoidable = [], 0
     for start, stop, least, most in spans:
         room = (stop - start) * bool(members)

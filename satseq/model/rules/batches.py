@@ -12,7 +12,12 @@ from satseq.model.selectors import Selector
 
 @dataclass(frozen=True, slots=True)
 class Change(StretchRule):
-    """Every car has the `attribute` of the car before it. A change counts `costs[old][new]`, or else 1."""
+    """Every car has the `attribute` of the car before it.
+
+    Args:
+        attribute: The attribute whose changes cost, such as the paint.
+        costs: A change counts `costs[old][new]`, or 1 if that is not given. A cost of 0 allows it.
+    """
 
     kind: ClassVar[str] = "change"
     selector_fields: ClassVar[tuple[str, ...]] = ()
@@ -36,9 +41,15 @@ class Change(StretchRule):
 
 @dataclass(frozen=True, slots=True)
 class Run(StretchRule):
-    """`at_least` to `at_most` consecutive cars share a value of `attribute`, or are selected by `option`.
+    """Runs of consecutive cars are `at_least` to `at_most` long.
 
-    With `history` false, a run counts new cars only.
+    Args:
+        attribute: A run is cars that share a value of this attribute.
+        at_most: The longest run, or None.
+        history: Whether a run goes on from the history. If false, it counts new cars only.
+        option: In place of `attribute`: a run is cars that this option or selector selects.
+        at_least: The shortest run, or None.
+        closed: Whether `at_least` also holds for the run that ends the sequence or stretch.
     """
 
     kind: ClassVar[str] = "run"

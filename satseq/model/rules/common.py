@@ -90,7 +90,12 @@ class BaseRule:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StretchRule(BaseRule):
-    """The rule sees the positions `from_` to `to` as the whole line. Negative ones count from the end."""
+    """A rule that can be held to a stretch, which it then sees as a whole straight line.
+
+    Args:
+        from_: The stretch's first position, from 1, or back from -1 for the last car. None is the first car.
+        to: Its last position, likewise. None is the last car.
+    """
 
     from_: int | None = None
     to: int | None = None

@@ -1,4 +1,4 @@
-"""Rules on where in the line cars stand."""
+"""Rules on where in the sequence cars stand."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +20,13 @@ from satseq.model.selectors import Described, OfType, Selector, as_selector
 
 @dataclass(frozen=True, slots=True)
 class Ban(BaseRule):
-    """No selected car, or no car of `type`, stands at one of `positions`, counted from 1."""
+    """No selected car stands at one of `positions`.
+
+    Args:
+        positions: The barred positions, counted from 1.
+        option: The cars that the rule is about: an option's name, or a selector.
+        type: In place of `option`, the name of a type.
+    """
 
     kind: ClassVar[str] = "ban"
     positions: Sequence[int]
@@ -44,7 +50,12 @@ class Ban(BaseRule):
 class Quota(StretchRule):
     """`at_least` to `at_most` new cars are selected: in all, or in each block of `every` cars.
 
-    A shorter last block is held to `at_most` only.
+    Args:
+        option: The cars that the rule is about: an option's name, or a selector.
+        each: In place of `option`, an attribute: one such rule for each of its values.
+        at_most: The most selected cars, or None.
+        at_least: The fewest, or None. It does not hold for a shorter last block.
+        every: The size of a block, or None for one block of all cars.
     """
 
     kind: ClassVar[str] = "quota"
@@ -65,7 +76,11 @@ class Quota(StretchRule):
 
 @dataclass(frozen=True, slots=True)
 class PerType:
-    """A position for each type, in this attribute. A type without it, or with it empty, is free."""
+    """A bound of `Place` that each type gives for itself.
+
+    Args:
+        attribute: The attribute that holds the position. A type without it, or with it empty, is free.
+    """
 
     attribute: str
 
@@ -89,7 +104,13 @@ def _place_bound(value: Any, place: str) -> int | PerType | None:
 
 @dataclass(frozen=True, slots=True)
 class Place(BaseRule):
-    """Each selected car, or by default each car, stands at a position from `earliest` to `latest`."""
+    """Each selected car stands at a position from `earliest` to `latest`.
+
+    Args:
+        option: An option's name or a selector. None selects every car.
+        earliest: A position from 1, or back from -1 for the last car; a `PerType`; or None.
+        latest: The same, for the last position allowed.
+    """
 
     kind: ClassVar[str] = "place"
     option: Selector | None = None
@@ -131,7 +152,12 @@ class Place(BaseRule):
 
 @dataclass(frozen=True, slots=True)
 class Before(StretchRule):
-    """All new `option` cars stand before all new `then` cars. A car that both select counts as `option`."""
+    """All new `option` cars stand before all new `then` cars.
+
+    Args:
+        option: The cars that go first: an option's name, or a selector.
+        then: The cars that go after them. A car that both select counts as `option`.
+    """
 
     kind: ClassVar[str] = "before"
     selector_fields: ClassVar[tuple[str, ...]] = ("option", "then")
@@ -147,7 +173,13 @@ class Before(StretchRule):
 
 @dataclass(frozen=True, slots=True)
 class Spread(BaseRule):
-    """The count of selected cars so far stays `within` cars of its even share, rounded either way."""
+    """The count of selected cars so far stays near its even share, rounded either way.
+
+    Args:
+        option: The cars that the rule is about: an option's name, or a selector.
+        within: How many cars the count may be off.
+        each: In place of `option`, an attribute: one such rule for each of its values.
+    """
 
     kind: ClassVar[str] = "spread"
     option: Selector | None = None

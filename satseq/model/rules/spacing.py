@@ -13,7 +13,11 @@ from satseq.model.selectors import Selector, as_selector
 class Gap(StretchRule):
     """Between two consecutive selected cars stand `min` to `max` others.
 
-    `each` names an attribute in place of `option`: one such rule for each of its values.
+    Args:
+        option: The cars that the rule is about: an option's name, or a selector.
+        min: The fewest cars between two selected ones.
+        max: The most, or None for no limit.
+        each: In place of `option`, an attribute: one such rule for each of its values.
     """
 
     kind: ClassVar[str] = "gap"
@@ -37,7 +41,13 @@ class Gap(StretchRule):
 class Ratio(StretchRule):
     """Every `window` consecutive cars hold `at_least` to `at_most` selected ones.
 
-    With `shrink`, `at_most` also holds in the shorter windows at the line's end.
+    Args:
+        option: The cars that the rule is about: an option's name, or a selector.
+        shrink: Whether `at_most` also holds in the shorter windows at the sequence's end.
+        window: The number of consecutive cars.
+        at_most: The most selected cars among them, or None.
+        at_least: The fewest, or None.
+        each: In place of `option`, an attribute: one such rule for each of its values.
     """
 
     kind: ClassVar[str] = "ratio"
@@ -68,7 +78,13 @@ class Ratio(StretchRule):
 
 @dataclass(frozen=True, slots=True)
 class Follow(StretchRule):
-    """No `never` car stands 1 to `within` places after an `option` car."""
+    """No `never` car stands 1 to `within` places after an `option` car.
+
+    Args:
+        option: The cars that come first: an option's name, or a selector.
+        never: The cars that must not follow them.
+        within: How many places after an `option` car are barred.
+    """
 
     kind: ClassVar[str] = "follow"
     selector_fields: ClassVar[tuple[str, ...]] = ("option", "never")

@@ -1,19 +1,12 @@
-"""Each form as a state machine that reads the line car by car.
-
-A state holds only what the rest of the line can feel, so that equal futures share one state. A hard form's
-machine needs nothing else: where the place matters, it is part of the state.
-"""
+"""The machine of each form, for a straight sequence that the form sees whole."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 from typing import Any
 
 from satseq.lowering.forms import (
     NO_VALUE,
     Capacity,
     Count,
-    Fixed,
-    Form,
     Pairs,
     Placement,
     Precedence,
@@ -38,10 +31,10 @@ class Machine(ABC):
 
     @abstractmethod
     def cost(self, state: Any, symbol: int, place: int) -> int:
-        """The violations that this car makes certain. Over a line they are never more than the form's."""
+        """The violations that this car makes certain. In all they never exceed the form's."""
 
     def allows(self, state: Any, symbol: int) -> bool:
-        """Whether a line that goes on with this car can keep the form. For hard forms only."""
+        """Whether a sequence that goes on with this car can keep the form. For hard forms only."""
         return not self.cost(state, symbol, 0)
 
     def phase(self, place: int) -> object:
@@ -57,7 +50,7 @@ class Machine(ABC):
         return 0
 
 
-class _Windows(Machine):
+class WindowMachine(Machine):
     """The state is the room left in each open window, youngest first, capped by what could still come.
 
     A counted window that is overfull can cost no more, and so has all the room that could be needed.
@@ -102,7 +95,7 @@ class _Windows(Machine):
         return sum(self.form.measured(-room) for room in [0, *self.rooms][slice(*self.phase(0))])
 
 
-class _Gaps(Machine):
+class GapMachine(Machine):
     """The state is the number of cars since the last member, or -1 before the first.
 
     It stops growing at `longest`, so the cost of a gap longer than that is understated.
@@ -123,7 +116,7 @@ class _Gaps(Machine):
         return max(0, state - self.form.limit) * symbol
 
 
-class _Runs(Machine):
+class RunMachine(Machine):
     """The state is the last value and its run's length, which is -1 for a run at a free start.
 
     With a free end, a long run costs only when a car ends it, and a very long one is understated.
@@ -167,7 +160,7 @@ class _Runs(Machine):
         return self.cost(state, NO_VALUE, 0) if self.form.closed else 0
 
 
-class _Station(Machine):
+class StationMachine(Machine):
     """The state is how far the team is behind."""
 
     def __init__(self, form: Workload) -> None:
@@ -183,7 +176,7 @@ class _Station(Machine):
         return self.form.violations(state, symbol)
 
 
-class _Pairs(Machine):
+class PairMachine(Machine):
     """The state is the last values. Those that no later car feels, or only as a newer one, are none."""
 
     def __init__(self, form: Pairs) -> None:
@@ -209,7 +202,7 @@ class _Pairs(Machine):
         return sum(self.form.violations(earlier, symbol) for earlier in state)
 
 
-class _Order(Machine):
+class PrecedenceMachine(Machine):
     """The state is the followers since the last leader. Past a few, their cost is understated."""
 
     start = 0
@@ -228,7 +221,7 @@ class _Order(Machine):
         return state * (symbol > 0)
 
 
-class _Counter(Machine):
+class CountMachine(Machine):
     """The state is the place and the members of its span so far, up to the last span's end."""
 
     start, width = (0, 0), 2
@@ -265,7 +258,7 @@ class _Counter(Machine):
         return missing + (symbol and place in self.holding and count == self.holding[place].most)
 
 
-class _Places(Machine):
+class PlaceMachine(Machine):
     """A cost per class and place. Only when the form must hold is the place a state, up to `end`."""
 
     start = 0
@@ -302,170 +295,3 @@ class _Places(Machine):
             if isinstance(self.form, Count)
             else min(max(place, self.form.start - 1), self.end)
         )
-
-
-class _Ring(Machine):
-    """A cyclic form. The state is the first cars' symbols, and a state of the straight line's machine.
-
-    At the end, that machine reads the first cars again.
-    """
-
-    def __init__(self, form: Capacity | Pairs) -> None:
-        self.form = form
-        self.machine: Machine = _Windows(form) if isinstance(form, Capacity) else _Pairs(form)
-        self.kept = form.window - 1 if isinstance(form, Capacity) else form.within
-        self.start, self.width = ((), self.machine.start), self.kept + self.machine.width
-
-    def symbol(self, member: int) -> int:
-        return self.machine.symbol(member)
-
-    def advance(self, state: tuple[tuple[int, ...], Any], symbol: int) -> tuple[tuple[int, ...], Any]:
-        head, own = state
-        return head if len(head) == self.kept else (*head, symbol), self.machine.advance(own, symbol)
-
-    def allows(self, state: tuple[tuple[int, ...], Any], symbol: int) -> bool:
-        return self.machine.allows(state[1], symbol)
-
-    def cost(self, state: tuple[tuple[int, ...], Any], symbol: int, place: int) -> int:
-        return self.machine.cost(state[1], symbol, place)
-
-    def end_cost(self, state: tuple[tuple[int, ...], Any]) -> int:
-        (head, own), cost = state, 0
-        for place, symbol in enumerate(head, self.form.size):
-            cost += self.machine.cost(own, symbol, place)
-            # The pairs among the first cars have been counted already.
-            own = self.machine.advance(own, NO_VALUE if isinstance(self.form, Pairs) else symbol)
-        return cost
-
-
-class _RingRuns(Machine):
-    """Cyclic runs. The first run is put aside, and read at the end.
-
-    The state is its value and length, and the straight line's state from the car that ends it on. The cost
-    of a very long first run is understated.
-    """
-
-    start, width = (NO_VALUE, 0, None), 4
-
-    def __init__(self, form: Runs) -> None:
-        self.form, self.machine = form, _Runs(replace(form, closed=form.most is None))
-        self.longest = form.least if form.most is None else 2 * form.most + 4
-
-    def symbol(self, member: int) -> int:
-        return self.machine.symbol(member)
-
-    def _in_first_run(self, state: tuple[int, int, Any], symbol: int) -> bool:
-        value, length, own = state
-        return own is None and symbol != NO_VALUE and (symbol == value or not length)
-
-    def advance(self, state: tuple[int, int, Any], symbol: int) -> tuple[int, int, Any]:
-        value, length, own = state
-        if self._in_first_run(state, symbol):
-            return symbol, min(length + 1, self.longest), None
-        return value, length, self.machine.advance(own or self.machine.start, symbol)
-
-    def allows(self, state: tuple[int, int, Any], symbol: int) -> bool:
-        if self._in_first_run(state, symbol):
-            return self.form.most is None or state[1] < self.form.most
-        return not self.cost(state, symbol, 0)
-
-    def cost(self, state: tuple[int, int, Any], symbol: int, place: int) -> int:
-        if self._in_first_run(state, symbol):
-            return 0
-        return self.machine.cost(state[2] or self.machine.start, symbol, place)
-
-    def end_cost(self, state: tuple[int, int, Any]) -> int:
-        value, length, own = state
-        own, cost = own or self.machine.start, 0
-        for _ in range(length):
-            cost += self.machine.cost(own, value, 0)
-            own = self.machine.advance(own, value)
-        return cost + self.machine.end_cost(own)
-
-
-class _OnStretch(Machine):
-    """A machine that reads only its form's stretch. The state is the place, up to its end, and its own.
-
-    The stretch's last car bears the cost of its end.
-    """
-
-    def __init__(self, machine: Machine, stretch: range) -> None:
-        self.machine, self.stretch = machine, stretch
-        self.start, self.width = (0, machine.start), 1 + machine.width
-
-    def symbol(self, member: int) -> int:
-        return self.machine.symbol(member)
-
-    def advance(self, state: tuple[int, Any], symbol: int) -> tuple[int, Any]:
-        place, own = state
-        if place + 1 >= self.stretch.stop:
-            return self.stretch.stop, None
-        return place + 1, self.machine.advance(own, symbol) if place in self.stretch else own
-
-    def allows(self, state: tuple[int, Any], symbol: int) -> bool:
-        place, own = state
-        if place not in self.stretch:
-            return True
-        return self.machine.allows(own, symbol) and not self._closing_cost(place, own, symbol)
-
-    def cost(self, state: tuple[int, Any], symbol: int, place: int) -> int:
-        place, own = state
-        if place not in self.stretch:
-            return 0
-        cost = self.machine.cost(own, symbol, place - self.stretch.start)
-        return cost + self._closing_cost(place, own, symbol)
-
-    def _closing_cost(self, place: int, own: Any, symbol: int) -> int:
-        is_last = place + 1 == self.stretch.stop
-        return self.machine.end_cost(self.machine.advance(own, symbol)) if is_last else 0
-
-    def start_cost(self) -> int:
-        return self.machine.start_cost()
-
-
-def carries_place(form: Form, length: int) -> bool:
-    """Whether the state of the form's machine holds the place, so that there are as many states or more."""
-    if isinstance(form, Placement) or (isinstance(form, Count) and form.bars):
-        return not form.level
-    if isinstance(form, Count) or _feels_end(form):
-        return True
-    return not (isinstance(form, Fixed) or form.covers(length))
-
-
-def _feels_end(form: Form) -> bool:
-    return form.cyclic or (isinstance(form, Runs) and form.closed)
-
-
-def machine_of(form: Form, length: int) -> Machine:
-    """For a sequence of `length` cars. It has no `end_cost`: the last car bears that."""
-    machine = machine_with_end(form, length)
-    return _OnStretch(machine, range(length)) if _feels_end(form) and form.covers(length) else machine
-
-
-def machine_with_end(form: Form, length: int) -> Machine:
-    """As `machine_of`, for a caller that adds `end_cost`. Rings and closed runs then have fewer states."""
-    machine: Machine
-    match form:
-        case Capacity() | Pairs() if form.cyclic:
-            machine = _Ring(form)
-        case Runs() if form.cyclic:
-            machine = _RingRuns(form)
-        case Capacity():
-            machine = _Windows(form)
-        case Workload():
-            machine = _Station(form)
-        case Reach():
-            machine = _Gaps(form)
-        case Runs():
-            machine = _Runs(form)
-        case Pairs():
-            machine = _Pairs(form)
-        case Precedence():
-            machine = _Order(form)
-        case Count() if not form.bars:
-            machine = _Counter(form)
-        case Count() | Placement():
-            return _Places(form)
-        case Fixed():
-            raise ValueError("a fixed cost reads no cars")
-    return machine if form.covers(length) else _OnStretch(machine, range(form.start, form.stop))

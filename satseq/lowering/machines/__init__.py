@@ -1,0 +1,78 @@
+"""Each form as a finite automaton, or machine, that reads the sequence car by car.
+
+A state holds only what later cars' costs depend on, so that the states are few. A hard form's
+machine needs nothing else: where the place matters, it is part of the state.
+"""
+
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Reach,
+    Runs,
+    Workload,
+)
+from satseq.lowering.machines.ends import RingMachine, RingRunMachine, StretchMachine
+from satseq.lowering.machines.straight import (
+    CountMachine,
+    GapMachine,
+    Machine as Machine,
+    PairMachine,
+    PlaceMachine,
+    PrecedenceMachine,
+    RunMachine,
+    StationMachine,
+    WindowMachine,
+)
+
+
+def carries_place(form: Form, length: int) -> bool:
+    """Whether the state of the form's machine holds the place, so that there are as many states or more."""
+    if isinstance(form, Placement) or (isinstance(form, Count) and form.bars):
+        return not form.level
+    if isinstance(form, Count) or _feels_end(form):
+        return True
+    return not (isinstance(form, Fixed) or form.covers(length))
+
+
+def _feels_end(form: Form) -> bool:
+    return form.cyclic or (isinstance(form, Runs) and form.closed)
+
+
+def machine_of(form: Form, length: int) -> Machine:
+    """For a sequence of `length` cars. It has no `end_cost`: the last car bears that."""
+    machine = machine_with_end(form, length)
+    return StretchMachine(machine, range(length)) if _feels_end(form) and form.covers(length) else machine
+
+
+def machine_with_end(form: Form, length: int) -> Machine:
+    """As `machine_of`, for a caller that adds `end_cost`. Rings and closed runs then have fewer states."""
+    machine: Machine
+    match form:
+        case Capacity() | Pairs() if form.cyclic:
+            machine = RingMachine(form)
+        case Runs() if form.cyclic:
+            machine = RingRunMachine(form)
+        case Capacity():
+            machine = WindowMachine(form)
+        case Workload():
+            machine = StationMachine(form)
+        case Reach():
+            machine = GapMachine(form)
+        case Runs():
+            machine = RunMachine(form)
+        case Pairs():
+            machine = PairMachine(form)
+        case Precedence():
+            machine = PrecedenceMachine(form)
+        case Count() if not form.bars:
+            machine = CountMachine(form)
+        case Count() | Placement():
+            return PlaceMachine(form)
+        case Fixed():
+            raise ValueError("a fixed cost reads no cars")
+    return machine if form.covers(length) else StretchMachine(machine, range(form.start, form.stop))
