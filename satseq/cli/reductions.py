@@ -11,6 +11,7 @@ import typer
 import satseq
 from satseq.cli import options
 from satseq.cli.console import say
+from satseq.cli.options import EFFORT, ENGINE, FORMULA, OUTPUT, flag
 from satseq.cli.results import require_outputs
 from satseq.cli.verifications import Shown, report
 from satseq.errors import InputError, located
@@ -22,14 +23,17 @@ if TYPE_CHECKING:
 
 _SOURCE_HELP = "A graph or number file, - for standard input, or a named graph such as petersen."
 
-ReductionName = Annotated[str | None, typer.Option(help="hampath-gap, hampath-spacing or 3partition.")]
-AsPrinted = Annotated[bool, typer.Option("--as-printed", help="Build the paper's text, without the repairs.")]
-TextEncoding = Annotated[str | None, typer.Option(metavar="NAME", help="The file's code page.")]
+_REDUCTION, _GENERATED, _READING = "Reduction", "Generated sources", "Reading SOURCE"
+
+ReductionName = Annotated[str | None, flag(_REDUCTION, "hampath-gap, hampath-spacing or 3partition.")]
+AsPrinted = Annotated[bool, flag(_REDUCTION, "Build the paper's text, without the repairs.", "--as-printed")]
+TextEncoding = Annotated[str | None, flag(_READING, "The file's code page.", metavar="NAME")]
 CountsLine = Annotated[
     bool | None,
-    typer.Option(
+    flag(
+        _READING,
+        "Whether an edge list begins with its numbers of nodes and edges.  [default: if they are right]",
         "--counts-line/--no-counts-line",
-        help="Whether an edge list begins with its numbers of nodes and edges.  [default: if they are right]",
         show_default=False,
     ),
 ]
@@ -50,7 +54,11 @@ def reduce(
     text_encoding: TextEncoding = None,
     counts_line: CountsLine = None,
 ) -> None:
-    """Write the instance that a graph or a set of numbers becomes."""
+    """Write the instance that a graph or a set of numbers becomes.
+
+    Example:
+        satseq reduce petersen --reduction hampath-gap -o petersen.json
+    """
     require_outputs(source, output)
     with located(file=source):
         read = one_source(source, reduction, text_encoding=text_encoding, counts_line=counts_line)
@@ -65,37 +73,39 @@ def verify_reduction(
     reduction: ReductionName = None,
     as_printed: AsPrinted = False,
     show: Annotated[
-        bool, typer.Option("--show", help="Print a small source's bit vectors, bounds and sequence.")
+        bool, flag(OUTPUT, "Print a small source's bit vectors, bounds and sequence.", "--show")
     ] = False,
     witness: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Solve nothing: carry this path or these triples forward."),
+        flag(_REDUCTION, "Solve nothing: carry this path or these triples forward.", metavar="FILE"),
     ] = None,
-    all_graphs: Annotated[int | None, typer.Option(metavar="N", help="Every graph on up to N nodes.")] = None,
-    random_graphs: Annotated[int, typer.Option(metavar="COUNT", min=0, help="Seeded random graphs.")] = 0,
-    nodes: Annotated[int, typer.Option(help="Nodes of each random graph.")] = 9,
+    all_graphs: Annotated[int | None, flag(_GENERATED, "Every graph on up to N nodes.", metavar="N")] = None,
+    random_graphs: Annotated[int, flag(_GENERATED, "Seeded random graphs.", metavar="COUNT", min=0)] = 0,
+    nodes: Annotated[int, flag(_GENERATED, "Nodes of each random graph.")] = 9,
     random_partitions: Annotated[
-        int, typer.Option(metavar="COUNT", min=0, help="Seeded 3-Partition instances of both answers.")
+        int, flag(_GENERATED, "Seeded 3-Partition instances of both answers.", metavar="COUNT", min=0)
     ] = 0,
-    triples: Annotated[int, typer.Option(help="m of each random 3-Partition.")] = 3,
-    bound: Annotated[int, typer.Option(help="b of each random 3-Partition.")] = 28,
+    triples: Annotated[int, flag(_GENERATED, "m of each random 3-Partition.")] = 3,
+    bound: Annotated[int, flag(_GENERATED, "b of each random 3-Partition.")] = 28,
     seed: options.Seed = 0,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each source.")] = None,
-    engine: Annotated[str, typer.Option(help="sat, auto, flow, dp, mip or search.")] = "sat",
-    formula: Annotated[str | None, typer.Option(help="positions, walk or gaps.  [default: by size]")] = None,
-    solver: Annotated[str | None, typer.Option(help="A PySAT back end.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="The cardinality encoding.")] = None,
+    time_limit: Annotated[float | None, flag(EFFORT, "For each source.", metavar="SECONDS")] = None,
+    engine: Annotated[str, flag(ENGINE, "sat, auto, flow, dp, mip or search.")] = "sat",
+    formula: Annotated[str | None, flag(FORMULA, "positions, walk or gaps.  [default: by size]")] = None,
+    solver: Annotated[str | None, flag(ENGINE, "A PySAT back end.")] = None,
+    encoding: Annotated[str | None, flag(FORMULA, "The cardinality encoding.")] = None,
     max_clauses: options.MaxClauses = limits.CLAUSES,
     workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    scheduler: Annotated[str | None, flag(EFFORT, "Run on this Dask cluster.", metavar="ADDRESS")] = None,
     output: options.Output = None,
-    as_json: Annotated[bool, typer.Option("--json", help="One line per source and reduction.")] = False,
+    as_json: Annotated[bool, flag(OUTPUT, "One line per source and reduction.", "--json")] = False,
     text_encoding: TextEncoding = None,
     counts_line: CountsLine = None,
 ) -> None:
-    """Solve both sides of a reduction, and carry the witnesses both ways."""
+    """Solve both sides of a reduction, and carry the witnesses both ways.
+
+    Example:
+        satseq verify-reduction --all-graphs 4 --reduction hampath-gap --as-printed
+    """
     from satseq.reductions.families import GRAPHS_UP_TO
 
     generated = all_graphs is not None or random_graphs or random_partitions

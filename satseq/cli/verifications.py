@@ -26,7 +26,7 @@ def report(verifications: Iterable[Shown], total: int | None, output: str | None
     from satseq.reductions.verifying import overall
 
     as_json = as_json or plain_ending(output or "") in (".json", ".jsonl")
-    tally: Counter[tuple[str, bool | None]] = Counter()
+    verdicts: Counter[tuple[str, bool | None]] = Counter()
     yes: Counter[str] = Counter()
     with writing(output or "-") as stream:
 
@@ -37,22 +37,24 @@ def report(verifications: Iterable[Shown], total: int | None, output: str | None
         with progress_bar(total) as (advance, paused):
             previous = None
             for each, table in verifications:
-                few = max(tally.total() + 1, total or 0) <= _SHOWN_IN_FULL
+                few = max(verdicts.total() + 1, total or 0) <= _SHOWN_IN_FULL
                 if as_json or few or table or each.agree is not True:
                     with paused():
                         write([_json(each, table)] if as_json else _lines(each, table))
-                tally[each.reduction, each.agree] += 1
+                verdicts[each.reduction, each.agree] += 1
                 yes[each.reduction] += each.source_answer is True
                 advance(each.source != previous)
                 previous = each.source
         for name in yes:
-            counts = ", ".join(f"{tally[name, agree]:,} {word.lower()}" for agree, word in _VERDICTS.items())
+            counts = ", ".join(
+                f"{verdicts[name, agree]:,} {word.lower()}" for agree, word in _VERDICTS.items()
+            )
             summary = f"{name}: {counts}; the source's answer is yes for {yes[name]:,}"
             if as_json:
                 say(summary)
             else:
                 write([summary])
-    verdict = overall(agree for _, agree in tally)
+    verdict = overall(agree for _, agree in verdicts)
     raise typer.Exit({True: Exit.DONE, False: Exit.REJECTED, None: Exit.UNDECIDED}[verdict])
 
 

@@ -11,7 +11,9 @@ from satseq.reductions.layout import layout
 class Reduction(ABC):
     """A source as an instance, with the way from a witness to a sequence and back.
 
-    `notes` tells how the source was changed first, if it was.
+    Attributes:
+        instance: The sequencing instance.
+        notes: How the source was changed first, if it was.
     """
 
     instance: Instance
@@ -19,12 +21,12 @@ class Reduction(ABC):
 
     @abstractmethod
     def forward(self, witness: Sequence[Any]) -> list[str]:
-        """The sequence of a Hamiltonian path, or of a list of triples."""
+        """The sequence of type names that a `witness` becomes: a Hamiltonian path, or a list of triples."""
 
     @abstractmethod
     def backward(self, sequence: Sequence[str]) -> list[Any]:
-        """The path or the triples that a sequence spells."""
+        """The nodes or the triples that a `sequence` of type names spells. They are not checked."""
 
     def table(self, sequence: Sequence[str] | None = None) -> str:
-        """A small instance's bit vectors and bounds, and a sequence of them, as the paper lays them out."""
+        """A small instance's bit vectors and bounds, and any `sequence`, as text in the paper's layout."""
         return "\n".join(layout(self.instance, sequence))

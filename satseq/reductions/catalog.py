@@ -29,7 +29,20 @@ def fitting(source: Source, reduction: str | None) -> list[str]:
 
 
 def reduce(source: Any, reduction: str | None = None, *, as_printed: bool = False) -> Reduction:
-    """Reduce a networkx graph or a list of 3-Partition items. `as_printed` leaves out the repairs."""
+    """Build the instance that a graph or a list of 3-Partition items becomes.
+
+    Args:
+        source: A networkx graph, a list of items, `{"items": [...], "bound": b}`, or one of `load_sources`.
+        reduction: `hampath-gap` or `hampath-spacing` for a graph. Items need none, or `3partition`.
+        as_printed: Follow the paper's text, without the repairs.
+
+    Returns:
+        The `Reduction`, with its `instance` and the ways `forward` and `backward`.
+
+    Raises:
+        InputError: The source is not valid, or the reduction does not fit it.
+        LimitError: The instance would be too large.
+    """
     source = as_source(source)
     names = fitting(source, reduction)
     if len(names) > 1:

@@ -15,16 +15,40 @@ _DRAWS_FOR_A_NO = 50
 
 
 def all_graphs(nodes: int) -> Iterator[Source]:
-    """Every graph on 1 to `nodes` nodes, named by its number in Read and Wilson's atlas."""
+    """Every small graph, named by its number in Read and Wilson's atlas.
+
+    Args:
+        nodes: The graphs have 1 to this many nodes, which is at most 7.
+
+    Returns:
+        Sources for `sweep`.
+
+    Raises:
+        InputError: `nodes` is out of range.
+    """
     from networkx.generators.atlas import graph_atlas_g
 
     if not 1 <= nodes < len(GRAPHS_UP_TO):
-        raise InputError(f"the atlas has graphs on 1 to 7 nodes, not {nodes}; for more, pipe in nauty's geng")
+        raise InputError(
+            f"the atlas has graphs on 1 to 7 nodes, not {nodes}", advice="for more, pipe in nauty's geng"
+        )
     return (as_source(graph, f"atlas:{graph.name}") for graph in graph_atlas_g()[1 : GRAPHS_UP_TO[nodes] + 1])
 
 
 def random_graphs(count: int, nodes: int = 9, *, seed: int = 0) -> Iterator[Source]:
-    """Graphs whose mean degree is 1.5 to 5, where both answers are common."""
+    """Random graphs whose mean degree is 1.5 to 5, where both answers are common.
+
+    Args:
+        count: How many graphs.
+        nodes: The nodes of each, up to 1,000.
+        seed: The same seed gives the same graphs.
+
+    Returns:
+        Sources for `sweep`.
+
+    Raises:
+        InputError: A number is out of range.
+    """
     chance = random.Random(seed)
     fields.whole(nodes, "nodes", 0, 1000)
     for index in range(fields.whole(count, "count")):
@@ -34,7 +58,20 @@ def random_graphs(count: int, nodes: int = 9, *, seed: int = 0) -> Iterator[Sour
 
 
 def random_partitions(count: int, triples: int = 3, bound: int = 28, *, seed: int = 0) -> Iterator[Source]:
-    """Yes and no in turn, as far as the size has a no. All items lie between b/4 and b/2."""
+    """Random 3-Partition instances, a yes and a no in turn as far as the size has a no.
+
+    Args:
+        count: How many instances.
+        triples: m, so that each has 3m items.
+        bound: b, the sum of each triple. All items lie between b/4 and b/2.
+        seed: The same seed gives the same instances.
+
+    Returns:
+        Sources for `sweep`.
+
+    Raises:
+        InputError: A number is out of range, or no three items can sum to `bound`.
+    """
     chance = random.Random(seed)
     fields.whole(triples, "triples", 1, 1000)
     sizes = range(fields.whole(bound, "bound", 1, 100_000) // 4 + 1, (bound + 1) // 2)

@@ -58,7 +58,7 @@ class SpacingReduction(_PathReduction):
 class GapReduction(_PathReduction):
     """Theorem 3.1: nodes alternate with gap cars, and only a non-edge's two ends lack its option.
 
-    Those two in a row leave a gap of 5, above the bound of 3. A gap at the line's free ends is not counted,
+    Those two in a row leave a gap of 5, above the bound of 3. A gap at a free end is not counted,
     so the repair adds two isolated nodes, which can stand nowhere else.
     """
 

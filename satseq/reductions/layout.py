@@ -18,8 +18,8 @@ def runs(sequence: Sequence[str]) -> list[tuple[str, str]]:
 
 def layout(instance: Instance, sequence: Sequence[str] | None) -> Iterator[str]:
     """The vectors with their quantities and the bounds, and then the sequence, if there is one."""
-    line = runs(sequence or ())
-    if len(instance.options) > _COMPONENTS or max(len(instance.types), len(line)) > _COLUMNS:
+    batches = runs(sequence or ())
+    if len(instance.options) > _COMPONENTS or max(len(instance.types), len(batches)) > _COLUMNS:
         yield f"too large to show: the limits are {_COMPONENTS} components and {_COLUMNS} columns"
         return
 
@@ -36,8 +36,8 @@ def layout(instance: Instance, sequence: Sequence[str] | None) -> Iterator[str]:
             for option, least, most in gaps
         ),
     )
-    if line:
-        placed, labels = zip(*line, strict=True)
+    if batches:
+        placed, labels = zip(*batches, strict=True)
         yield ""
         yield from _aligned(["sequence", *labels], *([option, *bits(option, placed)] for option, *_ in gaps))
 

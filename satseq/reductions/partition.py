@@ -1,4 +1,7 @@
-"""Theorem 2: 3-Partition. Each triple becomes  p g* e g* s g* e g* s g* e g*,  and a p ends the line."""
+"""Theorem 2: 3-Partition. Each triple becomes  p g* e g* s g* e g* s g* e g*,  and a p ends the sequence.
+
+The items satisfy b/4 < a < b/2, and 4 divides b. Each e stands between two runs of as many g as its item.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,19 +13,19 @@ from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PartitionSource
 
-_LONGEST_SCALED_LINE = 400
+_MOST_SCALED_CARS = 400
 
 
 def shift_and_scale(source: PartitionSource, as_printed: bool) -> tuple[int, int]:
     """What to add to each item, or else multiply it by, so that b/4 < a < b/2 and 4 divides b.
 
-    Either way the same triples are solutions. Scaling is the paper's way, but it makes the line up to four
-    times as long, so a long line is shifted by at most 3 instead.
+    Either way the same triples are solutions. Scaling is the paper's way, but it takes up to four times
+    as many cars, so large items are shifted by at most 3 instead.
     """
     items, bound = source.items, source.bound
     shift = max(0, bound - 4 * min(items) + 1, 2 * max(items) - bound + 1)
     scale = 4 // gcd(bound, 4)
-    if not shift and (as_printed or 2 * scale * sum(items) <= _LONGEST_SCALED_LINE):
+    if not shift and (as_printed or 2 * scale * sum(items) <= _MOST_SCALED_CARS):
         return 0, scale
     return shift + (bound + 3 * shift) % 4, 1
 

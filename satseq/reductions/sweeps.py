@@ -33,10 +33,28 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Generator[Verification, None, None]:
-    """The verifications in the sources' order. Only a few batches of sources are held at a time.
+    """Verify many sources side by side. Only a few batches of them are held at a time.
 
-    `time_limit` is per source. `scheduler` is the address of a Dask cluster that has satseq. If it has
-    no worker for as long as the time limit, the sources that are left are undecided.
+    Args:
+        sources: Any iterable of what `verify_reduction` takes.
+        reduction: `hampath-gap`, `hampath-spacing` or `3partition`. By default all that fit.
+        as_printed: Follow the paper's text, without the repairs.
+        time_limit: Seconds for each source.
+        engine: The engine of `solve` that decides each instance.
+        formula: `positions`, `walk` or `gaps`. By default it is chosen by size.
+        solver: A PySAT back end.
+        encoding: The cardinality encoding.
+        max_clauses: Leave out a reduction whose formula is estimated to be larger.
+        workers: The cores to use. By default all.
+        scheduler: The address of a Dask cluster that has satseq. If it has no worker for as long as the time
+            limit, the sources that are left are undecided.
+
+    Returns:
+        A generator of each source's `Verification`s, in the sources' order.
+
+    Raises:
+        InputError: A source or an argument is not valid, or the cluster cannot be reached or fails.
+        MissingExtraError: `scheduler` is given, and the extra `cluster` is not installed.
     """
     Clock(time_limit)
     options: dict[str, Any] = {"as_printed": as_printed, "time_limit": time_limit, "max_clauses": max_clauses}

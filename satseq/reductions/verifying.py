@@ -26,9 +26,21 @@ _ANSWERS = {"feasible": True, "infeasible": False}
 class Verification:
     """One source under one reduction. An answer of None is undecided.
 
-    `witness` is a path or a list of triples in the source's own labels. On a disagreement, `counterexample`
-    holds the source, the cause and any sequence that the solver found. `sequence` is the one that the cause
-    or a note speaks of, else the solver's, else the witness's.
+    Attributes:
+        source: The source's name.
+        reduction: The reduction's name.
+        as_printed: Whether the repairs were left out.
+        source_answer: Whether the source has a path or a partition, by the direct method.
+        sequencing_answer: Whether the instance has a sequence.
+        agree: Whether the answers are equal, and the witnesses carry over.
+        witness: A path or a list of triples, in the source's own labels.
+        sizes: The instance's cars, types and options.
+        source_seconds: The time of the direct method.
+        sequencing_seconds: The time of solving the instance.
+        notes: How the source was changed first, and what was left out or undecided.
+        counterexample: On a disagreement, the source, the cause and any sequence that the solver found.
+        question: The source's question in words.
+        sequence: The one that the cause or a note speaks of, else the solver's, else the witness's.
     """
 
     source: str
@@ -47,6 +59,7 @@ class Verification:
     sequence: list[str] | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields as `--json` prints them."""
         return {"format": VERIFICATION_FORMAT, **vars(self), "notes": list(self.notes)}
 
 
@@ -78,10 +91,27 @@ def verify_reduction(
     max_clauses: int = limits.CLAUSES,
     workers: int | None = None,
 ) -> Verifications:
-    """Verify a networkx graph or a list of 3-Partition items under one reduction, or all that fit.
+    """Solve a source and its instance separately, compare the answers, and carry the witnesses both ways.
 
-    With `witness`, nothing is solved: it is only carried forward and checked. The time limit is for the
-    source as a whole. The arguments from `engine` on are those of `solve`.
+    Args:
+        source: A networkx graph, a list of 3-Partition items, or one of `load_sources`.
+        reduction: `hampath-gap`, `hampath-spacing` or `3partition`. By default all that fit.
+        as_printed: Follow the paper's text, without the repairs.
+        witness: A path or triples. Nothing is then solved: it is only carried forward and checked.
+        time_limit: Seconds for the source as a whole. What is not decided by then is None.
+        engine: The engine of `solve` that decides each instance.
+        formula: `positions`, `walk` or `gaps`. By default it is chosen by size.
+        solver: A PySAT back end.
+        encoding: The cardinality encoding.
+        max_clauses: Leave out a reduction whose formula is estimated to be larger.
+        workers: The cores to use. By default all.
+
+    Returns:
+        One `Verification` per reduction, and in `agree` the verdict on them all.
+
+    Raises:
+        InputError: The source, the witness or another argument is not valid.
+        LimitError: Every reduction's instance is too large.
     """
     clock = Clock(time_limit)
     source = as_source(source)

@@ -122,10 +122,11 @@ def test_one_overloaded_ratio_keeps_its_weights():
     assert isinstance(result.certificate, WeightCertificate)
 
 
-def test_every_count_is_right_and_has_a_certificate():
+@pytest.mark.parametrize("features", [(), ("station", "closed", "ring")])
+def test_every_count_is_right_and_has_a_certificate(features):
     arguments = 0
     for seed in range(1500):
-        instance = tiny(seed, costs=seed % 4 > 1)
+        instance = tiny(seed, costs=seed % 4 > 1, features=features)
         problem = lower(instance)
         outcomes = [counting.run(problem)]
         if argument := counting.argument_for(problem):
@@ -133,7 +134,9 @@ def test_every_count_is_right_and_has_a_certificate():
             arguments += 1
         for outcome in (each for each in outcomes if each.status == "infeasible"):
             assert not oracle.valid_orders(instance), seed
-            assert satseq.check_certificate(instance, refuting_count(instance, problem, outcome).certificate)
+            count = refuting_count(instance, problem, outcome)
+            is_one_car = outcome.heaviest == 0 and features  # too much for a station: only weights say that
+            assert satseq.check_certificate(instance, outcome.weights if is_one_car else count.certificate)
             assert reason_for(instance, problem, outcome)
     assert arguments > 200
 

@@ -12,7 +12,7 @@ from satseq import AnswerError, CarType, Change, Instance, Line, PastCar, PerTyp
 from satseq.checking.certificates.bounds import LevelCheck
 from satseq.engines.flow import pricing, stationary
 from satseq.lowering.rules import lower
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.bounds import rounds
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
@@ -48,10 +48,11 @@ def painted(rules, history="", lines=(), **counts):
     )
 
 
-def test_bounds_never_pass_brute_force():
+def proofs_against_brute_force(seeds, **shape):
+    """For each bound above 0, whether it has a proof."""
     proofs = []
-    for seed in range(260):
-        instance = tiny(seed, costs=True)
+    for seed in seeds:
+        instance = tiny(seed, costs=True, **shape)
         if not (costs := valid_costs(instance)) or not instance.length:
             continue
         least = [min(level) for level in zip(*costs, strict=True)]
@@ -61,6 +62,11 @@ def test_bounds_never_pass_brute_force():
                 bounds = reports_of(instance, level, given, most_rounds=1)
                 assert all(bound.cost <= cost for bound in bounds), seed
                 proofs += [bound.proof is not None for bound in bounds[-1:]]
+    return proofs
+
+
+def test_bounds_never_pass_brute_force():
+    proofs = proofs_against_brute_force(range(260))
     assert len(proofs) > 100 and sum(proofs) > 0.95 * len(proofs)
 
 

@@ -6,54 +6,83 @@ and a weight w per class, such that at every place the limits' loads add up to a
     w . (the order's counts)  >  the sum of the rooms.
 
 The simplest lays one rule's windows end to end: under "at most p in q", n cars carry at most
-p * (n // q) + min(p, n % q). Rules that depend on the position get three more arguments, each with a budget
-of work: Hall's condition (`places`), difference constraints (`prefixes`) and crowded blocks (`crowding`).
+p * (n // q) + min(p, n % q), and on a ring p * n / q. Rules that depend on the position get three more
+arguments, each with a budget of work: Hall's condition (`places`), difference constraints (`prefixes`) and
+crowded blocks (`crowding`).
 """
 
+from math import gcd
+
 from satseq.engines.counting.crowding import crowded_block
-from satseq.engines.counting.limits import LimitSet
+from satseq.engines.counting.limits import LimitSet, greatest_load, greatest_work, ring_excess
 from satseq.engines.counting.places import too_few_places
 from satseq.engines.counting.prefixes import contradicting_counts
-from satseq.engines.counting_argument import CountingArgument
+from satseq.engines.counting_argument import Claim, CountingArgument, Shortage
 from satseq.engines.outcome import Outcome, outweighed, rule_list, settled, undecided
-from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem
+from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem, Workload
 from satseq.lowering.restating import long_runs_as_windows
+from satseq.runtime.clock import Clock
 
 _TINY_CARS = 40  # the exact engines decide these as quickly
 
 
-def greatest_load(form: Capacity, length: int) -> int:
-    """No `length` consecutive cars that keep the form carry more."""
-    windows, rest = divmod(length, form.window)
-    return windows * min(form.limit, form.window * form.heaviest) + min(form.limit, rest * form.heaviest)
-
-
-def run(problem: Problem) -> Outcome:
+def run(problem: Problem, clock: Clock | None = None) -> Outcome:
     """Refute the hard forms, or answer unknown. This runs in the calling process, and imports no numpy."""
     length, by_position, barred = problem.length, False, False
     for form in long_runs_as_windows(problem.forms, problem):
         if form.level:
             continue
-        if isinstance(form, Capacity) and form.covers(length):
-            room = greatest_load(form, length)
-            if problem.total(form.loads) > room:
-                weights = [form.loads.get(member, 0) for member in range(len(problem.classes))]
-                return outweighed(problem.with_forms([form]), weights, room)
+        if isinstance(form, Capacity | Workload) and form.covers(length):
+            if outcome := _overloaded(form, problem):
+                return outcome
         else:
             by_position = by_position or depends_on_position(form, length)
             barred |= isinstance(form, Count)
     if outcome := settled(problem):
         return outcome
-    found = None
     if by_position:
-        found = argument_for(problem)
-    elif barred and length > _TINY_CARS:
+        found = argument_for(problem, clock)
+    elif not (found := _crowded_ring(problem)) and barred and length > _TINY_CARS:
         bans = [form for form in problem.forms if isinstance(form, Count)]
-        found = too_few_places(LimitSet(problem.with_forms(bans)))
+        found = too_few_places(LimitSet(problem.with_forms(bans), clock))
     if found is None:
         return undecided("every station has room for its load")
     reason = f"{rule_list(found.rules)} cannot hold: room for {found.shortage.room} of {found.shortage.need}"
     return Outcome("infeasible", reason=reason, tally=found)
+
+
+def _overloaded(form: Capacity | Workload, problem: Problem) -> Outcome | None:
+    """One form that sees every car, and cannot carry their load. A ring is taken as cut open."""
+    loads = form.loads
+    if isinstance(form, Capacity):
+        room = greatest_load(form, problem.length)
+    elif form.heaviest > form.length:
+        loads, room = {member: 1 for member, load in loads.items() if load > form.length}, 0
+    else:
+        room = greatest_work(form)
+    if problem.total(loads) <= room:
+        return None
+    weights = [loads.get(member, 0) for member in range(len(problem.classes))]
+    return outweighed(problem.with_forms([form]), weights, room)
+
+
+def _crowded_ring(problem: Problem) -> CountingArgument | None:
+    """A capacity whose windows, all round the ring, hold less than they must."""
+    length = problem.length
+    for form in long_runs_as_windows(problem.forms, problem) if problem.is_ring else ():
+        if isinstance(form, Capacity) and form.cyclic and not form.level and ring_excess(form, problem) > 0:
+            stride = gcd(length, form.window)  # the windows at its multiples already cover all places evenly
+            members = sum(1 << member for member in form.loads)
+            claims = [
+                Claim(form.rule, start, start + form.window, form.limit, members, form.loads)
+                for start in range(0, length, stride)
+            ]
+            loads = {name: load for member, load in form.loads.items() for name in problem.classes[member]}
+            weights = {name: load * form.window // stride for name, load in loads.items()}
+            room = length * form.limit // form.window
+            shortage = Shortage(loads, problem.total(form.loads), room, (0, length), length, "need")
+            return CountingArgument(problem.classes, claims, weights, shortage)
+    return None
 
 
 def depends_on_position(form: Form, length: int) -> bool:
@@ -63,9 +92,11 @@ def depends_on_position(form: Form, length: int) -> bool:
     )
 
 
-def argument_for(problem: Problem) -> CountingArgument | None:
+def argument_for(problem: Problem, clock: Clock | None = None) -> CountingArgument | None:
     """A count that refutes the hard forms, if one is found with work in proportion to the cars."""
-    limits = LimitSet(problem)
+    if found := _crowded_ring(problem):
+        return found
+    limits = LimitSet(problem, clock)
     if not limits.length or not limits.affords(0):
         return None
     return too_few_places(limits) or contradicting_counts(limits) or crowded_block(limits)

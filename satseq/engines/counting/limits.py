@@ -1,18 +1,40 @@
 """The hard forms, each as "at most so many of these classes in these places"."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import accumulate
 
 from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits
-from satseq.lowering.forms import Capacity, Count, Form, Placement, Precedence, Problem
+from satseq.lowering.forms import Capacity, Count, Form, Placement, Precedence, Problem, Workload
+from satseq.lowering.measures import utilisation
 from satseq.lowering.restating import long_runs_as_windows
+from satseq.lowering.rings import straightened
+from satseq.runtime.clock import Clock
 
 Room = tuple[int, int, int]  # start, stop, and the most that the places between hold
 
 _LEAST_WORK, _WORK_PER_CAR, _MOST_WORK = 200_000, 400, 5_000_000
+_LEAST_WINDOWS, _WINDOWS_PER_CAR = 60_000, 6
 _FEW_RANGES = 8
+
+
+def greatest_load(form: Capacity, length: int) -> int:
+    """No `length` consecutive cars that keep the form carry more."""
+    (windows, rest), heaviest = divmod(length, form.window), form.heaviest
+    return windows * min(form.limit, form.window * heaviest) + min(form.limit, rest * heaviest)
+
+
+def ring_excess(form: Capacity, problem: Problem) -> int:
+    """The load of a ring's n windows less their limits. Each car stands in `window` of them."""
+    return form.window * problem.total(form.loads) - problem.length * form.limit
+
+
+def greatest_work(form: Workload) -> int:
+    """The time that the team has, from when it is free until its last car leaves."""
+    return (form.size - 1) * form.cycle + form.length - form.behind
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +64,15 @@ class Limit:
 class LimitSet:
     """A problem's limits, and a budget of work that grows with the cars but not with the rules."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.length = problem, problem.length
+    def __init__(self, problem: Problem, clock: Clock | None = None) -> None:
+        self.problem, self.length, self._clock = problem, problem.length, clock
         self.everything = (1 << len(problem.classes)) - 1
         self.unweighted: list[Limit] = []
         self.weighted: list[Limit] = []
         self.placements: list[Placement] = []
         self.renew()
         if self.affords(10 * len(problem.forms)):
-            for form in long_runs_as_windows((form for form in problem.forms if not form.level), problem):
+            for form in _affordable_forms(straightened(problem)):
                 for limit in self._limits(form):
                     (self.unweighted if limit.loads is None else self.weighted).append(limit)
 
@@ -60,7 +82,7 @@ class LimitSet:
 
     def affords(self, steps: int) -> bool:
         """Charge this much work, and say whether the budget still holds."""
-        self._work -= steps
+        self._work = -1 if self._clock and self._clock.expired else self._work - steps
         return self._work >= 0
 
     def mask(self, members: Collection[int]) -> int:
@@ -96,6 +118,10 @@ class LimitSet:
                 members, loads = self.mask(form.loads), form.loads if form.heaviest > 1 else None
                 barring = form.limit <= sum(form.past)
                 yield Limit(form, members, members, partial(_windows, form), form.size, barring, loads)
+            case Workload():
+                members, loads = self.mask(form.loads), form.loads if form.heaviest > 1 else None
+                rooms = [(form.start, form.stop, greatest_work(form))]
+                yield Limit(form, members, members, rooms.copy, 1, False, loads)
             case Count():
                 members, at = self.mask(form.members), form.start
                 most = [(at + a, at + b, most) for a, b, _, most in form.spans if most < b - a]
@@ -120,6 +146,18 @@ class LimitSet:
             start, stop = allowed_range(form, places)
             rooms = [(a, b, 0) for a, b in ((form.start, start), (stop, form.stop)) if a < b]
             yield from _listed(form, members := self.mask(group), members, rooms)
+
+
+def _affordable_forms(problem: Problem) -> list[Form]:
+    """The hard forms. A capacity has a limit for every place, so of very many only the tightest are kept."""
+    forms = list(long_runs_as_windows((form for form in problem.forms if not form.level), problem))
+    capacities = [form for form in forms if isinstance(form, Capacity)]
+    room = max(_LEAST_WINDOWS, _WINDOWS_PER_CAR * problem.length)
+    if sum(form.size for form in capacities) <= room:
+        return forms
+    capacities.sort(key=lambda form: -utilisation(form, problem))
+    kept = capacities[: bisect_right(list(accumulate(form.size for form in capacities)), room)]
+    return [form for form in forms if not isinstance(form, Capacity)] + kept
 
 
 def allowed_range(form: Placement, places: tuple[int, int]) -> tuple[int, int]:

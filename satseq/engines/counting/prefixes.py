@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import inf
 
-from satseq.engines.counting.limits import Limit, LimitSet, allowed_range
+from satseq.engines.counting.limits import Limit, LimitSet, allowed_range, greatest_load
 from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits
 from satseq.lowering.forms import Capacity, Placement
 
@@ -27,7 +27,7 @@ def contradicting_counts(limits: LimitSet) -> CountingArgument | None:
     for members in _sets(limits):
         if not limits.affords(len(limits.unweighted)):
             return None
-        arcs = _arcs(limits, members)
+        arcs = [] if _is_plainly_roomy(limits, members) else _arcs(limits, members)
         if arcs and (cycle := _negative_cycle(limits, arcs, limits.total(members), 1)):
             return _argument(limits, cycle, dict.fromkeys(bits(members), 1))
     alike = defaultdict(list)
@@ -54,6 +54,16 @@ def _sets(limits: LimitSet) -> Iterator[int]:
                 if limit.members == limit.named and (common := bar.members & limit.members) not in seen:
                     seen.add(common)
                     yield common
+
+
+def _is_plainly_roomy(limits: LimitSet, members: int) -> bool:
+    """Whether the set's only limit is one capacity of the whole sequence, which has room for it."""
+    others = limits.everything ^ members
+    own = [each for each in limits.unweighted if not (members & ~each.members and others & ~each.members)]
+    form = own[0].form if len(own) == 1 and not limits.placements else None
+    if not isinstance(form, Capacity) or form.past or not form.covers(limits.length):
+        return False
+    return limits.total(own[0].members) <= greatest_load(form, limits.length)
 
 
 def _arcs(limits: LimitSet, members: int) -> list[Arc]:

@@ -92,4 +92,4 @@ def _unrolled(
     graph = Product(
         [], states[:, None], np.searchsorted(states, tails), members, np.searchsorted(states, heads)
     )
-    return graph, costs, states // product.size == layer_at[-1]
+    return graph, costs, (states // product.size == layer_at[-1]) & product.may_end[states % product.size]

@@ -9,11 +9,13 @@ from satseq.engines.flow.relaxations import HORIZONS, rule_subsets, within_horiz
 from satseq.engines.flow.starting import without_rare_rules
 from satseq.engines.outcome import Outcome, found, settled, undecided
 from satseq.lowering.forms import Problem
+from satseq.lowering.rings import straightened
 from satseq.runtime.task import Report, silent
 
 # Pairs of (arcs in one product, arcs in all), tried in turn.
 _QUICK = ((12_000, 0), (2_500, 25_000))
 _THOROUGH = ((15_000, 150_000), (100_000, 500_000))
+_RING_ARCS = 100_000
 
 
 def refute_quickly(problem: Problem, report: Report = silent) -> Outcome:
@@ -26,7 +28,13 @@ def refute_thoroughly(problem: Problem, report: Report = silent) -> Outcome:
 
 def run(problem: Problem, seed: int = 0, report: Report = silent) -> Outcome:
     outcome, product = _refute(problem, _QUICK + _THOROUGH, report, thorough=True)
-    if product is None or outcome.status != "unknown":
+    if outcome.status != "unknown":
+        return outcome
+    if problem.is_ring and not (product := product_of(problem, _RING_ARCS)):
+        return undecided(
+            "the flow model cannot honour this ring: its states would have to hold the first cars too"
+        )
+    if product is None:
         return outcome
     report("integer flow")
     sequence = integer_sequence(product, problem.counts, seed)
@@ -40,9 +48,10 @@ def run(problem: Problem, seed: int = 0, report: Report = silent) -> Outcome:
 def _refute(
     problem: Problem, stages: tuple[tuple[int, int], ...], report: Report, thorough: bool
 ) -> tuple[Outcome, Product | None]:
-    """Also returns the product of all the rules, if it fits."""
+    """Also returns the product of all the rules, if it fits. A ring is cut open, which only relaxes it."""
     if outcome := settled(problem):
         return outcome, None
+    problem = straightened(problem)
     horizons, common = list(HORIZONS), without_rare_rules(problem)
     for max_arcs, budget in stages:
         if product := product_of(problem, max_arcs):

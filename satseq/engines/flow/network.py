@@ -18,14 +18,14 @@ _INTERIOR: dict[str, Any] = {"solver": "ipm", "run_crossover": "off"}
 
 
 def flow_program(product: Product, counts: Sequence[int], costs: Any, *, exact: bool, **options: Any) -> Any:
-    """One unit flows from the start to any state. Each class's arcs carry its count, or at most that.
+    """One unit flows from the start to any end. Each class's arcs carry its count, or at most that.
 
     The columns are the arcs, then an exit per state. The rows are the classes, then the states.
     """
     arcs, states = np.arange(len(product.tails)), np.arange(product.size)
     solver = highs.new_solver(**options)
     highs.add_columns(solver, np.broadcast_to(costs, len(arcs)), 0, highs.INFINITY)
-    highs.add_columns(solver, np.zeros(product.size), 0, highs.INFINITY)
+    highs.add_columns(solver, np.zeros(product.size), 0, np.where(product.may_end, highs.INFINITY, 0))
     highs.add_rows(solver, counts if exact else -highs.INFINITY, counts, product.members, arcs, 1)
     rows = np.concatenate([product.tails, product.heads, states])
     columns = np.concatenate([arcs, arcs, len(arcs) + states])

@@ -1,6 +1,8 @@
 """Cheapest paths of exactly n arcs through a product, in integers, by Bellman's recursion:
 
-to_go[n][s] = 0,    to_go[p][s] = min over the arcs a from s of (value[p][a] + to_go[p + 1][head of a]).
+to_go[p][s] = min over the arcs a from s of (value[p][a] + to_go[p + 1][head of a]),
+
+where to_go[n][s] is the cost of ending in s.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -45,7 +47,7 @@ class Paths:
             product, parts=product.parts[states], tails=tails, members=product.members[arcs], heads=heads
         )
         part._costs = {}
-        for cached in ("_leaving", "credits"):
+        for cached in ("_leaving", "credits", "_end_costs"):
             vars(part).pop(cached, None)
         return part
 
@@ -59,6 +61,12 @@ class Paths:
         """The states that have arcs, and the first arc of each."""
         first = np.flatnonzero(np.diff(self.product.tails, prepend=-1))
         return self.product.tails[first], first
+
+    @cached_property
+    def _end_costs(self) -> Integers:
+        """Per state, the cost of ending there. It is -1 where a hard form forbids that."""
+        costs = sum(self.product.end_violations(index) * table.form.penalty for index, table in self._soft)
+        return np.where(self.product.may_end, costs, -1)
 
     @cached_property
     def credits(self) -> tuple[Integers, Integers] | None:
@@ -117,7 +125,7 @@ class Paths:
 
     def to_go(self, prices: Integers, scale: int) -> Iterator[Integers]:
         """For the places from `length` down to 0, the cheapest way from each state to the sequence's end."""
-        ahead = np.zeros(self.product.size, np.int64)
+        ahead = np.where(self._end_costs < 0, UNREACHABLE, self._end_costs * scale)
         yield ahead
         for values in self.values(prices, scale, range(self.length)[::-1]):
             yield (ahead := self.step_back(ahead, values))
@@ -148,6 +156,7 @@ class Paths:
             state = heads[arc]
             cost += int(self.costs_at(place)[arc])
             arcs.append(arc)
+        cost += int(self._end_costs[state])
         usage = np.bincount(product.members[arcs], minlength=len(prices))
         if self.credits:
             np.add.at(usage, self.credits[0][arcs], self.credits[1][arcs])

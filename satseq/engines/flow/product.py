@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.lowering.forms import Capacity, Count, Form, Problem
-from satseq.lowering.machines import Machine, carries_place, machine_of
+from satseq.lowering.forms import Capacity, Count, Form, Pairs, Problem, Runs, Workload
+from satseq.lowering.machines import Machine, carries_place, machine_with_end
 
 Integers = NDArray[np.int64]
 _MEMORY_CELLS = 2_000_000  # of one automaton: its states times the numbers in a state
@@ -42,14 +42,34 @@ class Product:
     def size(self) -> int:
         return len(self.parts)
 
+    def end_violations(self, index: int) -> Integers:
+        """Per state, what table `index` adds if the sequence ends there, as a closed run does."""
+        table = self.tables[index]
+        return np.array([table.machine.end_cost(state) for state in table.states], np.int64)[
+            self.parts[:, index]
+        ]
+
+    @property
+    def may_end(self) -> NDArray[np.bool_]:
+        """Per state, whether the hard forms let the sequence end there."""
+        allowed = np.ones(self.size, bool)
+        for index, table in enumerate(self.tables):
+            if not table.form.level:
+                allowed &= self.end_violations(index) == 0
+        return allowed
+
 
 def transitions_of(form: Form, problem: Problem, max_states: int) -> Transitions | None:
     """None if the automaton has more states than that."""
-    machine = machine_of(form, problem.length)
+    machine = machine_with_end(form, problem.length)
     max_states = min(max_states, _MEMORY_CELLS // machine.width)
     seen = [machine.symbol(member) for member in range(len(problem.classes))]
     symbols = sorted(set(seen))
     max_states = min(max_states, _MEMORY_CELLS // len(symbols))
+    if isinstance(
+        form, Workload
+    ):  # most cars lead on from every state, so its arcs run out before its states
+        max_states = min(max_states, 4 * max_states // len(symbols))
     states, number = [machine.start], {machine.start: 0}
     following = []
     for state in states:
@@ -67,9 +87,16 @@ def transitions_of(form: Form, problem: Problem, max_states: int) -> Transitions
     return Transitions(form, machine, states, symbols, columns, np.array(following).reshape(len(states), -1))
 
 
+def holds_place(form: Form, length: int) -> bool:
+    """Whether the form's states hold the place. `end_violations` spares rings and closed runs that."""
+    return carries_place(form, length) and not (
+        isinstance(form, Capacity | Pairs | Runs) and form.covers(length)
+    )
+
+
 def _places_carried(form: Form, length: int) -> int:
     last = form.start + form.spans[-1].stop if isinstance(form, Count) else form.stop
-    return last * carries_place(form, length)
+    return last * holds_place(form, length)
 
 
 def has_too_many_factors(forms: Sequence[Form]) -> bool:

@@ -52,7 +52,7 @@ def stationary_prices(paths: Paths, demand: Demand, start: Floats | None = None)
 
 
 def _cheapest_arcs(paths: Paths, demand: Demand, estimate: Floats) -> tuple[float, Integers]:
-    """About the bound that these prices give, and the arcs of the cheapest paths far from the sequence's ends."""
+    """About the bound that these prices give, and the arcs of the cheapest paths, far from both ends."""
     product, prices = paths.product, demand.rounded(estimate)
     (values,) = paths.values(prices, SCALE, [paths.length // 2])
     ahead = behind = np.zeros(product.size, np.int64)

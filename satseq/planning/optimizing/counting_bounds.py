@@ -1,13 +1,19 @@
-"""Lower bounds that counting alone gives."""
+"""Lower bounds that counting alone gives, for each rule by itself.
+
+- A capacity costs at least the order's load less the most that its windows hold, laid end to end.
+- A station's overload is at least the order's work less the most that its team can do.
+- Cars are least late in the order of their due places.
+- With runs of at most L, a value needs ceil(cars / L) blocks, and changes part them.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from satseq.engines.counting import greatest_load
-from satseq.lowering.forms import NO_VALUE, Capacity, Fixed, Form, Pairs, Placement, Problem, Runs
-from satseq.model.bound_certificate import BoundStep
+from satseq.engines.counting.limits import greatest_load, greatest_work, ring_excess
+from satseq.lowering.forms import NO_VALUE, Capacity, Fixed, Form, Pairs, Placement, Problem, Runs, Workload
+from satseq.model.certificates import BoundStep
 
 
 def floors(problem: Problem) -> list[int]:
@@ -27,21 +33,39 @@ def counted_steps(problem: Problem, level: int, priced: bool = True) -> list[Bou
     """One for each rule of the level that cannot cost nothing. `priced` adds the loads that show why."""
     steps = []
     for rule, forms in by_rule(form for form in problem.forms if form.level == level).items():
-        if changes := Blocks.of(forms, problem):
+        first = forms[0]
+        if isinstance(first, Pairs) and (changes := Blocks.of(forms, problem)):
             steps.append(BoundStep(bound=changes.floor, costs=(rule,), keeps=changes.run_rules))
-            continue
-        amounts, loads = [_unavoidable(form, problem) for form in forms], Counter[int]()
-        for form, amount in zip(forms, amounts, strict=True):
-            if priced and amount and isinstance(form, Capacity):
-                loads.update({member: load * form.penalty for member, load in form.loads.items()})
-        prices = {name: load for member, load in loads.items() for name in problem.classes[member]}
-        bound = sum(amount * form.penalty for form, amount in zip(forms, amounts, strict=True))
-        steps.append(BoundStep(bound=bound, costs=(rule,), prices=prices))
+        elif isinstance(first, Workload):
+            steps.append(BoundStep(bound=_overload(forms, problem) * first.penalty, costs=(rule,)))
+        elif any(amounts := [_unavoidable(form, problem) for form in forms]):
+            loads = Counter[int]()
+            for form, amount in zip(forms, amounts, strict=True):
+                if priced and amount and isinstance(form, Capacity):
+                    loads.update({member: load * form.penalty for member, load in form.loads.items()})
+            prices = {name: load for member, load in loads.items() for name in problem.classes[member]}
+            steps.append(BoundStep(bound=sum(amounts) * first.penalty, costs=(rule,), prices=prices))
     return [step for step in steps if step.bound]
+
+
+def _overload(forms: Sequence[Form], problem: Problem) -> int:
+    """A team does at most `length` of one car's work, and at most `greatest_work` on a line."""
+    lines = [form for form in forms if isinstance(form, Workload)]
+    if sum(form.size for form in lines) < problem.length:
+        return 0
+    form = lines[0]
+    done = problem.total({member: min(load, form.length) for member, load in form.loads.items()})
+    overload = problem.total(form.loads) - min(done, sum(map(greatest_work, lines)))
+    if not (form.counted and overload):
+        return overload
+    too_long = problem.total(frozenset(member for member, load in form.loads.items() if load > form.length))
+    return max(too_long, -(-overload // (form.heaviest - form.cycle)))  # no car's overload is more than that
 
 
 def _unavoidable(form: Form, problem: Problem) -> int:
     match form:
+        case Capacity() if form.cyclic:
+            return form.measured(ring_excess(form, problem))
         case Capacity() if form.covers(problem.length):
             return form.measured(problem.total(form.loads) - greatest_load(form, problem.length))
         case Placement() if form.covers(problem.length):
@@ -84,7 +108,8 @@ class Blocks:
     def _limits(self) -> Mapping[int, list[Runs]]:
         """The hard limits on runs that hold on the same stretches, by rule."""
         limits: dict[int, list[Runs]] = defaultdict(list)
-        for form in self.problem.forms:
+        ring = self.lines[0].cyclic  # there a block may hold two runs of a rule that does not see the ring
+        for form in (each for each in self.problem.forms if each.cyclic or not ring):
             if isinstance(form, Runs) and form.most and not (form.level or form.free_start or form.free_end):
                 limits[form.rule].append(form)
         stretches = [(form.start, form.stop) for form in self.lines]
@@ -124,15 +149,18 @@ class Blocks:
 
     @property
     def floor(self) -> int:
-        """Every block is entered, but for a line's first. And other blocks must part those of one value."""
+        """Every block is entered by a change, but for a line's first. Or one value's are entered and left."""
         form, values = self.lines[0], self.members
+        if form.cyclic and len(values) == 1:
+            return 0
         lasts = [line.previous for line in self.lines]
-        free, blocks, entries = lasts.count(NO_VALUE), {}, {}
+        starts = 0 if form.cyclic else len(lasts)  # and as many ends
+        free, blocks, entries = lasts.count(NO_VALUE) if starts else 0, {}, {}
         for value in values:
             blocks[value], entries[value] = self.fewest(value), self.entry(value)
         floor = sum(blocks[value] * entries[value] for value in values) - free * max(entries.values())
         for value in (value for value in values if blocks[value] > 1):
             leaving = min((form.violations(value, new) for new in values if new != value), default=0)
-            left = max(blocks[value] - len(lasts) + lasts.count(value), 0) * leaving * form.penalty
+            left = max(blocks[value] - starts + lasts.count(value), 0) * leaving * form.penalty
             floor = max(floor, max(blocks[value] - free, 0) * entries[value] + left)
         return max(floor, 0)

@@ -73,10 +73,10 @@ def leading_counts(rows: list[Row], name: str, counts_line: bool | None) -> Coun
         return counts if counts_line else None
     if not misfit and _may_be_graph(counts):
         cause = f"read as the counts of a graph on {counts.nodes} nodes, but it may be a part of the graph"
-        doubt(name, place, f"{cause}; settle that with --counts-line or --no-counts-line")
+        doubt(name, place, cause, "settle that with --counts-line or --no-counts-line")
     elif misfit and counts.rows and counts.holds_the_labels() and not _may_be_graph(counts):
         cause = f"read as a part of the graph, since as counts it is wrong ({misfit})"
-        doubt(name, place, f"{cause}; if that is meant, give --no-counts-line")
+        doubt(name, place, cause, "if that is meant, give --no-counts-line")
     return None if misfit else counts
 
 

@@ -5,16 +5,16 @@ import unicodedata
 import warnings
 from collections import Counter
 
-from satseq.errors import InputError, InputWarning, brief
+from satseq.errors import InputWarning, brief
 from satseq.reductions.readers.words import NUMERAL, Row
 
 
-def doubt(name: str, place: str | None, cause: str) -> None:
-    warnings.warn(str(InputError(cause, place, name)), InputWarning, stacklevel=2)
+def doubt(name: str, place: str | None, cause: str, advice: str = "") -> None:
+    warnings.warn(InputWarning(cause, place, name, advice=advice), stacklevel=2)
 
 
 def doubt_rows(rows: list[Row], name: str) -> None:
-    """One stray node is enough to turn a yes into a no."""
+    """Warn of what may be a stray node or edge, since one is enough to change the answer."""
     place_of = {word: place for place, words in reversed(rows) for word in words[:2]}
     uses = Counter(word for _, words in rows for word in words[:2])
     joined = {word for _, words in rows if len(set(words[:2])) == 2 for word in words[:2]}
@@ -25,9 +25,12 @@ def doubt_rows(rows: list[Row], name: str) -> None:
     elif 0 < 2 * len(texts) < len(uses) and uses[texts[0]] == 1:
         doubt(name, place_of[texts[0]], f"{brief(texts[0])} is read as a node, though most are numbers")
     elif len(rows) > 2 and len(rows[0][1]) > 1 and all(uses[word] == 1 for word in rows[0][1][:2]):
-        cause = "read as an edge, though its nodes occur nowhere else; if it is a heading, put # before it"
+        cause = "read as an edge, though its nodes occur nowhere else"
         if texts:
-            doubt(name, rows[0][0], cause)
+            doubt(name, rows[0][0], cause, "if it is a heading, put # before it")
+    dashed = [word for word in uses if re.search(r"\w-+\w", word)]
+    if len(dashed) >= len(rows) > 0 and all(uses[word] == 1 for word in dashed):
+        doubt(name, place_of[dashed[0]], f"{brief(dashed[0])} is read as a name", "for an edge, write A - B")
     spellings: dict[str, str] = {}
     for word in uses:
         plain = unicodedata.normalize("NFKC", word).casefold()
@@ -37,7 +40,7 @@ def doubt_rows(rows: list[Row], name: str) -> None:
             break
     thirds = [(place, words[2]) for place, words in rows if len(words) == 3]
     if thirds and any(len(words) == 2 for _, words in rows) and all(word in uses for _, word in thirds):
-        doubt(name, thirds[0][0], "the third number is read as a weight; for neighbours, write `1: 2 3`")
+        doubt(name, thirds[0][0], "the third number is read as a weight", "for neighbours, write `1: 2 3`")
     elif zero := next((place for place, word in thirds if re.fullmatch(r"0+\.?0*", word)), None):
         doubt(name, zero, "a pair of weight 0 is read as an edge")
 
@@ -55,4 +58,4 @@ def doubt_remarks(text: str, nodes: int, name: str) -> None:
     )
     if said and (announced := int(said[1] or said[2])) > nodes:
         cause = f"a comment speaks of {announced} nodes, but {nodes} occur"
-        doubt(name, None, f"{cause}; give each isolated node a line of its own")
+        doubt(name, None, cause, "give each isolated node a line of its own")

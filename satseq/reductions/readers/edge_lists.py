@@ -1,21 +1,71 @@
-"""Graphs as rows of words: edge lists, lists of neighbours and adjacency matrices."""
+"""Graphs as plain text, with an edge on each line or written as `A-B`."""
 
 import re
 from collections.abc import Hashable, Sequence
 
 from satseq.errors import InputError, brief
+from satseq.reductions.readers.adjacency import matrix_rows, metis_pairs, neighbour_rows
 from satseq.reductions.readers.counts import fitting_counts, leading_counts
 from satseq.reductions.readers.doubts import doubt, doubt_rows
-from satseq.reductions.readers.words import NUMERAL, Row, whole_numbers
+from satseq.reductions.readers.words import NUMERAL, Row, whole_numbers, without_comment, word_rows
 from satseq.reductions.sources import DIRECTED, PathSource
 
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.0)?")
+_WEIGHT = re.compile(r"[-+]?[.\d]+([eE][-+]?\d+)?")
 _GLUED = re.compile(r"\w(->|--|[,;])\w|^\d+[-:]\d+$")
+_LINK = re.compile(r"\s*(?:<->|\u2194|-+|[\u2010-\u2015\u2212])\s*")
+_ARROW = re.compile(r"(?<!<)[-=]+>|<[-=]+(?![-=]*>)|[\u2190\u2192]")
+
+
+def dashed_rows(text: str) -> list[Row] | None:
+    """The edges of text such as `A-B, B-C`, if most of it is such and it is no ordinary edge list."""
+    lines = [(f"line {number}", without_comment(line)) for number, line in enumerate(text.split("\n"), 1)]
+    cells = [(place, [*filter(None, map(_unwrapped, re.split("[,;\t]", line)))]) for place, line in lines]
+    parts = [(place, [part for cell in own for part in _parts(cell)]) for place, own in cells if own]
+    dashed = [_LINK.search(part[1:]) is not None for _, own in parts for part in own]
+    if 2 * sum(dashed) <= len(dashed) or _are_pairs(word_rows(text)):
+        return None
+    rows = []
+    for place, part in ((place, part) for place, own in parts for part in own):
+        if _ARROW.search(part):
+            raise InputError(DIRECTED, place, advice="if the arrows mean nothing, write A-B")
+        # A dash between spaces leaves the hyphens of `Baden-Baden - Ulm` alone.
+        spaced = re.split(rf"\s(?=\S){_LINK.pattern}(?<=\s)", part)
+        ends = spaced if len(spaced) > 1 else _LINK.split(part)
+        if len(ends) > 2 or not all(ends):
+            advice = "write one edge at a time, with spaces around its dash if a name has a hyphen"
+            raise InputError(f"expected two nodes, found {brief(part)}", place, advice=advice)
+        rows.append((place, ends))
+    return rows
+
+
+def _unwrapped(cell: str) -> str:
+    return " ".join(cell.split()).strip("\"'{}[] ")
+
+
+def _parts(cell: str) -> list[str]:
+    """`A-B B-C` has two. `New York-Boston` and `A - B` have one."""
+    words = cell.split()
+    return words if all(_LINK.search(word[1:-1]) for word in words) else [cell]
+
+
+def _are_pairs(rows: list[Row]) -> bool:
+    """Whether most rows are two names, which may have hyphens, and perhaps a weight."""
+    return 2 * sum(len(words) == 2 or _is_weighted(words) for _, words in rows) > len(rows)
+
+
+def _is_weighted(words: list[str]) -> bool:
+    return len(words) == 3 and bool(_WEIGHT.fullmatch(words[2])) and not _is_dash(words[1])
 
 
 def looks_like_graph(rows: list[Row]) -> bool:
     """Whether the rows are a graph rather than 3-Partition items, when nothing else tells."""
-    if all(len(words) == 2 for _, words in rows) or _lists_neighbours(rows) or _matrix(rows) or _metis(rows):
+    if (
+        all(len(words) == 2 for _, words in rows)
+        or neighbour_rows(rows)
+        or matrix_rows(rows)
+        or metis_pairs(rows)
+    ):
         return True
     counts = fitting_counts(rows)
     widths = {len(words) for _, words in counts.rows} if counts else set()
@@ -25,11 +75,9 @@ def looks_like_graph(rows: list[Row]) -> bool:
 
 
 def parse_rows(rows: list[Row], name: str, counts_line: bool | None) -> PathSource:
-    if _lists_neighbours(rows):
-        return _from_neighbours(rows, name)
-    if matrix := _matrix(rows):
-        return _from_matrix(matrix, name)
-    if counts_line is not False and (pairs := _metis(rows)):
+    if listed := neighbour_rows(rows) or matrix_rows(rows):
+        return listed_edges(listed, name)
+    if counts_line is not False and (pairs := metis_pairs(rows)):
         if any(len(words) != 2 for _, words in rows):
             return PathSource.of(range(1, len(rows)), pairs, name)
         if counts_line is None and any(
@@ -46,8 +94,7 @@ def parse_rows(rows: list[Row], name: str, counts_line: bool | None) -> PathSour
 def listed_edges(rows: list[Row], name: str, nodes: Sequence[str] = ()) -> PathSource:
     """A word alone is an isolated node, and a number after two words a weight, which is ignored."""
     for place, words in rows:
-        weighted = len(words) == 3 and re.fullmatch(r"[-+.\deE]+", words[2]) and not _is_dash(words[1])
-        if (len(words) > 2 and not weighted) or (len(words) == 1 and _GLUED.search(words[0])):
+        if (len(words) > 2 and not _is_weighted(words)) or (len(words) == 1 and _GLUED.search(words[0])):
             raise InputError(f"expected two nodes, found {brief(' '.join(words))}", place)
     labels = dict.fromkeys([*nodes, *(word for _, words in rows for word in words[:2])])
     numeric = all(map(_INTEGER.fullmatch, labels))
@@ -65,44 +112,3 @@ def _is_heading(first: list[str], rest: list[Row]) -> bool:
     """Words above nothing but numbers."""
     below = (word for _, words in rest for word in words[:2])
     return not any(map(NUMERAL.fullmatch, first)) and all(map(NUMERAL.fullmatch, below))
-
-
-def _lists_neighbours(rows: list[Row]) -> bool:
-    return all(re.match(r"[^\s:]+ ?:( |$)", " ".join(words)) for _, words in rows)
-
-
-def _from_neighbours(rows: list[Row], name: str) -> PathSource:
-    """Lines such as `1: 2 3`."""
-    pairs: list[Row] = []
-    for place, words in rows:
-        node, *neighbours = re.findall(r"[^\s,;:\[\]{}]+", " ".join(words)) or [""]
-        pairs += [(place, [node]), *((place, [node, other]) for other in neighbours)]
-    return listed_edges(pairs, name)
-
-
-def _metis(rows: list[Row]) -> set[tuple[int, int]] | None:
-    """The edges both ways, if the rows are `nodes edges` and then the neighbours of each node in turn."""
-    counts = whole_numbers(rows[0][1]) or []
-    if len(counts) != 2 or counts[0] != len(rows) - 1:
-        return None
-    pairs = {(i, j) for i, (_, words) in enumerate(rows[1:], 1) for j in whole_numbers(words) or [0]}
-    return (
-        pairs if len(pairs) == 2 * counts[1] and all(i != j and (j, i) in pairs for i, j in pairs) else None
-    )
-
-
-def _matrix(rows: list[Row]) -> list[list[int]] | None:
-    """A square of zeros and ones with zeros on its diagonal, perhaps after its size. Two rows are edges."""
-    if rows[0][1] == [str(len(rows) - 1)]:
-        rows = rows[1:]
-    if len(rows) < 3 or any(len(words) != len(rows) for _, words in rows):
-        return None
-    matrix = [whole_numbers(words) or [2] for _, words in rows]
-    return None if any(max(row) > 1 or row[index] for index, row in enumerate(matrix)) else matrix
-
-
-def _from_matrix(matrix: list[list[int]], name: str) -> PathSource:
-    edges = [(i, j) for i, row in enumerate(matrix) for j, bit in enumerate(row) if bit]
-    if not all(matrix[j][i] for i, j in edges):
-        raise InputError(DIRECTED)
-    return PathSource.of(range(len(matrix)), edges, name)

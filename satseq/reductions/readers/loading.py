@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any
 
@@ -10,7 +10,7 @@ from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import PathLike, decode_text, file_label, read_limited, read_text, reading
 from satseq.model import fields, limits
-from satseq.reductions.readers import edge_lists, graph6, markup, numbered
+from satseq.reductions.readers import adjacency, edge_lists, graph6, markup, numbered
 from satseq.reductions.readers.doubts import doubt, doubt_remarks
 from satseq.reductions.readers.words import Row, bracketed_rows, edge_table, whole_numbers, word_rows
 from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
@@ -30,10 +30,21 @@ def load_sources(
     text_encoding: str | None = None,
     counts_line: bool | None = None,
 ) -> Iterator[Source]:
-    """The sources in a file, on standard input for `-`, or a named graph such as `petersen` or `cycle:6`.
+    """Read the graphs or the 3-Partition items in a file, whose format is told from its content.
 
-    graph6 and sparse6 are streamed. `reduction` settles whether bare numbers are edges or items, and
-    `counts_line` whether an edge list begins with its numbers of nodes and edges.
+    Args:
+        path: A file, `-` for standard input, or a named graph such as `petersen` or `cycle:6`.
+        reduction: Settles whether bare numbers are edges (`hampath-gap`, `hampath-spacing`) or items.
+        text_encoding: The file's code page, if it is not Unicode.
+        counts_line: Whether an edge list begins with its numbers of nodes and edges. By default it does if
+            they are right.
+
+    Returns:
+        Sources for `reduce`, `verify_reduction` and `sweep`. graph6 and sparse6 are streamed. A doubtful
+        reading gives an `InputWarning`.
+
+    Raises:
+        InputError: The file cannot be read, or asks another question, as a directed graph does.
     """
     name = file_label(path)
     if os.fspath(path) != "-" and not os.path.exists(path) and re.fullmatch(r"[\w:-]+", name):
@@ -70,7 +81,7 @@ def _parse_sources(text: str, name: str, reduction: str | None, counts_line: boo
     if graph6.is_graph6(start.partition("\n")[0]):
         yield from graph6.parse_graph6(text.split("\n"), name)
     elif start[0] == "{" and ":" in text:
-        yield as_source(parse_json(text), name)
+        yield _json_object(parse_json(text), name)
     elif start[0] == "<":
         yield from markup.parse_graphml(text, name)
     elif re.search(r"\bgraph\s*\[", text):
@@ -80,11 +91,21 @@ def _parse_sources(text: str, name: str, reduction: str | None, counts_line: boo
     elif re.search(r"^[ \t]*p[ \t;,]+(\w+[ \t;,]+)?\d+[ \t;,]+\d+", text, re.I | re.M):
         yield numbered.parse_dimacs(text, name)
     elif re.search(r"^\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{", text, re.M):
-        raise InputError("Graphviz files are not read; write one edge on each line")
+        raise InputError("Graphviz files are not read", advice="write one edge on each line")
+    elif reduction != "3partition" and not edge_table(text) and (rows := edge_lists.dashed_rows(text)):
+        graph = edge_lists.listed_edges(rows, name)
+        doubt_remarks(text, len(graph.nodes), name)
+        yield graph
     elif (rows := bracketed_rows(text)) is None and start[0] in "{[":
         yield as_source(parse_json(text), name)
     else:
         yield _plain_source(text, rows, name, reduction, counts_line)
+
+
+def _json_object(document: Mapping[str, Any], name: str) -> Source:
+    if "items" in document or "bound" in document:
+        return as_source(document, name)
+    return edge_lists.listed_edges(adjacency.object_rows(document), name)
 
 
 def _plain_source(
@@ -119,7 +140,19 @@ def _items(rows: list[Row]) -> list[int]:
 
 
 def load_witness(path: PathLike, source: Source, *, text_encoding: str | None = None) -> list[Any]:
-    """A path or triples: from a TSPLIB tour, a JSON list or verification, or plain words in order."""
+    """Read a Hamiltonian path or a 3-partition, and check it.
+
+    Args:
+        path: A TSPLIB tour, a JSON list or verification, or plain words in order.
+        source: The graph or the items, from `load_sources`.
+        text_encoding: The file's code page, if it is not Unicode.
+
+    Returns:
+        The nodes in order, or the triples.
+
+    Raises:
+        InputError: The file cannot be read, or is no witness of the source.
+    """
     text = read_text(path, encoding=text_encoding)
     with located(file=file_label(path)):
         if re.search("TOUR_SECTION", text, re.I):

@@ -57,7 +57,7 @@ def tsplib_section(text: str, section: str) -> tuple[dict[str, str], list[tuple[
         if keyed := re.fullmatch(r"([^\W\d]\w*)\s*:?\s*(.*)", line):
             key, value = keyed.groups()
             if key in header and key in (section, "DIMENSION"):
-                raise InputError(f"{key} is given twice; keep one to a file", f"line {number}")
+                raise InputError(f"{key} is given twice", f"line {number}", advice="keep one to a file")
             header[key] = value
             line = value if key == section or key.startswith("FIXED_EDGES") else ""
         if key == section:
@@ -65,7 +65,8 @@ def tsplib_section(text: str, section: str) -> tuple[dict[str, str], list[tuple[
         elif key not in _DRAWINGS and (words or key != "COMMENT") and re.fullmatch(r"[0-9][-+.0-9\s]*", line):
             cause = f"these numbers stand under {brief(key)}, and only {section} is read"
             if key.startswith("FIXED_EDGES"):
-                cause = f"it fixes edges, but {_OTHER_QUESTION}; remove {key} to ask that"
+                cause = f"it fixes edges, but {_OTHER_QUESTION}"
+                raise InputError(cause, f"line {number}", advice=f"remove {key} to ask that")
             raise InputError(cause, f"line {number}")
     if section not in header:
         raise InputError(f"it has no {section}")

@@ -43,9 +43,14 @@ def bracketed_rows(text: str) -> list[Row] | None:
     return rows
 
 
+def without_comment(line: str) -> str:
+    """Also without networkx's `{attributes}`."""
+    return _IGNORED.sub("", line).strip()
+
+
 def word_rows(text: str) -> list[Row]:
-    """Each line's place and words, without comments and networkx's `{attributes}`."""
-    lines = [_IGNORED.sub("", line).strip() for line in text.split("\n")]
+    """Each line's place and words, without comments."""
+    lines = [without_comment(line) for line in text.split("\n")]
     filled = [line for line in lines if line]
     separator = next((mark for mark in "\t;," if 2 * sum(mark in line for line in filled) > len(filled)), " ")
     rows = []

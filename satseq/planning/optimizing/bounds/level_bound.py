@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from satseq.engines.flow.pricing import DualBound
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.bounds.packing import packed
 from satseq.planning.optimizing.bounds.proofs import Prover
 from satseq.planning.optimizing.bounds.request import BoundRequest
@@ -19,26 +19,51 @@ class LevelBound:
 
     def __init__(self, request: BoundRequest, seconds: float, report: Report) -> None:
         self.request, self.findings, self._report = request, request.findings, report
-        self._deadline = time.process_time() + min(seconds, request.seconds)
+        self.deadline = time.process_time() + min(seconds, request.seconds)
+        self._rose_at = time.process_time() - self.findings.idle
         self.rules = LevelRules(request.problem, request.level, request.given)
-        self.entries = list(SingleValues.of(self.rules))
-        self.value = packed(self.findings.steps).bound
+        self.single_values = list(SingleValues.of(self.rules))
+        self._total = packed(self.findings.steps)
+        self._reported = self.value
         self._prover = request.instance and Prover(request.instance, request.level, request.given)
 
     @property
-    def remaining(self) -> float:
-        """No time is left once the bound has met a known cost."""
-        return 0 if self.value == self.request.known else max(self._deadline - time.process_time(), 0)
+    def value(self) -> int:
+        return self._total.bound
 
-    def add(self, *steps: BoundStep) -> None:
+    @property
+    def idle(self) -> float:
+        """The time since the bound last rose."""
+        return time.process_time() - self._rose_at
+
+    @property
+    def is_done(self) -> bool:
+        """Whether the bound has met a known cost, or has not risen for too long."""
+        return self.value == self.request.known or self.idle > self.request.patience
+
+    @property
+    def remaining(self) -> float:
+        """The time in which new subproblems may be begun."""
+        return 0 if self.is_done else max(self.deadline - time.process_time(), 0)
+
+    def add(self, *steps: BoundStep, final: bool = True) -> None:
+        """Checking takes time, so with a prover the sum is reported only after a `final` step."""
         self.findings.steps += steps
-        if (total := packed(self.findings.steps)).bound > self.value:
-            self.value = total.bound
-            proof = total if self._prover and self._prover.accepts(total) else None
-            self._report(Bound(self.request.level, total.bound, self.request.given, proof))
+        if steps and (total := packed(self.findings.steps)).bound > self.value:
+            self._total, self._rose_at = total, time.process_time()
+        if self.value > self._reported and (final or not self._prover):
+            began, self._reported = time.process_time(), self.value
+            proof = self._total if self._prover and self._prover.accepts(self._total) else None
+            checking = time.process_time() - began  # not charged, so that a certificate weakens no bound
+            self.deadline, self._rose_at = self.deadline + checking, self._rose_at + checking
+            self._report(Bound(self.request.level, self.value, self.request.given, proof))
 
     def with_lemmas(self, subproblem: Subproblem) -> Subproblem:
-        own = (each.best(self.findings.steps) for each in self.entries if each.form.rule in subproblem.rules)
+        own = (
+            each.best(self.findings.steps)
+            for each in self.single_values
+            if each.form.rule in subproblem.rules
+        )
         return replace(subproblem, lemmas=next(own, []))
 
     def strongest(self, rules: set[int], only: str | None = None) -> BoundStep | None:
@@ -57,11 +82,10 @@ class LevelBound:
         for each in subproblem.improving_bounds(cells, self.strongest(set(subproblem.own), only)):
             rose = best is None or each.bound > best.bound
             best = each if best is None or each.value > best.value else best
-            if rose and not self._prover:  # with a prover, only the last is worth checking
-                self.add(subproblem.step(best, only))
-            if not only and best.bound + subproblem.offset == self.request.known:
+            if rose:
+                self.add(subproblem.step(best, only), final=False)
+            if self.is_done:
                 break
-        if best and self._prover:
-            self.add(subproblem.step(best, only))
+        self.add()
         self.findings.priced[key] = cells, best
         return best

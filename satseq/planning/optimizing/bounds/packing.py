@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from math import gcd
 
 from satseq.engines import highs
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 
 _SHARES = 5040
 

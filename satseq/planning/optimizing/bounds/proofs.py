@@ -5,7 +5,7 @@ from math import prod
 
 from satseq.checking.certificates.bounds import LevelCheck
 from satseq.errors import AnswerError, LimitError
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.messages import Bound
 from satseq.runtime.task import Report

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from satseq.lowering.forms import Problem
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 from satseq.model.instance import Instance
 
 if TYPE_CHECKING:
@@ -18,13 +18,15 @@ ROUNDS = 3
 class Findings:
     """`interactions` has what two rules cost together beyond their own costs.
 
-    `priced` has each subproblem's best bound, with the work that was allowed for it.
+    `priced` has each subproblem's best bound, with the work that was allowed for it. `idle` is the processor
+    seconds since the level's bound last rose.
     """
 
     steps: list[BoundStep] = field(default_factory=list)
     interactions: dict[frozenset[int], float] = field(default_factory=dict)
     priced: dict[Hashable, tuple[int, "DualBound | None"]] = field(default_factory=dict)
     rounds: int = 0
+    idle: float = 0
 
 
 @dataclass(frozen=True)

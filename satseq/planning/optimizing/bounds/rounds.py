@@ -1,5 +1,6 @@
 """One round of work on a level's bound. Each round allows larger products than the last."""
 
+import time
 from dataclasses import dataclass, replace
 
 from satseq.engines.flow.cheap_sequences import cheap_sequence
@@ -7,12 +8,14 @@ from satseq.engines.flow.engine import refute_quickly
 from satseq.engines.flow.pricing import DualBound
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Fixed
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.bounds.decomposition import Decomposition
 from satseq.planning.optimizing.bounds.level_bound import LevelBound
+from satseq.planning.optimizing.bounds.packing import packed
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
+from satseq.planning.optimizing.bounds.stations import station_step, stations_of
 from satseq.planning.optimizing.bounds.subproblems import Subproblem
-from satseq.planning.optimizing.counting_bounds import counted_steps
+from satseq.planning.optimizing.counting_bounds import by_rule, counted_steps
 from satseq.planning.optimizing.messages import Candidate
 from satseq.runtime.task import Report
 
@@ -32,6 +35,7 @@ _BUDGETS = (
 )
 _PATH_CELLS = 700_000_000  # places times arcs: a few seconds for a path, and some more for the checker
 _FEW_CLASSES = 32
+_STATIONS_IN_A_PRODUCT = 4  # at best; with more, products add nothing to a good bound on all of them
 _INTEGER_FLOW_SECONDS = 30
 
 
@@ -43,11 +47,12 @@ def run(request: BoundRequest, report: Report) -> None:
     bound = LevelBound(request, budget.seconds, report)
     rules, affordable = bound.rules, _PATH_CELLS // max(request.problem.length, 1)
     if is_first:
-        findings.steps += [step for each in bound.entries for step in each.counted()]
-        bound.add(*counted_steps(rules.problem, request.level))
+        findings.steps += [step for each in bound.single_values for step in each.counted()]
+        bound.add(*counted_steps(request.problem, request.level))
         _raise_lemmas(bound, budget)
     few = len(rules.problem.classes) <= _FEW_CLASSES and not is_first  # then pricing bears any product
     whole_budget = _BUDGETS[-1] if few else budget
+    stations_go_on = False
     if not rules.own or not bound.remaining:
         pass
     elif whole := rules.subproblem(rules.own + rules.others, min(whole_budget.arcs, affordable)):
@@ -55,20 +60,44 @@ def run(request: BoundRequest, report: Report) -> None:
         best = bound.price(whole, 4 * whole_budget.cells)
         if not is_first:
             findings.rounds = ROUNDS
-            if best and rules.complete and rules.problem.levels == 1:
+            if best and rules.complete and rules.problem.levels == 1 and not request.problem.is_ring:
                 _find_sequence(bound, whole, best, report)
     else:
-        _in_groups(bound, budget, min(budget.arcs, affordable), is_first)
-    if is_first and not bound.value and request.known != 0:
+        stations_go_on = _bound_stations(bound)
+        _decompose(bound, budget, min(budget.arcs, affordable), is_first)
+    if is_first and not bound.value and not bound.is_done:
         _by_refutation(bound)
-    # Larger products do not make up for rules that no product can hold.
-    if not rules.own or (len(rules.own) == 1 and not rules.complete):
+    findings.idle = bound.idle
+    # A single rule gains little from larger products if some of the rules that bind it fit none.
+    products_go_on = len(rules.own) > 1 or (rules.own and rules.complete)
+    if bound.is_done or not (products_go_on or stations_go_on):
         findings.rounds = ROUNDS
 
 
-def _in_groups(bound: LevelBound, budget: _Budget, max_arcs: int, is_first: bool) -> None:
+def _bound_stations(bound: LevelBound) -> bool:
+    """All the level's stations together. Returns whether more time would add to that."""
+    problem, request, steps = bound.rules.problem, bound.request, bound.findings.steps
+    own = by_rule(form for form in problem.forms if form.level == request.level)
+    stations = stations_of(list(own.values()), problem.length)
+    deadline = min(bound.deadline, time.process_time() + 2 * request.patience)
+
+    def stop(estimate: int) -> bool:
+        return time.process_time() > deadline or estimate == request.known
+
+    start = next((step for step in reversed(steps) if step.contexts), None)
+    if not stations or not (step := station_step(problem, stations, start, stop)):
+        return False
+    was_cut_short = time.process_time() > deadline
+    apart = packed([each for each in steps if not each.contexts and set(each.costs) <= set(step.costs)])
+    if len(stations) > _STATIONS_IN_A_PRODUCT and step.bound > 2 * apart.bound:
+        bound.rules.own = [rule for rule in bound.rules.own if rule not in step.costs]
+    bound.add(step)
+    return was_cut_short
+
+
+def _decompose(bound: LevelBound, budget: _Budget, max_arcs: int, is_first: bool) -> None:
     alone, decomposition = len(bound.rules.own) == 1, Decomposition(bound, max_arcs, budget.cells)
-    if not decomposition.interactions and (alone or not is_first):
+    if bound.rules.own and not decomposition.interactions and (alone or not is_first):
         decomposition.try_pairs()
     decomposition.fill()
     if not is_first and _raise_lemmas(bound, budget, only_used=True):
@@ -78,13 +107,13 @@ def _in_groups(bound: LevelBound, budget: _Budget, max_arcs: int, is_first: bool
 def _raise_lemmas(bound: LevelBound, budget: _Budget, only_used: bool = False) -> bool:
     """Whether any rose. `only_used` passes over the values whose bound the best step has no use for."""
     rose, steps = False, bound.findings.steps
-    for entries in bound.entries:
-        before, best = entries.total(steps).bound, bound.strongest({entries.form.rule})
+    for values in bound.single_values:
+        before, best = values.total(steps).bound, bound.strongest({values.form.rule})
         used = {lemma.only for factor, lemma in best.uses if 50 * factor > best.scale} if best else set()
-        for name in filter(used.__contains__, entries.values) if only_used else entries.values:
-            if bound.remaining and (subproblem := entries.subproblem(name, budget.arcs_per_value)):
+        for name in filter(used.__contains__, values.by_name) if only_used else values.by_name:
+            if bound.remaining and (subproblem := values.subproblem(name, budget.arcs_per_value)):
                 bound.price(subproblem, budget.cells // 5, name)
-        bound.add(total := entries.total(steps))
+        bound.add(total := values.total(steps))
         rose |= total.bound > before
     return rose
 

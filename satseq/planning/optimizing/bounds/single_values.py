@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from satseq.lowering.forms import NO_VALUE, Capacity, Form, Runs
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.bounds.subproblems import LevelRules, Subproblem
 from satseq.planning.optimizing.counting_bounds import Blocks
 
@@ -22,7 +22,7 @@ class SingleValues:
     def __init__(self, rules: LevelRules, blocks: Blocks) -> None:
         self.rules, self.blocks, self.form = rules, blocks, blocks.lines[0]
         classes = rules.problem.classes
-        self.values = {
+        self.by_name = {
             next(iter(classes[members[0]])): value
             for value, members in blocks.members.items()
             if blocks.entry(value)
@@ -38,7 +38,7 @@ class SingleValues:
 
     def counted(self) -> Iterator[BoundStep]:
         """Without a history any value may be the first, so each bound is one block less."""
-        for name, value in self.values.items():
+        for name, value in self.by_name.items():
             bound = (self.blocks.fewest(value) - (not self.form.past)) * self.blocks.entry(value)
             yield BoundStep(
                 bound=bound, costs=(self.form.rule,), only=name, keeps=tuple(self.blocks.limits_of(value))
@@ -55,7 +55,7 @@ class SingleValues:
 
     def subproblem(self, name: str, max_arcs: int) -> Subproblem | None:
         """The changes to one value, with all other values as one, and the rules that its cars load most."""
-        rules, form, value = self.rules, self.form, self.values[name]
+        rules, form, value = self.rules, self.form, self.by_name[name]
         members, counts = self.blocks.members[value], rules.problem.counts
         entering = replace(
             form,

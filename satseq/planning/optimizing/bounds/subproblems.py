@@ -8,14 +8,14 @@ import numpy as np
 
 from satseq.engines.flow.paths import UNREACHABLE, Paths
 from satseq.engines.flow.pricing import SCALE, Demand, DualBound, Floats, dual_bound, improving_prices
-from satseq.engines.flow.product import Product, product_of
+from satseq.engines.flow.product import Product, holds_place, product_of
 from satseq.engines.flow.starting import without_rare_rules
 from satseq.engines.flow.stationary import stationary_prices
 from satseq.lowering.classes import class_values, merged
-from satseq.lowering.forms import Capacity, Count, Fixed, Form, Pairs, Placement, Problem
-from satseq.lowering.machines import carries_place
+from satseq.lowering.forms import Capacity, Count, Fixed, Form, Pairs, Placement, Problem, Workload
 from satseq.lowering.measures import utilisation, worst_cost
-from satseq.model.bound_certificate import BoundStep
+from satseq.lowering.rings import straightened
+from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.counting_bounds import by_rule
 
 _SHORT_SEQUENCE = 150  # on a longer one, a rule whose state holds the place is left out
@@ -32,7 +32,7 @@ class LevelRules:
 
         cost + earlier[k] * (cost of level k - given[k]),
 
-    which equals the cost in every sequence that counts.
+    which equals the cost in every sequence that counts. A ring is cut open, which only lowers its cost.
     """
 
     def __init__(self, problem: Problem, level: int, given: Sequence[int]) -> None:
@@ -47,7 +47,7 @@ class LevelRules:
                 forms.append(replace(form, penalty=form.penalty * factor))
             elif form.level <= len(given):
                 forms.append(replace(form, level=0, counted=False))
-        self.problem = problem.with_forms(forms)
+        self.problem = straightened(problem.with_forms(forms))
         common = by_rule(without_rare_rules(self.problem).forms)
         self.forms = {
             rule: own for rule, own in common.items() if all(_is_light(each, problem) for each in own)
@@ -58,7 +58,7 @@ class LevelRules:
         ranked = sorted(self.forms, key=lambda rule: -self.tightness[rule])
         self.own = [rule for rule in ranked if self.level_of[rule] == level][:_RULES]
         self.others = [rule for rule in ranked if self.level_of[rule] != level][:_RULES]
-        self.complete = len(self.own) + len(self.others) == len({form.rule for form in forms})
+        self.complete = len(self.own) + len(self.others) == len({form.rule for form in self.problem.forms})
 
     def subproblem(
         self, rules: Iterable[int], max_arcs: int, forms: Mapping[int, list[Form]] | None = None
@@ -95,7 +95,7 @@ def _factor(problem: Problem, level: int) -> int:
 
 def _is_light(form: Form, problem: Problem) -> bool:
     """Whether the form's tables of states and costs are small enough for a product."""
-    if carries_place(form, problem.length):
+    if holds_place(form, problem.length):
         return problem.length <= _SHORT_SEQUENCE
     if isinstance(form, Placement):
         return 4 * len(set(form.ranges.values())) * form.size <= _TABLE_CELLS
@@ -157,7 +157,7 @@ class Subproblem:
         return sum(form.amount * form.penalty for form in fixed) - sum(allowed)
 
     def improving_bounds(self, cells: int, near: BoundStep | None = None) -> Iterator[DualBound]:
-        """Yield the best bound so far. There is none if no sequence keeps the hard rules, or costs are huge."""
+        """Yield the best bound so far. There is none if no path keeps the hard rules, or costs are huge."""
         worst = sum(worst_cost(form, self.problem) for form in self.problem.forms)
         credit = worst * self.demand.box * bool(self.lemmas)
         if 16 * SCALE * (self.demand.box * self.problem.length + worst + credit) >= UNREACHABLE:
@@ -201,6 +201,8 @@ def _dearest_car(form: Form) -> int:
     match form:
         case Capacity():
             return form.window * form.heaviest
+        case Workload():
+            return form.heaviest + form.length
         case Pairs():
             return 2 * form.within * form.dearest
         case Placement() | Count():
