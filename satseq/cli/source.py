@@ -1,65 +1,98 @@
-"""The FILE argument and the flags that say how to read it, for every command that takes an instance."""
+"""The FILE argument and the flags that say how to read it, for every command that takes an order."""
 
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from satseq.cli.console import say
+from satseq.cli.options import READING, RULES, flag
 
 if TYPE_CHECKING:
     from satseq.formats.answers.earlier_plans import PlannedCar
+    from satseq.formats.answers.sequences import Answer
+    from satseq.formats.instances.loading import Loaded
+    from satseq.formats.tables.reading import Reading
+    from satseq.model.certificates import Certificate
     from satseq.model.instance import Instance
 
 _PLURALS = {"gap": "gaps", "ratio": "ratios", "ban": "bans", "day": "days", "line": "lines"}
 
 
-def _flag(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
+def _rule(metavar: str, help: str) -> Any:
+    return flag(RULES, help, metavar=metavar)
+
+
+def _read(metavar: str, help: str) -> Any:
+    return flag(READING, help, metavar=metavar)
 
 
 @dataclass(frozen=True)
 class Source:
-    file: Annotated[str, typer.Argument(metavar="FILE", help="The instance; - for standard input.")]
-    instance: Annotated[str | None, _flag("NAME", "One instance or sheet of a file with many.")] = None
-    rules: Annotated[str | None, _flag("TABLE", "More rules, lines and days, in CSV or a workbook.")] = None
-    gap: Annotated[list[str] | None, _flag("SELECTOR=MIN..MAX", "Add a gap rule.")] = None
-    ratio: Annotated[list[str] | None, _flag("SELECTOR=N/WINDOW", "Add a ratio rule.")] = None
-    ban: Annotated[list[str] | None, _flag("SELECTOR=1,2,51..", "Ban these positions.")] = None
-    rule: Annotated[list[str] | None, _flag("TEXT", "Add any rule: 'place option=Urgent latest=50'.")] = None
-    earlier_first: Annotated[str | None, _flag("COLUMN", "Add a rule: earlier dates go first.")] = None
-    day: Annotated[list[str] | None, _flag("DATE=CARS", "The cars built on a date, for place rules.")] = None
-    line: Annotated[list[str] | None, _flag("NAME=CARS", "One of several lines; may add builds=...")] = None
-    after: Annotated[str | None, _flag("PLAN", "Go on from this plan: its cars are the history.")] = None
-    where: Annotated[list[str] | None, _flag("SELECTOR", "Plan only these cars: Status:released.")] = None
-    count_column: Annotated[str | None, _flag("NAME", "The column that counts cars, or none.")] = None
-    id_column: Annotated[str | None, _flag("NAME", "The column that identifies cars, or none.")] = None
-    type_column: Annotated[str | None, _flag("NAME", "The column that names types, or none.")] = None
-    skip_rows: Annotated[str | None, _flag("ROWS", "Rows that are no cars: 7,9..12 or hidden.")] = None
-    keep_rows: Annotated[str | None, _flag("ROWS", "Rows that are cars, however they look.")] = None
-    measure: Annotated[str | None, _flag("NAME", "amount, or count for 1 a violation, on every rule.")] = None
-    ends: Annotated[str | None, typer.Option(help="free or bounded, in place of the file's.")] = None
-    text_encoding: Annotated[str | None, _flag("NAME", "The file's code page.")] = None
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The order; - for standard input.")]
+    rules: Annotated[str | None, _rule("TABLE", "More rules, lines and days, in CSV or a workbook.")] = None
+    gap: Annotated[list[str] | None, _rule("SELECTOR=MIN..MAX", "Add a gap rule.")] = None
+    ratio: Annotated[list[str] | None, _rule("SELECTOR=N/WINDOW", "Add a ratio rule.")] = None
+    ban: Annotated[list[str] | None, _rule("SELECTOR=1,2,51..", "Ban these positions.")] = None
+    rule: Annotated[list[str] | None, _rule("TEXT", "Add any rule: 'place option=Urgent latest=50'.")] = None
+    earlier_first: Annotated[str | None, _rule("COLUMN", "Add a rule: earlier dates go first.")] = None
+    day: Annotated[list[str] | None, _rule("DATE=CARS", "The cars built on a date.")] = None
+    line: Annotated[list[str] | None, _rule("NAME=CARS", "One of several lines; CARS may be rest.")] = None
+    after: Annotated[str | None, _rule("PLAN", "Go on from this plan: its cars are the history.")] = None
+    measure: Annotated[str | None, _rule("NAME", "amount, or count for 1 a violation, on every rule.")] = None
+    ends: Annotated[str | None, _rule("NAME", "free, bounded, or cyclic for a pattern that repeats.")] = None
+    profile: Annotated[str | None, _read("TOML", "How this export is read; inspect -o writes one.")] = None
+    where: Annotated[list[str] | None, _read("SELECTOR", "Plan only these cars: Status:released.")] = None
+    instance: Annotated[str | None, _read("NAME", "One sheet or instance of a file with many.")] = None
+    count_column: Annotated[str | None, _read("NAME", "The column that counts cars, or none.")] = None
+    id_column: Annotated[str | None, _read("NAME", "The column that identifies cars, or none.")] = None
+    type_column: Annotated[str | None, _read("NAME", "The column that names types, or none.")] = None
+    skip_rows: Annotated[str | None, _read("ROWS", "Rows that are no cars: 7,9..12 or hidden.")] = None
+    keep_rows: Annotated[str | None, _read("ROWS", "Rows that are cars, however they look.")] = None
+    text_encoding: Annotated[str | None, _read("NAME", "The file's code page.")] = None
+
+    @functools.cached_property
+    def reading(self) -> "Reading":
+        """What the flags and the profile say together."""
+        from satseq.formats.instances.loading import settled
+        from satseq.formats.tables.reading import Reading
+
+        given = ((each.name, getattr(self, each.name)) for each in fields(self)[1:])
+        return settled(Reading(**{_PLURALS.get(name, name): value for name, value in given}))
+
+    @property
+    def files(self) -> list[str]:
+        """FILE, the profile and the rules, which no output may overwrite. A new plan may replace `after`."""
+        return [each for each in (self.file, self.profile, self.reading.rules) if isinstance(each, str)]
 
     def load(self) -> "Instance":
-        return self.load_with_plan(None)[0]
+        return self.loaded().instance
 
     def load_with_plan(self, plan: str | None) -> "tuple[Instance, list[PlannedCar]]":
         """The instance, and an earlier plan's cars as its rules see them."""
-        from satseq.formats.instances.loading import read_source
-        from satseq.formats.tables.reading import Reading
+        loaded = self.loaded(plan)
+        return loaded.instance, loaded.plan
 
-        given = {_PLURALS.get(name, name): value for name, value in vars(self).items() if value is not None}
-        loaded = read_source(given.pop("file"), Reading(**given), plan)
+    def load_with_answer(self, answer: str, built: int = 0) -> "tuple[Instance, Answer | Certificate]":
+        """The answer, and the instance with any built cars that only the answer has."""
+        from satseq.formats.answers.built_cars import answered
+
+        return answered(self.loaded(), answer, built)
+
+    def loaded(self, plan: str | None = None) -> "Loaded":
+        """Also says on standard error what was read."""
+        from satseq.formats.instances.loading import read_source
+
+        loaded = read_source(self.file, self.reading, plan)
         instance = loaded.instance
         for line in loaded.summary:
             say(line)
         if not instance.all_rules and (instance.cars or any(each.columns for each in instance.types)):
             say(f"{self.file} has no rules; give them with --rules, --gap or --ratio")
-        return instance, loaded.plan
+        return loaded
 
 
 def takes_source(command: Callable[..., None]) -> Callable[..., None]:

@@ -13,9 +13,11 @@ class Column:
     blank: Sequence[str] = ()
     yes: Sequence[str] = ()
     no: Sequence[str] = ()
-    separator: str | None = None
+    separator: Sequence[str] = ()
     decimal: str | None = None
+    unit: str | None = None
     format: str | None = None
+    day_first: bool | None = None
 
 
 @dataclass(frozen=True)

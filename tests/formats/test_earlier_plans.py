@@ -35,6 +35,7 @@ def order(tmp_path):
         '{"cars": ["V3", "V2", "V1"]}',
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*another order than their positions")
 def test_a_plan_that_a_person_has_handled(tmp_path, order, text):
     plan = written(tmp_path, text, "plan.csv")
     read = heard(order, plan, **RULES)
@@ -43,6 +44,7 @@ def test_a_plan_that_a_person_has_handled(tmp_path, order, text):
     assert [each.car.attributes["Engine"] for each in read.plan] == ["petrol", "petrol", "diesel"]
 
 
+@pytest.mark.filterwarnings("ignore:.*another order than their positions")
 def test_the_plan_is_found_among_other_sheets(tmp_path, order):
     sheets = {
         "notes": [["Violation", "Where"], ["V1", "position 3"]],
@@ -53,6 +55,7 @@ def test_the_plan_is_found_among_other_sheets(tmp_path, order):
     assert read_answer(plan, read.instance).cars == [each.id for each in read.plan] == ["V3", "V1", "V2"]
 
 
+@pytest.mark.filterwarnings("ignore:.*another order than their positions")
 def test_lines_each_have_their_positions_and_their_history(tmp_path, order):
     text = "position,line,VIN,Engine,roof\n1,South,V1,diesel,x\n2,north,V2,petrol,\n1,north,V3,petrol,x\n"
     plan = written(tmp_path, text, "plan.csv")
@@ -147,8 +150,9 @@ def test_a_plan_for_an_instance_that_is_loaded_already(tmp_path, order):
     satseq.save_result(satseq.dispatch(morning), tmp_path / "plan.csv")
     noon = satseq.load(order, skip_rows="4", gaps=["roof=1..", "Codes:S2=0..", "petrol=0.."])
     assert heard(order, tmp_path / "plan.csv", **rules).plan == read_plan(tmp_path / "plan.csv", morning)
-    # The plan has no column S2, and the instance has forgotten that it is one of the codes.
-    assert {each.id for each in read_plan(tmp_path / "plan.csv", noon) if each.car is None} == {"V3"}
+    # The plan has no column S2, but the instance remembers that it is one of the codes.
+    cars = {each.id: set(each.car.options) for each in read_plan(tmp_path / "plan.csv", noon)}
+    assert cars == {"V1": {"roof", "S2"}, "V2": {"S2"}, "V3": {"roof"}}
 
 
 def test_cars_that_a_plan_only_names(tmp_path, order):

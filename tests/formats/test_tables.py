@@ -100,7 +100,9 @@ def test_a_plan_keeps_the_users_text_as_text(tmp_path, ending):
     checked = run_json("check", *arguments, plan)
     assert sorted(checked["cars"]) == sorted(AWKWARD) and cars in (None, checked["cars"])
     if ending == "xlsx":
-        notes = [row[-1] for row in openpyxl.load_workbook(plan).active.iter_rows(min_row=2)]
+        _, *notes = next(
+            cells for cells in openpyxl.load_workbook(plan).active.columns if cells[0].value == "note"
+        )
         assert {cell.data_type for cell in notes} == {"s"} and {"=1+1", "007"} <= {
             cell.value for cell in notes
         }

@@ -6,17 +6,18 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from satseq.errors import InputError, located
-from satseq.formats.answers.plan_tables import Positioned, has_rank, positioned
+from satseq.formats.answers.plan_tables import Positioned, has_rank, positioned, require_as_stated
 from satseq.formats.io.jsontext import parse_json
-from satseq.formats.io.text import PathLike, decode_text, file_label, read_bytes, refuse_markup
-from satseq.formats.tables.cells import Row, Table, filled_rows, key_of, table_of
+from satseq.formats.io.text import decode_text, refuse_markup
+from satseq.formats.tables.cells import Row, Sheets, Table, filled_rows, key_of, table_of, whole_or_none
 from satseq.formats.tables.delimited import read_rows
+from satseq.formats.tables.guesses import ORDER_KEYS, named_roles
+from satseq.formats.tables.inputs import Solved, is_solved, opened
+from satseq.formats.tables.layout import plan_rows
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.odd_rows import cars_only
 from satseq.formats.tables.reading import Reading
-from satseq.formats.tables.roles import ORDER_KEYS, named_roles
-from satseq.formats.tables.sheets import Sheets, order_and_blocks
-from satseq.formats.tables.values import whole_or_none
+from satseq.formats.tables.sheets import order_and_blocks
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields
 
@@ -29,16 +30,43 @@ class PlanFile(NamedTuple):
     position_at: int | None
 
 
-def read_plan_file(path: PathLike, reading: Reading) -> PlanFile:
-    data, file = read_bytes(path), file_label(path)
+def read_plan_file(given: object, argument: str, reading: Reading, quiet: bool = False) -> PlanFile:
+    """`given` is whatever `load` takes, or a `Result`."""
+    if isinstance(given, PlanFile):
+        return given
+    if is_solved(given):
+        return PlanFile("the result", _from_result(given, argument), None)
+    file, data = opened(given, argument)
     with located(file=file):
-        plan = PlanFile(file, *_parsed(data, reading, Notes(file)))
-        if not plan.table.rows:
+        table, position_at = _parsed(data, reading, Notes(file, quiet))
+        if not table.rows:
             raise InputError("there is no car in it")
-        return plan
+        table = replace(table, file=file)
+        require_as_stated(table, reading.columns or {})
+        return PlanFile(file, table, position_at)
 
 
-def _parsed(data: bytes, reading: Reading, notes: Notes) -> tuple[Table, int | None]:
+def _from_result(result: Solved, argument: str) -> Table:
+    """The table of its CSV plan."""
+    if not result.sequence:
+        raise InputError("the result holds no sequence", argument)
+    instance = result.instance
+    header, *rows = (list(map(str, cells[1:])) for cells in plan_rows(instance, result.sequence, result.cars))
+    if instance.lines:
+        lines = (line.name for line in instance.lines for _ in range(line.cars))
+        header, rows = (
+            [*header, "plan plan line"],
+            [[*row, line] for row, line in zip(rows, lines, strict=True)],
+        )
+    names = [" ".join(name.split()) for name in header]
+    return Table(
+        Row("", []), names, [Row(f"position {at}", row) for at, row in enumerate(rows, 1)], "the result"
+    )
+
+
+def _parsed(data: bytes | Sheets, reading: Reading, notes: Notes) -> tuple[Table, int | None]:
+    if not isinstance(data, bytes):
+        return _from_sheets(data, reading, notes)
     if is_workbook(data):
         return _from_sheets(read_sheets(data), reading, notes)
     # satseq writes its plans in UTF-8, whatever code page the order has.
@@ -55,7 +83,7 @@ def _parsed(data: bytes, reading: Reading, notes: Notes) -> tuple[Table, int | N
 
 def _bare(rows: list[Row], reading: Reading) -> Table:
     """A plan that was trimmed to one column may keep its header."""
-    is_named = bool(rows) and key_of(rows[0].cell(0)) in {*ORDER_KEYS, key_of(reading.id_column or "id")}
+    is_named = bool(rows) and key_of(rows[0].cell(0)) in {*ORDER_KEYS, key_of(reading.roles[1] or "id")}
     is_unlike = len(rows) > 2 and [row for row in rows if not re.search(r"\d", row.cell(0))] == rows[:1]
     is_once = sum(row.cell(0) == rows[0].cell(0) for row in rows) == 1
     is_list = len({row.cell(0) for row in rows}) == len(rows)
@@ -72,15 +100,15 @@ def _from_sheets(sheets: Sheets, reading: Reading, notes: Notes) -> tuple[Table,
         return Table(Row("", []), ["position", BARE], filled), 0
     if all(row.filled == 1 and row.cell(0) for row in filled):
         return _bare(filled, reading), None
-    table = table_of(rows, ORDER_KEYS, annotated=True)
-    named = reading.count_column if table.named(reading.count_column or "none") is not None else None
-    count_at = named_roles(table, Reading(count_column="none" if reading.count_column == "none" else named))[
-        0
-    ]
+    table = table_of(rows, ORDER_KEYS.union(map(key_of, reading.columns or ())), annotated=True)
+    count = reading.roles[0]
+    if count is not None and table.named(count) is None:
+        count = "none" if count == "none" or reading.columns is not None else None
+    count_at = named_roles(table, Reading(count_column=count)).count_at
     table = cars_only(table, count_at, Reading(), notes)
     if count_at is not None and any(whole_or_none(cell) != 1 for cell in table.cells(count_at)):
         raise InputError(
-            "it counts cars, so it does not tell their order; give a row per car", table.header.place
+            "it counts cars, so it does not tell their order", table.header.place, advice="give a row per car"
         )
     return table, None
 

@@ -2,14 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from satseq.errors import AnswerError, brief, located, unknown
-from satseq.formats.tables.cells import Row, Table, filled_rows, key_of, number_of
-from satseq.formats.tables.sheets import Sheets
-from satseq.formats.tables.values import fold
+from satseq.formats.tables.cells import Row, Sheets, Table, filled_rows, fold, key_of, number_of
+from satseq.formats.tables.columns import require_fitting
+from satseq.formats.tables.guesses import Description
+from satseq.formats.tables.notes import Notes
 from satseq.model.instance import Instance
+from satseq.model.origin import Column
 
 _POSITION = re.compile(r"(plan )*position|pos\.?|(seq ?)?rank")
 _LINE = re.compile(r"(plan )*line")
@@ -49,9 +53,40 @@ def positioned(sheets: Sheets) -> Positioned | None:
     return None
 
 
-def listed_cars(instance: Instance, sheets: Sheets, known: Mapping[str, str]) -> tuple[list[str], bool]:
-    """The names in the column that has most `known` ones, in order, and whether positions gave that order."""
+def require_as_stated(plan: Table, columns: Mapping[str, Column]) -> None:
+    """A plan may lack a profile's columns, but those that it has must fit."""
+    description = Description(lambda: [plan], columns)
+    for name in columns:
+        require_fitting(description.values(name))
+
+
+def repadded(ids: Collection[str], cells: Iterable[str]) -> dict[str, str]:
+    """The identifier that a cell stands for, where a spreadsheet has dropped the leading zeros of either."""
+    named = set(cells)
+    strangers, missing = named.difference(ids), set(ids) - named
+
+    def by_number(labels: Iterable[str]) -> dict[str, str]:
+        digits = [label for label in labels if label.isdigit()]
+        counts = Counter(label.lstrip("0") for label in digits)
+        return {label.lstrip("0"): label for label in digits if counts[label.lstrip("0")] == 1}
+
+    id_of = by_number(missing) if strangers else {}
+    pairs = ((number, cell, id_of.get(number)) for number, cell in by_number(strangers).items())
+    return {cell: label for number, cell, label in pairs if label and number in (cell, label)}
+
+
+def listed_cars(
+    instance: Instance, sheets: Sheets, known: Mapping[str, str], notes: Notes
+) -> tuple[list[str], bool]:
+    """The names of the plan's cars in order, and whether positions gave that order.
+
+    They stand in the order's own column of identifiers, or else in the one that has most `known` ones.
+    """
     table, position_at, column = _plan_in(sheets, known, bool(instance.lines))
+    own = instance.origin.column_of_kind("id")
+    if own and (at := table.named(own)) is not None and at != position_at:
+        column = at
+    known = {**repadded([car.id for car in instance.cars], table.cells(column)), **known}
     rows = [row for row in table.rows if row.cell(column)]
 
     def is_placed(row: Row) -> bool:
@@ -61,7 +96,10 @@ def listed_cars(instance: Instance, sheets: Sheets, known: Mapping[str, str]) ->
         rows = list(filter(is_placed, rows))
     elif position_at is not None:
         rows = [row for row in rows if is_placed(row) or row.cell(column) in known]
-    placed = in_line_order(rows, position_at, line_column(table), [line.name for line in instance.lines])
+    if instance.origin.has_profile:
+        require_as_stated(replace(table, rows=rows), instance.origin.columns)
+    lines = [line.name for line in instance.lines]
+    placed = in_line_order(rows, position_at, line_column(table), lines, notes)
     built = Counter(line for line, _, _ in placed)
     for line in instance.lines if None not in built else ():
         if built[line.name] != line.cars:
@@ -83,7 +121,13 @@ def _plan_in(sheets: Sheets, known: Mapping[str, str], has_lines: bool) -> tuple
     rows = max(map(filled_rows, sheets.values()), key=naming, default=[])
     position_at = 0 if _is_ranked(rows, known) else None
     column = _naming_column(rows, known, rows[0].cells if rows else [], (position_at,))
-    start = next((at for at, row in enumerate(rows) if row.cell(column) in known), 0)
+    unpadded = {label.lstrip("0") for label in known if label.isdigit()} - {""}
+    named = (
+        at
+        for at, row in enumerate(rows)
+        if row.cell(column) in known or row.cell(column).lstrip("0") in unpadded
+    )
+    start = next(named, 0)
     header = rows[start - 1] if start else Row("", [])
     return Table(header, header.cells, rows[start:]), position_at, column
 
@@ -99,16 +143,17 @@ def _is_ranked(rows: Sequence[Row], known: Mapping[str, str]) -> bool:
 def _naming_column(
     rows: Sequence[Row], known: Mapping[str, str], header: Sequence[str], taken: tuple[int | None, ...]
 ) -> int:
-    def merit(at: int) -> tuple[int, bool]:
-        is_named = key_of("".join(header[at : at + 1])) in ("id", "type")
-        return len(known.keys() & {row.cell(at) for row in rows}), is_named
+    def merit(at: int) -> tuple[int, int, bool]:
+        cells = {row.cell(at) for row in rows}
+        exact, is_named = len(known.keys() & cells), key_of("".join(header[at : at + 1])) in ("id", "type")
+        return exact + len(repadded(known, cells)), exact, is_named
 
     columns = range(max((len(row.cells) for row in rows), default=0))
     return max((at for at in columns if at not in taken), key=merit, default=0)
 
 
 def in_line_order(
-    rows: Sequence[Row], position_at: int | None, line_at: int | None, lines: Sequence[str]
+    rows: Sequence[Row], position_at: int | None, line_at: int | None, lines: Sequence[str], notes: Notes
 ) -> list[tuple[str | None, int, Row]]:
     """Each row with its line and position, by line and then by position. Without `lines` there is one."""
     index_of = {fold(name): at for at, name in enumerate(lines)} | {name: at for at, name in enumerate(lines)}
@@ -126,5 +171,13 @@ def in_line_order(
             several = line_at is not None and row.cell(line_at) != placed[line, position].cell(line_at)
             more = f", on the line {brief(row.cell(line_at or 0))}, but the order has no lines" * several
             raise AnswerError(f"{row.place}: the position {position} is there twice{more}")
+    by_row = sorted(placed, key=lambda place: place[0])  # stable, so each line's rows keep their order
+    if moved := next(((one, other) for one, other in pairwise(by_row) if one > other), None):
+        notes.doubt(
+            f"the rows stand in another order than their positions ({moved[1][1]} follows"
+            f" {moved[0][1]}), and the positions count",
+            placed[moved[1]].place,
+            advice="if the rows are right, remove the column of positions",
+        )
     named = bool(lines) and line_at is not None
     return [(lines[line] if named else None, at, row) for (line, at), row in sorted(placed.items())]

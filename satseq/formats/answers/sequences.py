@@ -1,6 +1,5 @@
 """Read an answer: a result's JSON, a certificate, a plan table, `rank;Ident` lines, or one name a line."""
 
-import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -9,23 +8,25 @@ from typing import Any
 from satseq.checking.sequences import Report, require_same_cars
 from satseq.errors import AnswerError, InputError, brief, located, unknown
 from satseq.formats.answers.certificates import certificate_from
-from satseq.formats.answers.plan_tables import listed_cars
+from satseq.formats.answers.plan_tables import listed_cars, repadded
 from satseq.formats.io.jsontext import RESULT_FORMAT, parse_json, require_format
 from satseq.formats.io.text import (
     PathLike,
     decode_lines,
     decode_text,
     file_label,
+    path_text,
     printable,
-    read_bytes,
     reading,
 )
+from satseq.formats.tables.cells import Sheets
 from satseq.formats.tables.delimited import read_rows
-from satseq.formats.tables.sheets import Sheets
+from satseq.formats.tables.inputs import Readable, opened
+from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields, limits
 from satseq.model.certificates import Certificate
-from satseq.model.instance import Instance
+from satseq.model.instance import Instance, require_instance
 
 
 @dataclass(frozen=True)
@@ -45,31 +46,49 @@ class Answer:
         return f"it claims a cost of {self.cost}" if self.cost else "it breaks rules"
 
 
-def load_sequence(path: PathLike, instance: Instance) -> list[str]:
-    """The type names of an answer file. Raises AnswerError if they are not the instance's cars."""
-    answer = read_answer(path, instance)
-    if not isinstance(answer, Answer):
-        raise InputError("it is a certificate, not a sequence", file=file_label(path))
+def load_sequence(path: Readable, instance: Instance) -> list[str]:
+    """Read the sequence of an answer: a plan, a JSON result, or a name on each line.
+
+    Args:
+        path: The answer, as a path, an open file, a list of dicts or a data frame.
+        instance: The order that it answers. Its profile, if it was loaded with one, governs a plan.
+
+    Returns:
+        The type name of each position.
+
+    Raises:
+        InputError: It cannot be read, or is a certificate.
+        AnswerError: Its cars are not those of the instance.
+    """
+    require_instance(instance)
+    given = opened(path, "path", limits.ANSWER_BYTES)
+    if not isinstance(answer := read_answer(given, instance), Answer):
+        raise InputError("it is a certificate, not a sequence", file=given.file)
     require_same_cars(instance, answer.sequence)
     return answer.sequence
 
 
-def read_answer(path: PathLike, instance: Instance) -> Answer | Certificate:
-    data = read_bytes(path, limits.ANSWER_BYTES)
-    with located(file=file_label(path)):
-        return parse_answer(data, instance)
+def read_answer(given: object, instance: Instance, quiet: bool = False) -> Answer | Certificate:
+    file, data = opened(given, "path", limits.ANSWER_BYTES)
+    with located(file=file):
+        return parse_answer(data, instance, Notes(file, quiet))
 
 
-def parse_answer(data: bytes, instance: Instance) -> Answer | Certificate:
-    known = _labels(instance)
+def parse_answer(
+    data: bytes | Sheets, instance: Instance, notes: Notes | None = None
+) -> Answer | Certificate:
+    known, notes = _labels(instance), notes or Notes()
+    if not isinstance(data, bytes):
+        return _from_sheets(instance, data, known, notes)
     if is_workbook(data):
-        return _from_sheets(instance, read_sheets(data), known)
+        return _from_sheets(instance, read_sheets(data), known, notes)
     text = decode_text(data)
     lines = [
         line if line in known else line.strip() for line in text.split("\n") if line.strip() or line in known
     ]
     if lines and lines[0] not in known and lines[0][0] in "{[":
         return _from_json(instance, parse_json(text))
+    known = repadded([car.id for car in instance.cars], lines) | known
     words = re.findall(r"[^\s,]+", text) if lines and lines[0] not in known else []
     if len(words) == instance.length > 1 and all(word in known for word in words):
         lines = words  # names in running text, as a terminal shows them
@@ -77,7 +96,7 @@ def parse_answer(data: bytes, instance: Instance) -> Answer | Certificate:
         if len(lines) == instance.length + 1 and lines[0] not in known:
             del lines[0]  # a plan trimmed to one column keeps its header
         return _from_labels(instance, [known.get(line, line) for line in lines])
-    return _from_sheets(instance, {"": read_rows(text)}, known)
+    return _from_sheets(instance, {"": read_rows(text)}, known, notes)
 
 
 def _labels(instance: Instance) -> dict[str, str]:
@@ -98,7 +117,7 @@ def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
         return certificate_from(document)
     require_format(document.get("format", RESULT_FORMAT), RESULT_FORMAT)
     if document.get("sequence") is None and document.get("cars") is None:
-        raise InputError("it holds no sequence; to check a no, write a certificate with solve --certificate")
+        raise InputError("it holds no sequence", advice="to check a no, write a certificate when you solve")
     cost = 0 if document.get("cost") is None else fields.whole(document["cost"], "cost", 0, 10**60)
     sequence = None if document.get("sequence") is None else _texts(document["sequence"], "sequence")
     if sequence is not None and document.get("lines") is not None and instance.lines:
@@ -114,10 +133,12 @@ def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
 
 
 def _same_types(instance: Instance, claimed: list[str], found: list[str]) -> bool:
-    """A table's types are named by their options, so a name grows when another column is read as one."""
+    """A table's types are named by their options, which depend on how its columns are read."""
+
+    plain = [name for name, column in instance.origin.columns.items() if column.kind != "flag"]
 
     def words(name: str) -> set[str]:
-        return set(re.split("[ +]", name)) - {"base"}
+        return set(re.split("[ +]", name)) - {"base", *" ".join(plain).split()}
 
     has_grown = any(car.columns for car in instance.cars) and not set(claimed) <= instance.type_named.keys()
     if not has_grown or len(claimed) != len(found):
@@ -152,8 +173,8 @@ def _from_ids(instance: Instance, ids: list[str]) -> Answer:
     return Answer([type_of[car_id] for car_id in ids], ids)
 
 
-def _from_sheets(instance: Instance, sheets: Sheets, known: Mapping[str, str]) -> Answer:
-    labels, has_positions = listed_cars(instance, sheets, known)
+def _from_sheets(instance: Instance, sheets: Sheets, known: Mapping[str, str], notes: Notes) -> Answer:
+    labels, has_positions = listed_cars(instance, sheets, known, notes)
     answer = _from_labels(instance, labels)
     # Where hard rules are marked, a plan or a solution file claims a valid order, not a cost.
     is_marked = any(rule.hard for rule in instance.rules)
@@ -162,7 +183,7 @@ def _from_sheets(instance: Instance, sheets: Sheets, known: Mapping[str, str]) -
 
 def read_arrivals(path: PathLike, instance: Instance) -> Iterator[str]:
     """Type names or car ids. Standard input is read a line at a time, as the cars come."""
-    if os.fspath(path) != "-":
+    if path_text(path) != "-":
         try:
             answer = read_answer(path, instance)
         except AnswerError as error:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from satseq.errors import InputError, located
-from satseq.formats.instances.ratio_form import NO_RATIOS, RatioForm, chosen_index
+from satseq.formats.instances.ratio_form import GIVE_RATIOS, NO_RATIOS, RatioForm, chosen_index
 from satseq.formats.io.jsontext import keyed
 from satseq.model import fields
 from satseq.model.instance import Instance
@@ -48,7 +48,7 @@ def _instance(problem: Mapping[str, Any], has_rules: bool) -> Instance:
         raise InputError(f"expected {len(counts)} classes, found {len(bits)}", "options")
     if width and not at_most and not windows:
         if not has_rules:
-            raise InputError(NO_RATIOS)
+            raise InputError(NO_RATIOS, advice=GIVE_RATIOS)
         return RatioForm.without_ratios(counts, bits)
     if not len(at_most) == len(windows) == width:
         raise InputError(f"expected {width} numbers in capacity and in blocks")

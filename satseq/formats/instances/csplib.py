@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from satseq.errors import InputError, brief, located
-from satseq.formats.instances.ratio_form import NO_RATIOS, RatioForm, chosen_index
+from satseq.formats.instances.ratio_form import GIVE_RATIOS, NO_RATIOS, RatioForm, chosen_index
 from satseq.model import limits
 from satseq.model.instance import Instance
 
@@ -67,7 +67,7 @@ def _instance(lines: list[Line], has_rules: bool) -> Instance:
     limits.require_within(classes, limits.TYPES, "types", place)
     is_bare = bool(width) and len(rows) > 1 and all(len(numbers) == width + 2 for _, numbers in rows[1:])
     if is_bare and not has_rules:
-        raise InputError(NO_RATIOS, rows[1][0])
+        raise InputError(NO_RATIOS, rows[1][0], advice=GIVE_RATIOS)
     first = 3 if width and not is_bare else 1
     at_most = _take(rows, 1, width, "the line of capacities")[1] if first > 1 else []
     windows = _take(rows, 2, width, "the line of windows")[1] if first > 1 else []

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
-from satseq.errors import InputError, brief
+from satseq.errors import InputError, brief, counted
 from satseq.formats.tables.cells import Row, Table, key_of
+from satseq.formats.tables.guesses import Description
 from satseq.formats.tables.names import Names
-from satseq.formats.tables.notes import Notes, counted
-from satseq.formats.tables.orders import Order
+from satseq.formats.tables.notes import Notes
+from satseq.formats.tables.orders import Order, printed
 from satseq.formats.tables.reading import Reading
-from satseq.formats.tables.statements import Statements
-from satseq.formats.tables.traits import Traits
-from satseq.formats.tables.where import selected_rows
+from satseq.formats.tables.rules.statements import Statements
+from satseq.formats.tables.traits import Traits, selected_rows
 from satseq.model.instance import Car, CarType, Instance
 from satseq.model.names import distinct
+from satseq.model.origin import Column, Origin
 from satseq.model.selectors import Described, OfType, leaves
 
 
@@ -28,7 +29,7 @@ def extended(
     whole = instance
     if reading.where:
         instance = _selected(instance, reading, notes)
-    names = _names(instance, whole, plans, notes)
+    names = _names(instance, whole, reading, plans, notes)
     if statements:
         counts = [1] * len(instance.cars) or [each.count for each in instance.types]
         stated = statements.read(names, counts, instance.lines)
@@ -36,17 +37,62 @@ def extended(
             raise InputError("it has lines of its own, so no others can be given")
         instance, names.types = _with_attributes(instance, Traits.of(stated.all_rules, names))
         names.length = instance.length
-        stated = statements.read(names, counts, instance.lines) if names.wants_types else stated
+        stated = statements.read(names, counts, instance.lines) if names.reads_twice else stated
+        rules, lines = [*instance.rules, *stated.rules], stated.lines or instance.lines
         instance = replace(
-            instance, rules=[*instance.rules, *stated.rules], lines=stated.lines or instance.lines
+            instance, rules=rules, lines=lines, origin=replace(instance.origin, days=stated.days)
         )
+    if reading.columns is not None:
+        instance = replace(instance, origin=_with_profile(instance, reading))
     return Order(instance, Traits.of(instance.all_rules if plans else (), names))
 
 
-def _names(instance: Instance, whole: Instance, plans: Sequence[Table], notes: Notes) -> Names:
-    names = Names(lambda: [_as_table(instance), _others(whole), *plans], notes, instance.options)
-    names.exact = {name for each in instance.types for name in each.attributes}
+def selected_members(instance: Instance, text: str) -> list[bool]:
+    """Whether a selector, read as `--where` reads it, selects each car, or each type if no car is named."""
+    if not instance.origin.columns:
+        return _passing(instance, Reading(where=text), Notes(), "")
+    origin, members = instance.origin, _members(instance)
+    rows = [
+        Row(_place(each, car), [(car or each).columns.get(name, "") for name in origin.columns])
+        for each, car in members
+    ]
+    table = Table(Row("", []), [" ".join(name.split()) for name in origin.columns], rows)
+    names = Names(Description(lambda: [table], origin.columns), Notes())
+    types = [each.name for each, _ in members]
+    if column := origin.column_of_kind("type"):
+        names.type_column = key_of(column)
+        types = [cell and names.spelling(column, cell) for cell in table.cells(table.named(column) or 0)]
+    return selected_rows([text], names, types, [car.id if car else each.name for each, car in members])
+
+
+def _with_profile(instance: Instance, reading: Reading) -> Origin:
+    """The profile describes the columns that the instance has kept from its table."""
+    own = dict.fromkeys(name for each, car in _members(instance) for name in (car or each).columns)
+    listed = {key_of(name): column for name, column in (reading.columns or {}).items()}
+    columns = {name: listed.get(key_of(name), Column()) for name in own}
+    attributes = dict.fromkeys(name for each in instance.types for name in each.attributes)
+    shown = printed(reading, [*own, *instance.options, *attributes])
+    return replace(instance.origin, columns=columns, printed=shown, has_profile=True)
+
+
+def _names(
+    instance: Instance, whole: Instance, reading: Reading, plans: Sequence[Table], notes: Notes
+) -> Names:
+    origin, given = instance.origin, reading.columns
+    attributes = {name for each in instance.types for name in each.attributes}
+    if given is not None:  # an attribute no longer has the spelling that the profile describes
+        given = {
+            name: replace(column, decimal=None) if key_of(name) in map(key_of, attributes) else column
+            for name, column in given.items()
+        }
+    description = Description(lambda: [_as_table(instance), _others(whole), *plans], origin.columns or given)
+    names = Names(description, notes, instance.options)
+    names.exact, names.codes = () if origin.columns else attributes, dict(origin.codes)
     return names
+
+
+def _place(car_type: CarType, car: Car | None) -> str:
+    return f"car {brief(car.id)}" if car else f"type {brief(car_type.name)}"
 
 
 def _members(instance: Instance) -> list[tuple[CarType, Car | None]]:
@@ -66,7 +112,7 @@ def _as_table(instance: Instance) -> Table:
     ]
     rows = [
         Row(
-            f"car {brief(car.id)}" if car else f"type {brief(each.name)}",
+            _place(each, car),
             [
                 *(each.attributes.get(name, "") for name in attributes),
                 *(own.get(name, "") for name in columns),
@@ -86,14 +132,18 @@ def _others(instance: Instance) -> Table:
     return Table(Row("", []), names, rows)
 
 
+def _passing(instance: Instance, reading: Reading, notes: Notes, flag: str) -> list[bool]:
+    members = _members(instance)
+    types, ids = [each.name for each, _ in members], [car.id if car else each.name for each, car in members]
+    options = [tuple(each.options) for each, _ in members]
+    return selected_rows(
+        reading.where, _names(instance, instance, reading, (), notes), types, ids, options, flag
+    )
+
+
 def _selected(instance: Instance, reading: Reading, notes: Notes) -> Instance:
     """A type that is left out stays with a count of 0, since a rule may name it."""
-    members = _members(instance)
-    names = _names(instance, instance, (), notes)
-    kinds = [each for each, _ in members]
-    passed = selected_rows(
-        reading.texts("where"), names, [each.name for each in kinds], [each.options for each in kinds]
-    )
+    members, passed = _members(instance), _passing(instance, reading, notes, "--where")
     counts: Counter[str] = Counter()
     for each, car in compress(members, passed):
         counts[each.name] += 1 if car else each.count
@@ -108,7 +158,7 @@ def _with_attributes(instance: Instance, traits: Traits) -> tuple[Instance, dict
     parts = {each.name: [each.name] for each in instance.types}
     if not (new := [name for name in traits.attributes if name not in has]):
         return instance, parts
-    signatures = replace(traits, options=(), attributes=new).signatures(traits.names.tables[0])
+    signatures = replace(traits, options=(), attributes=new).signatures(traits.names.planned)
     members = _members(instance)
     kinds = [(each.name, pairs) for (each, _), (_, pairs) in zip(members, signatures, strict=True)]
     counts = Counter(kinds)
@@ -128,7 +178,7 @@ def _with_attributes(instance: Instance, traits: Traits) -> tuple[Instance, dict
         types.append(replace(old, name=own, count=count, attributes={**old.attributes, **dict(pairs)}))
         parts.setdefault(name, []).append(own)
     for unordered in (each for each in instance.types if each.name not in parts):
-        blank = {name: "0" if name in traits.loads else "" for name in new}
+        blank = {name: "0" if name in traits.steps else "" for name in new}
         types.append(replace(unordered, attributes={**unordered.attributes, **blank}))
     cars = [replace(car, type=name_of[kind]) for (_, car), kind in zip(members, kinds, strict=True) if car]
     return replace(instance, types=types, cars=cars), {each.name: [each.name] for each in types} | parts

@@ -2,22 +2,16 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Never
 
-from satseq.errors import InputError, located
+from satseq.errors import InputError, located, unknown
 from satseq.formats.instances import cpmpy, csplib, essence, minizinc, pycsp3
 from satseq.formats.instances.native import from_dict, require_small
 from satseq.formats.io.jsontext import parse_json
-from satseq.formats.io.text import (
-    WORKBOOK_MARKS,
-    PathLike,
-    decode_text,
-    file_label,
-    read_bytes,
-    refuse_markup,
-)
+from satseq.formats.io.text import WORKBOOK_MARKS, PathLike, decode_text, file_label, refuse_markup
+from satseq.formats.tables.inputs import Readable, Solved, is_path, opened
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.reading import Reading
 from satseq.model.instance import Ends, Instance
@@ -25,23 +19,33 @@ from satseq.model.rules.common import Measure
 
 if TYPE_CHECKING:
     from satseq.formats.answers.earlier_plans import PlannedCar
-    from satseq.formats.tables.sheets import Sheets
+    from satseq.formats.answers.plan_files import PlanFile
+    from satseq.formats.tables.cells import Sheets
+    from satseq.formats.tables.orders import Order
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """`summary` tells a person what was read. `plan` has an earlier plan's cars, if one was named."""
+    """An instance, and how it was read.
+
+    `summary` tells a person what was read, and `reading` includes the profile. `plan` has an earlier plan's
+    cars, if one was named. `with_plan` reads the same content again, in silence, beside another plan.
+    """
 
     instance: Instance
     summary: list[str]
     plan: "list[PlannedCar]"
+    reading: Reading
+    order: "Order | None"
+    with_plan: "Callable[[PlanFile], Loaded]"
 
 
 def load(
-    path: PathLike,
+    path: Readable,
     *,
+    profile: PathLike | None = None,
     instance: str | None = None,
-    rules: PathLike | None = None,
+    rules: Readable | None = None,
     gaps: Sequence[str] = (),
     ratios: Sequence[str] = (),
     bans: Sequence[str] = (),
@@ -55,71 +59,117 @@ def load(
     type_column: str | None = None,
     skip_rows: str | None = None,
     keep_rows: str | None = None,
-    after: PathLike | None = None,
+    after: Readable | Solved | None = None,
     measure: Measure | None = None,
     ends: Ends | None = None,
     text_encoding: str | None = None,
+    **others: Never,
 ) -> Instance:
-    """Read an instance from a file, a Renault day's folder, or standard input for `-`.
+    """Read an order and its rules, in any format. Each keyword is the flag of its name.
 
-    Each argument is the flag of its name, and one that takes several texts also takes a single one.
+    A keyword that takes several texts also takes a single one. A doubt is an `InputWarning`.
 
-    - `instance` picks one from a file of many, or a workbook's sheet.
-    - `rules` is a file with tables of further rules, lines and days. `gaps` ("sunroof=1..3"), `ratios`
-      ("Engine:diesel=2/5"), `bans` ("tow=51..") and `rule` ("place option=Urgent latest=50 hard") add single
-      rules, and `earlier_first` one that sorts by a column.
-    - `days` ("2026-12-21=60") turn dates into positions, and `lines` ("south=500 builds=!electric") share the
-      order out.
-    - `where` ("Status:released") plans only some cars.
-    - `count_column`, `id_column` and `type_column` name a table's columns, or are "none". `skip_rows` and
-      `keep_rows` ("7,9..12", "hidden") say which rows are cars.
-    - `after` is an earlier plan, whose cars become the history.
-    - `measure` and `ends` take the place of the file's own.
+    Args:
+        path: A file, a Renault day's folder, "-" for standard input, an open file, a list of dicts, or a
+            data frame of pandas or polars. Rows are numbered as in a spreadsheet, with the header as row 1.
+        profile: A TOML file with these keywords and the kind of each column. A keyword given here replaces
+            the profile's single value, or adds to its list.
+        instance: Which instance of a file of many, or which sheet of a workbook.
+        rules: Tables of further rules, lines and days, given in any of the ways that `path` is.
+        gaps: Gap rules, such as "sunroof=1..3".
+        ratios: Ratio rules, such as "Engine:diesel=2/5".
+        bans: Banned positions, such as "tow=51..".
+        rule: Rules of any kind, such as "place option=Urgent latest=50 hard".
+        earlier_first: A column by whose dates or numbers the cars are sorted.
+        days: The cars built on each date, such as "2026-12-21=60". They turn dates into positions.
+        lines: Parallel lines, such as "south=500 builds=!electric" and "north=rest".
+        where: Selectors that a car must pass to be planned, such as "Status:released".
+        count_column: The column that counts cars, or "none".
+        id_column: The column that identifies cars, or "none".
+        type_column: The column that names types, or "none".
+        skip_rows: Rows that are no cars, such as "7,9..12" or "hidden".
+        keep_rows: Rows that are cars, however they look.
+        after: An earlier plan or `Result`, whose cars become the history.
+        measure: "amount" or "count", for every rule.
+        ends: "free", "bounded" or "cyclic", in place of the file's.
+        text_encoding: The code page of text that is not Unicode, such as "cp1251".
+        **others: Refused, with the nearest known keyword.
 
-    Doubts about the file are warnings of the class `InputWarning`.
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: A file or an argument is wrong. It names the file, the place and the cause.
     """
-    given = {name: value for name, value in locals().items() if name != "path"}
+    given = {name: value for name, value in locals().items() if name not in ("path", "others")}
+    for name in others:
+        raise InputError(unknown("keyword", name, given))
     return read_source(path, Reading(**given)).instance
 
 
-def read_source(path: PathLike, reading: Reading, plan: PathLike | None = None) -> Loaded:
-    """The order and `plan` are read together: a rule may name a value that only the plan's cars have."""
-    notes = Notes(file_label(path))
-    if [os.fspath(each) for each in (path, reading.rules, reading.after, plan) if each].count("-") > 1:
-        raise InputError("only one file can come from standard input")
-    with located(file=notes.file):
-        if os.path.isdir(path):
-            from satseq.formats.instances.renault import load_renault
+def settled(reading: Reading) -> Reading:
+    """With what its profile says, if it has one that is not yet read."""
+    if reading.profile is None or reading.columns is not None:
+        return reading
+    from satseq.formats.tables.profile import with_profile
 
+    return with_profile(reading, reading.profile)
+
+
+def read_source(path: object, reading: Reading, plan: object = None) -> Loaded:
+    """The order and `plan` are read together: a rule may name a value that only the plan's cars have."""
+    reading = settled(reading)
+    given = (path, reading.profile, reading.rules, reading.after, plan)
+    if sum(is_path(each) and os.fspath(each) == "-" for each in given) > 1:
+        raise InputError("only one file can come from standard input")
+    if is_path(path) and os.path.isdir(path):
+        from satseq.formats.instances.renault import load_renault
+
+        with located(file=(file := file_label(path))):
             _refuse_choice(reading)
             content: Instance | Sheets = load_renault(path, reading.text_encoding)
+    else:
+        file, content = _opened(path, reading)
+    return _completed(content, reading, plan, Notes(file))
+
+
+def _opened(path: object, reading: Reading) -> "tuple[str, Instance | Sheets]":
+    file, data = opened(path, "path")
+    with located(file=file):
+        if isinstance(data, bytes):
+            return file, _content(data, reading)
+        _refuse_choice(reading)
+        return file, data
+
+
+def _completed(content: "Instance | Sheets", reading: Reading, plan: object, notes: Notes) -> Loaded:
+    """A file that says it all does not wait for the table readers' import."""
+    order = None
+    cars: list[PlannedCar] = []
+    with located(file=notes.file):
+        if isinstance(content, Instance) and not reading.needs_tables and plan is None:
+            instance = content
         else:
-            content = _content(read_bytes(path), reading)
-        instance, cars = _completed(content, reading, plan, notes)
+            from satseq.formats.instances.with_tables import completed
+
+            reading, order, cars = completed(content, reading, plan, notes)
+            instance = order.instance
         if reading.measure is not None:
             instance = replace(
                 instance, rules=[replace(each, measure=reading.measure) for each in instance.rules]
             )
         if reading.ends is not None:
             instance = replace(instance, ends=reading.ends)
-        return Loaded(instance, notes.summary(), cars)
 
+    def with_plan(other: "PlanFile") -> Loaded:
+        return _completed(content, reading, other, Notes(notes.file, quiet=True))
 
-def _completed(
-    content: "Instance | Sheets", reading: Reading, plan: PathLike | None, notes: Notes
-) -> "tuple[Instance, list[PlannedCar]]":
-    """A file that says it all does not wait for the table readers' import."""
-    adds_nothing = replace(reading, instance=None, text_encoding=None, measure=None, ends=None) == Reading()
-    if isinstance(content, Instance) and adds_nothing and plan is None:
-        return content, []
-    from satseq.formats.instances.with_tables import completed
-
-    return completed(content, reading, plan, notes)
+    return Loaded(instance, notes.summary(), cars, reading, order, with_plan)
 
 
 def parse_instance(data: bytes, wanted: str | None = None, notes: Notes | None = None) -> Instance:
     reading = Reading(instance=wanted)
-    return _completed(_content(data, reading), reading, None, notes or Notes())[0]
+    return _completed(_content(data, reading), reading, None, notes or Notes()).instance
 
 
 def _content(data: bytes, reading: Reading) -> "Instance | Sheets":

@@ -8,9 +8,10 @@ from satseq.model import limits
 from satseq.model.instance import CarType, Instance
 from satseq.model.rules import Ratio, Rule
 
+GIVE_RATIOS = "give them as in --ratio o1=1/2"
 NO_RATIOS = (
     "its two capacity lines are missing (how many cars of each option, in what window), and they cannot be"
-    " guessed; give them as in --ratio o1=1/2"
+    " guessed"
 )
 
 
@@ -54,14 +55,18 @@ class RatioForm:
     def of(cls, instance: Instance, format: str, *, lower_bounds: bool = False) -> "RatioForm":
         """Refuses an instance that says more than the format can. An option with no rule gets 1 in 1."""
         if instance.history:
-            raise InputError(f"{format} cannot hold a history; JSON can", "history")
+            raise InputError(f"{format} cannot hold a history", "history", advice="JSON can")
+        if instance.is_ring:
+            raise InputError(f"{format} cannot hold cyclic ends", "ends", advice="JSON can")
         if instance.lines:
-            raise InputError(f"{format} cannot hold several lines; JSON and tables can", "lines")
+            raise InputError(f"{format} cannot hold several lines", "lines", advice="JSON and tables can")
         columns = [rule for rule in instance.rules if isinstance(rule, Ratio)]
         for index, rule in enumerate(instance.rules):
             if not _is_plain_ratio(rule, lower_bounds):
                 cause = f"{format} would lose this {rule.kind} rule ({rule})"
-                raise InputError(f"{cause}: it holds only plain ratios on single options", f"rules[{index}]")
+                raise InputError(
+                    f"{cause}: it holds only plain ratios on single options", instance.rule_label(index)
+                )
         ruled = {rule.option for rule in columns}
         columns += [Ratio(option, at_most=1, window=1) for option in instance.options if option not in ruled]
         order = {option: index for index, option in enumerate(instance.options)}
@@ -93,7 +98,9 @@ def chosen_index(names: Sequence[str], wanted: str | None) -> int:
     """Which of a file's instances. 4/72 and 4-72 are one name."""
     names = [name.replace("/", "-") for name in names]
     if wanted is None and len(names) != 1:
-        raise InputError(f"it holds {len(names)} instances; choose one with --instance: {', '.join(names)}")
+        raise InputError(
+            f"it holds {len(names)} instances", advice=f"choose one with --instance: {', '.join(names)}"
+        )
     if wanted is not None and wanted.replace("/", "-") not in names:
         raise InputError(unknown("instance", wanted, names))
     return 0 if wanted is None else names.index(wanted.replace("/", "-"))

@@ -10,7 +10,7 @@ from satseq.errors import InputError, brief, located
 from satseq.formats.io.text import PathLike, read_text
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
 from satseq.formats.tables.delimited import read_rows
-from satseq.formats.tables.rule_values import short_values
+from satseq.formats.tables.rules.values import short_values
 from satseq.model.instance import Car, CarType, Instance, PastCar
 from satseq.model.names import distinct
 from satseq.model.rules import Change, Ratio, Rule, Run, Window

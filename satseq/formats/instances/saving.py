@@ -19,12 +19,12 @@ from satseq.formats.io.text import PathLike
 from satseq.formats.tables.delimited import csv_bytes
 from satseq.formats.tables.layout import order_rows
 from satseq.formats.tables.notes import Notes
-from satseq.formats.tables.rule_layout import line_rows, rule_rows
+from satseq.formats.tables.rules.writing import line_rows, rule_rows
 from satseq.formats.tables.selector_text import simplified
 from satseq.formats.tables.workbook import workbook_bytes
 from satseq.model import limits
 from satseq.model.instance import Instance, require_instance
-from satseq.model.rules import Rule
+from satseq.model.rules import LoadRule, Rule
 from satseq.model.selectors import HasValue, OfType, leaves
 
 _TEXTS: dict[str, Callable[[Instance], str]] = {
@@ -53,7 +53,16 @@ def instance_format(path: PathLike, named: str | None) -> str:
 
 
 def save(instance: Instance, path: PathLike, format: str | None = None) -> None:
-    """The format is json, csplib, pycsp3, dzn, dzn-confs, csv or xlsx; by default the ending's, else json."""
+    """Write an instance. An existing file is replaced only once the new one is whole.
+
+    Args:
+        instance: What to write.
+        path: The file, or "-" for standard output. The endings .gz and .xz compress.
+        format: json, csplib, pycsp3, dzn, dzn-confs, csv or xlsx. By default the ending's, and else json.
+
+    Raises:
+        InputError: The format would lose a rule, a history or the ends, or the file cannot be written.
+    """
     require_instance(instance)
     format = instance_format(path, format)
     data = _TEXTS[format](instance).encode() if format in _TEXTS else _table_bytes(instance, format)
@@ -64,7 +73,8 @@ def save(instance: Instance, path: PathLike, format: str | None = None) -> None:
 def _table_bytes(instance: Instance, format: str) -> bytes:
     has_history = any(line.history for line in instance.assembly_lines)
     if has_history or instance.ends != "free":
-        raise InputError(f"{format} cannot hold {'a history' if has_history else 'bounded ends'}; JSON can")
+        lost = "a history" if has_history else f"{instance.ends} ends"
+        raise InputError(f"{format} cannot hold {lost}", advice="JSON can")
     limits.require_within(
         (len(instance.cars) or len(instance.types)) * len(instance.options), limits.CELLS, "cells"
     )
@@ -78,7 +88,9 @@ def _table_bytes(instance: Instance, format: str) -> bytes:
     except InputError:
         same = False
     if not same:
-        raise InputError(f"{format} cannot hold this instance without changing its names or rules; JSON can")
+        raise InputError(
+            f"{format} cannot hold this instance without changing its names or rules", advice="JSON can"
+        )
     return data
 
 
@@ -93,8 +105,14 @@ def _meaning(instance: Instance) -> object:
     telling = {getattr(rule, "each", None) for rule in rules}
     telling |= {leaf.attribute for leaf in selectors if isinstance(leaf, HasValue) and "" in leaf.values}
     cars: Counter[object] = Counter()
+    loads = {rule.load: rule for rule in rules if isinstance(rule, LoadRule)}
     for each in instance.types:
-        values = tuple(each.attributes.get(name, None if name in telling else "") for name in attributes)
+        values = tuple(
+            loads[name].load_of(each)
+            if name in loads
+            else each.attributes.get(name, None if name in telling else "")
+            for name in attributes
+        )
         cars[frozenset(ruled.intersection(each.options)), values, each.name in named and each.name] += (
             each.count
         )

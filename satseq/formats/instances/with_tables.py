@@ -1,64 +1,60 @@
 """The part of loading that needs tables: an order list, rules from flags or files, and earlier plans."""
 
+from dataclasses import replace
+
 from satseq.errors import located
 from satseq.formats.answers.earlier_plans import PlannedCar, going_on_from, planned_cars
-from satseq.formats.answers.plan_files import PlanFile, read_plan_file
+from satseq.formats.answers.plan_files import read_plan_file
 from satseq.formats.instances.extending import extended
-from satseq.formats.io.text import PathLike, file_label, read_bytes
+from satseq.formats.tables.cells import Row, Sheets
+from satseq.formats.tables.inputs import opened
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.orders import Order, read_order
 from satseq.formats.tables.reading import Reading
-from satseq.formats.tables.sheets import Block, Sheets, blocks_in, order_and_blocks, sheets_of
-from satseq.formats.tables.statements import Statements
+from satseq.formats.tables.rules.statements import Statements
+from satseq.formats.tables.sheets import Block, blocks_in, order_and_blocks, sheets_of
 from satseq.model.instance import Instance
 
 
 def completed(
-    content: Instance | Sheets, reading: Reading, plan: PathLike | None, notes: Notes
-) -> tuple[Instance, list[PlannedCar]]:
-    """The instance with all that `reading` adds, and the cars of `plan`."""
+    content: Instance | Sheets, reading: Reading, plan: object, notes: Notes
+) -> tuple[Reading, Order, list[PlannedCar]]:
+    """`reading` with its files read, the order with all that it adds, and the cars of `plan`."""
     after, earlier = (
-        read_plan_file(each, reading) if each is not None else None for each in (reading.after, plan)
+        None if given is None else read_plan_file(given, name, reading, notes.quiet)
+        for name, given in (("after", reading.after), ("plan", plan))
     )
-    order = _order(content, reading, notes, after, earlier)
-    instance = going_on_from(after, order, notes) if after else order.instance
+    plans = [each.table for each in (after, earlier) if each]
+    books: dict[str | None, Sheets] = {}
+    rows: list[Row] = []
+    blocks: list[Block] = []
+    if not isinstance(content, Instance):
+        rows, blocks = order_and_blocks(content, reading.instance, reading.columns or ())
+        books[None] = content
+    if rules := None if reading.rules is None else opened(reading.rules, "rules"):
+        with located(file=rules.file):
+            books[rules.file] = sheets_of(rules.content, reading.text_encoding)
+            blocks += blocks_in(books[rules.file], rules.file)
+    statements = Statements(blocks, books, reading, notes, len(earlier.table.rows) if earlier else 0)
+    if isinstance(content, Instance):
+        order = extended(content, statements, reading, plans, notes)
+    else:
+        order = read_order(rows, statements, reading, plans, notes)
     if earlier and order.is_numbered:
         notes.doubt("its cars go by their row numbers, which match the plan's only while no row has moved")
-    return instance, planned_cars(earlier, order) if earlier else []
+    cars = planned_cars(earlier, order, notes) if earlier else []
+    if after:
+        order = replace(order, instance=going_on_from(after, order, notes))
+    return replace(reading, rules=rules, after=after), order, cars
 
 
-def read_plan(path: PathLike, instance: Instance) -> list[PlannedCar]:
-    """An earlier plan's cars as the rules of an instance see them.
+def read_plan(given: object, instance: Instance) -> list[PlannedCar]:
+    """The cars of an earlier plan, which is a file, rows or a `Result`, as an instance's rules see them.
 
-    `read_source` sees more where the order is a table: it still knows which columns its options came from.
+    `read_source` sees more: there, a rule can name a value that only the plan's cars have.
     """
-    reading, notes = Reading(), Notes(file_label(path))
-    plan = read_plan_file(path, reading)
-    return planned_cars(
-        plan, extended(instance, Statements([], reading, notes), reading, [plan.table], notes)
-    )
-
-
-def _order(
-    content: Instance | Sheets,
-    reading: Reading,
-    notes: Notes,
-    after: PlanFile | None,
-    earlier: PlanFile | None,
-) -> Order:
-    plans = [each.table for each in (after, earlier) if each]
-    rows, blocks = ([], []) if isinstance(content, Instance) else order_and_blocks(content, reading.instance)
-    statements = Statements(
-        blocks + _rule_file(reading), reading, notes, len(earlier.table.rows) if earlier else 0
-    )
-    if not isinstance(content, Instance):
-        return read_order(rows, statements, reading, plans, notes)
-    return extended(content, statements, reading, plans, notes)
-
-
-def _rule_file(reading: Reading) -> list[Block]:
-    if reading.rules is None:
-        return []
-    data, file = read_bytes(reading.rules), file_label(reading.rules)
-    with located(file=file):
-        return blocks_in(sheets_of(data, reading.text_encoding), file)
+    reading = Reading(columns=instance.origin.columns if instance.origin.has_profile else None)
+    plan = read_plan_file(given, "plan", reading)
+    notes = Notes(plan.file)
+    order = extended(instance, Statements([], {}, reading, notes), Reading(), [plan.table], notes)
+    return planned_cars(plan, order, notes)

@@ -40,8 +40,8 @@ def code_page(data: bytes) -> str:
                     break
     if odd:
         line = data.count(b"\n", 0, odd.start()) + 1
-        cause = "not UTF-8, and the code page cannot be told; save it as UTF-8; or give --text-encoding"
-        raise InputError(cause, f"line {line}")
+        cause = "not UTF-8, and the code page cannot be told"
+        raise InputError(cause, f"line {line}", advice=("save it as UTF-8", "or give --text-encoding"))
     return "cp1252"
 
 
@@ -54,4 +54,4 @@ def _fits(high: bytes, page: str, alphabet: str) -> int:
 
 
 def _doubt(reading: str, advice: str) -> None:
-    warnings.warn(f"text that is not UTF-8 is {reading}; {advice}", InputWarning, stacklevel=2)
+    warnings.warn(InputWarning(f"text that is not UTF-8 is {reading}", advice=advice), stacklevel=2)

@@ -9,17 +9,17 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO, cast
 
 from satseq.errors import InputError
-from satseq.formats.io.text import PathLike
+from satseq.formats.io.text import PathLike, path_text
 
 
 def plain_ending(path: PathLike) -> str:
     """The file's ending in lower case, under any `.gz` or `.xz`."""
-    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz").removesuffix(".xz"))[1]
+    return os.path.splitext(path_text(path).lower().removesuffix(".gz").removesuffix(".xz"))[1]
 
 
 def require_writable(path: PathLike | None) -> None:
     """Fail now, rather than after a long run, if `path` cannot be written."""
-    if path is None or os.fspath(path) == "-" or _is_stream(path):
+    if path is None or path_text(path) == "-" or _is_stream(path):
         return
     with write_errors(path):
         scratch = _scratch_beside(os.path.realpath(path))
@@ -33,7 +33,7 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
 
     The endings `.gz` and `.xz` compress.
     """
-    if os.fspath(path) == "-":
+    if path_text(path) == "-":
         with write_errors("standard output"):
             sys.stdout.flush()
             yield sys.stdout.buffer

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import BinaryIO
 
-from satseq.errors import InputError, LimitError, located
+from satseq.errors import InputError, LimitError, brief, located
 from satseq.formats.io.code_pages import code_page
 from satseq.model import limits
 
@@ -26,9 +26,16 @@ _MARKS = (
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 
+def path_text(path: object) -> str:
+    """Raises InputError for what is no path."""
+    if not isinstance(path, str | bytes | os.PathLike) or "\0" in os.fsdecode(path):
+        raise InputError(f"expected the path of a file, found {brief(path)}")
+    return os.fsdecode(path)
+
+
 def file_label(path: PathLike) -> str:
     """How messages name a file."""
-    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+    return "standard input" if path_text(path) == "-" else path_text(path)
 
 
 @contextmanager
@@ -72,7 +79,7 @@ def read_text(path: PathLike, limit: int = limits.FILE_BYTES, encoding: str | No
 def decode_text(data: bytes, encoding: str | None = None) -> str:
     """Text with `\\n` line ends. A byte-order mark decides, then `encoding`, then the content."""
     if data.startswith((b"\x1f\x8b", b"\xfd7zXZ")):
-        raise InputError("the file is compressed; unpack it, or pipe it in with - as its name")
+        raise InputError("the file is compressed", advice="unpack it, or pipe it in with - as its name")
     encoding = (
         next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _unmarked(data)
     )
@@ -80,11 +87,11 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
         text = data.decode(encoding)
     except LookupError as error:
         raise InputError(
-            f"unknown text encoding {encoding!r}; try cp1250, cp1251, cp1252 or utf-8"
+            f"unknown text encoding {encoding!r}", advice="try cp1250, cp1251, cp1252 or utf-8"
         ) from error
     except UnicodeError as error:
         raise InputError(
-            f"not {encoding} text; save it as UTF-8", f"byte {getattr(error, 'start', 0) + 1}"
+            f"not {encoding} text", f"byte {getattr(error, 'start', 0) + 1}", advice="save it as UTF-8"
         ) from error
     if "\0" in text:
         raise InputError(
@@ -118,7 +125,9 @@ def _unmarked(data: bytes) -> str:
 def refuse_markup(text: str) -> None:
     """Some programs export a web page and call it .xls."""
     if re.match(r"\s*(<(!doctype|html|table|head|meta|\?xml)\b|MIME-Version:)", text[:1000], re.I):
-        raise InputError("this is a web page or XML, whatever its name; give the table as xlsx or CSV")
+        raise InputError(
+            "this is a web page or XML, whatever its name", advice="give the table as xlsx or CSV"
+        )
 
 
 def printable(text: str) -> str:

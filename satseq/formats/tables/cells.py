@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,8 +12,42 @@ from typing import NamedTuple
 
 from satseq.errors import InputError, brief
 
-_YES = {"1", "x", "yes", "y", "true", "ja", "wahr", "oui", "vrai", *"✓✔✅☑☒√", "✔\ufe0f", "☑\ufe0f"}
-_NO = {"0", "", "no", "n", "false", "nein", "falsch", "non", "faux", *"-–—☐"}
+_YES = {
+    "1",
+    "x",
+    "yes",
+    "y",
+    "true",
+    "ja",
+    "wahr",
+    "oui",
+    "vrai",
+    "verdadero",
+    "vero",
+    "verdadeiro",
+    "waar",
+    "prawda",
+    "pravda",
+    *"✓✔✅☑☒√",
+    "✔\ufe0f",
+    "☑\ufe0f",
+}
+_NO = {
+    "0",
+    "",
+    "no",
+    "n",
+    "false",
+    "nein",
+    "falsch",
+    "non",
+    "faux",
+    "falso",
+    "onwaar",
+    "fałsz",
+    "nepravda",
+    *"-–—☐",
+}
 UNSAVED = "the formula has no saved result; open and save the workbook in a spreadsheet"
 _HEADER_ROWS = 50
 _WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
@@ -31,6 +66,7 @@ class Row(NamedTuple):
     from_left: tuple[int, ...] = ()  # the columns that a merged cell fills from further left
     from_above: tuple[int, ...] = ()
     unsaved: tuple[int, ...] = ()  # the columns of formulas whose saved result is a placeholder
+    is_header: bool = False  # for certain, as the names of a data frame are
 
     def cell(self, column: int) -> str:
         return self.cells[column].strip() if column < len(self.cells) else ""
@@ -49,11 +85,15 @@ class Row(NamedTuple):
         return sum(1 for cell in self.cells if cell.strip()) - len(self.from_left)
 
 
+Sheets = Mapping[str, list[Row]]
+
+
 @dataclass(frozen=True)
 class Table:
     header: Row
     names: list[str]
     rows: list[Row]
+    file: str = ""  # if it is not the file that is being read
 
     def column(self, keys: Iterable[str]) -> int | None:
         """The column of the first of these keys that the header has."""
@@ -78,8 +118,19 @@ class Table:
 
     def cells(self, column: int) -> list[str]:
         if column not in self._columns:
-            self._columns[column] = [row.cell(column) for row in self.rows]
+            self._columns[column] = [
+                cells[column].strip() if column < len(cells) else "" for cells in self._cells
+            ]
         return self._columns[column]
+
+    def respell(self, column: int, spell: Callable[[str], str]) -> None:
+        for cells in self._cells:
+            cells[column : column + 1] = map(spell, cells[column : column + 1])
+        self._columns.pop(column, None)
+
+    @cached_property
+    def _cells(self) -> list[list[str]]:
+        return [row.cells for row in self.rows]
 
     @cached_property
     def _columns(self) -> dict[int, list[str]]:
@@ -92,6 +143,10 @@ class Table:
                     raise InputError(UNSAVED, self.where(row, column))
 
 
+def narrow(text: str) -> str:
+    return text if text.isascii() else text.translate(_WIDE)
+
+
 def plain(text: str) -> str:
     """Without letter case, wide forms, and the way in which accents are composed."""
     return text.lower() if text.isascii() else unicodedata.normalize("NFC", text.translate(_WIDE).casefold())
@@ -102,6 +157,12 @@ def key_of(name: str) -> str:
     return plain(re.sub(r"[\s_\u200b\ufeff]+", " ", name).strip())
 
 
+def fold(value: str) -> str:
+    """Values that differ only in letter case, spaces, accent composition or a trailing .0 are one."""
+    text = plain(" ".join(value.replace("\u200b", "").split()))
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
 def table_of(rows: Sequence[Row], keys: Collection[str], annotated: bool = False) -> Table:
     """A title above the header is passed over, and so are ruled lines and the header's repeats.
 
@@ -110,8 +171,9 @@ def table_of(rows: Sequence[Row], keys: Collection[str], annotated: bool = False
     rows = filled_rows(rows)
     if not rows:
         raise InputError("the table is empty")
-    rows[:_HEADER_ROWS] = _with_one_header(rows[:_HEADER_ROWS])
-    at = _header_index(rows[:_HEADER_ROWS], keys)
+    if not rows[0].is_header:
+        rows[:_HEADER_ROWS] = _with_one_header(rows[:_HEADER_ROWS])
+    at = 0 if rows[0].is_header else _header_index(rows[:_HEADER_ROWS], keys)
     header = rows[at]
     names = [" ".join(cell.split()) for cell in _own_cells(header)]
     while not names[-1]:
@@ -230,10 +292,20 @@ def flag_of(cell: str) -> bool | None:
 
 def number_of(cell: str) -> int:
     """A whole number, also when written as 3.0 or 3,0."""
-    cell = cell if cell.isascii() else cell.translate(_WIDE)
+    cell = narrow(cell)
     if re.fullmatch(r"[0-9]{1,3}([., '\xa0][0-9]{3})+", cell):
-        raise InputError(f"{brief(cell)} could have a decimal or a thousands mark; write it with neither")
+        raise InputError(
+            f"{brief(cell)} could have a decimal or a thousands mark", advice="write it with neither"
+        )
     numeric = re.fullmatch(r"[-+]?[0-9]{1,15}([.,][0-9]{1,15})?([eE][-+]?[0-9]{1,2})?", cell)
     if not numeric or (number := Fraction(cell.replace(",", "."))).denominator != 1:
         raise InputError(f"expected a whole number, found {brief(cell)}")
     return int(number)
+
+
+def whole_or_none(cell: str) -> int | None:
+    if cell.isascii() and cell.isdigit() and len(cell) < 16:
+        return int(cell)
+    with suppress(InputError):
+        return number_of(cell) if cell[-1:].isdigit() and not cell[0].isalpha() else None
+    return None

@@ -1,16 +1,33 @@
 """What the words of a rule stand for in one order: its options, columns, values and types."""
 
+import datetime
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from satseq.errors import InputError, brief, located, unknown
-from satseq.formats.tables.cells import Table, key_of
-from satseq.formats.tables.notes import Notes, some
-from satseq.formats.tables.values import code_splitter, flags_of, fold, holds_flags, ranks_of
+from satseq.errors import InputError, brief, unknown
+from satseq.formats.tables.cells import Table, fold, key_of
+from satseq.formats.tables.columns import (
+    PLAIN,
+    Values,
+    amount_of,
+    fitting,
+    flag_in,
+    holds_lists,
+    is_blank,
+    moments_of,
+    number_in,
+    number_text,
+)
+from satseq.formats.tables.guesses import Description
+from satseq.formats.tables.notes import Notes, places, some
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
+
+ID = "\0"  # the attribute under which `--where` sees identifiers; no column has this name
 
 
 class Derived(NamedTuple):
@@ -20,62 +37,42 @@ class Derived(NamedTuple):
     value_of: Callable[[str], str]
 
 
-class Values:
-    """The distinct cells of one column, in the order and in every other table that describes cars."""
-
-    def __init__(self, cells: Iterable[str]) -> None:
-        self.cells = dict.fromkeys(cells)
-        self.spellings: dict[str, list[str]] = {}
-        for cell in self.cells:
-            self.spellings.setdefault(fold(cell), []).append(cell)
-
-    @cached_property
-    def split(self) -> Callable[[str], list[str]] | None:
-        return code_splitter(self.cells)
-
-    @cached_property
-    def codes(self) -> dict[str, str]:
-        """In a column of lists, each code's first spelling."""
-        listed = [code for cell in self.cells for code in self.split(cell)] if self.split else []
-        return {fold(code): code for code in reversed(listed)}
-
-    def has(self, value: str) -> bool:
-        return fold(value) in self.spellings or fold(value) in self.codes
-
-    def holds(self, cell: str, code: str) -> bool:
-        return self.split is not None and fold(code) in map(fold, self.split(cell))
-
-
 class Names:
     """Resolves names in any letter case, and remembers which columns the rules need.
 
-    `tables` gives the order first. With `options`, the order is an instance that is built already, so its
-    names and values keep their spelling. `types` and `length` are None until the cars are sorted into types.
+    `planned` has the rows that are to be planned, if not all of the order's are. With `options`, the order is
+    an instance that is built already, so its names and values keep their spelling. `types` and `length` are
+    None until the cars are sorted into types: rules that need them set `reads_twice`.
     """
 
     def __init__(
-        self, tables: Callable[[], Sequence[Table]], notes: Notes, options: Collection[str] | None = None
+        self,
+        description: Description,
+        notes: Notes,
+        options: Collection[str] | None = None,
+        planned: Table | None = None,
     ) -> None:
-        self._tables, self._options, self.notes = tables, options, notes
+        self.description, self._options, self._planned, self.notes = description, options, planned, notes
         self.is_table = options is None
         self.exact: Collection[str] = ()  # attributes whose values differ even by their letter case
         self.types: Mapping[str, Sequence[str]] | None = None  # the types that a name or a model stands for
         self.length: int | None = None
         self.spare = 0  # by how many cars an earlier plan's built ones can lengthen the line
-        self.wants_types = False
+        self.reads_twice = False
         self.type_column = ""  # the key of the column that names the types
         self.codes: dict[str, tuple[str, str]] = {}  # the column and the code of an option
         self.derived: dict[str, Derived] = {}
         self._ruled: dict[str, str] = {}
-        self._values: dict[str, Values] = {}
+        self.numeric: dict[str, str | None] = {}  # the keys of loads and positions, with a decimal mark
+        self.ids: Collection[str] | None = None  # what `id:` selects among, where no column has that name
 
-    @cached_property
-    def tables(self) -> Sequence[Table]:
-        return self._tables()
+    @property
+    def planned(self) -> Table:
+        return self._planned or self.description.tables[0]
 
     @cached_property
     def _columns(self) -> dict[str, str]:
-        return _by_key(filter(None, self.tables[0].names))
+        return _by_key(filter(None, self.planned.names))
 
     @cached_property
     def _option_names(self) -> dict[str, str]:
@@ -99,24 +96,54 @@ class Names:
         return key_of(name) in self._columns
 
     def option(self, name: str) -> str:
+        is_stated = self.description.is_stated and self.is_option(name)
+        if is_stated and (kind := self.values(name).column.kind) != "flag":
+            raise InputError(
+                f"the column {brief(name)} is no option, since its kind is {kind}",
+                advice=f"list it as a flag in the profile, or select by a value, as in {name}:VALUE",
+            )
+        self.description.named[key_of(name)] = True
         return self._spelled(name, self._option_names, "option")
 
     def column(self, name: str) -> str:
-        return self._spelled(name, self._columns, "column" if self.is_table else "attribute")
+        column = self._spelled(name, self._columns, "column" if self.is_table else "attribute")
+        self.description.named.setdefault(key_of(name), False)
+        self.tell_doubts(column, lambda words: words is None)
+        return column
+
+    def tell_doubts(
+        self, column: str, applies: Callable[[frozenset[str] | None], bool] = lambda _: True
+    ) -> None:
+        values = self.values(column)
+        for doubt in values.doubts:
+            if applies(doubt.words):
+                self._doubt_cells(values, doubt.cells, doubt.cause, doubt.advice)
+
+    def _doubt_cells(self, values: Values, cells: Sequence[str], cause: str, advice: str) -> None:
+        for table, _, rows in values.rows_of(cells):
+            place = places(rows) if rows[0].place.rpartition(" ")[2].isdigit() else rows[0].place
+            where = ", ".join(filter(None, (place, f"column {brief(values.name)}")))
+            self.notes.doubt(cause, where, file=table.file, advice=advice)
 
     def values(self, column: str) -> Values:
-        key = key_of(column) if self.is_table else column
-        if key not in self._values:
-            found = ((table, table.named(column)) for table in self.tables)
-            self._values[key] = Values(
-                cell for table, at in found if at is not None for cell in table.cells(at)
-            )
-        return self._values[key]
+        return self.description.values(column)
+
+    def number(self, column: str, cell: str) -> str:
+        """A load or a position as the model writes it."""
+        own = self.values(column).column
+        return number_text(
+            number_in(replace(own, decimal=own.decimal or self.numeric.get(key_of(column))), cell)
+        )
 
     def spelling(self, column: str, value: str) -> str:
         """The one spelling that stands for a value."""
-        spellings = self.values(column).spellings.setdefault(fold(value), [value])
-        return value if column in self.exact and value in spellings else spellings[0]
+        values = self.values(column)
+        if column in self.exact and value in values.cells:
+            return value
+        if key_of(column) in self.numeric and column not in self.exact:
+            with suppress(InputError):
+                return self.number(column, value)
+        return values.spellings.get(values.key(value), [value])[0]
 
     def holders(self, value: str) -> list[str]:
         return [column for column in dict.fromkeys(self._columns.values()) if self.values(column).has(value)]
@@ -128,12 +155,13 @@ class Names:
         holders = (self.holders(word) or self._lists_like(word)) if word else []
         if len(holders) > 1:
             choices = some(brief(f"{column}:{word}") for column in holders)
-            raise InputError(f"several columns have the value {brief(word)}; write one of {choices}")
+            raise InputError(
+                f"several columns have the value {brief(word)}", advice=f"write one of {choices}"
+            )
         if not holders:
             cause = unknown("option", word, dict.fromkeys(self._option_names.values()))
-            raise InputError(
-                cause + "; for a value that no car has today, write COLUMN:VALUE" * bool(self._columns)
-            )
+            advice = "for a value that no car has today, write COLUMN:VALUE"
+            raise InputError(cause, advice=advice if self._columns else ())
         return self.having(holders[0], word)
 
     def _lists_like(self, word: str) -> list[str]:
@@ -148,39 +176,73 @@ class Names:
 
     def having(self, name: str, value: str) -> Selector:
         """The cars whose column has this value, holds it in a list, or lies in this range."""
-        if not self.is_table and self.is_option(name) and not self.is_column(name) and holds_flags([value]):
-            return self.option(name) if flags_of([value])[value] else Not(self.option(name))
+        is_plain_option = not self.is_table and self.is_option(name) and not self.is_column(name)
+        if is_plain_option and value and (flag := fitting(flag_in, PLAIN, value)) is not None:
+            return self.option(name) if flag else Not(self.option(name))
         column = self.column(name)
         values = self.values(column)
-        if (
-            holds_flags(values.cells)
-            and holds_flags([*values.cells, value])
-            and self.is_option(column)
-            and not value.isdigit()
-        ):
-            return (
-                self.option(column) if flags_of([*values.cells, value])[value] else Not(self.option(column))
-            )
-        if not values.has(value) and ".." in value:
-            return HasValue(column, self._in_range(column, value))
-        if re.fullmatch(r"\d{4}-\d\d-\d\d", value) and not values.has(value):
-            with suppress(InputError):  # the column may write its dates in another way, or with times
-                return HasValue(column, self._in_range(column, f"{value}..{value}"))
+        self.tell_doubts(column, lambda words: fold(value) in (words or ()))
+        if values.column.kind == "flag" and not value.isdigit() and (by_flag := self._flagged(column, value)):
+            return by_flag
+        if (cells := self._in_range(values, value)) is not None:
+            if not cells:
+                self._selects_none(column, value)
+            return HasValue(column, [self.spelling(column, cell) for cell in cells] or [value])
+        self._doubt_number_for(values, value)
         if not values.has(value):
             self._selects_none(column, value)
-        if values.split and values.split(value) == [value]:
+        if holds_lists(values.column) and values.split(value) == [value]:
             if self.is_table:
                 return self._code(column, values.codes.get(fold(value), value))
-            return HasValue(
-                column,
-                [self.spelling(column, cell) for cell in values.cells if values.holds(cell, value)]
-                or [value],
-            )
-        spelled = self.spelling(column, value)
-        return HasValue(
-            column,
-            [spelled] if column not in self.exact or value in values.cells else values.spellings[fold(value)],
-        )
+            cells = [cell for cell in values.cells if values.holds(cell, value)]
+            return HasValue(column, [self.spelling(column, cell) for cell in cells] or [value])
+        if column in self.exact and value not in values.cells:
+            return HasValue(column, values.spellings.get(values.key(value), [value]))
+        if (
+            column in self.exact
+            and values.column.kind in ("number", "date")
+            and not is_blank(values.column, value)
+        ):
+            return HasValue(column, values.spellings[values.key(value)])
+        return HasValue(column, [self.spelling(column, value)])
+
+    def _flagged(self, column: str, value: str) -> Selector | None:
+        """The cars that say yes, or no, in whatever word. A cell that says neither is not among them."""
+        values = self.values(column)
+        said = (fitting(flag_in, own, value) for own in (values.column, PLAIN))
+        if (flag := next((each for each in said if each is not None), None)) is None:
+            return None
+        if self.is_option(column) and not values.misfits():
+            return self.option(column) if flag else Not(self.option(column))
+        cells = [cell for cell in values.cells if fitting(flag_in, values.column, cell) is flag]
+        return HasValue(column, [self.spelling(column, cell) for cell in cells]) if cells else None
+
+    def _in_range(self, values: Values, value: str) -> list[str] | None:
+        """The cells in a range, or on a date. None if the value is neither."""
+        if ".." in value and not values.has(value):
+            low, _, high = (part.strip() for part in value.partition(".."))
+            return values.between(low, high)
+        if values.column.kind == "date" and isinstance(values.key(value), datetime.datetime):
+            return values.between(value, value, skips_misfits=True)
+        if not values.has(value) and not amount_of(value)[0] and moments_of(value):
+            with suppress(InputError):  # a column of numbers may count days, as a spreadsheet does
+                return values.between(value, value)
+        return None
+
+    def _doubt_number_for(self, values: Values, code: str) -> None:
+        """The code 1E1 or 0041 may stand in the column as the number that a spreadsheet made of it."""
+        if re.fullmatch(r"[0-9]{1,9}[Ee][0-9]{1,2}|0[0-9]{1,15}", code):
+            number = Decimal(code)
+            cells = [
+                cell
+                for cell in values.cells
+                if cell[:1] != "0"
+                and number in amount_of(cell)[0].values()
+                and (code[0] != "0" or not values.has(code))
+            ]
+            if not any(set(cells) <= set(doubt.cells) for doubt in values.doubts):
+                cause = f"{brief(''.join(cells[:1]))} is not selected, but may be the code {code}"
+                self._doubt_cells(values, cells, cause, "export it again, or import the column as text")
 
     def _selects_none(self, column: str, value: str) -> None:
         self.notes.doubt(f"no car has the {column} {brief(value)}, so it selects none")
@@ -191,22 +253,20 @@ class Names:
             name = f"{column}:{name}"
         return name
 
-    def _in_range(self, column: str, span: str) -> list[str]:
-        low, _, high = (part.strip() for part in span.partition(".."))
-        cells = list(filter(None, self.values(column).cells))
-        with located(f"column {brief(column)}", join=": "):
-            ranks = ranks_of([*cells, low, high])
-        inside = [cell for cell in cells if ranks[low or cell] <= ranks[cell] <= ranks[high or cell]]
-        if not inside:
-            self._selects_none(column, span)
-        return [self.spelling(column, cell) for cell in inside] or [span]
+    def means_id(self, column: str) -> bool:
+        return key_of(column) == "id" and self.ids is not None and not self.is_column(column)
+
+    def with_id(self, label: str) -> Selector:
+        if label not in (self.ids or ()):
+            self._selects_none("identifier", label)
+        return HasValue(ID, [label])
 
     def means_type(self, column: str) -> bool:
         """`type:NAME` is a type, unless a column of that name is something else."""
         return key_of(column) == "type" and (self.type_column == "type" or not self.is_column(column))
 
     def of_type(self, name: str) -> Selector:
-        self.wants_types = True
+        self.reads_twice = True
         if self.types is None:
             return OfType(name)
         found = self.types.get(name) or next(

@@ -16,26 +16,23 @@ class Notes:
     quiet: bool = False
     read: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    _told: set[str] = field(default_factory=set)
+    told: set[str] = field(default_factory=set)
 
-    def doubt(self, cause: str, place: str = "") -> None:
-        message = ": ".join(filter(None, (self.file, place, cause)))
-        if message not in self._told and not self.quiet:
-            self._told.add(message)
-            warnings.warn(message, InputWarning, stacklevel=2)
+    def doubt(self, cause: str, place: str = "", *, file: str = "", advice: str | Sequence[str] = ()) -> None:
+        warning = InputWarning(cause, place or None, file or self.file or None, advice=advice)
+        if str(warning) not in self.told and not self.quiet:
+            self.told.add(str(warning))
+            warnings.warn(warning, stacklevel=2)
 
     def summary(self) -> list[str]:
-        parts = [*self.read, *([f"left out {', '.join(self.left_out)}"] if self.left_out else [])]
+        left_out = [f"left out {', '.join(dict.fromkeys(self.left_out))}"] if self.left_out else []
+        parts = [*dict.fromkeys(self.read), *left_out]
         return [f"{self.file}: {'; '.join(parts)}"] if parts else []
 
 
 def some(words: Iterable[object], most: int = _LISTED) -> str:
     listed = list(map(str, words))
     return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def places(rows: Sequence[Row]) -> str:

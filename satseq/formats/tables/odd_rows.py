@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from satseq.errors import InputError, brief
-from satseq.formats.tables.cells import Row, Table, flag_of
-from satseq.formats.tables.notes import Notes, counted, places
+from satseq.errors import InputError, brief, counted
+from satseq.formats.tables.cells import Row, Table, flag_of, whole_or_none
+from satseq.formats.tables.notes import Notes, places
 from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.totals import totals_in
-from satseq.formats.tables.values import whole_or_none
 
 _SETTLE = "settle it with --skip-rows or --keep-rows"
 
@@ -42,24 +41,26 @@ def cars_only(table: Table, count_at: int | None, reading: Reading, notes: Notes
         notes.left_out += [f"{places(sorted(rows, key=lambda row: row.number))} ({what})"] if rows else []
     for rows, what in ((likely, "a total of the rows above"), (footer, "a footer or a heading")):
         if rows:
-            notes.doubt(f"left out as {what}, not planned; {_SETTLE}", places(rows))
+            notes.doubt(f"left out as {what}, not planned", places(rows), advice=_SETTLE)
     if gone := totals + likely + footer + named:
         table = replace(table, rows=_without(table.rows, gone))
     if count_at is None:
         _refuse_notes(replace(table, rows=unsettled(table.rows)))
     if rows := unsettled(doubtful):
-        notes.doubt(f"planned, but it could be a total of the rows above; {_SETTLE}", places(rows))
+        notes.doubt("planned, but it could be a total of the rows above", places(rows), advice=_SETTLE)
     if rows := unsettled(_without(list(_unlike(table)), doubtful)):
-        notes.doubt(f"planned, but unlike the other rows, as a heading or a note is; {_SETTLE}", places(rows))
+        notes.doubt(
+            "planned, but unlike the other rows, as a heading or a note is", places(rows), advice=_SETTLE
+        )
     return table
 
 
-def doubt_hidden(rows: list[Row], fate: str, reading: Reading, notes: Notes) -> None:
+def doubt_hidden(rows: list[Row], fate: str, reading: Reading, notes: Notes, file: str = "") -> None:
     """A filter hides rows for a look as often as for good, so they stay until the user says."""
     kept = _row_choice(reading.keep_rows, "--keep-rows")
     if hidden := [row for row in rows if row.hidden and not kept(row)]:
         cause = f"{counted(len(hidden), 'hidden row')} {fate} with the rest"
-        notes.doubt(f"{cause}; say --skip-rows hidden or --keep-rows hidden", places(hidden))
+        notes.doubt(cause, places(hidden), file=file, advice="say --skip-rows hidden or --keep-rows hidden")
 
 
 def _without(rows: list[Row], others: list[Row]) -> list[Row]:
@@ -162,4 +163,4 @@ def _refuse_notes(table: Table) -> None:
             odd |= "" not in cells and False in map(flag_of, cells)
         if odd:
             cause = "the row has one cell only: complete it if it is a car, or remove it"
-            raise InputError(f"{cause}; or give --skip-rows {lone.number}", lone.place)
+            raise InputError(cause, lone.place, advice=f"or give --skip-rows {lone.number}")

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from satseq.errors import InputError, brief
-from satseq.formats.tables.cells import Table, key_of
+from satseq.formats.tables.cells import Row, Table, key_of
+from satseq.formats.tables.columns import PLAIN, is_blank
+from satseq.formats.tables.guesses import Description, Roles
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.reading import Reading
-from satseq.formats.tables.roles import Roles
 from satseq.formats.tables.traits import Signature
 from satseq.model import limits
 from satseq.model.instance import Car, CarType
@@ -17,7 +18,12 @@ TypesOf = dict[str, list[str]]  # the types that each model of the type column, 
 
 
 def per_type(
-    table: Table, signatures: list[Signature], counts: Sequence[int], roles: Roles, reading: Reading
+    table: Table,
+    signatures: list[Signature],
+    counts: Sequence[int],
+    roles: Roles,
+    reading: Reading,
+    description: Description,
 ) -> tuple[list[CarType], TypesOf]:
     limits.require_within(len(table.rows), limits.TYPES, "types")
     _, id_at, type_at = roles
@@ -30,7 +36,7 @@ def per_type(
     names = (
         _named(list(zip(models, signatures, strict=True)))
         if name_at is None
-        else _labels(table, name_at, "name", "--type-column" if by_type else "--id-column")
+        else labels(table, name_at, description, "name", "--type-column" if by_type else "--id-column")
     )
     types = [
         CarType(name, count, options, dict(pairs), columns)
@@ -49,7 +55,7 @@ def per_car(
     ids = (
         [str(number + 1) for number in range(len(table.rows))]
         if id_at is None
-        else _labels(table, id_at, "id", "--id-column")
+        else labels(table, id_at, names.description, "id", "--id-column")
     )
     models = [""] * len(table.rows) if type_at is None else table.cells(type_at)
     if type_at is not None:
@@ -95,14 +101,14 @@ def _columns(table: Table, left_out: int | None = None) -> Iterator[dict[str, st
     return ({name: row.cells[at] if at < len(row.cells) else "" for at, name in kept} for row in table.rows)
 
 
-def _labels(table: Table, column: int, what: str, flag: str) -> list[str]:
-    first: dict[str, str] = {}
-    for row in table.rows:
-        label = row.cell(column)
-        if not label or first.setdefault(label, row.place) != row.place:
-            cause = (
-                f"the {what} {brief(label)} is also in {first[label]}" if label else f"the {what} is missing"
-            )
-            advice = f"correct it; or give --skip-rows {row.number}; or name another column with {flag}"
-            raise InputError(f"{cause}; {advice}", table.where(row, column))
-    return list(first)
+def labels(table: Table, column: int, description: Description, what: str, flag: str) -> list[str]:
+    """A column's cells, each of which must name its row alone."""
+    cells = table.cells(column)
+    own = description.values(table.names[column]).column if description.is_stated else PLAIN
+    first: dict[str, Row] = {}
+    for row, label in zip(table.rows, cells, strict=True):
+        if (is_missing := is_blank(own, label)) or first.setdefault(label, row) is not row:
+            cause = "is missing" if is_missing else f"{brief(label)} is also in {first[label].place}"
+            advice = "correct it", f"or give --skip-rows {row.number}", f"or name another column with {flag}"
+            raise InputError(f"the {what} {cause}", table.where(row, column), advice=advice)
+    return cells

@@ -1,134 +1,174 @@
 """An order list: a row per car with an identifier, or per type with a count, and a column per option."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
-from satseq.errors import InputError, brief, located
+from satseq.errors import InputError, brief, counted, located, unknown
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
-from satseq.formats.tables.names import Names
-from satseq.formats.tables.notes import Notes, counted, some
-from satseq.formats.tables.odd_rows import cars_only, doubt_hidden
-from satseq.formats.tables.order_types import per_car, per_type
-from satseq.formats.tables.reading import Reading
-from satseq.formats.tables.roles import (
+from satseq.formats.tables.columns import SEPARATORS, fitting, flag_in, holds_lists, require_fitting
+from satseq.formats.tables.guesses import (
     ORDER_KEYS,
+    Description,
     Roles,
-    distinct_column,
     doubt_count,
-    doubt_identifier,
     named_roles,
+    with_identifier,
 )
-from satseq.formats.tables.statements import Stated, Statements
-from satseq.formats.tables.traits import Traits
-from satseq.formats.tables.values import holds_flags
-from satseq.formats.tables.where import selected_rows
+from satseq.formats.tables.names import Names
+from satseq.formats.tables.notes import Notes, some
+from satseq.formats.tables.odd_rows import cars_only, doubt_hidden
+from satseq.formats.tables.order_types import labels, per_car, per_type
+from satseq.formats.tables.reading import ROLES, Reading
+from satseq.formats.tables.rules.statements import Stated, Statements
+from satseq.formats.tables.traits import Traits, selected_rows
 from satseq.model.instance import Instance
+from satseq.model.origin import Column, Origin
 from satseq.model.selectors import HasValue, leaves
 
 _FORMATS = "satseq's JSON, CSPLib, MiniZinc, Essence, PyCSP3, CPMpy, or an order list in CSV or a workbook"
+_MADE_UP = ("position", "line", "date", "type", "id")  # columns that a plan adds to the planner's
 
 
 @dataclass(frozen=True)
 class Order:
-    """An instance, with what it takes to see other cars as its rules do."""
+    """An instance, with what it takes to see other cars as its rules do. A table also has `roles`."""
 
     instance: Instance
     traits: Traits
-    id_column: str | None = None
-    is_numbered: bool = False  # its cars go by their row numbers
+    roles: Roles | None = None
+
+    @property
+    def id_column(self) -> str | None:
+        return self.instance.origin.column_of_kind("id") if self.instance.cars else None
+
+    @property
+    def is_numbered(self) -> bool:
+        """Its cars go by their row numbers."""
+        return self.roles is not None and bool(self.instance.cars) and self.roles.id_at is None
 
 
 def read_order(
     rows: Sequence[Row], statements: Statements, reading: Reading, plans: Sequence[Table], notes: Notes
 ) -> Order:
-    """`plans` describe earlier cars, whose values the rules may name too."""
-    chosen = filter(None, (reading.count_column, reading.id_column, reading.type_column))
-    whole = table_of(rows, ORDER_KEYS | set(map(key_of, chosen)))
-    roles = named_roles(whole, reading)
-    _require_header(whole, roles, bool(statements))
-    whole = cars_only(whole, roles.count_at, reading, notes)
-    whole.require_saved([at for at in roles if at is not None])
-    table = _selected(whole, roles, reading, notes)
+    """Find the cars' rows, describe the columns, read the rules, and sort the cars into types by them.
+
+    `plans` describe earlier cars, whose values the rules may name too.
+    """
+    whole, roles = _car_rows(rows, reading, bool(statements), notes)
+    description = Description(lambda: [whole, *plans], reading.columns, reading.columns is not None)
+    for name in reading.columns or ():
+        require_fitting(description.values(name))
+    if description.is_stated and roles.id_at is not None:
+        labels(whole, roles.id_at, description, "id", "--id-column")
+    table = _selected(description, roles, reading, notes)
     doubt_hidden(table.rows, "planned", reading, notes)
     counts = [1 if roles.count_at is None else _count(table, row, roles.count_at) for row in table.rows]
 
-    names = _names([table, whole, *plans], roles, notes)
+    names = _names(description, table, roles, notes)
     stated = statements.read(names, counts)
     traits = _with_plain_options(Traits.of(stated.all_rules, names), table, roles)
     if not traits.options and not traits.attributes and roles == (None, None, None):
         cause = "not an order list: no column is an id, a type, a count or an option"
-        raise InputError(f"{cause}; name one with --id-column or --count-column", table.header.place)
-    roles = _with_identifier([whole, table], roles, traits, stated, reading)
+        if not any(set(table.cells(at)) == {"1"} for at in range(len(table.names))):
+            raise InputError(cause, table.header.place, advice="name one with --id-column or --count-column")
+    roles = _with_guessed_roles(roles, traits, stated, reading)
 
     signatures = traits.signatures(table)
     if roles.count_at is None:
         types, cars, names.types = per_car(table, signatures, roles, names)
     else:
-        (types, names.types), cars = per_type(table, signatures, counts, roles, reading), []
+        (types, names.types), cars = per_type(table, signatures, counts, roles, reading, description), []
     names.length = sum(counts)
-    stated = statements.read(names, counts) if names.wants_types else stated
+    stated = statements.read(names, counts) if names.reads_twice else stated
     notes.read.insert(0, _account(table, roles, traits, sum(counts)))
-    instance = Instance(traits.options, types, stated.rules, cars=cars, lines=stated.lines)
-    id_column = None if roles.id_at is None or not cars else table.names[roles.id_at]
-    return Order(instance, traits, id_column, is_numbered=bool(cars) and id_column is None)
+    columns = _described(roles, traits)
+    origin = Origin(
+        columns,
+        names.codes,
+        printed(reading, [*columns, *traits.options]),
+        stated.days,
+        description.is_stated,
+    )
+    instance = Instance(traits.options, types, stated.rules, cars=cars, lines=stated.lines, origin=origin)
+    return Order(instance, traits, roles)
 
 
-def _require_header(table: Table, roles: Roles, has_rules: bool) -> None:
+def _car_rows(rows: Sequence[Row], reading: Reading, has_rules: bool, notes: Notes) -> tuple[Table, Roles]:
+    named = [*filter(None, reading.roles), *(reading.columns or ())]
+    table = table_of(rows, ORDER_KEYS.union(map(key_of, named)) - {"none"})
+    for name in reading.columns or ():
+        if table.named(name) is None:
+            cause = unknown("column", name, filter(None, table.names))
+            raise InputError(f"the profile lists an {cause}", table.header.place)
+    roles = named_roles(table, reading)
     if len(table.names) < 2 and roles[:2] == (None, None) and not has_rules:
         raise InputError(f"the format is not recognised; expected {_FORMATS}", table.header.place)
     if roles == (None, None, None) and all(
         flag_of(name) is not None for name in table.names[1:] or table.names
     ):
         raise InputError("expected a header that names the columns", table.header.place)
+    if rows[0].is_header and (empty := [row for row in rows if not any(row.cells)]):
+        notes.doubt(f"left out {counted(len(empty), 'row')} with no value at all", empty[0].place)
+    table = cars_only(table, roles.count_at, reading, notes)
+    table.require_saved([at for at in roles if at is not None])
+    return table, roles
 
 
-def _names(tables: list[Table], roles: Roles, notes: Notes) -> Names:
-    names = Names(lambda: tables, notes)
-    names.type_column = "" if roles.type_at is None else key_of(tables[0].names[roles.type_at])
+def _names(description: Description, table: Table, roles: Roles, notes: Notes) -> Names:
+    names = Names(description, notes, planned=table)
+    names.type_column = "" if roles.type_at is None else key_of(table.names[roles.type_at])
     return names
 
 
-def _selected(table: Table, roles: Roles, reading: Reading, notes: Notes) -> Table:
+def _selected(description: Description, roles: Roles, reading: Reading, notes: Notes) -> Table:
+    table = description.tables[0]
     if not reading.where:
         return table
+    names = _names(description, table, roles, notes)
     types = [""] * len(table.rows) if roles.type_at is None else table.cells(roles.type_at)
-    names = _names([table], roles, notes)
-    models = [cell and names.spelling(table.names[roles.type_at or 0], cell) for cell in types]
-    rows = list(compress(table.rows, selected_rows(reading.texts("where"), names, models)))
-    notes.left_out.append(f"{counted(len(table.rows) - len(rows), 'row')} (--where)")
-    return replace(table, rows=rows)
+    spelled = {cell: cell and names.spelling(table.names[roles.type_at or 0], cell) for cell in set(types)}
+    ids = None if roles.id_at is None else table.cells(roles.id_at)
+    passed = selected_rows(reading.where, names, [spelled[cell] for cell in types], ids, flag="--where")
+    notes.left_out.append(f"{counted(passed.count(False), 'row')} (--where)")
+    return replace(table, rows=list(compress(table.rows, passed)))
 
 
 def _count(table: Table, row: Row, column: int) -> int:
     with located(table.where(row, column)):
         if column in row.from_above:
-            raise InputError("the count is merged over several rows; give each row its own")
+            raise InputError("the count is merged over several rows", advice="give each row its own")
         if (count := number_of(row.cell(column))) < 0:
             raise InputError(f"a count cannot be negative, found {count}")
         return count
 
 
 def _with_plain_options(traits: Traits, table: Table, roles: Roles) -> Traits:
-    """The options are those that rules name, and any other column that holds nothing but yes and no."""
-    ruled, used = set(traits.options), {table.named(traits.column_of(name)) for name in traits.attributes}
+    """The options are those that rules name, and any other column of flags."""
+    names, ruled = traits.names, set(traits.options)
+    used = {table.named(traits.column_of(name)) for name in traits.attributes}
     unsaved = {at for row in table.rows for at in row.unsaved}
+
+    def holds_flags(at: int) -> bool:
+        column = names.values(table.names[at]).column
+        cells = set(table.cells(at)) if column.kind == "flag" else ()
+        is_filled = any(cells) or (column.kind == "flag" and names.description.is_stated)
+        return is_filled and all(fitting(flag_in, column, cell) is not None for cell in cells)
+
     options = [
         name
-        for at, name in enumerate(map(traits.names.as_ruled, table.names))
-        if name in ruled or (name and at not in (*used, *roles, *unsaved) and holds_flags(table.cells(at)))
+        for at, name in enumerate(map(names.as_ruled, table.names))
+        if name in ruled or (name and at not in (*used, *roles, *unsaved) and holds_flags(at))
     ]
     for at in sorted(unsaved - used - {table.named(traits.column_of(name)) for name in ruled}):
         cause = f"the formulas in {brief(table.names[at])} have no saved results, and read as 0"
-        traits.names.notes.doubt(f"{cause}; open and save the workbook in a spreadsheet", table.header.place)
-    return replace(traits, options=[*options, *traits.names.codes])
+        names.notes.doubt(cause, table.header.place, advice="open and save the workbook in a spreadsheet")
+    return replace(traits, options=[*options, *names.codes])
 
 
-def _with_identifier(
-    tables: list[Table], roles: Roles, traits: Traits, stated: Stated, reading: Reading
-) -> Roles:
-    """Without a header that says so, it is the first column of distinct values that has no other job."""
-    table, notes = tables[-1], traits.names.notes
+def _with_guessed_roles(roles: Roles, traits: Traits, stated: Stated, reading: Reading) -> Roles:
+    """A column that gives options, loads, dates or batches is neither the identifier nor a count."""
+    names, table = traits.names, traits.names.planned
     selecting = {
         leaf.attribute
         for rule in stated.all_rules
@@ -139,33 +179,41 @@ def _with_identifier(
     used = {
         table.named(traits.column_of(name))
         for name in (*traits.options, *traits.attributes)
-        if name not in selecting
+        if name not in selecting or key_of(name) in names.numeric
     }
     free = [at for at in range(len(table.names)) if at not in (*used, *roles)]
-    is_named = (
-        roles.count_at is not None
-        and roles.type_at is not None
-        and distinct_column(table, [roles.type_at]) is not None
-    )
-    if roles.id_at is None and reading.id_column is None and not is_named:
-        found = (at for each in tables if (at := distinct_column(each, free)) is not None)
-        roles = roles._replace(id_at=next(found, None))
-        if roles.count_at is None:
-            if roles.id_at is None and roles.type_at is not None:
-                roles = roles._replace(id_at=distinct_column(table, [roles.type_at]))
-            doubt_identifier(table, free, roles.id_at, notes)
-    if roles.count_at is None and reading.count_column is None:
-        doubt_count(
-            table,
-            [
-                at
-                for at in free
-                if table.names[at] and traits.names.as_ruled(table.names[at]) not in selecting
-            ],
-            roles.id_at,
-            notes,
-        )
+    roles = with_identifier(roles, names.description, table, free, reading, names.notes)
+    if roles.count_at is None and reading.roles[0] is None:
+        unused = [
+            at for at in free if table.names[at] and key_of(table.names[at]) not in names.description.named
+        ]
+        doubt_count(table, unused, roles.id_at, names.notes)
     return roles
+
+
+def _described(roles: Roles, traits: Traits) -> dict[str, Column]:
+    """Each column under its header as written, with the kind that it has in the end."""
+    table, columns = traits.names.planned, {}
+    role_of = {at: kind for kind, at in reversed(list(zip(ROLES, roles, strict=True)))}
+    options = {table.named(key) for key, is_option in traits.names.description.named.items() if is_option}
+    for at, name in enumerate(table.names):
+        if name:
+            column = traits.names.values(name).column
+            kind = role_of.get(
+                at, "flag" if at in options else "text" if column.kind in ROLES else column.kind
+            )
+            separator = column.separator or SEPARATORS * holds_lists(column)
+            columns[table.header.cell(at)] = replace(column, kind=kind, separator=separator)
+    return columns
+
+
+def printed(reading: Reading, columns: Sequence[str]) -> tuple[str, ...]:
+    """The profile's `print`, spelled as these columns are."""
+    known: Mapping[str, str] = {key_of(name): name for name in (*_MADE_UP, *reversed(columns))}
+    for name in reading.printed:
+        if key_of(name) not in known:
+            raise InputError(unknown("column", name, columns), "print", str(reading.profile))
+    return tuple(known[key_of(name)] for name in reading.printed)
 
 
 def _account(table: Table, roles: Roles, traits: Traits, cars: int) -> str:

@@ -1,10 +1,11 @@
 """Selectors as text, such as `roof&!(engine:diesel|S403)`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from satseq.errors import InputError, LimitError, brief
-from satseq.formats.tables.cells import key_of
+from satseq.formats.tables.cells import fold, key_of
+from satseq.formats.tables.columns import moments_of
 from satseq.formats.tables.names import Names
 from satseq.model import limits
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
@@ -16,7 +17,7 @@ _PLAIN = re.compile(r'[^\s&|!():"]([^&|!():"]*[^\s&|!():"])?')
 
 
 def parse_selector(text: str, names: Names) -> Selector:
-    """`!` binds tighter than `&`, and `&` than `|`. A name that the order has wins over these marks."""
+    """A column's values bind tightest, then `!`, `&` and `|`. A known name wins over these marks."""
     if names.is_option(text):
         return names.option(text)
     parser = _Parser(text, names)
@@ -29,7 +30,6 @@ def parse_selector(text: str, names: Names) -> Selector:
 class _Parser:
     def __init__(self, text: str, names: Names) -> None:
         self.text, self.rest, self.names = text, text.strip(), names
-        self.column: str | None = None  # in engine:diesel|hybrid, the second value is an engine too
 
     def fault(self, expected: str) -> InputError:
         found = brief(self.rest) if self.rest else "its end"
@@ -49,7 +49,6 @@ class _Parser:
     def both(self, depth: int) -> Selector:
         parts = [self.single(depth)]
         while self.take("&"):
-            self.column = None
             parts.append(self.single(depth))
         return AllOf(parts) if len(parts) > 1 else parts[0]
 
@@ -71,6 +70,39 @@ class _Parser:
         self.take(word)
         return self.leaf(word.strip())
 
+    def further_values(self, column: str) -> Iterator[str]:
+        """In !Engine:diesel|hybrid&roof, hybrid is an engine too, so ! and & apply to both."""
+        while self.rest.startswith("|"):
+            before = self.rest
+            self.take("|")
+            match = _WORD.match(self.rest)
+            word = self.known_word() or (match[0] if match and self.rest[0] not in "!(" else "")
+            if not self.is_value(column, word.strip()):
+                self.rest = before
+                return
+            self.take(word)
+            yield unquoted(word)
+
+    def is_value(self, column: str, word: str) -> bool:
+        """It is, unless the column lacks it and it means something else."""
+        names, value = self.names, unquoted(word)
+        if names.means_id(column):
+            return value in (names.ids or ())
+        if names.means_type(column):
+            is_own = fold(value) in map(fold, names.types or ())
+        else:
+            is_own = names.is_column(column) and names.values(column).has(value)
+        if not word or is_own:
+            return bool(word)
+        is_pair = (
+            not _QUOTED.fullmatch(word)
+            and (self.column_and_value(word) or ":" in word)
+            and not moments_of(value.partition("..")[0] or value[2:])
+        )
+        if is_pair or names.is_option(value) or not (names.is_column(column) or names.means_type(column)):
+            return False
+        return all(names.means_type(holder) and names.means_type(column) for holder in names.holders(value))
+
     def known_word(self) -> str | None:
         """The longest start that the order knows as it stands, such as `B&O` or `Length (mm):4200`."""
         ends = [match.start() for match in re.finditer(r"[&|)]|$", self.rest[:_LONGEST_NAME])]
@@ -85,31 +117,32 @@ class _Parser:
             return True
         if pair and names.is_column(pair[0]):
             has_marks = re.search(r"[&|()]", pair[1])
-            return not has_marks or names.values(names.column(pair[0])).has(pair[1])
+            return not has_marks or names.values(pair[0]).has(pair[1])
         return bool(names.holders(word))
 
     def column_and_value(self, word: str) -> tuple[str, str] | None:
         pairs = [(unquoted(word[: mark.start()]), word[mark.end() :]) for mark in re.finditer("[:=]", word)]
         names = self.names
         known = (pair for pair in reversed(pairs) if names.is_column(pair[0]) or names.is_option(pair[0]))
-        found = next(known, None) or next((pair for pair in pairs if key_of(pair[0]) == "type"), None)
+        found = next(known, None) or next(
+            (pair for pair in pairs if names.means_id(pair[0]) or key_of(pair[0]) == "type"), None
+        )
         return found and (found[0], unquoted(found[1]))
 
     def leaf(self, word: str) -> Selector:
-        names, column, self.column = self.names, self.column, None
+        names = self.names
         if names.is_option(word) or _QUOTED.fullmatch(word):
             return names.bare(word if names.is_option(word) else unquoted(word))
         pair = self.column_and_value(word)
         if pair is None and ":" in word and not names.holders(word):
             names.column(unquoted(word.partition(":")[0]))  # says which columns there are
-        if pair is None and column and (not names.holders(word) or names.values(column).has(word)):
-            pair = column, word
         if pair is None:
             return names.bare(word)
-        if names.means_type(pair[0]):
-            return names.of_type(pair[1])
-        self.column = names.column(pair[0]) if names.is_column(pair[0]) else None
-        return names.having(*pair)
+        column, values = pair[0], [pair[1], *self.further_values(pair[0])]
+        by_name = (
+            names.with_id if names.means_id(column) else names.of_type if names.means_type(column) else None
+        )
+        return AnyOf([by_name(value) if by_name else names.having(column, value) for value in values])
 
 
 def unquoted(text: str) -> str:

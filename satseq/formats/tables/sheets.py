@@ -1,19 +1,18 @@
 """Find the order, and the tables of rules, lines and days, among a file's sheets. A CSV file is one sheet."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection
 from itertools import pairwise
 from typing import NamedTuple
 
 from satseq.errors import InputError, unknown
 from satseq.formats.io.text import decode_text
-from satseq.formats.tables.cells import Row, key_of
+from satseq.formats.tables.cells import Row, Sheets, filled_rows, key_of
 from satseq.formats.tables.delimited import read_rows
-from satseq.formats.tables.roles import ORDER_KEYS
-from satseq.formats.tables.rules import KEY_NAMED
+from satseq.formats.tables.guesses import ORDER_KEYS
+from satseq.formats.tables.rules.keys import KEY_NAMED
+from satseq.formats.tables.spreadsheets.grid import HiddenSheet
 from satseq.formats.tables.workbook import is_workbook, read_sheets
-
-Sheets = Mapping[str, list[Row]]
 
 _NOTES = {
     word + plural: "note" for word in ("note", "comment", "remark", "description") for plural in ("", "s")
@@ -31,6 +30,10 @@ _COMMON_WORDS = {
     "from",
     "to",
     "load",
+    "length",
+    "step",
+    "cycle",
+    "closed",
     "each",
     "costs",
     "earliest",
@@ -47,17 +50,34 @@ class Block(NamedTuple):
     file: str | None = None
 
 
-def sheets_of(data: bytes, encoding: str | None = None) -> Sheets:
+def sheets_of(data: bytes | Sheets, encoding: str | None = None) -> Sheets:
+    if not isinstance(data, bytes):
+        return data
     return read_sheets(data) if is_workbook(data) else {"": read_rows(decode_text(data, encoding))}
 
 
-def order_and_blocks(sheets: Sheets, wanted: str | None) -> tuple[list[Row], list[Block]]:
-    """Blocks come from every sheet, except from below an order that is not the chosen one."""
+def order_and_blocks(
+    sheets: Sheets, wanted: str | None, columns: Collection[str] = ()
+) -> tuple[list[Row], list[Block]]:
+    """Blocks come from every sheet, except from below an order that is not the chosen one.
+
+    `columns` are those that a profile lists.
+    """
     parts = {title: _split(title, rows, len(sheets) == 1) for title, rows in sheets.items()}
-    keyed = [title for title, (above, _) in parts.items() if _has_order_keys(above)]
+    keys = set(map(key_of, columns))
+    listed = [
+        title
+        for title, (above, _) in parts.items()
+        if keys and any(keys <= set(map(key_of, row.cells)) for row in above[:50])
+    ]
+    keyed = [title for title, (above, _) in parts.items() if _has_order_keys(above) and not is_square(above)]
     filled = [title for title, (above, _) in parts.items() if any(row.filled for row in above)]
     tables = [title for title in filled if sum(row.filled > 1 for row in parts[title][0][:100]) > 1]
-    chosen = _chosen(filled if wanted in filled else keyed or tables or filled, wanted)
+    tables = [title for title in tables if not is_square(parts[title][0])]
+    titles = listed or keyed or tables or filled
+    if not listed and all(isinstance(sheets[title], HiddenSheet) for title in titles):  # perhaps old data
+        titles = list(dict.fromkeys([*titles, *tables]))
+    chosen = _chosen(filled if wanted in filled else titles, wanted)
     blocks = [
         block for title, (_, own) in parts.items() if title == chosen or title not in keyed for block in own
     ]
@@ -67,9 +87,8 @@ def order_and_blocks(sheets: Sheets, wanted: str | None) -> tuple[list[Row], lis
 def blocks_in(sheets: Sheets, file: str) -> list[Block]:
     """With no known header anywhere, reading the first sheet as rules says what is wrong with it."""
     blocks = [block for title, rows in sheets.items() for block in _split(title, rows, False)[1]]
-    return [
-        block._replace(file=file) for block in blocks or [Block("rules", next(iter(sheets.values()), []))]
-    ]
+    first = next((rows for rows in sheets.values() if not is_square(rows)), next(iter(sheets.values()), []))
+    return [block._replace(file=file) for block in blocks or [Block("rules", first)]]
 
 
 def _header_of(row: Row, title: str) -> str | None:
@@ -122,6 +141,14 @@ def _without_title(rows: list[Row]) -> list[Row]:
     return rows[:-1] if len(rows) > 1 and rows[-1].filled == 1 and not rows[-2].filled else rows
 
 
+def is_square(rows: list[Row]) -> bool:
+    """Its first column lists the values that head its other columns, as in a table of changeover costs."""
+    rows = [row for row in filled_rows(rows[:1000]) if row.filled > 1]
+    heads = {key_of(cell) for cell in rows[0].cells[1:]} - {""} if rows else set()
+    firsts = {key_of(next(cell for cell in row.cells if cell.strip())) for row in rows[1:]}
+    return len(heads) > 1 and 2 * len(heads & firsts) > max(len(heads), len(firsts))
+
+
 def _has_order_keys(rows: list[Row]) -> bool:
     return sum(1 for row in rows[:100] if row.filled) > 1 and any(
         key_of(cell) in ORDER_KEYS for row in rows[:50] for cell in row.cells
@@ -137,5 +164,7 @@ def _chosen(titles: list[str], wanted: str | None) -> str:
         [wanted] if wanted else [title for title in titles if key_of(title) in ("order", "orders")] or titles
     )
     if len(named) > 1:
-        raise InputError(f"several sheets could be the order; choose one with --instance: {', '.join(named)}")
+        raise InputError(
+            "several sheets could be the order", advice=f"choose one with --instance: {', '.join(named)}"
+        )
     return named[0]

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 
 from satseq.errors import InputError, brief, unknown
 from satseq.formats.tables.cells import key_of
-from satseq.formats.tables.rule_values import span_of
-from satseq.formats.tables.rules import FLAG_KEYS, KEY_NAMED, KINDS, SHORT_KINDS, SORT, Cell
+from satseq.formats.tables.rules.keys import FLAG_KEYS, KEY_NAMED, KINDS, LOAD_KINDS, SHORT_KINDS, SORT, Cell
+from satseq.formats.tables.rules.values import span_of
 
 _TOKEN = re.compile(r"""(?:"[^"]*"|(?<![^\s=])'[^']*'(?!\S)|\S)+""")
 _SHORT_VALUE = re.compile(r"[-\d,]*\.\.[-\d.,]*(/\d+)?|\d+/\d+|\d+(,\d+)*")
@@ -37,8 +37,8 @@ def worded_cells(text: str) -> dict[str, Cell]:
             if _SHORT_VALUE.fullmatch(value) and not value.isdigit()
             else words[:1]
         )
-    subject = "attribute" if kind in ("change", "run", SORT) else "load" if kind == "window" else "option"
-    values = keyed_words(words, subject, KEY_NAMED, FLAG_KEYS)
+    subject = "attribute" if kind in ("change", "run", SORT) else "load" if kind in LOAD_KINDS else "option"
+    values = keyed_words(words, subject, KEY_NAMED | {"note": "note"}, FLAG_KEYS)
     first, _, last = values.get(subject, "").rpartition(" ")
     if (
         first
@@ -81,7 +81,7 @@ def keyed_words(
 
 
 def line_words(text: str) -> dict[str, str]:
-    """`north=700`, or `south cars=500 builds=!electric`."""
+    """`north=700`, `north=rest`, or `south cars=500 builds=!electric`."""
     keys = {"name": "line", "line": "line", "cars": "cars", "builds": "builds"}
     words = _TOKEN.findall(text)
     at = next((at for at, word in enumerate(words) if "=" in word), None)

@@ -1,11 +1,13 @@
 """Rules and lines as the rows of their tables."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from satseq.formats.instances.native import rule_to_dict
+from satseq.formats.tables.columns import number_text, unmistakable
 from satseq.formats.tables.layout import Cells
-from satseq.formats.tables.rules import KEYS, SELECTOR_KEYS
+from satseq.formats.tables.rules.keys import KEYS, SELECTOR_KEYS
 from satseq.formats.tables.selector_text import quoted, selector_text
 from satseq.model.instance import Line
 from satseq.model.rules import Rule
@@ -20,6 +22,9 @@ def rule_rows(rules: Sequence[Rule]) -> list[Cells]:
     used = {"kind", "option"}.union(*documents)
     columns = [key for key in dict.fromkeys(("kind", "option", *KEYS)) if key in used and key not in _LAST]
     columns += [key for key in _LAST if key in used]
+    if any(rule.note for rule in rules):
+        columns.append("note")
+        documents = [each | {"note": rule.note} for each, rule in zip(documents, rules, strict=True)]
     return [
         list(columns),
         *([_cell(key, each[key]) if key in each else "" for key in columns] for each in documents),
@@ -36,10 +41,12 @@ def _cell(key: str, value: Any) -> str | int:
         return selector_text(as_selector(value))
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float):
+        return unmistakable(number_text(Decimal(str(value))))
     if isinstance(value, list):
         return " ".join(map(str, value))
     if key == "weights":
-        return "; ".join(f"{quoted(name)}={weight}" for name, weight in value.items())
+        return "; ".join(f"{quoted(name)}={_cell('', weight)}" for name, weight in value.items())
     if key == "costs":
         return "; ".join(
             f"{quoted(old)}>{quoted(new)}={cost}" for old, row in value.items() for new, cost in row.items()

@@ -3,23 +3,31 @@
 import datetime
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from satseq.errors import InputError, brief, located, unknown
+from satseq.formats.tables.cells import fold, key_of, whole_or_none
+from satseq.formats.tables.columns import PLAIN, Values, moment_in, typed
+from satseq.formats.tables.guesses import dates_column
 from satseq.formats.tables.names import Derived, Names
-from satseq.formats.tables.values import dates_of, fold, ranks_of, whole_or_none
 from satseq.model import limits
+from satseq.model.origin import Column
 from satseq.model.rules import PerType
 from satseq.model.selectors import AllOf, HasValue
 
+_MOST_DAYS = 100_000
 
-class Day(NamedTuple):
+
+class BuildDay(NamedTuple):
     dates: str  # one, or a range
     cars: int
+    place: str
+    file: str | None
 
 
 @dataclass
@@ -28,7 +36,7 @@ class Calendar:
 
     names: Names
     counts: Sequence[int]
-    days: list[Day] = field(default_factory=list)
+    days: list[BuildDay] = field(default_factory=list)
     lines: Sequence[str] = ()
 
     @cached_property
@@ -48,39 +56,61 @@ class Calendar:
         names = self.names
         if not names.is_column(text) and text[:1] in "-0123456789":
             position = whole_or_none(text)
-            return (
-                int(self._positions(key, [text])[text])
-                if position is None or self._is_date(position)
-                else position
-            )
+            if position is not None and not self._is_date(position):
+                return position
+            return int(self._positions(key, {text: typed(moment_in, self._style([text]), text).date()})[text])
         column = names.column(text)
-        cells = list(filter(None, names.values(column).cells))
-        numbers = [
-            number for number in map(whole_or_none, cells) if number is not None and not self._is_date(number)
-        ]
-        if 2 * len(numbers) >= len(cells):
+        values = names.values(column)
+        numbers = [number for number in map(whole_or_none, values.filled) if number is not None]
+        if values.column.kind != "date" and 2 * sum(not self._is_date(each) for each in numbers) >= len(
+            values.filled
+        ):
+            names.numeric.setdefault(key_of(column), None)
+            names.reads_twice = True
             return PerType(column)
+        dates = {cell: values.read(moment_in, cell).date() for cell in values.filled}
         with located(f"column {brief(column)}", join=": "):
-            return self._derived(column, key, self._positions(key, cells))
+            return self._derived(column, key, self._positions(key, dates, values))
 
     def _is_date(self, number: int) -> bool:
         """20261221, or a spreadsheet's count of days that is too large for a position."""
         return 20_000_101 <= number <= 20_991_231 or (36_525 < number < 73_051 and number > self._cars)
 
-    def _positions(self, key: str, cells: list[str]) -> dict[str, str]:
-        ends = [[part.strip() for part in day.dates.split("..", 1)] for day in self.days]
-        dates = dates_of([*cells, *(part for pair in ends for part in pair)])
+    def _style(self, texts: Sequence[str] = ()) -> Column:
+        """How the days write their dates: as the order does, unless they show another way."""
+        own = dates_column([*texts, *(part.strip() for day in self.days for part in day.dates.split(".."))])
+        columns = (self.names.values(name).column for name in self.names.planned.names)
+        styled = (each for each in columns if each.format or each.day_first is not None)
+        return own if own.day_first is not None else next(styled, PLAIN)
+
+    def built(self) -> dict[datetime.date, int]:
+        """The cars of each date, earliest first. A later entry overrides an earlier one."""
+        built: dict[datetime.date, int] = {}
+        style = self._style() if self.days else PLAIN
+        for day in self.days:
+            with located(day.place, file=day.file, join=": "):
+                ends = [part.strip() for part in day.dates.split("..", 1)]
+                dates = [typed(moment_in, style, end).date() for end in ends if end]
+                if len(dates) < len(ends) or dates[0] > dates[-1]:
+                    raise InputError(
+                        f"expected days such as 2026-12-21..2026-12-24, found {brief(day.dates)}"
+                    )
+                limits.require_within(days := (dates[-1] - dates[0]).days + 1, _MOST_DAYS, "days")
+            built |= {dates[0] + datetime.timedelta(offset): day.cars for offset in range(days)}
+        return dict(sorted(built.items()))
+
+    def _positions(
+        self, key: str, dates: Mapping[str, datetime.date], values: Values | None = None
+    ) -> dict[str, str]:
         if not self.days:
             raise InputError(
-                "dates need the number of cars built on each, in a table with the columns date and cars"
-                "; or give --day 2026-12-21=60 for each; for earlier dates first, give --earlier-first"
+                "dates need the number of cars built on each, in a table with the columns date and cars",
+                advice=(
+                    "or give --day 2026-12-21=60 for each",
+                    "for earlier dates first, give --earlier-first",
+                ),
             )
-        built: dict[datetime.date, int] = {}
-        for day, pair in zip(self.days, ends, strict=True):
-            if "" in pair or dates[pair[0]] > dates[pair[-1]]:
-                raise InputError(f"expected days such as 2026-12-21..2026-12-24, found {brief(day.dates)}")
-            for offset in range((dates[pair[-1]] - dates[pair[0]]).days + 1):
-                built[dates[pair[0]] + datetime.timedelta(offset)] = day.cars
+        built, cells, planned = self.built(), list(dates), self.names.planned
         order = sorted(date for date, cars in built.items() if cars)
         through = list(accumulate((built[date] for date in order), initial=0))
         if not order:
@@ -90,7 +120,8 @@ class Calendar:
         if through[-1] < self._cars and not self.lines:
             cause = f"the days hold {through[-1]} of the {self._cars} cars"
             self.names.notes.doubt(f"{cause}, so cars that are due after {order[-1]} may stand anywhere")
-        if any(dates[cell] < order[0] for cell in self._ordered(cells)):
+        ordered = set(planned.cells(planned.named(values.name) or 0)) if values else ()
+        if any(dates[cell] < order[0] for cell in ordered if cell in dates):
             self.names.notes.doubt(
                 f"cars that are due before {order[0]}, the first day, are taken as due on it"
             )
@@ -99,12 +130,6 @@ class Calendar:
             cell: str(last if dates[cell] > max(built) else through[max(1, bisect_right(order, dates[cell]))])
             for cell in cells
         }
-
-    def _ordered(self, cells: list[str]) -> set[str]:
-        """Those that the order itself has, unlike an earlier plan."""
-        return set(cells).intersection(
-            cell.strip() for row in self.names.tables[0].rows for cell in row.cells
-        )
 
     def _derived(self, column: str, what: str, positions: dict[str, str]) -> PerType:
         name = f"{column} ({what} position)"
@@ -118,13 +143,12 @@ class Calendar:
 
         On one line, no car stands later than the number of cars that are due no later than it.
         """
-        names, table = self.names, self.names.tables[0]
+        names, table = self.names, self.names.planned
         if "attribute" not in values:
             raise InputError("the key 'attribute' is missing")
         column = values.pop("attribute")
-        with located(f"column {brief(column)}", join=": "):
-            ranks = {**ranks_of(names.values(column).cells), "": float("inf")}
-        due: Counter[float] = Counter()
+        ranks = names.values(column).ranks()
+        due: Counter[Decimal] = Counter()
         for cell, count in zip(table.cells(table.named(column) or 0), self.counts, strict=True):
             due[ranks[cell]] += count
         steps = sorted(due)

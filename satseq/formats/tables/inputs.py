@@ -1,0 +1,128 @@
+"""What the library takes for a file: a path, an open file, a list of dicts, or a data frame."""
+
+import codecs
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import IO, Any, NamedTuple, Protocol, TypeGuard
+
+from satseq.errors import InputError, brief, located
+from satseq.formats.io.text import PathLike, file_label, read_bytes, read_limited
+from satseq.formats.tables.cells import Row, Sheets, Stored
+from satseq.model import limits
+from satseq.model.instance import Instance
+
+
+class Frame(Protocol):
+    """A data frame of pandas or polars."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+class Solved(Protocol):
+    """A `Result`, which this layer does not import."""
+
+    @property
+    def instance(self) -> Instance: ...
+
+    @property
+    def sequence(self) -> list[str] | None: ...
+
+    @property
+    def cars(self) -> list[str] | None: ...
+
+
+Readable = PathLike | IO[str] | IO[bytes] | Iterable[Mapping[str, Any]] | Frame
+
+
+class Opened(NamedTuple):
+    file: str  # as messages name it
+    content: bytes | Sheets
+
+
+def is_path(given: object) -> TypeGuard[PathLike]:
+    return isinstance(given, str | os.PathLike)
+
+
+def is_solved(given: object) -> TypeGuard[Solved]:
+    return isinstance(getattr(given, "instance", None), Instance) and hasattr(given, "sequence")
+
+
+def opened(given: Any, argument: str, limit: int = limits.FILE_BYTES) -> Opened:
+    if isinstance(given, Opened):
+        return given
+    if is_path(given):
+        return Opened(file_label(given), read_bytes(given, limit))
+    if callable(getattr(given, "read", None)):
+        name: PathLike = given.name if is_path(getattr(given, "name", None)) else "the open file"
+        with located(file=os.fspath(name)):
+            return Opened(os.fspath(name), _stream_bytes(given, limit))
+    with located(argument):
+        names, records = _frame(given) if hasattr(given, "columns") else _dicts(given)
+        return Opened("the rows" + f" of {argument}" * (argument != "path"), {"": _rows(names, records)})
+
+
+def _stream_bytes(stream: Any, limit: int) -> bytes:
+    try:
+        if isinstance(stream.read(0), bytes):
+            return read_limited(stream, limit)
+        text = stream.read(limit + 1)
+        limits.require_within(len(text), limit, "characters")
+        return codecs.BOM_UTF8 + bytes(text.encode())  # the mark says that it is decoded already
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"cannot read it: {error}") from error
+
+
+def _frame(frame: Any) -> tuple[Sequence[object], Iterable[Sequence[object]]]:
+    """pandas and polars are known by their methods, so neither is imported."""
+    if hasattr(frame, "itertuples"):
+        levels = [at for at, name in enumerate(frame.index.names) if name not in (None, *frame.columns)]
+        frame = frame.reset_index(level=levels) if levels else frame
+        return list(frame.columns), frame.itertuples(index=False, name=None)
+    if hasattr(frame, "iter_rows"):
+        return list(frame.columns), frame.iter_rows()
+    raise InputError(f"expected a data frame of pandas or polars, found a {type(frame).__name__}")
+
+
+def _dicts(given: object) -> tuple[Sequence[object], Iterable[Sequence[object]]]:
+    if isinstance(given, bytes | Mapping) or not isinstance(given, Iterable):
+        raise InputError(
+            f"expected a path, an open file, a list of dicts or a data frame, found {brief(given)}",
+            advice="satseq.from_dict reads a JSON document" if isinstance(given, Mapping) else (),
+        )
+    records = list(given)
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, Mapping):
+            raise InputError(f"expected a dict for each row, but item {number} is {brief(record)}")
+    names = list(dict.fromkeys(name for record in records for name in record))
+    return names, ([record.get(name) for name in names] for record in records)
+
+
+def _rows(names: Sequence[object], records: Iterable[Sequence[object]]) -> list[Row]:
+    """They are numbered as in a spreadsheet, where the header is row 1."""
+    rows = [Row("row 1", list(map(_text, names)), is_header=True)]
+    rows += (Row(f"row {number}", list(map(_text, record))) for number, record in enumerate(records, 2))
+    if len(rows) == 1 or not rows[0].filled:
+        raise InputError("there is no row in it")
+    limits.require_within(len(rows) * len(names), limits.CELLS, "cells")
+    return rows
+
+
+def _text(value: Any) -> str:
+    """A value as a workbook's reader gives it. A list is a list of codes."""
+    if isinstance(value, str):
+        return value
+    text = str(value)
+    if value is None or text in ("nan", "NaN", "NaT", "<NA>"):
+        return ""
+    if text in ("True", "False"):
+        return text.upper()
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        return ", ".join(map(_text, sorted(value, key=str) if isinstance(value, set | frozenset) else value))
+    if hasattr(value, "__float__"):
+        whole, _, decimals = text.partition(".")
+        # Fifteen digits, as in a spreadsheet, so that 0.1 + 0.2 is 0.3.
+        return whole if not decimals.strip("0") else Stored(f"{float(value):.15g}")
+    return text.removesuffix(" 00:00:00")

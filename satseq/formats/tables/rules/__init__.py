@@ -1,0 +1,1 @@
+"""Rules, lines and days as people write them in tables and flags."""
