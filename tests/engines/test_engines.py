@@ -1,5 +1,6 @@
 """No engine ever contradicts brute force, and the complete ones always decide."""
 
+from functools import cache
 from itertools import product
 
 import pytest
@@ -15,35 +16,59 @@ from satseq.engines.sat import engine as sat, pieces
 from satseq.engines.sat.calls import solve_once
 from satseq.engines.search import engine as search
 from satseq.lowering.rules import lower
+from satseq.planning.certifying import produce
 from tests.support import oracle
-from tests.support.tiny import tiny, tiny_instances
+from tests.support.tiny import FEATURES, tiny, tiny_instances
 
 ENGINES = {
     "counting": counting.run,
     "dp": dp.run,
     "flow": flow.run,
     "mip": lambda problem: mip.run(problem, Settings()),
+    "sat": lambda problem: solve_once(problem, Settings(), "glucose4"),
     "search": lambda problem: search.run(problem, moves=30_000),
 }
 
 
+@cache
+def solved(features):
+    """Instances with all their valid sequences."""
+    instances = [tiny(seed, features=features) for seed in range(400 if features else 600)]
+    return [(instance, oracle.valid_orders(instance)) for instance in instances]
+
+
+@pytest.mark.parametrize(
+    "features", [(), FEATURES[:3], ("ring",)], ids=["plain", "loads and closed runs", "rings"]
+)
 @pytest.mark.parametrize("name", ENGINES)
-def test_against_brute_force(name):
+def test_against_brute_force(name, features):
     undecided = []
-    for seed in range(700):
-        instance = tiny(seed)
-        expected, problem = oracle.valid_orders(instance), lower(instance)
+    for seed, (instance, expected) in enumerate(solved(features)):
+        problem = lower(instance)
         outcome = ENGINES[name](problem)
         if outcome.status == "feasible":
             assert tuple(problem.type_names(outcome.sequence)) in expected, seed
         elif outcome.status == "infeasible":
             assert not expected and name != "search", seed
-        else:
+        elif name != "flow" or not problem.is_ring:  # a flow can only refute a ring
             undecided.append(bool(expected))
         if outcome.weights:
             satseq.check_certificate(instance, outcome.weights)
-    assert not undecided or name not in ("dp", "mip")
+    assert not undecided or name not in ("dp", "mip", "sat")
     assert not any(undecided) or name == "counting"
+
+
+@pytest.mark.parametrize("features", [FEATURES[:3], ("ring",)], ids=["loads and closed runs", "rings"])
+def test_every_no_has_a_certificate(features, monkeypatch):
+    monkeypatch.setattr(produce, "call", lambda task, clock: task.work(report=len))  # in this process
+    kinds = set()
+    for seed, (instance, expected) in enumerate(solved(features)):
+        result = satseq.solve(instance, certificate=True, level=False)
+        assert result.status == ("feasible" if expected else "infeasible"), seed
+        if not expected:
+            assert satseq.check_certificate(instance, result.certificate), seed
+            kinds.add(type(result.certificate))
+    assert kinds == {satseq.CountingCertificate, satseq.WeightCertificate, satseq.ProofCertificate}
 
 
 @settings(max_examples=500)
@@ -53,7 +78,7 @@ def test_auto_decides(instance):
 
 
 @settings(max_examples=500)
-@given(tiny_instances())
+@given(tiny_instances() | tiny_instances(features=FEATURES))
 def test_dp_counts_and_lists(instance):
     expected, problem, lines = oracle.valid_orders(instance), lower(instance, merge=False), []
     assert dp.count(lower(instance)).count == len(expected)
@@ -90,7 +115,7 @@ def test_a_subset_of_the_rules_refutes_when_the_product_is_too_large():
 def test_a_short_horizon_refutes_only_what_is_infeasible():
     refuted = 0
     for seed, horizon in product(range(700), (2, 3)):
-        instance = tiny(seed)
+        instance = tiny(seed, features=FEATURES * (seed >= 500))
         if outcome := flow._refute_nearby(lower(instance), [horizon], 10_000, len):
             assert not oracle.valid_orders(instance) and satseq.check_certificate(
                 instance, outcome.weights

@@ -144,6 +144,3 @@ def _span_sizes(rule: Rule) -> list[int]:
 
 def _sign(side: Side) -> int:
     return 1 if side == "most" else -1
-
-
-Count = CountedNo

@@ -1,3 +1,0 @@
-"""The former place of these classes."""
-
-from satseq.model.certificates import CountingCertificate as CountingCertificate, CountingTerm as CountingTerm
