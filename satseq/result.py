@@ -1,13 +1,13 @@
 """The answer of `solve`, `optimize`, `dispatch` and `decode`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from satseq.checking import sequences
 from satseq.checking.sequences import Report, Violation
-from satseq.errors import AnswerError, InternalError
+from satseq.errors import AnswerError, InputError, InternalError, brief, unknown
 from satseq.formats.io.jsontext import RESULT_FORMAT
 from satseq.model.instance import Instance, require_instance
 
@@ -98,6 +98,18 @@ class Result:
         header, *rows = car_rows(Overview.of(self))
         return [dict(zip(map(str, header), row, strict=True)) for row in rows]
 
+    def _types_in(self, instance: Instance) -> list[str]:
+        """The sequence in the type names of `instance`. Other rules give the same cars other types."""
+        if self.sequence is None:
+            raise AnswerError(f"the result is {self.status}, and has no sequence")
+        if not (self.cars and instance.cars):
+            return self.sequence
+        type_of = {car.id: car.type for car in instance.cars}
+        for position, car in enumerate(self.cars, 1):
+            if car not in type_of:
+                raise AnswerError(f"position {position}: {unknown('car', car, type_of)}")
+        return [type_of[car] for car in self.cars]
+
     def _repr_html_(self) -> str:
         from satseq.views.notebook import result_html
 
@@ -119,8 +131,11 @@ def check(instance: Instance, sequence: Sequence[str] | Result) -> Report:
         AnswerError: The sequence has other cars than the order.
     """
     require_instance(instance)
-    names = (sequence.sequence or []) if isinstance(sequence, Result) else sequence
-    return sequences.check(instance, names)
+    if isinstance(sequence, Result):
+        return sequences.check(instance, sequence._types_in(instance))
+    if sequence is not None and not isinstance(sequence, Sized):
+        raise InputError(f"expected a list of type names or a Result, found {brief(sequence)}", "sequence")
+    return sequences.check(instance, sequence)
 
 
 def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:

@@ -43,13 +43,13 @@ def check(
     Example:
         satseq check today.csv plan.xlsx --rules rules.csv
     """
-    from satseq.formats.answers.sequences import Answer, read_answer
+    from satseq.formats.answers.sequences import Answer
 
     require_report(output, as_json)
-    require_outputs(source.file, output)
-    require_outputs(answer, output)
+    for file in (*source.files, answer):
+        require_outputs(file, output)
     try:
-        given = read_answer(answer, instance := source.load())
+        instance, given = source.load_with_answer(answer, built)
         if isinstance(given, Answer):
             document, lines = _judged(instance, given, soft)
         else:

@@ -19,6 +19,7 @@ from satseq.errors import AnswerError, InputError, InputWarning, InternalError, 
 
 # Each command with its module in this package, in the order of `--help`.
 _COMMANDS = {
+    "inspect": "inspect",
     "solve": "solve",
     "optimize": "planning",
     "replan": "replan",

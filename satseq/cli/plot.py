@@ -46,7 +46,8 @@ def plot(
 
     output = output or f"{Path(source.file).resolve().stem}.png"
     picture_format(output)
-    require_outputs(source.file, output)
+    for file in source.files:
+        require_outputs(file, output)
     import_extra("matplotlib", "plot")
     reduced, origin = None, None
     late = f"the time limit of {time_limit or 0:g} s was reached"

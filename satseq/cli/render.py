@@ -30,13 +30,13 @@ def render(
         satseq render today.csv plan.xlsx --profile plant.toml -o plan.html
     """
     from satseq.checking.sequences import require_same_cars
-    from satseq.formats.answers.sequences import Answer, read_answer
+    from satseq.formats.answers.sequences import Answer
     from satseq.result import checked_result
 
     destination = Destination.of(source, output, as_json, format, separator=separator, columns=columns)
     require_outputs(plan, *output or ())
     try:
-        answer = read_answer(plan, instance := source.load())
+        instance, answer = source.load_with_answer(plan, built)
         if not isinstance(answer, Answer):
             raise InputError("it is a certificate, not a plan", file=plan)
         require_same_cars(instance, answer.sequence)

@@ -55,12 +55,10 @@ class Destination:
     ) -> "Destination":
         """Settled before the work begins, so that a bad path or format does not waste it."""
         paths = [output] if isinstance(output, str) else list(output or ())
-        if isinstance(source, Source):
-            for other in filter(None, (source.rules, source.after, getattr(source, "profile", None))):
-                require_outputs(other, *paths, *others)
-            source = source.file
-        require_outputs(source, *paths, *others)
-        default = "json" if as_json else "renault" if os.path.isdir(source) else "text"
+        inputs = [source] if isinstance(source, str) else source.files
+        for file in filter(None, (*inputs, getattr(source, "after", None))):
+            require_outputs(file, *paths, *others)
+        default = "json" if as_json else "renault" if os.path.isdir(inputs[0]) else "text"
         formats = plan_formats(paths or ["-"], format, default)
         if as_json and formats.get("-", "json") != "json":
             raise InputError(f"--json and --format {format} cannot both go to standard output; give -o")

@@ -71,7 +71,11 @@ def plot(
     format = None if output is None else picture_format(output)
     path = fields.listed(path, "path")
     matplotlib = import_extra("matplotlib", "plot")
-    sequence = getattr(sequence, "sequence", sequence)
+    sequence = (
+        sequence._types_in(instance)
+        if hasattr(sequence, "_types_in")
+        else fields.listed(sequence, "sequence")
+    )
     report = check(instance, sequence)
     overview = Overview(instance, sequence, report.violations)
     grid = grid_of(overview, _ROWS)
