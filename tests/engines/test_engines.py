@@ -15,6 +15,7 @@ from satseq.engines.flow.relaxations import rule_subsets
 from satseq.engines.sat import engine as sat, pieces
 from satseq.engines.sat.calls import solve_once
 from satseq.engines.search import engine as search
+from satseq.lowering.rings import straightened
 from satseq.lowering.rules import lower
 from satseq.planning.certifying import produce
 from tests.support import oracle
@@ -116,7 +117,7 @@ def test_a_short_horizon_refutes_only_what_is_infeasible():
     refuted = 0
     for seed, horizon in product(range(700), (2, 3)):
         instance = tiny(seed, features=FEATURES * (seed >= 500))
-        if outcome := flow._refute_nearby(lower(instance), [horizon], 10_000, len):
+        if outcome := flow._refute_nearby(straightened(lower(instance)), [horizon], 10_000, len):
             assert not oracle.valid_orders(instance) and satseq.check_certificate(
                 instance, outcome.weights
             ), seed

@@ -1,7 +1,7 @@
 """What counting alone says of one rule's violations, from its definition."""
 
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
+from itertools import compress, takewhile
 
 from satseq.checking.certificates.readings import parts_of, stretches
 from satseq.checking.certificates.rings import RingPart, least_on_ring, sees_ring
@@ -26,7 +26,7 @@ def least_violations(
     for value, factor in factors.items() if sizes else ():
         sees, least = [seen_by(rule, each, value) for each in types], 0
         if isinstance(rule, Ratio | Quota):
-            selected = sum(count for seen, count in zip(sees, counts, strict=True) if seen)
+            selected = sum(compress(counts, sees))
             off = _off(rule, selected, sizes, instance.length - sum(sizes))
             least = min(off, 1) if rule.measure == "count" else off
         if sees_ring(instance, rule):

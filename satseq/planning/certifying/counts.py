@@ -40,8 +40,8 @@ def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> Co
     tally = outcome.tally or argument_for(problem)
     if count := tally and translator.count(tally):
         return count
-    rules = dict.fromkeys(form.rule for form in problem.forms if form.cyclic and not form.level)
-    return next(chain.from_iterable(map(translator.round_the_ring, rules)), None)
+    cyclic = dict.fromkeys(form.rule for form in problem.forms if form.cyclic and not form.level)
+    return next(chain.from_iterable(map(translator.round_the_ring, cyclic)), None)
 
 
 class _Translator:
