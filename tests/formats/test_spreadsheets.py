@@ -56,7 +56,8 @@ def test_hidden_sheets_are_marked():
 def test_the_limits_hold_for_all_sheets_together(monkeypatch):
     with pytest.raises(LimitError, match="cells"):
         satseq.load(BOOKS / "many_sheets.ods")
-    far_down = '<table:table-row table:number-rows-repeated="1000000"/>'
+    monkeypatch.setattr("satseq.formats.tables.spreadsheets.grid._MAX_ROWS", 1000)
+    far_down = '<table:table-row table:number-rows-repeated="400"/>'
     with pytest.raises(LimitError, match="rows"):
         read_sheets(ods(*(sheet(name, above=far_down) for name in "abc")))
     monkeypatch.setattr("satseq.model.limits.CELLS", 1000)

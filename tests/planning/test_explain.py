@@ -195,6 +195,11 @@ def test_kept_cars_are_never_left_out(ends):
         )
 
 
+def test_there_may_be_no_car_to_keep():
+    order = satseq.load([{"id": name, "roof": "x", "urgent": ""} for name in "AB"], gaps="roof=1..")
+    assert described(satseq.explain(order, keep="urgent"), "hold") == ["hold back 1 car with roof: B"]
+
+
 def test_the_solver_chooses_among_the_spare_cars_only():
     instance = painted(Gap(DIESEL, 1), Quota(HasValue("paint", ["red"]), at_least=4))
     for keep, held in (("id:d2-2", [["d1-2", "d2-0", "d2-1"]]), ("id:d2-1|d2-2", [])):

@@ -184,6 +184,15 @@ def test_built_cars_stay_although_the_order_has_dropped_them():
         satseq.replan(without(instance, "roof0"), PLAN, built=2)
 
 
+def test_a_result_or_its_rows_are_the_plan_of_a_table():
+    rows = [{"id": f"c{n}", "roof": "x" * (n % 2), "paint": "rb"[n // 3]} for n in range(6)]
+    first = satseq.solve(satseq.load(rows, gaps="roof=1.."))
+    later = satseq.load([row for row in rows if row["id"] != first.cars[0]], rule="run paint at_most=6")
+    for plan in (first, first.rows()):
+        result = satseq.replan(later, plan, built=2, workers=1)
+        assert (result.cars, result.resequenced, result.dropped) == (first.cars, [], [])
+
+
 def test_what_the_built_cars_broke_is_reported_and_not_fatal():
     plan = ["roof0", "roof1", "roof2", "plain0", "plain1", "plain2", "plain3", "plain4"]
     result = satseq.replan(day(Gap("roof", 2, hard=True)), plan, built=2)

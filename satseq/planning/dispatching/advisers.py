@@ -91,7 +91,8 @@ class Stations(Adviser):
         self._work_left -= work
 
     def _behind_after(self, work: Reals) -> Reals:
-        return np.maximum(np.minimum(self._behind + work, self._length) - self._cycle, 0)
+        behind: Reals = np.maximum(np.minimum(self._behind + work, self._length) - self._cycle, 0)
+        return behind
 
 
 class Quotas(Adviser):

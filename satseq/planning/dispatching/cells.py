@@ -23,7 +23,9 @@ class Cells:
     def __init__(self, problem: Problem, forms: Sequence[Form], views: Sequence[View]) -> None:
         self._classes, self._levels = len(problem.classes), problem.levels + 1
         cells: list[tuple[int, int]] = []
-        defaults, members, listed = [], [], []
+        defaults: list[int] = []
+        members: list[int] = []
+        listed: list[int] = []
         for index, (values, default) in enumerate(views):
             distinct = dict.fromkeys([default, *values.values()])
             cell_of = {value: cell for cell, value in enumerate(distinct, len(cells))}

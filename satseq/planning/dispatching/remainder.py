@@ -9,7 +9,7 @@ from typing import Any
 from satseq.errors import InputError
 from satseq.model.instance import CarType, Instance, PastCar
 from satseq.model.rules import Ban, Before, PerType, Place, Quota, Rule, Run, Spread
-from satseq.model.selectors import OfType, Selector, leaves, selects
+from satseq.model.selectors import Described, OfType, Selector, leaves, selects
 
 _SHIFTED = "{} in the rest"
 
@@ -103,9 +103,9 @@ def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Itera
 
 def _sees_only_built(rule: Run, instance: Instance, built: Sequence[CarType]) -> bool:
     """Whether the last run begins among the built cars, so that it is the same with the older history."""
+    cars: list[Described] = [*instance.history[-1:], *built]
     values = [
-        selects(rule.option, car) if rule.option else car.attributes.get(rule.attribute or "")
-        for car in (*instance.history[-1:], *built)
+        selects(rule.option, car) if rule.option else car.attributes.get(rule.attribute or "") for car in cars
     ]
     return not instance.history or len(set(values)) > 1
 

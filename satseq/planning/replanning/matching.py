@@ -7,9 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from satseq.errors import InputError, InputWarning, brief, counted
-from satseq.formats.answers.earlier_plans import PlannedCar
-from satseq.model.instance import Car, CarType, Instance
-from satseq.model.names import distinct
+from satseq.formats.answers.earlier_plans import PlannedCar, with_built
+from satseq.model.instance import Instance
 from satseq.planning.explaining.naming import in_a_row
 
 _AMOUNT_OR_DATE = re.compile(r"[-+]?\d+([-.,:/ ]\d{1,4})+\D{0,4}")
@@ -81,7 +80,7 @@ def matched(instance: Instance, plan: Sequence[PlannedCar], built: int, frozen: 
     if built > max(map(len, by_line)):
         raise InputError(f"{built} cars are built, but the plan has only {max(map(len, by_line))}", "built")
     ids = [[car.id or "" for car in line] for line in by_line]
-    day = _with_built(instance, [[car for car in line[:built] if car.id not in ordered] for line in by_line])
+    day = with_built(instance, [[car for car in line[:built] if car.id not in ordered] for line in by_line])
     held = [[car for car in line[built : built + frozen] if car in ordered] for line in ids]
     for line, own, kept in zip(day.assembly_lines, ids, held, strict=True):
         if len(own[:built]) + len(kept) > line.cars:
@@ -157,30 +156,3 @@ def _filled(places: Sequence[str | None], added: Sequence[str]) -> list[str]:
     cars = [car or waiting.pop() for car in places if car or waiting]
     keys = [*range(len(cars)), *((index + 0.5) * len(cars) / len(waiting) for index in range(len(waiting)))]
     return [car for _, car in sorted(zip(keys, [*cars, *reversed(waiting)], strict=True))]
-
-
-def _with_built(instance: Instance, unlisted: Sequence[Sequence[PlannedCar]]) -> Instance:
-    """A built car takes a type of the order that is like it, or else a new one."""
-    types, cars = {each.name: each for each in instance.types}, list(instance.cars)
-    alike = {
-        (frozenset(each.options), frozenset(each.attributes.items())): each.name
-        for each in reversed(instance.types)
-    }
-    for planned in (car for line in unlisted for car in line):
-        name = planned.type
-        if name not in types:
-            if planned.car is None:
-                cause = (
-                    f"the built car {brief(planned.id)} has left the order, and the plan lacks its options"
-                )
-                raise InputError(f"{cause}; use a plan in CSV or xlsx, or keep the car in the order", "plan")
-            likeness = frozenset(planned.car.options), frozenset(planned.car.attributes.items())
-            name = alike.setdefault(likeness, distinct([*types, f"built {planned.id}"])[-1])
-            types.setdefault(name, CarType(name, 0, planned.car.options, planned.car.attributes))
-        assert name is not None
-        types[name] = replace(types[name], count=types[name].count + 1)
-        cars.append(Car(planned.id or "", name, planned.columns))
-    lines = [
-        replace(line, cars=line.cars + len(own)) for line, own in zip(instance.lines, unlisted, strict=False)
-    ]
-    return replace(instance, types=list(types.values()), cars=cars, lines=lines)

@@ -5,7 +5,7 @@ ranks in the two plans.
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -35,7 +35,7 @@ _SEARCH_SHARE = 0.93  # of the time: the workers' last reports must arrive withi
 
 def replan(
     instance: Instance,
-    plan: Result | PathLike | Sequence[str | PlannedCar],
+    plan: Result | PathLike | Sequence[str | PlannedCar | Mapping[str, Any]],
     *,
     built: int = 0,
     frozen: int = 0,
@@ -51,7 +51,7 @@ def replan(
 
     Args:
         instance: The order as it now stands, and its rules.
-        plan: The earlier plan: a result, a file, or identifiers in order.
+        plan: The earlier plan: a result, a file, its rows as `load` takes them, or identifiers in order.
         built: The plan's first so many cars are on the line, whether or not the order still lists them.
         frozen: The next so many keep their order. With several lines, both count on each.
         time_limit: Seconds, or None to stop when the search has run its course.
@@ -84,8 +84,14 @@ def replan(
     return replace(run.result(), seconds=clock.elapsed, interrupted=interrupted)
 
 
+def _is_table(plan: object) -> bool:
+    """Whether it is a data frame or a list of rows."""
+    has_rows = isinstance(plan, Sequence) and any(isinstance(row, Mapping) for row in plan[:1])
+    return has_rows or hasattr(plan, "columns")
+
+
 def _planned_cars(plan: object, instance: Instance) -> list[PlannedCar]:
-    if isinstance(plan, str | os.PathLike):
+    if isinstance(plan, str | os.PathLike) or _is_table(plan):
         return read_plan(plan, instance)
     if not isinstance(plan, Result):
         cars = enumerate(fields.listed(plan, "plan"), 1)
@@ -95,6 +101,8 @@ def _planned_cars(plan: object, instance: Instance) -> list[PlannedCar]:
         ]
     if plan.sequence is None or (plan.sequence and plan.cars is None):
         raise InputError(f"expected a result that names its cars, found {brief(plan)}", "plan")
+    if any(car.columns for car in plan.instance.cars):  # today's rules may ask for other columns
+        return read_plan(plan, instance)
     old, known, planned = plan.instance, set(instance.options), []
     details = {car.id: (old.type_named[car.type], car.columns) for car in old.cars}
     for line, ids in zip(old.assembly_lines, old.split(plan.cars or []), strict=True):

@@ -48,13 +48,13 @@ def grids(data: bytes) -> list[Grid]:
 
 def _require_no_loops(data: bytes) -> None:
     """xlrd would follow a circle of short sectors, or of directory entries, for ever."""
-    from xlrd.compdoc import CompDoc
+    from xlrd import compdoc
 
     def require_distinct(links: list[int]) -> None:
         if len(set(links)) < len(links):
             raise ValueError("its parts are linked in a circle")
 
-    class Checked(CompDoc):  # type: ignore[misc]
+    class Checked(compdoc.CompDoc):  # type: ignore[misc]
         def _get_stream(self, *arguments: Any, name: str = "", **more: Any) -> Any:
             stream = super()._get_stream(*arguments, name=name, **more)
             if name == "directory":
