@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from satseq.lowering.classes import class_values, merged
-from satseq.lowering.forms import Count, Form, Problem, Setting
+from satseq.lowering.forms import Count, Form, Pairs, Problem, Setting
 from satseq.lowering.kinds import batches, loads, positions, spacing
 from satseq.lowering.scope import OrderedTypes, Scope, Selection
 from satseq.model import limits
@@ -56,7 +56,8 @@ def problem_of(instance: Instance, forms: Iterable[Form], costs: bool, merge: bo
 
 
 def _entries(form: Form) -> int:
-    return len(class_values(form)) + len(form.spans if isinstance(form, Count) else getattr(form, "past", ()))
+    classes = form.values if isinstance(form, Pairs) else class_values(form)
+    return len(classes) + len(form.spans if isinstance(form, Count) else getattr(form, "past", ()))
 
 
 def _scopes(instance: Instance, order: OrderedTypes, costs: bool) -> Iterator[tuple[Rule, Scope]]:

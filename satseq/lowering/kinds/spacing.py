@@ -133,7 +133,8 @@ def follow(rule: Follow, scope: Scope) -> Iterator[Form]:
         for member in scope.order.members(selector):
             values[member] |= bit
     past = tuple(flag * _LEADS for flag in scope.recent(rule.option, rule.within))
-    costs = {(a, b): 1 for a in {*values, *past} for b in set(values) if a & _LEADS and b & _TRAILS}
+    seen = set(values)
+    costs = {(a, b): 1 for a in {*seen, *past} for b in seen if a & _LEADS and b & _TRAILS}
     within = min(rule.within, scope.size + len(past) - 1)
     if scope.cyclic:  # each round of the ring pairs every car with every car
         rounds, within = divmod(rule.within, scope.size)
