@@ -31,7 +31,11 @@ class Paths:
         self._soft = [(index, table) for index, table in enumerate(product.tables) if table.form.level]
         self.start_cost = sum(table.machine.start_cost() * table.form.penalty for _, table in self._soft)
         first: dict[tuple[object, ...], int] = {}
-        phases = (tuple(table.machine.phase(place) for _, table in self._soft) for place in range(length))
+        phases = zip(
+            [None] * length,
+            *(map(table.machine.phase, range(length)) for _, table in self._soft),
+            strict=True,
+        )
         self.phase_of = [first.setdefault(phase, place) for place, phase in enumerate(phases)]
         self._phases = len(first)
         self._tables: dict[tuple[int, Hashable], Integers] = {}

@@ -21,18 +21,18 @@ _ROUNDS = 40
 
 
 @dataclass(frozen=True)
-class _Estimate:
+class Estimate:
     prices: Floats
     bound: float
 
 
-def stationary_prices(paths: Paths, demand: Demand, start: Floats | None = None) -> _Estimate:
+def stationary_prices(paths: Paths, demand: Demand, start: Floats | None = None) -> Estimate:
     """A large product is sifted: the program holds only the arcs that are cheap under some prices tried."""
     centre, total = np.zeros(len(demand.needs)) if start is None else start, len(paths.product.tails)
     if total <= (_WHOLE_ARCS if len(centre) <= _FEW_PRICES else _WHOLE_ARCS_OTHERWISE):
         return _solved(paths, demand, np.arange(total), centre, demand.box)[0]
     bound, arcs = _cheapest_arcs(paths, demand, centre)
-    best, radius = _Estimate(centre, bound), 0.5 if start is None or len(centre) <= _FEW_PRICES else 0.1
+    best, radius = Estimate(centre, bound), 0.5 if start is None or len(centre) <= _FEW_PRICES else 0.1
     last = None
     for _ in range(_ROUNDS):
         proposed, used = _solved(paths, demand, arcs, best.prices, radius)
@@ -44,7 +44,7 @@ def stationary_prices(paths: Paths, demand: Demand, start: Floats | None = None)
         bound, fresh = _cheapest_arcs(paths, demand, proposed.prices)
         if bound > best.bound:
             radius *= 1.5 if bound - best.bound > 0.7 * (proposed.bound - best.bound) else 1
-            best, arcs = _Estimate(proposed.prices, bound), used
+            best, arcs = Estimate(proposed.prices, bound), used
         else:
             radius /= 2
         arcs = np.union1d(arcs, fresh)
@@ -86,7 +86,7 @@ def _closed(paths: Paths, arcs: Integers, onward: Integers) -> Integers:
 
 def _solved(
     paths: Paths, demand: Demand, arcs: Integers, centre: Floats, radius: float
-) -> tuple[_Estimate, Integers]:
+) -> tuple[Estimate, Integers]:
     """A circulation over these arcs, with prices within `radius` of `centre`; and the arcs worth keeping."""
     part, needs = paths.restricted(arcs), demand.needs
     product, columns, usage = part.product, np.arange(len(arcs)), np.arange(len(needs))
@@ -111,6 +111,6 @@ def _solved(
     solver.run()
     solution = solver.getSolution()
     if not solution.dual_valid or highs.is_infeasible(solver):
-        return _Estimate(centre, -highs.INFINITY), arcs
+        return Estimate(centre, -highs.INFINITY), arcs
     keep = lowest(np.array(solution.col_dual[: len(arcs)]), 2 * _FRESH_ARCS)
-    return _Estimate(np.array(solution.row_dual[: len(needs)]), solver.getObjectiveValue()), arcs[keep]
+    return Estimate(np.array(solution.row_dual[: len(needs)]), solver.getObjectiveValue()), arcs[keep]

@@ -8,8 +8,8 @@ from satseq.errors import InputError, brief
 from satseq.reductions.readers.words import Row, whole_numbers
 from satseq.reductions.sources import DIRECTED
 
-_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?")
-_BITS = {"0": False, "1": True, "false": False, "true": True}
+_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?")
+_BITS = {"-": False, "false": False, "true": True}
 
 
 def neighbour_rows(rows: list[Row]) -> list[Row] | None:
@@ -101,7 +101,7 @@ def matrix_rows(rows: list[Row]) -> list[Row] | None:
 def _is_edge(cell: str, place: str) -> bool:
     if cell.lower() not in _BITS and not _NUMBER.fullmatch(cell):
         raise InputError(f"expected 0 for no edge, or another number for one, found {brief(cell)}", place)
-    return _BITS.get(cell.lower(), bool(re.search("[1-9]", cell)))
+    return _BITS[cell.lower()] if cell.lower() in _BITS else bool(float(cell.replace(",", ".")))
 
 
 def _bare_matrix(rows: list[Row]) -> tuple[list[str], list[Row]] | None:
@@ -124,7 +124,9 @@ def _labelled_matrix(rows: list[Row]) -> tuple[list[str], list[Row]] | None:
     just one of the two. Rows that could as well be edges, with or without a weight, are no matrix.
     """
     (_, head), body = rows[0], rows[1:]
-    firsts, labels = [words[0] for _, words in body], head[-len(body) :]
+    firsts = [words[0] for _, words in body]
+    spelt = {label.casefold(): label for label in firsts} | {label: label for label in firsts}
+    labels = [spelt.get(word) or spelt.get(word.casefold(), word) for word in head[-len(body) :]]
     if len(head) - len(body) in (0, 1) and len(set(firsts)) == len(body) > 1 and set(labels) == set(firsts):
         is_square = all(len(words) == len(body) + 1 for _, words in body)
         has_names = not any(map(_NUMBER.fullmatch, labels))

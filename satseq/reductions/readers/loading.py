@@ -134,7 +134,12 @@ def _items(rows: list[Row]) -> list[int]:
     for place, words in rows:
         for word in re.findall(r"[^\s,;]+", " ".join(words)):
             if (number := whole_numbers([word])) is None:
-                raise InputError(f"expected numbers, or two nodes on every line, found {brief(word)}", place)
+                cause = f"expected numbers, or two nodes on every line, found {brief(word)}"
+                is_matrix = sum(len(row) > 2 and "0" in row for _, row in rows) > 1
+                advice = (
+                    "a matrix has the same labels in its first row and its first column, and nothing else"
+                )
+                raise InputError(cause, place, advice=advice * is_matrix)
             items += number
     return items
 

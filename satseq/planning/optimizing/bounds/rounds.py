@@ -29,7 +29,7 @@ class _Budget:
 
 
 _BUDGETS = (
-    _Budget(12_000, 3_000, 60_000_000, 1.5),
+    _Budget(12_000, 3_000, 60_000_000, 2),
     _Budget(150_000, 30_000, 600_000_000, 15),
     _Budget(1_300_000, 200_000, 2_000_000_000, 20),
 )
@@ -97,6 +97,8 @@ def _bound_stations(bound: LevelBound) -> bool:
 
 def _decompose(bound: LevelBound, budget: _Budget, max_arcs: int, is_first: bool) -> None:
     alone, decomposition = len(bound.rules.own) == 1, Decomposition(bound, max_arcs, budget.cells)
+    if alone and is_first:  # the tightest rules are a quick first choice, and often the better one
+        decomposition.fill()
     if bound.rules.own and not decomposition.interactions and (alone or not is_first):
         decomposition.try_pairs()
     decomposition.fill()

@@ -12,7 +12,7 @@ from satseq.runtime.clock import Clock
 from satseq.runtime.task import Report, Task
 
 _AMPLE_SECONDS = 100
-_PATIENCE, _FRUGAL_PATIENCE = 0.15, 0.05  # of the time that is left
+_PATIENCE, _FRUGAL_PATIENCE = 0.2, 0.05  # of the time that is left
 _FRUGAL_SECONDS, _FEW_CLASSES = 20, 32  # with less time and more classes, a long round costs search too much
 Topic = tuple[int, tuple[int, ...]]  # a level, and the costs that are given before it
 
