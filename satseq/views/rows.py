@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 Cells = list[str | int]
 BROKEN, REPLANNED = "broken rules", "replanned"
-SHEET = 104  # characters across an upright sheet of paper
-_WIDEST_PRINTED, _WIDEST_REMARK = 30, 24  # characters, beyond which a printed cell wraps
+SHEET = 110  # characters across an upright sheet of paper
+_WIDEST_PRINTED, _WIDEST_REMARK = 30, 12  # characters, beyond which a printed cell may wrap
 
 
 def car_rows(overview: Overview) -> list[Cells]:
@@ -118,13 +118,13 @@ class CarList:
         return [self.name, *(name for name in rest if name in taken)]
 
     def _telling(self, overview: Overview, rest: Sequence[str]) -> Iterator[str]:
-        """Most telling first: a second identifier, the model, the colour, and what the rules read."""
+        """Most telling first: a second identifier, the colour, the model, and what the rules read."""
         origin = overview.instance.origin
         distinct = [name for name in rest if len(set(self._cells[name])) == len(overview.sequence)]
         yield from distinct[:1]
+        yield from (each.name for each in overview.batches[:1])
         model = origin.column_of_kind("type")
         yield from [model] if model else [name for name in rest if name not in distinct][:1]
-        yield from (each.name for each in overview.batches[:1])
         yield "options"
         for rule in overview.instance.rules:
             for name in (*rule.option_names(), *rule.attribute_names()):

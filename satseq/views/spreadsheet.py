@@ -1,8 +1,8 @@
 """A plan as an xlsx workbook, ready to print: the cars on the first sheet, and a summary on the second."""
 
 import io
-import math
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 
 Value = str | int | float
 
-_WIDEST = 60
-_PORTRAIT = SHEET + 20  # characters across a sheet, with the print scaled down
+_WIDEST, _WIDEST_PRINTED = 60, 32  # characters in a column
+_ROW_HEIGHT = 15  # points
+_PORTRAIT = SHEET + 40  # characters across a sheet, with the print scaled down
 _WRAPPED = Alignment(wrap_text=True)
 _LOOKS: dict[str, dict[str, object]] = {
     "plain": {},
@@ -56,19 +57,17 @@ def _add_plan(sheet: Any, cars: CarList) -> None:
     # A heading shares its cell with a filter's button.
     heads = column_widths([header], _WIDEST)
     cells = column_widths([[""] * len(header), *rows], _WIDEST)
-    cells[: len(cars.printed)] = map(cars.printed_width, cars.printed)
-    widths = [max(head + 3, cell + cell // 6 + 2) for head, cell in zip(heads, cells, strict=True)]
+    widths = [max(head + 3, cell + cell // 12 + 1) for head, cell in zip(heads, cells, strict=True)]
+    widths[: len(cars.printed)] = [min(width, _WIDEST_PRINTED) for width in widths[: len(cars.printed)]]
     _set_up(sheet, widths, len(cars.printed))
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
     sheet.print_area = f"A1:{get_column_letter(len(cars.printed))}{len(rows) + 1}"
     sheet.append([_cell(sheet, name, "heading") for name in header])
     broken = header.index(cars.remarks[BROKEN]) if BROKEN in cars.remarks else None
-    room = [*widths[: len(cars.printed)], *[math.inf] * (len(header) - len(cars.printed))]
-    for row in rows:
+    for number, row in enumerate(rows, 2):
         look = "broken" if broken is not None and row[broken] else "plain"
-        pairs = zip(row, room, strict=True)
-        sheet.append([_cell(sheet, value, look, wrap=len(str(value)) > width) for value, width in pairs])
+        _append(sheet, number, row, look, widths[: len(cars.printed)])
 
 
 def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
@@ -85,6 +84,10 @@ def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
             rule.cost,
         ]
         rows.append(("broken" if rule.broken else "plain", cells))
+    if dropped := replanned(result).get("dropped"):
+        rows += [("plain", []), ("heading", ["Dropped since the last plan"])]
+        rows += [("plain", [car]) for car in dropped]
+    printed = len(rows)  # on paper, the list of cars marks the violations
     if overview.faults:
         rows += [("plain", []), ("heading", ["Violation", "Where", "", "Off by", "Cost"])]
     for fault in overview.faults:
@@ -94,14 +97,12 @@ def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
         where = ", ".join([where, *circumstances(overview, fault)])
         title = titled(overview.name_of(found.rule), overview.wording(fault))
         rows.append(("plain", [title, where, "", off_by(fault), found.cost]))
-    if dropped := replanned(result).get("dropped"):
-        rows += [("plain", []), ("heading", ["Dropped since the last plan"])]
-        rows += [("plain", [car]) for car in dropped]
     table = [cells for _, cells in rows]
     widths = [width + 2 for width in column_widths(table, _WIDEST)]
     _set_up(sheet, widths, len(widths))
-    for look, values in rows:
-        sheet.append([_cell(sheet, value, look, wrap=at == 0) for at, value in enumerate(values)])
+    sheet.print_area = f"A1:E{printed}"
+    for number, (look, values) in enumerate(rows, 1):
+        _append(sheet, number, values, look, widths)
 
 
 def _set_up(sheet: Any, widths: Sequence[int], printed: int) -> None:
@@ -116,7 +117,23 @@ def _set_up(sheet: Any, widths: Sequence[int], printed: int) -> None:
     sheet.oddFooter.right.text = "&P / &N"
 
 
-def _cell(sheet: Any, value: Value, look: str, wrap: bool = False) -> Any:
+def _append(sheet: Any, number: int, values: Sequence[Value], look: str, widths: Sequence[int]) -> None:
+    """Text wraps in the columns that have a width here. Not every spreadsheet then makes the row taller."""
+    cells = [_cell(sheet, value, look) for value in values]
+    if values and isinstance(values[0], int):  # a position, which would touch the next column's text
+        cells[0] = _cell(sheet, values[0], "left" if look == "plain" else look)
+        cells[0].alignment = _LOOKS["left"]["alignment"]
+    tallest = 1
+    for cell, value, width in zip(cells, values, widths, strict=False):
+        if isinstance(value, str) and len(value) > width:
+            cell.alignment = _WRAPPED
+            tallest = max(tallest, len(textwrap.wrap(value[:1000], width)))
+    if tallest > 1:
+        sheet.row_dimensions[number].height = _ROW_HEIGHT * tallest
+    sheet.append(cells)
+
+
+def _cell(sheet: Any, value: Value, look: str) -> Any:
     """Text is stored as text, so that `=1+1` is not run and `007` keeps its zeros."""
     content = NOT_IN_XML.sub(_escaped, value) or None if isinstance(value, str) else value
     if look == "plain" and not isinstance(content, str):
@@ -126,8 +143,6 @@ def _cell(sheet: Any, value: Value, look: str, wrap: bool = False) -> Any:
         cell.data_type, cell.number_format = "s", "@"
     for name, style in _LOOKS[look].items():
         setattr(cell, name, style)
-    if wrap:
-        cell.alignment = _WRAPPED
     return cell
 
 

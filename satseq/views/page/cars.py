@@ -11,7 +11,7 @@ from satseq.views.rows import BROKEN, REPLANNED, SHEET, CarList, column_widths
 
 _WIDEST = 44  # characters in a column on screen
 _UNBROKEN = 24  # a printed column of up to so many characters never wraps
-_PORTRAIT, _LANDSCAPE = SHEET + 10, 165  # characters across a sheet
+_PORTRAIT, _LANDSCAPE = SHEET + 4, 155  # characters across a sheet
 
 
 class CarTable:
