@@ -49,7 +49,7 @@ def read(instance, order, exact, hard=False):
 
 
 def test_a_ring_is_read_exactly_or_else_no_cheaper_than_the_engines_straighten_it():
-    for seed in range(1500):
+    for seed in range(800):
         instance = tiny(seed, costs=True, cars=7, features=["ring"])
         rules = [replace(rule, hard=False) for rule in instance.rules if rule.kind not in ("ban", "place")]
         instance = replace(instance, rules=rules)

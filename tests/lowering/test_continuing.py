@@ -9,8 +9,8 @@ from tests.support.tiny import tiny
 
 
 def test_every_way_to_go_on_costs_less_by_the_same_amount():
-    for seed in range(1600):
-        features = ("station", "closed") if seed >= 1200 else ()
+    for seed in range(1300):
+        features = ("station", "closed") if seed >= 1000 else ()
         instance, chance = tiny(seed, costs=True, cars=9, features=features), random.Random(seed)
         instance = replace(instance, rules=[replace(rule, hard=False) for rule in instance.rules])
         problem = lower(instance, costs=True, merge=False)

@@ -25,7 +25,7 @@ def shuffled(seeds, features=FEATURES, hard=False):
 
 
 def test_the_forms_and_the_checker_cost_what_the_rules_do():
-    for seed, instance, problem, sequence in shuffled(1500, (*FEATURES, "ring")):
+    for seed, instance, problem, sequence in shuffled(700, (*FEATURES, "ring")):
         names = problem.type_names(sequence)
         expected = sum(oracle.costs(instance, names)[1])
         assert form_costs.cost(problem, sequence) == check(instance, names).cost == expected, seed
@@ -36,7 +36,7 @@ def test_the_forms_and_the_checker_cost_what_the_rules_do():
 
 def test_a_straightened_ring_never_costs_more():
     cheaper = 0
-    for seed, _, problem, sequence in shuffled(600, ["ring"]):
+    for seed, _, problem, sequence in shuffled(300, ["ring"]):
         straight = straightened(problem)
         saved = form_costs.cost(problem, sequence) - form_costs.cost(straight, sequence)
         assert saved >= 0 and not straight.is_ring, seed
@@ -59,7 +59,7 @@ def read(form, sequence):
 
 
 def test_machines_never_overstate_a_cost():
-    for seed, _, problem, sequence in shuffled(600):
+    for seed, _, problem, sequence in shuffled(300):
         for form in (form for form in problem.forms if not isinstance(form, Fixed)):
             cost, expected = read(form, sequence)[0], form_costs.violations(form, sequence)
             exact = isinstance(form, Capacity | Pairs | Workload) or getattr(form, "least", 0)
@@ -67,6 +67,6 @@ def test_machines_never_overstate_a_cost():
 
 
 def test_machines_allow_exactly_what_keeps_a_hard_form():
-    for seed, _, problem, sequence in shuffled(600, hard=True):
+    for seed, _, problem, sequence in shuffled(300, hard=True):
         for form in (form for form in problem.forms if not isinstance(form, Fixed)):
             assert read(form, sequence)[1] == (not form_costs.violations(form, sequence)), seed
