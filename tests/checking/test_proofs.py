@@ -85,6 +85,7 @@ def test_convert_writes_no_cnf_for_anything_else(tmp_path):
     satseq.save_certificate(satseq.WeightCertificate({}, ()), tmp_path / "why.json")
     for source, output, cause in (
         (tmp_path / "why.json", "why.cnf", "only a drat one"),
+        (tmp_path / "why.json", "why.txt", "it is a certificate, not an order"),
         (EXAMPLES / "plant.json", "why.cnf", "satseq encode"),
     ):
         assert cause in run("convert", source, "-o", tmp_path / output, expect=2).stderr

@@ -41,7 +41,11 @@ def from_dict(document: Mapping[str, Any]) -> Instance:
     Raises:
         InputError: A key or a value is wrong. The message gives its place.
     """
-    require_format(fields.mapping(document, "").get("format", INSTANCE_FORMATS[0]), *INSTANCE_FORMATS)
+    format = fields.mapping(document, "").get("format", INSTANCE_FORMATS[0])
+    if str(format).startswith("satseq-certificate/"):
+        advice = "satseq check takes it after the order, and satseq convert writes a DRAT one as NAME.cnf"
+        raise InputError("it is a certificate, not an order", advice=advice)
+    require_format(format, *INSTANCE_FORMATS)
     keyed(document, ["types"], ["format", "options", "rules", "ends", "history", "cars", "lines"])
     instance = Instance(
         options=document.get("options", ()),
