@@ -1,4 +1,5 @@
 import os
+import runpy
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,15 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """The tests import the clone, so its kernel is built here if the source has changed."""
+    building = runpy.run_path(str(Path(__file__).parents[1] / "satseq/engines/search/kernel/build.py"))
+    try:
+        building["build"]()
+    except building["BuildError"] as error:
+        pytest.exit(f"the tests need the compiled search kernel: {error}", 1)
 
 
 @pytest.fixture

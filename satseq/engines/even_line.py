@@ -41,8 +41,7 @@ def even_line(problem: Problem) -> list[int]:
             drift += own[member]
             left[member] -= 1
             overdue[member] -= 1 if left[member] else np.inf
-    kept: list[int] = with_places_kept(problem, np.array(sequence)).tolist()
-    return kept
+    return with_places_kept(problem, sequence)
 
 
 def _rates_by_segment(problem: Problem) -> list[tuple[int, Reals]]:

@@ -1,6 +1,7 @@
 """Answers that take less time than starting a process. Every attempt here has a small budget."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -8,11 +9,15 @@ from satseq.engines import counting, dp
 from satseq.engines.outcome import Outcome, settled
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.schedule import Schedule
+from satseq.engines.search import loading
+from satseq.errors import LimitError
 from satseq.runtime.clock import Clock
 from satseq.runtime.task import silent
 
 _TINY_CARS = 40
 _TINY_CLAUSES = 50_000
+_SEARCHED_CARS = 2_000
+_SEARCH_WORK = 600_000
 _STATES = 5_000
 _CONFLICTS = 3_000
 
@@ -25,7 +30,7 @@ def instant_answer(schedule: Schedule, engine: str, clock: Clock | None = None) 
     if engine != "search" and (answer := settled(problem)):
         return engine, answer
     if problem.length > _TINY_CARS:
-        return None
+        return _by_search(schedule, clock) if engine in ("auto", "search") else None
     if engine in ("auto", "dp"):
         outcome = dp.run(problem, min(_STATES, schedule.state_budget))
         if outcome.status != "unknown":
@@ -41,6 +46,19 @@ def instant_total(schedule: Schedule, engine: str) -> tuple[str, Outcome] | None
         return None
     outcome = dp.count(schedule.problem, min(_STATES, schedule.state_budget))
     return None if outcome.status == "unknown" else ("dp", outcome)
+
+
+def _by_search(schedule: Schedule, clock: Clock | None) -> tuple[str, Outcome] | None:
+    loading.warn_if_slow()
+    if schedule.problem.length > _SEARCHED_CARS or not loading.is_compiled():
+        return None
+    from satseq.engines.search.engine import run
+
+    with suppress(LimitError):
+        outcome = run(schedule.problem, schedule.seed, _SEARCH_WORK, clock=clock)
+        if outcome.status == "feasible":
+            return "search", outcome
+    return None
 
 
 def _by_formula(schedule: Schedule) -> Outcome | None:

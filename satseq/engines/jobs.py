@@ -7,10 +7,10 @@ from satseq.model.certificates import ProofCertificate
 from satseq.runtime.task import Report
 
 
-def search(problem: Problem, seed: int, moves: int | None, *, report: Report) -> Outcome:
+def search(problem: Problem, seed: int, work: int | None, *, report: Report) -> Outcome:
     from satseq.engines.search.engine import run
 
-    return run(problem, seed, moves, report)
+    return run(problem, seed, work, report)
 
 
 def sat(

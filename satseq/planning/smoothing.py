@@ -1,108 +1,179 @@
-"""Level a sequence. The work is counted in moves, so that a run can be repeated."""
+"""Production smoothing: rearrange a sequence, at no more cost, so that options and types come at an even pace.
 
-import sys
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
+The options' goal is Monden's: the sum, over options and places, of the square of how far the option runs
+ahead of its share. The types' goal is Kubiak and Sethi's: each car has an ideal place, and one that stands d
+from it adds about its type's rate times d². The work is counted in moves, so that a run can be repeated.
+"""
 
-from satseq.engines.search.cache import compile_in_background, is_compiled, wait_until_compiled
-from satseq.engines.search.starting import AFFINITY
-from satseq.errors import InternalError, LimitError
+import random
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from satseq.engines.search import loading
+from satseq.engines.search.neighbourhoods import INSERTION, REVERSAL, SWAP, Kind, Mix
+from satseq.engines.search.search import Search
+from satseq.engines.search.terms import kernel
+from satseq.errors import LimitError
 from satseq.lowering.forms import Problem
 from satseq.model.instance import Instance
-from satseq.runtime import pool
 from satseq.runtime.clock import Clock
-from satseq.runtime.race import call
-from satseq.runtime.task import Report, Task, silent
 
-NOT_LEVELLED = "not levelled, since local search is compiling"
-_SWEEPS = 6
-_MOVES_PER_CAR = 20  # in one sweep
-_MOVES = 400_000  # after which a quick levelling makes no further sweep
+_MIX: Mix = {
+    Kind(SWAP, 3): 4,
+    Kind(SWAP, 10): 6,
+    Kind(SWAP, 40): 4,
+    Kind(SWAP, 300): 1,
+    Kind(REVERSAL, 5): 3,
+    Kind(REVERSAL, 16): 1,
+    Kind(INSERTION, 6, 2): 3,
+}
+_OPTIONS = 63  # the most that are smoothed; those that are rarest or commonest drift least
+_CELLS = 20_000_000
+_TYPE_WEIGHT, _THOROUGH_TYPE_WEIGHT = 0.25, 0.01
+_PART = 2_000
+_HOTTEST, _COOLEST = 0.6, 0.03
+_SWEEPS = 6  # in a cooling
+_WORK_PER_CAR = 60  # in one sweep
+_WORK = 1_200_000  # after which a quick smoothing makes no further sweep
 _GOOD_GAIN = 0.03
-_SHORT_LINE = 40  # cars that plain Python can level while the kernel is being compiled
-_COMPILE_SECONDS = 30
 _TIME_SHARE = 0.8  # of what is left, since the result must still be checked
+_SHORT = 40  # cars
+_TRIES = 12
+_VARIETY = 0.75  # how much less even than the best a short sequence may be, so that seeds differ
 
 
-def levelled(
+def smoothed(
     instance: Instance,
     problem: Problem,
     sequence: Sequence[str],
     seed: int,
     clock: Clock,
-    progress: Callable[[str], None] | None = None,
     *,
     thorough: bool = False,
-) -> list[str] | None:
-    """A sequence that costs no more, or None if the kernel is not ready.
-
-    `thorough` goes on for as long as that gains.
-    """
+) -> list[str]:
+    """A sequence that costs no more. `thorough` puts the options first, and goes on for as long as that gains."""
     if clock.expired or sum(1 for each in instance.types if each.count) < 2:
         return list(sequence)
-    is_interpreted = not is_compiled() and not _compiled_in_time(len(sequence), clock, progress)
-    if is_interpreted and len(sequence) > _SHORT_LINE:
-        return None
-    work = partial(
-        _level, instance, problem, sequence, seed, clock.remaining * _TIME_SHARE, thorough, is_interpreted
-    )
-    if is_interpreted or "numpy" in sys.modules or not pool.has_worker(AFFINITY):
-        return work(report=silent)
-    # That worker has loaded the kernel, which would take this process longer than the levelling does.
-    with suppress(InternalError):
-        return call(Task("levelling", work, AFFINITY), clock) or list(sequence)
-    return list(sequence)
+    loading.warn_if_slow()
+    type_weight = _THOROUGH_TYPE_WEIGHT if thorough else _TYPE_WEIGHT
+    try:
+        smoother = _Smoother(
+            instance, problem, sequence, seed, Clock(clock.remaining * _TIME_SHARE), type_weight
+        )
+    except LimitError:
+        return list(sequence)
+    cars = smoother.thoroughly() if thorough else smoother.quickly()
+    return [sequence[car] for car in cars]
 
 
-def _level(
-    instance: Instance,
-    problem: Problem,
-    sequence: Sequence[str],
-    seed: int,
-    seconds: float,
-    thorough: bool,
-    is_interpreted: bool,
-    *,
-    report: Report,
-) -> list[str]:
-    clock = Clock(seconds)
-    from satseq.engines.search.levelling import Leveller
+class _Smoother:
+    def __init__(
+        self,
+        instance: Instance,
+        problem: Problem,
+        sequence: Sequence[str],
+        seed: int,
+        clock: Clock,
+        type_weight: float,
+    ) -> None:
+        cuts = accumulate((line.cars for line in instance.assembly_lines), initial=0)
+        self.lines = [range(start, stop) for start, stop in pairwise(cuts) if stop > start]
+        self.length, self.chance = len(sequence), random.Random(seed)
+        bits = _option_bits(instance)
+        self.options = max(bits.values()).bit_length()
+        options = list(map(bits.__getitem__, sequence))
+        targets, pulls = _ideal_places(sequence, self.lines, type_weight)
+        self.search = Search(
+            problem,
+            problem.class_sequence(sequence),
+            seed,
+            clock,
+            lambda state, level: kernel.Unevenness(state, level, options, self.lines, targets, pulls),
+        )
+        self.search.weigh(problem.levels + 1)
+        self.search.weigh_goal(1e-3)
+        self.search.use(_MIX, 0)
 
-    with suppress(LimitError):
-        leveller = Leveller(instance, problem, sequence, seed, interpreted=is_interpreted)
-
-        def sweep(moves_per_car: int, heat: float) -> bool:
-            """Whether it gained enough to be worth another."""
-            before = leveller.unevenness
-            for _ in leveller.sweep(moves_per_car, heat):
-                if clock.expired:
-                    return False
-            return leveller.unevenness < (1 - _GOOD_GAIN) * before
-
-        moves = _MOVES_PER_CAR // (4 if is_interpreted else 1)
-        sweeps = max(1, _MOVES // (moves * len(sequence) * (1 + leveller.options // 10)))
-        while (sweeps := sweeps - 1) + thorough * 1000 >= 0 and sweep(moves, 0):
+    def quickly(self) -> list[int]:
+        work = _WORK_PER_CAR // (1 if loading.is_compiled() else 6)
+        sweeps = max(1, _WORK // (_WORK_PER_CAR * self.length * (1 + self.options // 10)))
+        while (sweeps := sweeps - 1) >= 0 and self.sweep(work, 0):
             pass
-        while sweeps >= _SWEEPS or thorough:
-            before = leveller.unevenness
-            for step in range(_SWEEPS * (not clock.expired)):
-                sweep(moves, 1 - step / _SWEEPS)
-            sweep(moves, 0)
-            if (
-                not thorough
-                or (moves > 30 * _MOVES_PER_CAR and leveller.unevenness > 0.995 * before)
-                or clock.expired
-            ):
+        if sweeps >= _SWEEPS:
+            self.cool(work)
+        return self.varied() if self.length <= _SHORT and len(self.lines) == 1 else self.search.cars
+
+    def thoroughly(self) -> list[int]:
+        work = _WORK_PER_CAR
+        while self.sweep(work, 0):
+            pass
+        while not self.search.clock.expired:
+            before = self.search.goal_cost
+            for _ in range(max(1, 200 // self.length)):
+                self.cool(work, _HOTTEST * (4 if self.length <= _SHORT else 1))
+            if work > 30 * _WORK_PER_CAR and self.search.goal_cost >= 0.998 * before:
                 break
-            moves *= 2
-        leveller.vary()
-        return leveller.sequence
-    return list(sequence)
+            work *= 2
+        return self.search.cars
+
+    def cool(self, work_per_car: int, hottest: float = _HOTTEST) -> None:
+        for step in range(_SWEEPS):
+            self.sweep(work_per_car, hottest * (_COOLEST / hottest) ** (step / _SWEEPS))
+        self.sweep(work_per_car, 0)
+
+    def sweep(self, work_per_car: int, temperature: float) -> bool:
+        """Once over each line. Whether it gained enough to be worth another."""
+        before = self.search.goal_cost
+        for line in self.lines:
+            size = len(line) if len(line) < 2 * _PART else _PART
+            offset = self.chance.randrange(size) if size < len(line) else 0
+            for start in range(line.start - offset, line.stop, size):
+                part = range(max(start, line.start), min(start + size, line.stop))
+                self.search.run(work_per_car * len(part), temperature, part)
+        return self.search.goal_cost < (1 - _GOOD_GAIN) * before
+
+    def varied(self) -> list[int]:
+        """The most even short sequence is often the only one. Take any that is nearly as even."""
+        search = self.search
+        temperature = 5e-3 * search.goal_cost / self.length
+        for _ in range(_TRIES):
+            search.run(600, temperature)
+            *costs, unevenness = search.present_costs
+            if costs == search.costs and unevenness <= search.goal_cost * (1 + _VARIETY):
+                return search.present_cars
+            temperature *= 0.8
+        return search.cars
 
 
-def _compiled_in_time(cars: int, clock: Clock, progress: Callable[[str], None] | None) -> bool:
-    compile_in_background()
-    if cars > _SHORT_LINE and clock.remaining > _COMPILE_SECONDS:
-        wait_until_compiled(lambda text: progress(str(text)) if progress else None)
-    return is_compiled()
+def _option_bits(instance: Instance) -> dict[str, int]:
+    """By type, a bit for each option that is smoothed."""
+    totals: Counter[str] = Counter()
+    for car_type in instance.types:
+        for option in car_type.options:
+            totals[option] += car_type.count
+    varying = sorted(
+        (name for name in totals if 0 < totals[name] < instance.length),
+        key=lambda name: abs(2 * totals[name] - instance.length),
+    )
+    bit = {name: 1 << index for index, name in enumerate(varying[: min(_OPTIONS, _CELLS // instance.length)])}
+    return {each.name: sum(bit.get(name, 0) for name in each.options) for each in instance.types}
+
+
+def _ideal_places(
+    sequence: Sequence[str], lines: Sequence[range], weight: float
+) -> tuple[list[float], list[float]]:
+    """Each car's ideal place on its line, and the pull towards it. A type's only car is as well anywhere."""
+    targets: list[float] = []
+    pulls: list[float] = []
+    for line in lines:
+        own = sequence[line.start : line.stop]
+        counts = Counter(own)
+        places = {
+            name: iter([line.start + (rank + 0.5) * len(own) / count - 0.5 for rank in range(count)])
+            for name, count in counts.items()
+        }
+        pull = {name: weight * count / len(own) * (count > 1) for name, count in counts.items()}
+        targets += map(next, map(places.__getitem__, own))
+        pulls += map(pull.__getitem__, own)
+    return targets, pulls

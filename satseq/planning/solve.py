@@ -13,7 +13,6 @@ from satseq.engines.in_process import instant_answer, instant_total
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.sat.backends import solver_named
 from satseq.engines.schedule import ENGINES, Schedule
-from satseq.engines.search.starting import COMPILING
 from satseq.errors import InputError, InternalError, require_choice
 from satseq.lowering.forms import Problem
 from satseq.lowering.timed import lowered
@@ -123,12 +122,9 @@ def solve(
     if sequence and shuffle and count is None:
         sequence = _types_dealt(problem, sequence, schedule.seed)
     if sequence and fields.flag(level, "level") and count is None:
-        from satseq.planning.smoothing import NOT_LEVELLED, levelled
+        from satseq.planning.smoothing import smoothed
 
-        if smooth := levelled(instance, problem, sequence, schedule.seed, clock, progress):
-            sequence = smooth
-        else:
-            outcome = _noted(outcome, [NOT_LEVELLED])
+        sequence = smoothed(instance, problem, sequence, schedule.seed, clock)
     if outcome.status == "infeasible":
         from satseq.planning.explaining.reasons import reason_for
 
@@ -200,17 +196,15 @@ def _first_answer(
                 raise event.value
             gave_up |= event.kind in ("done", "refused")
             text = str(event.value.reason if event.kind == "done" else event.value)
-            if event.kind != "report" or text == COMPILING:
+            if event.kind != "report":
                 notes[name] = text
-            elif notes.get(name) == COMPILING:
-                del notes[name]
             if event.kind == "crashed":
                 crashes[f"{name} crashed: {text}"] = None
             if progress:
                 progress(f"{name}: {text}")
     causes = "; ".join(text if name == engine else f"{name}: {text}" for name, text in notes.items())
     if clock.expired:
-        return engine, _noted(undecided(OUT_OF_TIME), [*crashes, *{COMPILING} & set(notes.values())])
+        return engine, _noted(undecided(OUT_OF_TIME), crashes)
     if not gave_up:
         raise InternalError(f"the {engine} engine failed: {causes}")
     return engine, undecided(causes)

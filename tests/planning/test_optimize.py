@@ -6,9 +6,12 @@ import pytest
 from hypothesis import given, settings
 
 import satseq
-from satseq.engines.search.batching import first_line
+from satseq.engines.search.starts import batched_sequence
 from satseq.lowering.rules import lower
-from tests.support import oracle
+from satseq.planning.optimizing.bounds.tasks import BoundTasks
+from satseq.planning.optimizing.portfolio import Portfolio
+from satseq.runtime.task import Task
+from tests.support import faults, oracle
 from tests.support.commands import EXAMPLES, run, run_json, saved, start
 from tests.support.tiny import tiny_instances
 
@@ -31,7 +34,7 @@ def test_starting_lines_hold_the_order(instance):
     instance = replace(instance, rules=[replace(rule, priority=1) for rule in instance.rules])
     problem = lower(instance, costs=True)
     if problem.length:
-        assert sorted(problem.type_names(first_line(problem, 0))) == sorted(
+        assert sorted(problem.type_names(batched_sequence(problem, 0))) == sorted(
             each.name for each in instance.types for _ in range(each.count)
         )
 
@@ -82,3 +85,13 @@ def test_ctrl_c_still_writes_the_best_sequence(tmp_path):
         process.send_signal(signal.SIGINT)
         result = json.loads(process.communicate()[0])
     assert process.returncode == 130 and satseq.check(instance, result["sequence"]).cost == result["cost"]
+
+
+def test_without_search_the_answer_is_that_of_dispatch_and_says_why(monkeypatch):
+    instance = satseq.generate(300, 9, kind="ratio", feasible=False, load=1)
+    monkeypatch.setattr(Portfolio, "_search", lambda *_: Task("search", faults.exhaust))
+    monkeypatch.setattr(BoundTasks, "first", lambda _: iter(()))
+    monkeypatch.setattr(BoundTasks, "further", lambda _: iter(()))
+    result = satseq.optimize(instance, workers=2)
+    assert "search crashed: it ran out of memory" in result.reason
+    assert result.engine == "dispatch" and result.cost <= satseq.dispatch(instance).cost

@@ -1,89 +1,95 @@
-"""The search engine. It finds lines, and never claims that there is none."""
+"""The search engine. It finds sequences, and never claims that there is none."""
 
-import time
+import math
+import random
 from collections.abc import Iterator
 
-import numpy as np
-
 from satseq.engines.outcome import Outcome, found, settled, undecided
-from satseq.engines.search.board import best_line
-from satseq.engines.search.cache import wait_until_compiled
-from satseq.engines.search.starts import spread_line
-from satseq.engines.search.walker import Walker
+from satseq.engines.search.search import Search
+from satseq.engines.search.starts import spread_sequence
 from satseq.lowering.forms import Problem
+from satseq.runtime.clock import Clock
 from satseq.runtime.task import Report, silent
 
-MOVES_PER_CALL = 300_000
-_PATIENCE_PER_CAR = 40_000
+STEP = 300_000  # the work between two looks at the costs
+_PATIENCE_PER_CAR = 20_000
 _HOTTEST, _COOLEST = 0.31, 0.13
 _REPORT_SECONDS = 0.5
-_PART = 600  # cars: a long line is mended part by part, which keeps the work linear and in the cache
+_PART = 600  # cars: a long sequence is mended part by part, which keeps the work linear and in the cache
 _AIMED_IN_PARTS = 90
-_MOVES_PER_CAR_OF_A_PART = 300
+_WORK_PER_CAR_OF_A_PART = 600
 
 
-def run(problem: Problem, seed: int = 0, moves: int | None = None, report: Report = silent) -> Outcome:
+def run(
+    problem: Problem,
+    seed: int = 0,
+    work: int | None = None,
+    report: Report = silent,
+    clock: Clock | None = None,
+) -> Outcome:
     if outcome := settled(problem):
         return (
             outcome if outcome.status == "feasible" else undecided(f"{outcome.reason}; search proves nothing")
         )
-    wait_until_compiled(report)
-    walker = Walker(problem, spread_line(problem, seed), seed)
-    reported = time.monotonic()
-    for judged in walking(walker, moves):
-        if time.monotonic() - reported > _REPORT_SECONDS:
-            reported = time.monotonic()
-            report(f"cost {walker.costs[0]} after {judged:,} moves")
-    if walker.costs[0]:
-        return undecided(f"the best line found costs {walker.costs[0]}")
-    return found(best_line(walker.board))
+    search = Search(problem, spread_sequence(problem, seed), seed, clock)
+    pause = Clock(_REPORT_SECONDS)
+    for _ in mending(search, work):
+        if pause.expired:
+            pause = Clock(_REPORT_SECONDS)
+            report(f"cost {search.costs[0]}")
+    if search.costs[0]:
+        return undecided(f"the best sequence found costs {search.costs[0]}")
+    return found(search.sequence)
 
 
-def walking(walker: Walker, moves: int | None) -> Iterator[int]:
-    """Walk until the cost is 0 or the moves are spent. Yields the moves so far, now and then."""
-    judged = 0
-    for step in _steps(walker) if np.ptp(walker.board.line) else ():  # one class has only one line
-        yield (judged := judged + step)
-        if not any(walker.costs) or (moves is not None and judged >= moves):
+def mending(search: Search, work: int | None = None) -> Iterator[None]:
+    """Search until the cost is 0, or the work or the time is spent. Yields now and then."""
+    if len(search.problem.classes) < 2:
+        return
+    for _ in _steps(search, min(STEP, work or STEP)):
+        if not any(search.costs) or search.work >= (work or math.inf) or search.clock.expired:
             return
+        yield
 
 
-def _steps(walker: Walker) -> Iterator[int]:
-    """Sideways moves alone do best on most lines.
+def _steps(search: Search, longest_step: int) -> Iterator[None]:
+    """Sideways moves alone do best on most orders.
 
-    When they stop gaining, the line is heated and slowly cooled, each time for twice as long.
+    When they stop gaining, the sequence is heated and slowly cooled, each time for twice as long.
     """
-    yield from in_parts(walker)
-    patience = min(10 * walker.length**3, _PATIENCE_PER_CAR * walker.length) // (1 + 19 * walker.is_tied)
-    step = min(MOVES_PER_CALL, max(patience // 20, 1000))
+    yield from _in_parts(search)
+    length = search.problem.length
+    patience = min(10 * length**3, _PATIENCE_PER_CAR * length) // (1 + 19 * search.traits.is_tied)
+    step = min(longest_step, max(patience // 20, 1000))
     while True:
-        idle, best = 0, walker.costs
-        while idle <= patience:
-            yield (judged := walker.walk(step))
-            idle, best = (idle + judged if walker.costs == best else 0), walker.costs
-        for temperature in cooling(walker.length, max(4, patience // step)):
-            yield walker.walk(step, temperature)
+        gained_at, best = search.work, search.costs
+        while search.work - gained_at <= patience:
+            search.run(step)
+            yield
+            gained_at, best = (gained_at if search.costs == best else search.work), search.costs
+        steps = max(4, patience // step)
+        for done in range(steps):
+            search.run(step, 1 / (1 / hottest(length) + (1 / _COOLEST - 1 / hottest(length)) * done / steps))
+            yield
         patience *= 2
 
 
-def cooling(length: int, steps: int) -> list[float]:
-    """A short line has few moves, and needs more heat to leave a local optimum."""
-    hottest = max(_HOTTEST, -1 / np.log(min(0.5, 3 / length)))
-    temperatures: list[float] = (1 / np.linspace(1 / hottest, 1 / _COOLEST, steps)).tolist()
-    return temperatures
+def hottest(length: int) -> float:
+    """A short sequence has few moves, and needs more heat to leave a local optimum."""
+    return max(_HOTTEST, -1 / math.log(min(0.5, 3 / length)))
 
 
-def in_parts(walker: Walker) -> Iterator[int]:
-    """Passes over a long line. The parts' borders move each time, and parts grow when a pass gains little."""
-    size, random = _PART, np.random.default_rng(int(walker.board.random[0]))
-    walker.aim(_AIMED_IN_PARTS)
-    walker.weigh(0, hope=0)  # what other parts cost, no move here can win back
-    while 4 * size <= walker.length:
-        before, offset = sum(walker.costs), int(random.integers(size))
-        for start in range(-offset, walker.length, size):
-            part = range(max(start, 0), min(start + size, walker.length))
-            yield walker.walk(_MOVES_PER_CAR_OF_A_PART * size, 0, part)
-        if sum(walker.costs) > 0.7 * before:
+def _in_parts(search: Search) -> Iterator[None]:
+    """Passes over a long sequence. The parts' borders move each time, and parts grow when a pass gains little."""
+    size, length, chance = _PART, search.problem.length, random.Random(0)
+    if 4 * size > length or search.traits.has_rare_terms:
+        return
+    search.use(search.traits.mix, _AIMED_IN_PARTS)
+    while 4 * size <= length:
+        before = sum(search.costs)
+        for start in range(-chance.randrange(size), length, size):
+            search.run(_WORK_PER_CAR_OF_A_PART * size, 0, range(max(start, 0), min(start + size, length)))
+            yield
+        if sum(search.costs) > 0.7 * before:
             size *= 2
-    walker.aim()
-    walker.weigh(0)
+    search.use(search.traits.mix)

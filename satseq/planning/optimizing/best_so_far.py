@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from satseq.engines.search.starting import COMPILING
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
 from satseq.model.bound_certificate import BoundCertificate
@@ -46,7 +45,7 @@ class BestSoFar:
             self.best = result
 
     def note(self, engine: str, text: str) -> None:
-        """Why an engine has not done its work. It is shown at once, and in the result unless it passes."""
+        """Why an engine has not done its work. It is shown at once, and in the result."""
         self._notes[engine] = text
         if self._progress:
             self._progress(text)
@@ -57,8 +56,6 @@ class BestSoFar:
 
     def receive(self, problem: Problem, message: object, engine: str) -> None:
         if isinstance(message, Candidate):
-            if self._notes.get(engine) == COMPILING:
-                del self._notes[engine]
             self.offer(problem.type_names(message.sequence), engine)
         elif isinstance(message, Bound):
             self._reported.append(message)

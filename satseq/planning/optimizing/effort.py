@@ -8,11 +8,11 @@ from satseq.lowering.forms import Fixed, Problem
 
 @dataclass(frozen=True)
 class Effort:
-    """A level that has reached its bound needs no more work. `moves` limits each level, if it is given."""
+    """A level that has reached its bound needs no more work. `work` limits each level, if it is given."""
 
     seconds: float
     bounds: Sequence[int]
-    moves: int | None = None
+    work: int | None = None
 
     def floors(self, problem: Problem) -> list[int]:
         """The bounds from level 0 on, less the fixed costs, which search leaves out."""

@@ -1,4 +1,4 @@
-"""`optimize`: lower the cost until it meets the bound or the time is up, and then level the line."""
+"""`optimize`: lower the cost until it meets the bound or the time is up, and then smooth the sequence."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,13 +12,13 @@ from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.buffer import behind_buffer
-from satseq.planning.optimizing.schedule import Plan
-from satseq.planning.smoothing import levelled
-from satseq.result import Result, checked_result
+from satseq.planning.optimizing.portfolio import Portfolio
+from satseq.planning.smoothing import smoothed
+from satseq.result import Result, checked_result, with_shuffled_cars
 from satseq.runtime.clock import Clock, worker_count
 
-_LEVELLING_SHARE = 0.2
-_QUICK_LEVELLING_SHARE = 0.02
+_SMOOTHING_SHARE = 0.2
+_QUICK_SMOOTHING_SHARE = 0.02
 
 
 def optimize(
@@ -31,21 +31,40 @@ def optimize(
     level: bool = False,
     buffer: int | None = None,
     certificate: bool = False,
+    shuffle: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """The least costly sequence that keeps the hard rules, with a lower bound.
+    """Find the least costly sequence that keeps the hard rules, with a lower bound on its cost.
 
-    `start` is a sequence to improve. The line is levelled at no more cost; `level` keeps the last fifth of
-    the time for that. With a `buffer` of N waiting cars, the order's i-th car stands at i - N + 1 or later.
-    With `certificate`, the result carries the bound's proof.
-    At the time limit or on Ctrl-C the best sequence so far is returned, in the second case with
-    `interrupted` set.
+    Args:
+        instance: The order and its rules.
+        time_limit: Seconds after which the best sequence so far is returned; None for no limit.
+        workers: Processes that run at once; by default one for each core.
+        seed: Of every random choice.
+        start: A sequence of type names to improve. The answer is never worse.
+        level: Whether to keep the last fifth of the time for spreading the options evenly, at no more cost.
+            Without it they get a moment.
+        buffer: The cars arrive in the order's own sequence, and so many can wait. The i-th then stands at
+            position i - buffer + 1 or later.
+        certificate: Whether the result carries the proof of its bound.
+        shuffle: Whether cars of one type are dealt out by the seed, not as they are listed.
+        progress: Called with a short text when the cost or the bound moves.
+
+    Returns:
+        A result whose status is `optimal` if the bound meets the cost, else `feasible`; `infeasible` if the
+        hard rules cannot hold; or `unknown`. After Ctrl-C it is the best so far, with `interrupted` set.
+
+    Raises:
+        InputError: An argument is wrong, or `buffer` is given with `certificate`, `shuffle` or several lines.
+        InternalError: An engine's answer failed the checker.
     """
     clock = Clock(time_limit)
     require_instance(instance)
     workers, seed = worker_count(workers), fields.whole(seed, "seed")
     if fields.flag(certificate, "certificate") and buffer is not None:
         raise InputError("a certificate is about the instance alone, so it cannot go with a buffer")
+    if fields.flag(shuffle, "shuffle") and buffer is not None:
+        raise InputError("the cars come to a buffer as they are listed, so they cannot be shuffled")
     if start is not None:
         try:
             require_same_cars(instance, start)
@@ -66,19 +85,18 @@ def optimize(
         if start is None:
             so_far.offer(evenly_mixed({each.name: each.count for each in instance.types}), "start")
         if (problem := lowered(instance, clock, costs=True)) is not None:
-            for_cost = Clock(clock.remaining * (1 - (_LEVELLING_SHARE if level else _QUICK_LEVELLING_SHARE)))
-            plan = Plan(problem, so_far, for_cost, seed)
-            plan.carry_out(workers, start)
+            for_cost = Clock(clock.remaining * (1 - (_SMOOTHING_SHARE if level else _QUICK_SMOOTHING_SHARE)))
+            portfolio = Portfolio(problem, so_far, for_cost, seed, workers)
+            portfolio.carry_out(start)
             if certificate:
-                plan.certify()
+                portfolio.certify()
             if so_far.best is not None:
                 sequence = so_far.best.sequence or []
-                so_far.adopt(
-                    levelled(instance, problem, sequence, seed, clock, progress, thorough=level) or sequence
-                )
+                so_far.adopt(smoothed(instance, problem, sequence, seed, clock, thorough=level))
     except KeyboardInterrupt:
         interrupted = True
-    return replace(so_far.result(), seconds=clock.elapsed, interrupted=interrupted)
+    result = with_shuffled_cars(so_far.result(), seed) if shuffle else so_far.result()
+    return replace(result, seconds=clock.elapsed, interrupted=interrupted)
 
 
 def _with_cars_named(instance: Instance, result: Result) -> Result:

@@ -1,18 +1,16 @@
 """Local search for the least cost, and then for the least displacement.
 
 One level after another, the freedom to stray from the old order rises, so that a violation is mended by the
-nearest change that does it. At the end it falls again, and draws the line back at no more cost.
+nearest change that does it. At the end it falls again, and draws the sequence back at no more cost.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from satseq.engines.search.cache import wait_until_compiled
-from satseq.engines.search.engine import MOVES_PER_CALL
-from satseq.engines.search.kernel.layout import DISPLACEMENT, Goal, Integers
-from satseq.engines.search.kernel.moves import ANY_BLOCKS, INSERT, REVERSE, SWAP
-from satseq.engines.search.walker import ANYWHERE, BETWEEN_LEVELS, Mix, Walker
+from satseq.engines.search.engine import STEP
+from satseq.engines.search.neighbourhoods import ANYWHERE, EXCHANGE, INSERTION, REVERSAL, SWAP, Kind, Mix
+from satseq.engines.search.search import BETWEEN_LEVELS, Search
+from satseq.engines.search.terms import kernel
 from satseq.lowering.forms import Problem
 from satseq.planning.optimizing.effort import Effort
 from satseq.planning.optimizing.messages import Candidate
@@ -20,102 +18,106 @@ from satseq.runtime.clock import Clock
 from satseq.runtime.task import Report
 
 _NEARBY: Mix = {
-    (SWAP, 6, 1, False): 30,
-    (REVERSE, 6, 1, False): 10,
-    (INSERT, 12, 3, False): 20,
-    (ANY_BLOCKS, 12, 4, False): 10,
-    (INSERT, ANYWHERE, 1, False): 10,
+    Kind(SWAP, 6): 30,
+    Kind(REVERSAL, 6): 10,
+    Kind(INSERTION, 12, 3): 20,
+    Kind(EXCHANGE, 12, 4): 10,
+    Kind(INSERTION, ANYWHERE): 10,
 }
-_WEIGHT = 1e-6  # of one rank beside a violation, on a short line
+_WEIGHT = 1e-6  # of one rank beside a violation, on a short sequence
 _TIGHTEST, _LOOSEST = 0.4, 60.0
 _OWN_LEVEL, _LATER_LEVEL = 100.0, 4.0
 _RISING_SHARE = 0.55
-_MOVES_PER_CAR = 60_000
-_SHORT_LINE = 30
+_WORK_PER_CAR = 200_000
+_SHORT = 30
 
 
 def close_in(
     problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, effort: Effort, report: Report
 ) -> None:
     """`ranks` has the old rank of each car of `start`, or -1. Candidates list places of `start`."""
-    clock, search = Clock(effort.seconds), _Search(problem, start, ranks, seed)
-    wait_until_compiled(report)
-    if problem.length <= _SHORT_LINE:
-        search.anneal_all_levels(clock)
-        report(Candidate(search.cars.tolist()))
+    clock = Clock(effort.seconds)
+    repair = _Repair(problem, start, ranks, seed, clock)
+    if problem.length <= _SHORT:
+        repair.anneal_all_levels()
+        report(Candidate(repair.cars))
         return
     for level, floor in enumerate(effort.floors(problem)):
         share = 0.5 if not level else 1 / (problem.levels + 1 - level)
-        for _ in search.lower(level, floor, Clock(clock.remaining * share)):
-            report(Candidate(search.cars.tolist()))
+        for _ in repair.lower(level, floor, Clock(clock.remaining * share)):
+            report(Candidate(repair.cars))
 
 
-class _Search:
-    def __init__(self, problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int) -> None:
-        self._problem, self._seed = problem, seed
-        self._classes, self._ranks = np.array(start, np.int64), np.array(ranks, np.int64)
-        self.cars: Integers = np.arange(len(start))
+class _Repair:
+    def __init__(
+        self, problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, clock: Clock
+    ) -> None:
+        self._problem, self._classes, self._ranks = problem, start, ranks
+        self._seed, self._clock = seed, clock
+        self.cars = list(range(len(start)))
 
-    def _walker(self) -> Walker:
+    def _search(self) -> Search:
         self._seed += 1000
-        walker = Walker(self._problem, self._classes[self.cars], self._seed, single_cars=True)
-        ranks = self._ranks[self.cars].astype(float)
-        is_old = (ranks >= 0).astype(float)
-        before = np.append(0.0, np.cumsum(is_old))
-        walker.goal = Goal(DISPLACEMENT, _WEIGHT, 1, is_old, before, ranks, is_old)
-        walker.board.costs[-1] = walker.board.best_costs[-1] = is_old @ np.abs(before[:-1] - ranks)
-        walker.use(walker.mix | _NEARBY)
-        return walker
+        ranks = [self._ranks[car] for car in self.cars]
+        search = Search(
+            self._problem,
+            [self._classes[car] for car in self.cars],
+            self._seed,
+            self._clock,
+            lambda state, level: kernel.Displacement(state, level, ranks),
+        )
+        search.weigh_goal(_WEIGHT)
+        search.use(search.traits.mix | _NEARBY)
+        return search
 
-    def _adopt(self, walker: Walker) -> None:
+    def _adopt(self, search: Search) -> None:
         """Old cars that the rules see alike do best in their old order."""
-        cars = self.cars[walker.board.best_line]
-        places = np.flatnonzero(self._ranks[cars] >= 0)
-        old = cars[places]
-        cars[places[np.argsort(self._classes[old], kind="stable")]] = old[
-            np.lexsort((self._ranks[old], self._classes[old]))
-        ]
-        self.cars = cars
+        cars = [self.cars[car] for car in search.cars]
+        alike = defaultdict(list)
+        for car in sorted(cars, key=self._ranks.__getitem__, reverse=True):
+            alike[self._classes[car]].append(car)
+        for own in alike.values():
+            own[:] = [car for car in own if self._ranks[car] >= 0]
+        self.cars = [alike[self._classes[car]].pop() if self._ranks[car] >= 0 else car for car in cars]
 
     def lower(self, level: int, floor: int, clock: Clock) -> Iterator[None]:
         """Yields when `cars` is worth a look."""
-        walker, is_last = self._walker(), level == self._problem.levels
-        if walker.costs[level] <= floor and not (is_last and walker.board.costs[-1]):
+        search, is_last = self._search(), level == self._problem.levels
+        if search.costs[level] <= floor and not (is_last and search.goal_cost):
             return
-        budget, moves, freedom = _MOVES_PER_CAR * self._problem.length, 0, _TIGHTEST
-        step = min(MOVES_PER_CALL // 3, budget // 100)
+        budget, freedom = _WORK_PER_CAR * self._problem.length, _TIGHTEST
+        step = min(STEP, budget // 100)
         loosest = _LOOSEST if level else 100 * _LOOSEST
         while (
-            walker.costs[level] > floor
-            and (done := max(moves / budget, clock.share_used) / _RISING_SHARE) < 1
+            search.costs[level] > floor
+            and (done := max(search.work / budget, clock.share_used) / _RISING_SHARE) < 1
         ):
             freedom = _TIGHTEST * (loosest / _TIGHTEST) ** done
-            moves += self._walk(walker, level, step, freedom, _LATER_LEVEL * (1 if level else 1 - done))
-        self._adopt(walker)
+            self._run(search, level, step, freedom, _LATER_LEVEL * (1 if level else 1 - done))
+        self._adopt(search)
         yield
         if not is_last:
             return
-        walker, clock, moves = self._walker(), Clock(clock.remaining), 0
+        search, clock = self._search(), Clock(clock.remaining)
         loosest = min(max(freedom, 3.0), 20.0)
-        while walker.board.best_costs[-1] and (done := max(2 * moves / budget, clock.share_used)) < 1:
-            moves += self._walk(walker, level, step, loosest * (_TIGHTEST / loosest) ** done, 0)
-        self._adopt(walker)
+        while search.goal_cost and (done := max(2 * search.work / budget, clock.share_used)) < 1:
+            self._run(search, level, step, loosest * (_TIGHTEST / loosest) ** done, 0)
+        self._adopt(search)
         yield
 
-    def _walk(self, walker: Walker, level: int, moves: int, freedom: float, later_level: float) -> int:
+    def _run(self, search: Search, level: int, work: int, freedom: float, later_level: float) -> None:
         """At the temperature 1, where `freedom` ranks of displacement weigh as much."""
-        steps = np.arange(self._problem.levels + 1) - level
-        weights = np.where(
-            steps > 0,
-            (later_level + 1e-3) / np.maximum(steps, 1) ** 0.5,
-            _OWN_LEVEL * 1e3 ** np.minimum(-steps, 40.0),
+        search.weigh_levels(
+            [
+                (later_level + 1e-3) / step**0.5 if step > 0 else _OWN_LEVEL * 1e3 ** min(-step, 40)
+                for step in range(-level, self._problem.levels + 1 - level)
+            ]
         )
-        walker.weigh_levels(weights, level)
-        walker.goal = walker.goal._replace(weight=1 / freedom)
-        return walker.walk(moves, 1.0)
+        search.weigh_goal(1 / freedom)
+        search.run(work, 1.0)
 
-    def anneal_all_levels(self, clock: Clock) -> None:
-        """On a short line few moves keep the cost, so the walk must pass through worse lines."""
+    def anneal_all_levels(self) -> None:
+        """On a short sequence few moves keep the cost, so the search must pass through worse ones."""
         levels, length = self._problem.levels, self._problem.length
         scales = [
             *(BETWEEN_LEVELS ** min(level, 30) for level in range(levels, -1, -1)),
@@ -123,10 +125,9 @@ class _Search:
             _WEIGHT,
         ]
         for _ in range(6):
-            walker = self._walker()
-            walker.weigh(levels)
-            walker.policy.hopes[:] = ANYWHERE
-            for temperature in np.outer(scales, np.geomspace(2, 0.12, 6)).ravel():
-                if not clock.expired:
-                    walker.walk(20 * length**2, temperature)
-            self._adopt(walker)
+            search = self._search()
+            search.weigh(levels)
+            for scale in scales:
+                for step in range(6):
+                    search.run(max(60 * length**2, 600), scale * 2 * 0.57**step)
+            self._adopt(search)

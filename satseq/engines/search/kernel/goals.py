@@ -1,71 +1,144 @@
-"""The secondary goals, in whole numbers: levelness in thousandths, and displacement."""
+"""Goals that come after every rule: an even sequence, and one that is close to an earlier plan."""
 
-from satseq.engines.search.cache import inlined
-from satseq.engines.search.kernel.layout import LEVELNESS, Board, Goal
-from satseq.engines.search.kernel.moves import Move, keeps_middle, source
+from collections.abc import Sequence
+
+import cython
+
+from satseq.engines.search.kernel.moves import Move, State
+from satseq.engines.search.kernel.native import Int, Ints, Reals, popcount
+from satseq.engines.search.kernel.term import Term
+from satseq.lowering.forms import Fixed
 
 
-@inlined
-def _levelness_delta(board: Board, goal: Goal, move: Move) -> float:
-    """The squares of each option's drift, and of each car's distance from its type's even spacing."""
-    _, i, m, p, j = move
-    delta = 0.0
-    for column in range(goal.columns):
-        gained, place = 0.0, i
-        while place < j - 1:
-            if keeps_middle(move) and m <= place < p:
-                total = 0.0
-                for middle in range(m, p if abs(gained) > 1e-9 else m):
-                    total += goal.drift[column * (board.length + 1) + middle + 1]
-                delta += gained * (2 * total + gained * (p - m))
-                place = p
-                continue
-            gained += goal.shares[board.line[source(move, place)] * goal.columns + column]
-            gained -= goal.shares[board.line[place] * goal.columns + column]
-            delta += gained * (2 * goal.drift[column * (board.length + 1) + place + 1] + gained)
+@cython.final
+@cython.cclass
+class Unevenness(Term):
+    """In thousandths: the squares of how far each option runs ahead of its even pace at each cut (Monden),
+    and of each car's distance from its ideal place, times its pull (Kubiak and Sethi).
+    """
+
+    cars: Ints
+    option_count: Int
+    options: Ints  # by car, a bit for each
+    drifts: Reals  # a row of cuts for each option
+    targets: Reals
+    pulls: Reals
+
+    def __init__(
+        self,
+        state: State,
+        level: int,
+        options: Sequence[int],
+        lines: Sequence[range],
+        targets: Sequence[float],
+        pulls: Sequence[float],
+    ) -> None:
+        Term.__init__(self, state, Fixed(0, stop=state.length, level=level))
+        self.cars, self.options = state.cars, self.integers(options)
+        self.targets, self.pulls = self.reals(targets), self.reals(pulls)
+        self.option_count = max(options).bit_length()
+        self.drifts = self.reals([0], self.option_count * (self.stop + 1))
+        total = 0.0
+        for line in lines:
+            total += self._measure(line.start, line.stop)
+        self.cost = min(round(1000 * total), 2**61)
+
+    @cython.cfunc
+    def _measure(self, start: Int, stop: Int) -> float:
+        total = 0.0
+        for option in range(self.option_count):
+            rate = drift = 0.0
+            for place in range(start, stop):
+                rate += self.options[place] >> option & 1
+            rate /= stop - start
+            for place in range(start, stop - 1):
+                drift += (self.options[place] >> option & 1) - rate
+                self.drifts[option * (self.stop + 1) + place + 1] = drift
+                total += drift * drift
+        for place in range(start, stop):
+            total += self.pulls[place] * (place - self.targets[place]) * (place - self.targets[place])
+        return total
+
+    @cython.cfunc
+    def delta(self, move: Move, room: float) -> Int:
+        change = 0.0
+        differing: Int = 0
+        place = move.start
+        while place < move.stop:
+            source = move.source(place)
+            car = self.cars[source]
+            differing |= self.options[car] ^ self.options[self.cars[place]]
+            change += self.pulls[car] * (place - source) * (place + source - 2 * self.targets[car])
+            place = move.next_changed(place + 1)
+        change += self._drift(move, differing, False)
+        return cython.cast(Int, 1000 * change + (0.5 if change > 0 else -0.5))
+
+    @cython.cfunc
+    def apply(self, move: Move) -> None:
+        differing: Int = 0
+        for place in range(move.start, move.stop):
+            differing |= self.options[self.cars[place]] ^ self.options[self.cars[move.target(place)]]
+        self._drift(move, differing, True)
+
+    @cython.cfunc
+    @cython.inline
+    def _drift(self, move: Move, options: Int, is_made: cython.bint) -> float:
+        """The change in the squared drifts of some options. If the move is made, the drifts are changed."""
+        change = 0.0
+        while options:
+            option = popcount(options ^ (options - 1)) - 1
+            options &= options - 1
+            row = option * (self.stop + 1) + 1
+            gained: Int = 0
+            for place in range(move.start, move.stop - 1):
+                if move.next_changed(place) == place:
+                    new, old = (place, move.target(place)) if is_made else (move.source(place), place)
+                    gained += self.options[self.cars[new]] >> option & 1
+                    gained -= self.options[self.cars[old]] >> option & 1
+                if is_made:
+                    self.drifts[row + place] += gained
+                else:
+                    change += gained * (2 * self.drifts[row + place] + gained)
+        return change
+
+
+@cython.final
+@cython.cclass
+class Displacement(Term):
+    """The sum, over the cars of an earlier plan, of how far each one's rank among them has changed."""
+
+    cars: Ints
+    old_ranks: Ints  # by car; -1 for one that is new
+    ranks: Ints  # by cut: the earlier plan's cars before it
+
+    def __init__(self, state: State, level: int, old_ranks: Sequence[int]) -> None:
+        Term.__init__(self, state, Fixed(0, stop=state.length, level=level))
+        self.cars, self.old_ranks = state.cars, self.integers(old_ranks)
+        self.ranks = self.zeros(self.stop + 1)
+        self._refresh(0, self.stop)
+        for place in range(self.stop):
+            self.cost += (self.old_ranks[place] >= 0) * abs(self.ranks[place] - self.old_ranks[place])
+
+    @cython.cfunc
+    def delta(self, move: Move, room: float) -> Int:
+        place, rank = move.start, self.ranks[move.start]
+        change: Int = 0
+        while place < move.stop:
+            if rank == self.ranks[place] and move.next_changed(place) > place:
+                place, rank = move.middle_stop, self.ranks[move.middle_stop]
+            source = move.source(place)
+            old_rank = self.old_ranks[self.cars[source]]
+            if old_rank >= 0:
+                change += abs(rank - old_rank) - abs(self.ranks[source] - old_rank)
+                rank += 1
             place += 1
-    place = i
-    while place < j:
-        old = source(move, place)
-        item = board.line[old]
-        delta += goal.pulls[item] * (place - old) * (place + old - 2 * goal.targets[item])
-        place = p if place + 1 == m and keeps_middle(move) else place + 1
-    return delta
+        return change
 
+    @cython.cfunc
+    def apply(self, move: Move) -> None:
+        self._refresh(move.start, move.stop)
 
-@inlined
-def _displacement_delta(board: Board, goal: Goal, move: Move) -> float:
-    """An old car's share is 1, so the drift before it is its rank."""
-    _, i, m, p, j = move
-    delta, rank, place = 0.0, goal.drift[i], i
-    while place < j:
-        if keeps_middle(move) and m <= place < p and rank == goal.drift[place]:
-            place, rank = p, goal.drift[p]
-        old = source(move, place)
-        item = board.line[old]
-        delta += goal.shares[item] * (
-            abs(rank - goal.targets[item]) - abs(goal.drift[old] - goal.targets[item])
-        )
-        rank += goal.shares[item]
-        place += 1
-    return delta
-
-
-@inlined
-def goal_delta(board: Board, goal: Goal, move: Move) -> int:
-    delta = (
-        1000 * _levelness_delta(board, goal, move)
-        if goal.kind == LEVELNESS
-        else _displacement_delta(board, goal, move)
-    )
-    return int(delta + 0.5) if delta > 0 else -int(0.5 - delta)
-
-
-@inlined
-def follow_drift(board: Board, goal: Goal, move: Move) -> None:
-    """After the move."""
-    for column in range(goal.columns):
-        drift = goal.drift[column * (board.length + 1) + move[1]]
-        for place in range(move[1], move[4] - 1):
-            drift += goal.shares[board.line[place] * goal.columns + column]
-            goal.drift[column * (board.length + 1) + place + 1] = drift
+    @cython.cfunc
+    def _refresh(self, low: Int, high: Int) -> None:
+        for place in range(low, high):
+            self.ranks[place + 1] = self.ranks[place] + (self.old_ranks[self.cars[place]] >= 0)

@@ -1,148 +1,161 @@
-"""Moves, and how they are drawn.
+"""A move, a batch of moves that share one end, and the sequence that they rearrange."""
 
-A move (kind, i, m, p, j) rearranges the places [i, j). It reverses them, with m = p = j, or it exchanges the
-blocks [i, m) and [p, j). A swap is the exchange of two single cars.
-"""
+from collections.abc import Sequence
 
-from satseq.engines.search.cache import inlined
-from satseq.engines.search.kernel.layout import (
-    PAST,
-    PAST_SIZE,
-    START,
-    STOP,
-    Board,
-    Integers,
-    Policy,
-    below,
-    field,
-    value,
-)
+import cython
 
-Move = tuple[int, int, int, int, int]
-
-SWAP, REVERSE, EXCHANGE = range(3)
-# Further shapes to draw, all of them exchanges: one block moves, or two of equal or of any length.
-INSERT, EQUAL_BLOCKS, ANY_BLOCKS = range(2, 5)
-SHAPE, DISTANCE, BLOCK, IN_BATCHES = range(4)  # the columns of `Policy.mix`
-MIX_COLUMNS = 4
-_LONGEST_BATCH = 40
+from satseq.engines.search.kernel.native import Int, Ints, Reals, Tables
 
 
-@inlined
-def stay() -> Move:
-    return EXCHANGE, 0, 0, 0, 0
+@cython.final
+@cython.cclass
+class Move(Tables):
+    """It has four cuts: start <= middle_start <= middle_stop <= stop. A cut lies before the place of its number.
+
+    The blocks on either side of the middle change places. One may be empty, which makes it an insertion.
+    In a reversal both are, and the middle is turned round. A new Move changes nothing.
+    """
+
+    start: Int
+    middle_start: Int
+    middle_stop: Int
+    stop: Int
+    reverses: cython.bint
+    keeps_middle: cython.bint  # the blocks are of one size, so the middle stays where it is
+    is_swap: cython.bint  # of two single cars
+    blocks: Ints  # room for both blocks while a table is rearranged
+
+    def __init__(self, longest_block: int = 0) -> None:
+        self.blocks = self.zeros(2 * longest_block)
+        self.exchange(0, 0, 0, 0)
+
+    @cython.cfunc
+    def reverse(self, start: Int, stop: Int) -> None:
+        self.start = self.middle_start = start
+        self.stop = self.middle_stop = stop
+        self.reverses = True
+        self.keeps_middle = self.is_swap = False
+
+    @cython.cfunc
+    def exchange(self, left: Int, left_size: Int, right: Int, right_size: Int) -> None:
+        self.start, self.middle_start = left, left + left_size
+        self.middle_stop, self.stop = right, right + right_size
+        self.reverses = False
+        self.keeps_middle = left_size == right_size
+        self.is_swap = left_size == 1 and right_size == 1
+
+    @cython.cfunc
+    def old_cut(self, index: Int) -> Int:
+        if index < 2:
+            return self.middle_start if index else self.start
+        return self.stop if index == 3 else self.middle_stop
+
+    @cython.cfunc
+    def new_cut(self, index: Int) -> Int:
+        """Only at these four do cars get new neighbours."""
+        if index < 2:
+            return self.start + index * (self.stop - self.middle_stop)
+        return self.stop - (3 - index) * (self.middle_start - self.start)
+
+    @cython.cfunc
+    def source(self, place: Int) -> Int:
+        """Where the car stood that the move brings to `place`."""
+        if place < self.start or place >= self.stop:
+            return place
+        if self.reverses:
+            return self.start + self.stop - 1 - place
+        if place < self.new_cut(1):
+            return place + self.middle_stop - self.start
+        if place < self.new_cut(2):
+            return place + self.middle_start - self.new_cut(1)
+        return place + self.middle_start - self.stop
+
+    @cython.cfunc
+    def target(self, place: Int) -> Int:
+        """Where the move brings the car that stood at `place`."""
+        if place < self.start or place >= self.stop:
+            return place
+        if self.reverses:
+            return self.start + self.stop - 1 - place
+        if place < self.middle_start:
+            return place + self.stop - self.middle_start
+        if place < self.middle_stop:
+            return place + self.new_cut(1) - self.middle_start
+        return place + self.start - self.middle_stop
+
+    @cython.cfunc
+    def next_changed(self, place: Int) -> Int:
+        """The first place from `place` on that gets another car, or else one at `stop` or later."""
+        if self.keeps_middle and self.middle_start <= place < self.middle_stop:
+            return self.middle_stop
+        return max(place, self.start)
+
+    @cython.cfunc
+    def rearrange(self, table: Ints, offset: Int) -> None:
+        """Make the move in a table whose entry for a place is at `place - offset`."""
+        start, stop = self.start - offset, self.stop - offset
+        if self.reverses:
+            for step in range((stop - start) >> 1):
+                table[start + step], table[stop - 1 - step] = table[stop - 1 - step], table[start + step]
+            return
+        left, right, blocks = self.middle_start - self.start, self.stop - self.middle_stop, self.blocks
+        for step in range(left):
+            blocks[step] = table[start + step]
+        for step in range(right):
+            blocks[left + step] = table[stop - right + step]
+        if left > right:
+            for index in range(start + right, stop - left):
+                table[index] = table[index + left - right]
+        elif left < right:
+            for index in range(stop - left - 1, start + right - 1, -1):
+                table[index] = table[index + left - right]
+        for step in range(right):
+            table[start + step] = blocks[left + step]
+        for step in range(left):
+            table[stop - left + step] = blocks[step]
 
 
-@inlined
-def source(move: Move, place: int) -> int:
-    """Where the car stood that the move brings to `place`."""
-    kind, i, m, p, j = move
-    if place < i or place >= j:
-        return place
-    if kind == REVERSE:
-        return i + j - 1 - place
-    if place < i + j - p:
-        return place + p - i
-    return place + m - j if place >= j - m + i else place + m - i - j + p
+@cython.final
+@cython.cclass
+class Batch(Tables):
+    """Moves that share one end, the anchor. Terms sift them in a tight loop before any is judged in full.
+
+    A reversal goes from the cut `anchor` to the cut `places[k]`. Otherwise the `anchor_size` cars from
+    `anchor` on change places with the `size` cars from `places[k]` on. None touches the sequence's ends.
+    """
+
+    reverses: cython.bint
+    anchor: Int
+    anchor_size: Int
+    size: Int
+    count: Int
+    places: Ints
+    losses: Reals  # the weighted deltas that have been estimated so far
+
+    def __init__(self, room: int) -> None:
+        self.places = self.zeros(room)
+        self.losses = self.reals([0], room)
+
+    @cython.cfunc
+    @cython.inline
+    def keep(self, index: Int, kept: Int, loss: float, limit: float) -> Int:
+        """Add `loss` to a move, and keep it as number `kept` unless it passes `limit`. The number now kept."""
+        loss += self.losses[index]
+        self.places[kept], self.losses[kept] = self.places[index], loss
+        return kept + (loss <= limit)
 
 
-@inlined
-def seen(board: Board, f: int, move: Move, place: int) -> int:
-    """What the form sees at any place after the move: a car of its stretch, of the history, or none."""
-    age = field(board, f, START) - 1 - place
-    if age >= 0:
-        return int(board.data[field(board, f, PAST) + age]) if age < field(board, f, PAST_SIZE) else 0
-    return value(board, f, source(move, place)) if place < field(board, f, STOP) else 0
+@cython.final
+@cython.cclass
+class State(Tables):
+    """The sequence. A car is known by the place where it stood at first."""
 
+    length: Int
+    class_count: Int
+    classes: Ints
+    cars: Ints
 
-@inlined
-def keeps_middle(move: Move) -> bool:
-    kind, i, m, p, j = move
-    return kind != REVERSE and m - i == j - p
-
-
-@inlined
-def changed(board: Board, f: int, move: Move, part: int) -> tuple[int, int]:
-    """Part 0 or 1 of the places of the form's stretch that get another car. It may be empty."""
-    _, i, m, p, j = move
-    if keeps_middle(move):
-        low, high = (p, j) if part else (i, m)
-    else:
-        low, high = (j, j) if part else (i, j)
-    return max(low, field(board, f, START)), min(high, field(board, f, STOP))
-
-
-@inlined
-def cut(move: Move, index: int, after: bool) -> int:
-    """The move's four cuts in order, before or after it. Only there do cars get new neighbours."""
-    _, i, m, p, j = move
-    if index == 0 or index == 3:
-        return j if index else i
-    if after:
-        return i + j - p if index == 1 else j - m + i
-    return m if index == 1 else p
-
-
-@inlined
-def flip(line: Integers, i: int, j: int) -> None:
-    for step in range((j - i) // 2):
-        left, right = i + step, j - 1 - step
-        line[left], line[right] = line[right], line[left]
-
-
-@inlined
-def rearrange(line: Integers, move: Move) -> None:
-    kind, i, m, p, j = move
-    if keeps_middle(move):
-        for step in range(m - i):
-            left, right = i + step, p + step
-            line[left], line[right] = line[right], line[left]
-        return
-    for index in range(0 if kind == REVERSE else 3):
-        flip(line, cut(move, index, False), cut(move, index + 1, False))
-    flip(line, i, j)
-
-
-@inlined
-def _batch_edge(board: Board, f: int, place: int, step: int, end: int) -> int:
-    """The last place of the batch at `place`, in the direction of `step`, up to `end`."""
-    own = value(board, f, place)
-    for _ in range(min(_LONGEST_BATCH, (end - place) * step)):
-        if value(board, f, place + step) != own:
-            break
-        place += step
-    return place
-
-
-@inlined
-def draw(board: Board, policy: Policy, hot: int, low: int, high: int) -> Move:
-    """A random move within [low, high), or one with j - i < 2 for none."""
-    random, mix = board.random, policy.mix
-    row = MIX_COLUMNS * below(random, policy.mix_rows)
-    aimed = hot > 0 and below(random, 100) < policy.aimed
-    here = int(board.hot[below(random, hot)]) if aimed else low + below(random, high - low)
-    nearest = max(low, here - mix[row + DISTANCE])
-    there = nearest + below(random, min(high, here + mix[row + DISTANCE] + 1) - nearest)
-    i, j, shape = min(here, there), max(here, there) + 1, mix[row + SHAPE]
-    if shape == SWAP:
-        return SWAP, i, i + 1, j - 1, i if board.line[i] == board.line[j - 1] else j
-    dice = below(random, 256)
-    in_batches, on_left = mix[row + IN_BATCHES], here == i
-    if in_batches and dice & 3:
-        i = _batch_edge(board, policy.batches, i, -1, low)
-    if in_batches and dice & 12:
-        j = _batch_edge(board, policy.batches, j - 1, 1, high - 1) + 1
-    if shape == REVERSE:
-        return REVERSE, i, j, j, j
-    left = 1 + below(random, 1 + below(random, mix[row + BLOCK]))
-    right = 1 + below(random, mix[row + BLOCK]) if shape == ANY_BLOCKS else left
-    if in_batches and dice & 48:
-        left = _batch_edge(board, policy.batches, i, 1, j - 1) + 1 - i
-    if in_batches and dice & 192:
-        right = j - _batch_edge(board, policy.batches, j - 1, -1, i)
-    if shape == INSERT:
-        m = min(i + left, j - 1) if on_left else max(j - right, i + 1)
-        return EXCHANGE, i, m, m, j
-    if shape == EQUAL_BLOCKS:
-        left = right = left if on_left else right
-    return EXCHANGE, i, i + left, j - right, j if left + right <= j - i else i
+    def __init__(self, classes: Sequence[int], class_count: int) -> None:
+        self.length, self.class_count = len(classes), class_count
+        self.classes = self.integers(classes)
+        self.cars = self.integers(range(len(classes)))

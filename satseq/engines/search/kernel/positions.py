@@ -1,129 +1,184 @@
-"""Forms that depend on the place itself: counts, placements and precedences.
+"""Rules that depend on the place itself: counts in blocks, counts in prefixes, and ranges of places."""
 
-For a count, `data[TABLE + place]` is the block that holds the place or the prefix that ends with it, or -1.
-For a placement, an item's value is its first place, and `data[TABLE + item]` its last.
-"""
+import cython
 
-from satseq.engines.search.cache import inlined
-from satseq.engines.search.kernel.layout import (
-    BOUNDS,
-    FOLLOWER,
-    LEADER,
-    START,
-    STOP,
-    TABLE,
-    TAIL,
-    Board,
-    capped,
-    field,
-    value,
-)
-from satseq.engines.search.kernel.moves import Move, changed, keeps_middle, source
+from satseq.engines.search.kernel.moves import Move, State
+from satseq.engines.search.kernel.native import Int, Ints, rank
+from satseq.engines.search.kernel.term import Term, Violations
+from satseq.lowering.forms import Count, Placement
 
 
-@inlined
-def span_at(board: Board, f: int, place: int) -> int:
-    return int(board.data[field(board, f, TABLE) + place])
+@cython.cclass
+class Spans(Term):
+    """The members in each span of a count."""
+
+    span_count: Int
+    starts: Ints
+    stops: Ints
+    least: Ints
+    most: Ints
+    members: Ints
+
+    def __init__(self, state: State, form: Count) -> None:
+        Term.__init__(self, state, form)
+        self.tabulate(dict.fromkeys(form.members, 1))
+        starts, stops, least, most = zip(*form.spans, strict=True)
+        self.span_count, self.members = len(starts), self.zeros(len(starts))
+        self.starts, self.stops = self.integers(starts), self.integers(stops)
+        self.least, self.most = self.integers(least), self.integers(most)
+        for span in range(self.span_count):
+            self.starts[span] += self.start
+            self.stops[span] += self.start
+            counted_to = self.starts[span]
+            if span and self.starts[span - 1] == counted_to:
+                self.members[span], counted_to = self.members[span - 1], self.stops[span - 1]
+            for place in range(counted_to, self.stops[span]):
+                self.members[span] += self.value(place)
+            self.cost += self.span_cost(span, 0)
+
+    @cython.final
+    @cython.cfunc
+    @cython.inline
+    def span_cost(self, span: Int, more: Int) -> Int:
+        members = self.members[span] + more
+        return self.measured(max(self.least[span] - members, members - self.most[span]))
+
+    @cython.final
+    @cython.cfunc
+    @cython.inline
+    def ending_after(self, place: Int) -> Int:
+        """The first span whose last place is `place` or later."""
+        guess = (place - self.start) // (self.stops[0] - self.start)  # right for blocks of one size
+        if 0 < guess < self.span_count and self.stops[guess - 1] <= place < self.stops[guess]:
+            return guess
+        return rank(self.stops, self.span_count, place + 1)
+
+    @cython.final
+    @cython.cfunc
+    @cython.inline
+    def gained(self, move: Move, place: Int, is_made: cython.bint) -> Int:
+        if is_made:
+            return self.value(place) - self.value(move.target(place))
+        return self.value(move.source(place)) - self.value(place)
+
+    @cython.final
+    @cython.cfunc
+    @cython.inline
+    def recounted(self, span: Int, more: Int, is_made: cython.bint) -> Int:
+        """The delta of one span. If the move is made, its count is changed instead."""
+        if is_made:
+            self.members[span] += more
+            return 0
+        return self.span_cost(span, more) - self.span_cost(span, 0)
+
+    @cython.cfunc
+    def locate(self, violations: Violations) -> None:
+        """The cars whose place should go to another: members where there are too many, and the reverse."""
+        for span in range(self.ending_after(violations.low), self.span_count):
+            start = max(self.starts[span], self.stops[span - 1] if span else 0)
+            if start >= violations.high:
+                return
+            for place in range(start, self.stops[span] if self.span_cost(span, 0) else start):
+                if self.value(place) == (self.members[span] > self.most[span]):
+                    violations.add(place, place)
 
 
-@inlined
-def span_cost(board: Board, f: int, span: int, more: int) -> int:
-    row = field(board, f, BOUNDS) + 3 * span
-    members = board.data[row] + more
-    return capped(board, f, max(board.data[row + 1] - members, members - board.data[row + 2]))
+@cython.final
+@cython.cclass
+class Blocks(Spans):
+    """The spans do not overlap."""
+
+    @cython.cfunc
+    def delta(self, move: Move, room: float) -> Int:
+        return 0 if self.swaps_alike(move) else self._recount(move, False)
+
+    @cython.cfunc
+    def apply(self, move: Move) -> None:
+        if not self.swaps_alike(move):
+            self._recount(move, True)
+
+    @cython.cfunc
+    def _recount(self, move: Move, is_made: cython.bint) -> Int:
+        place = move.next_changed(self.start)
+        change: Int = 0
+        while place < move.stop and (span := self.ending_after(place)) < self.span_count:
+            if self.starts[span] <= move.start and move.stop <= self.stops[span]:
+                return 0
+            place, stop = move.next_changed(max(place, self.starts[span])), min(self.stops[span], move.stop)
+            more: Int = 0
+            while place < stop:
+                more += self.gained(move, place, is_made)
+                place = move.next_changed(place + 1)
+            change += self.recounted(span, more, is_made)
+        return change
 
 
-@inlined
-def _recounted(board: Board, f: int, span: int, more: int, commit: bool) -> int:
-    if span < 0 or not more:
-        return 0
-    if commit:
-        board.data[field(board, f, BOUNDS) + 3 * span] += more
-        return 0
-    return span_cost(board, f, span, more) - span_cost(board, f, span, 0)
+@cython.final
+@cython.cclass
+class Prefixes(Spans):
+    """The spans all begin at the stretch's start."""
+
+    @cython.cfunc
+    def delta(self, move: Move, room: float) -> Int:
+        return 0 if self.swaps_alike(move) else self._recount(move, False, room + self.weight * self.cost)
+
+    @cython.cfunc
+    def apply(self, move: Move) -> None:
+        if not self.swaps_alike(move):
+            self._recount(move, True, 0)
+
+    @cython.cfunc
+    def _recount(self, move: Move, is_made: cython.bint, hopeless: float) -> Int:
+        """It stops once the change weighs more than `hopeless`."""
+        place = move.next_changed(self.start)
+        span = self.ending_after(place)
+        change: Int = 0
+        more: Int = 0
+        while span < self.span_count and (more or place < move.stop) and change * self.weight <= hopeless:
+            more += self.gained(move, place, is_made)
+            place += 1
+            if self.stops[span] == place:
+                change += self.recounted(span, more, is_made)
+                span += 1
+            if not more and move.next_changed(place) > place:
+                place = move.next_changed(place)
+                span = self.ending_after(place)
+        return change
 
 
-@inlined
-def blocks_delta(board: Board, f: int, move: Move, commit: bool) -> int:
-    """With `commit`, the counts are changed instead. The move must not have been made yet."""
-    delta, span, more = 0, -1, 0
-    i, j = move[1], move[4]
-    if (
-        field(board, f, START) <= i
-        and j <= field(board, f, STOP)
-        and span_at(board, f, i) == span_at(board, f, j - 1) >= 0
-    ):
-        return 0
-    for part in range(2):
-        low, high = changed(board, f, move, part)
-        for place in range(low, high):
-            if span_at(board, f, place) != span:
-                delta += _recounted(board, f, span, more, commit)
-                span, more = span_at(board, f, place), 0
-            more += value(board, f, source(move, place)) - value(board, f, place)
-    return delta + _recounted(board, f, span, more, commit)
+@cython.final
+@cython.cclass
+class Ranges(Term):
+    """A class's value is the index of its range. Range 0 is the whole stretch."""
 
+    firsts: Ints
+    lasts: Ints
 
-@inlined
-def prefixes_delta(board: Board, f: int, move: Move, commit: bool, enough: float) -> int:
-    """As `blocks_delta`. It may stop once the change is above `enough`."""
-    delta = more = 0
-    place, stop = max(move[1], field(board, f, START)), field(board, f, STOP)
-    while place < stop and (more or place < move[4]) and delta <= enough:
-        if not more and keeps_middle(move) and move[2] <= place < move[3]:
-            place = move[3]
-            continue
-        more += value(board, f, source(move, place)) - value(board, f, place)
-        delta += _recounted(board, f, span_at(board, f, place), more, commit)
-        place += 1
-    return delta
+    def __init__(self, state: State, form: Placement) -> None:
+        Term.__init__(self, state, form)
+        self.tabulate(dict(zip(form.ranges, range(1, len(form.ranges) + 1), strict=True)))
+        firsts, lasts = zip((0, form.size - 1), *form.ranges.values(), strict=True)
+        self.firsts, self.lasts = self.integers(firsts), self.integers(lasts)
+        for place in range(self.start, self.stop):
+            self.cost += self._cost(self.value(place), place)
 
+    @cython.cfunc
+    @cython.inline
+    def _cost(self, index: Int, place: Int) -> Int:
+        place -= self.start
+        return self.measured(max(self.firsts[index] - place, 0) + max(place - self.lasts[index], 0))
 
-@inlined
-def placement_cost(board: Board, f: int, item: int, place: int) -> int:
-    early = board.values[f * board.items + item] - place
-    late = place - board.data[field(board, f, TABLE) + item]
-    return capped(board, f, max(early, 0) + max(late, 0))
+    @cython.cfunc
+    def delta(self, move: Move, room: float) -> Int:
+        place, hopeless = move.next_changed(self.start), room + self.weight * self.cost
+        change: Int = 0
+        while place < min(move.stop, self.stop) and change * self.weight <= hopeless:
+            change += self._cost(self.value(move.source(place)), place) - self._cost(self.value(place), place)
+            place = move.next_changed(place + 1)
+        return change
 
-
-@inlined
-def placement_delta(board: Board, f: int, move: Move) -> int:
-    delta = 0
-    for part in range(2):
-        low, high = changed(board, f, move, part)
-        for place in range(low, high):
-            delta += placement_cost(board, f, board.line[source(move, place)], place)
-            delta -= placement_cost(board, f, board.line[place], place)
-    return delta
-
-
-@inlined
-def last_leader(board: Board, f: int, move: Move) -> int:
-    """Its place after the move, or the stretch's start if there is none."""
-    _, i, m, p, j = move
-    last, place = field(board, f, TAIL), min(j, field(board, f, STOP)) - 1
-    if last >= j:
-        return last
-    while place > field(board, f, START) and value(board, f, source(move, place)) != LEADER:
-        if place > last and place < i:
-            place = last
-        elif place > last and keeps_middle(move) and m <= place < p:
-            place = max(last, m - 1)
-        else:
-            place -= 1
-    return max(place, field(board, f, START))
-
-
-@inlined
-def precedence_delta(board: Board, f: int, move: Move) -> int:
-    old, new = field(board, f, TAIL), last_leader(board, f, move)
-    delta = 0
-    for part in range(2):
-        low, high = changed(board, f, move, part)
-        for place in range(low, min(high, old)):
-            delta += int(value(board, f, source(move, place)) == FOLLOWER) - int(
-                value(board, f, place) == FOLLOWER
-            )
-    for place in range(min(old, new), max(old, new)):
-        delta += (1 if new > old else -1) * (value(board, f, source(move, place)) == FOLLOWER)
-    return delta
+    @cython.cfunc
+    def locate(self, violations: Violations) -> None:
+        for place in range(max(violations.low, self.start), min(violations.high, self.stop)):
+            if self._cost(self.value(place), place):
+                violations.add(place, place)

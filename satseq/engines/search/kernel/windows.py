@@ -1,170 +1,159 @@
-"""Capacities and reaches. `data[TABLE + start]` is the load less the limit of the window from `start`.
+"""Any capacity: loads of any size, long windows, and violations counted once each.
 
-Only windows that cross one of a move's cuts can change, so a move is judged in time proportional to the
-windows' length, whatever its own.
+Each window's load less its limit is kept. Only the windows across a move's cuts change, so a move is judged
+in time proportional to the window, whatever its own length.
 """
 
-from satseq.engines.search.cache import inlined
-from satseq.engines.search.kernel.layout import (
-    FIRST,
-    HEAD,
-    LAST,
-    SPAN,
-    START,
-    STOP,
-    TABLE,
-    TAIL,
-    Board,
-    capped,
-    field,
-    value,
-)
-from satseq.engines.search.kernel.moves import REVERSE, Move, cut, flip, keeps_middle, seen, source, stay
+import cython
+
+from satseq.engines.search.kernel.moves import Move, State
+from satseq.engines.search.kernel.native import Int, Ints
+from satseq.engines.search.kernel.term import Term, Violations
+from satseq.lowering.forms import Capacity
 
 
-@inlined
-def excess_at(board: Board, f: int, start: int) -> int:
-    return int(board.data[field(board, f, TABLE) + start])
+@cython.final
+@cython.cclass
+class Windows(Term):
+    window: Int
+    limit: Int
+    first: Int  # the windows that count start at `first` to `last`
+    last: Int
+    past: Ints  # newest first
+    past_size: Int
+    origin: Int  # excesses[start - origin] is of the window from `start`
+    excesses: Ints
 
+    def __init__(self, state: State, form: Capacity) -> None:
+        Term.__init__(self, state, form)
+        self.tabulate(form.loads)
+        self.window, self.limit = form.window, form.limit
+        self.first, self.last = form.start + form.first, form.start + form.last
+        self.past, self.past_size = self.integers(form.past[::-1]), len(form.past)
+        self.origin = self.start - self.window
+        self.excesses = self.zeros(self.stop - self.origin)
+        self._refresh_all()
+        for start in range(self.first, self.last + 1):
+            self.cost += self.measured(self.excesses[start - self.origin])
 
-@inlined
-def _shifted(board: Board, f: int, start: int, change: int) -> int:
-    excess = excess_at(board, f, start)
-    return capped(board, f, excess + change) - capped(board, f, excess)
+    @cython.cfunc
+    @cython.inline
+    def _load(self, move: Move, place: Int) -> Int:
+        """At any place after the move: a car of the stretch, of the history, or none."""
+        if self.start <= place < self.stop:
+            return self.value(move.source(place))
+        if self.cyclic:
+            return self.value(move.source(place + (self.stop if place < 0 else -self.stop)))
+        return self.past[self.start - 1 - place] if 0 < self.start - place <= self.past_size else 0
 
+    @cython.cfunc
+    @cython.inline
+    def _shifted(self, start: Int, change: Int) -> Int:
+        excess = self.excesses[start - self.origin]
+        return self.measured(excess + change) - self.measured(excess)
 
-@inlined
-def swap_delta(board: Board, f: int, left: int, right: int) -> int:
-    change = value(board, f, right) - value(board, f, left)
-    if not change:
-        return 0
-    window, first, last = field(board, f, SPAN), field(board, f, FIRST), field(board, f, LAST)
-    left_inside, right_inside = left >= field(board, f, START), right < field(board, f, STOP)
-    delta = 0
-    if left_inside:  # a window that holds both cars keeps its load
-        for start in range(max(first, left - window + 1), min(last, left, right - window * right_inside) + 1):
-            delta += _shifted(board, f, start, change)
-    if right_inside:
-        for start in range(
-            max(first, left + 1 if left_inside else first, right - window + 1), min(last, right) + 1
-        ):
-            delta += _shifted(board, f, start, -change)
-    return delta
+    @cython.cfunc
+    @cython.inline
+    def _wraps(self, move: Move) -> cython.bint:
+        return self.cyclic and (move.start < self.window or move.stop + self.window > self.stop)
 
+    @cython.cfunc
+    def delta(self, move: Move, room: float) -> Int:
+        if self.swaps_alike(move):
+            return 0
+        if self._wraps(move):
+            return self._new_cost(move, 0, self.stop) - self.cost
+        if self.holds(move) and move.is_swap:
+            return self._swap_delta(move.start, move.middle_stop)
+        if self.holds(move) and move.reverses:
+            return self._reversal_delta(move.start, move.stop)
+        change: Int = 0
+        old_done = new_done = self.first
+        for index in range(4):
+            old_cut, new_cut = move.old_cut(index), move.new_cut(index)
+            old_stop, new_stop = old_cut, new_cut
+            if not self.holds(move) and index < 3 and not (index == 1 and move.keeps_middle):
+                old_cut, old_stop, new_stop = new_cut, move.new_cut(index + 1), move.new_cut(index + 1)
+            elif not self.holds(move):
+                continue
+            old_stop, new_stop = min(old_stop, self.last + 1), min(new_stop, self.last + 1)
+            for start in range(max(old_done, old_cut - self.window + 1), old_stop if self.cost else old_done):
+                change -= self.measured(self.excesses[start - self.origin])
+            change += self._new_cost(move, max(new_done, new_cut - self.window + 1), new_stop)
+            old_done, new_done = max(old_done, old_stop), max(new_done, new_stop)
+        return change
 
-@inlined
-def reverse_delta(board: Board, f: int, i: int, j: int) -> int:
-    """For a reversal inside the stretch."""
-    window, first, last = field(board, f, SPAN), field(board, f, FIRST), field(board, f, LAST)
-    delta = change = 0
-    for depth in range(1, min(window, j - i)):  # how far a window reaches into the segment
-        change += value(board, f, j - depth) - value(board, f, i + depth - 1)
-        if first <= i + depth - window:
-            delta += _shifted(board, f, i + depth - window, change)
-        if j - depth <= last:
-            delta += _shifted(board, f, j - depth, -change)
-    return delta
-
-
-@inlined
-def exchange_delta(board: Board, f: int, move: Move) -> int:
-    """For an exchange that is at least a window away from the stretch's ends."""
-    window, delta, done = field(board, f, SPAN), 0, 0
-    for index in range(4):
-        border = cut(move, index, False)
-        for start in range(max(done, border - window + 1), border):
-            delta -= capped(board, f, excess_at(board, f, start))
-        done = border
-    # Slide from a window that the move leaves as it is: the one that ends at the cut, or the last one seen.
-    start, excess = -1, 0
-    for index in range(4):
-        border = cut(move, index, True)
-        if border - window > start:
-            start = border - window
-            excess = excess_at(board, f, source(move, start))
-        while start < border - 1:
-            excess += value(board, f, source(move, start + window)) - value(board, f, source(move, start))
-            delta += capped(board, f, excess)
-            start += 1
-    return delta
-
-
-@inlined
-def windows_cost(board: Board, f: int, move: Move, low: int, high: int, done: int) -> tuple[int, int]:
-    """Of the windows from `done` on that reach into [low, high) or across it; and the next `done`."""
-    window = field(board, f, SPAN)
-    first = max(done, low - window + 1, field(board, f, FIRST))
-    stop = min(high, field(board, f, LAST) + 1)
-    cost = 0
-    if not move[4]:
+    @cython.cfunc
+    def _new_cost(self, move: Move, first: Int, stop: Int) -> Int:
+        """Of the windows that start in [first, stop), after the move."""
+        if first >= stop:
+            return 0
+        excess = -self.limit
+        for place in range(first, first + self.window - 1):
+            excess += self._load(move, place)
+        cost: Int = 0
         for start in range(first, stop):
-            cost += capped(board, f, excess_at(board, f, start))
-    elif first < stop:
-        excess = excess_at(board, f, field(board, f, STOP))  # an empty window
-        for place in range(first, stop + window - 1):
-            excess += seen(board, f, move, place)
-            if place >= first + window - 1:
-                cost += capped(board, f, excess)
-                excess -= seen(board, f, move, place - window + 1)
-    return cost, max(done, stop)
+            excess += self._load(move, start + self.window - 1)
+            cost += self.measured(excess)
+            excess -= self._load(move, start)
+        return cost
 
+    @cython.cfunc
+    def _swap_delta(self, left: Int, right: Int) -> Int:
+        """A window that holds both cars keeps its load."""
+        more = self.value(right) - self.value(left)
+        change: Int = 0
+        for start in range(
+            max(self.first, left - self.window + 1), min(self.last, left, right - self.window) + 1
+        ):
+            change += self._shifted(start, more)
+        for start in range(max(self.first, left + 1, right - self.window + 1), min(self.last, right) + 1):
+            change += self._shifted(start, -more)
+        return change
 
-@inlined
-def _slide(board: Board, f: int, first: int, stop: int) -> None:
-    """Work out the windows that start in [first, stop), each from the one before it."""
-    window, table = field(board, f, SPAN), field(board, f, TABLE)
-    excess = board.data[table + first - 1]
-    inner_first, inner_last = field(board, f, START) + 1, field(board, f, STOP) - window
-    for start in range(first, stop):
-        if inner_first <= start <= inner_last:
-            excess += value(board, f, start + window - 1) - value(board, f, start - 1)
+    @cython.cfunc
+    def _reversal_delta(self, start: Int, stop: Int) -> Int:
+        change: Int = 0
+        more: Int = 0
+        for depth in range(1, min(self.window, stop - start)):  # how far a window reaches into the move
+            more += self.value(stop - depth) - self.value(start + depth - 1)
+            if self.first <= start + depth - self.window:
+                change += self._shifted(start + depth - self.window, more)
+            if stop - depth <= self.last:
+                change += self._shifted(stop - depth, -more)
+        return change
+
+    @cython.cfunc
+    def apply(self, move: Move) -> None:
+        if self.swaps_alike(move):
+            return
+        if self._wraps(move):
+            self._refresh_all()
+        elif move.keeps_middle and move.middle_start + self.window <= move.middle_stop:
+            self._refresh(move.start, move.middle_start)
+            self._refresh(move.middle_stop, move.stop)
         else:
-            excess += seen(board, f, stay(), start + window - 1) - seen(board, f, stay(), start - 1)
-        board.data[table + start] = excess
+            self._refresh(move.start, move.stop)
 
+    @cython.cfunc
+    def _refresh_all(self) -> None:
+        self.excesses[0] = -self.limit
+        for place in range(self.origin, self.start):
+            self.excesses[0] += self._load(self.still, place)
+        self._refresh(self.start, self.stop)
 
-@inlined
-def slide(board: Board, f: int, move: Move) -> None:
-    """Bring the windows up to date, after the move."""
-    shape, i, m, p, j = move
-    window, start, stop = field(board, f, SPAN), field(board, f, START), field(board, f, STOP)
-    if shape == REVERSE and start <= i and j <= stop and j - i > 2 * window:
-        flip(board.data, field(board, f, TABLE) + i, field(board, f, TABLE) + j - window + 1)
-        m, p = i, j  # only the windows across its ends are new
-    elif not keeps_middle(move) or m + window > p:
-        m = p = j
-    for part in range(2 if m < p else 1):
-        low, high = max(p if part else i, start), min(j if part else m, stop)
-        if low < high or (low == high and shape == REVERSE):
-            _slide(board, f, low - window + 1, high)
+    @cython.cfunc
+    def _refresh(self, low: Int, high: Int) -> None:
+        """The windows that reach into [low, high), each from the one before it."""
+        low, high = max(low, self.start), min(high, self.stop)
+        for start in range(low - self.window + 1, high if low < high else low - self.window):
+            more = self._load(self.still, start + self.window - 1) - self._load(self.still, start - 1)
+            self.excesses[start - self.origin] = self.excesses[start - 1 - self.origin] + more
 
-
-@inlined
-def outer_members(board: Board, f: int, move: Move) -> tuple[int, int]:
-    """The places of a reach's first and last member after the move. Members have no load."""
-    head, tail, i, j = field(board, f, HEAD), field(board, f, TAIL), move[1], move[4]
-    if i <= head < j:
-        head = i
-        while value(board, f, source(move, head)):
-            head += 1
-    if i <= tail < j:
-        tail = j - 1
-        while value(board, f, source(move, tail)):
-            tail -= 1
-    return head, tail
-
-
-@inlined
-def _free_windows(board: Board, f: int, head: int, tail: int) -> int:
-    window = field(board, f, SPAN)
-    return max(head - window + 1, 0) + max(board.length - tail - window, 0)
-
-
-@inlined
-def free_ends_delta(board: Board, f: int, move: Move) -> int:
-    """A reach does not count the empty windows before its first member and after its last."""
-    head, tail = field(board, f, HEAD), field(board, f, TAIL)
-    if head < move[1] and move[4] <= tail:
-        return 0
-    new_head, new_tail = outer_members(board, f, move)
-    return _free_windows(board, f, head, tail) - _free_windows(board, f, new_head, new_tail)
+    @cython.cfunc
+    def locate(self, violations: Violations) -> None:
+        for start in range(
+            max(self.first, violations.low - self.window + 1), min(self.last + 1, violations.high)
+        ):
+            if self.excesses[start - self.origin] > 0:
+                violations.add(max(start, self.start), min(start + self.window, self.stop) - 1)

@@ -29,10 +29,7 @@ def test_a_loose_order_is_level_in_options_and_types(plan):
     assert max(later - earlier for earlier, later in pairwise(places)) <= 7
 
 
-@pytest.mark.parametrize("is_compiled", [True, False])
-def test_seeds_give_different_level_lines(monkeypatch, is_compiled):
-    if not is_compiled:
-        monkeypatch.setattr(smoothing, "is_compiled", lambda: False)
+def test_seeds_give_different_even_sequences():
     results = [satseq.solve(ROOFS, seed=seed) for seed in range(8)]
     best = min(satseq.check(ROOFS, ["plain", "roof", "plain"] * 4).levelness for _ in results)
     assert len({tuple(each.sequence) for each in results}) >= 4
@@ -46,7 +43,7 @@ def test_levelling_never_raises_a_cost():
         instance = replace(instance, rules=[replace(rule, hard=False) for rule in instance.rules])
         order = [each.name for each in instance.types for _ in range(each.count)]
         random.Random(seed).shuffle(order)
-        smooth = smoothing.levelled(instance, lower(instance, costs=True), order, seed, Clock())
+        smooth = smoothing.smoothed(instance, lower(instance, costs=True), order, seed, Clock())
         assert sorted(smooth) == sorted(order)
         assert oracle.misplaced(instance, order) or oracle.costs(instance, smooth) <= oracle.costs(
             instance, order

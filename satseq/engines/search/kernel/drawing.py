@@ -1,0 +1,135 @@
+"""Drawing moves at random, singly or as a batch."""
+
+from collections.abc import Mapping
+
+import cython
+
+from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.native import Int, Ints, Random, Tables
+from satseq.engines.search.kernel.term import Violations
+from satseq.engines.search.neighbourhoods import LONGEST_BLOCK, MOST_TRIES, Kind, Shape
+
+
+@cython.final
+@cython.cclass
+class Drawer(Tables):
+    """Each kind of move has as many entries in `lots` as its share of the mix."""
+
+    classes: Ints
+    length: Int
+    random: Random
+    violations: Violations
+    batch: Batch
+    aimed_percent: Int
+    colours: Ints  # by class: the value that makes cars a batch
+    longest_block: Int
+
+    lots: Ints
+    lot_count: Int
+    reverses: Ints  # this and the next five are by kind
+    other_blocks: Ints
+    distances: Ints
+    blocks: Ints
+    snaps: Ints
+    tries: Ints
+
+    def __init__(self, state: State, random: Random, violations: Violations) -> None:
+        self.classes, self.length, self.random, self.violations = (
+            state.classes,
+            state.length,
+            random,
+            violations,
+        )
+        self.batch, self.longest_block = Batch(MOST_TRIES), LONGEST_BLOCK
+
+    def use(self, mix: Mapping[Kind, int], aimed_percent: int, colours: object) -> None:
+        self.arrays = []
+        self.aimed_percent, self.colours = aimed_percent, self.integers(colours)  # type: ignore[arg-type]
+        self.lots = self.integers([index for index, kind in enumerate(mix) for _ in range(mix[kind])])
+        self.lot_count = sum(mix.values())
+        shapes, distances, blocks, snaps, tries = zip(*mix, strict=True)
+        self.reverses = self.integers([shape == Shape.REVERSAL for shape in shapes])
+        self.other_blocks = self.integers(shapes)
+        self.distances, self.blocks = self.integers(distances), self.integers(blocks)
+        self.snaps, self.tries = self.integers(snaps), self.integers(tries)
+
+    @cython.cfunc
+    def draw(self, low: Int, high: Int, may_sift: cython.bint) -> Int:
+        """Fill the batch with moves within [low, high). The number of moves that were tried."""
+        random, batch, violations = self.random, self.batch, self.violations
+        kind = self.lots[random.below(self.lot_count)]
+        tries = self.tries[kind] if may_sift else 1
+        is_aimed: cython.bint = violations.count > 0 and random.below(100) < self.aimed_percent
+        place: Int = (
+            violations.places[random.below(violations.count)] if is_aimed else low + random.below(high - low)
+        )
+        if tries > 1:
+            low, high = max(low, 1), min(high, self.length - 1)
+        batch.count = 0
+        if not low <= place < high:
+            return 1
+        self._choose_anchor(kind, place, low, high)
+        anchor, anchor_stop, size = batch.anchor, batch.anchor + batch.anchor_size, batch.size
+        first = max(low, anchor - size - self.distances[kind] + 1)
+        choices = min(high - size, anchor_stop + self.distances[kind] - 1) - first + 1
+        if choices <= 0:
+            return 1
+        # Moves that would change nothing, or whose blocks would overlap, are left out.
+        margin: Int = 2 if batch.reverses else not size
+        tries = min(tries, choices)
+        offset = random.below(choices)
+        stride = 1 + random.below(choices // tries) if tries > 1 else 0
+        count: Int = 0
+        for _ in range(tries):
+            place = first + offset
+            batch.places[count], batch.losses[count] = place, 0
+            count += (place + size + margin <= anchor) | (place >= anchor_stop + margin)
+            offset += stride
+            offset -= choices * (offset >= choices)
+        batch.count = count
+        return tries
+
+    @cython.cfunc
+    @cython.inline
+    def _choose_anchor(self, kind: Int, place: Int, low: Int, high: Int) -> None:
+        """A cut next to `place`, or a block that holds it."""
+        random, batch = self.random, self.batch
+        dice, longest = random.below(32), self.blocks[kind]
+        start, stop = place, place + 1
+        if longest > 1 and dice & 1:
+            stop = min(stop + random.below(1 + random.below(longest)), high)
+        elif longest > 1:
+            start = max(start - random.below(1 + random.below(longest)), low)
+        if self.snaps[kind] and dice & 6:
+            start = self._batch_edge(start, -1, max(low, stop - self.longest_block))
+        if self.snaps[kind] and dice & 24:
+            stop = self._batch_edge(stop - 1, 1, min(high, start + self.longest_block) - 1) + 1
+        batch.reverses = self.reverses[kind]
+        if batch.reverses:
+            batch.anchor, batch.anchor_size, batch.size = start if dice & 1 else stop, 0, 0
+            return
+        batch.anchor, batch.anchor_size = start, stop - start
+        other = self.other_blocks[kind]  # as in `Shape`
+        batch.size = 1 + random.below(longest) if other == 2 else other * (stop - start)
+
+    @cython.cfunc
+    @cython.inline
+    def _batch_edge(self, place: Int, step: Int, end: Int) -> Int:
+        """The last place of the batch at `place`, in the direction of `step`, up to `end`."""
+        colour = self.colours[self.classes[place]]
+        while place != end and self.colours[self.classes[place + step]] == colour:
+            place += step
+        return place
+
+    @cython.cfunc
+    @cython.inline
+    def pick(self, index: Int, move: Move) -> cython.bint:
+        """Make `move` one of the batch. False if it would swap two cars of one class."""
+        anchor, place = self.batch.anchor, self.batch.places[index]
+        if self.batch.reverses:
+            move.reverse(min(anchor, place), max(anchor, place))
+        elif place < anchor:
+            move.exchange(place, self.batch.size, anchor, self.batch.anchor_size)
+        else:
+            move.exchange(anchor, self.batch.anchor_size, place, self.batch.size)
+        return not move.is_swap or self.classes[anchor] != self.classes[place]

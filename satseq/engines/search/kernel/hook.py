@@ -1,0 +1,29 @@
+"""The build backend's hook: compile the kernel into the wheel, or into the clone for an editable install."""
+
+import os
+import runpy
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+_BUILD = runpy.run_path(str(Path(__file__).with_name("build.py")))  # satseq itself cannot be imported yet
+
+
+class KernelHook(BuildHookInterface[Any]):
+    def dependencies(self) -> list[str]:
+        return ["ziglang>=0.13"] if _BUILD["has_headers"]() and not _BUILD["system_compiler"]() else []
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        folder = _BUILD["FOLDER"]
+        self._scratch = tempfile.TemporaryDirectory()
+        try:
+            modules = _BUILD["build"](folder if os.access(folder, os.W_OK) else Path(self._scratch.name))
+        except _BUILD["BuildError"] as error:
+            self.app.display_warning(f"local search will run as plain Python, and slowly: {error}")
+            return
+        if version != "editable":
+            inside = _BUILD["PACKAGE"].replace(".", "/")
+            build_data["force_include"] |= {str(module): f"{inside}/{module.name}" for module in modules}
+            build_data |= {"pure_python": False, "infer_tag": True}

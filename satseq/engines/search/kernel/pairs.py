@@ -1,0 +1,153 @@
+"""Costs between nearby cars: colour changes, and cars that may not follow each other."""
+
+import cython
+
+from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.native import Int, Ints
+from satseq.engines.search.kernel.term import Term, Violations
+from satseq.lowering.forms import Pairs
+
+
+@cython.final
+@cython.cclass
+class Neighbours(Term):
+    """Values count from 1, and 0 stands for no car."""
+
+    within: Int
+    other: Int
+    past: Ints  # newest first
+    past_size: Int
+    width: Int  # of `costs`; 0 where there are many values and every change costs `other`
+    costs: Ints
+    is_symmetric: cython.bint  # a piece costs the same in either direction
+
+    def __init__(self, state: State, form: Pairs) -> None:
+        Term.__init__(self, state, form)
+        code = {value: index for index, value in enumerate(sorted({*form.values, *form.past}), 1)}
+        self.values, self.listed_count = self.integers([code[value] for value in form.values]), -1
+        self.past, self.past_size = self.integers([code[value] for value in form.past[::-1]]), len(form.past)
+        self.within, self.other = form.within, form.other
+        self.width = len(code) + 1 if form.costs or len(code) < 64 else 0
+        self.costs = self.zeros(self.width * self.width)
+        for earlier in range(1, self.width):
+            for later in range(1, self.width):
+                self.costs[earlier * self.width + later] = self.other * (earlier != later)
+        self.is_symmetric = True
+        for (old, new), cost in form.costs.items():
+            if old in code and new in code:
+                self.costs[code[old] * self.width + code[new]] = cost
+                self.is_symmetric &= form.violations(new, old) == cost
+        self.sifts = self.within == 1 and self.width > 0 and self.stop - self.start == state.length
+        self.cost = self._ending_in(self.still, self.start, self.stop)
+
+    @cython.cfunc
+    @cython.inline
+    def _pair(self, earlier: Int, later: Int) -> Int:
+        if self.width:
+            return self.costs[earlier * self.width + later]
+        return self.other * (earlier != later and earlier != 0)
+
+    @cython.cfunc
+    @cython.inline
+    def _at(self, place: Int) -> Int:
+        return self.values[self.classes[place]]
+
+    @cython.cfunc
+    @cython.inline
+    def _earlier(self, move: Move, place: Int) -> Int:
+        """The value at a place after the move. It may lie before the stretch."""
+        if place >= self.start:
+            return self._at(move.source(place))
+        if self.cyclic:
+            return self._at(move.source(place + self.stop))
+        return self.past[self.start - 1 - place] if self.start - place <= self.past_size else 0
+
+    @cython.cfunc
+    def _ending_in(self, move: Move, low: Int, high: Int) -> Int:
+        """The cost, after the move, of the pairs whose later car stands in [low, high)."""
+        cost: Int = 0
+        for place in range(low, high):
+            later = self._at(move.source(place))
+            for distance in range(1, self.within + 1):
+                cost += self._pair(self._earlier(move, place - distance), later)
+        return cost
+
+    @cython.cfunc
+    def delta(self, move: Move, room: float) -> Int:
+        if self.swaps_alike(move):
+            return 0
+        if self.cyclic and move.stop + self.within > self.stop:
+            return self._ending_in(move, 0, self.stop) - self.cost
+        only_at_cuts: cython.bint = self.holds(move) and (
+            not move.reverses or (self.is_symmetric and self.within == 1)
+        )
+        if only_at_cuts and self.within == 1 and self.start < move.start and move.stop < self.stop:
+            return self._junctions_delta(move)
+        old = self._near(self.still, move, only_at_cuts) if self.cost else 0
+        return self._near(move, move, only_at_cuts) - old
+
+    @cython.cfunc
+    def _near(self, made: Move, move: Move, only_at_cuts: cython.bint) -> Int:
+        """The cost, after `made`, of the pairs that `move` can change."""
+        done = self.start
+        cost: Int = 0
+        for index in range(4):
+            low = high = move.old_cut(index) if made is self.still and only_at_cuts else move.new_cut(index)
+            if not only_at_cuts and index < 3 and not (index == 1 and move.keeps_middle):
+                high = move.new_cut(index + 1)
+            high = min(high + self.within, self.stop)
+            cost += self._ending_in(made, max(low, done), high)
+            done = max(done, high)
+        return cost
+
+    @cython.cfunc
+    def _junctions_delta(self, move: Move) -> Int:
+        old = new = self._at(move.start - 1)
+        change: Int = 0
+        for piece in range(3):
+            start, stop = move.old_cut(piece), move.old_cut(piece + 1)
+            if start < stop:
+                change -= self._pair(old, self._at(start))
+                old = self._at(stop - 1)
+            start, stop = move.old_cut(2 - piece), move.old_cut(3 - piece)
+            if start < stop:
+                change += self._pair(new, self._at(stop - 1 if move.reverses else start))
+                new = self._at(start if move.reverses else stop - 1)
+        return change + self._pair(new, self._at(move.stop)) - self._pair(old, self._at(move.stop))
+
+    @cython.cfunc
+    def sift(self, batch: Batch, limit: float) -> None:
+        """Exact, except next to the anchor and for reversals under costs that depend on the direction."""
+        costs, width, weight, size = self.costs, self.width, self.weight, batch.size
+        before, after = width * self._at(batch.anchor - 1), self._at(batch.anchor + batch.anchor_size)
+        kept: Int = 0
+        if batch.reverses:
+            own = costs[before + after]
+            for index in range(batch.count):
+                left, right = self._at(batch.places[index] - 1), self._at(batch.places[index])
+                change = (
+                    costs[before + left] + costs[width * after + right] - own - costs[width * left + right]
+                )
+                kept = batch.keep(index, kept, weight * change, limit)
+            batch.count = kept
+            return
+        first, last = self._at(batch.anchor), width * self._at(batch.anchor + batch.anchor_size - 1)
+        own = costs[before + first] + costs[last + after] - (not size) * costs[before + after]
+        for index in range(batch.count):
+            cut = batch.places[index]
+            left, right = width * self._at(cut - 1), self._at(cut + size)
+            change = costs[left + first] + costs[last + right] - own
+            if size:
+                other_first, other_last = self._at(cut), width * self._at(cut + size - 1)
+                change += costs[before + other_first] + costs[other_last + after]
+                change -= costs[left + other_first] + costs[other_last + right]
+            else:
+                change -= costs[left + right]
+            kept = batch.keep(index, kept, weight * change, limit)
+        batch.count = kept
+
+    @cython.cfunc
+    def locate(self, violations: Violations) -> None:
+        for place in range(max(violations.low, self.start), min(violations.high, self.stop)):
+            if self._ending_in(self.still, place, place + 1):
+                violations.add(max(place - 1, self.start), place)

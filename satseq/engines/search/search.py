@@ -1,0 +1,128 @@
+"""A local search over one problem, with the moves and weights that suit it."""
+
+from collections.abc import Callable, Sequence
+from statistics import median
+
+from satseq.engines.search import neighbourhoods
+from satseq.engines.search.neighbourhoods import Mix
+from satseq.engines.search.terms import Judge, Terms, dearness, kernel, typical_cost
+from satseq.lowering.forms import Problem
+from satseq.runtime.clock import Clock
+from satseq.runtime.worker import checkpoint
+
+BETWEEN_LEVELS = 1e5
+Goal = Callable[["kernel.State", int], "kernel.Term"]
+
+
+class Search:
+    """Starts from a sequence of classes. A car is known by its place in that.
+
+    One violation of a level weighs far more than all of the next. A `goal` makes the term of a last level,
+    after the problem's own. No run goes on past the `clock`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        sequence: Sequence[int],
+        seed: int,
+        clock: Clock | None = None,
+        goal: Goal | None = None,
+    ) -> None:
+        self.problem, self.clock, self._start = problem, clock or Clock(), sequence
+        terms = Terms(problem, sequence)
+        common = _in_asking_order(terms.common)
+        self.judges = [*common, *terms.rare]
+        self._goal = goal(terms.state, problem.levels + 1) if goal else None
+        self._annealer = kernel.Annealer(
+            terms.state,
+            [*(judge.term for judge in common), *filter(None, [self._goal])],
+            [judge.term for judge in terms.rare],
+            terms.rare_by_class,
+            problem.levels + 2,
+            seed,
+        )
+        by_level: list[list[float]] = [[] for _ in range(problem.levels + 1)]
+        for judge in self.judges:
+            by_level[judge.term.level] += map(typical_cost, judge.forms)
+        self._units = [median(costs or [1]) for costs in by_level]
+        self.traits = neighbourhoods.Traits.of(problem, has_rare_terms=bool(terms.rare))
+        self.use(self.traits.mix)
+        self.weigh(0)
+
+    @property
+    def costs(self) -> list[int]:
+        """The best sequence's, per level from 0, without the fixed costs."""
+        return self._annealer.cost_list(True)[:-1]
+
+    @property
+    def goal_cost(self) -> int:
+        return self._annealer.cost_list(True)[-1]
+
+    @property
+    def cars(self) -> list[int]:
+        """The best sequence."""
+        return self._annealer.car_list(True)
+
+    @property
+    def sequence(self) -> list[int]:
+        """The best sequence, as classes."""
+        return list(map(self._start.__getitem__, self.cars))
+
+    @property
+    def present_costs(self) -> list[int]:
+        """Of the sequence at which the search now stands, with the goal's last."""
+        return self._annealer.cost_list(False)
+
+    @property
+    def present_cars(self) -> list[int]:
+        return self._annealer.car_list(False)
+
+    @property
+    def work(self) -> int:
+        """So far. It counts moves, so runs of equal work end alike. A unit takes some 20 ns."""
+        return self._annealer.work
+
+    def use(self, mix: Mix, aimed_percent: int = 30) -> None:
+        """Draw these moves, so many of them at a violation."""
+        self._annealer.use(mix, aimed_percent, self.traits.colours)
+
+    def weigh(self, heated: int) -> None:
+        """A typical violation of the level `heated` weighs 1, the unit of temperatures."""
+        levels = range(self.problem.levels + 1)
+        self.weigh_levels([BETWEEN_LEVELS ** max(-40, min(heated - level, 40)) for level in levels])
+
+    def weigh_levels(self, weights: Sequence[float]) -> None:
+        """The weight of a typical violation of each level, from 0."""
+        for term, _ in self.judges:
+            term.weight = weights[term.level] / self._units[term.level] * term.penalty
+
+    def weigh_goal(self, weight: float) -> None:
+        assert self._goal
+        self._goal.weight = weight
+
+    def run(self, work: int, temperature: float = 0.0, part: range | None = None) -> None:
+        """Take each move within `part` that is no worse, and one that is worse by d with the chance e^(-d/T)."""
+        part = part or range(self.problem.length)
+        if not self._is_over():
+            self._annealer.run(work, temperature, part.start, part.stop, self._is_over)
+
+    def _is_over(self) -> bool:
+        checkpoint()
+        return self.clock.expired
+
+
+def _in_asking_order(judges: Sequence[Judge]) -> list[Judge]:
+    """Level by level, since only one level's terms make up for each other. Quick ones refuse a move soonest."""
+    quickest: dict[int, int] = {}
+    for judge in judges:
+        quickest[judge.term.level] = min(quickest.get(judge.term.level, 9), dearness(judge))
+    return sorted(
+        judges,
+        key=lambda judge: (
+            quickest[judge.term.level],
+            judge.term.level,
+            dearness(judge),
+            not judge.term.sifts,
+        ),
+    )
