@@ -1,4 +1,4 @@
-"""Production smoothing: rearrange a sequence, at no more cost, so that options and types come at an even pace.
+"""Production smoothing: rearrange a sequence, at no more cost, so that options and types come evenly.
 
 The options' goal is Monden's: the sum, over options and places, of the square of how far the option runs
 ahead of its share. The types' goal is Kubiak and Sethi's: each car has an ideal place, and one that stands d
@@ -39,7 +39,7 @@ _WORK = 1_200_000  # after which a quick smoothing makes no further sweep
 _GOOD_GAIN = 0.03
 _TIME_SHARE = 0.8  # of what is left, since the result must still be checked
 _SHORT = 40  # cars
-_TRIES = 12
+_TRIES = 30
 _VARIETY = 0.75  # how much less even than the best a short sequence may be, so that seeds differ
 
 
@@ -52,7 +52,7 @@ def smoothed(
     *,
     thorough: bool = False,
 ) -> list[str]:
-    """A sequence that costs no more. `thorough` puts the options first, and goes on for as long as that gains."""
+    """A sequence that costs no more. `thorough` puts the options first, and goes on while that gains."""
     if clock.expired or sum(1 for each in instance.types if each.count) < 2:
         return list(sequence)
     loading.warn_if_slow()
@@ -136,14 +136,16 @@ class _Smoother:
     def varied(self) -> list[int]:
         """The most even short sequence is often the only one. Take any that is nearly as even."""
         search = self.search
-        temperature = 5e-3 * search.goal_cost / self.length
+        temperature, nearly_best = 3e-3 * search.goal_cost / self.length, []
         for _ in range(_TRIES):
-            search.run(600, temperature)
+            search.run(300, temperature)
             *costs, unevenness = search.present_costs
             if costs == search.costs and unevenness <= search.goal_cost * (1 + _VARIETY):
-                return search.present_cars
-            temperature *= 0.8
-        return search.cars
+                nearly_best.append((unevenness, search.present_cars))
+                temperature *= 1.2
+            else:
+                temperature *= 0.7
+        return self.chance.choice(list(dict(nearly_best).values()) or [search.cars])
 
 
 def _option_bits(instance: Instance) -> dict[str, int]:

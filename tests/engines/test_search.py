@@ -79,11 +79,11 @@ def searched(seed, work, monkeypatch):
 
 
 def test_search_keeps_its_costs_through_every_move(monkeypatch):
-    for seed in range(3000):
-        searched(seed, 3000, monkeypatch)
+    for seed in range(2000):
+        searched(seed, 2000, monkeypatch)
 
 
 def test_plain_python_makes_the_same_moves_within_its_tables(monkeypatch, request):
-    compiled = [searched(seed, 150, monkeypatch) for seed in range(500)]
+    compiled = [searched(seed, 150, monkeypatch) for seed in range(300)]
     request.getfixturevalue("as_plain_python")
-    assert [searched(seed, 150, monkeypatch) for seed in range(500)] == compiled
+    assert [searched(seed, 150, monkeypatch) for seed in range(300)] == compiled

@@ -80,7 +80,7 @@ def hottest(length: int) -> float:
 
 
 def _in_parts(search: Search) -> Iterator[None]:
-    """Passes over a long sequence. The parts' borders move each time, and parts grow when a pass gains little."""
+    """Passes over a long sequence. The parts shift each time, and grow when a pass gains little."""
     size, length, chance = _PART, search.problem.length, random.Random(0)
     if 4 * size > length or search.traits.has_rare_terms:
         return

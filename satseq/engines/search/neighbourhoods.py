@@ -85,7 +85,7 @@ STATIONS: Mix = {
 
 
 class Traits(NamedTuple):
-    """What decides the moves that suit a problem. `colours` has the value by which each class makes batches."""
+    """What decides the moves that suit a problem. `colours` has each class's value for making batches."""
 
     is_tied: bool
     has_rare_terms: bool

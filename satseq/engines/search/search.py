@@ -102,7 +102,7 @@ class Search:
         self._goal.weight = weight
 
     def run(self, work: int, temperature: float = 0.0, part: range | None = None) -> None:
-        """Take each move within `part` that is no worse, and one that is worse by d with the chance e^(-d/T)."""
+        """Take each move within `part` that is no worse, and one worse by d with the chance e^(-d/T)."""
         part = part or range(self.problem.length)
         if not self._is_over():
             self._annealer.run(work, temperature, part.start, part.stop, self._is_over)
@@ -113,7 +113,7 @@ class Search:
 
 
 def _in_asking_order(judges: Sequence[Judge]) -> list[Judge]:
-    """Level by level, since only one level's terms make up for each other. Quick ones refuse a move soonest."""
+    """Level by level, since only one level's terms make up for each other. Quick ones come first."""
     quickest: dict[int, int] = {}
     for judge in judges:
         quickest[judge.term.level] = min(quickest.get(judge.term.level, 9), dearness(judge))

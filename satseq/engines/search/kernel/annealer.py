@@ -153,10 +153,10 @@ class Annealer(Tables):
             for index in range(1, batch.count):
                 if batch.losses[index] < batch.losses[best]:
                     best = index
-            if self.drawer.pick(best, self.move) or self.tells_cars_apart:
-                if self._is_within(self.move, allowance):
-                    self._make(self.move)
-                    return
+            matters: cython.bint = self.drawer.pick(best, self.move) or self.tells_cars_apart
+            if matters and self._is_within(self.move, allowance):
+                self._make(self.move)
+                return
             batch.count -= 1
             batch.places[best], batch.losses[best] = batch.places[batch.count], batch.losses[batch.count]
 

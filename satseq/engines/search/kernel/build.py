@@ -42,7 +42,7 @@ def system_compiler() -> list[str] | None:
 
 def build(target: Path = FOLDER) -> list[Path]:
     """The compiled modules, in `target`. Those that are there already are not built again."""
-    # On Linux the processor's flags can be read at run time, so a faster variant is built beside the baseline.
+    # On Linux the processor's flags can be read at run time, so a faster variant is built too.
     variants = (False, True) if (sys.platform, platform.machine()) == ("linux", "x86_64") else (False,)
     suffix = sysconfig.get_config_var("EXT_SUFFIX")
     modules = {avx2: target / (_ABOUT["module_name"](avx2=avx2) + suffix) for avx2 in variants}

@@ -10,7 +10,7 @@ from satseq.engines.search.kernel.native import Int, Ints, Reals, Tables
 @cython.final
 @cython.cclass
 class Move(Tables):
-    """It has four cuts: start <= middle_start <= middle_stop <= stop. A cut lies before the place of its number.
+    """It has four cuts: start <= middle_start <= middle_stop <= stop. Cut k lies before place k.
 
     The blocks on either side of the middle change places. One may be empty, which makes it an insertion.
     In a reversal both are, and the middle is turned round. A new Move changes nothing.
@@ -139,7 +139,7 @@ class Batch(Tables):
     @cython.cfunc
     @cython.inline
     def keep(self, index: Int, kept: Int, loss: float, limit: float) -> Int:
-        """Add `loss` to a move, and keep it as number `kept` unless it passes `limit`. The number now kept."""
+        """Add `loss` to a move, and keep it as number `kept` if within `limit`. The number now kept."""
         loss += self.losses[index]
         self.places[kept], self.losses[kept] = self.places[index], loss
         return kept + (loss <= limit)

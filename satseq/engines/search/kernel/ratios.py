@@ -141,7 +141,7 @@ class Ratios(Term):
 
     @cython.cfunc
     def _old_junctions(self, move: Move) -> Int:
-        """The cost of joining the move's pieces as they stand. A piece shorter than `reach` goes car by car."""
+        """The cost of joining the move's pieces as they stand. One below `reach` goes car by car."""
         tail = self.tails[move.start - self.start]
         cost: Int = 0
         for piece in range(3):

@@ -113,13 +113,13 @@ class RunLengths(Term):
         only_joined: cython.bint = (
             not self.cost and not self.least and self.start < move.start and move.stop < self.stop
         )
+        only_joined &= not (self.free_start or self.free_end)
         self.done = self.start
         cost: Int = 0
         for index in range(4):
             low = high = move.old_cut(index) if made is self.still and only_at_cuts else move.new_cut(index)
             if only_joined and self.value(move.source(low - 1)) != self.value(move.source(low)):
-                if not (self.free_start or self.free_end):
-                    continue
+                continue
             if not only_at_cuts and index < 3 and not (index == 1 and move.keeps_middle):
                 high = move.new_cut(index + 1)
             cost += self._touching(made, low, high)

@@ -1,6 +1,6 @@
 """The overload at stations with work times, for all the stations of a stretch at once.
 
-A team can fall at most `slack` = length - cycle behind, and a car puts it `extra` = work - cycle further back.
+A team can fall at most `slack` = length - cycle behind, and a car sets it back by `extra` = work - cycle.
 Each cut keeps how far `behind` the team is there, and the same figure for a team that works through the
 sequence from its end: how far `ahead` the cars after the cut need it to be. Joining two pieces then adds
 max(0, behind + ahead - slack) to their own overloads. So only the cars that move are replayed.

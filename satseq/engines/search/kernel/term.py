@@ -112,7 +112,7 @@ class Term(Tables):
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
-        """The change in cost by a move that reaches the stretch. If it weighs more than `room`, it may be low."""
+        """The change in cost by a move that reaches the stretch. Past the weight `room` it may be inexact."""
         return 0
 
     @cython.cfunc
