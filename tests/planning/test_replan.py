@@ -100,6 +100,11 @@ def test_the_largest_frozen_that_works_equals_brute_force():
     assert advised > 20
 
 
+def test_without_time_the_frozen_car_still_bounds_the_advice():
+    result = satseq.replan(day(Ban([4], "roof", hard=True)), PLAN, built=1, frozen=4, time_limit=0)
+    assert result.status == "infeasible" and "try --frozen 2 or less" in result.reason
+
+
 def test_resequenced_are_the_fewest_cars_to_move():
     instance, chance = day(), random.Random(0)
     plan = PLAN[:-1]  # the last car is added

@@ -51,8 +51,11 @@ class _Bisection:
         if self.works >= self.built:
             largest = "is the largest that " * (self.works + 1 == self.fails)
             return f"{cause}; --frozen {self.works - self.built} {largest}works"
-        is_hopeless = 0 < self.fails <= self.built and any(self.day.frozen)
-        return cause + "; no smaller --frozen helps" * is_hopeless
+        if self.fails > self.built:
+            return (
+                f"{cause}; try --frozen {self.fails - 1 - self.built} or less, which was not decided in time"
+            )
+        return cause + "; no smaller --frozen helps" * bool(self.fails and any(self.day.frozen))
 
     def _narrow_without_search(self) -> None:
         unrefuted, probe = -1, self.fails - 1
