@@ -6,6 +6,7 @@ ends with `# exit N` unless its code is 0. `$ cat NAME` shows a file, and makes 
 """
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -34,6 +35,9 @@ def matches(shown, output):
 
 
 def run_shown(command, shown):
+    if command.startswith("cd "):
+        os.chdir(command.removeprefix("cd "))
+        return
     if (file := re.fullmatch(r"cat ([\w./-]+)", command)) and not Path(file[1]).exists():
         Path(file[1]).write_text(shown, encoding="utf-8")
         return
