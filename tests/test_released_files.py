@@ -6,12 +6,15 @@ import pytest
 
 import satseq
 
-FIRST, SECOND = (Path(__file__).parent / "released" / version for version in "12")
+FIRST, SECOND, THIRD = (Path(__file__).parent / "released" / version for version in "123")
 FIRST_KINDS = {"gap", "ratio", "window", "ban", "change", "run"}
 SECOND_KINDS = FIRST_KINDS - {"ban"} | {"follow", "place", "quota", "before", "spread"}
 
 
-@pytest.mark.parametrize(("folder", "kinds", "cost"), [(FIRST, FIRST_KINDS, 0), (SECOND, SECOND_KINDS, 9)])
+@pytest.mark.parametrize(
+    ("folder", "kinds", "cost"),
+    [(FIRST, FIRST_KINDS, 0), (SECOND, SECOND_KINDS, 9), (THIRD, {"station", "window", "run"}, 0)],
+)
 def test_every_kind_of_file_opens(folder, kinds, cost):
     instance = satseq.load(folder / "instance.json")
     assert {rule.kind for rule in instance.rules} == kinds
@@ -22,7 +25,15 @@ def test_every_kind_of_file_opens(folder, kinds, cost):
 
 @pytest.mark.parametrize(
     ("folder", "kind"),
-    [(FIRST, "weights"), (FIRST, "drat"), (SECOND, "counting"), (SECOND, "walk"), (SECOND, "gaps")],
+    [
+        (FIRST, "weights"),
+        (FIRST, "drat"),
+        (SECOND, "counting"),
+        (SECOND, "walk"),
+        (SECOND, "gaps"),
+        (THIRD, "ring"),
+        (THIRD, "hard"),
+    ],
 )
 def test_a_refutation_still_checks(folder, kind):
     refuted = satseq.load(folder / f"{kind}-instance.json")
@@ -39,3 +50,15 @@ def test_a_plan_for_several_lines_opens():
     instance = satseq.load(SECOND / "lines-instance.json")
     assert [(line.name, line.cars) for line in instance.lines] == [("east", 4), ("west", 3)]
     assert satseq.check(instance, satseq.load_sequence(SECOND / "lines-result.json", instance)).valid
+
+
+def test_a_bound_by_contexts_still_checks():
+    certificate = satseq.load_certificate(THIRD / "contexts.json")
+    assert certificate.steps[0].contexts
+    assert satseq.check_certificate(satseq.load(THIRD / "contexts-instance.json"), certificate)
+
+
+def test_a_profile_still_reads_its_table():
+    instance = satseq.load(THIRD / "profile-orders.csv", profile=THIRD / "profile.toml")
+    assert [car.id for car in instance.cars] == ["0041", "0042", "0043"]
+    assert sorted(rule.kind for rule in instance.rules) == ["gap", "gap", "station"]

@@ -36,7 +36,7 @@ def test_every_case_survives_json():
 
 
 def test_solve_and_optimize_equal_brute_force_on_every_case():
-    for number, case in enumerate(CASES[:300], 1):
+    for number, case in enumerate(CASES, 1):
         instance = satseq.from_dict(case["instance"])
         assert satseq.solve(instance, total=True).count == len(oracle.valid_orders(instance)), number
         assert satseq.optimize(instance).costs == oracle.optimum(instance), number

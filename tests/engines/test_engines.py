@@ -27,7 +27,7 @@ ENGINES = {
     "flow": flow.run,
     "mip": lambda problem: mip.run(problem, Settings()),
     "sat": lambda problem: solve_once(problem, Settings(), "glucose4"),
-    "search": lambda problem: search.run(problem, moves=30_000),
+    "search": lambda problem: search.run(problem, work=300_000),
 }
 
 

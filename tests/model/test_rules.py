@@ -182,4 +182,4 @@ def test_a_note_and_a_source_name_a_rule_and_change_nothing_else():
 def test_a_generated_ring_has_a_sequence(kind):
     for cars in range(16):
         ring = satseq.generate(cars, 3, kind=kind, ends="cyclic", seed=cars)
-        assert ring.length == cars and satseq.solve(ring, level=False).status == "feasible"
+        assert ring.length == cars and satseq.solve(ring).status == "feasible"
