@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from satseq.cli.console import Exit, progress_bar, say
+from satseq.errors import counted
 from satseq.formats.io.text import printable
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ def _json(each: "Verification", table: str | None) -> str:
 def _lines(each: "Verification", table: str | None) -> Iterator[str]:
     from satseq.reductions.layout import runs
 
-    sizes = ", ".join(f"{count:,} {what}" for what, count in each.sizes.items()) or "not built"
+    sizes = ", ".join(counted(count, what[:-1]) for what, count in each.sizes.items()) or "not built"
     yield f"{each.source} under {each.reduction}{' as printed' * each.as_printed}: {_VERDICTS[each.agree]}"
     yield f"  question:   {each.question}"
     yield f"  source:     {_ANSWERS[each.source_answer]} ({each.source_seconds:.2f} s)"

@@ -1,5 +1,9 @@
 """Answer the sources directly. Nothing here knows of the reductions, the compiler or the engines.
 
+A graph gets a short backtracking search, then two tests that can say no (three leaves; more than k + 1 pieces
+without the k nodes of highest degree), then Pósa's rotations, and last the cycle covers of `covers`.
+3-Partition gets a short backtracking search, and then an integer program.
+
 Short searches run in the calling process. What they leave open goes to a solver in a child, which can be
 stopped at the time limit.
 """
