@@ -7,10 +7,14 @@ import pytest
 
 import satseq
 from satseq import InputError, PastCar
+from satseq.errors import InputWarning
+from satseq.formats.answers.built_cars import answered
 from satseq.formats.answers.sequences import read_answer
+from satseq.formats.instances.loading import read_source
 from satseq.formats.instances.with_tables import read_plan
+from satseq.formats.tables.reading import Reading
 from tests.support.commands import EXAMPLES, run
-from tests.support.reading import CASES, heard, workbook, written
+from tests.support.reading import CASES, heard, ids, workbook, written
 
 ORDER = 'VIN,Engine,roof,Codes\nV1,diesel,x,"S1, S2"\nV2,petrol,,S2\nV3,petrol,x,\n'
 RULES = {"gaps": ["roof=1..", "Engine:diesel=1.."]}
@@ -159,3 +163,63 @@ def test_cars_that_a_plan_only_names(tmp_path, order):
     plan = heard(order, written(tmp_path, "Y1\nV2\n", "plan.txt"), **RULES).plan
     assert [(each.id, each.car) for each in plan] == [("Y1", None), ("V2", PastCar([], {"Engine": "petrol"}))]
     assert "has built 3 cars that the order lists again" in heard(order, after=order, **RULES).doubts
+
+
+READING = CASES / "reading"
+
+
+def judged(order, plan, built=0, **options):
+    instance, answer = answered(read_source(order, Reading(gaps="Dach=1..", **options)), plan, built)
+    return answer.cars, satseq.check(instance, answer.sequence).valid
+
+
+def test_a_running_number_does_not_match_cars():
+    read = heard(READING / "rownum_noon.csv", READING / "rownum_plan.csv", gaps="Dach=1..")
+    assert [car.id for car in read.plan if car.type] == ids(read.instance) == ["0043", "0044", "0045", "0046"]
+
+
+def test_identifiers_match_when_either_file_has_lost_its_zeros(tmp_path):
+    order = ["42", "41", "44", "45", "43", "46"]
+    plan = READING / "zeros_plan.csv"
+    assert [car.id for car in heard(READING / "zeros_order_resaved.csv", plan).plan] == order
+    assert judged(READING / "zeros_order_resaved.csv", plan) == (order, True)
+    for text in (plan.read_text().replace("00", ""), "\n".join(order)):
+        assert judged(READING / "zeros_order.csv", written(tmp_path, text)) == (
+            [f"00{car}" for car in order],
+            True,
+        )
+
+
+def test_moved_rows_are_named():
+    with pytest.warns(InputWarning, match=r"rows_moved\.csv: line 4: the rows stand in another order"):
+        assert judged(READING / "zeros_order.csv", READING / "rows_moved.csv")[1]
+
+
+def test_a_plan_may_begin_with_built_cars_that_the_order_lacks(tmp_path):
+    order, plan, whole = (
+        READING / "built_order.csv",
+        READING / "built_plan.csv",
+        [f"004{at}" for at in range(1, 7)],
+    )
+    with pytest.warns(
+        InputWarning, match="begins with 2 cars that the order lacks, taken as built: 0041, 0042"
+    ):
+        assert judged(order, plan, where="Status:frei") == (whole, True)
+    assert judged(READING / "rownum_noon.csv", READING / "rownum_plan.csv", 2) == (whole, True)
+    assert judged(order, written(tmp_path, json.dumps({"cars": whole})), 2, where="Status:frei") == (
+        whole,
+        True,
+    )
+    # The built cars count for the rules.
+    swapped = written(tmp_path, "0042\n0041\n0043\n0044\n0045\n0046\n")
+    assert not judged(order, swapped, 2, where="Status:frei")[1]
+
+
+def test_a_held_car_further_on_is_not_taken_as_built(tmp_path):
+    order, plan = READING / "built_order.csv", READING / "built_plan.csv"
+    for built in (0, 3):
+        with pytest.raises(satseq.AnswerError, match="if the first 4 cars are built, give --built 4"):
+            judged(order, plan, built, where="!Auftrag:0044")
+    assert judged(order, plan, 4, where="!Auftrag:0044")[1]
+    with pytest.raises(satseq.AnswerError, match="unknown car '0099'"):
+        judged(order, written(tmp_path, plan.read_text().replace("0041", "0099")), 2)

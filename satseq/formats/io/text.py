@@ -85,13 +85,12 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
     )
     try:
         text = data.decode(encoding)
-    except LookupError as error:
+    except UnicodeError as error:
+        place = f"byte {getattr(error, 'start', 0) + 1}"
+        raise InputError(f"not {encoding} text", place, advice="save it as UTF-8") from error
+    except (LookupError, ValueError) as error:
         raise InputError(
             f"unknown text encoding {encoding!r}", advice="try cp1250, cp1251, cp1252 or utf-8"
-        ) from error
-    except UnicodeError as error:
-        raise InputError(
-            f"not {encoding} text", f"byte {getattr(error, 'start', 0) + 1}", advice="save it as UTF-8"
         ) from error
     if "\0" in text:
         raise InputError(

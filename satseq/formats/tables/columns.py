@@ -9,8 +9,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple, TypeVar
 
 from satseq.errors import InputError, brief, located
@@ -285,6 +286,8 @@ class Values:
     def between(self, low: str, high: str, skips_misfits: bool = False) -> list[str]:
         """The cells in a range. An empty end is open, and a last date with no time lasts all day."""
         read = self.scale([low, high])
+        unit = self.column.unit or amount_of(low or high)[1] or None
+        read = partial(_in_unit, unit) if read is number_in and unit else read
         ends = [typed(read, self.column, end) if end else None for end in (low, high)]
         if isinstance(ends[1], datetime.datetime) and ":" not in high:
             ends[1] = datetime.datetime.combine(ends[1], datetime.time.max)
@@ -307,6 +310,10 @@ class Values:
 def require_fitting(values: Values) -> None:
     for cell in values.misfits():
         values.read(READERS[values.column.kind], cell)
+
+
+def _in_unit(unit: str, column: Column, cell: str) -> Decimal:
+    return number_in(replace(column, unit=unit), cell)
 
 
 def _rank(value: Decimal | datetime.datetime) -> Decimal:

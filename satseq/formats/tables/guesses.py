@@ -116,7 +116,10 @@ def _guessed(values: Values) -> Column:
     own = {cell for table, at in values.sources[:1] for cell in table.cells(at)} if flag else set()
     if own and all(whole_or_none(cell) == 1 for cell in own):  # a quantity
         flag = None
-    if flag and cells and not _misfits(values, flag, cells):
+    odd = _misfits(values, flag, cells) if flag else []
+    if any(map(_lists_codes, odd)) and not any(fitting(flag_in, PLAIN, cell) for cell in cells):
+        flag = None  # most cars have no code, and say so with a dash
+    if flag and _mostly(values, cells, odd) and not (odd and _seems_numbers(values, cells, strictly=True)):
         return flag
     nothing = [cell for cell in values.cells if len(cell) < 6 and cell.lower() in _NOTHING]
     no_dates = [cell for cell in values.cells if cell[:1] == "0" and _NO_DATE.fullmatch(cell)]
@@ -124,8 +127,6 @@ def _guessed(values: Values) -> Column:
         filled = [cell for cell in cells if cell not in blank]
         if _SEEMS[kind](values, filled):
             return _completed(values, Column(kind, blank=tuple(blank)))
-    if flag and _mostly(values, cells, _misfits(values, flag, cells)):
-        return flag
     if separators := _separators(values):
         return Column("codes", blank=(*nothing, *no_dates), separator=separators)
     return PLAIN
@@ -156,11 +157,11 @@ def _misfits(values: Values, column: Column, cells: Iterable[str]) -> list[str]:
 def _mostly(values: Values, cells: Sequence[str], odd: Sequence[str]) -> bool:
     """All but one row, or nine in ten, fit."""
     rows, misfits = _rows(values, cells), _rows(values, odd)
-    return misfits < rows and misfits <= max(1, rows // 10)
+    return 2 * misfits <= rows > 0 and misfits <= max(1, rows // 10)
 
 
-def _seems_numbers(values: Values, cells: Sequence[str]) -> bool:
-    """Unlike codes with leading zeros, and lists such as 1,2,3 or 403,610."""
+def _seems_numbers(values: Values, cells: Sequence[str], strictly: bool = False) -> bool:
+    """Unlike codes with leading zeros, lists such as 1,2,3 or 403,610, and counts of days among dates."""
     amounts = {cell: amount_of(cell) for cell in cells}
     unit = _usual_unit(values, amounts)
     odd = [
@@ -168,15 +169,13 @@ def _seems_numbers(values: Values, cells: Sequence[str]) -> bool:
         for cell, (numbers, own) in amounts.items()
         if not numbers or own not in ("", unit) or re.match(r"0\d", cell)
     ]
+    if not _mostly(values, cells, odd) or (strictly and odd):
+        return False
     triples = _rows(values, filter(_TRIPLES.fullmatch, cells))
     are_lists = 2 * triples > _rows(values, (cell for cell in cells if "," in cell or " " in cell))
     are_lists |= any(_NUMBER_LIST.fullmatch(cell) and not amounts[cell][0] for cell in odd)
-    return (
-        _mostly(values, cells, odd)
-        and 2 * len(odd) < len(cells) + 1
-        and not are_lists
-        and not any(map(moments_of, odd))
-    )
+    are_lists |= any(map(_lists_codes, odd)) and all(cell.isdigit() or cell in odd for cell in cells)
+    return not are_lists and not (odd and all(map(moments_of, cells)))
 
 
 def _seems_dates(values: Values, cells: Sequence[str]) -> bool:
@@ -295,6 +294,10 @@ def _is_code(word: str) -> bool:
     return bool(re.fullmatch(r"(?=.*[A-Za-z])(?=.*[0-9])[A-Za-z0-9$_-]+", word))
 
 
+def _lists_codes(cell: str) -> bool:
+    return len(words := _ANY_MARK.split(cell)) > 1 and all(map(_is_code, words))
+
+
 def _are_codes(words: Sequence[str]) -> bool:
     """Each has a letter and a digit, or all are capitals or digits of one length."""
     is_even = len(set(map(len, words))) == 1 and len(words[0]) > 2
@@ -326,7 +329,7 @@ def _spaces_separate(values: Values, spaced: Mapping[str, list[list[str]]]) -> b
 def _doubt_lists_in_text(values: Values) -> None:
     """A profile may date from a day on which no car had two codes."""
     spaced = islice(filter(_ANY_MARK.search, values.cells), _SAMPLE) if values.column == PLAIN else ()
-    lists = {cell: words for cell in spaced if all(map(_is_code, words := _ANY_MARK.split(cell)))}
+    lists = {cell: _ANY_MARK.split(cell) for cell in spaced if _lists_codes(cell)}
     if lists:
         cause = f"the column is text, so a cell such as {brief(next(iter(lists)))} is one value"
         words = [fold(word) for own in lists.values() for word in own]
@@ -456,7 +459,7 @@ def _is_passing(table: Table, at: int, description: Description) -> bool:
     if column.kind in ("date", "codes") or column.decimal or column.unit:
         return True
     numbers = sorted(whole_or_none(cell.rstrip(".")) or 0 for cell in cells if cell[:1].isdigit())
-    if len(numbers) < len(cells):
+    if not numbers or len(numbers) < len(cells):
         return False
     counts_rows = numbers[0] <= 1 and numbers[-1] - numbers[0] == len(cells) - 1
     name = key_of(table.names[at])

@@ -182,7 +182,16 @@ class Names:
         column = self.column(name)
         values = self.values(column)
         self.tell_doubts(column, lambda words: fold(value) in (words or ()))
-        if values.column.kind == "flag" and not value.isdigit() and (by_flag := self._flagged(column, value)):
+        is_flag_word = not value.isdigit() and (
+            values.column.kind == "flag"
+            or (
+                values.column.kind == "number"
+                and value.isalpha()
+                and not values.has(value)
+                and values.cells.keys() & {"0", "1"}
+            )
+        )
+        if is_flag_word and (by_flag := self._flagged(column, value)):
             return by_flag
         if (cells := self._in_range(values, value)) is not None:
             if not cells:
@@ -212,7 +221,7 @@ class Names:
         said = (fitting(flag_in, own, value) for own in (values.column, PLAIN))
         if (flag := next((each for each in said if each is not None), None)) is None:
             return None
-        if self.is_option(column) and not values.misfits():
+        if self.is_option(column) and values.column.kind == "flag" and not values.misfits():
             return self.option(column) if flag else Not(self.option(column))
         cells = [cell for cell in values.cells if fitting(flag_in, values.column, cell) is flag]
         return HasValue(column, [self.spelling(column, cell) for cell in cells]) if cells else None

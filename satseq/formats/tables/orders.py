@@ -68,10 +68,8 @@ def read_order(
     names = _names(description, table, roles, notes)
     stated = statements.read(names, counts)
     traits = _with_plain_options(Traits.of(stated.all_rules, names), table, roles)
-    if not traits.options and not traits.attributes and roles == (None, None, None):
-        cause = "not an order list: no column is an id, a type, a count or an option"
-        if not any(set(table.cells(at)) == {"1"} for at in range(len(table.names))):
-            raise InputError(cause, table.header.place, advice="name one with --id-column or --count-column")
+    if roles == (None, None, None) and not (traits.attributes or description.named or description.is_stated):
+        _require_some_flags(table, description)
     roles = _with_guessed_roles(roles, traits, stated, reading)
 
     signatures = traits.signatures(table)
@@ -115,6 +113,13 @@ def _car_rows(rows: Sequence[Row], reading: Reading, has_rules: bool, notes: Not
     return table, roles
 
 
+def _require_some_flags(table: Table, description: Description) -> None:
+    columns = (description.values(name) for name in table.names if name)
+    if not any(values.column.kind == "flag" or set(values.cells) == {"1"} for values in columns):
+        cause = "not an order list: no column is an id, a type, a count or an option"
+        raise InputError(cause, table.header.place, advice="name one with --id-column or --count-column")
+
+
 def _names(description: Description, table: Table, roles: Roles, notes: Notes) -> Names:
     names = Names(description, notes, planned=table)
     names.type_column = "" if roles.type_at is None else key_of(table.names[roles.type_at])
@@ -150,6 +155,8 @@ def _with_plain_options(traits: Traits, table: Table, roles: Roles) -> Traits:
     unsaved = {at for row in table.rows for at in row.unsaved}
 
     def holds_flags(at: int) -> bool:
+        if names.description.named.get(key_of(table.names[at])):  # by --where
+            return True
         column = names.values(table.names[at]).column
         cells = set(table.cells(at)) if column.kind == "flag" else ()
         is_filled = any(cells) or (column.kind == "flag" and names.description.is_stated)
