@@ -49,7 +49,7 @@ class LimitError(InputError):
 
 
 class AnswerError(SatseqError, ValueError):
-    """A sequence is no order of the instance's cars, or a certificate proves nothing."""
+    """A sequence has other cars than the order, or a certificate proves nothing."""
 
 
 class MissingExtraError(SatseqError, ImportError):

@@ -1,4 +1,4 @@
-"""The answer of `solve`, `optimize`, `dispatch` and `decode`."""
+"""The answer of `solve`, `optimize`, `replan`, `dispatch` and `decode`."""
 
 from collections import defaultdict
 from collections.abc import Sequence, Sized
@@ -21,8 +21,21 @@ Status = Literal["feasible", "optimal", "infeasible", "unknown"]
 class Result:
     """A status with what supports it. Fields that do not apply are None.
 
-    `lower_bound` and `lower_bounds` are at most the `cost` and the `costs` of the best sequence that exists.
-    Where `optimize` was asked for a certificate, `certified` says whether it proves all that is claimed.
+    Attributes:
+        instance: The order and its rules.
+        status: "feasible", "optimal", "infeasible" or "unknown"; `reason` may say why.
+        engine: What gave the answer, in `seconds`.
+        sequence: The type names in order. `cars` has the identifiers, where the cars are named.
+        cost: The sum of the `violations`' costs. `costs` has a sum for each priority.
+        levelness: Monden's measure of how unevenly the options come; less is better.
+        lower_bound: At most the `cost` of the best sequence. `lower_bounds` is the same for `costs`.
+        sequences: Those that were listed. `count` is the number of all, when it is known.
+        interrupted: Ctrl-C ended the work.
+        certificate: The proof of a no or of a bound, if one was asked for.
+        certified: Whether `optimize`'s certificate proves the whole bound.
+        moved: The earlier plan's cars whose rank among the open places has changed, by `displacement` in all.
+        resequenced: The fewest cars whose moving gives the new order.
+        added: The cars that the earlier plan lacks. `dropped` has those that only it had.
     """
 
     instance: Instance = field(repr=False, compare=False)

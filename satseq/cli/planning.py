@@ -43,10 +43,6 @@ def optimize(
     Example:
         satseq optimize today.csv --rules rules.csv --time-limit 30 -o plan.xlsx -o plan.html
     """
-    from satseq.result import with_shuffled_cars
-
-    if shuffle and buffer is not None:
-        raise InputError("with --buffer the cars arrive in the file's order, so --shuffle does not apply")
     destination = Destination.of(
         source, output, as_json, format, certificate, separator=separator, columns=columns
     )
@@ -63,13 +59,14 @@ def optimize(
             seed=seed,
             start=sequence,
             level=level,
+            shuffle=shuffle,
             buffer=buffer,
             certificate=certificate is not None,
             progress=progress,
         )
     if certificate and result.certificate:
         satseq.save_certificate(result.certificate, certificate)
-    destination.finish(with_shuffled_cars(result, seed) if shuffle else result)
+    destination.finish(result)
 
 
 @takes_source

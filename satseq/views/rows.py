@@ -45,7 +45,7 @@ def chosen_columns(instance: Instance, names: Sequence[str]) -> list[str]:
     """The columns that were asked for, spelled as in the plan."""
     if isinstance(names, str) or not isinstance(names, Sequence):
         raise InputError(f"expected a list of column names, found {brief(names)}", "columns")
-    own = chain.from_iterable(each.columns for each in chain(instance.cars, instance.types))
+    own = (name for group in (instance.cars, instance.types) for each in group for name in each.columns)
     attributes = chain.from_iterable(each.attributes for each in instance.types)
     added = ["position", "type", *["id"] * bool(instance.cars), *["line"] * bool(instance.lines)]
     added += ["date"] * bool(instance.origin.days)
@@ -139,6 +139,8 @@ def _is_made_up(name: str, instance: Instance, naming: Sequence[str]) -> bool:
 
 def _types_only_list_options(instance: Instance) -> bool:
     """As the names do that a reader of tables makes up, also once the order is saved as JSON."""
+    if not any(car.columns for car in instance.cars):
+        return False
     own_column = any("type" in each.columns for group in (instance.types, instance.cars) for each in group)
     listed = [option in each.name for each in instance.types for option in each.options]
     return not own_column and any(listed) and all(listed)

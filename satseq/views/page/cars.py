@@ -1,17 +1,27 @@
 """The page's list of cars. It holds every column for the screen, and its style leaves some off the paper."""
 
-from collections.abc import Sequence
+import html
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from satseq.formats.io.text import printable
 from satseq.formats.tables.cells import key_of
 from satseq.views.overview import Overview
 from satseq.views.page.chart import STRIPS
-from satseq.views.page.markup import table_head, text
 from satseq.views.rows import BROKEN, REPLANNED, SHEET, CarList, column_widths
 
 _WIDEST = 44  # characters in a column on screen
 _UNBROKEN = 24  # a printed column of up to so many characters never wraps
 _PORTRAIT, _LANDSCAPE = SHEET + 4, 155  # characters across a sheet
+
+
+def text(value: object) -> str:
+    """Control characters, and those that override the direction of writing, are spelled out."""
+    return html.escape(printable(str(value)))
+
+
+def table_head(names: Iterable[object]) -> str:
+    return "<thead><tr>" + "".join(f"<th>{text(name)}</th>" for name in names) + "</tr></thead>"
 
 
 class CarTable:

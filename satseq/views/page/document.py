@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING
 
 from satseq.errors import counted
 from satseq.views.overview import Overview
-from satseq.views.page.cars import CarTable
+from satseq.views.page.cars import CarTable, table_head, text
 from satseq.views.page.chart import Chart
-from satseq.views.page.markup import table_head, text
 from satseq.views.page.violations import violation_data
 from satseq.views.rows import CarList
 from satseq.views.summary import RuleCost, facts, replanned, rule_costs, verdict
