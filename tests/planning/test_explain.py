@@ -197,7 +197,9 @@ def test_kept_cars_are_never_left_out(ends):
 
 def test_there_may_be_no_car_to_keep():
     order = satseq.load([{"id": name, "roof": "x", "urgent": ""} for name in "AB"], gaps="roof=1..")
-    assert described(satseq.explain(order, keep="urgent"), "hold") == ["hold back 1 car with roof: B"]
+    found = satseq.explain(order, keep="urgent")
+    assert described(found, "hold") == ["hold back 1 car with roof: B"]
+    assert described(found, "drop") == ["drop 1 car like A"]
 
 
 def test_the_solver_chooses_among_the_spare_cars_only():

@@ -52,6 +52,14 @@ def span_words(instance: Instance, start: int, stop: int) -> str:
     return "the lines"
 
 
+def type_words(instance: Instance, types: Sequence[CarType], most: int = LISTED) -> str:
+    """As in "of type city". Where satseq has made up the types' names, as in "like 0041"."""
+    if instance.cars and instance.origin.columns and not instance.origin.column_of_kind("type"):
+        first = {car.type: car.id for car in reversed(instance.cars)}
+        return f"like {in_a_row([first.get(each.name, each.name) for each in types], most)}"
+    return f"of type{'s' * (len(types) > 1)} {in_a_row([each.name for each in types], most)}"
+
+
 def car_words(instance: Instance, names: Collection[str], indices: Iterable[int]) -> CarWords:
     """The types of these names, as these rules would call them."""
     types = [each for each in instance.types if each.count]
@@ -84,7 +92,7 @@ def car_words(instance: Instance, names: Collection[str], indices: Iterable[int]
             if least > max(map(rule.load_of, outside)):
                 heavy = f"{rule.load or 'a load'} of {rule.in_units(least)} or more"
                 return CarWords(f"have {heavy}", f"with {heavy}")
-    listed = f"of type{'s' * (len(inside) > 1)} {in_a_row([each.name for each in inside])}"
+    listed = type_words(instance, inside)
     return CarWords(f"are {listed}", listed) if inside else CarWords("are such cars", "of that kind")
 
 

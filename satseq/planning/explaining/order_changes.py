@@ -17,7 +17,7 @@ from satseq.planning.explaining.conflicts import with_rules
 from satseq.planning.explaining.cores import Core
 from satseq.planning.explaining.corrections import Correction, OpenTrial, Trial
 from satseq.planning.explaining.empty_slots import slots_are_exact, unused_name, with_empty_slots
-from satseq.planning.explaining.naming import LISTED, car_words, in_a_row
+from satseq.planning.explaining.naming import LISTED, car_words, in_a_row, type_words
 
 _TRIED = 3  # types, selections and lines
 
@@ -160,7 +160,8 @@ class OrderChanges:
 
     def _recounted(self, car_type: CarType, sign: int, lines: Lines, amount: int) -> Trial:
         changed, where = self._changed({car_type.name: sign * amount}, lines)
-        words = f"{'add' if sign > 0 else 'drop'} {counted(amount, 'car')} of type {car_type.name}{where}"
+        which = type_words(self.original, [car_type])
+        words = f"{'add' if sign > 0 else 'drop'} {counted(amount, 'car')} {which}{where}"
         cars = self._identifiers({car_type.name: -sign * amount})
         return Trial(changed, words, cars, _all_but(self.original, cars))
 
@@ -239,7 +240,7 @@ def _all_but(instance: Instance, cars: Sequence[str]) -> str | None:
         return None
     from satseq.formats.tables.selector_text import quoted
 
-    column = (instance.origin and instance.origin.column_of_kind("id")) or "id"
+    column = instance.origin.column_of_kind("id") or "id"
     return f"!{quoted(column)}:{'|'.join(map(quoted, cars))}"
 
 

@@ -19,6 +19,7 @@ from satseq.planning.explaining.naming import (
     position_words,
     rule_title,
     span_words,
+    type_words,
 )
 
 _NAMED_TYPES = 12
@@ -216,15 +217,16 @@ class Wording:
                 f" to {order}, and a valid sequence to at most {most}"
             )
         terms = [
-            f"{points:+d} for each of the {sum(each.count for each in members)} cars of {_type_list(members)}"
-            for points, members in sorted(groups.items(), reverse=True)
+            f"{points:+d} for each of the {sum(each.count for each in own)} cars {self._type_list(own)}"
+            for points, own in sorted(groups.items(), reverse=True)
         ]
         return (
             f"count {', and '.join(terms)}. The order comes to {order}, but no sequence of {length} cars that"
             f" keeps these rules comes to more than {most}"
         )
 
-
-def _type_list(types: Sequence[CarType]) -> str:
-    names = [f"{each.name} ({'+'.join(each.options) or 'no options'})" for each in types]
-    return f"type{'s' * (len(types) > 1)} {in_a_row(names, _NAMED_TYPES)}"
+    def _type_list(self, types: Sequence[CarType]) -> str:
+        if self.instance.origin.columns:
+            return type_words(self.instance, types, _NAMED_TYPES)
+        names = [f"{each.name} ({'+'.join(each.options) or 'no options'})" for each in types]
+        return f"of type{'s' * (len(types) > 1)} {in_a_row(names, _NAMED_TYPES)}"

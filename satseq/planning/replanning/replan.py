@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from satseq.engines.search.loading import warn_if_slow
 from satseq.engines.search.starting import AFFINITY
 from satseq.errors import InputError, brief
 from satseq.formats.answers.earlier_plans import PlannedCar
@@ -121,10 +122,10 @@ def _planned_cars(plan: object, instance: Instance) -> list[PlannedCar]:
 
 
 def _search(places: OpenPlaces, others: Sequence[str], seed: int, effort: Effort, *, report: Report) -> None:
-    from satseq.planning.replanning.closing_in import close_in
+    from satseq.planning.replanning.repair import repair
 
     ranks = [places.old_ranks.get(car, -1) for car in others]
-    close_in(places.problem, places.classes(others), ranks, seed, effort, report)
+    repair(places.problem, places.classes(others), ranks, seed, effort, report)
 
 
 class _Run:
@@ -138,7 +139,7 @@ class _Run:
         self.best_others: Sequence[str] = day.others
         self.refuter: str | None = None  # the engine that has shown that the hard rules cannot hold
         self.reason = "no sequence that keeps the hard rules was found in time"
-        self.troubles: dict[str, None] = {}
+        self.crashes: dict[str, None] = {}
 
     def carry_out(self) -> None:
         self.offer(self.day.others, "start")
@@ -160,6 +161,7 @@ class _Run:
 
     def search(self, give_up: bool) -> None:
         """With `give_up`, a search that does not soon mend the hard rules leaves the time to the engines."""
+        warn_if_slow()
         seconds = min(self.clock.remaining, _UNLIMITED_SECONDS) * _SEARCH_SHARE
         effort, start = Effort(seconds, floors(self.places.problem)), self.best_others
         lanes = (
@@ -174,10 +176,7 @@ class _Run:
                     if give_up and self.best is None:
                         return
                 elif event.kind != "done":
-                    self.troubles[
-                        str(event.value) if event.kind == "report" else f"local search failed: {event.value}"
-                    ] = None
-                    self.tell(str(event.value))
+                    self.crashes[f"local search failed: {event.value}"] = None
 
     def offer(self, others: Sequence[str], engine: str) -> None:
         """Take these cars for the open places, if they keep the hard rules and are the best so far."""
@@ -201,17 +200,16 @@ class _Run:
                 instance=self.day.instance,
                 status="infeasible" if self.refuter else "unknown",
                 engine=self.refuter or "search",
-                reason="; ".join([self.reason, *self.troubles]),
+                reason="; ".join([self.reason, *self.crashes]),
                 **changes,
             )
         broken = self.places.hard_violations(self.best)[:1]
         notes = [f"the built cars break a hard rule, at {found}" for found in broken]
-        notes += [text for text in self.troubles if self.best.engine == "start" or "failed" in text]
         is_least = not self.best.cost or len(self.day.others) < 2
         return replace(
             self.best,
             status="optimal" if is_least else "feasible",
-            reason="; ".join(notes) or None,
+            reason="; ".join([*notes, *self.crashes]) or None,
             resequenced=self.day.resequenced(self.best.cars or []),
             **changes,
         )

@@ -1,7 +1,8 @@
-"""Local search for the least cost, and then for the least displacement.
+"""Repair the old order by annealing: for the least cost, and then for the least displacement.
 
-One level after another, the freedom to stray from the old order rises, so that a violation is mended by the
-nearest change that does it. At the end it falls again, and draws the sequence back at no more cost.
+The search minimises the weighted cost plus displacement / freedom. For one level after another the freedom
+rises, so that a violation is mended by the nearest change that does it. At the end it falls again, which
+draws the sequence back to the old order at no more cost.
 """
 
 from collections import defaultdict
@@ -25,30 +26,32 @@ _NEARBY: Mix = {
     Kind(INSERTION, ANYWHERE): 10,
 }
 _WEIGHT = 1e-6  # of one rank beside a violation, on a short sequence
-_TIGHTEST, _LOOSEST = 0.4, 60.0
-_OWN_LEVEL, _LATER_LEVEL = 100.0, 4.0
-_RISING_SHARE = 0.55
+_TIGHTEST, _LOOSEST = 0.4, 60.0  # freedoms, in ranks
+_OWN_LEVEL, _LATER_LEVEL = 100.0, 4.0  # the weights of a violation
+_RISING_SHARE = 0.55  # of a level's time
 _WORK_PER_CAR = 200_000
 _SHORT = 30
 
 
-def close_in(
+def repair(
     problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, effort: Effort, report: Report
 ) -> None:
     """`ranks` has the old rank of each car of `start`, or -1. Candidates list places of `start`."""
     clock = Clock(effort.seconds)
-    repair = _Repair(problem, start, ranks, seed, clock)
+    annealing = _Annealing(problem, start, ranks, seed, clock)
     if problem.length <= _SHORT:
-        repair.anneal_all_levels()
-        report(Candidate(repair.cars))
+        annealing.anneal_all_levels()
+        report(Candidate(annealing.cars))
         return
     for level, floor in enumerate(effort.floors(problem)):
         share = 0.5 if not level else 1 / (problem.levels + 1 - level)
-        for _ in repair.lower(level, floor, Clock(clock.remaining * share)):
-            report(Candidate(repair.cars))
+        for _ in annealing.lower(level, floor, Clock(clock.remaining * share)):
+            report(Candidate(annealing.cars))
 
 
-class _Repair:
+class _Annealing:
+    """`cars` is the best sequence so far, as places of `start`."""
+
     def __init__(
         self, problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, clock: Clock
     ) -> None:
@@ -71,17 +74,16 @@ class _Repair:
         return search
 
     def _adopt(self, search: Search) -> None:
-        """Old cars that the rules see alike do best in their old order."""
+        """Take the search's best sequence, with the old cars of each class in their old order."""
         cars = [self.cars[car] for car in search.cars]
         alike = defaultdict(list)
         for car in sorted(cars, key=self._ranks.__getitem__, reverse=True):
-            alike[self._classes[car]].append(car)
-        for own in alike.values():
-            own[:] = [car for car in own if self._ranks[car] >= 0]
+            if self._ranks[car] >= 0:
+                alike[self._classes[car]].append(car)
         self.cars = [alike[self._classes[car]].pop() if self._ranks[car] >= 0 else car for car in cars]
 
     def lower(self, level: int, floor: int, clock: Clock) -> Iterator[None]:
-        """Yields when `cars` is worth a look."""
+        """Lower one level's cost towards `floor`. Yields each time that `cars` has been replaced."""
         search, is_last = self._search(), level == self._problem.levels
         if search.costs[level] <= floor and not (is_last and search.goal_cost):
             return
@@ -106,7 +108,7 @@ class _Repair:
         yield
 
     def _run(self, search: Search, level: int, work: int, freedom: float, later_level: float) -> None:
-        """At the temperature 1, where `freedom` ranks of displacement weigh as much."""
+        """Search at the temperature 1, with the weight 1 for `freedom` ranks of displacement."""
         search.weigh_levels(
             [
                 (later_level + 1e-3) / step**0.5 if step > 0 else _OWN_LEVEL * 1e3 ** min(-step, 40)
