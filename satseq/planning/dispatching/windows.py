@@ -29,8 +29,9 @@ class Windows(Adviser):
         # The load before each of the last places, counted from the first new car, by place modulo `longest`.
         self._sums = np.zeros((longest, len(forms)))
         for index, past in enumerate(pasts):
-            carried = np.cumsum((0, *past[::-1]))
-            self._sums[-np.arange(longest), index] = -carried[np.minimum(np.arange(longest), len(past))]
+            if past:
+                carried = np.cumsum((0, *past[::-1]))
+                self._sums[-np.arange(longest), index] = -carried[np.minimum(np.arange(longest), len(past))]
         self._forms, self._total = np.arange(len(forms)), np.zeros(len(forms))
         self._load = cells.value.astype(float)
         self._heaviest = np.ones(len(forms))
