@@ -100,6 +100,3 @@ def argument_for(problem: Problem, clock: Clock | None = None) -> CountingArgume
     if not limits.length or not limits.affords(0):
         return None
     return too_few_places(limits) or contradicting_counts(limits) or crowded_block(limits)
-
-
-tally_of = argument_for

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from satseq.lowering.forms import Problem
+from satseq.engines.flow.starting import worth_trying
+from satseq.lowering.forms import Capacity, Problem
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest, Findings
@@ -25,7 +26,7 @@ class BoundTasks:
 
     def __init__(self, problem: Problem, so_far: BestSoFar, clock: Clock, frugal: bool = False) -> None:
         self.problem, self.so_far, self.clock, self.frugal = problem, so_far, clock, frugal
-        self._levels = sorted({form.level for form in problem.forms} - {0})
+        self._levels = [level for level in range(1, problem.levels + 1) if _is_worth_bounding(problem, level)]
         self._findings: dict[Topic, Findings] = {}
         self._begun: dict[Topic, int] = {}
 
@@ -97,6 +98,14 @@ class BoundTasks:
             patience=self.clock.remaining * (_FRUGAL_PATIENCE if self.frugal else _PATIENCE),
         )
         return Task("bounds", partial(_round, request))
+
+
+def _is_worth_bounding(problem: Problem, level: int) -> bool:
+    """A level of rare rules and loose capacities has only its counting bound."""
+    forms = [form for form in problem.forms if form.level == level]
+    return any(not isinstance(form, Capacity) for form in forms) or (
+        bool(forms) and worth_trying(problem.with_forms(forms))
+    )
 
 
 def _round(request: BoundRequest, *, report: Report) -> tuple[Topic, Findings]:
