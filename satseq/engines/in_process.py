@@ -25,7 +25,7 @@ _CONFLICTS = 3_000
 def instant_answer(schedule: Schedule, engine: str, clock: Clock | None = None) -> tuple[str, Outcome] | None:
     """The engine that decided, and its outcome."""
     problem = schedule.problem
-    if engine == "auto" and (outcome := counting.run(problem)).status != "unknown":
+    if engine == "auto" and (outcome := counting.run(problem, clock)).status != "unknown":
         return "counting", outcome
     if engine != "search" and (answer := settled(problem)):
         return engine, answer

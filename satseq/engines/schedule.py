@@ -21,12 +21,12 @@ from satseq.model import limits
 from satseq.runtime.task import Task
 
 ENGINES = ("auto", "sat", "flow", "dp", "mip", "search")
-_LONG_LINE = 500
-_MIDDLING_LINE = 150
+_MANY_CARS = 500
+_SOME_CARS = 150
 _LARGE_FORMULA = 400_000
 _SAT_LANES = 2  # each holds the whole formula, and more gain little
-_FIRST_MOVES = 40_000_000
-_MOVES_PER_CAR = 10_000
+_FIRST_WORK = 40_000_000  # of search, in its own units
+_WORK_PER_CAR = 10_000
 _FIRST_CONFLICTS = 30_000
 _RIVAL_CONFLICTS = 300_000
 _TURNS = 9  # the last is reached only when the engines keep failing
@@ -79,10 +79,10 @@ class Schedule:
         return Task("dp", partial(dp.run, self.problem, states))
 
     def sat(self, lane: int = 0, conflicts: int | None = None) -> Task:
-        """Lane 0 tries pieces and corridors first on a long line. Lane 1 does what lane 0 does not."""
+        """Lane 0 tries pieces and corridors first on a long sequence. Lane 1 does what lane 0 does not."""
         length, solver = self.problem.length, DEFAULT_SOLVER
-        restricted_first = length >= _LONG_LINE
-        if lane and (length < _MIDDLING_LINE or self._is_sparse):
+        restricted_first = length >= _MANY_CARS
+        if lane and (length < _SOME_CARS or self._is_sparse):
             solver = INCREMENTAL_SOLVER
         elif lane:
             is_large = self.clauses > _LARGE_FORMULA
@@ -102,9 +102,10 @@ class Schedule:
         )
         return Task("sat", partial(jobs.sat_rival, self.problem, settings, *arguments))
 
-    def search(self, lane: int = 0, moves: int | None = None) -> Task:
-        work = partial(jobs.search, self.problem, self.seed + lane, moves)
-        return Task("search", work, AFFINITY, HEAD_START)
+    def search(self, lane: int = 0, work: int | None = None) -> Task:
+        return Task(
+            "search", partial(jobs.search, self.problem, self.seed + lane, work), AFFINITY, HEAD_START
+        )
 
     def flow(self, *, thorough: bool) -> Task:
         refute = jobs.thorough_flow_refutation if thorough else jobs.quick_flow_refutation
@@ -140,10 +141,10 @@ class Schedule:
             yield from (self.sat(lane) for lane in range(min(self.workers, _SAT_LANES)))
 
     @property
-    def _first_moves(self) -> int:
-        """A short line is seen through soon, and a long one needs moves in proportion."""
+    def _first_work(self) -> int:
+        """A short sequence is soon explored, and a long one needs work in proportion."""
         length = self.problem.length
-        return max(min(_FIRST_MOVES, 20 * length**3), _MOVES_PER_CAR * length)
+        return max(min(_FIRST_WORK, 20 * length**3), _WORK_PER_CAR * length)
 
     def _side_by_side(self) -> Iterator[Task]:
         """Search keeps one worker. On a second, SAT has one try before the slow refutations, then stays."""
@@ -153,7 +154,7 @@ class Schedule:
         if self.rival_formula:
             yield self.rival(_RIVAL_CONFLICTS if crowded and fits else None)
         if self._is_sparse and crowded and self.clauses > _SLOW_TO_LOAD:
-            yield self.search(1, self._first_moves)
+            yield self.search(1, self._first_work)
         slower = list(self._slower_turns())
         interrupted = crowded and bool(slower)
         if fits:
@@ -164,13 +165,13 @@ class Schedule:
         yield from (self.search(lane + 1) for lane in range(1, self.workers))
 
     def _taking_turns(self) -> Iterator[Task]:
-        """Budgets count moves and conflicts, not seconds, so that a run can be repeated."""
+        """Budgets count work and conflicts, not seconds, so that a run can be repeated."""
         yield from self._quick_turns()
         if self._is_sparse and self.clauses <= min(_LARGE_FORMULA, self.settings.max_clauses):
-            yield self.search(_TURNS, _MOVES_PER_CAR * self.problem.length)
+            yield self.search(_TURNS, _WORK_PER_CAR * self.problem.length)
             yield self.sat(0, _FIRST_CONFLICTS)
         for turn in range(_TURNS):
-            yield self.search(turn, self._first_moves * 4**turn)
+            yield self.search(turn, self._first_work * 4**turn)
             if self.rival_formula and turn < 3:
                 yield self.rival(_FIRST_CONFLICTS * 8**turn)
             if self.formula_fits:
