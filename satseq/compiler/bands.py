@@ -1,4 +1,9 @@
-"""The band in which a prefix count can lie, given its total and the rules on it."""
+"""The band in which a prefix count can lie, given its total and the rules on it.
+
+The count X[k] of the first k cars starts at 0, ends at the total, and rises by 0 or 1 a place. Each rule adds
+difference constraints least <= X[stop] − X[start] <= most. A few rounds of bounds propagation over them give
+low[k] <= X[k] <= high[k].
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache

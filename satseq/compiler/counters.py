@@ -1,4 +1,9 @@
-"""Each class's count, and the prefix counters that let a solver reason about totals early."""
+"""Each class's count, and the prefix counters that let a solver reason about totals early.
+
+`S[k, v]` says that at least v of the first k cars are in a set. With S[n, total] true and S[n, total + 1]
+false it fixes the count, and "at most p in q" is S[k, v] → S[k − q, v − p] (Artigues, Hebrard,
+Mayer-Eichberger, Siala and Walsh). Only the cells inside a band (`bands`) get variables.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence, Set
@@ -15,7 +20,7 @@ from satseq.compiler.positions import Positions
 from satseq.compiler.settings import Settings
 from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem, Reach
 
-# Unary counters grow with the square of the line. Each of the two passes spends at most this many variables.
+# Unary counters grow with the square of the cars. Each of the two passes may spend this many variables.
 _COUNTER_BUDGET = 600_000
 _FEW_CARS = 2
 _FEW_SETS = 12

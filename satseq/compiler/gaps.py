@@ -1,7 +1,9 @@
-"""The gap formula, for a line of mostly plain cars with gap rules on the others.
+"""The gap formula, for a sequence of mostly plain cars with gap rules on the others.
 
-It says which of the marked cars is first, second and so on, and bounds the distances between them. Plain
-cars get no variables, so a solver decides on the order of a few cars and not on hundreds of places.
+It says which class the first, second and v-th marked car is of, and keeps each one's place p[v] in the order
+encoding. A minimum gap is then "if v and v + s are both selected, p[v + s] − p[v] >= window", and a longest
+gap is "if v is selected and a later one is, the next selected one is within limit + 1". Plain cars get no
+variables, so a solver decides on the order of a few cars and not on hundreds of places.
 """
 
 from collections.abc import Sequence
@@ -49,11 +51,11 @@ class GapFormula:
             elif isinstance(form, Reach):
                 self._add_longest_gap(form)
 
-    def line(self, model: Sequence[int]) -> list[int]:
+    def sequence(self, model: Sequence[int]) -> list[int]:
         true = [int(TRUE), *(literal for literal in model if literal > 0)]
-        line = np.full(self.problem.length, self.plain)
-        line[np.isin(self._beyond, true).sum(axis=1) - 1] = np.isin(self.ranked, true).argmax(axis=0)
-        members: list[int] = line.tolist()
+        sequence = np.full(self.problem.length, self.plain)
+        sequence[np.isin(self._beyond, true).sum(axis=1) - 1] = np.isin(self.ranked, true).argmax(axis=0)
+        members: list[int] = sequence.tolist()
         return members
 
     def _add_order(self) -> None:

@@ -1,4 +1,10 @@
-"""The compiler: its passes in order, and the way back from a model."""
+"""The position formula: its passes in order, and the way back from a model.
+
+`x[c, k]` says that a car of class c stands at place k. Each place has one class, and each class its count.
+A hard rule on few cars becomes distances between them (`few_cars`). Any other becomes clauses on the
+literals "one of these classes stands here" (`rules`), and is said again on a prefix counter (`counters`), so
+that a solver sees early when the cars left can no longer fit. Soft rules become soft clauses (`costs`).
+"""
 
 from collections.abc import Sequence
 
@@ -71,9 +77,9 @@ def line_of_model(problem: Problem, model: Sequence[int]) -> list[int]:
         raise AnswerError(f"the model puts {placed[:, place].sum()} cars at position {place + 1}")
     if placed.sum(axis=1).tolist() != list(problem.counts):
         raise AnswerError("the model does not build the cars that are ordered")
-    line: list[int] = np.nonzero(placed.T)[1].tolist()
-    return line
+    sequence: list[int] = np.nonzero(placed.T)[1].tolist()
+    return sequence
 
 
-def variables_of_line(problem: Problem, line: Sequence[int]) -> list[int]:
-    return [member * problem.length + place + 1 for place, member in enumerate(line)]
+def variables_of_sequence(problem: Problem, sequence: Sequence[int]) -> list[int]:
+    return [member * problem.length + place + 1 for place, member in enumerate(sequence)]

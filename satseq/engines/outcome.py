@@ -16,7 +16,7 @@ class Outcome:
     sequence: Sequence[int] | None = None
     reason: str | None = None
     weights: WeightCertificate | None = None
-    heaviest: int | None = None  # what no line exceeds under the weights
+    heaviest: int | None = None  # what no sequence exceeds under the weights
     count: int | None = None
     tally: CountingArgument | None = None
 
@@ -30,7 +30,7 @@ def undecided(reason: str) -> Outcome:
 
 
 def outweighed(problem: Problem, weights: Sequence[int], heaviest: int | None) -> Outcome:
-    """The order weighs more than any line that keeps the problem's forms. None says that no line does."""
+    """The order weighs more than any sequence that keeps the forms. None says that no sequence does."""
     by_name = {name: weight for types, weight in zip(problem.classes, weights, strict=True) for name in types}
     rules = sorted({form.rule for form in problem.forms})
     certificate = WeightCertificate(
@@ -38,9 +38,9 @@ def outweighed(problem: Problem, weights: Sequence[int], heaviest: int | None) -
     )
     order = problem.total(dict(enumerate(weights)))
     if heaviest is None:
-        reason = f"no line of {problem.length} of these types keeps {rule_list(rules)}"
+        reason = f"no sequence of {problem.length} of these types keeps {rule_list(rules)}"
     else:
-        reason = f"the order weighs {order}, but a line that keeps {rule_list(rules)} at most {heaviest}"
+        reason = f"the order weighs {order}, but a sequence that keeps {rule_list(rules)} at most {heaviest}"
     return Outcome("infeasible", reason=reason, weights=certificate, heaviest=heaviest)
 
 
@@ -57,16 +57,16 @@ def settled(problem: Problem) -> Outcome | None:
 
 
 def listed(
-    problem: Problem, lines: Callable[[], Iterable[list[int]]], wanted: int, report: Report
+    problem: Problem, sequences: Callable[[], Iterable[list[int]]], wanted: int, report: Report
 ) -> Outcome:
-    """Report `wanted` lines, or all for 0. The outcome has a count if there are no more."""
+    """Report `wanted` sequences, or all for 0. The outcome has a count if there are no more."""
     if outcome := settled(problem):
         if outcome.sequence is not None:
             report([])
         return replace(outcome, count=int(outcome.sequence is not None))
     count = 0
-    for count, line in enumerate(lines(), 1):
-        report(line)
+    for count, sequence in enumerate(sequences(), 1):
+        report(sequence)
         if count == wanted:
             return Outcome("feasible")
     return Outcome("feasible" if count else "infeasible", count=count)

@@ -220,8 +220,8 @@ def _list_sequences(
     """The sequences that are found and checked by the time limit stand."""
     sequences: list[list[str]] = []
 
-    def collect(line: list[int]) -> None:
-        sequences.append(problem.type_names(line))
+    def collect(classes: list[int]) -> None:
+        sequences.append(problem.type_names(classes))
         checked_result(instance, sequences[-1], task.name, strict=True)
         if progress:
             progress(f"{len(sequences):,} sequences")

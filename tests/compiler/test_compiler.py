@@ -10,7 +10,7 @@ import satseq
 from encoders.names import ENCODINGS
 from satseq import CarType, Gap, Instance, Ratio, Window
 from satseq.compiler import choice, counters
-from satseq.compiler.passes import compile_problem, variables_of_line
+from satseq.compiler.passes import compile_problem, variables_of_sequence
 from satseq.compiler.settings import Settings
 from satseq.engines.sat import engine as sat
 from satseq.engines.sat.calls import loaded, solve_once
@@ -51,7 +51,7 @@ def assert_symmetry_keeps_one_of_each(instance, expected):
             classes = problem.class_sequence(sequence)
             turns = range(len(classes)) if problem.rotates else [0]
             images = ((classes[turn:] + classes[:turn])[::step] for turn in turns for step in (1, -1))
-            assert any(solver.solve(variables_of_line(problem, image)) for image in images), sequence
+            assert any(solver.solve(variables_of_sequence(problem, image)) for image in images), sequence
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from encoders.weighted import weighted_at_most
 from satseq import CarType, Gap, Instance
 from satseq.compiler import choice, counters
 from satseq.compiler.linear import linear_program
-from satseq.compiler.passes import compile_problem, line_of_model, variables_of_line
+from satseq.compiler.passes import compile_problem, line_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
 from satseq.engines import mip
 from satseq.engines.outcome import settled
@@ -51,7 +51,7 @@ def test_the_soft_clauses_cost_what_the_sequence_does(feature):
         random.Random(seed).shuffle(classes)
         report = satseq.check(instance, problem.type_names(classes))
         wcnf = to_wcnf(compile_problem(problem, Settings(symmetry=False)))
-        wcnf.extend([variable] for variable in variables_of_line(problem, classes))
+        wcnf.extend([variable] for variable in variables_of_sequence(problem, classes))
         with RC2(wcnf) as maxsat:
             assert (maxsat.compute() is None) == bool(report.hard_cost), seed
             weighted = zip(level_weights(problem)[1:], report.costs, strict=True)
@@ -94,7 +94,7 @@ def test_the_binary_program_has_the_valid_sequences():
                 if not problem.length:
                     break
                 classes = line_of_model(problem, solver.get_model())
-                solver.add_clause([-variable for variable in variables_of_line(problem, classes)])
+                solver.add_clause([-variable for variable in variables_of_sequence(problem, classes)])
         assert count == len(oracle.valid_orders(instance)), seed
 
 

@@ -19,7 +19,7 @@ CountedArc = tuple[int, int, int, int]  # source, class, target, and its number 
 
 
 def most_uses(product: StateGraph, counts: Sequence[int]) -> tuple[list[int], list[int]]:
-    """How often a line can visit each state, and take each arc."""
+    """How often a sequence can visit each state, and take each arc."""
     entering: list[set[int]] = [set() for _ in range(product.states)]
     successors: list[list[int]] = [[] for _ in range(product.states)]
     predecessors: list[list[int]] = [[] for _ in range(product.states)]

@@ -39,7 +39,7 @@ class SlicedAutomaton:
     """States are numbered from 0, the start. Sets of classes are integers, a bit for each.
 
     `barred[state]` holds the classes that may not come next. `closing[state]` holds those that make a gap
-    too long, which only a free end of the line excuses.
+    too long, which only a free end of the sequence excuses.
     """
 
     def __init__(self, forms: Sequence[Form], problem: Problem, budget: Budget) -> None:

@@ -40,16 +40,16 @@ def compile_walk(
     return walk
 
 
-def line_of_walk(problem: Problem, arcs: Sequence[CountedArc], model: Sequence[int]) -> list[int]:
+def sequence_of_walk(problem: Problem, arcs: Sequence[CountedArc], model: Sequence[int]) -> list[int]:
     """The classes along a walk that takes every arc as often as the model says."""
     true = {literal for literal in model if literal > 0}
     flow, first = [], 1
     for *_, most in arcs:
         flow.append(len(true.intersection(range(first, first + most))) if first in true else 0)
         first += most
-    line, unused = euler_trail([arc[:3] for arc in arcs], flow)
+    sequence, unused = euler_trail([arc[:3] for arc in arcs], flow)
     if any(unused):
         raise AnswerError("the model's arcs are not one walk")
-    if sorted(line) != [member for member, count in enumerate(problem.counts) for _ in range(count)]:
+    if sorted(sequence) != [member for member, count in enumerate(problem.counts) for _ in range(count)]:
         raise AnswerError("the model does not build the cars that are ordered")
-    return line
+    return sequence

@@ -1,4 +1,9 @@
-"""The product of the forms' machines, less what the order's counts rule out, with equal futures merged."""
+"""The product of the forms' automata, less what the order's counts rule out, with equal futures merged.
+
+An arc is left out if every way to its state has used the class's only car. Longest gaps with free ends square
+the number of states, so the arcs that close such a gap are explored last, and only from states that can lie
+late enough in the sequence.
+"""
 
 from collections import Counter, deque
 from collections.abc import Collection, Iterable, Sequence
@@ -14,7 +19,7 @@ Ends = tuple[int, int]  # two classes
 
 @dataclass(frozen=True)
 class StateGraph:
-    """The problem's lines are the walks from state 0 to one of `ends` that use each class as it is ordered.
+    """The valid sequences are the walks from state 0 to one of `ends` that use each class as it is ordered.
 
     No arc enters state 0.
     """
@@ -36,7 +41,7 @@ def awkward_cars(problem: Problem) -> Ends | None:
 
 
 def state_graph(problem: Problem, budget: Budget, ends: Ends | None = None) -> StateGraph:
-    """Every form is taken as hard. With `ends`, lines are lost: one class starts, and one may close a gap."""
+    """Every form is taken as hard. With `ends`, one class must start and only one may close a gap."""
     if any(isinstance(form, Fixed) for form in problem.forms):
         return StateGraph(1, [], ())
     if not problem.length:
@@ -44,7 +49,7 @@ def state_graph(problem: Problem, budget: Budget, ends: Ends | None = None) -> S
     explorer = _Explorer(problem, budget, ends)
     explorer.explore([0])
     # A gap may grow too long only after its last member. So a state that is always met before that many
-    # cars stand, or before the line is full, needs no closing arc and is no end.
+    # cars stand, or before the sequence is full, needs no closing arc and is no end.
     totals = [problem.total(form.members) for form in problem.forms if isinstance(form, Reach)]
     early = _early_states(explorer.moves, min(totals, default=problem.length))
     still_open = len(explorer.moves)

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 
 from encoders.names import DEFAULT_ENCODING
-from satseq.compiler.passes import compile_problem, line_of_model, variables_of_line
+from satseq.compiler.passes import compile_problem, line_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses, require_size
 from satseq.engines.outcome import Outcome, found, listed, settled, undecided
@@ -40,19 +40,19 @@ def run(
     require_size(problem, settings)
     settings = replace(settings, lean=settings.encoding == DEFAULT_ENCODING)
     restricted = restricted_first and settings.implied and BACKENDS[solver].budgets
-    if restricted and (line := _restricted_line(problem, settings, solver, seed, conflicts, report)):
-        return found(line)
+    if restricted and (sequence := _restricted_sequence(problem, settings, solver, seed, conflicts, report)):
+        return found(sequence)
     report(f"{solver} on the complete formula")
     return solve_once(problem, settings, solver, conflicts, seed)
 
 
-def _restricted_line(
+def _restricted_sequence(
     problem: Problem, settings: Settings, solver: str, seed: int, conflicts: int | None, report: Report
 ) -> Sequence[int] | None:
     """A failure here means "widen", never "infeasible"."""
     solve_piece = partial(solve_once, settings=settings, name=solver, conflicts=_PIECE_CONFLICTS, seed=seed)
-    if line := line_by_pieces(problem, solve_piece, report):
-        return line
+    if sequence := line_by_pieces(problem, solve_piece, report):
+        return sequence
     for width in _CORRIDORS:
         narrowed = replace(settings, corridor=width)
         if estimated_clauses(problem, narrowed) > min(_CORRIDOR_CLAUSES, settings.max_clauses // 2):
@@ -102,7 +102,7 @@ def _sequences(
             left = conflicts if BACKENDS[name].budgets else None
             while verdict := satisfiable(solver, left):
                 yield (sequence := line_of_model(problem, solver.get_model()))
-                barred.append([-variable for variable in variables_of_line(problem, sequence)])
+                barred.append([-variable for variable in variables_of_sequence(problem, sequence)])
                 if not BACKENDS[name].incremental:
                     break
                 solver.add_clause(barred[-1])

@@ -1,6 +1,6 @@
-"""A long line solved piece by piece, each with an even share of the cars and the line so far as history.
+"""A long sequence solved piece by piece, each with an even share of the cars and those before it as history.
 
-This is a corridor that closes at every piece's end, so failure proves nothing.
+This is a rolling horizon. It fixes the counts at every piece's end, so failure proves nothing.
 """
 
 from collections import Counter
@@ -27,38 +27,38 @@ def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report
     # A piece must hold a tight quota whole, with room to prepare for it.
     largest = _LARGEST_PIECE * (1 + any(isinstance(form, Count) for form in problem.forms))
     waiting = even_line(problem)
-    line: list[int] = []
+    sequence: list[int] = []
     furthest_failure = 0
     while waiting:
         if size > min(max(largest, 2 * smallest), problem.length // 2):
             return None
-        report(f"{len(line):,} of {problem.length:,} cars placed")
+        report(f"{len(sequence):,} of {problem.length:,} cars placed")
         taken = len(waiting) if len(waiting) < size * 3 // 2 else size
         counts = Counter(waiting[:taken])
         members = sorted(counts)
-        outcome = solve(_piece(problem, line, {member: counts[member] for member in members}))
+        outcome = solve(_piece(problem, sequence, {member: counts[member] for member in members}))
         if outcome.sequence is None:
             # Widen: undo the last stretch, and take a larger piece.
-            furthest_failure = max(furthest_failure, len(line) + taken)
-            undone = max(0, len(line) - size // 2)
-            line, waiting = line[:undone], line[undone:] + waiting
+            furthest_failure = max(furthest_failure, len(sequence) + taken)
+            undone = max(0, len(sequence) - size // 2)
+            sequence, waiting = sequence[:undone], sequence[undone:] + waiting
             size *= 2
             continue
         piece = [members[index] for index in outcome.sequence]
         kept = taken if taken == len(waiting) else taken * 4 // 5
-        line, waiting = line + piece[:kept], piece[kept:] + waiting[taken:]
-        if len(line) > furthest_failure:
+        sequence, waiting = sequence + piece[:kept], piece[kept:] + waiting[taken:]
+        if len(sequence) > furthest_failure:
             size = smallest
-    return line
+    return sequence
 
 
 def _span(form: Form) -> int:
     return form.window if isinstance(form, Capacity) else form.limit if isinstance(form, Reach) else 0
 
 
-def _piece(problem: Problem, line: Sequence[int], counts: dict[int, int]) -> Problem:
-    """What the forms ask of these cars, right after `line`."""
-    rest, members = continued(problem, [(0, line)])
+def _piece(problem: Problem, sequence: Sequence[int], counts: dict[int, int]) -> Problem:
+    """What the forms ask of these cars, right after `sequence`."""
+    rest, members = continued(problem, [(0, sequence)])
     new = {members.index(member): index for index, member in enumerate(counts)}
     here = {index: counts.get(member, 0) for index, member in enumerate(members)}
     later = frozenset(index for index, count in enumerate(rest.counts) if count > here[index])

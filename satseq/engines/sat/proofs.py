@@ -1,4 +1,4 @@
-"""DRAT proofs that a problem has no line. The walk formula's CNF ends with the cuts that were needed."""
+"""DRAT proofs that a problem has no sequence. The walk formula's CNF ends with the cuts that were needed."""
 
 import io
 import re
@@ -33,10 +33,10 @@ def is_cnf_of(problem: Problem, settings: Settings, cnf: str) -> bool:
     if settings.formula != "walk":
         return cnf == cnf_text(_complete(problem, settings))
     walk = compile_walk(problem, settings)
-    lines = cnf.split("\n")[1 + walk.formula.clauses : -1]
-    if not all(map(_CLAUSE.fullmatch, lines)):
+    rows = cnf.split("\n")[1 + walk.formula.clauses : -1]
+    if not all(map(_CLAUSE.fullmatch, rows)):
         return False
-    cuts = [[int(word) for word in line.split()[:-1]] for line in lines]
+    cuts = [[int(word) for word in row.split()[:-1]] for row in rows]
     if not all(max(map(abs, cut)) <= walk.formula.variables and is_cut(walk, cut) for cut in cuts):
         return False
     return cnf == cnf_text(_with_cuts(walk, cuts))
@@ -49,7 +49,7 @@ def cnf_text(formula: Formula) -> str:
 
 
 def refutation(problem: Problem, settings: Settings, conflicts: int | None = None) -> ProofCertificate | bool:
-    """A proof; or True if there is a line; or False if the conflicts run out."""
+    """A proof; or True if there is a sequence; or False if the conflicts run out."""
     if settings.formula == "walk":
         walk = compile_walk(problem, settings)
         verdict, _, cuts = cut_until_connected(walk, INCREMENTAL_SOLVER, conflicts)

@@ -9,7 +9,7 @@ from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.cuts import violated_cuts
-from satseq.compiler.walk.passes import compile_walk, line_of_walk
+from satseq.compiler.walk.passes import compile_walk, sequence_of_walk
 from satseq.compiler.walk.product import Ends, awkward_cars
 from satseq.engines.outcome import Outcome, found, undecided
 from satseq.engines.sat.backends import BACKENDS
@@ -63,7 +63,9 @@ def _attempt(
     if not verdict:
         return Outcome("infeasible", reason="the formula is unsatisfiable")
     return found(
-        built.line(model) if isinstance(built, GapFormula) else line_of_walk(problem, built.table, model)
+        built.sequence(model)
+        if isinstance(built, GapFormula)
+        else sequence_of_walk(problem, built.table, model)
     )
 
 

@@ -13,7 +13,7 @@ _THE_FORMAT = 2**63 - 1
 
 
 def with_small_weights(problem: Problem) -> Problem:
-    """Where weights grow large, divide each level's penalties by their common factor: the best lines stay.
+    """Where weights grow large, divide each level's penalties by their common factor, which keeps the optima.
 
     A single level's optimum is the cost itself, so it is left alone as long as the format allows.
     """
