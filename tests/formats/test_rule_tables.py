@@ -34,7 +34,7 @@ def test_a_closed_run():
 def test_a_station():
     order = satseq.load(SOLVING / "load.csv", rule="station load=Minutes cycle=5 length=8")
     assert order.rules == (satseq.Station(load="Minutes", cycle=5, length=8),)
-    assert satseq.solve(order, engine="dp").cost == 0
+    assert satseq.optimize(order, workers=1, time_limit=20).cost == 0
 
 
 def test_decimals_count_in_hundredths_and_say_so(tmp_path):
