@@ -84,20 +84,21 @@ def plot(
     size = -(-longest // min(max(1, _BANDS // len(parts)), -(-longest // _CARS_PER_BAND)))
     bands = [(part, start) for part in parts for start in range(part.start, max(part.stop, 1), size)]
     band_height = 0.7 + 0.17 * (len(grid.marked) + len(grid.batches))
-    heights = [4.5] * (graph is not None) + [band_height] * len(bands) + [2.4]
+    heights = [4.5] * (graph is not None) + [band_height] * len(bands) + [2.4] * bool(grid.labels)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = import_extra("matplotlib.figure", "plot").Figure(
             (12, sum(heights) + 0.5), 130, layout="constrained"
         )
-        axes = list(figure.subplots(len(heights), height_ratios=heights))
+        axes = list(figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0])
         if graph is not None:
             from satseq.views.graphs import draw_graph
 
             draw_graph(axes.pop(0), graph, path)
         for band, (part, start) in zip(axes, bands, strict=False):
             _draw_band(band, grid, sequence, part, range(start, min(start + size, part.stop)), size)
-        _draw_drift(axes[-1], grid, parts)
+        if grid.labels:
+            _draw_drift(axes[-1], grid, parts)
         if grid.batches:
             _name_colours(figure, grid.batches[0])
         left_out = {"options": grid.hidden, "lines": len(overview.parts[_LINES:])}
@@ -182,6 +183,5 @@ def _draw_drift(axes: Any, grid: OptionGrid, parts: Sequence[Part]) -> None:
         axes.set_xlabel("line")
         for part in parts[1:]:
             axes.axvline(part.start + 0.5, color="black", linewidth=0.8)
-    if grid.labels:
-        columns = _DRIFTS if sum(map(len, grid.labels[:_DRIFTS])) < 90 else _DRIFTS // 2
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderpad=0)
+    columns = _DRIFTS if sum(map(len, grid.labels[:_DRIFTS])) < 90 else _DRIFTS // 2
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderpad=0)

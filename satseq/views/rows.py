@@ -108,7 +108,9 @@ class CarList:
         """The cars' names, and then all the other columns or as many telling ones as fit on the sheet."""
         room = SHEET - self.across([*self.lead, self.name, *self.remarks.values()])
         if len(rest) < SHEET and self.across(rest) <= room:
-            return [self.name, *rest]
+            # A made-up type name only repeats the other columns.
+            repeats = not overview.ids and _is_made_up(self.name, overview.instance, ())
+            return [*rest] if repeats else [self.name, *rest]
         spelled = {key_of(name): name for name in rest}
         taken = set()
         for name in filter(None, dict.fromkeys(map(spelled.get, map(key_of, self._telling(overview, rest))))):
@@ -139,11 +141,9 @@ def _is_made_up(name: str, instance: Instance, naming: Sequence[str]) -> bool:
 
 def _types_only_list_options(instance: Instance) -> bool:
     """As the names do that a reader of tables makes up, also once the order is saved as JSON."""
-    if not any(car.columns for car in instance.cars):
-        return False
     own_column = any("type" in each.columns for group in (instance.types, instance.cars) for each in group)
     listed = [option in each.name for each in instance.types for option in each.options]
-    return not own_column and any(listed) and all(listed)
+    return bool(instance.cars) and not own_column and any(listed) and all(listed)
 
 
 def _remarks(result: "Result", overview: Overview) -> dict[str, list[str]]:

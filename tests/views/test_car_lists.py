@@ -114,3 +114,17 @@ def test_a_result_is_checked_by_its_cars_under_other_rules(day):
         satseq.check(other, ONE_LINE)
     with pytest.raises(satseq.AnswerError, match="has no sequence"):
         satseq.check(other, replace(day, sequence=None))
+
+
+def test_numbered_cars_keep_their_numbers_where_a_cell_equals_one(tmp_path):
+    order = satseq.load([{"Roof": 1}, {"Roof": 0}, {"Roof": 1}], gaps=["Roof=1.."])
+    result = given(order, [car.type for car in order.cars])
+    assert [row["id"] for row in result.rows()] == ["1", "2", "3"]
+    assert workbook(result, tmp_path)[0] == ["position", "id", "Roof"]
+
+
+def test_the_made_up_names_of_counted_types_are_not_printed(tmp_path):
+    order = satseq.load([{"Roof": 1, "count": 1}, {"Roof": 0, "count": 2}], gaps=["Roof=1.."])
+    result = satseq.dispatch(order)
+    assert workbook(result, tmp_path)[1] == page(result, tmp_path)[1] == ["position", "Roof"]
+    assert satseq.load_sequence(tmp_path / "plan.xlsx", order) == result.sequence

@@ -8,7 +8,17 @@ from satseq.model.instance import Car, CarType, Instance
 Cells = list[str | int]
 
 
-def _described(instance: Instance, car_type: CarType, car: Car | None) -> dict[str, str | int]:
+def _lacks_id_column(instance: Instance) -> bool:
+    """Whether no column of the user's holds every identifier. A cell that equals one by chance does not."""
+    cars = instance.cars
+    return bool(cars) and not any(
+        all(car.columns.get(name, "").strip() == car.id for car in cars) for name in cars[0].columns
+    )
+
+
+def _described(
+    instance: Instance, car_type: CarType, car: Car | None, add_id: bool = False
+) -> dict[str, str | int]:
     """A car's cells by column. The user's own columns stand in for those of the same name."""
     own = {**car_type.columns, **(car.columns if car else {})}
     taken = set(map(key_of, own))
@@ -18,7 +28,7 @@ def _described(instance: Instance, car_type: CarType, car: Car | None) -> dict[s
         **{option: int(option in held) for option in instance.options},
     }
     cells: dict[str, str | int] = {}
-    if car and car.id not in map(str.strip, own.values()):
+    if car and add_id:
         cells["id"] = car.id
     if "type" not in taken and "type" not in known:
         cells["type"] = car_type.name
@@ -37,8 +47,10 @@ def plan_rows(instance: Instance, sequence: Sequence[str], ids: Sequence[str] | 
     """The header, then a row per position."""
     car_of = {car.id: car for car in instance.cars}
     cars = [car_of[car_id] for car_id in ids] if ids else [None] * len(sequence)
+    add_id = _lacks_id_column(instance)
     records = [
-        _described(instance, instance.type_named[name], car) for name, car in zip(sequence, cars, strict=True)
+        _described(instance, instance.type_named[name], car, add_id)
+        for name, car in zip(sequence, cars, strict=True)
     ]
     position = "position"
     while records and position in map(key_of, records[0]):
@@ -48,7 +60,10 @@ def plan_rows(instance: Instance, sequence: Sequence[str], ids: Sequence[str] | 
 
 def order_rows(instance: Instance) -> Iterator[Cells]:
     if instance.cars:
-        return _rows([_described(instance, instance.type_named[car.type], car) for car in instance.cars], [])
+        add_id = _lacks_id_column(instance)
+        return _rows(
+            [_described(instance, instance.type_named[car.type], car, add_id) for car in instance.cars], []
+        )
     return _rows(
         [{"count": each.count, **_described(instance, each, None)} for each in instance.types],
         ["type", "count"],
