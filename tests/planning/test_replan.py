@@ -105,6 +105,13 @@ def test_without_time_the_frozen_car_still_bounds_the_advice():
     assert result.status == "infeasible" and "try --frozen 2 or less" in result.reason
 
 
+def test_what_the_built_cars_broke_does_not_hide_the_advice():
+    plan = ["roof0", "roof1", "plain0", "plain1", "plain2", "plain3", "plain4", "roof2"]
+    instance = day(Gap("roof", 3, hard=True), Ban([8], "roof", hard=True))
+    assert satseq.replan(instance, plan, built=2, frozen=6).reason.endswith("4 is the largest that works")
+    assert satseq.replan(instance, plan, built=5, frozen=2).reason.endswith("1 is the largest that works")
+
+
 def test_resequenced_are_the_fewest_cars_to_move():
     instance, chance = day(), random.Random(0)
     plan = PLAN[:-1]  # the last car is added

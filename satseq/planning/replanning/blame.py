@@ -1,6 +1,6 @@
 """Why the hard rules cannot hold after the built and frozen cars, and how many may stay frozen.
 
-Fixing one more car only takes sequences away. So there is a first position of the earlier plan after which
+Freezing one more car only takes sequences away. So there is a first position of the earlier plan after which
 none is left, and bisection finds it: first by the refutations that need no search, and then by solving.
 """
 
@@ -64,7 +64,7 @@ class _Bisection:
                 self.fails = probe
             else:
                 unrefuted = probe
-            probe = (unrefuted + self.fails) // 2
+            probe = self._between(unrefuted, self.fails)
 
     def _narrow_by_solving(self) -> None:
         unsolved, probe = self.fails, self.fails - 1
@@ -74,8 +74,11 @@ class _Bisection:
                 self.works = probe
             else:
                 unsolved, self.fails = probe, probe if status == "infeasible" else self.fails
-            # An answer for the frozen cars is of more use than one for the built.
-            probe = (max(self.works, self.built - 1 if unsolved > self.built else -1) + unsolved) // 2
+            probe = self._between(self.works, unsolved)
+
+    def _between(self, low: int, high: int) -> int:
+        """The frozen cars are settled first: with fewer cars built, what those broke would count again."""
+        return (max(low, self.built - 1 if high > self.built else -1) + high) // 2
 
     def _share(self, attempts: int) -> Clock:
         least, most = _SECONDS_PER_ATTEMPT
