@@ -7,13 +7,13 @@ from hypothesis import given
 
 import satseq
 from tests.support.commands import EXAMPLES
-from tests.support.tiny import FEATURES, tiny_instances
+from tests.support.tiny import tiny_instances
 
 PLANT = json.loads((EXAMPLES / "plant.json").read_text())
 
 
 @pytest.mark.filterwarnings("ignore::satseq.InputWarning")
-@given(tiny_instances(costs=True) | tiny_instances(costs=True, features=FEATURES))
+@given(tiny_instances(costs=True))
 def test_json_round_trip(instance):
     assert satseq.from_dict(json.loads(json.dumps(satseq.to_dict(instance)))) == instance
 

@@ -34,11 +34,13 @@ OPTIONS = ["a", "b", "c", "unused"]
 FEATURES = ("station", "decimals", "closed", "ring")
 
 
-def tiny(seed, *, costs=False, cars=6, features=()):
+def tiny(seed, *, costs=False, cars=6, features=None):
     """Odd seeds use all that a rule can say, and even ones only gaps, windows, bans, changes and runs.
 
-    The instance also uses one of `features`, if any are given.
+    The instance also uses one of `features`, if any are given. By default, every fifth seed takes one of all.
     """
+    if features is None:
+        features = FEATURES * (seed % 5 == 4)
     chance = random.Random(seed)
     instance = _plain(chance, costs, cars)
     instance = _widened(instance, chance, costs, cars) if seed % 2 else instance
