@@ -1,5 +1,7 @@
 """`check_certificate`: hand a certificate to its judge, and say what was confirmed."""
 
+from collections.abc import Iterable
+
 from satseq.errors import AnswerError, brief
 from satseq.model import limits
 from satseq.model.certificates import (
@@ -42,9 +44,7 @@ def check_certificate(
         return check_bound(instance, certificate)
     if not (used := soft_rules_used(instance, certificate)):
         return f"{_refutation(instance, certificate, max_clauses)}; it rests on hard rules alone"
-    named = ", ".join(map(instance.rule_label, used[:_NAMED_RULES]))
-    named += f" and {len(used) - _NAMED_RULES:,} more" * (len(used) > _NAMED_RULES)
-    uses = f"it uses {'soft rules' if len(used) > 1 else 'a soft rule'}, {named}"
+    uses = f"it uses {'soft rules' if len(used) > 1 else 'a soft rule'}, {_labels(instance, used)}"
     if soft:
         raise AnswerError(f"{uses}, so it does not show that the hard rules cannot hold")
     return (
@@ -63,6 +63,13 @@ def soft_rules_used(instance: Instance, certificate: Certificate) -> list[int]:
     return []
 
 
+def _labels(instance: Instance, rules: Iterable[int]) -> str:
+    """The first few, each once: one flag or row can give many rules."""
+    labels = list(dict.fromkeys(map(instance.rule_label, rules)))
+    more = len(labels) - _NAMED_RULES
+    return ", ".join(labels[:_NAMED_RULES]) + f" and {more:,} more" * (more > 0)
+
+
 def _refutation(
     instance: Instance,
     certificate: WeightCertificate | CountingCertificate | ProofCertificate,
@@ -77,7 +84,7 @@ def _refutation(
         from satseq.checking.certificates.counting import check_counting
 
         order, most = check_counting(instance, certificate)
-        rules = ", ".join(map(instance.rule_label, certificate.rules))
+        rules = _labels(instance, certificate.rules)
         return f"the order weighs {order}, but the bounds of {rules} add up to at most {most}"
     from satseq.checking.certificates.weights import check_weights
 

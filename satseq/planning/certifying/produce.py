@@ -7,6 +7,7 @@ from functools import partial
 from satseq.checking.certificates.counting import check_counting
 from satseq.compiler.settings import Settings
 from satseq.engines import counting
+from satseq.engines.flow.starting import worth_trying
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.schedule import Schedule
 from satseq.errors import AnswerError, InternalError, LimitError
@@ -95,12 +96,13 @@ def _candidates(
     if weights := outcome.weights or counting.run(problem).weights:
         yield weights, True
         return
-    from satseq.engines.flow.engine import refute_thoroughly
-
     for rule in {form.rule for form in problem.forms if isinstance(form, Fixed)}:
         yield from ((weights, False) for weights in _plain_weights(instance, rule))
-    if weights := refute_thoroughly(problem).weights:
-        yield weights, True
+    if worth_trying(problem):
+        from satseq.engines.flow.engine import refute_thoroughly
+
+        if weights := refute_thoroughly(problem).weights:
+            yield weights, True
 
 
 def _plain_weights(instance: Instance, index: int) -> Iterator[WeightCertificate]:
