@@ -24,6 +24,8 @@ class Relaxations:
     def __init__(self, instance: Instance, scope: Sequence[int], index: int) -> None:
         self.instance, self.scope, self.index = instance, scope, index
         self.rule, self.title = instance.all_rules[index], rule_title(instance, index)
+        if self.rule.source.startswith("--"):  # the flag already says what the rule is
+            self.title = instance.rule_label(index)
         lines = [line for line in instance.assembly_lines if self.rule.line in (None, line.name)]
         self.length = max(line.cars for line in lines)
         self.cars = max(line.cars + len(line.history) for line in lines)
