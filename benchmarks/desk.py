@@ -1,5 +1,6 @@
 """Explanations, counting, large files, and refusals."""
 
+import csv
 import json
 import time
 from collections.abc import Iterator
@@ -31,6 +32,11 @@ def run(bench: Bench) -> Iterator[str]:
     )
     yield table(
         "An order list in CSV, a row per car, 8 options", ["cars", "load (s)", "check (s)"], _growth(bench)
+    )
+    yield table(
+        "The day's export of 23 columns and 20 rules, repeated (processor seconds)",
+        ["rows", "guessed", "with a profile"],
+        _exports(bench),
     )
     yield table("Refusals", ["input", "exit code", "seconds", "MB"], _refusals(bench))
 
@@ -78,6 +84,26 @@ def _growth(bench: Bench) -> Iterator[list[object]]:
         between = time.perf_counter()
         satseq.check(loaded, order)
         yield [cars, between - started, time.perf_counter() - between]
+
+
+def _exports(bench: Bench) -> Iterator[list[object]]:
+    with open(bench.data / "day/monday.csv", encoding="cp1252", newline="") as stream:
+        header, *cars = list(csv.reader(stream, delimiter=";"))[3:-1]
+    order, profile = bench.out / "export.csv", bench.out / "plant.toml"
+    rules, where = bench.data / "day/rules.csv", "Status:freigegeben"
+    measure(
+        *SATSEQ, "inspect", bench.data / "day/monday.csv", "--rules", rules, "--where", where, "-o", profile
+    )
+    for size in (2_000, 100_000):
+        with open(order, "w", encoding="utf-8", newline="") as stream:
+            rows = ([f"{at:010}", f"WZZ{at:014}", *cars[at % len(cars)][2:]] for at in range(size))
+            csv.writer(stream, delimiter=";").writerows([header, *rows])
+        seconds = []
+        for options in ({"rules": rules, "where": where}, {"profile": profile}):
+            started = time.process_time()
+            satseq.load(order, **options)
+            seconds.append(time.process_time() - started)
+        yield [size, *seconds]
 
 
 def _refusals(bench: Bench) -> Iterator[list[object]]:

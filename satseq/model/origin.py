@@ -29,14 +29,14 @@ class Origin:
         codes: The column and the code of each option that stands for one code of a list.
         printed: The columns that the profile chooses for the printed list.
         days: Each date with the number of cars built on it, earliest first. With several lines, on each.
-        has_profile: A profile gave the columns, so none was guessed.
+        stated: The columns as a profile lists them, which plans must fit too. None without a profile.
     """
 
     columns: Mapping[str, Column] = field(default_factory=dict)
     codes: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     printed: Sequence[str] = ()
     days: Sequence[tuple[datetime.date, int]] = ()
-    has_profile: bool = False
+    stated: Mapping[str, Column] | None = None
 
     def column_of_kind(self, kind: str) -> str | None:
         return next((name for name, column in self.columns.items() if column.kind == kind), None)

@@ -54,13 +54,11 @@ def test_a_model_of_two_words_is_one_name():
         ("!(Motor:BEV)|TDI", "234"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:no car has the Motor")
 def test_values_stay_with_their_column(text, cars):
     order = READING / "not_or.csv"
     assert ids(heard(order, where=text).instance) == [f"A{car}" for car in cars]
-    assert (
-        selected_members(satseq.load(order), text) == [str(car) in cars for car in range(1, 5)]
-        or "H2" in text
-    )
+    assert selected_members(satseq.load(order), text) == [car in cars for car in "1234"]
 
 
 def test_cars_are_selected_by_their_numbers_where_no_column_names_them(tmp_path):
@@ -181,6 +179,11 @@ def test_a_rule_may_still_name_a_column_of_ones(tmp_path):
 )
 def test_a_running_number_identifies_cars_only_if_nothing_else_does(tmp_path, text, first):
     assert ids(heard(written(tmp_path, text)).instance)[0] == first
+
+
+def test_a_row_of_units_that_is_left_out_does_not_make_the_price_the_identifier(tmp_path):
+    order = written(tmp_path, "Auftrag;Preis;Status\n;EUR;\nA1;520,50;frei\nA2;346,70;frei\n")
+    assert ids(heard(order, where="Status:frei").instance) == ["A1", "A2"]
 
 
 def test_a_hidden_sheet_does_not_win_in_silence(tmp_path):

@@ -45,7 +45,7 @@ def test_tables_keep_every_rule_or_refuse(tmp_path, ending, instance):
     except InputError:
         assert (
             any(line.history for line in instance.assembly_lines)
-            or instance.ends == "bounded"
+            or instance.ends != "free"
             or any(
                 getattr(rule, "weights", 1) == {} or getattr(rule, "positions", 1) == ()
                 for rule in instance.rules

@@ -68,7 +68,7 @@ def test_a_flag_adds_to_a_list_and_replaces_a_single_value(plant, tmp_path):
 
 def test_no_kind_is_guessed(tmp_path):
     order = written(tmp_path, "id,count,Codes,roof\na,2,3FU 7X2,x\nb,3,3FU,\n")
-    profile = written(tmp_path, "", "plant.toml")
+    profile = written(tmp_path, "[columns]", "plant.toml")
     read = heard(order, profile=profile, gaps="Codes:3FU=1..")
     assert (selected(read.instance, read.instance.rules[0].option), read.instance.options) == (["2"], ())
     assert "line 2, column 'Codes': the column is text" in read.doubts
@@ -99,6 +99,7 @@ def test_a_cell_that_does_not_fit_is_refused(plant, old, new, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        (PROFILE, "", "the profile is empty"),
         ("where", "were", "unknown key 'were'; the nearest known is 'where'"),
         ("profile/1", "profile/9", "format: this version of satseq reads"),
         ('"flag"', '"flags"', "column 'Sunroof': unknown kind 'flags'"),

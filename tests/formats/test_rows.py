@@ -9,11 +9,11 @@ import satseq
 from satseq import InputError
 from tests.support.reading import ids, selected
 
-TEXT = 'id,roof,Codes,Minutes,Due\n41,x,"S1, S2",1.125,2027-01-12\n42,,S2,2.0,2027-01-11\n43,x,,0.3,\n'
+TEXT = 'id,roof,Codes,Minutes,Due\n41,x,"S1, S2",1.125,2027-01-12\n42,,S2,2.0,2027-01-11\n43,x,S1,0.3,\n'
 ROWS = [
     {"id": 41, "roof": True, "Codes": ["S1", "S2"], "Minutes": 1.125, "Due": datetime.date(2027, 1, 12)},
     {"id": 42, "roof": False, "Codes": ["S2"], "Minutes": 2.0, "Due": datetime.date(2027, 1, 11)},
-    {"id": 43, "roof": True, "Codes": [], "Minutes": 0.1 + 0.2},
+    {"id": 43, "roof": True, "Codes": ["S1"], "Minutes": 0.1 + 0.2},
 ]
 RULES = {
     "gaps": ["roof=1..", "S2=0.."],
@@ -55,7 +55,7 @@ def test_going_on_from_a_result_under_other_rules():
     rows = [{**row, "id": row["id"] + 10} for row in ROWS]
     for after in (yesterday, yesterday.rows()):
         history = satseq.load(rows, gaps="S1=1..", after=after).history
-        assert ["S1" in car.options for car in history] == [car == "41" for car in yesterday.cars]
+        assert ["S1" in car.options for car in history] == [car != "42" for car in yesterday.cars]
 
 
 def test_each_line_goes_on_from_its_part_of_a_result():

@@ -59,6 +59,7 @@ def test_decimals_count_in_hundredths_and_say_so(tmp_path):
         ("", "", "step=0", "must be above 0"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*unlike the other rows")
 def test_nothing_is_rounded(tmp_path, old, new, rule, message):
     with pytest.raises(InputError, match=message):
         satseq.load(
@@ -91,6 +92,7 @@ def cost_of_white_red_black(order):
         MATRIX,
         "Purge costs\n\n" + MATRIX.replace("from/to", "").replace(",", ";").upper(),
         MATRIX.replace(",0", ",-"),
+        MATRIX.replace("black\n", "black,Remarks\n").replace("3\n", "3,checked\n"),
         "to,black,red,white,green\nwhite,3,2,,\nred,2,x,9,\nblack,0,8,20,\n",
     ],
 )

@@ -9,7 +9,7 @@ from satseq.formats.answers.plan_tables import in_line_order, line_column, repad
 from satseq.formats.io.text import printable
 from satseq.formats.tables.cells import Row, Table, key_of
 from satseq.formats.tables.columns import fitting, flag_in
-from satseq.formats.tables.guesses import named_roles
+from satseq.formats.tables.guesses.roles import named_roles
 from satseq.formats.tables.notes import Notes, some
 from satseq.formats.tables.orders import Order
 from satseq.formats.tables.reading import Reading

@@ -11,7 +11,7 @@ from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import decode_text, refuse_markup
 from satseq.formats.tables.cells import Row, Sheets, Table, filled_rows, key_of, table_of, whole_or_none
 from satseq.formats.tables.delimited import read_rows
-from satseq.formats.tables.guesses import ORDER_KEYS, named_roles
+from satseq.formats.tables.guesses.roles import ORDER_KEYS, named_roles
 from satseq.formats.tables.inputs import Solved, is_solved, opened
 from satseq.formats.tables.layout import plan_rows
 from satseq.formats.tables.notes import Notes

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from satseq.errors import AnswerError, brief, located, unknown
 from satseq.formats.tables.cells import Row, Sheets, Table, filled_rows, fold, key_of, number_of
 from satseq.formats.tables.columns import require_fitting
-from satseq.formats.tables.guesses import Description
+from satseq.formats.tables.guesses.kinds import Description
 from satseq.formats.tables.notes import Notes
 from satseq.model.instance import Instance
 from satseq.model.origin import Column
@@ -96,8 +96,7 @@ def listed_cars(
         rows = list(filter(is_placed, rows))
     elif position_at is not None:
         rows = [row for row in rows if is_placed(row) or row.cell(column) in known]
-    if instance.origin.has_profile:
-        require_as_stated(replace(table, rows=rows), instance.origin.columns)
+    require_as_stated(replace(table, rows=rows), instance.origin.stated or {})
     lines = [line.name for line in instance.lines]
     placed = in_line_order(rows, position_at, line_column(table), lines, notes)
     built = Counter(line for line, _, _ in placed)

@@ -7,7 +7,7 @@ from itertools import compress
 
 from satseq.errors import InputError, brief, counted
 from satseq.formats.tables.cells import Row, Table, key_of
-from satseq.formats.tables.guesses import Description
+from satseq.formats.tables.guesses.kinds import Description
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.orders import Order, printed
@@ -72,7 +72,7 @@ def _with_profile(instance: Instance, reading: Reading) -> Origin:
     columns = {name: listed.get(key_of(name), Column()) for name in own}
     attributes = dict.fromkeys(name for each in instance.types for name in each.attributes)
     shown = printed(reading, [*own, *instance.options, *attributes])
-    return replace(instance.origin, columns=columns, printed=shown, has_profile=True)
+    return replace(instance.origin, columns=columns, printed=shown, stated=reading.columns)
 
 
 def _names(

@@ -53,7 +53,7 @@ def read_plan(given: object, instance: Instance) -> list[PlannedCar]:
 
     `read_source` sees more: there, a rule can name a value that only the plan's cars have.
     """
-    reading = Reading(columns=instance.origin.columns if instance.origin.has_profile else None)
+    reading = Reading(columns=instance.origin.stated)
     plan = read_plan_file(given, "plan", reading)
     notes = Notes(plan.file)
     order = extended(instance, Statements([], {}, reading, notes), Reading(), [plan.table], notes)

@@ -23,7 +23,7 @@ from satseq.formats.tables.columns import (
     number_in,
     number_text,
 )
-from satseq.formats.tables.guesses import Description
+from satseq.formats.tables.guesses.kinds import Description
 from satseq.formats.tables.notes import Notes, places, some
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from satseq.errors import InputError, brief
 from satseq.formats.tables.cells import Row, Table, key_of
 from satseq.formats.tables.columns import PLAIN, is_blank
-from satseq.formats.tables.guesses import Description, Roles
+from satseq.formats.tables.guesses.kinds import Description
+from satseq.formats.tables.guesses.roles import Roles
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.traits import Signature

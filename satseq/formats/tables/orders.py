@@ -7,14 +7,8 @@ from itertools import compress
 from satseq.errors import InputError, brief, counted, located, unknown
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
 from satseq.formats.tables.columns import SEPARATORS, fitting, flag_in, holds_lists, require_fitting
-from satseq.formats.tables.guesses import (
-    ORDER_KEYS,
-    Description,
-    Roles,
-    doubt_count,
-    named_roles,
-    with_identifier,
-)
+from satseq.formats.tables.guesses.kinds import Description
+from satseq.formats.tables.guesses.roles import ORDER_KEYS, Roles, doubt_count, named_roles, with_identifier
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.notes import Notes, some
 from satseq.formats.tables.odd_rows import cars_only, doubt_hidden
@@ -86,7 +80,7 @@ def read_order(
         names.codes,
         printed(reading, [*columns, *traits.options]),
         stated.days,
-        description.is_stated,
+        reading.columns,
     )
     instance = Instance(traits.options, types, stated.rules, cars=cars, lines=stated.lines, origin=origin)
     return Order(instance, traits, roles)

@@ -44,13 +44,15 @@ def with_profile(flags: Reading, path: PathLike) -> Reading:
 
 def _parsed(text: str, folder: str) -> Reading:
     try:
-        document = tomllib.loads(text)
+        document = tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         cause, _, place = str(error).removesuffix(")").partition(" (at ")
         advice = "text, and a column's name with spaces or accents, stands in straight quotes"
         if "\\" in cause:
             advice = "write paths with / in place of \\"
         raise InputError(f"not a valid TOML profile: {cause}", place or None, advice=advice) from error
+    if not document:
+        raise InputError("the profile is empty", advice="satseq inspect -o writes one")
     require_format(document.pop("format", PROFILE_FORMAT), PROFILE_FORMAT)
     keyed(document, [], [*_KEYS, "print", "columns"])
     for key in _PATHS & document.keys():
@@ -88,14 +90,14 @@ def _columns(entries: Mapping[str, Any]) -> dict[str, Column]:
 def _column(entry: Mapping[str, Any]) -> Column:
     if "kind" not in entry:
         raise InputError("it has no kind", advice="a name with a full stop in it stands in quotes")
-    if (kind := fields.text(entry["kind"], "kind")) not in SETTINGS:
+    if (kind := key_of(fields.text(entry["kind"], "kind"))) not in SETTINGS:
         raise InputError(unknown("kind", kind, SETTINGS))
     keyed(entry, ["kind"], ["blank", *SETTINGS[kind]])
     settings: dict[str, Any] = {}
     for key, value in entry.items():
         read = _texts if key in _LIST_SETTINGS else fields.flag if key == "day_first" else fields.name
         settings[key] = read(value, key)
-    column = Column(**settings)
+    column = Column(**settings | {"kind": kind})
     if column.decimal not in (None, ",", "."):
         raise InputError(f'expected "," or ".", found {brief(column.decimal)}', "decimal")
     if "" in column.separator:

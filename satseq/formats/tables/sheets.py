@@ -9,18 +9,16 @@ from satseq.errors import InputError, unknown
 from satseq.formats.io.text import decode_text
 from satseq.formats.tables.cells import Row, Sheets, filled_rows, key_of
 from satseq.formats.tables.delimited import read_rows
-from satseq.formats.tables.guesses import ORDER_KEYS
+from satseq.formats.tables.guesses.roles import ORDER_KEYS
 from satseq.formats.tables.rules.keys import KEY_NAMED
+from satseq.formats.tables.rules.values import NOTES
 from satseq.formats.tables.spreadsheets.grid import HiddenSheet
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 
-_NOTES = {
-    word + plural: "note" for word in ("note", "comment", "remark", "description") for plural in ("", "s")
-}
 COLUMNS = {
-    "rules": KEY_NAMED | _NOTES,
-    "lines": {"line": "line", "name": "line", "cars": "cars", "builds": "builds"} | _NOTES,
-    "days": {"date": "date", "day": "date", "cars": "cars"} | _NOTES,
+    "rules": KEY_NAMED | NOTES,
+    "lines": {"line": "line", "name": "line", "cars": "cars", "builds": "builds"} | NOTES,
+    "days": {"date": "date", "day": "date", "cars": "cars"} | NOTES,
 }
 # An order may have a column "option" beside one of these, and still be no rule table.
 _COMMON_WORDS = {

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from satseq.formats.tables.cells import Row, Table, key_of, whole_or_none
-from satseq.formats.tables.guesses import flags_of
+from satseq.formats.tables.guesses.kinds import flags_of
 
 _NAMES = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
 _WORD = re.compile(r"\b(sub)?tota(l|ls|le|al|ux)\b|\bsum\b|summe\b|\bgesamt|ergebnis\b", re.I)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.tables.cells import fold, key_of, whole_or_none
 from satseq.formats.tables.columns import PLAIN, Values, moment_in, typed
-from satseq.formats.tables.guesses import dates_column
+from satseq.formats.tables.guesses.kinds import dates_column
 from satseq.formats.tables.names import Derived, Names
 from satseq.model import limits
 from satseq.model.origin import Column

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from satseq.errors import InputError, brief, located
-from satseq.formats.tables.cells import Row, Table, filled_rows, fold, number_of
+from satseq.formats.tables.cells import Row, Table, filled_rows, fold, key_of, number_of
 from satseq.formats.tables.columns import number_in, typed
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.notes import some
@@ -14,6 +14,9 @@ from satseq.formats.tables.selector_text import parse_selector, unquoted
 from satseq.model import fields, limits
 from satseq.model.origin import Column
 
+NOTES = {
+    word + plural: "note" for word in ("note", "comment", "remark", "description") for plural in ("", "s")
+}
 _DATE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[-. ]+[^\W\d]{3,9}\.?|[^\W\d]{3,9}[-. ]+\d{1,4}|[34]\d{4}"
 )
@@ -131,6 +134,9 @@ def tabled_costs(rows: Sequence[Row], attribute: str, names: Names, file: str) -
         header, [header.cell(at) for at in range(max(len(row.cells) for row in rows[start:]))], body
     )
     news = {at: names.spelling(attribute, name) for at, name in enumerate(table.names) if at > left and name}
+    olds = {fold(row.cell(left)) for row in body}
+    remarks = {at for at in news if key_of(news[at]) in NOTES and fold(news[at]) not in olds}
+    news = {at: new for at, new in news.items() if at not in remarks}
     if len(set(map(fold, news.values()))) < len(news):
         raise InputError("a value heads two columns", header.place)
     table.require_saved(news)
@@ -141,7 +147,7 @@ def tabled_costs(rows: Sequence[Row], attribute: str, names: Names, file: str) -
             raise InputError(
                 f"{brief(old)} has a row already" if old else "the row names no value", row.place
             )
-        if any(row.cell(at) for at in range(left + 1, len(row.cells)) if at not in news):
+        if any(row.cell(at) for at in range(left + 1, len(row.cells)) if at not in (*news, *remarks)):
             raise InputError("a cost stands in a column that names no value", row.place)
         costs[old] = {}
         for at, new in news.items():

@@ -1,4 +1,4 @@
-"""Every guess about an export's columns. A guess only makes the description that a profile would give.
+"""What each column holds: flags, numbers, dates, lists of codes, or text.
 
 A column's kind is the one that nearly all its cells fit, so one odd cell stays an odd cell, and is named
 when a rule needs it. Where cells can be read in two ways (is a space a separator, which mark is the decimal
@@ -7,15 +7,14 @@ With a profile, the kinds are given, and only settings that it leaves out are fo
 """
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-from satseq.errors import InputError, brief, unknown
+from satseq.errors import brief
 from satseq.formats.tables.cells import Row, Stored, Table, fold, key_of, whole_or_none
 from satseq.formats.tables.columns import (
     PLAIN,
@@ -28,35 +27,14 @@ from satseq.formats.tables.columns import (
     is_blank,
     moments_of,
 )
-from satseq.formats.tables.notes import Notes, places, some
-from satseq.formats.tables.reading import Reading
+from satseq.formats.tables.notes import some
 from satseq.model.origin import Column
 
 Way = TypeVar("Way")
 
-_IDS = (
-    *("id", "ident", "identifier", "vin", "car id", "car"),
-    *("order id", "order no", "order number", "order", "serial", "vehicle"),
-)
-_COUNTS = ("count", "quantity", "qty", "demand", "cars")
-_TYPES = ("type", "name", "model", "variant", "class")
-ORDER_KEYS = frozenset((*_IDS, *_COUNTS, *_TYPES))
-# A header of these words counts the cars if the cells below it agree. "Door count" has a word of its own.
-_COUNT_WORDS = {
-    *_COUNTS,
-    *("units", "pcs", "pieces", "anzahl", "menge", "stuck", "stueck", "stk", "stuckzahl"),
-    *("quantite", "qte", "quantita", "cantidad", "quantidade", "aantal"),
-}
-_FILLERS = {"order", "ordered", "total", "planned", "plan", "number", "no", "of", "in", "build"}
-_ONE_CAR = re.compile(r"vin|fin|car id|serial|fahrgestell.*|chassis.*")
-_ORDER_NUMBER = re.compile(r"auftr|order|ordre|ordine|pedido|commande|kenn|serial|(nr|no|id|number|nummer)\b")
-_RUNNING = re.compile(r"#|(lfd|laufende|running|row|zeile|index|pos|seq)\b.*|position|rank|n[or°º]\.?")
-_MEASURE = re.compile(
-    r"pr(ei|ic|ix|ez|ec)|cost|weight|gewicht|year|jahr|\b(k[wgm]|[hp][ps]|mm|min\w*|sec\w*|s)\b"
-)
 _MODEL = re.compile(r"mod[eè]l|typ|name|varian|class|baureihe")
 
-_SAMPLE = 2000  # distinct cells that are enough to tell a kind
+SAMPLE = 2000  # distinct cells that are enough to tell a kind
 _NOTHING = {"n/a", "n.a.", "k.a.", "none", "keine", "ohne", "null", "nan", *"-–—"}
 _NO_DATE = re.compile(r"0+([-./]0+[-./]0+)?( 00:00(:00)?)?")
 _LIST_MARKS, _WORD_MARKS = (",", ";", "|"), (" ", "/", "+")
@@ -111,7 +89,7 @@ class Description:
 
 
 def _guessed(values: Values) -> Column:
-    cells = list(islice(filter(None, values.cells), _SAMPLE))
+    cells = list(islice(filter(None, values.cells), SAMPLE))
     flag = _flag(values, Column("flag")) if len(cells) < 50 else None
     own = {cell for table, at in values.sources[:1] for cell in table.cells(at)} if flag else set()
     if own and all(whole_or_none(cell) == 1 for cell in own):  # a quantity
@@ -199,7 +177,7 @@ def _completed(values: Values, column: Column) -> Column:
         return _flag(values, column)
     if column.kind not in ("number", "date"):
         return column
-    cells = [cell for cell in islice(values.cells, _SAMPLE) if not is_blank(column, cell)]
+    cells = [cell for cell in islice(values.cells, SAMPLE) if not is_blank(column, cell)]
     if column.kind == "date":
         if column.format or column.day_first is not None:
             return column
@@ -271,14 +249,14 @@ def _flag(values: Values, column: Column) -> Column:
 def _separators(values: Values) -> tuple[str, ...]:
     """Commas separate unless they are decimal ones. Spaces do if the words between them look like codes."""
     listed = list(filter(_IN_LIST.search, values.cells))
-    decimals = {cell for cell in listed[:_SAMPLE] if amount_of(cell)[0] and not _TRIPLES.fullmatch(cell)}
+    decimals = {cell for cell in listed[:SAMPLE] if amount_of(cell)[0] and not _TRIPLES.fullmatch(cell)}
     lists = [cell for cell in listed if cell not in decimals]
     if decimals and 0 < _rows(values, lists) <= 2:
         cause = f"{some(map(brief, lists))} makes it a column of lists, so {brief(min(decimals))} is one too"
         values.doubts.append(Doubt(cause, lists, _PROFILE))
     spaced = {
         cell: phrases
-        for cell in islice(filter(_IN_WORDS.search, values.cells), _SAMPLE)
+        for cell in islice(filter(_IN_WORDS.search, values.cells), SAMPLE)
         if (phrases := [words for item in _IN_LIST.split(cell) if len(words := _words(item)) > 1])
     }
     if _spaces_separate(values, spaced):
@@ -328,7 +306,7 @@ def _spaces_separate(values: Values, spaced: Mapping[str, list[list[str]]]) -> b
 
 def _doubt_lists_in_text(values: Values) -> None:
     """A profile may date from a day on which no car had two codes."""
-    spaced = islice(filter(_ANY_MARK.search, values.cells), _SAMPLE) if values.column == PLAIN else ()
+    spaced = islice(filter(_ANY_MARK.search, values.cells), SAMPLE) if values.column == PLAIN else ()
     lists = {cell: _ANY_MARK.split(cell) for cell in spaced if _lists_codes(cell)}
     if lists:
         cause = f"the column is text, so a cell such as {brief(next(iter(lists)))} is one value"
@@ -342,7 +320,7 @@ def _doubt_numbers_for_codes(values: Values) -> None:
     """A spreadsheet takes 2E0 for the number 2, and 403,610 for 403610, where a cell holds nothing else."""
     if values.column.kind not in ("text", "codes"):
         return
-    cells = [cell for cell in islice(values.cells, _SAMPLE) if not is_blank(values.column, cell)]
+    cells = [cell for cell in islice(values.cells, SAMPLE) if not is_blank(values.column, cell)]
     numbers = [cell for cell in cells if re.fullmatch(r"[1-9][0-9]*(\.[0-9]+)?|[0-9.,]+[eE][-+][0-9]+", cell)]
     others = set(cells).difference(numbers) if numbers else ()
     codes = [
@@ -360,165 +338,3 @@ def _doubt_numbers_for_codes(values: Values) -> None:
         cause = f"a number stands among the codes ({some(map(brief, odd), 3)})"
         advice = "a spreadsheet turns a code such as 1E1 into 10, so export it again, or import it as text"
         values.doubts.append(Doubt(cause, odd, advice))
-
-
-class Roles(NamedTuple):
-    count_at: int | None
-    id_at: int | None
-    type_at: int | None
-
-
-def named_roles(table: Table, reading: Reading) -> Roles:
-    """The columns that the user names, or else the header does."""
-    given = reading.roles
-    chosen = [None if name is None else _chosen(table, name) for name in given]
-    if chosen[0] is not None and chosen[0] in chosen[1:]:
-        raise InputError(
-            f"the count {brief(table.names[chosen[0]])} cannot also be the identifier or the type"
-        )
-    found = (_count_column(table), table.column(_IDS), table.column(_TYPES))
-    return Roles(
-        *(
-            own if name is not None or by_header in chosen else by_header
-            for name, own, by_header in zip(given, chosen, found, strict=True)
-        )
-    )
-
-
-def _chosen(table: Table, name: str) -> int | None:
-    if key_of(name) == "none":
-        return None
-    if not name.strip() or (column := table.named(name)) is None:
-        raise InputError(unknown("column", name, filter(None, table.names)), table.header.place)
-    return column
-
-
-def _is_count_name(name: str) -> bool:
-    bare = unicodedata.normalize("NFKD", key_of(name)).encode("ascii", "ignore").decode()
-    words = set(re.findall("[a-z]+", bare))
-    return bool(words & _COUNT_WORDS) and words <= _COUNT_WORDS | _FILLERS
-
-
-def _count_column(table: Table) -> int | None:
-    if (column := table.column(_COUNTS)) is not None:
-        return column
-    for column, name in enumerate(table.names):
-        if _is_count_name(name):
-            numbers = [cell for cell in table.cells(column) if cell[:1].isdigit()]
-            # A column of ones, perhaps above their total, leaves each row a car with its identifier.
-            ones = sum(rows for cell, rows in Counter(numbers).items() if whole_or_none(cell) == 1)
-            is_ones = ones == len(numbers) or (ones == len(numbers) - 1 > 3 and numbers[-1] == str(ones))
-            if 2 * len(numbers) > len(table.rows) and not is_ones:
-                return column
-    return None
-
-
-def with_identifier(
-    roles: Roles,
-    description: Description,
-    planned: Table,
-    free: Sequence[int],
-    reading: Reading,
-    notes: Notes,
-) -> Roles:
-    """Without a header that says so, it is a `free` column of distinct values."""
-    count_at, id_at, type_at = roles
-    has_names = type_at is not None and _is_distinct(planned, type_at)
-    if id_at is not None or reading.roles[1] is not None or (count_at is not None and has_names):
-        return roles
-    for table in (description.tables[0], planned):
-        if id_at is None:
-            id_at = _identifier(table, [at for at in free if _is_distinct(table, at)], description)
-    if count_at is None:
-        id_at = type_at if id_at is None and has_names else id_at
-        _doubt_identifier(planned, free, id_at, description, notes)
-    return roles._replace(id_at=id_at)
-
-
-def _is_distinct(table: Table, at: int) -> bool:
-    cells = table.cells(at)
-    return "" not in cells and len(set(cells)) == len(cells)
-
-
-def _identifier(table: Table, distinct: Sequence[int], description: Description) -> int | None:
-    """The first, unless it may name another car tomorrow and a later one looks like an order number."""
-    lasting = (at for at in distinct if not _is_passing(table, at, description))
-    if not distinct or (first := next(lasting, distinct[0])) == distinct[0]:
-        return next(iter(distinct), None)
-    for at in (first, *lasting):
-        name, cells = table.names[at], table.cells(at)
-        is_label = description.values(name).column.kind == "text" or _ORDER_NUMBER.search(key_of(name))
-        if is_label and all(re.search(r"\d", cell) for cell in cells[:_SAMPLE]):
-            return at
-    return distinct[0]
-
-
-def _is_passing(table: Table, at: int, description: Description) -> bool:
-    """A running number, a date, a measure or a list."""
-    column, cells = description.values(table.names[at]).column, table.cells(at)
-    if column.kind in ("date", "codes") or column.decimal or column.unit:
-        return True
-    numbers = sorted(whole_or_none(cell.rstrip(".")) or 0 for cell in cells if cell[:1].isdigit())
-    if not numbers or len(numbers) < len(cells):
-        return False
-    counts_rows = numbers[0] <= 1 and numbers[-1] - numbers[0] == len(cells) - 1
-    name = key_of(table.names[at])
-    return bool(_RUNNING.fullmatch(name)) or not name or (counts_rows and column.kind != "text")
-
-
-def _doubt_identifier(
-    table: Table, free: Collection[int], id_at: int | None, description: Description, notes: Notes
-) -> None:
-    """A column that is distinct but for a few was probably meant as the identifier."""
-    is_weak = id_at is None or _is_passing(table, id_at, description)
-    for column in (at for at in free if is_weak or at < (id_at or 0)):
-        cells, name = table.cells(column), table.names[column]
-        counts = Counter(filter(None, cells))
-        looks_like_ids = len(cells) > 7 or all(re.search(r".\d|\d.", cell) for cell in counts)
-        if not (len(cells) > len(counts) >= max(2, 0.66 * len(cells)) and looks_like_ids):
-            continue
-        if not _is_passing(table, column, description) and not _MEASURE.search(key_of(name)):
-            odd = next(cell for cell in cells if counts[cell] != 1)
-            fault = f"repeats {brief(odd)}" if odd else "has an empty cell"
-            instead = "their row numbers" if id_at is None else brief(table.names[id_at])
-            notes.doubt(
-                f"the column {brief(name)} looks like the identifier but {fault}, so each"
-                f" row is a car and they go by {instead}",
-                places([row for row, cell in zip(table.rows, cells, strict=True) if cell == odd]),
-                advice=("correct it", "or settle it with --id-column"),
-            )
-            return
-
-
-def doubt_count(table: Table, unused: Collection[int], id_at: int | None, notes: Notes) -> None:
-    """A column of small whole numbers that nothing uses may be the count, in any language."""
-    names = list(map(key_of, table.names))
-    if any(_ONE_CAR.fullmatch(name) or _is_count_name(name) for name in names):
-        return
-    for column in (
-        at for at in unused if not _MEASURE.search(names[at]) and not _RUNNING.fullmatch(names[at])
-    ):
-        numbers = _as_counts(table.cells(column))
-        is_label = (len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))) or (
-            column == id_at and _ORDER_NUMBER.search(names[column])
-        )
-        is_likely = 2 * len(numbers) > len(table.rows) and 0 <= min(numbers) < 1000 and sum(numbers) < 50_000
-        if is_likely and max(numbers) > 1 and not is_label:
-            name = brief(table.names[column])
-            notes.doubt(
-                f"each row is read as one car, but the whole numbers in {name} could be counts of"
-                f" {sum(numbers)} cars",
-                table.header.place,
-                advice=f"say which with --count-column {name} or --count-column none",
-            )
-
-
-def _as_counts(cells: Sequence[str]) -> list[int]:
-    """None of them, if a cell has a leading zero or is no whole number."""
-    numbers: dict[str, int] = {}
-    for cell in dict.fromkeys(cells).keys() - {"", "-"}:
-        number = whole_or_none(re.sub(r"[., '\xa0](?=\d{3}\b)", "", cell))
-        if number is None or number >= 50_000 or re.match(r"0\d", cell):
-            return []
-        numbers[cell] = number
-    return [numbers[cell] for cell in cells if cell in numbers]
