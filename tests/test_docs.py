@@ -41,6 +41,8 @@ def run_shown(command, shown):
     if (file := re.fullmatch(r"cat ([\w./-]+)", command)) and not Path(file[1]).exists():
         Path(file[1]).write_text(shown, encoding="utf-8")
         return
+    if command.startswith(("cadical ", "dratify ")) and not shutil.which(program := command.split()[0]):
+        pytest.skip(f"{program} is not on PATH")
     done = subprocess.run(
         ["bash", "-c", f'satseq() {{ {shlex.join(COMMAND)} "$@"; }}; {command}'],
         stdout=subprocess.PIPE,
@@ -69,8 +71,10 @@ def test_examples(page, tmp_path, monkeypatch):
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
         linked = page.parent / target
-        assert linked.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in linked.read_text(encoding="utf-8").lower()
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings], target
 
 
 def test_dots_stand_for_text_or_lines_and_the_rest_must_be_equal():
