@@ -16,6 +16,7 @@ up to −d places after b. With a guard literal on each such distance:
 No option variable and no window is needed, and a solver learns bounds on positions, not single positions.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
@@ -27,6 +28,7 @@ from encoders.cardinality import at_most
 from satseq.compiler.positions import Positions, first_windows
 from satseq.lowering.forms import Capacity, Form, Precedence, Reach
 
+_ALWAYS = int(TRUE)
 _CHUNK_CLAUSES = 2**20
 
 
@@ -64,6 +66,7 @@ class _Distances:
         self._whole = _Stretch(0, self._length)
         self._least: dict[tuple[int, _Car, _Car, _Stretch], int] = {}  # by guard, earlier car and later car
         self._guards: dict[tuple[object, ...], int] = {}
+        self._clauses: dict[int, list[list[int]]] = defaultdict(list)  # by width
 
     def add_capacity(self, form: Capacity) -> None:
         most, stretch = form.limit // form.heaviest, _Stretch(form.start, form.stop)
@@ -71,9 +74,9 @@ class _Distances:
         cars = self._cars(form.loads)
         if len(form.loads) == 1:
             for first, last in zip(cars, cars[most:], strict=False):
-                self._require(TRUE, first, last, form.window, stretch)
+                self._require(_ALWAYS, first, last, form.window, stretch)
             if form.cyclic:
-                self._require(TRUE, cars[-1], cars[0], form.window - self._length, stretch)
+                self._require(_ALWAYS, cars[-1], cars[0], form.window - self._length, stretch)
         elif most == 1:
             for a, b in combinations(cars, 2):
                 for guard, first, last in self._orders(a, b):
@@ -83,27 +86,29 @@ class _Distances:
         else:
             for crowd in combinations(cars, most + 1):
                 pairs = (pair for a, b in combinations(crowd, 2) for pair in _possible_orders(a, b))
-                self._formula.add(*(self._apart(first, last, form.window, stretch) for first, last in pairs))
+                self._add_any([self._apart(first, last, form.window, stretch) for first, last in pairs])
 
     def add_reach(self, form: Reach) -> None:
         cars, most = self._cars(form.members), form.limit + 1
         if form.since is not None:
             place = min(most - form.since, self._length)
-            self._formula.add(*(self._positions.order[member][0, place] for member in sorted(form.members)))
+            self._add_any([self._positions.order[member][0, place] for member in sorted(form.members)])
         if len(form.members) == 1:
             for first, second in pairwise(cars):
-                self._require(TRUE, second, first, -most, self._whole)
+                self._require(_ALWAYS, second, first, -most, self._whole)
             return
         for size in range(1, len(cars)):
             for group in combinations(cars[1:], size):
                 across = product(group, (car for car in cars if car not in group))
-                self._formula.add(*(self._near(*sorted(pair), most) for pair in across))
+                self._add_any([self._near(min(pair), max(pair), most) for pair in across])
 
     def add_precedence(self, form: Precedence) -> None:
         for leader, follower in product(sorted(form.leaders), sorted(form.followers)):
-            self._require(TRUE, _Car(leader, self._counts[leader] - 1), _Car(follower, 0), 1, self._whole)
+            self._require(_ALWAYS, _Car(leader, self._counts[leader] - 1), _Car(follower, 0), 1, self._whole)
 
     def write(self) -> None:
+        for rows in self._clauses.values():
+            self._formula.add_rows(np.array(rows, np.int32))
         if not self._least:
             return
         order, length = self._positions.order, self._length
@@ -123,9 +128,12 @@ class _Distances:
     def _cars(self, members: Iterable[int]) -> list[_Car]:
         return [_Car(member, rank) for member in sorted(members) for rank in range(self._counts[member])]
 
+    def _add_any(self, literals: list[int]) -> None:
+        self._clauses[len(literals)].append(literals)
+
     def _require(self, guard: int, first: _Car, last: _Car, distance: int, stretch: _Stretch) -> None:
         """Under the guard, `first` is that far before `last`, unless the stretch lacks one of them."""
-        key = int(guard), first, last, stretch
+        key = guard, first, last, stretch
         self._least[key] = max(distance, self._least.get(key, distance))
 
     def _guard(self, *meaning: object) -> int:
@@ -136,7 +144,7 @@ class _Distances:
     def _orders(self, a: _Car, b: _Car) -> list[tuple[int, _Car, _Car]]:
         """The orders in which two cars can stand, each with the literal that says so. Takes a < b."""
         if a.member == b.member:
-            return [(int(TRUE), a, b)]
+            return [(_ALWAYS, a, b)]
         a_first = self._guard("before", a, b)
         return [(a_first, a, b), (-a_first, b, a)]
 

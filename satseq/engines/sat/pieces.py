@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from satseq.engines.even_line import even_line
 from satseq.engines.outcome import Outcome
+from satseq.engines.sat.even_sequence import even_sequence
 from satseq.lowering.classes import renumbered
 from satseq.lowering.continuing import continued
 from satseq.lowering.forms import Capacity, Count, Form, Precedence, Problem, Reach, Runs, Span
@@ -26,7 +26,7 @@ def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report
     size = smallest = max(_SMALLEST_PIECE, 3 * max((_span(form) for form in problem.forms), default=0))
     # A piece must hold a tight quota whole, with room to prepare for it.
     largest = _LARGEST_PIECE * (1 + any(isinstance(form, Count) for form in problem.forms))
-    waiting = even_line(problem)
+    waiting = even_sequence(problem)
     sequence: list[int] = []
     furthest_failure = 0
     while waiting:

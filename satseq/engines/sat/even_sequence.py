@@ -19,7 +19,7 @@ _FITTED_CELLS = 1_000_000
 _FITTING_ROUNDS = 200
 
 
-def even_line(problem: Problem) -> list[int]:
+def even_sequence(problem: Problem) -> list[int]:
     """Next comes the class that is most overdue and best corrects the loads so far."""
     classes, left = range(len(problem.classes)), np.array(problem.counts)
     columns = []
