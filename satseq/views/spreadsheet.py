@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Value = str | int | float
 
 _WIDEST, _WIDEST_PRINTED = 60, 32  # characters in a column
-_ROW_HEIGHT = 15  # points
+_ROW_HEIGHT, _TALLEST = 15, 409  # points; Excel allows no more
 _PORTRAIT = SHEET + 40  # characters across a sheet, with the print scaled down
 _WRAPPED = Alignment(wrap_text=True)
 _LOOKS: dict[str, dict[str, object]] = {
@@ -57,14 +57,16 @@ def _add_plan(sheet: Any, cars: CarList) -> None:
     # A heading shares its cell with a filter's button.
     heads = column_widths([header], _WIDEST)
     cells = column_widths([[""] * len(header), *rows], _WIDEST)
-    widths = [max(head + 3, cell + cell // 12 + 1) for head, cell in zip(heads, cells, strict=True)]
+    widths = [max(head + 3, cell + cell // 12 + 2) for head, cell in zip(heads, cells, strict=True)]
     widths[: len(cars.printed)] = [min(width, _WIDEST_PRINTED) for width in widths[: len(cars.printed)]]
+    broken = header.index(cars.remarks[BROKEN]) if BROKEN in cars.remarks else None
+    if broken is not None:  # few cars break rules, so their rows grow and the print stays large
+        widths[broken] = min(widths[broken], _WIDEST_PRINTED // 2)
     _set_up(sheet, widths, len(cars.printed))
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
     sheet.print_area = f"A1:{get_column_letter(len(cars.printed))}{len(rows) + 1}"
     sheet.append([_cell(sheet, name, "heading") for name in header])
-    broken = header.index(cars.remarks[BROKEN]) if BROKEN in cars.remarks else None
     for number, row in enumerate(rows, 2):
         look = "broken" if broken is not None and row[broken] else "plain"
         _append(sheet, number, row, look, widths[: len(cars.printed)])
@@ -129,7 +131,7 @@ def _append(sheet: Any, number: int, values: Sequence[Value], look: str, widths:
             cell.alignment = _WRAPPED
             tallest = max(tallest, len(textwrap.wrap(value[:1000], width)))
     if tallest > 1:
-        sheet.row_dimensions[number].height = _ROW_HEIGHT * tallest
+        sheet.row_dimensions[number].height = min(_ROW_HEIGHT * tallest, _TALLEST)
     sheet.append(cells)
 
 

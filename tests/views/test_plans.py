@@ -30,11 +30,7 @@ def test_the_workbook_is_ready_to_print(tmp_path):
     assert book.sheetnames == ["plan", "summary"]
     assert [cell.value for cell in plan[1]] == [*COLUMNS, "broken rules"]
     assert (plan.freeze_panes, plan.print_title_rows) == ("A2", "$1:$1")
-    assert (
-        plan.column_dimensions["G"].width
-        > len("roof: at most 1 in any 3 cars")
-        > plan.column_dimensions["B"].width
-    )
+    assert plan["G8"].alignment.wrap_text and plan.row_dimensions[8].height == 30
     assert [row[0].value for row in plan.iter_rows(min_row=2) if row[0].fill.fill_type] == [7, 8]
     assert [cell.value for cell in plan[8]] == [
         7,
