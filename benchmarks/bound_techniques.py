@@ -9,11 +9,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from unittest import mock
 
 import numpy as np
 
 import satseq
+from benchmarks import sets
 from benchmarks.harness import Bench, table
 from satseq.engines.flow import engine, refute
 from satseq.engines.flow.stationary import Estimate
@@ -28,18 +30,17 @@ _BOUNDS = (
     ("csplib/hard/pb_200_03.txt", 1, (), 3),
     ("csplib/hard/pb_400_09.txt", 1, (), 5),
     ("sun/Ranyu10_100_10_25_00.txt", 1, (), 29),
-    ("sun/Ranyu10_100_10_25_01.txt", 1, (), 1),
+    ("sun/Ranyu10_500_10_25_01.txt", 1, (), 1),
     ("renault/022_3_4_EP_RAF_ENP", 2, (0,), 30),
     ("renault/024_38_3_EP_RAF_ENP", 2, (4,), 178),
     ("renault/025_38_1_EP_ENP_RAF", 2, (0,), 70),
     ("renault/039_38_4_EP_RAF_ch1", 1, (), 13),
     ("renault/039_38_4_EP_RAF_ch1", 2, (13,), 53),
     ("renault/048_39_1_EP_RAF_ENP", 2, (0,), 173),
+    ("plant/2026-02-20.json", 1, (), 16),
     ("plant/2026-02-24.json", 1, (), 142),
     ("stations/cars300_stations15.json", 1, (), 450),
 )
-_REFUTED = ("csplib/hard/pb_200_03.txt", "csplib/hard/pb_400_01.txt", "csplib/hard/10-93.txt")
-_REFUTED += ("sun/Ranyu10_100_10_25_01.txt", "sun/Ranyu10_500_10_25_01.txt", "sun/lopq820_500_8_20_01.txt")
 
 
 def _greedy_packing(steps):
@@ -52,6 +53,10 @@ def _greedy_packing(steps):
 
 def _no_estimate(paths, demand, start=None):
     return Estimate(np.zeros(len(demand.needs)), -np.inf)
+
+
+def _without_costly_levels(problem, level, given):
+    return subproblems.LevelRules(problem, level, () if any(given) else given)
 
 
 def _nothing(*_):
@@ -67,7 +72,7 @@ _BOUND_SWITCHES = {
     "fractional packing": (level_bound, "packed", _greedy_packing),
     "single values": (rounds, "_raise_lemmas", lambda *_, **__: False),
     "single values as lemmas": (level_bound.LevelBound, "with_lemmas", lambda _, subproblem: subproblem),
-    "earlier levels at a price": (subproblems, "_factor", lambda *_: 0),
+    "earlier levels at a price": (level_bound, "LevelRules", _without_costly_levels),
     "a refutation": (rounds, "_by_refutation", _nothing),
     "stations together": (rounds, "station_step", lambda *_: None),
 }
@@ -88,7 +93,7 @@ class _Reached(Exception):
 
 def run(bench: Bench) -> Iterator[str]:
     yield _ablation("Lower bounds", dict(_bound_case(bench, *case) for case in _BOUNDS), _BOUND_SWITCHES)
-    yield _ablation("Flow refutations", dict(_flow_case(bench, path) for path in _REFUTED), _FLOW_SWITCHES)
+    yield _ablation("Flow refutations", _flow_cases(bench), _FLOW_SWITCHES)
 
 
 def _bound_case(bench: Bench, path: str, level: int, given: tuple, known: int) -> tuple[str, Case]:
@@ -112,9 +117,16 @@ def _bound_case(bench: Bench, path: str, level: int, given: tuple, known: int) -
     return f"{path.rpartition('/')[2].partition('.')[0]}, level {level}", best
 
 
-def _flow_case(bench: Bench, path: str) -> tuple[str, Case]:
-    problem = lower(satseq.load(bench.data / path))
-    return path.rpartition("/")[2].partition(".")[0], lambda: engine.refute_quickly(problem).status
+def _flow_cases(bench: Bench) -> dict[str, Case]:
+    """The hard CSPLib's, Sun's and the generated orders that the quick flows refute."""
+    paths = [*sets.csplib(bench, "hard", "infeasible"), *sorted((bench.data / "sun").glob("*.txt"))]
+    paths += [path for path in sets.generated(bench) if "random" in path.name]
+    cases = {path.stem: partial(_refuted, lower(satseq.load(path))) for path in paths}
+    return {name: case for name, case in cases.items() if case() == "infeasible"}
+
+
+def _refuted(problem) -> str:
+    return engine.refute_quickly(problem).status
 
 
 def _timed(case: Case) -> tuple[object, float]:
@@ -139,7 +151,7 @@ def _ablation(title: str, cases: dict[str, Case], switches: dict) -> str:
         [
             "nothing",
             sum(seconds for _, seconds in full.values()),
-            "; ".join(f"{name}: {result}" for name, (result, _) in full.items()),
+            f"of {len(cases)} cases",
         ]
     ]
     print(*rows[-1], file=sys.stderr)
@@ -149,7 +161,11 @@ def _ablation(title: str, cases: dict[str, Case], switches: dict) -> str:
                 name: _timed(case) if (technique, name) in used else full[name]
                 for name, case in cases.items()
             }
-        changed = [f"{name}: {result}" for name, (result, _) in runs.items() if result != full[name][0]]
+        changed = [
+            f"{name}: {full[name][0]} to {result}"
+            for name, (result, _) in runs.items()
+            if result != full[name][0]
+        ]
         rows.append([technique, sum(seconds for _, seconds in runs.values()), "; ".join(changed) or "none"])
         print(*rows[-1], file=sys.stderr)
     return table(title, ["switched off", "processor seconds", "results that differ"], rows)

@@ -103,7 +103,7 @@ class _Master:
         return anywhere is None or best.bound >= ceil(anywhere[1] - 1e-5)
 
     def climb(self, paths: Paths, best: DualBound, radius: float, rounds: int) -> Iterator[DualBound]:
-        """Yield each improvement. The box follows the best prices, and grows when it holds no better."""
+        """Yield the best after each column. The box follows the best prices, and grows when it is used up."""
         for _ in range(rounds):
             centre = best.prices / SCALE
             if not (suggested := self.suggestion(centre, radius)):
@@ -118,9 +118,10 @@ class _Master:
             trial, _ = self.try_prices(paths, self.demand.rounded(prices))
             if trial.value > best.value:
                 radius *= 1.5 if trial.value - best.value > (ceiling * SCALE - best.value) / 2 else 1
-                yield (best := trial)
+                best = trial
             else:
                 radius *= 0.97
+            yield best
 
 
 def improving_prices(paths: Paths, demand: Demand, start: Floats, cells: int) -> Iterator[DualBound]:

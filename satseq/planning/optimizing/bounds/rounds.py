@@ -36,7 +36,7 @@ _BUDGETS = (
 _PATH_CELLS = 700_000_000  # places times arcs: a few seconds for a path, and some more for the checker
 _FEW_CLASSES = 32
 _STATIONS_IN_A_PRODUCT = 4  # at best; with more, products add nothing to a good bound on all of them
-_INTEGER_FLOW_SECONDS = 30
+_INTEGER_FLOW_SECONDS = 10  # when it succeeds, it takes a few
 
 
 def run(request: BoundRequest, report: Report) -> None:
@@ -122,7 +122,7 @@ def _raise_lemmas(bound: LevelBound, budget: _Budget, only_used: bool = False) -
 
 def _find_sequence(bound: LevelBound, subproblem: Subproblem, best: DualBound, report: Report) -> None:
     """Local search often stays a violation or two above a bound that is tight."""
-    seconds, known = min(_INTEGER_FLOW_SECONDS, bound.request.seconds / 2), bound.request.known
+    seconds, known = min(_INTEGER_FLOW_SECONDS, bound.request.patience / 2), bound.request.known
     for cost in (bound.value, bound.value + 1) if subproblem.paths.traceable else ():
         if known is None or cost < known:
             sequence = cheap_sequence(
