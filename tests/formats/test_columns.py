@@ -61,6 +61,11 @@ def test_values_stay_with_their_column(text, cars):
     assert selected_members(satseq.load(order), text) == [car in cars for car in "1234"]
 
 
+def test_a_value_that_no_car_has_today_is_not_looked_for_in_another_column(tmp_path):
+    read = heard(written(tmp_path, "id,Land,Gears\na,DE,MT\nb,FR,AT\n"), where="Land:DE|AT")
+    assert ids(read.instance) == ["a"] and "no car has the Land 'AT'" in read.doubts
+
+
 def test_cars_are_selected_by_their_numbers_where_no_column_names_them(tmp_path):
     order = written(tmp_path, "Colour,roof\nred,x\nblue,\nred,\nblue,x\nred,x\n")
     kept = heard(order, where=["!id:1|3", "Colour:red"]).instance
@@ -90,6 +95,11 @@ def test_cars_are_selected_by_their_numbers_where_no_column_names_them(tmp_path)
         (["3fu 7x2", "7x2", "ks1 3fu"], "3FU", "13"),
         (["-", "0", "-", "3FU 7X2"], "7X2", "4"),
         (["1", "0", "2", "0"], "no", "24"),
+        (["01/02/2026", "02/03/2026"], "..13/02/2026", "1"),
+        (["06:00", "14:00", "8:30"], "..09:00", "13"),
+        (["NO", "", "NO", "DE"], "NO", "13"),
+        (["12 15", "12", "15 31"], "12", "12"),
+        (["U2", "ABBA GOLD", "ABBA"], "ABBA", "3"),
         (["007", "7", "8"], "7", "2"),
     ],
 )
@@ -112,6 +122,11 @@ def test_values_as_exports_write_them(tmp_path, cells, text, cars):
 def test_a_range_names_the_cell_that_does_not_fit(tmp_path, cells, text, message):
     with pytest.raises(InputError, match=message):
         heard(column(tmp_path, *cells), where=f"Value:{text}")
+
+
+def test_two_spellings_of_a_number_are_named(tmp_path):
+    read = heard(column(tmp_path, "1.1", "1.10", "1.2"), where="Value:1.1")
+    assert "lines 2, 3, column 'Value': '1.1' and '1.10' are read as one number" in read.doubts
 
 
 def test_the_time_of_day_sorts():

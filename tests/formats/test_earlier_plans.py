@@ -201,9 +201,7 @@ def test_a_plan_may_begin_with_built_cars_that_the_order_lacks(tmp_path):
         READING / "built_plan.csv",
         [f"004{at}" for at in range(1, 7)],
     )
-    with pytest.warns(
-        InputWarning, match="begins with 2 cars that the order lacks, taken as built: 0041, 0042"
-    ):
+    with pytest.warns(InputWarning, match="has 2 cars that the order lacks, taken as built: 0041, 0042"):
         assert judged(order, plan, where="Status:frei") == (whole, True)
     assert judged(READING / "rownum_noon.csv", READING / "rownum_plan.csv", 2) == (whole, True)
     assert judged(order, written(tmp_path, json.dumps({"cars": whole})), 2, where="Status:frei") == (
@@ -213,6 +211,14 @@ def test_a_plan_may_begin_with_built_cars_that_the_order_lacks(tmp_path):
     # The built cars count for the rules.
     swapped = written(tmp_path, "0042\n0041\n0043\n0044\n0045\n0046\n")
     assert not judged(order, swapped, 2, where="Status:frei")[1]
+
+
+def test_built_cars_may_stand_among_the_others_if_the_export_or_replan_says_so(tmp_path):
+    cars, order = ["0043", "0042", "0041", "0044", "0045", "0046"], READING / "built_order.csv"
+    held = written(tmp_path, order.read_text().replace("gebaut", "gesperrt"))
+    for export, plan in ((order, "\n".join(cars)), (held, json.dumps({"cars": cars, "built": cars[:3]}))):
+        with pytest.warns(InputWarning, match="taken as built: 0042, 0041; say so with --built 3"):
+            assert judged(export, written(tmp_path, plan, "plan"), where="Status:frei") == (cars, True)
 
 
 def test_a_held_car_further_on_is_not_taken_as_built(tmp_path):

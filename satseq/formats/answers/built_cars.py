@@ -1,24 +1,28 @@
 """An answer that covers the whole day, as `replan` writes it, although the order lists only the open cars."""
 
-from contextlib import suppress
+from collections.abc import Collection, Sequence
 
 from satseq.errors import AnswerError, InputError, counted
-from satseq.formats.answers.earlier_plans import with_built
-from satseq.formats.answers.plan_files import read_plan_file
+from satseq.formats.answers.earlier_plans import PlannedCar, with_built
+from satseq.formats.answers.plan_files import MARKS, PlanFile, read_plan_file
 from satseq.formats.answers.sequences import Answer, read_answer
 from satseq.formats.instances.loading import Loaded
+from satseq.formats.tables.cells import fold
 from satseq.formats.tables.inputs import Opened, opened
 from satseq.formats.tables.notes import Notes, some
 from satseq.model import fields, limits
 from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance
 
+_BUILT = {"built", "produced", "assembled", "done", "gebaut", "produziert", "montiert", "fertig"}
+
 
 def answered(loaded: Loaded, path: object, built: int = 0) -> tuple[Instance, Answer | Certificate]:
     """The answer, and the instance that it answers, which includes any built cars that the order lacks.
 
-    Such a car is built if it is among the first `built` of its line, or stands before all the order's cars.
-    Any other is a fault of the answer, and raises AnswerError.
+    Such a car is built if it is among the first `built` of its line. Without that number, it is if it stands
+    before all the order's cars, or if the export or the plan says so. Any other is a fault of
+    the answer, and raises AnswerError.
     """
     built, given = fields.whole(built, "built"), opened(path, "path", limits.ANSWER_BYTES)
     try:
@@ -30,10 +34,9 @@ def answered(loaded: Loaded, path: object, built: int = 0) -> tuple[Instance, An
 
 
 def _whole_day(loaded: Loaded, given: Opened, built: int, fault: AnswerError) -> Instance | None:
-    again = None
-    with suppress(InputError):  # the answer's own fault says more
-        again = loaded.with_plan(read_plan_file(given, "plan", loaded.reading, quiet=True))
-    if again is None:
+    try:
+        again = loaded.with_plan(plan := read_plan_file(given, "plan", loaded.reading, quiet=True))
+    except InputError:  # the answer's own fault says more
         return None
     instance, ordered = again.instance, {car.id for car in again.instance.cars}
     by_line = [
@@ -47,11 +50,43 @@ def _whole_day(loaded: Loaded, given: Opened, built: int, fault: AnswerError) ->
     if not ordered <= {car.id for car in again.plan}:
         return None
     lasts = [line.index(own[-1]) + 1 if own else 0 for line, own in zip(by_line, unlisted, strict=True)]
-    if any(last > (built or len(own)) for last, own in zip(lasts, unlisted, strict=True)):
+    said = _built_in_plan(plan, strangers) | _built_in_export(again)
+    known = [_built_part(line, ordered, said) for line in by_line]
+    if any(last > (built or known[at]) for at, last in enumerate(lasts)):
         raise AnswerError(f"{fault}; if the first {max(lasts)} cars are built, give --built {max(lasts)}")
     if not built:
-        cause = f"it begins with {counted(len(strangers), 'car')} that the order lacks, taken as built"
         Notes(given.file).doubt(
-            f"{cause}: {some(car.id for car in strangers)}", advice=f"say so with --built {max(lasts)}"
+            f"it has {counted(len(strangers), 'car')} that the order lacks, taken as built:"
+            f" {some(car.id for car in strangers)}",
+            advice=f"say so with --built {max(lasts)}",
         )
     return with_built(instance, unlisted)
+
+
+def _built_part(line: Sequence[PlannedCar], ordered: Collection[str], said: Collection[str | None]) -> int:
+    """How many cars stand before the first ordered one, or up to the last that is said to be built."""
+    leading = next((at for at, car in enumerate(line) if car.id in ordered), len(line))
+    return max([leading, *(at for at, car in enumerate(line, 1) if car.id in said)])
+
+
+def _built_in_plan(plan: PlanFile, cars: Sequence[PlannedCar]) -> set[str | None]:
+    """The cars that `replan` marked as built, in a workbook or in JSON."""
+    table, marks = plan.table, plan.table.named(MARKS)
+    rows = [row for row in table.rows if marks is not None and row.cell(marks) == "built"]
+    return {car.id for car in cars} & {cell.strip() for row in rows for cell in row.cells}
+
+
+def _built_in_export(loaded: Loaded) -> set[str | None]:
+    """The cars that `--where` left out, and that a column which the selectors use calls built."""
+    order = loaded.order
+    if order is None or order.roles is None or order.roles.id_at is None:
+        return set()
+    description = order.traits.names.description
+    table, planned = description.tables[0], {car.id for car in loaded.instance.cars}
+    return {
+        car
+        for at in map(table.named, description.named)
+        if at is not None
+        for car, cell in zip(table.cells(order.roles.id_at), table.cells(at), strict=True)
+        if car not in planned and fold(cell) in _BUILT
+    }

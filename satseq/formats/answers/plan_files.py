@@ -21,6 +21,7 @@ from satseq.formats.tables.sheets import order_and_blocks
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields
 
+MARKS = "replanned"  # the column in which `replan` says what became of each car
 BARE = "\0"  # heads names that may be identifiers or types; no file has a column of this name
 
 
@@ -138,6 +139,9 @@ def _from_json(document: Any) -> Table:
     if result.get("lines") is not None:
         parts = fields.mapping(result["lines"], "lines").items()
         columns["line"] = [name for name, part in parts for _ in fields.listed(part, "lines")]
+    if "id" in columns and result.get("built") is not None:
+        built = {fields.label(car, "built") for car in fields.listed(result["built"], "built")}
+        columns[MARKS] = ["built" * (car in built) for car in columns["id"]]
     if len(set(map(len, columns.values()))) > 1:
         raise InputError("its cars, sequence and lines differ in length")
     cars = enumerate(zip(*columns.values(), strict=True), 1)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import NamedTuple, TypeVar
 
 from satseq.errors import InputError, brief, located
@@ -130,6 +130,8 @@ def unmistakable(number: str) -> str:
 def moments_of(cell: str) -> dict[bool, datetime.datetime]:
     """A cell's date and time if the day comes first (True) and if the month does, where those exist."""
     text, time = _date_and_time(cell)
+    if re.fullmatch(r"[0-2]?[0-9]:[0-5][0-9](:[0-5][0-9])?", text):  # a time of day alone
+        return moments_of(f"1900-01-01 {text}")
     if re.fullmatch(r"[3-7][0-9]{4}([.,][0-9]+)?", text):  # a spreadsheet's count of days
         seconds = round(float(text.replace(",", ".")) * 86_400)
         return dict.fromkeys((True, False), datetime.datetime(1899, 12, 30) + datetime.timedelta(0, seconds))
@@ -201,6 +203,17 @@ def typed(read: Reader[Value], column: Column, text: str) -> Value:
     return read(Column(unit=column.unit), text) if own is None else own
 
 
+def completed_by(column: Column, texts: Sequence[str]) -> Column:
+    """With the unit, or the place of the day, that a rule's own values show where the column shows none."""
+    ways = [way for text in texts if len(moments := moments_of(text)) == 1 for way in moments]
+    units = (amount_of(text)[1] for text in texts)
+    return replace(
+        column,
+        unit=column.unit or next(filter(None, units), None),
+        day_first=ways[0] if ways and column.day_first is None else column.day_first,
+    )
+
+
 class Doubt(NamedTuple):
     """Said once a rule uses the column, or if there are `words`, once it selects by one of them."""
 
@@ -228,10 +241,10 @@ class Values:
             if rows := [row for row, cell in zip(table.rows, table.cells(at), strict=True) if cell in wanted]:
                 yield table, at, rows
 
-    def read(self, read: Reader[Value], cell: str) -> Value:
+    def read(self, read: Reader[Value], cell: str, style: Column | None = None) -> Value:
         """A cell that does not fit is refused with its place."""
         try:
-            return read(self.column, cell)
+            return read(style or self.column, cell)
         except InputError:
             table, at, rows = next(self.rows_of([cell]))
             with located(table.where(rows[0], at), file=table.file or None):
@@ -286,14 +299,13 @@ class Values:
     def between(self, low: str, high: str, skips_misfits: bool = False) -> list[str]:
         """The cells in a range. An empty end is open, and a last date with no time lasts all day."""
         read = self.scale([low, high])
-        unit = self.column.unit or amount_of(low or high)[1] or None
-        read = partial(_in_unit, unit) if read is number_in and unit else read
-        ends = [typed(read, self.column, end) if end else None for end in (low, high)]
+        style = completed_by(self.column, [low, high])
+        ends = [typed(read, style, end) if end else None for end in (low, high)]
         if isinstance(ends[1], datetime.datetime) and ":" not in high:
             ends[1] = datetime.datetime.combine(ends[1], datetime.time.max)
         first, last = (None if end is None else _rank(end) for end in ends)
         odd = set(self.misfits() if skips_misfits else ())
-        ranks = {cell: _rank(self.read(read, cell)) for cell in self.filled if cell not in odd}
+        ranks = {cell: _rank(self.read(read, cell, style)) for cell in self.filled if cell not in odd}
         return [
             cell
             for cell, rank in ranks.items()
@@ -310,10 +322,6 @@ class Values:
 def require_fitting(values: Values) -> None:
     for cell in values.misfits():
         values.read(READERS[values.column.kind], cell)
-
-
-def _in_unit(unit: str, column: Column, cell: str) -> Decimal:
-    return number_in(replace(column, unit=unit), cell)
 
 
 def _rank(value: Decimal | datetime.datetime) -> Decimal:

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from satseq.errors import InputError, brief, unknown
-from satseq.formats.tables.cells import Table, fold, key_of
+from satseq.formats.tables.cells import Table, fold, key_of, whole_or_none
 from satseq.formats.tables.columns import (
     PLAIN,
     Values,
@@ -18,7 +18,6 @@ from satseq.formats.tables.columns import (
     fitting,
     flag_in,
     holds_lists,
-    is_blank,
     moments_of,
     number_in,
     number_text,
@@ -130,6 +129,8 @@ class Names:
 
     def number(self, column: str, cell: str) -> str:
         """A load or a position as the model writes it."""
+        if (whole := whole_or_none(cell)) is not None and not amount_of(cell)[0]:  # such as 1e3
+            return str(whole)
         own = self.values(column).column
         return number_text(
             number_in(replace(own, decimal=own.decimal or self.numeric.get(key_of(column))), cell)
@@ -182,16 +183,7 @@ class Names:
         column = self.column(name)
         values = self.values(column)
         self.tell_doubts(column, lambda words: fold(value) in (words or ()))
-        is_flag_word = not value.isdigit() and (
-            values.column.kind == "flag"
-            or (
-                values.column.kind == "number"
-                and value.isalpha()
-                and not values.has(value)
-                and values.cells.keys() & {"0", "1"}
-            )
-        )
-        if is_flag_word and (by_flag := self._flagged(column, value)):
+        if (by_flag := self._flagged(column, value)) is not None:
             return by_flag
         if (cells := self._in_range(values, value)) is not None:
             if not cells:
@@ -205,19 +197,16 @@ class Names:
                 return self._code(column, values.codes.get(fold(value), value))
             cells = [cell for cell in values.cells if values.holds(cell, value)]
             return HasValue(column, [self.spelling(column, cell) for cell in cells] or [value])
-        if column in self.exact and value not in values.cells:
+        if column in self.exact and (value not in values.cells or values.column.kind == "number"):
             return HasValue(column, values.spellings.get(values.key(value), [value]))
-        if (
-            column in self.exact
-            and values.column.kind in ("number", "date")
-            and not is_blank(values.column, value)
-        ):
-            return HasValue(column, values.spellings[values.key(value)])
         return HasValue(column, [self.spelling(column, value)])
 
     def _flagged(self, column: str, value: str) -> Selector | None:
         """The cars that say yes, or no, in whatever word. A cell that says neither is not among them."""
         values = self.values(column)
+        has_bits = values.column.kind == "number" and not values.cells.keys().isdisjoint("01")
+        if value.isdigit() or not (values.column.kind == "flag" or (has_bits and not values.has(value))):
+            return None
         said = (fitting(flag_in, own, value) for own in (values.column, PLAIN))
         if (flag := next((each for each in said if each is not None), None)) is None:
             return None

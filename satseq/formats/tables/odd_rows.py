@@ -160,7 +160,7 @@ def _refuse_notes(table: Table) -> None:
             odd = lone is table.rows[-1] and lone.cell(column).count(" ") > 1 and " " not in "".join(cells)
         else:  # a cell that the others all have, or all fill with a yes or a no
             odd = len(lone.cells) <= column < min(len(row.cells) for row in full) and lone.in_text
-            odd |= "" not in cells and False in map(flag_of, cells)
+            odd |= "" not in cells and {False} <= set(map(flag_of, cells)) <= {False, True}
         if odd:
             cause = "the row has one cell only: complete it if it is a car, or remove it"
             raise InputError(cause, lone.place, advice=f"or give --skip-rows {lone.number}")

@@ -97,7 +97,7 @@ def _column(entry: Mapping[str, Any]) -> Column:
     for key, value in entry.items():
         read = _texts if key in _LIST_SETTINGS else fields.flag if key == "day_first" else fields.name
         settings[key] = read(value, key)
-    column = Column(**settings | {"kind": kind})
+    column = replace(Column(**settings), kind=kind)
     if column.decimal not in (None, ",", "."):
         raise InputError(f'expected "," or ".", found {brief(column.decimal)}', "decimal")
     if "" in column.separator:

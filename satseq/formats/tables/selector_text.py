@@ -76,7 +76,9 @@ class _Parser:
             before = self.rest
             self.take("|")
             match = _WORD.match(self.rest)
-            word = self.known_word() or (match[0] if match and self.rest[0] not in "!(" else "")
+            word = match[0] if match and self.rest[0] not in "!(" else ""
+            if self.rest[len(word) :][:1] not in ("", "|"):
+                word = self.known_word() or word
             if not self.is_value(column, word.strip()):
                 self.rest = before
                 return
@@ -84,24 +86,21 @@ class _Parser:
             yield unquoted(word)
 
     def is_value(self, column: str, word: str) -> bool:
-        """It is, unless the column lacks it and it means something else."""
+        """It is, unless the column lacks it and it is an option, another column's code, or COLUMN:VALUE."""
         names, value = self.names, unquoted(word)
-        if names.means_id(column):
+        if not word or names.means_id(column):
             return value in (names.ids or ())
-        if names.means_type(column):
-            is_own = fold(value) in map(fold, names.types or ())
-        else:
-            is_own = names.is_column(column) and names.values(column).has(value)
-        if not word or is_own:
-            return bool(word)
-        is_pair = (
-            not _QUOTED.fullmatch(word)
-            and (self.column_and_value(word) or ":" in word)
-            and not moments_of(value.partition("..")[0] or value[2:])
-        )
-        if is_pair or names.is_option(value) or not (names.is_column(column) or names.means_type(column)):
+        own = (names.type_column if names.means_type(column) else column) or None
+        if own and names.is_column(own) and names.values(own).has(value):
+            return True
+        if not names.means_type(column) and not names.is_column(column):
             return False
-        return all(names.means_type(holder) and names.means_type(column) for holder in names.holders(value))
+        has_time = moments_of(value.strip(".").partition("..")[0])
+        is_pair = (
+            not _QUOTED.fullmatch(word) and (self.column_and_value(word) or ":" in word) and not has_time
+        )
+        is_code = any(fold(value) in names.values(other).codes for other in names.holders(value))
+        return not (is_pair or is_code or names.is_option(value))
 
     def known_word(self) -> str | None:
         """The longest start that the order knows as it stands, such as `B&O` or `Length (mm):4200`."""

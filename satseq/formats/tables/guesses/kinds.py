@@ -26,6 +26,7 @@ from satseq.formats.tables.columns import (
     flag_in,
     is_blank,
     moments_of,
+    number_in,
 )
 from satseq.formats.tables.notes import some
 from satseq.model.origin import Column
@@ -61,9 +62,8 @@ class Description:
         self._tables, self.is_stated = tables, is_stated
         self._given = None if given is None else {key_of(name): column for name, column in given.items()}
         self._values: dict[str, Values] = {}
-        self.named: dict[
-            str, bool
-        ] = {}  # the keys of the columns that selectors name, and whether as options
+        # The keys of the columns that rules and selectors name, and whether as options.
+        self.named: dict[str, bool] = {}
 
     @cached_property
     def tables(self) -> Sequence[Table]:
@@ -95,8 +95,8 @@ def _guessed(values: Values) -> Column:
     if own and all(whole_or_none(cell) == 1 for cell in own):  # a quantity
         flag = None
     odd = _misfits(values, flag, cells) if flag else []
-    if any(map(_lists_codes, odd)) and not any(fitting(flag_in, PLAIN, cell) for cell in cells):
-        flag = None  # most cars have no code, and say so with a dash
+    if flag and odd and not any(fitting(flag_in, flag, cell) for cell in cells):
+        flag = None  # a dash, or the NO of Norway, makes no column of flags
     if flag and _mostly(values, cells, odd) and not (odd and _seems_numbers(values, cells, strictly=True)):
         return flag
     nothing = [cell for cell in values.cells if len(cell) < 6 and cell.lower() in _NOTHING]
@@ -104,24 +104,20 @@ def _guessed(values: Values) -> Column:
     for kind, blank in (("number", nothing), ("date", [*nothing, *no_dates])):
         filled = [cell for cell in cells if cell not in blank]
         if _SEEMS[kind](values, filled):
-            return _completed(values, Column(kind, blank=tuple(blank)))
+            column = _completed(values, Column(kind, blank=tuple(blank)))
+            if kind == "number":
+                _doubt_spellings(values, column, filled)
+            return column
     if separators := _separators(values):
         return Column("codes", blank=(*nothing, *no_dates), separator=separators)
     return PLAIN
 
 
-def _loose(cells: Sequence[str]) -> Values:
-    return Values("", [Table(Row("", []), [""], [Row("", [cell]) for cell in cells])])
-
-
 def flags_of(cells: Sequence[str]) -> dict[str, bool | None]:
     """Each distinct cell as yes, no, or None for neither, if these cells were a column of flags."""
-    column = _flag(_loose(cells), Column("flag"))
+    values = Values("", [Table(Row("", []), [""], [Row("", [cell]) for cell in cells])])
+    column = _flag(values, Column("flag"))
     return {cell: fitting(flag_in, column, cell) for cell in set(cells)}
-
-
-def dates_column(cells: Sequence[str]) -> Column:
-    return _completed(_loose(cells), Column("date"))
 
 
 def _rows(values: Values, cells: Iterable[str]) -> int:
@@ -154,6 +150,17 @@ def _seems_numbers(values: Values, cells: Sequence[str], strictly: bool = False)
     are_lists |= any(_NUMBER_LIST.fullmatch(cell) and not amounts[cell][0] for cell in odd)
     are_lists |= any(map(_lists_codes, odd)) and all(cell.isdigit() or cell in odd for cell in cells)
     return not are_lists and not (odd and all(map(moments_of, cells)))
+
+
+def _doubt_spellings(values: Values, column: Column, cells: Sequence[str]) -> None:
+    """1.1 and 1.10 are one number, but may be two versions."""
+    table, at = values.sources[0]
+    first: dict[object, str] = {}
+    for cell in filter(set(table.cells(at)).__contains__, cells):
+        number = None if cell[0] == "0" and cell[1:2].isdigit() else fitting(number_in, column, cell)
+        if number is not None and fold(other := first.setdefault(number, cell)) != fold(cell):
+            cause = f"{brief(other)} and {brief(cell)} are read as one number"
+            values.doubts.append(Doubt(cause, [other, cell], _PROFILE, frozenset(map(fold, (other, cell)))))
 
 
 def _seems_dates(values: Values, cells: Sequence[str]) -> bool:
@@ -278,7 +285,7 @@ def _lists_codes(cell: str) -> bool:
 
 def _are_codes(words: Sequence[str]) -> bool:
     """Each has a letter and a digit, or all are capitals or digits of one length."""
-    is_even = len(set(map(len, words))) == 1 and len(words[0]) > 2
+    is_even = len(set(map(len, words))) == 1 and (len(words[0]) > 2 or words[0].isdigit())
     return all(map(_is_code, words)) or (is_even and bool(re.fullmatch(r"[A-Z0-9$_-]+", "".join(words))))
 
 
@@ -292,7 +299,8 @@ def _spaces_separate(values: Values, spaced: Mapping[str, list[list[str]]]) -> b
     later = {word for cell in coded for words in spaced[cell] for word in words[1:]}
     firsts = {word for cell in values.cells for word in _words(cell)[:1]}
     is_free = not later.isdisjoint(firsts) or all(map(_is_code, later))
-    separates = pro >= contra and (is_free or not _MODEL.match(key_of(values.name)))
+    is_even = len({len(word) for word in firsts - _NOTHING - {"0"} | later}) == 1
+    separates = pro >= contra and (is_free or (is_even and not _MODEL.match(key_of(values.name))))
     is_close = contra and (abs(pro - contra) <= 2 or 4 * min(pro, contra) > max(pro, contra))
     if is_close or (not is_free and pro >= contra):
         cells = [*worded, *coded] if pro + contra <= 6 or not is_close else worded if separates else coded
@@ -326,7 +334,7 @@ def _doubt_numbers_for_codes(values: Values) -> None:
     codes = [
         code for cell in others for code in (values.split(cell) if values.column.kind == "codes" else [cell])
     ]
-    if not codes:
+    if not codes or any(" " in code for code in codes[:20]):
         return
     length, usual = Counter(map(len, codes)).most_common(1)[0]
     are_codes = (

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.tables.cells import fold, key_of, whole_or_none
-from satseq.formats.tables.columns import PLAIN, Values, moment_in, typed
-from satseq.formats.tables.guesses.kinds import dates_column
+from satseq.formats.tables.columns import PLAIN, Values, completed_by, moment_in, typed
 from satseq.formats.tables.names import Derived, Names
 from satseq.model import limits
 from satseq.model.origin import Column
@@ -68,7 +67,8 @@ class Calendar:
             names.numeric.setdefault(key_of(column), None)
             names.reads_twice = True
             return PerType(column)
-        dates = {cell: values.read(moment_in, cell).date() for cell in values.filled}
+        style = completed_by(values.column, self._day_texts)
+        dates = {cell: values.read(moment_in, cell, style).date() for cell in values.filled}
         with located(f"column {brief(column)}", join=": "):
             return self._derived(column, key, self._positions(key, dates, values))
 
@@ -76,9 +76,13 @@ class Calendar:
         """20261221, or a spreadsheet's count of days that is too large for a position."""
         return 20_000_101 <= number <= 20_991_231 or (36_525 < number < 73_051 and number > self._cars)
 
+    @property
+    def _day_texts(self) -> list[str]:
+        return [part.strip() for day in self.days for part in day.dates.split("..")]
+
     def _style(self, texts: Sequence[str] = ()) -> Column:
         """How the days write their dates: as the order does, unless they show another way."""
-        own = dates_column([*texts, *(part.strip() for day in self.days for part in day.dates.split(".."))])
+        own = completed_by(PLAIN, [*texts, *self._day_texts])
         columns = (self.names.values(name).column for name in self.names.planned.names)
         styled = (each for each in columns if each.format or each.day_first is not None)
         return own if own.day_first is not None else next(styled, PLAIN)
