@@ -183,7 +183,7 @@ def test_identifiers_match_when_either_file_has_lost_its_zeros(tmp_path):
     plan = READING / "zeros_plan.csv"
     assert [car.id for car in heard(READING / "zeros_order_resaved.csv", plan).plan] == order
     assert judged(READING / "zeros_order_resaved.csv", plan) == (order, True)
-    for text in (plan.read_text().replace("00", ""), "\n".join(order)):
+    for text in (plan.read_text().replace("00", ""), "\n".join(order), json.dumps({"cars": order})):
         assert judged(READING / "zeros_order.csv", written(tmp_path, text)) == (
             [f"00{car}" for car in order],
             True,
@@ -213,12 +213,11 @@ def test_a_plan_may_begin_with_built_cars_that_the_order_lacks(tmp_path):
     assert not judged(order, swapped, 2, where="Status:frei")[1]
 
 
-def test_built_cars_may_stand_among_the_others_if_the_export_or_replan_says_so(tmp_path):
-    cars, order = ["0043", "0042", "0041", "0044", "0045", "0046"], READING / "built_order.csv"
-    held = written(tmp_path, order.read_text().replace("gebaut", "gesperrt"))
-    for export, plan in ((order, "\n".join(cars)), (held, json.dumps({"cars": cars, "built": cars[:3]}))):
-        with pytest.warns(InputWarning, match="taken as built: 0042, 0041; say so with --built 3"):
-            assert judged(export, written(tmp_path, plan, "plan"), where="Status:frei") == (cars, True)
+def test_built_cars_may_stand_among_the_others_if_the_export_calls_them_built(tmp_path):
+    cars = ["0043", "0042", "0041", "0044", "0045", "0046"]
+    with pytest.warns(InputWarning, match="taken as built: 0042, 0041; say so with --built 3"):
+        verdict = judged(READING / "built_order.csv", written(tmp_path, "\n".join(cars)), where="Status:frei")
+    assert verdict == (cars, True)
 
 
 def test_a_held_car_further_on_is_not_taken_as_built(tmp_path):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from satseq.errors import AnswerError, InputError, counted
 from satseq.formats.answers.earlier_plans import PlannedCar, with_built
-from satseq.formats.answers.plan_files import MARKS, PlanFile, read_plan_file
+from satseq.formats.answers.plan_files import read_plan_file
 from satseq.formats.answers.sequences import Answer, read_answer
 from satseq.formats.instances.loading import Loaded
 from satseq.formats.tables.cells import fold
@@ -21,8 +21,8 @@ def answered(loaded: Loaded, path: object, built: int = 0) -> tuple[Instance, An
     """The answer, and the instance that it answers, which includes any built cars that the order lacks.
 
     Such a car is built if it is among the first `built` of its line. Without that number, it is if it stands
-    before all the order's cars, or if the export or the plan says so. Any other is a fault of
-    the answer, and raises AnswerError.
+    before all the order's cars, or no later than one that the export calls built. Any other may be a car on
+    hold, so it is a fault of the answer and raises AnswerError.
     """
     built, given = fields.whole(built, "built"), opened(path, "path", limits.ANSWER_BYTES)
     try:
@@ -35,7 +35,7 @@ def answered(loaded: Loaded, path: object, built: int = 0) -> tuple[Instance, An
 
 def _whole_day(loaded: Loaded, given: Opened, built: int, fault: AnswerError) -> Instance | None:
     try:
-        again = loaded.with_plan(plan := read_plan_file(given, "plan", loaded.reading, quiet=True))
+        again = loaded.with_plan(read_plan_file(given, "plan", loaded.reading, quiet=True))
     except InputError:  # the answer's own fault says more
         return None
     instance, ordered = again.instance, {car.id for car in again.instance.cars}
@@ -50,7 +50,7 @@ def _whole_day(loaded: Loaded, given: Opened, built: int, fault: AnswerError) ->
     if not ordered <= {car.id for car in again.plan}:
         return None
     lasts = [line.index(own[-1]) + 1 if own else 0 for line, own in zip(by_line, unlisted, strict=True)]
-    said = _built_in_plan(plan, strangers) | _built_in_export(again)
+    said = _built_in_export(again)
     known = [_built_part(line, ordered, said) for line in by_line]
     if any(last > (built or known[at]) for at, last in enumerate(lasts)):
         raise AnswerError(f"{fault}; if the first {max(lasts)} cars are built, give --built {max(lasts)}")
@@ -67,13 +67,6 @@ def _built_part(line: Sequence[PlannedCar], ordered: Collection[str], said: Coll
     """How many cars stand before the first ordered one, or up to the last that is said to be built."""
     leading = next((at for at, car in enumerate(line) if car.id in ordered), len(line))
     return max([leading, *(at for at, car in enumerate(line, 1) if car.id in said)])
-
-
-def _built_in_plan(plan: PlanFile, cars: Sequence[PlannedCar]) -> set[str | None]:
-    """The cars that `replan` marked as built, in a workbook or in JSON."""
-    table, marks = plan.table, plan.table.named(MARKS)
-    rows = [row for row in table.rows if marks is not None and row.cell(marks) == "built"]
-    return {car.id for car in cars} & {cell.strip() for row in rows for cell in row.cells}
 
 
 def _built_in_export(loaded: Loaded) -> set[str | None]:

@@ -210,7 +210,7 @@ def _id_column(table: Table, order: Order, known: dict[str, str]) -> int | None:
 
 
 def _types(table: Table, order: Order) -> list[str | None]:
-    """Names that satseq makes up for a list of cars may stand for other cars on another day."""
+    """Each row's type in today's instance. Made-up type names are not trusted: they change daily."""
     column = next((at for name in ("type", BARE) if (at := table.named(name)) is not None), None)
     if column is None or any(car.columns for car in order.instance.cars):
         return [None] * len(table.rows)

@@ -21,7 +21,6 @@ from satseq.formats.tables.sheets import order_and_blocks
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields
 
-MARKS = "replanned"  # the column in which `replan` says what became of each car
 BARE = "\0"  # heads names that may be identifiers or types; no file has a column of this name
 
 
@@ -54,15 +53,11 @@ def _from_result(result: Solved, argument: str) -> Table:
     instance = result.instance
     header, *rows = (list(map(str, cells[1:])) for cells in plan_rows(instance, result.sequence, result.cars))
     if instance.lines:
-        lines = (line.name for line in instance.lines for _ in range(line.cars))
-        header, rows = (
-            [*header, "plan plan line"],
-            [[*row, line] for row, line in zip(rows, lines, strict=True)],
-        )
-    names = [" ".join(name.split()) for name in header]
-    return Table(
-        Row("", []), names, [Row(f"position {at}", row) for at, row in enumerate(rows, 1)], "the result"
-    )
+        header.append("plan plan line")  # the longest such name is the plan's own
+        for row, line in zip(rows, (each for each in instance.lines for _ in range(each.cars)), strict=True):
+            row.append(line.name)
+    placed = [Row(f"position {at}", row) for at, row in enumerate(rows, 1)]
+    return Table(Row("", []), [" ".join(name.split()) for name in header], placed, "the result")
 
 
 def _parsed(data: bytes | Sheets, reading: Reading, notes: Notes) -> tuple[Table, int | None]:
@@ -115,7 +110,7 @@ def _from_sheets(sheets: Sheets, reading: Reading, notes: Notes) -> tuple[Table,
 
 
 def _without_notes(plan: Positioned) -> Table:
-    """A car has a position and, unlike a count below the plan, something beside it."""
+    """Keep the rows that have a position and another cell. A number alone is a count below the plan."""
     table, position_at = plan
     rows = [row for row in table.rows if has_rank(row, position_at) and row.filled > 1]
     always = [at for at in range(len(table.names)) if at != position_at and all(row.cell(at) for row in rows)]
@@ -139,9 +134,6 @@ def _from_json(document: Any) -> Table:
     if result.get("lines") is not None:
         parts = fields.mapping(result["lines"], "lines").items()
         columns["line"] = [name for name, part in parts for _ in fields.listed(part, "lines")]
-    if "id" in columns and result.get("built") is not None:
-        built = {fields.label(car, "built") for car in fields.listed(result["built"], "built")}
-        columns[MARKS] = ["built" * (car in built) for car in columns["id"]]
     if len(set(map(len, columns.values()))) > 1:
         raise InputError("its cars, sequence and lines differ in length")
     cars = enumerate(zip(*columns.values(), strict=True), 1)

@@ -39,7 +39,7 @@ def line_column(table: Table) -> int | None:
 
 
 def positioned(sheets: Sheets) -> Positioned | None:
-    """The sheet called plan goes before the others."""
+    """The first table with a column of positions. A sheet called plan is tried first."""
     for title in sorted(sheets, key=lambda title: key_of(title) != "plan"):
         rows = filled_rows(sheets[title])
         for at, header in enumerate(rows[:50]):
@@ -132,7 +132,7 @@ def _plan_in(sheets: Sheets, known: Mapping[str, str], has_lines: bool) -> tuple
 
 
 def _is_ranked(rows: Sequence[Row], known: Mapping[str, str]) -> bool:
-    """`rank;Ident` lines, unlike cars with numbers for names beside one other column."""
+    """Whether these are `rank;Ident` lines, and not numeric identifiers beside one other column."""
     if max((row.filled for row in rows), default=0) != 2 or not has_rank(rows[-1], 0):
         return False
     first, second = (len(known.keys() & {row.cell(at) for row in rows}) for at in (0, 1))

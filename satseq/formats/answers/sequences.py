@@ -163,7 +163,8 @@ def _from_labels(instance: Instance, labels: list[str]) -> Answer:
 
 def _from_ids(instance: Instance, ids: list[str]) -> Answer:
     type_of = {car.id: car.type for car in instance.cars}
-    seen = set()
+    padded, seen = repadded(type_of, ids), set()
+    ids = [padded.get(car_id, car_id) for car_id in ids]
     for position, car_id in enumerate(ids, 1):
         if car_id not in type_of:
             raise AnswerError(f"position {position}: {unknown('car', car_id, type_of)}")

@@ -13,7 +13,7 @@ from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.orders import Order, printed
 from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.rules.statements import Statements
-from satseq.formats.tables.traits import Traits, selected_rows
+from satseq.formats.tables.traits import RuledTraits, selected_rows
 from satseq.model.instance import Car, CarType, Instance
 from satseq.model.names import distinct
 from satseq.model.origin import Column, Origin
@@ -35,7 +35,7 @@ def extended(
         stated = statements.read(names, counts, instance.lines)
         if stated.lines and instance.lines:
             raise InputError("it has lines of its own, so no others can be given")
-        instance, names.types = _with_attributes(instance, Traits.of(stated.all_rules, names))
+        instance, names.types = _with_attributes(instance, RuledTraits.of(stated.all_rules, names))
         names.length = instance.length
         stated = statements.read(names, counts, instance.lines) if names.reads_twice else stated
         rules, lines = [*instance.rules, *stated.rules], stated.lines or instance.lines
@@ -44,7 +44,7 @@ def extended(
         )
     if reading.columns is not None:
         instance = replace(instance, origin=_with_profile(instance, reading))
-    return Order(instance, Traits.of(instance.all_rules if plans else (), names))
+    return Order(instance, RuledTraits.of(instance.all_rules if plans else (), names))
 
 
 def selected_members(instance: Instance, text: str) -> list[bool]:
@@ -152,7 +152,7 @@ def _selected(instance: Instance, reading: Reading, notes: Notes) -> Instance:
     return replace(instance, types=types, cars=list(compress(instance.cars, passed)))
 
 
-def _with_attributes(instance: Instance, traits: Traits) -> tuple[Instance, dict[str, list[str]]]:
+def _with_attributes(instance: Instance, traits: RuledTraits) -> tuple[Instance, dict[str, list[str]]]:
     """Columns that rules name become attributes. A type whose cars differ in one is split."""
     has = {name for each in instance.types for name in each.attributes}
     parts = {each.name: [each.name] for each in instance.types}

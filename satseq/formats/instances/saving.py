@@ -45,7 +45,7 @@ _FOREIGN = (
 def instance_format(path: PathLike, named: str | None) -> str:
     ending = plain_ending(path)
     if not named and ending in _FOREIGN.split():
-        cause = f"an instance cannot be written as {ending}, only as .json, .xlsx, .csv, .txt or .dzn"
+        cause = f"an order cannot be written as {ending}, only as .json, .xlsx, .csv, .txt or .dzn"
         raise InputError(cause, file=os.fspath(path))
     format = named or _BY_ENDING.get(ending, "json")
     require_choice("format", format, FORMATS)
@@ -89,7 +89,7 @@ def _table_bytes(instance: Instance, format: str) -> bytes:
         same = False
     if not same:
         raise InputError(
-            f"{format} cannot hold this instance without changing its names or rules", advice="JSON can"
+            f"{format} cannot hold this order without changing its names or rules", advice="JSON can"
         )
     return data
 

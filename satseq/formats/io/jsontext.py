@@ -34,7 +34,7 @@ def parse_json(text: str) -> Any:
 
 
 def _too_deep() -> LimitError:
-    return LimitError(f"the nesting is past the limit of {limits.NESTING} levels")
+    return LimitError(f"the nesting is past the limit of {limits.NESTING}")
 
 
 def _require_shallow(text: str) -> None:

@@ -1,1 +1,7 @@
-"""Order lists and rule tables as planners keep them, in CSV or xlsx."""
+"""Order lists and rule tables, in CSV, workbooks, or rows in Python.
+
+A file becomes rows (`delimited`, `workbook`, `inputs`), in which the order and the tables of rules are found
+(`sheets`, `cells`), less the rows that are no cars (`odd_rows`, `totals`). Each column gets a description,
+from the `profile` or else from `guesses`, and `columns` reads cells by that description alone. `rules` reads
+the rules, whose words `names` resolves; `traits` finds what they ask of each car, and `orders` joins it all.
+"""

@@ -210,7 +210,7 @@ def _own_cells(row: Row) -> list[str]:
 
 
 def _is_words(row: Row) -> bool:
-    """As a header is: no cell is a number or a flag."""
+    """Whether no cell is a number or a flag, as in a header."""
     return all(flag_of(cell) is None and re.search(r"[^\W\d]|#", cell) for cell in _own_cells(row) if cell)
 
 

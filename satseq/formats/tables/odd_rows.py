@@ -56,7 +56,7 @@ def cars_only(table: Table, count_at: int | None, reading: Reading, notes: Notes
 
 
 def doubt_hidden(rows: list[Row], fate: str, reading: Reading, notes: Notes, file: str = "") -> None:
-    """A filter hides rows for a look as often as for good, so they stay until the user says."""
+    """Warn of hidden rows. They are kept, since a filter may have been set only to look at something."""
     kept = _row_choice(reading.keep_rows, "--keep-rows")
     if hidden := [row for row in rows if row.hidden and not kept(row)]:
         cause = f"{counted(len(hidden), 'hidden row')} {fate} with the rest"
@@ -94,7 +94,7 @@ def _require_sum(table: Table, count_at: int, subtotals: list[Row]) -> None:
 
 
 def _always_filled(table: Table, but: int = 0) -> list[int]:
-    """The columns that all rows fill, `but` so many. A column of x says no by a blank."""
+    """The columns with at most `but` empty cells, other than those of x and blank."""
     columns = map(table.cells, range(len(table.names)))
     return [
         at
@@ -149,7 +149,7 @@ def _unlike(table: Table) -> Iterator[Row]:
 
 
 def _refuse_notes(table: Table) -> None:
-    """A lone cell could be a plain car's id, unless the other rows show that it is not like them."""
+    """Refuse a row of one cell, unless it could be the identifier of a car with no options."""
     lone = next((row for row in reversed(table.rows) if row.filled == 1), None)
     full = [row for row in table.rows if row.filled > 1] if lone else []
     if lone is None or len(full) < 3:

@@ -15,7 +15,7 @@ from satseq.formats.tables.odd_rows import cars_only, doubt_hidden
 from satseq.formats.tables.order_types import labels, per_car, per_type
 from satseq.formats.tables.reading import ROLES, Reading
 from satseq.formats.tables.rules.statements import Stated, Statements
-from satseq.formats.tables.traits import Traits, selected_rows
+from satseq.formats.tables.traits import RuledTraits, selected_rows
 from satseq.model.instance import Instance
 from satseq.model.origin import Column, Origin
 from satseq.model.selectors import HasValue, leaves
@@ -29,7 +29,7 @@ class Order:
     """An instance, with what it takes to see other cars as its rules do. A table also has `roles`."""
 
     instance: Instance
-    traits: Traits
+    traits: RuledTraits
     roles: Roles | None = None
 
     @property
@@ -61,7 +61,7 @@ def read_order(
 
     names = _names(description, table, roles, notes)
     stated = statements.read(names, counts)
-    traits = _with_plain_options(Traits.of(stated.all_rules, names), table, roles)
+    traits = _with_plain_options(RuledTraits.of(stated.all_rules, names), table, roles)
     if roles == (None, None, None) and not (traits.attributes or description.named or description.is_stated):
         _require_some_flags(table, description)
     roles = _with_guessed_roles(roles, traits, stated, reading)
@@ -142,7 +142,7 @@ def _count(table: Table, row: Row, column: int) -> int:
         return count
 
 
-def _with_plain_options(traits: Traits, table: Table, roles: Roles) -> Traits:
+def _with_plain_options(traits: RuledTraits, table: Table, roles: Roles) -> RuledTraits:
     """The options are those that rules name, and any other column of flags."""
     names, ruled = traits.names, set(traits.options)
     used = {table.named(traits.column_of(name)) for name in traits.attributes}
@@ -167,7 +167,7 @@ def _with_plain_options(traits: Traits, table: Table, roles: Roles) -> Traits:
     return replace(traits, options=[*options, *names.codes])
 
 
-def _with_guessed_roles(roles: Roles, traits: Traits, stated: Stated, reading: Reading) -> Roles:
+def _with_guessed_roles(roles: Roles, traits: RuledTraits, stated: Stated, reading: Reading) -> Roles:
     """A column that gives options, loads, dates or batches is neither the identifier nor a count."""
     names, table = traits.names, traits.names.planned
     selecting = {
@@ -192,7 +192,7 @@ def _with_guessed_roles(roles: Roles, traits: Traits, stated: Stated, reading: R
     return roles
 
 
-def _described(roles: Roles, traits: Traits) -> dict[str, Column]:
+def _described(roles: Roles, traits: RuledTraits) -> dict[str, Column]:
     """Each column under its header as written, with the kind that it has in the end."""
     table, columns = traits.names.planned, {}
     role_of = {at: kind for kind, at in reversed(list(zip(ROLES, roles, strict=True)))}
@@ -217,7 +217,7 @@ def printed(reading: Reading, columns: Sequence[str]) -> tuple[str, ...]:
     return tuple(known[key_of(name)] for name in reading.printed)
 
 
-def _account(table: Table, roles: Roles, traits: Traits, cars: int) -> str:
+def _account(table: Table, roles: Roles, traits: RuledTraits, cars: int) -> str:
     columns = [
         f"{role} {brief(table.names[at])}" if at is not None else f"no {role} column"
         for role, at in zip(("count", "identifier", "type"), roles, strict=True)

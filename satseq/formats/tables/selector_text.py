@@ -54,7 +54,7 @@ class _Parser:
 
     def single(self, depth: int) -> Selector:
         if depth > 2 * limits.SELECTOR_NESTING:
-            raise LimitError(f"the selector's nesting is past the limit of {limits.SELECTOR_NESTING} levels")
+            raise LimitError(f"the selector's nesting is past the limit of {limits.SELECTOR_NESTING}")
         word = self.known_word()
         if word is None and self.take("!"):
             return Not(self.single(depth + 1))

@@ -1,4 +1,8 @@
-"""Rows that sum or count the rows above them, in whatever language they say so."""
+"""Rows that sum or count the rows above them, in whatever language they say so.
+
+A row is a total if one of its numbers is the sum or the count of the rows since the last total, or of all
+rows. Small numbers add up by chance, so the row must also say "total" or lack what every car has.
+"""
 
 import re
 from collections.abc import Sequence
@@ -31,7 +35,7 @@ class _Column:
 
     @cached_property
     def _flags(self) -> dict[str, bool | None]:
-        """Of the first cells, without the numbers that totals may have put among them."""
+        """The first cells as flags, without the numbers that totals may have put among them."""
         return flags_of([cell for cell in self.cells[:1000] if not cell.isdigit() or cell in ("0", "1")])
 
     @cached_property
@@ -47,7 +51,7 @@ class _Column:
 
     @cached_property
     def is_expected(self) -> bool:
-        """Cars fill it. In a column of x and blank, an empty cell says no."""
+        """Whether cars fill it, unlike a column of x and blank, in which an empty cell says no."""
         only_marks = self.holds_flags and all(flag for cell, flag in self._flags.items() if cell)
         return bool(self.cells[0]) and not only_marks and 2 * self.cells.count("") <= len(self.cells)
 
@@ -120,7 +124,7 @@ def _label(row: Row) -> str:
 
 
 def _is_bare(row: Row, tallies: list[int], columns: list[_Column]) -> bool:
-    """A label at most, and then numbers. A yes or a no describes a car."""
+    """Whether the row has only numbers and at most one label. A yes or a no would describe a car."""
     others = [at for at in range(len(columns)) if row.cell(at) and at not in (*tallies, *row.from_left)]
     says_flag = any(columns[at].holds_flags and (whole_or_none(row.cell(at)) or 0) < 2 for at in others)
     words = [at for at in others if not re.fullmatch(r"[-+\d.,' \xa0]+", row.cell(at))]
@@ -129,5 +133,5 @@ def _is_bare(row: Row, tallies: list[int], columns: list[_Column]) -> bool:
 
 
 def _lacks_much(lacks: list[int], columns: list[_Column], is_last: bool) -> bool:
-    """A yes or no that the others spell out, more than one cell, or at the very end a name."""
+    """Whether it lacks several cells, a flag that the others spell out, or, in the last row, the name."""
     return len(lacks) > 1 or any(columns[at].holds_flags or (at == 0 and is_last) for at in lacks)

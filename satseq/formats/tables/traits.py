@@ -21,7 +21,7 @@ Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
-class Traits:
+class RuledTraits:
     """What the rules ask of a car."""
 
     names: Names
@@ -32,7 +32,7 @@ class Traits:
     grouping: frozenset[str] = frozenset()  # an empty cell puts a car in no group
 
     @classmethod
-    def of(cls, rules: Iterable[Rule], names: Names) -> "Traits":
+    def of(cls, rules: Iterable[Rule], names: Names) -> "RuledTraits":
         listed = list(rules)
         bounds = [
             bound for rule in listed if isinstance(rule, Place) for bound in (rule.earliest, rule.latest)
@@ -199,7 +199,7 @@ def _passing(
     ids: Sequence[str],
     options: Sequence[tuple[str, ...]] | None,
 ) -> list[bool]:
-    signatures = Traits.of([Quota(selector, at_least=0)], names).signatures(names.planned)
+    signatures = RuledTraits.of([Quota(selector, at_least=0)], names).signatures(names.planned)
     if options:
         signatures = [(own, pairs) for own, (_, pairs) in zip(options, signatures, strict=True)]
     if any(isinstance(leaf, HasValue) and leaf.attribute == ID for leaf in leaves(selector)):
