@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -92,12 +93,14 @@ class _Reached(Exception):
 
 
 def run(bench: Bench) -> Iterator[str]:
-    yield _ablation("Lower bounds", dict(_bound_case(bench, *case) for case in _BOUNDS), _BOUND_SWITCHES)
+    gaps = next(path for path in sets.generated(bench) if path.stem == "random-gap-8")
+    cases = dict(_bound_case(bench.data / path, *rest) for path, *rest in _BOUNDS)
+    yield _ablation("Lower bounds", cases | dict([_bound_case(gaps, 1, (), 1)]), _BOUND_SWITCHES)
     yield _ablation("Flow refutations", _flow_cases(bench), _FLOW_SWITCHES)
 
 
-def _bound_case(bench: Bench, path: str, level: int, given: tuple, known: int) -> tuple[str, Case]:
-    problem = lower(satseq.load(bench.data / path), costs=True)
+def _bound_case(path: Path, level: int, given: tuple, known: int) -> tuple[str, Case]:
+    problem = lower(satseq.load(path), costs=True)
 
     def best() -> int:
         request, began, bounds = BoundRequest(problem, level, given, known), time.process_time(), [0]
@@ -114,7 +117,7 @@ def _bound_case(bench: Bench, path: str, level: int, given: tuple, known: int) -
                 rounds.run(replace(request, seconds=left, patience=_SECONDS / 3), report)
         return min(max(bounds), known)
 
-    return f"{path.rpartition('/')[2].partition('.')[0]}, level {level}", best
+    return f"{path.stem}, level {level}", best
 
 
 def _flow_cases(bench: Bench) -> dict[str, Case]:

@@ -204,3 +204,9 @@ def test_a_certificate_from_the_command_line(tmp_path):
     assert json.loads(path.read_text())["format"] == "satseq-certificate/2"
     assert run_json("check", source, path)["lower_bound"] == 1
     assert "rejected" in run("check", EXAMPLES / "plant.json", path, expect=1).stdout
+
+
+def test_rounds_end_when_the_bound_has_stopped_rising():
+    problem = lower(satseq.generate(60, 10, kind="ratio", load=0.3, seed=3), costs=True)
+    rounds.run(request := BoundRequest(problem, 1, patience=0), [].append)
+    assert request.findings.rounds == ROUNDS and not request.findings.priced

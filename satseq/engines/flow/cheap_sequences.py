@@ -25,11 +25,11 @@ _ARCS = 1_000, 2_500, 8_000
 def cheap_sequence(
     paths: Paths, counts: Sequence[int], best: DualBound, cost: int, seconds: float
 ) -> list[int] | None:
-    """A sequence that costs at most `cost`. None proves nothing."""
-    deadline = time.monotonic() + seconds
+    """A sequence that costs at most `cost`, with `seconds` for the programs. None proves nothing."""
     unrolled = _unrolled(paths, best.prices, cost * SCALE - best.value, _CANDIDATE_ARCS)
     if unrolled is None:
         return None
+    deadline = time.monotonic() + seconds
     (graph, costs, exits), most = unrolled, cost - paths.start_cost
     ranks = _arc_ranks(graph, counts, costs, exits) if len(costs) > _ARCS[0] else costs
     for size in _ARCS if ranks is not None else ():

@@ -9,8 +9,10 @@ from collections.abc import Hashable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from satseq.engines.flow.product import Integers, Product, Transitions
 
@@ -183,7 +185,7 @@ class Paths:
             yield through
 
 
-def lowest(values: Integers, count: int) -> Integers:
+def lowest(values: NDArray[Any], count: int) -> Integers:
     """The indices of the `count` lowest."""
     return np.arange(len(values)) if count >= len(values) else np.argpartition(values, count)[:count]
 

@@ -34,7 +34,7 @@ def counted_steps(problem: Problem, level: int, priced: bool = True) -> list[Bou
     steps = []
     for rule, forms in by_rule(form for form in problem.forms if form.level == level).items():
         first = forms[0]
-        if isinstance(first, Pairs) and (changes := Blocks.of(forms, problem)):
+        if isinstance(first, Pairs) and (changes := ValueBlocks.of(forms, problem)):
             steps.append(BoundStep(bound=changes.floor, costs=(rule,), keeps=changes.run_rules))
         elif isinstance(first, Workload):
             steps.append(BoundStep(bound=_overload(forms, problem) * first.penalty, costs=(rule,)))
@@ -85,14 +85,14 @@ def _out_of_place(form: Placement, problem: Problem) -> int:
 
 
 @dataclass(frozen=True)
-class Blocks:
+class ValueBlocks:
     """A change rule that sees every car, as a form per line. A limit on runs cuts each value into blocks."""
 
     lines: Sequence[Pairs]
     problem: Problem
 
     @classmethod
-    def of(cls, forms: Sequence[Form], problem: Problem) -> "Blocks | None":
+    def of(cls, forms: Sequence[Form], problem: Problem) -> "ValueBlocks | None":
         lines = [form for form in forms if isinstance(form, Pairs) and form.is_change]
         return cls(lines, problem) if lines and sum(form.size for form in lines) == problem.length else None
 

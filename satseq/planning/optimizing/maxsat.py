@@ -1,4 +1,8 @@
-"""The exact optimum of a small problem, by PySAT's RC2."""
+"""The exact optimum of a small problem, by PySAT's core-guided MaxSAT solver RC2.
+
+The levels are weighted so that the least sum is the lexicographic least. Each core is a set of soft clauses
+of which one must fail, so the weight of the cores so far is a lower bound even if RC2 does not finish.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,19 +26,18 @@ def run(problem: Problem, report: Report) -> Outcome:
     with (RC2Stratified if several_weights else RC2)(
         wcnf, solver="g4", adapt=True, exhaust=True, minz=True
     ) as rc2:
-        # Every core is a proof that some violation cannot be avoided.
         _after_each_core(rc2, lambda: report(Bound(1, rc2.cost // factors[0])))
         model, total = rc2.compute(), rc2.cost
     if model is None:
         return Outcome("infeasible", reason="the hard rules cannot all hold")
-    line = line_of_model(problem, model)
-    report(Candidate(line))
+    sequence = line_of_model(problem, model)
+    report(Candidate(sequence))
     given: tuple[int, ...] = ()
     for level, factor in enumerate(factors, 1):
         cost, total = divmod(total, factor)
         report(Bound(level, cost, given))
         given += (cost,)
-    return found(line)
+    return found(sequence)
 
 
 def _after_each_core(rc2: Any, notify: Callable[[], None]) -> None:

@@ -20,6 +20,7 @@ class LevelBound:
     def __init__(self, request: BoundRequest, seconds: float, report: Report) -> None:
         self.request, self.findings, self._report = request, request.findings, report
         self.deadline = time.process_time() + min(seconds, request.seconds)
+        self.patience = request.patience
         self._rose_at = time.process_time() - self.findings.idle
         self.rules = LevelRules(request.problem, request.level, request.given)
         self.single_values = list(SingleValues.of(self.rules))
@@ -39,7 +40,7 @@ class LevelBound:
     @property
     def is_done(self) -> bool:
         """Whether the bound has met a known cost, or has not risen for too long."""
-        return self.value == self.request.known or self.idle > self.request.patience
+        return self.value == self.request.known or self.idle > self.patience
 
     @property
     def remaining(self) -> float:

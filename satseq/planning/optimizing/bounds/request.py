@@ -27,6 +27,7 @@ class Findings:
     priced: dict[Hashable, tuple[int, "DualBound | None"]] = field(default_factory=dict)
     rounds: int = 0
     idle: float = 0
+    stations_go_on: bool = True  # whether more contexts may still raise the stations' bound
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from satseq.planning.optimizing.bounds.packing import packed
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
 from satseq.planning.optimizing.bounds.stations import station_step, stations_of
 from satseq.planning.optimizing.bounds.subproblems import Subproblem
-from satseq.planning.optimizing.counting_bounds import by_rule, counted_steps
+from satseq.planning.optimizing.counting_bounds import counted_steps
 from satseq.planning.optimizing.messages import Candidate
 from satseq.runtime.task import Report
 
@@ -52,54 +52,60 @@ def run(request: BoundRequest, report: Report) -> None:
         _raise_lemmas(bound, budget)
     few = len(rules.problem.classes) <= _FEW_CLASSES and not is_first  # then pricing bears any product
     whole_budget = _BUDGETS[-1] if few else budget
-    stations_go_on = False
-    if not rules.own or not bound.remaining:
-        pass
-    elif whole := rules.subproblem(rules.own + rules.others, min(whole_budget.arcs, affordable)):
+    whole = None
+    if rules.own and bound.remaining:
+        whole = rules.subproblem(rules.own + rules.others, min(whole_budget.arcs, affordable))
+    if findings.stations_go_on:
+        findings.stations_go_on = not (whole and rules.complete) and _bound_stations(bound)
+    if whole:
         whole = bound.with_lemmas(whole)
+        bound.patience *= 3  # this bound is often the optimum, and its pricing knows when to stop
         best = bound.price(whole, 4 * whole_budget.cells)
         if not is_first:
             findings.rounds = ROUNDS
             if best and rules.complete and rules.problem.levels == 1 and not request.problem.is_ring:
                 _find_sequence(bound, whole, best, report)
-    else:
-        stations_go_on = _bound_stations(bound)
+    elif rules.own and bound.remaining:
         _decompose(bound, budget, min(budget.arcs, affordable), is_first)
     if is_first and not bound.value and not bound.is_done:
         _by_refutation(bound)
     findings.idle = bound.idle
     # A single rule gains little from larger products if some of the rules that bind it fit none.
     products_go_on = len(rules.own) > 1 or (rules.own and rules.complete)
-    if bound.is_done or not (products_go_on or stations_go_on):
+    if bound.is_done or not (products_go_on or findings.stations_go_on):
         findings.rounds = ROUNDS
 
 
 def _bound_stations(bound: LevelBound) -> bool:
     """All the level's stations together. Returns whether more time would add to that."""
     problem, request, steps = bound.rules.problem, bound.request, bound.findings.steps
-    own = by_rule(form for form in problem.forms if form.level == request.level)
-    stations = stations_of(list(own.values()), problem.length)
+    start = next((step for step in reversed(steps) if step.contexts), None)
+    own = (form for form in problem.forms if form.level == request.level)
+    stations = stations_of([form for form in own if not start or form.rule in start.costs], problem.length)
     deadline = min(bound.deadline, time.process_time() + 2 * request.patience)
 
     def stop(estimate: int) -> bool:
         return time.process_time() > deadline or estimate == request.known
 
-    start = next((step for step in reversed(steps) if step.contexts), None)
-    if not stations or not (step := station_step(problem, stations, start, stop)):
+    if not stations or bound.is_done or not (step := station_step(problem, stations, start, stop)):
         return False
-    was_cut_short = time.process_time() > deadline
     apart = packed([each for each in steps if not each.contexts and set(each.costs) <= set(step.costs)])
-    if len(stations) > _STATIONS_IN_A_PRODUCT and step.bound > 2 * apart.bound:
-        bound.rules.own = [rule for rule in bound.rules.own if rule not in step.costs]
     bound.add(step)
-    return was_cut_short
+    if step.bound > 2 * apart.bound and len(stations) > _STATIONS_IN_A_PRODUCT:
+        bound.rules.own = [rule for rule in bound.rules.own if rule not in step.costs]
+    elif step.bound <= 2 * apart.bound:
+        # A team that never catches up is seen better by counting, to which the other stations then add.
+        others = [lines for lines in stations if lines[0].rule not in apart.costs]
+        if 0 < len(others) < len(stations) and (step := station_step(problem, others, None, stop)):
+            bound.add(step)
+    return time.process_time() > deadline
 
 
 def _decompose(bound: LevelBound, budget: _Budget, max_arcs: int, is_first: bool) -> None:
     alone, decomposition = len(bound.rules.own) == 1, Decomposition(bound, max_arcs, budget.cells)
     if alone and is_first:  # the tightest rules are a quick first choice, and often the better one
         decomposition.fill()
-    if bound.rules.own and not decomposition.interactions and (alone or not is_first):
+    if not decomposition.interactions and (alone or not is_first):
         decomposition.try_pairs()
     decomposition.fill()
     if not is_first and _raise_lemmas(bound, budget, only_used=True):

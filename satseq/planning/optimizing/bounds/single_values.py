@@ -11,7 +11,7 @@ from dataclasses import replace
 from satseq.lowering.forms import NO_VALUE, Capacity, Form, Runs
 from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.bounds.subproblems import LevelRules, Subproblem
-from satseq.planning.optimizing.counting_bounds import Blocks
+from satseq.planning.optimizing.counting_bounds import ValueBlocks
 
 _VALUES = 60
 
@@ -19,7 +19,7 @@ _VALUES = 60
 class SingleValues:
     """The values of one change rule on one line. A value goes by the name of a type that has it."""
 
-    def __init__(self, rules: LevelRules, blocks: Blocks) -> None:
+    def __init__(self, rules: LevelRules, blocks: ValueBlocks) -> None:
         self.rules, self.blocks, self.form = rules, blocks, blocks.lines[0]
         classes = rules.problem.classes
         self.by_name = {
@@ -32,7 +32,7 @@ class SingleValues:
     def of(cls, rules: LevelRules) -> Iterator["SingleValues"]:
         """One for each change rule of the level that sees one whole line."""
         for rule in rules.own:
-            blocks = Blocks.of(rules.forms[rule], rules.problem)
+            blocks = ValueBlocks.of(rules.forms[rule], rules.problem)
             if blocks and len(blocks.lines) == 1 and len(blocks.members) <= _VALUES:
                 yield cls(rules, blocks)
 

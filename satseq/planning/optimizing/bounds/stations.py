@@ -22,6 +22,7 @@ from satseq.engines.flow.product import Integers
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Form, Problem, Workload
 from satseq.model.certificates import BoundStep
+from satseq.planning.optimizing.counting_bounds import by_rule
 
 _MAX_ARCS = 600_000  # contexts times classes
 _SCALE = 720  # prices are multiples of 1 / _SCALE
@@ -34,10 +35,10 @@ _STALL_ROUNDS, _STALL_GAIN = 6, 1.03
 Context = tuple[int, ...]  # classes, oldest first
 
 
-def stations_of(rules: Sequence[Sequence[Form]], length: int) -> list[list[Workload]]:
-    """Those of the rules that are stations and see every car, each with a form per line."""
-    stations = ([form for form in forms if isinstance(form, Workload)] for forms in rules)
-    return [forms for forms in stations if sum(form.size for form in forms) == length]
+def stations_of(forms: Sequence[Form], length: int) -> list[list[Workload]]:
+    """The stations that see every car, each with a form per line."""
+    stations = ([form for form in own if isinstance(form, Workload)] for own in by_rule(forms).values())
+    return [lines for lines in stations if sum(form.size for form in lines) == length]
 
 
 def station_step(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from satseq.engines.flow.starting import worth_trying
 from satseq.lowering.forms import Capacity, Problem
@@ -26,9 +26,13 @@ class BoundTasks:
 
     def __init__(self, problem: Problem, so_far: BestSoFar, clock: Clock, frugal: bool = False) -> None:
         self.problem, self.so_far, self.clock, self.frugal = problem, so_far, clock, frugal
-        self._levels = [level for level in range(1, problem.levels + 1) if _is_worth_bounding(problem, level)]
         self._findings: dict[Topic, Findings] = {}
         self._begun: dict[Topic, int] = {}
+
+    @cached_property
+    def _levels(self) -> list[int]:
+        bounds = enumerate(self.so_far.bounds, 1)
+        return [level for level, bound in bounds if bound or _is_worth_bounding(self.problem, level)]
 
     def take(self, topic: Topic, findings: Findings) -> None:
         self._findings[topic] = findings
@@ -101,11 +105,10 @@ class BoundTasks:
 
 
 def _is_worth_bounding(problem: Problem, level: int) -> bool:
-    """A level of rare rules and loose capacities has only its counting bound."""
+    """Products say nothing of a level that has only rare rules and loose capacities."""
     forms = [form for form in problem.forms if form.level == level]
-    return any(not isinstance(form, Capacity) for form in forms) or (
-        bool(forms) and worth_trying(problem.with_forms(forms))
-    )
+    has_other_forms = any(not isinstance(form, Capacity) for form in forms)
+    return bool(forms) and (has_other_forms or worth_trying(problem.with_forms(forms)))
 
 
 def _round(request: BoundRequest, *, report: Report) -> tuple[Topic, Findings]:
