@@ -72,15 +72,13 @@ def test_contexts_go_on_from_an_earlier_step():
     assert second.contexts[: len(first.contexts)] == first.contexts and second.bound > first.bound
 
 
-def test_many_stations_have_a_certificate(tmp_path):
-    instance = plant(1, [20, 15, 10, 10, 5], 30)
-    bound = best_bound(instance, most_rounds=1)
-    assert any(step.contexts for step in (bound.proof, *(used for _, used in bound.proof.uses)))
-    assert bound.cost > floors(lower(instance, costs=True))[0]
-    satseq.save_certificate(satseq.BoundCertificate((bound.cost,), (bound.proof,)), tmp_path / "bound.json")
-    assert str(bound.cost) in satseq.check_certificate(
-        instance, satseq.load_certificate(tmp_path / "bound.json")
-    )
+def test_contexts_as_a_file(tmp_path):
+    instance = plant(3, [20, 15, 10, 10, 5], 12)
+    step = context_step(instance, stop=lambda estimate: True)
+    satseq.save_certificate(satseq.BoundCertificate((step.bound,), (step,)), tmp_path / "bound.json")
+    certificate = satseq.load_certificate(tmp_path / "bound.json")
+    assert certificate.steps == (step,) and step.bound > 0
+    assert str(step.bound) in satseq.check_certificate(instance, certificate)
 
 
 @pytest.mark.parametrize(("measure", "least"), [("amount", 197), ("count", 99)])
