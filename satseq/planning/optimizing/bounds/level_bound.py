@@ -19,7 +19,7 @@ class LevelBound:
 
     def __init__(self, request: BoundRequest, seconds: float, report: Report) -> None:
         self.request, self.findings, self._report = request, request.findings, report
-        self.deadline = time.process_time() + min(seconds, request.seconds)
+        self._deadline = time.process_time() + min(seconds, request.seconds)
         self.patience = request.patience
         self._rose_at = time.process_time() - self.findings.idle
         self.rules = LevelRules(request.problem, request.level, request.given)
@@ -45,7 +45,7 @@ class LevelBound:
     @property
     def remaining(self) -> float:
         """The time in which new subproblems may be begun."""
-        return 0 if self.is_done else max(self.deadline - time.process_time(), 0)
+        return 0 if self.is_done else max(self._deadline - time.process_time(), 0)
 
     def add(self, *steps: BoundStep, final: bool = True) -> None:
         """Checking takes time, so with a prover the sum is reported only after a `final` step."""
@@ -56,7 +56,7 @@ class LevelBound:
             began, self._reported = time.process_time(), self.value
             proof = self._total if self._prover and self._prover.accepts(self._total) else None
             checking = time.process_time() - began  # not charged, so that a certificate weakens no bound
-            self.deadline, self._rose_at = self.deadline + checking, self._rose_at + checking
+            self._deadline, self._rose_at = self._deadline + checking, self._rose_at + checking
             self._report(Bound(self.request.level, self.value, self.request.given, proof))
 
     def with_lemmas(self, subproblem: Subproblem) -> Subproblem:

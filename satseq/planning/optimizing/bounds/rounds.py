@@ -1,6 +1,5 @@
 """One round of work on a level's bound. Each round allows larger products than the last."""
 
-import time
 from dataclasses import dataclass, replace
 
 from satseq.engines.flow.cheap_sequences import cheap_sequence
@@ -17,6 +16,7 @@ from satseq.planning.optimizing.bounds.stations import station_step, stations_of
 from satseq.planning.optimizing.bounds.subproblems import Subproblem
 from satseq.planning.optimizing.counting_bounds import counted_steps
 from satseq.planning.optimizing.messages import Candidate
+from satseq.runtime.clock import Clock
 from satseq.runtime.task import Report
 
 
@@ -26,12 +26,13 @@ class _Budget:
     arcs_per_value: int
     cells: int  # of pricing, for one subproblem
     seconds: float  # after which no new subproblem is begun
+    station_seconds: float
 
 
 _BUDGETS = (
-    _Budget(12_000, 3_000, 60_000_000, 2),
-    _Budget(150_000, 30_000, 600_000_000, 15),
-    _Budget(1_300_000, 200_000, 2_000_000_000, 20),
+    _Budget(12_000, 3_000, 60_000_000, 2, 0.6),
+    _Budget(150_000, 30_000, 600_000_000, 15, 6),
+    _Budget(1_300_000, 200_000, 2_000_000_000, 20, 20),
 )
 _PATH_CELLS = 700_000_000  # places times arcs: a few seconds for a path, and some more for the checker
 _FEW_CLASSES = 32
@@ -56,7 +57,7 @@ def run(request: BoundRequest, report: Report) -> None:
     if rules.own and bound.remaining:
         whole = rules.subproblem(rules.own + rules.others, min(whole_budget.arcs, affordable))
     if findings.stations_go_on:
-        findings.stations_go_on = not (whole and rules.complete) and _bound_stations(bound)
+        findings.stations_go_on = not (whole and rules.complete) and _bound_stations(bound, budget)
     if whole:
         whole = bound.with_lemmas(whole)
         bound.patience *= 3  # this bound is often the optimum, and its pricing knows when to stop
@@ -76,16 +77,17 @@ def run(request: BoundRequest, report: Report) -> None:
         findings.rounds = ROUNDS
 
 
-def _bound_stations(bound: LevelBound) -> bool:
+def _bound_stations(bound: LevelBound, budget: _Budget) -> bool:
     """All the level's stations together. Returns whether more time would add to that."""
     problem, request, steps = bound.rules.problem, bound.request, bound.findings.steps
     start = next((step for step in reversed(steps) if step.contexts), None)
     own = (form for form in problem.forms if form.level == request.level)
     stations = stations_of([form for form in own if not start or form.rule in start.costs], problem.length)
-    deadline = min(bound.deadline, time.process_time() + 2 * request.patience)
+    # The bound comes only at the end, so this is wall time, and leaves as much again for the checker.
+    clock = Clock(min(budget.station_seconds, 2 * request.patience))
 
     def stop(estimate: int) -> bool:
-        return time.process_time() > deadline or estimate == request.known
+        return clock.expired or estimate == request.known
 
     if not stations or bound.is_done or not (step := station_step(problem, stations, start, stop)):
         return False
@@ -98,7 +100,7 @@ def _bound_stations(bound: LevelBound) -> bool:
         others = [lines for lines in stations if lines[0].rule not in apart.costs]
         if 0 < len(others) < len(stations) and (step := station_step(problem, others, None, stop)):
             bound.add(step)
-    return time.process_time() > deadline
+    return clock.expired
 
 
 def _decompose(bound: LevelBound, budget: _Budget, max_arcs: int, is_first: bool) -> None:
