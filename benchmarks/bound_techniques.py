@@ -21,7 +21,7 @@ from benchmarks.harness import Bench, table
 from satseq.engines.flow import engine, refute
 from satseq.engines.flow.stationary import Estimate
 from satseq.lowering.rules import lower
-from satseq.planning.optimizing.bounds import decomposition, level_bound, packing, rounds, subproblems
+from satseq.planning.optimizing.bounds import decomposition, level_bound, rounds, subproblems
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
 from satseq.planning.optimizing.messages import Bound
 
@@ -44,14 +44,6 @@ _BOUNDS = (
 )
 
 
-def _greedy_packing(steps):
-    chosen = []
-    for step in sorted((step for step in steps if step.only is None), key=lambda step: -step.bound):
-        if step.bound > 0 and all(set(step.costs).isdisjoint(other.costs) for other in chosen):
-            chosen.append(step)
-    return packing.added_up(chosen)
-
-
 def _no_estimate(paths, demand, start=None):
     return Estimate(np.zeros(len(demand.needs)), -np.inf)
 
@@ -70,7 +62,6 @@ _BOUND_SWITCHES = {
     "prices from the circulation": (subproblems, "stationary_prices", _no_estimate),
     "column generation": (subproblems, "improving_prices", _nothing),
     "interactions of pairs": (decomposition.Decomposition, "try_pairs", _nothing),
-    "fractional packing": (level_bound, "packed", _greedy_packing),
     "single values": (rounds, "_raise_lemmas", lambda *_, **__: False),
     "single values as lemmas": (level_bound.LevelBound, "with_lemmas", lambda _, subproblem: subproblem),
     "earlier levels at a price": (level_bound, "LevelRules", _without_costly_levels),

@@ -1,17 +1,41 @@
 """The steps found for one level, the bound that they add up to, and the time that is left in this round."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 from satseq.engines.flow.pricing import DualBound
 from satseq.model.certificates import BoundStep
-from satseq.planning.optimizing.bounds.packing import packed
 from satseq.planning.optimizing.bounds.proofs import Prover
 from satseq.planning.optimizing.bounds.request import BoundRequest
 from satseq.planning.optimizing.bounds.single_values import SingleValues
 from satseq.planning.optimizing.bounds.subproblems import LevelRules, Subproblem
 from satseq.planning.optimizing.messages import Bound
 from satseq.runtime.task import Report
+
+
+def added_up(steps: Sequence[BoundStep]) -> BoundStep:
+    """The sum of steps that count no rule twice, chosen greedily: by their bounds, or by those per rule."""
+    useful = [step for step in steps if step.bound > 0 and step.only is None]
+    by_bound = sorted(useful, key=lambda step: -step.bound)
+    by_share = sorted(useful, key=lambda step: -step.bound / len(step.costs))
+    chosen = max(_disjoint(by_bound), _disjoint(by_share), key=lambda own: sum(step.bound for step in own))
+    if len(chosen) == 1:
+        return chosen[0]
+    return BoundStep(
+        bound=sum(step.bound for step in chosen),
+        costs=tuple(rule for step in chosen for rule in step.costs),
+        uses=tuple((1, step) for step in chosen),
+    )
+
+
+def _disjoint(steps: Sequence[BoundStep]) -> list[BoundStep]:
+    chosen, counted = [], set[int]()
+    for step in steps:
+        if counted.isdisjoint(step.costs):
+            chosen.append(step)
+            counted.update(step.costs)
+    return chosen
 
 
 class LevelBound:
@@ -24,7 +48,7 @@ class LevelBound:
         self._rose_at = time.process_time() - self.findings.idle
         self.rules = LevelRules(request.problem, request.level, request.given)
         self.single_values = list(SingleValues.of(self.rules))
-        self._total = packed(self.findings.steps)
+        self._total = added_up(self.findings.steps)
         self._reported = self.value
         self._prover = request.instance and Prover(request.instance, request.level, request.given)
 
@@ -50,7 +74,7 @@ class LevelBound:
     def add(self, *steps: BoundStep, final: bool = True) -> None:
         """Checking takes time, so with a prover the sum is reported only after a `final` step."""
         self.findings.steps += steps
-        if steps and (total := packed(self.findings.steps)).bound > self.value:
+        if steps and (total := added_up(self.findings.steps)).bound > self.value:
             self._total, self._rose_at = total, time.process_time()
         if self.value > self._reported and (final or not self._prover):
             began, self._reported = time.process_time(), self.value

@@ -9,8 +9,7 @@ from satseq.lowering.classes import merged
 from satseq.lowering.forms import Fixed
 from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.bounds.decomposition import Decomposition
-from satseq.planning.optimizing.bounds.level_bound import LevelBound
-from satseq.planning.optimizing.bounds.packing import packed
+from satseq.planning.optimizing.bounds.level_bound import LevelBound, added_up
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
 from satseq.planning.optimizing.bounds.stations import station_step, stations_of
 from satseq.planning.optimizing.bounds.subproblems import Subproblem
@@ -91,7 +90,7 @@ def _bound_stations(bound: LevelBound, budget: _Budget) -> bool:
 
     if not stations or bound.is_done or not (step := station_step(problem, stations, start, stop)):
         return False
-    apart = packed([each for each in steps if not each.contexts and set(each.costs) <= set(step.costs)])
+    apart = added_up([each for each in steps if not each.contexts and set(each.costs) <= set(step.costs)])
     bound.add(step)
     if step.bound > 2 * apart.bound and len(stations) > _STATIONS_IN_A_PRODUCT:
         bound.rules.own = [rule for rule in bound.rules.own if rule not in step.costs]
