@@ -7,7 +7,6 @@ short attempts in the calling process are left out.
 import os
 import signal
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
@@ -15,6 +14,7 @@ import satseq
 from benchmarks.compiler import antibandwidth, planted_ring
 from benchmarks.harness import Bench, table
 from benchmarks.orders import hard_rules_alone
+from satseq import CarType, Instance, Ratio, Run
 from satseq.compiler.settings import Settings
 from satseq.engines import jobs
 from satseq.engines.sat import engine as sat_engine, rivals
@@ -31,18 +31,17 @@ _NAMES = {
 }
 # The parts of a turn, each with that turn and what switches the part off.
 _PARTS = {
-    "pieces": ("restricted", partial(setattr, sat_engine, "line_by_pieces", lambda *_: None)),
-    "corridors": ("restricted", partial(setattr, sat_engine, "_CORRIDORS", ())),
+    "pieces": ("in pieces", partial(setattr, sat_engine, "line_by_pieces", lambda *_: None)),
     "likely ends": ("walk", partial(setattr, rivals, "awkward_cars", lambda _: None)),
 }
 SWITCHES = ("search", "quick flow", "thorough flow", "positions", "walk", "gaps", "dp", *_PARTS)
 
 
-def sample(bench: Bench) -> Iterator[tuple[str, satseq.Instance, str]]:
+def sample(bench: Bench) -> Iterator[tuple[str, Instance, str]]:
     """A name, an instance and the engine."""
 
-    def graph(name: str, reduction: str) -> satseq.Instance:
-        return satseq.reduce(satseq.load_sources(bench.data / "graphs" / name)[0], reduction).instance
+    def graph(name: str, reduction: str) -> Instance:
+        return satseq.reduce(next(satseq.load_sources(bench.data / "graphs" / name)), reduction).instance
 
     for name in (
         "csplib/hard/16-81",
@@ -58,8 +57,15 @@ def sample(bench: Bench) -> Iterator[tuple[str, satseq.Instance, str]]:
     yield "fhcp1, gap", graph("fhcp1.col", "hampath-gap"), "auto"
     yield "3-Partition, no", satseq.reduce([9, 9, 9, 9, 9, 11, 11, 11, 12], "3partition").instance, "auto"
     yield "pores_1 7", antibandwidth(bench.data / "sparse/pores_1.txt", 7), "auto"
-    tight = satseq.generate(60, 3, kind="gap", load=1, seed=1)
-    yield "a line closed to a ring", replace(tight, ends="cyclic"), "auto"
+    colours = [
+        CarType(name, count, [], {"paint": name}) for name, count in (("r", 101), ("g", 100), ("b", 99))
+    ]
+    yield "closed batches", Instance([], colours, [Run("paint", at_least=5, at_most=5, closed=True)]), "auto"
+    mixes = [
+        CarType(name, count, list(name)) for name, count in (("ab", 81), ("a", 9), ("b", 28), ("c", 182))
+    ]
+    ratios = [Ratio("a", at_most=3, window=10), Ratio("b", at_most=4, window=11)]
+    yield "two long windows", Instance(list("abc"), mixes, ratios), "auto"
     yield "planted ring", planted_ring(0), "auto"
     yield "cars2000_options5, sat", satseq.load(bench.data / "distance/cars2000_options5.json"), "sat"
     yield "plant day, sat", hard_rules_alone(satseq.load(bench.data / "plant/2026-02-19.json")), "sat"
@@ -74,7 +80,7 @@ def run(bench: Bench) -> Iterator[str]:
     yield table(title, ["order", "all on", *SWITCHES], rows)
 
 
-def _row(name: str, instance: satseq.Instance, engine: str) -> list[object]:
+def _row(name: str, instance: Instance, engine: str) -> list[object]:
     tasks = list(Schedule(lower(instance), Settings()).tasks(engine))
     known: dict[tuple[int, str | None], tuple[float, bool]] = {}
 
@@ -101,7 +107,7 @@ def _kinds(task: Task) -> list[str]:
     function, arguments = task.work.func, task.work.args
     if function is jobs.sat_rival:
         return [arguments[1].formula]
-    return [_NAMES.get(function, task.name), *["restricted"] * (function is jobs.sat and arguments[-1])]
+    return [_NAMES.get(function, task.name), *["in pieces"] * (function is jobs.sat and arguments[-1])]
 
 
 def _timed(task: Task, part: str | None) -> tuple[float, bool]:

@@ -19,13 +19,13 @@ def sat(
     solver: str,
     seed: int,
     conflicts: int | None,
-    restricted_first: bool,
+    pieces_first: bool,
     *,
     report: Report,
 ) -> Outcome:
     from satseq.engines.sat.engine import run
 
-    return run(problem, settings, solver, seed, conflicts, restricted_first, report)
+    return run(problem, settings, solver, seed, conflicts, pieces_first, report)
 
 
 def sat_rival(

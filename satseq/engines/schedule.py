@@ -30,6 +30,7 @@ _WORK_PER_CAR = 10_000
 _FIRST_CONFLICTS = 30_000
 _RIVAL_CONFLICTS = 300_000
 _TURNS = 9  # the last is reached only when the engines keep failing
+_DP_CLASSES = 6  # its states grow with the product of the counts
 _RACED_STATES = 300_000
 _SLOW_TO_LOAD = 5_000_000  # clauses
 
@@ -79,15 +80,15 @@ class Schedule:
         return Task("dp", partial(dp.run, self.problem, states))
 
     def sat(self, lane: int = 0, conflicts: int | None = None) -> Task:
-        """Lane 0 tries pieces and corridors first on a long sequence. Lane 1 does what lane 0 does not."""
+        """Lane 0 tries pieces first on a long sequence. Lane 1 does what lane 0 does not."""
         length, solver = self.problem.length, DEFAULT_SOLVER
-        restricted_first = length >= _MANY_CARS
+        pieces_first = length >= _MANY_CARS
         if lane and (length < _SOME_CARS or self._is_sparse):
             solver = INCREMENTAL_SOLVER
         elif lane:
             is_large = self.clauses > _LARGE_FORMULA
-            restricted_first = is_large or not restricted_first
-        arguments = self.settings, self.solver or solver, self.seed + lane, conflicts, restricted_first
+            pieces_first = is_large or not pieces_first
+        arguments = self.settings, self.solver or solver, self.seed + lane, conflicts, pieces_first
         return Task("sat", partial(jobs.sat, self.problem, *arguments))
 
     def rival(
@@ -147,19 +148,21 @@ class Schedule:
         return max(min(_FIRST_WORK, 20 * length**3), _WORK_PER_CAR * length)
 
     def _side_by_side(self) -> Iterator[Task]:
-        """Search keeps one worker. On a second, SAT has one try before the slow refutations, then stays."""
+        """Search keeps one worker. On a second, SAT has one try before the thorough flow, then stays."""
         yield self.search()
         yield from self._quick_turns()
+        yield from self._dp_turn()
         fits, crowded = self.formula_fits, self.workers == 2
         if self.rival_formula:
             yield self.rival(_RIVAL_CONFLICTS if crowded and fits else None)
         if self._is_sparse and crowded and self.clauses > _SLOW_TO_LOAD:
             yield self.search(1, self._first_work)
-        slower = list(self._slower_turns())
-        interrupted = crowded and bool(slower)
+        flows = worth_trying(self.problem)
+        interrupted = crowded and flows
         if fits:
             yield self.sat(0, _FIRST_CONFLICTS if interrupted else None)
-        yield from slower
+        if flows:
+            yield self.flow(thorough=True)
         if fits and interrupted:
             yield self.sat()
         yield from (self.search(lane + 1) for lane in range(1, self.workers))
@@ -172,12 +175,14 @@ class Schedule:
             yield self.sat(0, _FIRST_CONFLICTS)
         for turn in range(_TURNS):
             yield self.search(turn, self._first_work * 4**turn)
+            if turn == 0:
+                yield from self._dp_turn()
             if self.rival_formula and turn < 3:
                 yield self.rival(_FIRST_CONFLICTS * 8**turn)
             if self.formula_fits:
                 yield self.sat(0, min(_FIRST_CONFLICTS * 4 ** (turn + self._is_sparse), 2**31 - 1))
-            if turn == 0:
-                yield from self._slower_turns()
+            if turn == 0 and worth_trying(self.problem):
+                yield self.flow(thorough=True)
 
     def _quick_turns(self) -> Iterator[Task]:
         """With more rules than classes, or long gaps, flows are slow to give up, so a rival comes first."""
@@ -187,8 +192,6 @@ class Schedule:
         if worth_trying(self.problem):
             yield self.flow(thorough=False)
 
-    def _slower_turns(self) -> Iterator[Task]:
-        if worth_trying(self.problem):
-            yield self.flow(thorough=True)
-        if not self._is_sparse:
+    def _dp_turn(self) -> Iterator[Task]:
+        if len(self.problem.classes) <= _DP_CLASSES:
             yield self.dp(min(self.state_budget, _RACED_STATES))

@@ -140,11 +140,10 @@ def test_pieces_give_only_valid_lines(monkeypatch):
     assert lines > 100
 
 
-def test_failing_restrictions_never_mean_infeasible(monkeypatch):
-    monkeypatch.setattr(sat, "_CORRIDORS", (1, 2))
+def test_failing_pieces_never_mean_infeasible(monkeypatch):
     monkeypatch.setattr(pieces, "_LARGEST_PIECE", 0)
     clustered = satseq.Instance.from_bits([[1], [0]], [20, 60], [(0, 0)])
-    assert sat.run(lower(clustered), Settings(), "cadical195", restricted_first=True).status == "feasible"
+    assert sat.run(lower(clustered), Settings(), "cadical195", pieces_first=True).status == "feasible"
 
 
 @pytest.mark.parametrize("engine", ["auto", "sat", "flow", "mip", "search"])

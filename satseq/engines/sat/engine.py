@@ -1,6 +1,6 @@
-"""The sat engine: the complete formula, after restricted ones if so asked."""
+"""The sat engine: the position formula, after an attempt in pieces if so asked. It also lists, and proves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -19,11 +19,8 @@ from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
 from satseq.runtime.task import Report, silent
 
-_CORRIDORS = (5, 10, 20)
-_CORRIDOR_CLAUSES = 8_000_000
 _CLAUSES_PER_STATE = 100  # a solver passes over so many for a model while `dp` visits one state
 _PIECE_CONFLICTS = 20_000
-_CORRIDOR_CONFLICTS = 150_000
 
 
 def run(
@@ -32,37 +29,19 @@ def run(
     solver: str,
     seed: int = 0,
     conflicts: int | None = None,
-    restricted_first: bool = False,
+    pieces_first: bool = False,
     report: Report = silent,
 ) -> Outcome:
     if outcome := settled(problem):
         return outcome
     require_size(problem, settings)
     settings = replace(settings, lean=settings.encoding == DEFAULT_ENCODING)
-    restricted = restricted_first and settings.implied and BACKENDS[solver].budgets
-    if restricted and (sequence := _restricted_sequence(problem, settings, solver, seed, conflicts, report)):
-        return found(sequence)
+    if pieces_first and settings.implied and BACKENDS[solver].budgets:
+        solve = partial(solve_once, settings=settings, name=solver, conflicts=_PIECE_CONFLICTS, seed=seed)
+        if sequence := line_by_pieces(problem, solve, report):
+            return found(sequence)
     report(f"{solver} on the complete formula")
     return solve_once(problem, settings, solver, conflicts, seed)
-
-
-def _restricted_sequence(
-    problem: Problem, settings: Settings, solver: str, seed: int, conflicts: int | None, report: Report
-) -> Sequence[int] | None:
-    """A failure here means "widen", never "infeasible"."""
-    solve_piece = partial(solve_once, settings=settings, name=solver, conflicts=_PIECE_CONFLICTS, seed=seed)
-    if sequence := line_by_pieces(problem, solve_piece, report):
-        return sequence
-    for width in _CORRIDORS:
-        narrowed = replace(settings, corridor=width)
-        if estimated_clauses(problem, narrowed) > min(_CORRIDOR_CLAUSES, settings.max_clauses // 2):
-            break
-        report(f"{solver} in a corridor of {width}")
-        if (
-            outcome := solve_once(problem, narrowed, solver, conflicts or _CORRIDOR_CONFLICTS, seed)
-        ).sequence:
-            return outcome.sequence
-    return None
 
 
 def list_lines(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:
