@@ -88,23 +88,23 @@ class CountedSets:
     forms: list[Form] = field(default_factory=list)
 
 
-def plan_option_counters(
+def choose_option_counters(
     problem: Problem, forms: Sequence[Form], settings: Settings
 ) -> dict[CountFacts, CountedSets]:
     """A counter for each set of classes that a rule counts, while the budget lasts."""
-    budget, planned = _COUNTER_BUDGET, {}
+    budget, chosen = _COUNTER_BUDGET, {}
     for facts, counted in _counted_sets(problem, forms, settings.corridor).items():
         cells = len(counted.sets) * _cells(facts)
         if cells <= budget or settings.corridor is not None:
             budget -= cells
-            planned[facts] = counted
-    return planned
+            chosen[facts] = counted
+    return chosen
 
 
-def add_option_counters(positions: Positions, planned: dict[CountFacts, CountedSets]) -> None:
+def add_option_counters(positions: Positions, chosen: dict[CountFacts, CountedSets]) -> None:
     """Implied constraints: each counter with the rules on it."""
     with positions.formula.group("prefix counters"):
-        for facts, counted in planned.items():
+        for facts, counted in chosen.items():
             _count(positions, np.array([positions.selected(members) for members in counted.sets]), facts)
 
 
@@ -116,7 +116,7 @@ def add_own_counter(positions: Positions, form: Count) -> None:
     _count(positions, positions.selected(form.members)[None], facts)
 
 
-def left_by_counters(forms: Sequence[Form], planned: dict[CountFacts, CountedSets], lean: bool) -> list[Form]:
+def left_by_counters(forms: Sequence[Form], chosen: dict[CountFacts, CountedSets], lean: bool) -> list[Form]:
     """Leave out long spans that a counter enforces, and if `lean` long windows: twice only slows a solver."""
 
     def is_long(form: Form) -> bool:
@@ -127,7 +127,7 @@ def left_by_counters(forms: Sequence[Form], planned: dict[CountFacts, CountedSet
             )
         return lean and isinstance(form, Capacity) and form.window >= _LONG_WINDOW
 
-    long = {id(form) for counted in planned.values() for form in counted.forms if is_long(form)}
+    long = {id(form) for counted in chosen.values() for form in counted.forms if is_long(form)}
     return [form for form in forms if id(form) not in long]
 
 

@@ -16,8 +16,8 @@ from satseq.compiler.costs import add_costs
 from satseq.compiler.counters import (
     add_class_counts,
     add_option_counters,
+    choose_option_counters,
     left_by_counters,
-    plan_option_counters,
 )
 from satseq.compiler.few_cars import add_few_car_rules
 from satseq.compiler.neighbours import add_neighbours
@@ -38,7 +38,7 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
     forms = list(long_runs_as_windows(problem.forms, problem))
     hard, soft = [form for form in forms if not form.level], [form for form in forms if form.level]
     few, common, ordered = _by_rarity(problem, hard) if settings.implied else ([], hard, set())
-    counters = plan_option_counters(problem, common, settings) if settings.implied else {}
+    counters = choose_option_counters(problem, common, settings) if settings.implied else {}
     counted = {min(each) for group in counters.values() for each in group.sets if len(each) == 1}
     try:
         positions = Positions(formula, problem, settings.encoding)

@@ -118,8 +118,7 @@ def test_light_paths_import_nothing_heavy(level):
     call = f"satseq.solve(satseq.load({str(PLANT)!r}), level={level})"
     script = f"import satseq, sys, satseq.cli.main; {call}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], env=ENVIRONMENT, text=True).split()
-    assert not {"numba", "highspy", "networkx", "matplotlib", "openpyxl"} & set(loaded)
-    assert ("numpy" in loaded) == level
+    assert not {"numpy", "highspy", "networkx", "matplotlib", "openpyxl"} & set(loaded)
 
 
 @pytest.mark.parametrize(

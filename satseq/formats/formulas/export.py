@@ -1,8 +1,9 @@
 """`encode`: an instance as a formula for other solvers."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
+from math import gcd
 from typing import Any
 
 from cnf_out import dimacs, linear
@@ -13,12 +14,13 @@ from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.passes import compile_walk
-from satseq.errors import InputError, require_choice
+from satseq.errors import InputError, LimitError, require_choice
 from satseq.formats.formulas.decoding import sequence_of
 from satseq.formats.formulas.variable_map import VariableMap
-from satseq.formats.formulas.weights import require_fitting_weights, with_small_weights
 from satseq.formats.io.output import plain_ending, writing
 from satseq.formats.io.text import PathLike, file_label
+from satseq.lowering.forms import Problem
+from satseq.lowering.measures import level_weights
 from satseq.lowering.rules import lower
 from satseq.model import limits
 from satseq.model.instance import Instance, require_instance
@@ -27,6 +29,8 @@ WITH_COSTS = ("wcnf", "wcnf2022")
 CLAUSE_WRITERS = {"dimacs": dimacs.write_dimacs, "wcnf": dimacs.write_wcnf, "wcnf2022": dimacs.write_wcnf2022}
 _LINEAR_WRITERS = {"opb": linear.write_opb, "lp": linear.write_lp, "mps": linear.write_mps}
 FORMATS = (*CLAUSE_WRITERS, *_LINEAR_WRITERS)
+_WEIGHT_OF_ANY_SOLVER = 2**31
+_WEIGHT_OF_THE_FORMAT = 2**63 - 1
 _NOT_WRITTEN = (
     "smt smt2 fzn mzn dzn xcsp xcsp3 aig aag qdimacs wbo nl gms mod json xml yaml yml csv tsv xls xlsx ods"
     " pdf doc docx odt html htm png jpg jpeg svg zip bz2 zst 7z tar"
@@ -60,7 +64,7 @@ class Encoded:
     def _formula(self) -> Formula:
         if self._walk:
             return self._walk.formula
-        problem = with_small_weights(self._problem) if self._costs else self._problem
+        problem = _with_small_weights(self._problem) if self._costs else self._problem
         return compile_problem(problem, self._settings)
 
     @cached_property
@@ -114,7 +118,7 @@ class Encoded:
             with writing(path) as stream:
                 _LINEAR_WRITERS[format](program, stream, self._map.comments())
         else:
-            require_fitting_weights(self._formula)
+            _require_fitting_weights(self._formula)
             with writing(path) as stream:
                 CLAUSE_WRITERS[format](self._formula, stream, self._map.comments())
 
@@ -166,3 +170,24 @@ def encode(
     require_choice("formula", formula, ("positions", "walk"))
     settings = Settings(encoding, implied, symmetry, corridor, max_clauses, formula=formula)
     return Encoded(instance, settings, costs)
+
+
+def _with_small_weights(problem: Problem) -> Problem:
+    """Where weights grow large, divide each level's penalties by their common factor, which keeps the optima.
+
+    A single level's optimum is the cost itself, so it is left alone as long as the format allows.
+    """
+    if level_weights(problem)[0] < (_WEIGHT_OF_ANY_SOLVER if problem.levels > 1 else _WEIGHT_OF_THE_FORMAT):
+        return problem
+    factors = [0] * (problem.levels + 1)
+    for form in problem.forms:
+        factors[form.level] = gcd(factors[form.level], form.penalty)
+    return problem.with_forms([replace(f, penalty=f.penalty // factors[f.level]) for f in problem.forms])
+
+
+def _require_fitting_weights(formula: Formula) -> None:
+    if formula.top >= _WEIGHT_OF_THE_FORMAT:
+        raise LimitError(
+            f"the weights add up to {len(str(formula.top))} digits, and WCNF holds less than 2^63:"
+            " use fewer priorities or smaller penalties"
+        )
