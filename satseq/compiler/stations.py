@@ -44,14 +44,15 @@ def add_workload(positions: Positions, form: Workload, weight: int | None = None
 
 def _delays(formula: Formula, form: Workload, loads: list[int]) -> Numbers:
     """How far behind the team can be before a car, in ascending order from 0."""
-    known, fresh = {0}, {form.behind}
+    known: set[int] = set()
+    fresh = {form.behind}
     for _ in range(form.size):
         known |= fresh
         formula.expect(len(known) * len(loads) * form.size // 4)
         fresh = {form.behind_after(behind, load) for behind in fresh for load in loads} - known
         if not fresh:
             break
-    return np.array(sorted(known), np.int64)
+    return np.array(sorted(known | {0}), np.int64)
 
 
 def _ladders(formula: Formula, rows: int, values: int) -> Literals:

@@ -155,7 +155,7 @@ class Schedule:
         fits, crowded = self.formula_fits, self.workers == 2
         if self.rival_formula:
             yield self.rival(_RIVAL_CONFLICTS if crowded and fits else None)
-        if self._is_sparse and crowded and self.clauses > _SLOW_TO_LOAD:
+        if fits and crowded and self._is_sparse and self.clauses > _SLOW_TO_LOAD:
             yield self.search(1, self._first_work)
         flows = worth_trying(self.problem)
         interrupted = crowded and flows

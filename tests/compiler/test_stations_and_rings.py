@@ -14,7 +14,7 @@ from satseq.compiler import choice, counters
 from satseq.compiler.linear import linear_program
 from satseq.compiler.passes import compile_problem, line_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
-from satseq.engines import mip
+from satseq.engines import dp, mip
 from satseq.engines.outcome import settled
 from satseq.engines.sat import pieces
 from satseq.engines.sat.calls import loaded, solve_once
@@ -111,6 +111,27 @@ def test_pieces_give_only_valid_sequences(monkeypatch):
             found += classes is not None
             assert classes is None or satseq.check(instance, problem.type_names(classes)).valid, seed
     assert found > 10
+
+
+def test_a_team_that_starts_behind_and_catches_up():
+    for seed in range(150):
+        chance = random.Random(seed)
+        cycle = chance.randint(2, 6)
+        length = cycle + chance.randint(1, 6)
+        times = [0, chance.randint(cycle, length), chance.randint(1, length)]
+        types = [CarType(f"t{at}", count, [], {"time": str(times[at])}) for at, count in enumerate((2, 4, 1))]
+        history = [satseq.PastCar([], {"time": str(chance.randint(cycle, length))})]
+        instance = Instance([], types, [Station(load="time", cycle=cycle, length=length)], history=history)
+        assert listed(instance, Settings()) == oracle.valid_orders(instance), seed
+
+
+def test_longer_sequences_agree_with_the_dynamic_program():
+    for seed in range(5400, 5800):
+        instance = tiny(seed, cars=18, features=[*FEATURES, "ring", "ring", "ring"])
+        problem = lower(instance)
+        if (status := dp.run(problem, 20_000).status) != "unknown":
+            outcome = solve_once(problem, Settings(lean=True), "glucose4")
+            assert_agrees(instance, status == "feasible", outcome, problem)
 
 
 def test_large_times_take_few_variables():
