@@ -107,7 +107,7 @@ def _kinds(task: Task) -> list[str]:
     function, arguments = task.work.func, task.work.args
     if function is jobs.sat_rival:
         return [arguments[1].formula]
-    return [_NAMES.get(function, task.name), *["in pieces"] * (function is jobs.sat and arguments[-1])]
+    return [_NAMES.get(function, task.name), *["in pieces"] * (function is jobs.sat and bool(arguments[-1]))]
 
 
 def _timed(task: Task, part: str | None) -> tuple[float, bool]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from satseq.engines import counting, dp
 from satseq.engines.outcome import Outcome, settled
-from satseq.engines.sat.backends import BACKENDS
+from satseq.engines.sat.backends import BACKENDS, QUICK_SOLVER
 from satseq.engines.schedule import Schedule
 from satseq.engines.search import loading
 from satseq.errors import LimitError
@@ -62,8 +62,8 @@ def _by_search(schedule: Schedule, clock: Clock | None) -> tuple[str, Outcome] |
 
 
 def _by_formula(schedule: Schedule) -> Outcome | None:
-    # Glucose starts fastest, which is all that counts on a formula this small, and needs no thread.
-    problem, solver, settings = schedule.problem, schedule.solver or "glucose4", schedule.settings
+    # Glucose leaves Ctrl-C alone, so it needs no thread.
+    problem, solver, settings = schedule.problem, schedule.solver or QUICK_SOLVER, schedule.settings
     if schedule.clauses > min(_TINY_CLAUSES, settings.max_clauses // 10) or not BACKENDS[solver].budgets:
         return None
     from satseq.engines.sat.calls import solve_once

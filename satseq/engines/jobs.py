@@ -19,13 +19,13 @@ def sat(
     solver: str,
     seed: int,
     conflicts: int | None,
-    pieces_first: bool,
+    piece_solvers: tuple[str, ...],
     *,
     report: Report,
 ) -> Outcome:
     from satseq.engines.sat.engine import run
 
-    return run(problem, settings, solver, seed, conflicts, pieces_first, report)
+    return run(problem, settings, solver, seed, conflicts, piece_solvers, report)
 
 
 def sat_rival(

@@ -14,7 +14,7 @@ from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
 from satseq.engines.flow.starting import AFFINITY as FLOW_AFFINITY, worth_trying
-from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER
+from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER, QUICK_SOLVER
 from satseq.engines.search.starting import AFFINITY, HEAD_START
 from satseq.lowering.forms import Problem
 from satseq.model import limits
@@ -88,8 +88,9 @@ class Schedule:
         elif lane:
             is_large = self.clauses > _LARGE_FORMULA
             pieces_first = is_large or not pieces_first
-        arguments = self.settings, self.solver or solver, self.seed + lane, conflicts, pieces_first
-        return Task("sat", partial(jobs.sat, self.problem, *arguments))
+        for_pieces = (QUICK_SOLVER, solver) if lane and not self.solver else (self.solver or solver,)
+        arguments = self.settings, self.solver or solver, self.seed + lane, conflicts
+        return Task("sat", partial(jobs.sat, self.problem, *arguments, for_pieces if pieces_first else ()))
 
     def rival(
         self, conflicts: int | None = None, solver: str = INCREMENTAL_SOLVER, bounded: bool = False

@@ -143,7 +143,10 @@ def test_pieces_give_only_valid_lines(monkeypatch):
 def test_failing_pieces_never_mean_infeasible(monkeypatch):
     monkeypatch.setattr(pieces, "_LARGEST_PIECE", 0)
     clustered = satseq.Instance.from_bits([[1], [0]], [20, 60], [(0, 0)])
-    assert sat.run(lower(clustered), Settings(), "cadical195", pieces_first=True).status == "feasible"
+    assert (
+        sat.run(lower(clustered), Settings(), "cadical195", piece_solvers=["glucose4", "cadical195"]).status
+        == "feasible"
+    )
 
 
 @pytest.mark.parametrize("engine", ["auto", "sat", "flow", "mip", "search"])

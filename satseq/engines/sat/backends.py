@@ -32,6 +32,7 @@ BACKENDS = {
     "minisat-ep": Backend(),
 }
 DEFAULT_SOLVER = "kissat404"
+QUICK_SOLVER = "glucose4"  # starts fastest, which is all that counts on an easy formula
 INCREMENTAL_SOLVER = "cadical195"  # the default where clauses are added or a proof is needed
 _SHORT_NAMES = {
     "kissat": "kissat404",

@@ -1,6 +1,6 @@
 """The sat engine: the position formula, after an attempt in pieces if so asked. It also lists, and proves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -20,6 +20,7 @@ from satseq.model.certificates import ProofCertificate
 from satseq.runtime.task import Report, silent
 
 _CLAUSES_PER_STATE = 100  # a solver passes over so many for a model while `dp` visits one state
+_QUICK_CONFLICTS = 2_000
 _PIECE_CONFLICTS = 20_000
 
 
@@ -29,19 +30,29 @@ def run(
     solver: str,
     seed: int = 0,
     conflicts: int | None = None,
-    pieces_first: bool = False,
+    piece_solvers: Sequence[str] = (),
     report: Report = silent,
 ) -> Outcome:
     if outcome := settled(problem):
         return outcome
     require_size(problem, settings)
     settings = replace(settings, lean=settings.encoding == DEFAULT_ENCODING)
-    if pieces_first and settings.implied and BACKENDS[solver].budgets:
-        solve = partial(solve_once, settings=settings, name=solver, conflicts=_PIECE_CONFLICTS, seed=seed)
+    # Whether pieces succeed is partly luck, so each solver starts an attempt of its own.
+    for first in range(len(piece_solvers)) if settings.implied and BACKENDS[solver].budgets else ():
+        solve = partial(_solve_piece, list(piece_solvers[first:]), settings, seed)
         if sequence := line_by_pieces(problem, solve, report):
             return found(sequence)
     report(f"{solver} on the complete formula")
     return solve_once(problem, settings, solver, conflicts, seed)
+
+
+def _solve_piece(solvers: list[str], settings: Settings, seed: int, piece: Problem) -> Outcome:
+    """A solver before the last gets a small budget, and is taken off the list once that is not enough."""
+    while len(solvers) > 1:
+        if (outcome := solve_once(piece, settings, solvers[0], _QUICK_CONFLICTS, seed)).status != "unknown":
+            return outcome
+        del solvers[0]
+    return solve_once(piece, settings, solvers[0], _PIECE_CONFLICTS, seed)
 
 
 def list_lines(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:
