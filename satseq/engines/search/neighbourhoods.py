@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from satseq.lowering.classes import class_values
 from satseq.lowering.forms import Count, Form, Pairs, Placement, Precedence, Problem, Runs, Workload
 
 ANYWHERE = 10**9
@@ -37,22 +38,35 @@ class Kind(NamedTuple):
 Mix = dict[Kind, int]
 INSERTION, SWAP, EXCHANGE, REVERSAL = Shape
 
-# Long reversals and insertions are the best moves where only neighbours matter.
-FREE: Mix = {
-    Kind(SWAP, ANYWHERE, tries=64): 20,
-    Kind(REVERSAL, 1000, tries=64): 30,
-    Kind(INSERTION, 1000, tries=64): 8,
-    Kind(INSERTION, 1000, 12, tries=64): 8,
-    Kind(SWAP, ANYWHERE, 8, tries=64): 4,
-    Kind(SWAP, ANYWHERE): 10,
-    Kind(SWAP, 12): 20,
-    Kind(REVERSAL, 1000): 10,
-    Kind(REVERSAL, 16): 20,
-    Kind(INSERTION, 16, 4): 10,
-}
-# Where the place matters they shift too many cars, and only swaps of equal blocks go far.
-TIED: Mix = {
-    Kind(SWAP, ANYWHERE, tries=16): 15,
+
+def _free(tries: int, distance: int, near: int) -> Mix:
+    """Long reversals and insertions are the best moves where only neighbours matter."""
+    return {
+        Kind(SWAP, ANYWHERE, tries=tries): 20,
+        Kind(REVERSAL, distance, tries=tries): 30,
+        Kind(INSERTION, distance, tries=tries): 12,
+        Kind(INSERTION, distance, 12, tries=tries): 8,
+        Kind(SWAP, ANYWHERE, 8, tries=tries): 4,
+        Kind(SWAP, ANYWHERE): 10,
+        Kind(REVERSAL, 1000): 10,
+        Kind(SWAP, 12): 2 * near,
+        Kind(REVERSAL, 16): 2 * near,
+        Kind(INSERTION, 16, 4): near,
+    }
+
+
+def _of_batches(tries: int, distance: int, share: int) -> Mix:
+    return {
+        Kind(REVERSAL, distance, 1, True, tries): 6 * share,
+        Kind(INSERTION, distance, 12, True, tries): 2 * share,
+        Kind(SWAP, ANYWHERE, 12, True, tries): 2 * share,
+        Kind(EXCHANGE, distance, 12, True, tries): share,
+    }
+
+
+# Where the place matters, long moves shift too many cars, and only swaps of equal blocks go far.
+_TIED: Mix = {
+    Kind(SWAP, ANYWHERE, tries=32): 15,
     Kind(SWAP, ANYWHERE): 10,
     Kind(SWAP, 100): 15,
     Kind(SWAP, 16): 15,
@@ -63,24 +77,16 @@ TIED: Mix = {
     Kind(INSERTION, 40, 12): 8,
     Kind(INSERTION, 10, 4): 4,
 }
-FREE_BATCHES: Mix = {
-    Kind(REVERSAL, 1000, 1, True, 64): 30,
-    Kind(INSERTION, 1000, 12, True, 64): 10,
-    Kind(SWAP, ANYWHERE, 12, True, 64): 10,
-    Kind(EXCHANGE, 1000, 12, True, 64): 5,
+_TIED_BATCHES: Mix = _of_batches(16, 40, 10) | {
+    Kind(INSERTION, 40, 12, True, 16): 60,
+    Kind(SWAP, ANYWHERE, 12, True, 64): 150,
 }
-TIED_BATCHES: Mix = {
-    Kind(SWAP, ANYWHERE, 12, True, 64): 60,
-    Kind(REVERSAL, 50, 1, True, 16): 15,
-    Kind(INSERTION, 50, 12, True, 16): 15,
-    Kind(EXCHANGE, 50, 12, True, 16): 5,
-}
-RARE: Mix = {Kind(SWAP, ANYWHERE): 25, Kind(SWAP, 100): 25, Kind(SWAP, 16): 50}
-STATIONS: Mix = {
-    Kind(SWAP, ANYWHERE, tries=32): 25,
-    Kind(REVERSAL, 60, tries=32): 10,
-    Kind(INSERTION, 60, tries=32): 10,
-    Kind(SWAP, 4): 10,
+_STATIONS: Mix = {
+    Kind(SWAP, ANYWHERE, tries=16): 20,
+    Kind(REVERSAL, 300, tries=32): 25,
+    Kind(INSERTION, 100, tries=16): 5,
+    Kind(SWAP, 4): 15,
+    Kind(REVERSAL, 6): 10,
 }
 
 
@@ -88,39 +94,42 @@ class Traits(NamedTuple):
     """What decides the moves that suit a problem. `colours` has each class's value for making batches."""
 
     is_tied: bool
-    has_rare_terms: bool
     has_stations: bool
-    has_batches: bool
+    rare_window: int  # the usual window of its rare terms; 0 if it has none
+    batch_levels: frozenset[int]
     colours: Sequence[int]
 
     @classmethod
-    def of(cls, problem: Problem, *, has_rare_terms: bool) -> "Traits":
-        colours = next(filter(None, (_colours(form, problem) for form in problem.forms)), None)
+    def of(cls, problem: Problem, rare_window: int) -> "Traits":
+        batches = [form for form in problem.forms if _makes_batches(form)]
         return cls(
             any(_ties_to_places(form, problem.length) for form in problem.forms),
-            has_rare_terms,
             any(isinstance(form, Workload) for form in problem.forms),
-            colours is not None,
-            colours or [0] * len(problem.classes),
+            rare_window,
+            frozenset(form.level for form in batches),
+            _colours(batches[0], problem) if batches else [0] * len(problem.classes),
         )
 
-    @property
-    def mix(self) -> Mix:
-        if self.has_stations and not self.has_batches:
-            return STATIONS
-        if self.has_rare_terms and not self.is_tied and not self.has_batches:
-            return RARE
-        if self.is_tied or self.has_rare_terms or self.has_stations:
-            return TIED | (TIED_BATCHES if self.has_batches else {})
-        return FREE | (FREE_BATCHES if self.has_batches else {})
+    def mix(self, level: int) -> Mix:
+        """For lowering the cost of this level."""
+        if self.rare_window and not self.is_tied and not self.batch_levels:
+            return {Kind(SWAP, ANYWHERE): 70, Kind(SWAP, max(4, self.rare_window // 4)): 30}
+        if self.is_tied or self.rare_window:
+            return _TIED | (_TIED_BATCHES if self.batch_levels else {})
+        if self.has_stations:
+            return _STATIONS | (_of_batches(32, 300, 5) if self.batch_levels else {})
+        if level in self.batch_levels:
+            return _free(160, 300, 30) | _of_batches(160, 300, 10)
+        return _free(64, 1000, 20) | (_of_batches(64, 1000, 2) if self.batch_levels else {})
 
 
-def _colours(form: Form, problem: Problem) -> Sequence[int] | None:
-    if isinstance(form, Pairs) and form.is_change:
-        return form.values
-    if isinstance(form, Runs) and form.least > 1:
-        return [form.values.get(member, -1) for member in range(len(problem.classes))]
-    return None
+def _makes_batches(form: Form) -> bool:
+    return (isinstance(form, Pairs) and form.is_change) or (isinstance(form, Runs) and form.least > 1)
+
+
+def _colours(form: Form, problem: Problem) -> list[int]:
+    values = class_values(form)
+    return [values.get(member, -1) for member in range(len(problem.classes))]
 
 
 def _ties_to_places(form: Form, length: int) -> bool:

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 from statistics import median
 
-from satseq.engines.search import neighbourhoods
-from satseq.engines.search.neighbourhoods import Mix
+from satseq.engines.search.neighbourhoods import Mix, Traits
 from satseq.engines.search.terms import Judge, Terms, dearness, kernel, typical_cost
-from satseq.lowering.forms import Problem
+from satseq.lowering.forms import Capacity, Problem, Reach
 from satseq.runtime.clock import Clock
 from satseq.runtime.worker import checkpoint
 
@@ -33,10 +32,11 @@ class Search:
         terms = Terms(problem, sequence)
         common = _in_asking_order(terms.common)
         self.judges = [*common, *terms.rare]
-        self._goal = goal(terms.state, problem.levels + 1) if goal else None
+        self._common_count = len(common)
+        goals = [goal(terms.state, problem.levels + 1)] if goal else []
         self._annealer = kernel.Annealer(
             terms.state,
-            [*(judge.term for judge in common), *filter(None, [self._goal])],
+            [*(judge.term for judge in common), *goals],
             [judge.term for judge in terms.rare],
             terms.rare_by_class,
             problem.levels + 2,
@@ -46,8 +46,10 @@ class Search:
         for judge in self.judges:
             by_level[judge.term.level] += map(typical_cost, judge.forms)
         self._units = [median(costs or [1]) for costs in by_level]
-        self.traits = neighbourhoods.Traits.of(problem, has_rare_terms=bool(terms.rare))
-        self.use(self.traits.mix)
+        self._weights = [0.0] * len(self.judges)
+        self._goal_weights = [0.0] * len(goals)
+        self.traits = Traits.of(problem, int(median([_window(judge) for judge in terms.rare] or [0])))
+        self.use(self.traits.mix(0))
         self.weigh(0)
 
     @property
@@ -80,26 +82,40 @@ class Search:
 
     @property
     def work(self) -> int:
-        """So far. It counts moves, so runs of equal work end alike. A unit takes some 20 ns."""
+        """So far. It counts moves, so runs of equal work end alike. A unit takes some 30 ns."""
         return self._annealer.work
 
     def use(self, mix: Mix, aimed_percent: int = 30) -> None:
         """Draw these moves, so many of them at a violation."""
         self._annealer.use(mix, aimed_percent, self.traits.colours)
 
-    def weigh(self, heated: int) -> None:
-        """A typical violation of the level `heated` weighs 1, the unit of temperatures."""
+    def weigh(self, heated: int, *, breaking_out: bool = False) -> None:
+        """A typical violation of the level `heated` weighs 1, the unit of temperatures.
+
+        `breaking_out` is for reaching a cost of 0 under many rare rules. Their violations are as large as
+        their windows, so each is weighed by the root of that, and grows heavier while it lasts.
+        """
         levels = range(self.problem.levels + 1)
         self.weigh_levels([BETWEEN_LEVELS ** max(-40, min(heated - level, 40)) for level in levels])
+        if breaking_out:
+            windows = {index: _window(judge) for index, judge in enumerate(self.judges) if judge.term.level == heated}
+            shortest = min((window for window in windows.values() if window > 1), default=1)
+            for index, window in windows.items():
+                self._weights[index] = (window * shortest) ** -0.5
+            self._set_weights(heated)
 
     def weigh_levels(self, weights: Sequence[float]) -> None:
         """The weight of a typical violation of each level, from 0."""
-        for term, _ in self.judges:
-            term.weight = weights[term.level] / self._units[term.level] * term.penalty
+        self._weights = [weights[term.level] / self._units[term.level] * term.penalty for term, _ in self.judges]
+        self._set_weights()
 
     def weigh_goal(self, weight: float) -> None:
-        assert self._goal
-        self._goal.weight = weight
+        self._goal_weights = [weight]
+        self._set_weights()
+
+    def _set_weights(self, pressed_level: int = -1) -> None:
+        common, rare = self._weights[: self._common_count], self._weights[self._common_count :]
+        self._annealer.weigh([*common, *self._goal_weights, *rare], pressed_level)
 
     def run(self, work: int, temperature: float = 0.0, part: range | None = None) -> None:
         """Take each move within `part` that is no worse, and one worse by d with the chance e^(-d/T)."""
@@ -110,6 +126,14 @@ class Search:
     def _is_over(self) -> bool:
         checkpoint()
         return self.clock.expired
+
+
+def _window(judge: Judge) -> float:
+    """About the most that one car in a wrong place can cost."""
+    return median(
+        form.window if isinstance(form, Capacity) else form.limit + 1 if isinstance(form, Reach) else 1
+        for form in judge.forms
+    )
 
 
 def _in_asking_order(judges: Sequence[Judge]) -> list[Judge]:
@@ -123,6 +147,6 @@ def _in_asking_order(judges: Sequence[Judge]) -> list[Judge]:
             quickest[judge.term.level],
             judge.term.level,
             dearness(judge),
-            not judge.term.sifts,
+            not judge.term.estimates,
         ),
     )

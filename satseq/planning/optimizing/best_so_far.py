@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
-from satseq.model.bound_certificate import BoundCertificate
+from satseq.model.certificates import BoundCertificate
 from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.counting_bounds import floors

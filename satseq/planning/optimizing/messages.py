@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from satseq.model.bound_certificate import BoundStep
+from satseq.model.certificates import BoundStep
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ _TINY = 8, 20_000
 _SMALL = 120, 1_000_000
 _MAXSAT_FIRST = 30  # cars up to which it goes before the long rounds of the bounds
 # A single worker searches a little, then turns to the bounds, and then searches on.
-_FIRST_WORK = 3_000_000
+_FIRST_WORK = 1_000_000
 _HEAD_START = 0.25
 _PROOF_SHARE = 0.4
 _DISPATCH_SHARE = 0.3

@@ -8,7 +8,7 @@ draws the sequence back to the old order at no more cost.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from satseq.engines.search.engine import STEP
+from satseq.engines.search.annealing import STEP
 from satseq.engines.search.neighbourhoods import ANYWHERE, EXCHANGE, INSERTION, REVERSAL, SWAP, Kind, Mix
 from satseq.engines.search.search import BETWEEN_LEVELS, Search
 from satseq.engines.search.terms import kernel
@@ -70,7 +70,7 @@ class _Annealing:
             lambda state, level: kernel.Displacement(state, level, ranks),
         )
         search.weigh_goal(_WEIGHT)
-        search.use(search.traits.mix | _NEARBY)
+        search.use(search.traits.mix(0) | _NEARBY)
         return search
 
     def _adopt(self, search: Search) -> None:

@@ -4,6 +4,9 @@ A move is taken if its loss, the weighted sum of the terms' deltas, is within an
 random u in (0, 1). The allowance is drawn first, so a move is refused as soon as the terms that are still to
 be asked cannot make up for it. Common terms are asked about every move, and rare ones only about the moves of
 their own cars.
+
+With many rare terms, a few stay violated while the rest hold them in place. Raising their weights until they
+give way is Morris's breakout method.
 """
 
 import math
@@ -31,6 +34,7 @@ class Annealer(Tables):
 
     terms: list[Term]  # the common ones first, in the order in which they are asked
     common_count: Int
+    pressed_level: Int  # the level whose violated terms grow heavier, or -1
     may_sift: cython.bint
     tells_cars_apart: cython.bint
     rare_starts: Ints  # a class's rare terms are `rare_terms` from its entry here to the next
@@ -72,14 +76,22 @@ class Annealer(Tables):
         for term in self.terms:
             self.costs[term.level] += term.cost * term.penalty
             self.best_costs[term.level] = self.costs[term.level]
-            self.may_sift |= term.sifts
+            self.may_sift |= term.estimates
             self.tells_cars_apart |= term.level == levels - 1
         self.best_cars, self.is_at_best = self.integers(range(state.length)), True
         self.unsaved_start, self.unsaved_stop = state.length, 0
+        self.pressed_level = -1
         self.work = self.judged = self.touched_count = 0
 
     def use(self, mix: Mapping[Kind, int], aimed_percent: int, colours: Sequence[int]) -> None:
         self.drawer.use(mix, aimed_percent, colours)
+
+    def weigh(self, weights: Sequence[float], pressed_level: int) -> None:
+        """What one violation of each term weighs, in the unit of temperatures."""
+        term: Term
+        for term, weight in zip(self.terms, weights, strict=True):
+            term.weight, term.pressure = weight, 0
+        self.pressed_level = pressed_level
 
     def cost_list(self, best: bool) -> list[int]:
         """By level, of the best sequence or the present one. The last level is the goal's."""
@@ -94,8 +106,9 @@ class Annealer(Tables):
         """Search within [low, high) for about this much work, or until nothing there is left to mend."""
         goal, look = self.work + work, self.work
         while self.work < goal and self._aim(low, high):
+            self._press()
             self._refresh_hopes()
-            round_end = min(goal, self.work + 500 + 4 * (high - low) + len(self.terms))
+            round_end = min(goal, self.work + 300 + 3 * (high - low) + len(self.terms))
             while self.work < round_end:
                 self._step(temperature, low, high)
                 if self.work > look + 20_000:
@@ -126,6 +139,16 @@ class Annealer(Tables):
         return level > 0 or self.violations.count > 0 or high - low == self.state.length
 
     @cython.cfunc
+    def _press(self) -> None:
+        """A violated term gains half of its own weight in each round, and all gains fade slowly."""
+        for index in range(len(self.terms) if self.pressed_level >= 0 else 0):
+            term = self._term(index)
+            if term.level == self.pressed_level:
+                gain = 0.5 * (term.weight - term.pressure) * (term.cost > 0) - 0.0005 * term.pressure
+                term.weight += gain
+                term.pressure += gain
+
+    @cython.cfunc
     def _refresh_hopes(self) -> None:
         """Only the terms of one level make up for each other, and they follow each other."""
         level: Int = -1
@@ -143,14 +166,17 @@ class Annealer(Tables):
         batch: Batch = self.drawer.batch
         tries = self.drawer.draw(low, high, self.may_sift)
         allowance = 1e-9 + temperature * self._exponential()
-        self.work += 1 + (tries >> 3)
+        self.work += 1 + (tries >> 4)
         for index in range(self.common_count if tries > 1 else 0):
             term = self._term(index)
-            if term.sifts and batch.count:
-                term.sift(batch, allowance)
-        while batch.count:
-            best: Int = 0
-            for index in range(1, batch.count):
+            if term.estimates and batch.count:
+                self.work += batch.count * term.effort >> 4
+                term.estimate(batch)
+                # Every other batch lets moves through that another term might make up for.
+                batch.sift(allowance + min(term.hope, term.weight * (self.work & 1)))
+        for _ in range(min(batch.count, 8)):
+            best: Int = self.random.below(batch.count) if batch.count > 1 else 0
+            for index in range(batch.count):
                 if batch.losses[index] < batch.losses[best]:
                     best = index
             matters: cython.bint = self.drawer.pick(best, self.move) or self.tells_cars_apart
@@ -171,12 +197,12 @@ class Annealer(Tables):
 
     @cython.cfunc
     def _is_within(self, move: Move, allowance: float) -> cython.bint:
-        self.work += 2
         hope = self._collect_rare(move) if self.common_count < len(self.terms) else 0
         for index in range(self.common_count):
             term = self._term(index)
             term.change = 0
             if term.start < move.stop and move.start < term.stop:
+                self.work += term.effort
                 term.change = term.delta(move, allowance + hope + term.hope)
                 allowance -= term.weight * term.change
                 if allowance + hope + term.hope < 0:
@@ -213,7 +239,8 @@ class Annealer(Tables):
 
     @cython.cfunc
     def _make(self, move: Move) -> None:
-        self.work += 4 + (0 if move.keeps_middle else (move.stop - move.start) >> 5)
+        self.work += 2 + self.common_count + (self.touched_count >> 1)
+        self.work += (0 if move.keeps_middle else (move.stop - move.start) >> 5)
         has_changed: cython.bint = False
         for index in range(self.common_count + self.touched_count):
             term = self._asked(index)

@@ -92,7 +92,7 @@ def _compilers() -> Iterator[list[str]]:
 
 
 def _platform_flags() -> list[str]:
-    flags = ["-O3", "-fwrapv", "-fno-strict-aliasing", "-DNDEBUG", "-g0", "-shared"]
+    flags = ["-O3", "-fwrapv", "-DNDEBUG", "-g0", "-shared"]
     flags += [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
     if sys.platform == "win32":
         return [

@@ -57,7 +57,7 @@ class Drawer(Tables):
     def draw(self, low: Int, high: Int, may_sift: cython.bint) -> Int:
         """Fill the batch with moves within [low, high). The number of moves that were tried."""
         random, batch, violations = self.random, self.batch, self.violations
-        kind = self.lots[random.below(self.lot_count)]
+        kind: Int = self.lots[random.below(self.lot_count)]
         tries = self.tries[kind] if may_sift else 1
         is_aimed: cython.bint = violations.count > 0 and random.below(100) < self.aimed_percent
         place: Int = (
@@ -69,24 +69,23 @@ class Drawer(Tables):
         if not low <= place < high:
             return 1
         self._choose_anchor(kind, place, low, high)
-        anchor, anchor_stop, size = batch.anchor, batch.anchor + batch.anchor_size, batch.size
-        first = max(low, anchor - size - self.distances[kind] + 1)
-        choices = min(high - size, anchor_stop + self.distances[kind] - 1) - first + 1
-        if choices <= 0:
+        # The other end may lie in two ranges. Between them a move would change nothing, or overlap itself.
+        margin: Int = 2 if batch.reverses else not batch.size
+        left_last: Int = batch.anchor - batch.size - margin
+        right_first: Int = batch.anchor + batch.anchor_size + margin
+        reach: Int = max(self.distances[kind] - margin, 1)
+        on_left: Int = max(min(reach, left_last - low + 1), 0)
+        choices: Int = on_left + max(min(reach, high - batch.size - right_first + 1), 0)
+        batch.count = min(tries, choices)
+        if not choices:
             return 1
-        # Moves that would change nothing, or whose blocks would overlap, are left out.
-        margin: Int = 2 if batch.reverses else not size
-        tries = min(tries, choices)
-        offset = random.below(choices)
-        stride = 1 + random.below(choices // tries) if tries > 1 else 0
-        count: Int = 0
-        for _ in range(tries):
-            place = first + offset
-            batch.places[count], batch.losses[count] = place, 0
-            count += (place + size + margin <= anchor) | (place >= anchor_stop + margin)
-            offset += stride
-            offset -= choices * (offset >= choices)
-        batch.count = count
+        step: Int = (choices << 8) // batch.count if tries > 1 else choices << 8  # evenly spaced, in 256ths
+        offset: Int = random.below(step)
+        places, losses = batch.places, batch.losses
+        for index in range(batch.count):
+            choice = (offset >> 8) - on_left
+            places[index], losses[index] = choice + (left_last + 1 if choice < 0 else right_first), 0
+            offset += step
         return tries
 
     @cython.cfunc

@@ -118,7 +118,7 @@ class Move(Tables):
 @cython.final
 @cython.cclass
 class Batch(Tables):
-    """Moves that share one end, the anchor. Terms sift them in a tight loop before any is judged in full.
+    """Moves that share one end, the anchor. Terms estimate them in a tight loop, and few are left to judge.
 
     A reversal goes from the cut `anchor` to the cut `places[k]`. Otherwise the `anchor_size` cars from
     `anchor` on change places with the `size` cars from `places[k]` on. None touches the sequence's ends.
@@ -137,12 +137,15 @@ class Batch(Tables):
         self.losses = self.reals([0], room)
 
     @cython.cfunc
-    @cython.inline
-    def keep(self, index: Int, kept: Int, loss: float, limit: float) -> Int:
-        """Add `loss` to a move, and keep it as number `kept` if within `limit`. The number now kept."""
-        loss += self.losses[index]
-        self.places[kept], self.losses[kept] = self.places[index], loss
-        return kept + (loss <= limit)
+    def sift(self, limit: float) -> None:
+        """Drop the moves whose loss is above `limit`. No branch depends on a loss."""
+        places, losses = self.places, self.losses
+        kept: Int = 0
+        for index in range(self.count):
+            place, loss = places[index], losses[index]
+            places[kept], losses[kept] = place, loss
+            kept += loss <= limit
+        self.count = kept
 
 
 @cython.final

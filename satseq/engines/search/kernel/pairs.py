@@ -37,7 +37,7 @@ class Neighbours(Term):
             if old in code and new in code:
                 self.costs[code[old] * self.width + code[new]] = cost
                 self.is_symmetric &= form.violations(new, old) == cost
-        self.sifts = self.within == 1 and self.width > 0 and self.stop - self.start == state.length
+        self.estimates = self.within == 1 and self.width > 0 and self.stop - self.start == state.length
         self.cost = self._ending_in(self.still, self.start, self.stop)
 
     @cython.cfunc
@@ -116,11 +116,10 @@ class Neighbours(Term):
         return change + self._pair(new, self._at(move.stop)) - self._pair(old, self._at(move.stop))
 
     @cython.cfunc
-    def sift(self, batch: Batch, limit: float) -> None:
+    def estimate(self, batch: Batch) -> None:
         """Exact, except next to the anchor and for reversals under costs that depend on the direction."""
         costs, width, weight, size = self.costs, self.width, self.weight, batch.size
         before, after = width * self._at(batch.anchor - 1), self._at(batch.anchor + batch.anchor_size)
-        kept: Int = 0
         if batch.reverses:
             own = costs[before + after]
             for index in range(batch.count):
@@ -128,8 +127,7 @@ class Neighbours(Term):
                 change = (
                     costs[before + left] + costs[width * after + right] - own - costs[width * left + right]
                 )
-                kept = batch.keep(index, kept, weight * change, limit)
-            batch.count = kept
+                batch.losses[index] += weight * change
             return
         first, last = self._at(batch.anchor), width * self._at(batch.anchor + batch.anchor_size - 1)
         own = costs[before + first] + costs[last + after] - (not size) * costs[before + after]
@@ -143,8 +141,7 @@ class Neighbours(Term):
                 change -= costs[left + other_first] + costs[other_last + right]
             else:
                 change -= costs[left + right]
-            kept = batch.keep(index, kept, weight * change, limit)
-        batch.count = kept
+            batch.losses[index] += weight * change
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

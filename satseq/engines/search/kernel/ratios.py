@@ -77,7 +77,7 @@ class Ratios(Term):
 
     def __init__(self, state: State, bits: RatioBits) -> None:
         Term.__init__(self, state, bits.form)
-        self.sifts = self.stop - self.start == state.length
+        self.estimates = self.stop - self.start == state.length
         self.reach, self.full, self.in_history = bits.reach, bits.full, bits.in_history
         self.values, self.listed_count = self.integers(bits.members), -1
         self.plain = Shifts(bits.stride, bits.shifts)
@@ -282,20 +282,17 @@ class Ratios(Term):
         self.excused = self._excused(self.still, True)
 
     @cython.cfunc
-    def sift(self, batch: Batch, limit: float) -> None:
+    def estimate(self, batch: Batch) -> None:
         """Exact for reversals and single cars, except near the anchor or an end."""
         tails, heads = self.tails, self.mirrored_heads
         anchor, size, weight = batch.anchor, batch.size, self.weight
         tail, head = tails[anchor], heads[anchor + batch.anchor_size]
-        kept: Int = 0
         if batch.reverses:
             own, forward = popcount(tail & head), self.heads[anchor]
             for index in range(batch.count):
                 cut = batch.places[index]
                 new = popcount(tail & self.mirrored_tails[cut]) + popcount(forward & heads[cut])
-                kept = batch.keep(
-                    index, kept, weight * (new - own - popcount(tails[cut] & heads[cut])), limit
-                )
+                batch.losses[index] += weight * (new - own - popcount(tails[cut] & heads[cut]))
         elif batch.anchor_size == 1 and size == 1:
             car = self._member(anchor)
             own = self._between(tail, car, head)
@@ -304,20 +301,19 @@ class Ratios(Term):
                 other = self._member(cut)
                 new = self._between(tail, other, head) + self._between(tails[cut], car, heads[cut + 1])
                 old = popcount(tails[cut] & other & self.full) + popcount(tails[cut + 1] & heads[cut + 1])
-                kept = batch.keep(index, kept, weight * (new - own - old), limit)
+                batch.losses[index] += weight * (new - own - old)
         elif batch.anchor_size == 1 and size == 0:
             car = self._member(anchor)
             own = self._between(tail, car, head) - popcount(tail & head)
             for index in range(batch.count):
                 cut = batch.places[index]
                 new = self._between(tails[cut], car, heads[cut]) - popcount(tails[cut] & heads[cut])
-                kept = batch.keep(index, kept, weight * (new - own), limit)
+                batch.losses[index] += weight * (new - own)
         else:
-            kept = self._sift_blocks(batch, limit)
-        batch.count = kept
+            self._estimate_blocks(batch)
 
     @cython.cfunc
-    def _sift_blocks(self, batch: Batch, limit: float) -> Int:
+    def _estimate_blocks(self, batch: Batch) -> None:
         """The estimate leaves out the windows that reach across a whole block."""
         tails, heads, anchor, size = self.tails, self.mirrored_heads, batch.anchor, batch.size
         tail, head = tails[anchor], heads[anchor + batch.anchor_size]
@@ -326,7 +322,6 @@ class Ratios(Term):
         block_tail = tails[anchor + batch.anchor_size] & self.nearest[depth]
         own = popcount(tail & block_head) + popcount(block_tail & head) - (not size) * popcount(tail & head)
         in_head, in_tail = self.mirrored_nearest[min(size, self.reach)], self.nearest[min(size, self.reach)]
-        kept: Int = 0
         for index in range(batch.count):
             cut = batch.places[index]
             change = popcount(tails[cut] & block_head) + popcount(block_tail & heads[cut + size]) - own
@@ -336,8 +331,7 @@ class Ratios(Term):
                 change -= popcount(tails[cut] & other_head) + popcount(other_tail & heads[cut + size])
             else:
                 change -= popcount(tails[cut] & heads[cut])
-            kept = batch.keep(index, kept, self.weight * change, limit)
-        return kept
+            batch.losses[index] += self.weight * change
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

@@ -32,8 +32,9 @@ class Stations(Term):
 
     def __init__(self, state: State, forms: Sequence[Workload]) -> None:
         Term.__init__(self, state, forms[0])
-        self.sifts = not self.counted and self.stop - self.start == state.length
+        self.estimates = not self.counted and self.stop - self.start == state.length
         self.count, self.team = len(forms), self.zeros(len(forms))
+        self.effort = 2 + self.count // 4
         self.slacks = self.integers([form.length - form.cycle for form in forms])
         self.extras = self.integers([-form.cycle for form in forms], state.class_count)
         cuts: Int = self.stop - self.start + 1
@@ -158,7 +159,7 @@ class Stations(Term):
         return overload
 
     @cython.cfunc
-    def sift(self, batch: Batch, limit: float) -> None:
+    def estimate(self, batch: Batch) -> None:
         """For reversals and single cars. It takes the teams to catch up between the move's two ends."""
         anchor, size, count = batch.anchor, batch.size, self.count
         if batch.anchor_size > 1 or size > 1:
@@ -168,22 +169,16 @@ class Stations(Term):
         )
         if not batch.reverses and not size:
             own -= self._joined(self.behind, anchor * count, self.ahead, (anchor + 1) * count)
-        kept: Int = 0
         for index in range(batch.count):
             cut = batch.places[index]
             change = -own - self.junctions[cut + size] - size * self.overloads[cut]
             if batch.reverses:
                 change += self._joined(self.behind, anchor * count, self.behind, cut * count)
+                change += self._joined(self.ahead, anchor * count, self.ahead, cut * count)
             else:
                 change += self._between(cut, anchor, cut + size)
-            if batch.losses[index] + self.weight * change > limit:
-                continue
-            if batch.reverses:
-                change += self._joined(self.ahead, anchor * count, self.ahead, cut * count)
-            elif size:
-                change += self._between(anchor, cut, anchor + 1)
-            kept = batch.keep(index, kept, self.weight * change, limit)
-        batch.count = kept
+                change += self._between(anchor, cut, anchor + 1) if size else 0
+            batch.losses[index] += self.weight * change
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

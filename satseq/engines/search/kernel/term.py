@@ -44,9 +44,11 @@ class Term(Tables):
     cost = cython.declare(Int, visibility="readonly")
     level = cython.declare(Int, visibility="readonly")
     penalty = cython.declare(Int, visibility="readonly")
-    weight = cython.declare(cython.double, visibility="public")  # of one violation, in temperature's unit
-    sifts = cython.declare(cython.bint, visibility="readonly")
+    weight: float  # of one violation, in temperature's unit
+    estimates = cython.declare(cython.bint, visibility="readonly")
+    pressure: float  # what `weight` has been raised by, while the term was violated
     hope: float  # the weighted cost that the terms after this one could shed
+    effort: Int  # the work of one delta
     change: Int  # the delta of the move that is being judged
 
     state: State
@@ -65,8 +67,8 @@ class Term(Tables):
         self.state, self.classes, self.still = state, state.classes, Move()
         self.level, self.penalty, self.counted = form.level, form.penalty, form.counted
         self.start, self.stop, self.cyclic = form.start, form.stop, form.cyclic
-        self.weight = self.hope = self.cost = 0
-        self.sifts = False
+        self.weight = self.pressure = self.hope = self.cost = 0
+        self.estimates, self.effort = False, 1
 
     def tabulate(self, values: Mapping[int, int]) -> None:
         """Other classes get 0. A few among many are kept as a list, so that rare rules take little room."""
@@ -120,8 +122,8 @@ class Term(Tables):
         """Bring the tables up to date. The state is already rearranged, perhaps only off the stretch."""
 
     @cython.cfunc
-    def sift(self, batch: Batch, limit: float) -> None:
-        """Add an estimate of each move's weighted delta to its loss, and drop the moves that pass `limit`."""
+    def estimate(self, batch: Batch) -> None:
+        """Add an estimate of each move's weighted delta to its loss, if the term `estimates`."""
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

@@ -30,6 +30,7 @@ class Windows(Term):
         self.window, self.limit = form.window, form.limit
         self.first, self.last = form.start + form.first, form.start + form.last
         self.past, self.past_size = self.integers(form.past[::-1]), len(form.past)
+        self.effort = 1 + self.window // 8
         self.origin = self.start - self.window
         self.excesses = self.zeros(self.stop - self.origin)
         self._refresh_all()
