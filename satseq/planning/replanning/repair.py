@@ -5,8 +5,9 @@ rises, so that a violation is mended by the nearest change that does it. At the 
 draws the sequence back to the old order at no more cost.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from operator import gt
 
 from satseq.engines.search.annealing import STEP
 from satseq.engines.search.neighbourhoods import ANYWHERE, EXCHANGE, INSERTION, REVERSAL, SWAP, Kind, Mix
@@ -25,11 +26,16 @@ _NEARBY: Mix = {
     Kind(EXCHANGE, 12, 4): 10,
     Kind(INSERTION, ANYWHERE): 10,
 }
+_DRAWING_BACK: Mix = {kind: 3 * weight for kind, weight in _NEARBY.items()} | {
+    Kind(EXCHANGE, 40, 12, snaps=True): 30,
+    Kind(INSERTION, 40, 12, snaps=True): 30,
+}
 _WEIGHT = 1e-6  # of one rank beside a violation, on a short sequence
 _TIGHTEST, _LOOSEST = 0.4, 60.0  # freedoms, in ranks
 _OWN_LEVEL, _LATER_LEVEL = 100.0, 4.0  # the weights of a violation
-_RISING_SHARE = 0.55  # of a level's time
-_WORK_PER_CAR = 200_000
+_HARD_SHARE = 0.3  # of the time; what they leave may be needed to refute the hard rules
+_DRAWING_BACK_TIME = 0.8  # beside 1 for each level that can still gain
+_WORK_PER_CAR = 300_000  # for each level, and for drawing back
 _SHORT = 30
 
 
@@ -43,23 +49,31 @@ def repair(
         annealing.anneal_all_levels()
         report(Candidate(annealing.cars))
         return
-    for level, floor in enumerate(effort.floors(problem)):
-        share = 0.5 if not level else 1 / (problem.levels + 1 - level)
-        for _ in annealing.lower(level, floor, Clock(clock.remaining * share)):
+    floors = effort.floors(problem)
+    for level, floor in enumerate(floors):
+        if annealing.costs[level] > floor:
+            unfinished = sum(map(gt, annealing.costs[level:], floors[level:]))
+            share = 1 / (unfinished + _DRAWING_BACK_TIME) if level else _HARD_SHARE
+            annealing.lower(level, floor, Clock(clock.remaining * share))
             report(Candidate(annealing.cars))
+    annealing.draw_back(Clock(clock.remaining))
+    report(Candidate(annealing.cars))
 
 
 class _Annealing:
-    """`cars` is the best sequence so far, as places of `start`."""
+    """`cars` is the best sequence so far, as places of `start`, and `costs` are its levels'."""
 
     def __init__(
         self, problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, clock: Clock
     ) -> None:
         self._problem, self._classes, self._ranks = problem, start, ranks
         self._seed, self._clock = seed, clock
+        self._budget = _WORK_PER_CAR * problem.length
+        self._freedom = _TIGHTEST
         self.cars = list(range(len(start)))
+        self.costs = self._search().costs
 
-    def _search(self) -> Search:
+    def _search(self, drawing_back: bool = False) -> Search:
         self._seed += 1000
         ranks = [self._ranks[car] for car in self.cars]
         search = Search(
@@ -70,44 +84,46 @@ class _Annealing:
             lambda state, level: kernel.Displacement(state, level, ranks),
         )
         search.weigh_goal(_WEIGHT)
-        search.use(search.traits.mix(0) | _NEARBY)
+        # Sift less often: it finds far places that the rules accept, but the displacement refuses most.
+        mix: Counter[Kind] = Counter()
+        for kind, weight in [
+            *search.traits.mix(0).items(),
+            *(_DRAWING_BACK if drawing_back else _NEARBY).items(),
+        ]:
+            sifted = 0 if drawing_back else weight // 4
+            mix[kind._replace(tries=1)] += weight - sifted
+            mix[kind] += sifted
+        search.use(+mix, aimed_percent=60 if drawing_back else 30)
         return search
 
     def _adopt(self, search: Search) -> None:
         """Take the search's best sequence, with the old cars of each class in their old order."""
-        cars = [self.cars[car] for car in search.cars]
+        cars, self.costs = [self.cars[car] for car in search.cars], search.costs
         alike = defaultdict(list)
         for car in sorted(cars, key=self._ranks.__getitem__, reverse=True):
             if self._ranks[car] >= 0:
                 alike[self._classes[car]].append(car)
         self.cars = [alike[self._classes[car]].pop() if self._ranks[car] >= 0 else car for car in cars]
 
-    def lower(self, level: int, floor: int, clock: Clock) -> Iterator[None]:
-        """Lower one level's cost towards `floor`. Yields each time that `cars` has been replaced."""
-        search, is_last = self._search(), level == self._problem.levels
-        if search.costs[level] <= floor and not (is_last and search.goal_cost):
-            return
-        budget, freedom = _WORK_PER_CAR * self._problem.length, _TIGHTEST
-        step = min(STEP, budget // 100)
-        loosest = _LOOSEST if level else 100 * _LOOSEST
-        while (
-            search.costs[level] > floor
-            and (done := max(search.work / budget, clock.share_used) / _RISING_SHARE) < 1
-        ):
-            freedom = _TIGHTEST * (loosest / _TIGHTEST) ** done
-            self._run(search, level, step, freedom, _LATER_LEVEL * (1 if level else 1 - done))
+    def lower(self, level: int, floor: int, clock: Clock) -> None:
+        """Lower one level's cost towards `floor`, with rising freedom."""
+        search, loosest = self._search(), _LOOSEST if level else 100 * _LOOSEST
+        while search.costs[level] > floor and (done := self._progress(search, clock)) < 1:
+            self._freedom = _TIGHTEST * (loosest / _TIGHTEST) ** done
+            self._run(search, level, self._freedom, _LATER_LEVEL * (1 if level else 1 - done))
         self._adopt(search)
-        yield
-        if not is_last:
-            return
-        search, clock = self._search(), Clock(clock.remaining)
-        loosest = min(max(freedom, 3.0), 20.0)
-        while search.goal_cost and (done := max(2 * search.work / budget, clock.share_used)) < 1:
-            self._run(search, level, step, loosest * (_TIGHTEST / loosest) ** done, 0)
-        self._adopt(search)
-        yield
 
-    def _run(self, search: Search, level: int, work: int, freedom: float, later_level: float) -> None:
+    def draw_back(self, clock: Clock) -> None:
+        """Lower the displacement at no more cost, with falling freedom."""
+        search, loosest = self._search(drawing_back=True), min(max(self._freedom, 3.0), 20.0)
+        while search.goal_cost and (done := self._progress(search, clock)) < 1:
+            self._run(search, self._problem.levels, loosest * (_TIGHTEST / loosest) ** done, 0)
+        self._adopt(search)
+
+    def _progress(self, search: Search, clock: Clock) -> float:
+        return max(search.work / self._budget, clock.share_used)
+
+    def _run(self, search: Search, level: int, freedom: float, later_level: float) -> None:
         """Search at the temperature 1, with the weight 1 for `freedom` ranks of displacement."""
         search.weigh_levels(
             [
@@ -116,7 +132,7 @@ class _Annealing:
             ]
         )
         search.weigh_goal(1 / freedom)
-        search.run(work, 1.0)
+        search.run(min(STEP, self._budget // 60), 1.0)
 
     def anneal_all_levels(self) -> None:
         """On a short sequence few moves keep the cost, so the search must pass through worse ones."""
