@@ -39,7 +39,7 @@ Mix = dict[Kind, int]
 INSERTION, SWAP, EXCHANGE, REVERSAL = Shape
 
 
-def _free(tries: int, distance: int, near: int) -> Mix:
+def _free(tries: int, distance: int, near: int, far: int) -> Mix:
     """Long reversals and insertions are the best moves where only neighbours matter."""
     return {
         Kind(SWAP, ANYWHERE, tries=tries): 20,
@@ -47,9 +47,9 @@ def _free(tries: int, distance: int, near: int) -> Mix:
         Kind(INSERTION, distance, tries=tries): 12,
         Kind(INSERTION, distance, 12, tries=tries): 8,
         Kind(SWAP, ANYWHERE, 8, tries=tries): 4,
-        Kind(SWAP, ANYWHERE): 10,
-        Kind(REVERSAL, 1000): 10,
-        Kind(SWAP, 12): 2 * near,
+        Kind(SWAP, ANYWHERE): far,
+        Kind(REVERSAL, 1000): far,
+        Kind(SWAP, 12): near,
         Kind(REVERSAL, 16): 2 * near,
         Kind(INSERTION, 16, 4): near,
     }
@@ -119,8 +119,9 @@ class Traits(NamedTuple):
         if self.has_stations:
             return _STATIONS | (_of_batches(32, 300, 5) if self.batch_levels else {})
         if level in self.batch_levels:
-            return _free(160, 300, 30) | _of_batches(160, 300, 10)
-        return _free(64, 1000, 20) | (_of_batches(64, 1000, 2) if self.batch_levels else {})
+            return _free(160, 300, 30, 10) | _of_batches(160, 300, 10)
+        free = _free(64, 1000, 60, 60) if level else _free(64, 1000, 20, 10)
+        return free | (_of_batches(64, 1000, 2) if self.batch_levels else {})
 
 
 def _makes_batches(form: Form) -> bool:
