@@ -1,0 +1,99 @@
+"""When search heats and cools, and how much.
+
+Sideways moves alone do best on most orders (Estellon, Gardi and Nouioua), so they come first. When they stop
+gaining, the sequence is heated and slowly cooled, each time for twice as long. Each function yields now and
+then, so that its caller can look at the costs and stop.
+"""
+
+import math
+import random
+from collections.abc import Iterator
+from itertools import count
+
+from satseq.engines.search.search import Search
+from satseq.runtime.clock import Clock
+
+STEP = 200_000  # the most work between two yields
+_PATIENCE_PER_CAR = 10_000
+_WORK_PER_CAR = 500  # of a first cooling
+_PART = 600  # cars: a long sequence is mended part by part, which keeps the work linear and in the cache
+_WORK_PER_PART = 300_000
+# The hottest and the coolest temperature of a cooling.
+_FOR_HARD_RULES = 0.31, 0.13
+_FOR_WINDOWS = 0.55, 0.07
+_FOR_BATCHES = 0.13, 0.07
+_FOR_STATIONS = 0.4, 0.05
+_FOR_BREAKING_OUT = 0.4, 0.02
+_SHORT = 150  # cars
+
+
+def mending(search: Search) -> Iterator[None]:
+    """Work on the hard rules, without end."""
+    length = search.problem.length
+    work = _WORK_PER_CAR * length
+    if not search.traits.rare_window:
+        yield from _in_parts(search)
+        work = min(10 * length**3, _PATIENCE_PER_CAR * length) // (1 + 19 * search.traits.is_tied)
+    for turn in count():
+        if not search.traits.rare_window:
+            yield from _descending(search, work << turn)
+        yield from cooling(search, 0, turn, work << turn)
+
+
+def first_work(search: Search) -> int:
+    return _WORK_PER_CAR * search.problem.length
+
+
+def cooling(search: Search, level: int, turn: int, work: float, clock: Clock | None = None) -> Iterator[None]:
+    """One cooling for the level's cost, which takes the `work` or the `clock`'s time, whichever is less."""
+    traits, clock = search.traits, clock or Clock()
+    breaks_out = bool(traits.rare_window) and level not in traits.batch_levels and not (level and turn % 2)
+    search.weigh(level, breaking_out=breaks_out)
+    search.use(traits.mix(level), 50 if breaks_out else 10 if level else 30)
+    hottest, coolest = _FOR_BREAKING_OUT if breaks_out else _temperatures(search, level)
+    began, step = search.work, int(min(STEP, max(work / 20, 500)))
+    for steps in count():  # a run that has nothing to mend does no work
+        done = max((search.work - began) / work, steps * step / work, clock.share_used)
+        if done >= 1:
+            return
+        search.run(step, hottest * (coolest / hottest) ** done)
+        yield
+
+
+def _temperatures(search: Search, level: int) -> tuple[float, float]:
+    traits, length = search.traits, search.problem.length
+    if level and level in traits.batch_levels:
+        hottest, coolest = _FOR_BATCHES
+    elif traits.has_stations:
+        hottest, coolest = _FOR_STATIONS
+    else:
+        hottest, coolest = _FOR_WINDOWS if level else _FOR_HARD_RULES
+        hottest = max(hottest, traits.rare_window / 10)
+    if length < _SHORT:  # it has few moves, and needs more heat to leave a local optimum
+        hottest = max(hottest, -1 / math.log(min(0.5, 3 / length)))
+    return hottest, coolest
+
+
+def _descending(search: Search, patience: int) -> Iterator[None]:
+    """Take no worse move, until so much work has gained nothing."""
+    gained_at, best = search.work, search.costs
+    while search.work - gained_at <= patience:
+        search.run(min(STEP, max(patience // 20, 500)))
+        yield
+        gained_at, best = (gained_at if search.costs == best else search.work), search.costs
+
+
+def _in_parts(search: Search) -> Iterator[None]:
+    """Passes over a long sequence. The parts shift each time, and grow when a pass gains little."""
+    size, length, chance = _PART, search.problem.length, random.Random(0)
+    if 4 * size > length:
+        return
+    search.use(search.traits.mix(0), 90)
+    while 4 * size <= length:
+        before = sum(search.costs)
+        for start in range(-chance.randrange(size), length, size):
+            search.run(_WORK_PER_PART * size // _PART, 0, range(max(start, 0), min(start + size, length)))
+            yield
+        if sum(search.costs) > 0.7 * before:
+            size *= 2
+    search.use(search.traits.mix(0))
