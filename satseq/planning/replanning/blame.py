@@ -1,7 +1,7 @@
 """Why the hard rules cannot hold after the built and frozen cars, and how many may stay frozen.
 
 Freezing one more car only takes sequences away. So there is a first position of the earlier plan after which
-none is left, and bisection finds it: first by the refutations that need no search, and then by solving.
+none is left, and bisection finds it: first by the refutations that come at once, and then by solving.
 """
 
 from collections import defaultdict
@@ -45,7 +45,7 @@ class _Bisection:
     def reason(self) -> str:
         if late := self._late_cars(self.built):
             return late
-        self._narrow_without_search()
+        self._narrow_instantly()
         self._narrow_by_solving()
         cause = self._cause()
         if self.works >= self.built:
@@ -57,7 +57,7 @@ class _Bisection:
             )
         return cause + "; no smaller --frozen helps" * bool(self.fails and any(self.day.frozen))
 
-    def _narrow_without_search(self) -> None:
+    def _narrow_instantly(self) -> None:
         unrefuted, probe = -1, self.fails - 1
         while unrefuted + 1 < self.fails and not self.clock.expired:
             if self.after(probe).instant_refutation():

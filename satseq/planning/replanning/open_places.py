@@ -90,7 +90,7 @@ class OpenPlaces:
         return min(faults, key=lambda fault: day.planned[fault[0]][1], default=None)
 
     def instant_refutation(self) -> str | None:
-        """The engine that refutes the hard rules without a search, if one does."""
+        """The engine that refutes the hard rules at once, if one does."""
         answer = instant_answer(Schedule(self.hard_problem(), Settings()), "auto")
         return answer[0] if answer and answer[1].status == "infeasible" else None
 

@@ -73,7 +73,7 @@ class _Annealing:
         self.cars = list(range(len(start)))
         self.costs = self._search().costs
 
-    def _search(self, drawing_back: bool = False) -> Search:
+    def _search(self, level: int = 0, *, drawing_back: bool = False) -> Search:
         self._seed += 1000
         ranks = [self._ranks[car] for car in self.cars]
         search = Search(
@@ -86,10 +86,8 @@ class _Annealing:
         search.weigh_goal(_WEIGHT)
         # Sift less often: it finds far places that the rules accept, but the displacement refuses most.
         mix: Counter[Kind] = Counter()
-        for kind, weight in [
-            *search.traits.mix(0).items(),
-            *(_DRAWING_BACK if drawing_back else _NEARBY).items(),
-        ]:
+        nearby = _DRAWING_BACK if drawing_back else _NEARBY
+        for kind, weight in [*search.traits.mix(level).items(), *nearby.items()]:
             sifted = 0 if drawing_back else weight // 4
             mix[kind._replace(tries=1)] += weight - sifted
             mix[kind] += sifted
@@ -107,7 +105,7 @@ class _Annealing:
 
     def lower(self, level: int, floor: int, clock: Clock) -> None:
         """Lower one level's cost towards `floor`, with rising freedom."""
-        search, loosest = self._search(), _LOOSEST if level else 100 * _LOOSEST
+        search, loosest = self._search(level), _LOOSEST if level else 100 * _LOOSEST
         while search.costs[level] > floor and (done := self._progress(search, clock)) < 1:
             self._freedom = _TIGHTEST * (loosest / _TIGHTEST) ** done
             self._run(search, level, self._freedom, _LATER_LEVEL * (1 if level else 1 - done))
