@@ -4,14 +4,36 @@ import argparse
 import os
 from pathlib import Path
 
-from benchmarks import bounds, compiler, days, deciding, desk, dispatching, overhead, page, reductions, versus
-from benchmarks.harness import SATSEQ, Bench, measure
+from benchmarks import (
+    ablation,
+    bound_techniques,
+    bounds,
+    compiler,
+    days,
+    deciding,
+    desk,
+    dispatching,
+    overhead,
+    page,
+    reductions,
+    search,
+    versus,
+)
+from benchmarks.harness import Bench
 
 SUITES = {
     "peers": versus.run,
     "generated": versus.generated,
     "sat": compiler.sat,
     "encodings": compiler.encodings,
+    "sparse": compiler.sparse,
+    "windows": compiler.windows,
+    "rings": compiler.rings,
+    "baseline": search.against_the_baseline,
+    "two-cores": search.two_cores,
+    "seeds": search.seeds,
+    "rare": search.rare_rules,
+    "stations": search.stations,
     "decide": deciding.run,
     "paths": reductions.paths,
     "partitions": reductions.partitions,
@@ -24,13 +46,18 @@ SUITES = {
     "hard-rules": days.hard_rules,
     "due": days.due_places,
     "replan": days.replan,
-    "long": days.long_lines,
-    "level": days.levelling,
+    "long": days.long_orders,
+    "level": days.evenness,
     "overhead": overhead.run,
     "page": page.run,
     "sweeps": reductions.sweeps,
 }
-ON_REQUEST = {"all-peers": versus.all_peers, "nine-nodes": reductions.nine_nodes}
+ON_REQUEST = {
+    "all-peers": versus.all_peers,
+    "nine-nodes": reductions.nine_nodes,
+    "engine-turns": ablation.run,
+    "bound-techniques": bound_techniques.run,
+}
 KNOWN = SUITES | ON_REQUEST
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
@@ -53,9 +80,6 @@ if arguments.data is None or not set(arguments.suites) <= set(KNOWN):
     parser.error("name the data folder, and only suites that exist")
 
 bench = Bench(arguments.data, arguments.out, arguments.reuse)
-measure(
-    *SATSEQ, "solve", Path(__file__).parents[1] / "examples/plant.json", "--engine", "search"
-)  # warm the cache
 for name in arguments.suites or SUITES:
     tables = "\n".join(KNOWN[name](bench))
     (arguments.out / f"{name}.md").write_text(tables)

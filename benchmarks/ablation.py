@@ -31,7 +31,7 @@ _NAMES = {
 }
 # The parts of a turn, each with that turn and what switches the part off.
 _PARTS = {
-    "pieces": ("in pieces", partial(setattr, sat_engine, "line_by_pieces", lambda *_: None)),
+    "pieces": ("in pieces", partial(setattr, sat_engine, "sequence_by_pieces", lambda *_: None)),
     "likely ends": ("walk", partial(setattr, rivals, "awkward_cars", lambda _: None)),
 }
 SWITCHES = ("search", "quick flow", "thorough flow", "positions", "walk", "gaps", "dp", *_PARTS)

@@ -14,7 +14,7 @@ _FEASIBLE_SUN = {"negbhiu_500_5_25_00", "carseq_500_8_20_65"}
 
 
 def renault(bench: Bench) -> Iterator[str]:
-    yield _proofs(bench, "Renault's days", sorted((bench.data / "renault").iterdir()))
+    yield _proofs(bench, "Renault's days", sets.renault(bench))
 
 
 def csplib(bench: Bench) -> Iterator[str]:
@@ -48,8 +48,8 @@ def _proofs(bench: Bench, title: str, paths: Iterable[Path]) -> str:
         measured = [run.seconds, run.megabytes, run.json["certified"], checking.seconds]
         rows.append([path.stem, report.costs, bounds, gaps[-1], *measured])
         print(*rows[-1], file=sys.stderr)
-    tally = f"{gaps.count(0)} of {len(gaps)} proved, {sum(gap <= 5 for gap in gaps)} within 5%"
-    return table(f"{title}: {tally}", _HEADER, rows)
+    score = f"{gaps.count(0)} of {len(gaps)} proved, {sum(gap <= 5 for gap in gaps)} within 5%"
+    return table(f"{title}: {score}", _HEADER, rows)
 
 
 def _bounds(document: dict) -> list[int]:

@@ -2,6 +2,7 @@
 
 import random
 import shutil
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -189,5 +190,10 @@ def rings(bench: Bench) -> Iterator[str]:
     for engine in ("auto", "sat"):
         each = bench.attempts(f"ring {engine}", (*SATSEQ, "solve", "--json", "--engine", engine), paths, 20)
         rows.append([engine, *(attempt.seconds if attempt.decided else "undecided" for attempt in each)])
+    peer = sys.executable, "-m", "benchmarks.station_peer"
+    runs = [measure(*peer, path, 20, kill_after=40) for path in paths]
+    rows.append(
+        ["CP-SAT", *(run.seconds if run.json["status"] == "feasible" else "undecided" for run in runs)]
+    )
     header = ["engine", *(f"seed {seed} (s)" for seed in range(len(paths)))]
     yield table("Planted rings of 200 cars with five gap rules", header, rows)

@@ -13,7 +13,7 @@ PUBLISHED = {"2026-02-19": 206, "2026-02-20": 55, "2026-02-23": 182, "2026-02-24
 
 def checked_costs(instance: satseq.Instance, run: Run) -> object:
     if not run.json.get("sequence"):
-        return "no valid line"
+        return "no valid sequence"
     report = satseq.check(instance, run.json["sequence"])
     if report.hard_cost:
         raise SystemExit(f"a sequence for {instance} breaks a hard rule")
@@ -29,13 +29,13 @@ def plant(bench: Bench) -> Iterator[str]:
     rows = []
     for day, published in PUBLISHED.items():
         instance = satseq.load(path := bench.data / "plant" / f"{day}.json")
-        own = measure(*SATSEQ, "optimize", path, "--json")
-        peer = measure(sys.executable, "-m", "benchmarks.plant_peer", path, 60, kill_after=90)
+        own = measure(*SATSEQ, "optimize", path, "--json", "--time-limit", 30)
+        peer = measure(sys.executable, "-m", "benchmarks.plant_peer", path, 30, kill_after=60)
         costs = checked_costs(instance, own), own.json["lower_bound"], own.seconds, own.megabytes
         rows.append([day, instance.length, published, *costs, checked_costs(instance, peer)])
         print(*rows[-1], file=sys.stderr)
     yield table(
-        "Colour changes, 60 s",
+        "Colour changes, 30 s",
         ["day", "cars", "published", "satseq", "bound", "seconds", "MB", "CP-SAT"],
         rows,
     )
@@ -106,7 +106,7 @@ def _shifts(old: list[str], new: list[str]) -> list[int]:
     return [abs(index - rank[car]) for index, car in enumerate(car for car in new if car in both)]
 
 
-def long_lines(bench: Bench) -> Iterator[str]:
+def long_orders(bench: Bench) -> Iterator[str]:
     rows = []
     for cars in (10_000, 100_000, 1_000_000):
         path = saved(bench, f"cars{cars}", satseq.generate(cars, 5, seed=3))
@@ -115,7 +115,7 @@ def long_lines(bench: Bench) -> Iterator[str]:
     yield table("generate --options 5 --seed 3", ["cars", "status", "seconds", "MB"], rows)
 
 
-def levelling(bench: Bench) -> Iterator[str]:
+def evenness(bench: Bench) -> Iterator[str]:
     path, rows = Path(__file__).parents[1] / "tests/cases/desk/orders.csv", []
     for flags in (["solve", "--no-level"], ["solve"], ["optimize"], ["optimize", "--level"]):
         runs = [measure(*SATSEQ, *flags, path, "--ratio", "Sunroof=1/3", "--json") for _ in range(3)]

@@ -1,8 +1,5 @@
-"""The default engine, with certificates, and the speed of local search."""
+"""The default engine, with certificates."""
 
-import os
-import tempfile
-import time
 from collections.abc import Iterator
 from statistics import median
 
@@ -38,32 +35,3 @@ def run(bench: Bench) -> Iterator[str]:
         for path, each in zip(paths, attempts, strict=True)
     ]
     yield table("Distance instances", ["instance", "status", "seconds", "MB"], rows)
-    yield table("Local search", ["measure", "result"], [_moves(bench), _first_run(bench)])
-
-
-def _moves(bench: Bench) -> list[str]:
-    from satseq.engines.search.engine import walking
-    from satseq.engines.search.starts import spread_line
-    from satseq.engines.search.walker import Walker
-    from satseq.lowering.rules import lower
-
-    rates = []
-    for path in sets.csplib(bench, "hard", "infeasible"):
-        problem = lower(satseq.load(path))
-        walker = Walker(problem, spread_line(problem, 0), 0)
-        walker.walk(1)
-        started = time.perf_counter()
-        rates.append(max(walking(walker, 3_000_000)) / (time.perf_counter() - started) / 1e6)
-    return [
-        "moves judged on the infeasible CSPLib",
-        f"{median(rates):.1f} million a second (least {min(rates):.1f})",
-    ]
-
-
-def _first_run(bench: Bench) -> list[str]:
-    command = *SATSEQ, "solve", bench.data / "csplib/easy/60-01.txt", "--engine", "search", "--workers", 1
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["NUMBA_CACHE_DIR"] = cache
-        cold, warm = measure(*command).seconds, measure(*command).seconds
-        del os.environ["NUMBA_CACHE_DIR"]
-    return ["compile time on the first run", f"{cold - warm:.1f} s"]

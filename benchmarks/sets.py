@@ -16,12 +16,16 @@ def csplib(bench: Bench, folder: str = "", status: str = "") -> dict[Path, tuple
     }
 
 
+def renault(bench: Bench) -> list[Path]:
+    return sorted((bench.data / "renault").iterdir())
+
+
 def distance(bench: Bench) -> list[Path]:
     return sorted((bench.data / "distance").glob("*.json"))
 
 
 def generated(bench: Bench, prefix: str = "", seed: int = 100) -> list[Path]:
-    """200 cars with 8 to 12 options: counted off a valid line, or drawn from 30 types with no promise."""
+    """200 cars with 8 to 12 options: counted off a valid sequence, or drawn from 30 types with no promise."""
     shapes = [(kind, True, 0.88, None) for kind in ("ratio", "gap", "mixed")]
     shapes += [(kind, False, 0.8, 30) for kind in ("ratio", "gap")]
     paths = []

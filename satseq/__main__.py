@@ -1,21 +1,24 @@
 import gc
 import sys
 
-_WITHOUT_SEARCH = "-h", "--help", "--engine", "--solver", "--encoding", "--count", "--total"
+# An affinity, and the module that is slow to load for it. `solve` begins its search in the calling process.
+_FIRST_WORKER = {
+    "solve": ("flow", "satseq.engines.flow.engine"),
+    "optimize": ("search", "satseq.planning.optimizing.improving"),
+    "replan": ("search", "satseq.planning.replanning.repair"),
+}
+_WITHOUT_THAT_WORKER = "-h", "--help", "--engine", "--solver", "--encoding", "--count", "--total"
 
 
 def main() -> None:
-    """A command that will search starts its workers first, so that the processes import side by side."""
+    """A command starts the worker that it will need first, so that the processes import side by side."""
     gc.set_threshold(50_000)  # importing and reading make many objects and little garbage
-    flags = {word.partition("=")[0] for word in sys.argv[2:]}
-    if sys.argv[1:2] in (["solve"], ["optimize"], ["replan"]) and flags.isdisjoint(_WITHOUT_SEARCH):
-        from satseq.engines.flow import starting as flow
-        from satseq.engines.search import starting as search
-
+    command, flags = "".join(sys.argv[1:2]), {word.partition("=")[0] for word in sys.argv[2:]}
+    if command in _FIRST_WORKER and flags.isdisjoint(_WITHOUT_THAT_WORKER):
         try:
-            search.prestart()
-            if sys.argv[1] == "solve":
-                flow.prestart()
+            from satseq.runtime import pool
+
+            pool.prestart(*_FIRST_WORKER[command])
         except KeyboardInterrupt:
             raise SystemExit(130) from None
     from satseq.cli.main import main as run

@@ -68,7 +68,7 @@ def _by_rarity(problem: Problem, forms: Sequence[Form]) -> tuple[list[Form], lis
     return few, common, named
 
 
-def line_of_model(problem: Problem, model: Sequence[int]) -> list[int]:
+def sequence_of_model(problem: Problem, model: Sequence[int]) -> list[int]:
     """The class at each place."""
     literals = np.asarray(model, np.int64)
     placed = np.zeros((len(problem.classes), problem.length), bool)

@@ -103,7 +103,7 @@ def count(problem: Problem, budget: int = limits.STATES, report: Report = silent
     return replace(outcome, count=paths * problem.type_sequences_each())
 
 
-def list_lines(problem: Problem, budget: int, wanted: int, report: Report) -> Outcome:
+def list_sequences(problem: Problem, budget: int, wanted: int, report: Report) -> Outcome:
     try:
         return listed(problem, lambda: _paths(_Graph(problem, budget), budget), wanted, report)
     except _BudgetSpent:

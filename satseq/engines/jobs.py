@@ -44,9 +44,9 @@ def sat_rival(
 
 
 def sat_listing(problem: Problem, settings: Settings, solver: str, wanted: int, *, report: Report) -> Outcome:
-    from satseq.engines.sat.engine import list_lines
+    from satseq.engines.sat.engine import list_sequences
 
-    return list_lines(problem, settings, solver, wanted, report)
+    return list_sequences(problem, settings, solver, wanted, report)
 
 
 def sat_total(problem: Problem, settings: Settings, solver: str, budget: int, *, report: Report) -> Outcome:

@@ -18,7 +18,7 @@ class Outcome:
     weights: WeightCertificate | None = None
     heaviest: int | None = None  # what no sequence exceeds under the weights
     count: int | None = None
-    tally: CountingArgument | None = None
+    argument: CountingArgument | None = None
 
 
 def found(sequence: Sequence[int]) -> Outcome:

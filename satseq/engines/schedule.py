@@ -13,9 +13,8 @@ from satseq.compiler.choice import has_many_rare_rules, rival_formula
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
-from satseq.engines.flow.starting import AFFINITY as FLOW_AFFINITY, worth_trying
+from satseq.engines.flow.starting import worth_trying
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER, QUICK_SOLVER
-from satseq.engines.search.starting import AFFINITY, HEAD_START
 from satseq.lowering.forms import Problem
 from satseq.model import limits
 from satseq.runtime.task import Task
@@ -61,7 +60,7 @@ class Schedule:
 
     def listing(self, engine: str, wanted: int) -> Task:
         if engine == "dp":
-            return Task("dp", partial(dp.list_lines, self.problem, self.state_budget, wanted))
+            return Task("dp", partial(dp.list_sequences, self.problem, self.state_budget, wanted))
         solver = self.solver or INCREMENTAL_SOLVER
         return Task("sat", partial(jobs.sat_listing, self.problem, self.settings, solver, wanted))
 
@@ -105,13 +104,11 @@ class Schedule:
         return Task("sat", partial(jobs.sat_rival, self.problem, settings, *arguments))
 
     def search(self, lane: int = 0, work: int | None = None) -> Task:
-        return Task(
-            "search", partial(jobs.search, self.problem, self.seed + lane, work), AFFINITY, HEAD_START
-        )
+        return Task("search", partial(jobs.search, self.problem, self.seed + lane, work), affinity="search")
 
     def flow(self, *, thorough: bool) -> Task:
         refute = jobs.thorough_flow_refutation if thorough else jobs.quick_flow_refutation
-        return Task("flow", partial(refute, self.problem), FLOW_AFFINITY)
+        return Task("flow", partial(refute, self.problem), affinity="flow")
 
     def proof(self) -> Task:
         return Task("sat", partial(jobs.sat_proof, self.problem, self.settings))

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from satseq.engines.search import loading
-from satseq.engines.search.neighbourhoods import INSERTION, REVERSAL, SWAP, Kind, Mix
+from satseq.engines.search.neighbourhoods import INSERTION, REVERSAL, SWAP, Mix, Neighbourhood
 from satseq.engines.search.search import Search
 from satseq.engines.search.terms import kernel
 from satseq.errors import LimitError
@@ -20,13 +20,13 @@ from satseq.model.instance import Instance
 from satseq.runtime.clock import Clock
 
 _MIX: Mix = {
-    Kind(SWAP, 3): 4,
-    Kind(SWAP, 10): 6,
-    Kind(SWAP, 40): 4,
-    Kind(SWAP, 300): 1,
-    Kind(REVERSAL, 5): 3,
-    Kind(REVERSAL, 16): 1,
-    Kind(INSERTION, 6, 2): 3,
+    Neighbourhood(SWAP, 3): 4,
+    Neighbourhood(SWAP, 10): 6,
+    Neighbourhood(SWAP, 40): 4,
+    Neighbourhood(SWAP, 300): 1,
+    Neighbourhood(REVERSAL, 5): 3,
+    Neighbourhood(REVERSAL, 16): 1,
+    Neighbourhood(INSERTION, 6, 2): 3,
 }
 _OPTIONS = 63  # the most that are smoothed; those that are rarest or commonest drift least
 _CELLS = 20_000_000

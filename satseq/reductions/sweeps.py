@@ -12,7 +12,7 @@ from satseq.reductions.catalog import fitting
 from satseq.reductions.sources import PathSource, Source, as_source
 from satseq.reductions.verifying import Verification, verify_reduction
 from satseq.runtime.clock import Clock, worker_count
-from satseq.runtime.executor import ChildExecutor
+from satseq.runtime.threads import ChildExecutor
 
 # The work of a source is taken as its nodes to the fourth power. Batches grow to about a second of it.
 _FIRST_BATCH = 30_000
@@ -68,7 +68,7 @@ def sweep(
         return
     from satseq.reductions.cluster import Cluster  # not at the top: workers import this module
 
-    with closing(_Cores(workers) if scheduler is None else Cluster(scheduler, time_limit)) as pool:
+    with closing(ChildExecutor(workers) if scheduler is None else Cluster(scheduler, time_limit)) as pool:
         pending: deque[tuple[list[Source], Future[list[Verification]]]] = deque()
 
         def oldest() -> list[Verification]:
@@ -83,15 +83,6 @@ def sweep(
                 yield from oldest()
         while pending:
             yield from oldest()
-
-
-class _Cores(ChildExecutor):
-    def __init__(self, workers: int) -> None:
-        super().__init__(workers)
-        self.lanes = workers
-
-    def close(self) -> None:
-        self.shutdown(cancel_futures=True)
 
 
 def verify_batch(sources: list[Source], reduction: str | None, options: dict[str, Any]) -> list[Verification]:

@@ -9,11 +9,12 @@ import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 from satseq.runtime.process import Process, Surroundings
 from satseq.runtime.task import Task
-from satseq.runtime.worker import CAN_BE_ASKED_TO_STOP
+from satseq.runtime.worker import CAN_BE_ASKED_TO_STOP, load
 
 IDLE_SECONDS = 10.0
 GRACE_SECONDS = 0.5
@@ -141,8 +142,8 @@ class _Worker:
         return status
 
 
-def start(job: Job) -> bool:
-    """Hand the job to a worker. True if that worker has already run a task with the same affinity."""
+def start(job: Job) -> None:
+    """Hand the job to a worker, if possible one that has run a task with the same affinity."""
     surroundings, affinity = Surroundings.current(), job.task.affinity
     with _lock:
         for each in _workers:
@@ -152,27 +153,19 @@ def start(job: Job) -> bool:
             free.append(_Worker(surroundings))
             _workers.extend(free)
         worker = max(free, key=lambda each: (bool(each.process), each.affinity == affinity, not each.running))
-        warm = bool(worker.process) and worker.affinity == affinity and not worker.running
         worker.next, worker.affinity = job, affinity
         _changed.notify_all()
-    return warm
 
 
-def prestart(task: Task) -> None:
-    """Have a worker run the task, which loads what its affinity names, unless one has that affinity already.
+def prestart(affinity: str, module: str) -> None:
+    """Have a worker import the module, unless one has that affinity already.
 
     Returns at once. The next task with that affinity waits for this worker.
     """
-    wanted = task.affinity, Surroundings.current()
-    with _lock:
-        if not any((each.affinity, each.surroundings) == wanted and not each.retired for each in _workers):
-            start(Job(task, None))
-
-
-def has_worker(affinity: str) -> bool:
     wanted = affinity, Surroundings.current()
     with _lock:
-        return any((each.affinity, each.surroundings) == wanted and not each.retired for each in _workers)
+        if not any((each.affinity, each.surroundings) == wanted and not each.retired for each in _workers):
+            start(Job(Task(affinity, partial(load, module), affinity), None))
 
 
 def stop(jobs: Iterable[Job], *, gently: bool) -> None:

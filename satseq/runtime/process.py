@@ -6,9 +6,11 @@ may be a thread or a notebook.
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from satseq.runtime import orphans
@@ -62,8 +64,9 @@ class Process:
         self._receiving: Any = self._popen.stdout
 
     def send(self, message: object) -> None:
-        pickle.dump(message, self._sending)
-        self._sending.flush()
+        with _without_sigpipe():
+            pickle.dump(message, self._sending)
+            self._sending.flush()
 
     def receive(self) -> Any:
         return pickle.load(self._receiving)
@@ -84,3 +87,20 @@ class Process:
         """In a fork of the parent, which must neither use the process nor keep its pipes open."""
         self._popen.returncode = 0
         self.close()
+
+
+@contextmanager
+def _without_sigpipe() -> Iterator[None]:
+    """Writing to a dead worker must raise, even if the caller has let SIGPIPE end the process."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGPIPE})
+    try:
+        yield
+    except BrokenPipeError:
+        if signal.SIGPIPE in signal.sigpending():
+            signal.sigwait({signal.SIGPIPE})
+        raise
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)

@@ -24,23 +24,20 @@ def race(tasks: Iterable[Task], workers: int, clock: Clock) -> Generator[Event, 
     events: queue.SimpleQueue[tuple[Job, Event]] = queue.SimpleQueue()
     waiting = iter(tasks)
     running: list[Job] = []
-    head_start = Clock(0)
     decided = False
     try:
         while not clock.expired:
-            while len(running) < workers and head_start.expired and (task := next(waiting, None)):
+            while len(running) < workers and (task := next(waiting, None)):
                 running.append(Job(task, events))
-                if pool.start(running[-1]) and len(running) == 1:
-                    head_start = Clock(task.head_start)
+                pool.start(running[-1])
             if not running:
                 return
             try:
-                job, event = events.get(timeout=min(clock.remaining, head_start.remaining or _POLL_SECONDS))
+                job, event = events.get(timeout=min(clock.remaining, _POLL_SECONDS))
             except queue.Empty:
                 continue
             if event.kind != "report":
                 running.remove(job)
-                head_start.stop()
             yield event
     except GeneratorExit:
         decided = True

@@ -21,10 +21,9 @@ class Task:
 
     An `affinity` names something that is slow to load. Such a task goes to a worker that has run one like it,
     and when it loses a race it is asked to stop, not killed: it should call `report` or `worker.checkpoint`
-    several times a second. If that worker is ready, the race starts nothing else for `head_start` seconds.
+    several times a second.
     """
 
     name: str
     work: Work
     affinity: str = ""
-    head_start: float = 0.0

@@ -11,6 +11,7 @@ import select
 import sys
 import time
 from contextlib import suppress
+from importlib import import_module
 from typing import BinaryIO
 
 from satseq.errors import SatseqError
@@ -30,6 +31,10 @@ def checkpoint() -> None:
     """End the running task here, if it is no longer wanted. Takes microseconds; outside a worker, nothing."""
     if _in_worker and CAN_BE_ASKED_TO_STOP and select.select([0], [], [], 0)[0]:
         raise _Stopped
+
+
+def load(module: str, *, report: object) -> None:
+    import_module(module)
 
 
 def main(guard: str, parent: int, lifeline: int = -1) -> None:

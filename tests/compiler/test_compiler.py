@@ -39,7 +39,7 @@ def known(seed):
 
 def listed(instance, switches):
     problem, lines = lower(instance, merge=False), []
-    sat.list_lines(problem, switches, "glucose4", 0, lines.append)
+    sat.list_sequences(problem, switches, "glucose4", 0, lines.append)
     return sorted(tuple(problem.type_names(line)) for line in lines)
 
 

@@ -12,7 +12,7 @@ from encoders.weighted import weighted_at_most
 from satseq import CarType, Gap, Instance
 from satseq.compiler import choice, counters
 from satseq.compiler.linear import linear_program
-from satseq.compiler.passes import compile_problem, line_of_model, variables_of_sequence
+from satseq.compiler.passes import compile_problem, sequence_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
 from satseq.engines import dp, mip
 from satseq.engines.outcome import settled
@@ -93,7 +93,7 @@ def test_the_binary_program_has_the_valid_sequences():
                 count += 1
                 if not problem.length:
                     break
-                classes = line_of_model(problem, solver.get_model())
+                classes = sequence_of_model(problem, solver.get_model())
                 solver.add_clause([-variable for variable in variables_of_sequence(problem, classes)])
         assert count == len(oracle.valid_orders(instance)), seed
 
@@ -105,7 +105,7 @@ def test_pieces_give_only_valid_sequences(monkeypatch):
         instance = tiny(seed, cars=30, features=FEATURES)
         problem = lower(instance)
         if not settled(problem):
-            classes = pieces.line_by_pieces(
+            classes = pieces.sequence_by_pieces(
                 problem, lambda piece: solve_once(piece, Settings(), "glucose4", 500), len
             )
             found += classes is not None

@@ -130,13 +130,13 @@ def test_every_count_is_right_and_has_a_certificate(features):
         problem = lower(instance)
         outcomes = [counting.run(problem)]
         if argument := counting.argument_for(problem):
-            outcomes.append(Outcome("infeasible", tally=argument))
+            outcomes.append(Outcome("infeasible", argument=argument))
             arguments += 1
         for outcome in (each for each in outcomes if each.status == "infeasible"):
             assert not oracle.valid_orders(instance), seed
             count = refuting_count(instance, problem, outcome)
             # No term speaks of one car that is too much for a station, nor of `follow` round a short ring.
-            assert count or (features and not outcome.tally), seed
+            assert count or (features and not outcome.argument), seed
             certificate = count.certificate if count else satseq.solve(instance, certificate=True).certificate
             assert satseq.check_certificate(instance, certificate)
             assert reason_for(instance, problem, outcome)

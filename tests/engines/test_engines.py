@@ -83,7 +83,7 @@ def test_auto_decides(instance):
 def test_dp_counts_and_lists(instance):
     expected, problem, lines = oracle.valid_orders(instance), lower(instance, merge=False), []
     assert dp.count(lower(instance)).count == len(expected)
-    dp.list_lines(problem, 1000, 0, lines.append)
+    dp.list_sequences(problem, 1000, 0, lines.append)
     assert sorted(tuple(problem.type_names(line)) for line in lines) == expected
 
 
@@ -132,7 +132,7 @@ def test_pieces_give_only_valid_lines(monkeypatch):
         instance = tiny(seed, cars=40)
         problem = lower(instance)
         if counting.run(problem).status == "unknown":
-            line = pieces.line_by_pieces(
+            line = pieces.sequence_by_pieces(
                 problem, lambda piece: solve_once(piece, Settings(), "glucose4"), len
             )
             lines += line is not None

@@ -8,14 +8,14 @@ import pytest
 import satseq
 from satseq.engines.search import search, terms
 from satseq.engines.search.kernel import native, plain
-from satseq.engines.search.neighbourhoods import ANYWHERE, Kind, Shape
+from satseq.engines.search.neighbourhoods import ANYWHERE, Neighbourhood, Shape
 from satseq.engines.search.starts import spread_sequence
 from satseq.lowering.forms import Fixed
 from satseq.lowering.rules import lower
 from tests.support.tiny import FEATURES, tiny
 
 EVERY_MOVE = {
-    Kind(shape, distance, block, snaps, tries): 1
+    Neighbourhood(shape, distance, block, snaps, tries): 1
     for shape in Shape
     for distance in (4, ANYWHERE)
     for block in (1, 9)

@@ -87,8 +87,8 @@ def test_a_large_worker_is_not_kept():
 
 
 def test_tasks_go_to_the_worker_of_their_affinity():
-    pool.prestart(Task("loading", faults.pid, "heavy"))
-    pool.prestart(Task("loading", faults.pid, "heavy"))
+    pool.prestart("heavy", "json")
+    pool.prestart("heavy", "json")
     light = run(faults.pid)
     heavy = run(faults.pid, "heavy")
     assert [run(faults.pid), run(faults.pid, "heavy")] == [light, heavy] and light != heavy
@@ -111,19 +111,6 @@ def test_the_time_limit_kills_at_once():
     clock, pids = Clock(60), []
     call(Task("test", faults.sleep, "heavy"), clock, lambda pid: (pids.append(pid), clock.stop()))
     assert not psutil.pid_exists(pids[0])
-
-
-def test_only_a_warm_worker_gets_a_head_start():
-    def taken_before_the_first_event():
-        tasks = iter([Task("first", faults.pid, "heavy", head_start=60), Task("second", faults.sleep)])
-        with closing(race(tasks, 2, Clock(60))) as events:
-            next(event for event in events if event.kind == "done")
-        return 2 - len(list(tasks))
-
-    assert [taken_before_the_first_event(), taken_before_the_first_event()] == [2, 1]
-    tasks = [Task("first", faults.sleep, "heavy", head_start=0.01), Task("second", faults.pid)]
-    with closing(race(tasks, 2, Clock(60))) as events:
-        assert next(event for event in events if event.kind == "done").task.name == "second"
 
 
 def test_a_worker_sees_todays_folder_environment_and_path(tmp_path, monkeypatch):
@@ -195,3 +182,29 @@ def test_no_thread_waits_on_standard_input(monkeypatch, guard, threads):
     monkeypatch.setattr(orphans, "GUARD", guard)
     run(faults.pid)
     assert wait_for(lambda: run(faults.other_threads) == threads)
+
+
+def test_a_dead_idle_worker_does_not_kill_a_caller_that_has_restored_sigpipe():
+    text = (
+        "import os, signal, time; signal.signal(signal.SIGPIPE, signal.SIG_DFL); first = run(faults.pid);"
+        "os.kill(first, 9); time.sleep(0.3); say(run(faults.pid) != first)"
+    )
+    with program(text) as parent:
+        assert parent.communicate(timeout=60)[0] == "True\n"
+    assert parent.returncode == 0
+
+
+def test_the_library_works_in_a_thread_that_outlives_the_main_script():
+    text = """
+import threading
+def late():
+    threading.main_thread().join()
+    import satseq
+    tiny, long = satseq.generate(7, 2, kind="ratio", feasible=False, load=1), satseq.generate(60, 3)
+    results = [satseq.optimize(tiny), satseq.solve(tiny, solver="cadical195"), satseq.solve(long, engine="sat")]
+    results += [satseq.optimize(long), satseq.explain(tiny), satseq.dispatch(long)]
+    print(len(results), all(each.agree for each in satseq.sweep(satseq.all_graphs(5), workers=2)))
+threading.Thread(target=late).start()
+"""
+    done = subprocess.run([sys.executable, "-c", text], capture_output=True, text=True, env=ENVIRONMENT)
+    assert (done.stdout, done.stderr) == ("6 True\n", "")

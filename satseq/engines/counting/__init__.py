@@ -48,7 +48,7 @@ def run(problem: Problem, clock: Clock | None = None) -> Outcome:
     if found is None:
         return undecided("every station has room for its load")
     reason = f"{rule_list(found.rules)} cannot hold: room for {found.shortage.room} of {found.shortage.need}"
-    return Outcome("infeasible", reason=reason, tally=found)
+    return Outcome("infeasible", reason=reason, argument=found)
 
 
 def _overloaded(form: Capacity | Workload, problem: Problem) -> Outcome | None:

@@ -1,11 +1,8 @@
-"""Whether the flow engine is worth starting, and a worker that loads it early. This imports no numpy."""
+"""Whether the flow engine is worth starting. This imports no numpy."""
 
 from satseq.lowering.forms import Capacity, Form, Problem
 from satseq.lowering.measures import utilisation
-from satseq.runtime import pool
-from satseq.runtime.task import Report, Task
 
-AFFINITY = "flow"
 _MANY_RULES = 32
 _LONG_WINDOW = 32
 _TIGHT = 0.8
@@ -28,12 +25,3 @@ def worth_trying(problem: Problem) -> bool:
     """False if the order is mostly rare rules, and none of the others is tight."""
     common = without_rare_rules(problem)
     return common is problem or any(utilisation(form, problem) >= _TIGHT for form in common.forms)
-
-
-def prestart() -> None:
-    """Returns at once. The next task with this affinity gets that worker."""
-    pool.prestart(Task("flow", _load, AFFINITY))
-
-
-def _load(*, report: Report) -> None:
-    import satseq.engines.flow.engine  # noqa: F401

@@ -9,7 +9,7 @@ import numpy as np
 from pysat.solvers import Solver
 
 from cnf_out.formula import Formula
-from satseq.compiler.passes import compile_problem, line_of_model
+from satseq.compiler.passes import compile_problem, sequence_of_model
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome, found, undecided
 from satseq.engines.sat.backends import BACKENDS
@@ -53,4 +53,4 @@ def solve_once(
             return undecided(f"undecided after {conflicts:,} conflicts")
         if not verdict:
             return Outcome("infeasible", reason="the formula is unsatisfiable")
-        return found(line_of_model(problem, solver.get_model()))
+        return found(sequence_of_model(problem, solver.get_model()))

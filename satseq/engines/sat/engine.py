@@ -6,13 +6,13 @@ from functools import partial
 from itertools import islice
 
 from encoders.names import DEFAULT_ENCODING
-from satseq.compiler.passes import compile_problem, line_of_model, variables_of_sequence
+from satseq.compiler.passes import compile_problem, sequence_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses, require_size
 from satseq.engines.outcome import Outcome, found, listed, settled, undecided
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.sat.calls import loaded, satisfiable, solve_once
-from satseq.engines.sat.pieces import line_by_pieces
+from satseq.engines.sat.pieces import sequence_by_pieces
 from satseq.engines.sat.proofs import refutation_by_either
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
@@ -40,7 +40,7 @@ def run(
     # Whether pieces succeed is partly luck, so each solver starts an attempt of its own.
     for first in range(len(piece_solvers)) if settings.implied and BACKENDS[solver].budgets else ():
         solve = partial(_solve_piece, list(piece_solvers[first:]), settings, seed)
-        if sequence := line_by_pieces(problem, solve, report):
+        if sequence := sequence_by_pieces(problem, solve, report):
             return found(sequence)
     report(f"{solver} on the complete formula")
     return solve_once(problem, settings, solver, conflicts, seed)
@@ -55,7 +55,7 @@ def _solve_piece(solvers: list[str], settings: Settings, seed: int, piece: Probl
     return solve_once(piece, settings, solvers[0], _PIECE_CONFLICTS, seed)
 
 
-def list_lines(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:
+def list_sequences(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:
     return listed(problem, lambda: _sequences(problem, settings, solver), wanted, report)
 
 
@@ -91,7 +91,7 @@ def _sequences(
             solver.append_formula(barred)
             left = conflicts if BACKENDS[name].budgets else None
             while verdict := satisfiable(solver, left):
-                yield (sequence := line_of_model(problem, solver.get_model()))
+                yield (sequence := sequence_of_model(problem, solver.get_model()))
                 barred.append([-variable for variable in variables_of_sequence(problem, sequence)])
                 if not BACKENDS[name].incremental:
                     break

@@ -19,7 +19,9 @@ _SMALLEST_PIECE = 60
 _LARGEST_PIECE = 250
 
 
-def line_by_pieces(problem: Problem, solve: Callable[[Problem], Outcome], report: Report) -> list[int] | None:
+def sequence_by_pieces(
+    problem: Problem, solve: Callable[[Problem], Outcome], report: Report
+) -> list[int] | None:
     """Each piece's last part is given back, so that its hard cars can mix with the next piece's."""
     if problem.is_ring:  # its last piece would have to fit the first
         return None

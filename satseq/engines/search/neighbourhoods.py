@@ -21,7 +21,7 @@ class Shape(IntEnum):
     REVERSAL = 3
 
 
-class Kind(NamedTuple):
+class Neighbourhood(NamedTuple):
     """`distance` and `block` are the most cars between a move's ends, and in a block.
 
     With `snaps`, the move's first end is drawn out to the edges of its colour batch. With more than one of
@@ -35,58 +35,58 @@ class Kind(NamedTuple):
     tries: int = 1
 
 
-Mix = dict[Kind, int]
+Mix = dict[Neighbourhood, int]
 INSERTION, SWAP, EXCHANGE, REVERSAL = Shape
 
 
 def _free(tries: int, distance: int, near: int, far: int) -> Mix:
     """Long reversals and insertions are the best moves where only neighbours matter."""
     return {
-        Kind(SWAP, ANYWHERE, tries=tries): 20,
-        Kind(REVERSAL, distance, tries=tries): 30,
-        Kind(INSERTION, distance, tries=tries): 12,
-        Kind(INSERTION, distance, 12, tries=tries): 8,
-        Kind(SWAP, ANYWHERE, 8, tries=tries): 4,
-        Kind(SWAP, ANYWHERE): far,
-        Kind(REVERSAL, 1000): far,
-        Kind(SWAP, 12): near,
-        Kind(REVERSAL, 16): 2 * near,
-        Kind(INSERTION, 16, 4): near,
+        Neighbourhood(SWAP, ANYWHERE, tries=tries): 20,
+        Neighbourhood(REVERSAL, distance, tries=tries): 30,
+        Neighbourhood(INSERTION, distance, tries=tries): 12,
+        Neighbourhood(INSERTION, distance, 12, tries=tries): 8,
+        Neighbourhood(SWAP, ANYWHERE, 8, tries=tries): 4,
+        Neighbourhood(SWAP, ANYWHERE): far,
+        Neighbourhood(REVERSAL, 1000): far,
+        Neighbourhood(SWAP, 12): near,
+        Neighbourhood(REVERSAL, 16): 2 * near,
+        Neighbourhood(INSERTION, 16, 4): near,
     }
 
 
 def _of_batches(tries: int, distance: int, share: int) -> Mix:
     return {
-        Kind(REVERSAL, distance, 1, True, tries): 6 * share,
-        Kind(INSERTION, distance, 12, True, tries): 2 * share,
-        Kind(SWAP, ANYWHERE, 12, True, tries): 2 * share,
-        Kind(EXCHANGE, distance, 12, True, tries): share,
+        Neighbourhood(REVERSAL, distance, 1, True, tries): 6 * share,
+        Neighbourhood(INSERTION, distance, 12, True, tries): 2 * share,
+        Neighbourhood(SWAP, ANYWHERE, 12, True, tries): 2 * share,
+        Neighbourhood(EXCHANGE, distance, 12, True, tries): share,
     }
 
 
 # Where the place matters, long moves shift too many cars, and only swaps of equal blocks go far.
 _TIED: Mix = {
-    Kind(SWAP, ANYWHERE, tries=32): 15,
-    Kind(SWAP, ANYWHERE): 10,
-    Kind(SWAP, 100): 15,
-    Kind(SWAP, 16): 15,
-    Kind(SWAP, ANYWHERE, 12, tries=16): 10,
-    Kind(SWAP, 60, 12): 5,
-    Kind(REVERSAL, 40): 12,
-    Kind(REVERSAL, 10): 6,
-    Kind(INSERTION, 40, 12): 8,
-    Kind(INSERTION, 10, 4): 4,
+    Neighbourhood(SWAP, ANYWHERE, tries=32): 15,
+    Neighbourhood(SWAP, ANYWHERE): 10,
+    Neighbourhood(SWAP, 100): 15,
+    Neighbourhood(SWAP, 16): 15,
+    Neighbourhood(SWAP, ANYWHERE, 12, tries=16): 10,
+    Neighbourhood(SWAP, 60, 12): 5,
+    Neighbourhood(REVERSAL, 40): 12,
+    Neighbourhood(REVERSAL, 10): 6,
+    Neighbourhood(INSERTION, 40, 12): 8,
+    Neighbourhood(INSERTION, 10, 4): 4,
 }
 _TIED_BATCHES: Mix = _of_batches(16, 40, 10) | {
-    Kind(INSERTION, 40, 12, True, 16): 60,
-    Kind(SWAP, ANYWHERE, 12, True, 64): 150,
+    Neighbourhood(INSERTION, 40, 12, True, 16): 60,
+    Neighbourhood(SWAP, ANYWHERE, 12, True, 64): 150,
 }
 _STATIONS: Mix = {
-    Kind(SWAP, ANYWHERE, tries=16): 20,
-    Kind(REVERSAL, 300, tries=32): 25,
-    Kind(INSERTION, 100, tries=16): 5,
-    Kind(SWAP, 4): 15,
-    Kind(REVERSAL, 6): 10,
+    Neighbourhood(SWAP, ANYWHERE, tries=16): 20,
+    Neighbourhood(REVERSAL, 300, tries=32): 25,
+    Neighbourhood(INSERTION, 100, tries=16): 5,
+    Neighbourhood(SWAP, 4): 15,
+    Neighbourhood(REVERSAL, 6): 10,
 }
 
 
@@ -113,7 +113,7 @@ class Traits(NamedTuple):
     def mix(self, level: int) -> Mix:
         """For lowering the cost of this level."""
         if self.rare_window and not self.is_tied and not self.batch_levels:
-            return {Kind(SWAP, ANYWHERE): 70, Kind(SWAP, max(4, self.rare_window // 4)): 30}
+            return {Neighbourhood(SWAP, ANYWHERE): 70, Neighbourhood(SWAP, max(4, self.rare_window // 4)): 30}
         if self.is_tied or self.rare_window:
             return _TIED | (_TIED_BATCHES if self.batch_levels else {})
         if self.has_stations:

@@ -13,14 +13,14 @@ from satseq.lowering.restating import as_windows
 WORD_BITS = 63  # the kernel's integers are signed
 
 
-class Shape(NamedTuple):
+class BitBlock(NamedTuple):
     """A window may hold `members` members, and so must hold `others` other cars."""
 
     members: int
     others: int
 
     @classmethod
-    def of(cls, form: Capacity | Reach) -> "Shape":
+    def of(cls, form: Capacity | Reach) -> "BitBlock":
         return cls(form.limit, 1 if isinstance(form, Reach) else form.window - form.limit)
 
     @property
@@ -67,8 +67,10 @@ class RatioBits:
     @cached_property
     def _blocks(self) -> list[int]:
         """Each form's bits."""
-        offsets = accumulate((Shape.of(form).bits for form in self.forms), initial=0)
-        return [(1 << Shape.of(form).bits) - 1 << at for form, at in zip(self.forms, offsets, strict=False)]
+        offsets = accumulate((BitBlock.of(form).bits for form in self.forms), initial=0)
+        return [
+            (1 << BitBlock.of(form).bits) - 1 << at for form, at in zip(self.forms, offsets, strict=False)
+        ]
 
     @cached_property
     def _bits(self) -> list[_Bit]:
@@ -77,7 +79,7 @@ class RatioBits:
     def _laid_out(self) -> Iterator[_Bit]:
         offset = 0
         for form in self._windows:
-            shape = Shape.of(form)
+            shape = BitBlock.of(form)
             shifts = (1, shape.members) if shape.members <= shape.others else (shape.others, 1)
             for members in range(1, shape.members + 1):
                 for others in range(shape.others):
@@ -88,7 +90,7 @@ class RatioBits:
 
     @property
     def stride(self) -> int:
-        return max(Shape.of(form).stride for form in self.forms)
+        return max(BitBlock.of(form).stride for form in self.forms)
 
     @cached_property
     def reach(self) -> int:

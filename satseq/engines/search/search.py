@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from statistics import median
 
 from satseq.engines.search.neighbourhoods import Mix, Traits
-from satseq.engines.search.terms import Judge, Terms, dearness, kernel, typical_cost
+from satseq.engines.search.terms import BuiltTerm, CostTerms, dearness, kernel, typical_cost
 from satseq.lowering.forms import Capacity, Problem, Reach
 from satseq.runtime.clock import Clock
 from satseq.runtime.worker import checkpoint
@@ -29,26 +29,26 @@ class Search:
         goal: Goal | None = None,
     ) -> None:
         self.problem, self.clock, self._start = problem, clock or Clock(), sequence
-        terms = Terms(problem, sequence)
+        terms = CostTerms(problem, sequence)
         common = _in_asking_order(terms.common)
-        self.judges = [*common, *terms.rare]
+        self.built = [*common, *terms.rare]
         self._common_count = len(common)
         goals = [goal(terms.state, problem.levels + 1)] if goal else []
         self._annealer = kernel.Annealer(
             terms.state,
-            [*(judge.term for judge in common), *goals],
-            [judge.term for judge in terms.rare],
+            [*(each.term for each in common), *goals],
+            [each.term for each in terms.rare],
             terms.rare_by_class,
             problem.levels + 2,
             seed,
         )
         by_level: list[list[float]] = [[] for _ in range(problem.levels + 1)]
-        for judge in self.judges:
-            by_level[judge.term.level] += map(typical_cost, judge.forms)
+        for each in self.built:
+            by_level[each.term.level] += map(typical_cost, each.forms)
         self._units = [median(costs or [1]) for costs in by_level]
-        self._weights = [0.0] * len(self.judges)
+        self._weights = [0.0] * len(self.built)
         self._goal_weights = [0.0] * len(goals)
-        self.traits = Traits.of(problem, int(median([_window(judge) for judge in terms.rare] or [0])))
+        self.traits = Traits.of(problem, int(median([_window(each) for each in terms.rare] or [0])))
         self.use(self.traits.mix(0))
         self.weigh(0)
 
@@ -98,7 +98,9 @@ class Search:
         levels = range(self.problem.levels + 1)
         self.weigh_levels([BETWEEN_LEVELS ** max(-40, min(heated - level, 40)) for level in levels])
         if breaking_out:
-            windows = {index: _window(judge) for index, judge in enumerate(self.judges) if judge.term.level == heated}
+            windows = {
+                index: _window(each) for index, each in enumerate(self.built) if each.term.level == heated
+            }
             shortest = min((window for window in windows.values() if window > 1), default=1)
             for index, window in windows.items():
                 self._weights[index] = (window * shortest) ** -0.5
@@ -106,7 +108,9 @@ class Search:
 
     def weigh_levels(self, weights: Sequence[float]) -> None:
         """The weight of a typical violation of each level, from 0."""
-        self._weights = [weights[term.level] / self._units[term.level] * term.penalty for term, _ in self.judges]
+        self._weights = [
+            weights[term.level] / self._units[term.level] * term.penalty for term, _ in self.built
+        ]
         self._set_weights()
 
     def weigh_goal(self, weight: float) -> None:
@@ -128,25 +132,25 @@ class Search:
         return self.clock.expired
 
 
-def _window(judge: Judge) -> float:
+def _window(built: BuiltTerm) -> float:
     """About the most that one car in a wrong place can cost."""
     return median(
         form.window if isinstance(form, Capacity) else form.limit + 1 if isinstance(form, Reach) else 1
-        for form in judge.forms
+        for form in built.forms
     )
 
 
-def _in_asking_order(judges: Sequence[Judge]) -> list[Judge]:
+def _in_asking_order(built: Sequence[BuiltTerm]) -> list[BuiltTerm]:
     """Level by level, since only one level's terms make up for each other. Quick ones come first."""
     quickest: dict[int, int] = {}
-    for judge in judges:
-        quickest[judge.term.level] = min(quickest.get(judge.term.level, 9), dearness(judge))
+    for each in built:
+        quickest[each.term.level] = min(quickest.get(each.term.level, 9), dearness(each))
     return sorted(
-        judges,
-        key=lambda judge: (
-            quickest[judge.term.level],
-            judge.term.level,
-            dearness(judge),
-            not judge.term.estimates,
+        built,
+        key=lambda each: (
+            quickest[each.term.level],
+            each.term.level,
+            dearness(each),
+            not each.term.estimates,
         ),
     )

@@ -8,7 +8,7 @@ from statistics import median
 from typing import TYPE_CHECKING, NamedTuple
 
 from satseq.engines.search import loading
-from satseq.engines.search.ratio_bits import WORD_BITS, RatioBits, Shape
+from satseq.engines.search.ratio_bits import WORD_BITS, BitBlock, RatioBits
 from satseq.errors import LimitError
 from satseq.lowering.classes import class_values
 from satseq.lowering.forms import (
@@ -40,14 +40,14 @@ _MANY_RARE = 16  # and there are so many such terms that it pays to look them up
 _DEARNESS = {Pairs: 0, Capacity: 1, Reach: 1, Runs: 2, Count: 3, Placement: 3, Precedence: 3, Workload: 4}
 
 
-class Judge(NamedTuple):
+class BuiltTerm(NamedTuple):
     """A term and the forms that it stands for."""
 
     term: "kernel.Term"
     forms: Sequence[Form]
 
 
-class Terms:
+class CostTerms:
     """The terms of a problem's forms for one sequence of classes. Fixed costs are left out."""
 
     def __init__(self, problem: Problem, sequence: Sequence[int]) -> None:
@@ -57,19 +57,19 @@ class Terms:
             raise LimitError("the weights and penalties are too large for local search's 64-bit sums")
         self.state = kernel.State(sequence, len(problem.classes))
         self._cells = 0
-        judges = list(self._judges(forms))
-        self.common: list[Judge] = []
-        self.rare: list[Judge] = []
+        built = list(self._built(forms))
+        self.common: list[BuiltTerm] = []
+        self.rare: list[BuiltTerm] = []
         self.rare_by_class: list[list[int]] = [[] for _ in problem.classes]
-        members = [self._few_members(judge.forms) for judge in judges] if len(judges) > _MANY_RARE else []
+        members = [self._few_members(each.forms) for each in built] if len(built) > _MANY_RARE else []
         if sum(own is not None for own in members) <= _MANY_RARE:
-            members = [None] * len(judges)
-        for judge, own in zip(judges, members, strict=True):
+            members = [None] * len(built)
+        for each, own in zip(built, members, strict=True):
             for member in own or ():
                 self.rare_by_class[member].append(len(self.rare))
-            (self.common if own is None else self.rare).append(judge)
+            (self.common if own is None else self.rare).append(each)
 
-    def _judges(self, forms: Iterable[Form]) -> Iterator[Judge]:
+    def _built(self, forms: Iterable[Form]) -> Iterator[BuiltTerm]:
         """Ratios, and stations, are judged together where they share a stretch and weigh alike."""
         words: dict[tuple[int, ...], list[list[Capacity | Reach]]] = defaultdict(list)
         stations: dict[tuple[int, ...], list[Workload]] = defaultdict(list)
@@ -80,13 +80,13 @@ class Terms:
             elif not (
                 isinstance(form, Capacity | Reach) and self._suits_bits(form) and _pack(form, words[key])
             ):
-                yield Judge(self._term(form), [form])
+                yield BuiltTerm(self._term(form), [form])
         for ratios in chain.from_iterable(words.values()):
             self._reserve(4 * ratios[0].size + len(self.problem.classes))
-            yield Judge(kernel.Ratios(self.state, RatioBits(ratios, self.problem)), ratios)
+            yield BuiltTerm(kernel.Ratios(self.state, RatioBits(ratios, self.problem)), ratios)
         for own in stations.values():
             self._reserve(len(own) * (2 * own[0].size + len(self.problem.classes)))
-            yield Judge(kernel.Stations(self.state, own), own)
+            yield BuiltTerm(kernel.Overloads(self.state, own), own)
 
     def _urgency(self, form: Form) -> float:
         if isinstance(form, Capacity):
@@ -94,8 +94,8 @@ class Terms:
         return self.problem.length
 
     def _suits_bits(self, form: Capacity | Reach) -> bool:
-        bits = Shape.of(form).bits
-        if not _counts_cars(form) or not 0 < bits <= WORD_BITS or sum(Shape.of(form)) > form.size:
+        bits = BitBlock.of(form).bits
+        if not _counts_cars(form) or not 0 < bits <= WORD_BITS or sum(BitBlock.of(form)) > form.size:
             return False
         cars = self.problem.total(form.members if isinstance(form, Reach) else form.loads)
         return cars > _FEW_CARS or bits < cars
@@ -109,10 +109,10 @@ class Terms:
                 return kernel.Distances(state, form, self._places(form.loads))
             case Capacity():
                 self._reserve(form.size + form.window + len(form.loads))
-                return kernel.Windows(state, form)
+                return kernel.WindowLoads(state, form)
             case Pairs():
                 self._reserve(len(form.values) + len({*form.values, *form.past}) ** 2 * bool(form.costs))
-                return kernel.Neighbours(state, form)
+                return kernel.NearbyPairs(state, form)
             case Runs():
                 return kernel.RunLengths(state, form)
             case Count():
@@ -120,7 +120,7 @@ class Terms:
             case Placement():
                 return kernel.Ranges(state, form)
         assert isinstance(form, Precedence)
-        return kernel.Precedences(state, form, self._places(form.leaders), self._places(form.followers))
+        return kernel.Leaders(state, form, self._places(form.leaders), self._places(form.followers))
 
     def _is_sparse(self, form: Capacity) -> bool:
         """Whether a move passes fewer members than a window has places. On a ring a pair needs two."""
@@ -155,8 +155,8 @@ class Terms:
         return members if cars <= max(self.problem.length // _RARE_SHARE, _FEW_CARS) else None
 
 
-def dearness(judge: Judge) -> int:
-    return _DEARNESS[type(judge.forms[0])]
+def dearness(built: BuiltTerm) -> int:
+    return _DEARNESS[type(built.forms[0])]
 
 
 def typical_cost(form: Form) -> float:
@@ -179,7 +179,7 @@ def _counts_cars(form: Capacity | Reach) -> bool:
 def _pack(form: Capacity | Reach, words: list[list[Capacity | Reach]]) -> bool:
     """Add the form to the first word with room for it. False if there is none."""
     for word in words:
-        shapes = [Shape.of(each) for each in (*word, form)]
+        shapes = [BitBlock.of(each) for each in (*word, form)]
         if (
             sum(shape.bits for shape in shapes) <= WORD_BITS
             and len({1, *(each.stride for each in shapes)}) <= 2

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cnf_out.solutions import is_solution_file, parse_solution_file
 from cnf_out.solver_output import SolverOutput, SolverOutputError, parse_solver_output
 from satseq.checking.sequences import check
-from satseq.compiler.passes import line_of_model
+from satseq.compiler.passes import sequence_of_model
 from satseq.compiler.walk.passes import sequence_of_walk
 from satseq.errors import AnswerError, InputError
 from satseq.formats.formulas.variable_map import VariableMap
@@ -39,7 +39,7 @@ def _parsed(text: str, variables: VariableMap) -> SolverOutput:
 
 def sequence_of(variables: VariableMap, model: Sequence[int]) -> list[str]:
     problem, arcs = variables.problem, variables.arcs
-    classes = line_of_model(problem, model) if arcs is None else sequence_of_walk(problem, arcs, model)
+    classes = sequence_of_model(problem, model) if arcs is None else sequence_of_walk(problem, arcs, model)
     sequence = problem.type_names(classes)
     for violation in check(variables.instance, sequence).violations:
         if not variables.costs or variables.instance.all_rules[violation.rule].hard:

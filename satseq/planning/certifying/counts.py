@@ -25,7 +25,7 @@ class CountedNo:
 
     certificate: CountingCertificate
     shortage: Shortage
-    tally: CountingArgument | None = None
+    argument: CountingArgument | None = None
 
 
 def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> CountedNo | None:
@@ -34,11 +34,11 @@ def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> Co
         rules = set(outcome.weights.rules)
         problem = problem.with_forms([form for form in problem.forms if form.rule in rules])
     translator = _Translator(instance)
-    for form in problem.forms if outcome.tally is None else ():
+    for form in problem.forms if outcome.argument is None else ():
         if isinstance(form, Fixed) and not form.level:
             return next(chain(translator.single_terms(form), translator.round_the_ring(form.rule)), None)
-    tally = outcome.tally or argument_for(problem)
-    if count := tally and translator.count(tally):
+    argument = outcome.argument or argument_for(problem)
+    if count := argument and translator.count(argument):
         return count
     cyclic = dict.fromkeys(form.rule for form in problem.forms if form.cyclic and not form.level)
     return next(chain.from_iterable(map(translator.round_the_ring, cyclic)), None)
@@ -56,14 +56,14 @@ class _Translator:
         name = line.name if self.instance.lines else None
         return CountingTerm(rule=rule, line=name, first=start - offset + 1, last=stop - offset), line
 
-    def count(self, tally: CountingArgument) -> CountedNo | None:
-        names = [next(iter(types)) for types in tally.classes]
-        factors = Counter(self._stating(claim, names) for claim in tally.claims)
+    def count(self, argument: CountingArgument) -> CountedNo | None:
+        names = [next(iter(types)) for types in argument.classes]
+        factors = Counter(self._stating(claim, names) for claim in argument.claims)
         terms = [replace(term, factor=factor) for term, factor in factors.items() if term]
         if len(terms) < len(factors):
             return None
         terms.sort(key=lambda term: (term.rule, term.line or "", term.first))
-        return CountedNo(CountingCertificate(tally.weights, tuple(terms)), tally.shortage, tally)
+        return CountedNo(CountingCertificate(argument.weights, tuple(terms)), argument.shortage, argument)
 
     def _stating(self, claim: Claim, names: Sequence[str]) -> CountingTerm | None:
         """A term that says at least what the claim does."""

@@ -175,9 +175,11 @@ class ConflictSearch:
 
 def _renumbered(outcome: Outcome, rules: Sequence[int]) -> Outcome:
     """From the rules of a part to those of the whole instance."""
-    weights, tally = outcome.weights, outcome.tally
+    weights, argument = outcome.weights, outcome.argument
     if weights is not None:
         weights = replace(weights, rules=tuple(rules[index] for index in weights.rules))
-    if tally is not None:
-        tally = replace(tally, claims=[claim._replace(rule=rules[claim.rule]) for claim in tally.claims])
-    return replace(outcome, weights=weights, tally=tally)
+    if argument is not None:
+        argument = replace(
+            argument, claims=[claim._replace(rule=rules[claim.rule]) for claim in argument.claims]
+        )
+    return replace(outcome, weights=weights, argument=argument)

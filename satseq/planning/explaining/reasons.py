@@ -31,7 +31,7 @@ def reason_for(instance: Instance, problem: Problem, outcome: Outcome) -> str:
     """One sentence for a no from any engine. The soft forms of the lowered `problem` are ignored."""
     rules = sorted({form.rule for form in problem.forms if not form.level})
     # Counting anew over many rules can take longer than the search that has just refuted them.
-    is_counted = outcome.weights or outcome.tally or settled(problem) or len(rules) <= 2 * _NAMED_RULES
+    is_counted = outcome.weights or outcome.argument or settled(problem) or len(rules) <= 2 * _NAMED_RULES
     core = core_of(instance, problem, outcome) if is_counted else Core(rules)
     words = Wording(instance, core, titled=True)
     if sentence := words.sentence():
@@ -191,11 +191,11 @@ class Wording:
         return f"{name} {'allows' if terms[0].side == 'most' else 'needs'} {shown} {where}"
 
     def _kept_out(self, index: int, name: str) -> str | None:
-        tally = self.core.count.tally if self.core.count else None
-        claims = [claim for claim in tally.claims if claim.rule == index] if tally else []
-        if not tally or len(claims) != 1 or not claims[0].members:
+        argument = self.core.count.argument if self.core.count else None
+        claims = [claim for claim in argument.claims if claim.rule == index] if argument else []
+        if not argument or len(claims) != 1 or not claims[0].members:
             return None
-        cars = sum(sum(tally.classes[member].values()) for member in bits(claims[0].members))
+        cars = sum(sum(argument.classes[member].values()) for member in bits(claims[0].members))
         where = span_words(self.instance, claims[0].start, claims[0].stop)
         return f"{name} keeps {counted(cars, 'car')} out of {where}"
 

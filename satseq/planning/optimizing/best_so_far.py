@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
-from satseq.model.certificates import BoundCertificate
-from satseq.model.certificates import Certificate
+from satseq.model.certificates import BoundCertificate, Certificate
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.counting_bounds import floors
 from satseq.planning.optimizing.messages import Bound, Candidate

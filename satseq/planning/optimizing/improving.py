@@ -34,13 +34,19 @@ def improve(problem: Problem, start: Sequence[int] | None, seed: int, effort: Ef
             stage, number = merged_with_numbers(
                 problem.with_forms([form for form in problem.forms if form.level <= level])
             )
-            search = Search(stage, [number[each] for each in sequence], seed + 997 * (level + 99 * attempt), clock)
+            search = Search(
+                stage, [number[each] for each in sequence], seed + 997 * (level + 99 * attempt), clock
+            )
             at_first = reported = search.costs
             if at_first[level] > floor and len(stage.classes) > 1:
                 share = Clock(clock.remaining * (_LAST_SHARE if level == problem.levels else _LEVEL_SHARE))
                 pause = Clock(0)
                 for _ in _lowering(search, level, attempt, share) if level else mending(search):
-                    if search.costs[level] <= floor or clock.expired or search.work > (effort.work or math.inf):
+                    if (
+                        search.costs[level] <= floor
+                        or clock.expired
+                        or search.work > (effort.work or math.inf)
+                    ):
                         break
                     if search.costs != reported and pause.expired:
                         report(Candidate([sequence[car] for car in search.cars]))

@@ -10,7 +10,7 @@ from typing import Any
 from pysat.examples.rc2 import RC2, RC2Stratified
 
 from cnf_out.pysat import to_wcnf
-from satseq.compiler.passes import compile_problem, line_of_model
+from satseq.compiler.passes import compile_problem, sequence_of_model
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome, found
 from satseq.lowering.forms import Problem
@@ -30,7 +30,7 @@ def run(problem: Problem, report: Report) -> Outcome:
         model, total = rc2.compute(), rc2.cost
     if model is None:
         return Outcome("infeasible", reason="the hard rules cannot all hold")
-    sequence = line_of_model(problem, model)
+    sequence = sequence_of_model(problem, model)
     report(Candidate(sequence))
     given: tuple[int, ...] = ()
     for level, factor in enumerate(factors, 1):

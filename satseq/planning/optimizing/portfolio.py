@@ -13,7 +13,6 @@ from satseq.engines import counting
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
 from satseq.engines.search import loading
-from satseq.engines.search.starting import AFFINITY
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Problem
 from satseq.model.instance import Instance
@@ -83,7 +82,9 @@ class Portfolio:
 
     def _search(self, lane: int, start: Sequence[int] | None, work: int | None = None) -> Task:
         effort = Effort(min(self.clock.remaining, _LONGEST_SEARCH), list(self.so_far.bounds), work)
-        return Task("search", partial(_improve, self.problem, start, self.seed + lane, effort), AFFINITY)
+        return Task(
+            "search", partial(_improve, self.problem, start, self.seed + lane, effort), affinity="search"
+        )
 
     def _best_sequence(self, start: Sequence[int] | None) -> Sequence[int] | None:
         best = self.so_far.best

@@ -115,7 +115,7 @@ class _Bisection:
         hard = places.hard_problem()
         if not (outcome := self._refutation(hard)):
             return []
-        counted_on = outcome.tally or outcome.weights
+        counted_on = outcome.argument or outcome.weights
         rules = list(counted_on.rules) if counted_on else sorted({form.rule for form in hard.forms})
         for rule in list(rules):
             rest = [each for each in rules if each != rule]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from operator import gt
 
 from satseq.engines.search.annealing import STEP
-from satseq.engines.search.neighbourhoods import ANYWHERE, EXCHANGE, INSERTION, REVERSAL, SWAP, Kind, Mix
+from satseq.engines.search.neighbourhoods import ANYWHERE, EXCHANGE, INSERTION, REVERSAL, SWAP, Neighbourhood, Mix
 from satseq.engines.search.search import BETWEEN_LEVELS, Search
 from satseq.engines.search.terms import kernel
 from satseq.lowering.forms import Problem
@@ -20,15 +20,15 @@ from satseq.runtime.clock import Clock
 from satseq.runtime.task import Report
 
 _NEARBY: Mix = {
-    Kind(SWAP, 6): 30,
-    Kind(REVERSAL, 6): 10,
-    Kind(INSERTION, 12, 3): 20,
-    Kind(EXCHANGE, 12, 4): 10,
-    Kind(INSERTION, ANYWHERE): 10,
+    Neighbourhood(SWAP, 6): 30,
+    Neighbourhood(REVERSAL, 6): 10,
+    Neighbourhood(INSERTION, 12, 3): 20,
+    Neighbourhood(EXCHANGE, 12, 4): 10,
+    Neighbourhood(INSERTION, ANYWHERE): 10,
 }
 _DRAWING_BACK: Mix = {kind: 3 * weight for kind, weight in _NEARBY.items()} | {
-    Kind(EXCHANGE, 40, 12, snaps=True): 30,
-    Kind(INSERTION, 40, 12, snaps=True): 30,
+    Neighbourhood(EXCHANGE, 40, 12, snaps=True): 30,
+    Neighbourhood(INSERTION, 40, 12, snaps=True): 30,
 }
 _WEIGHT = 1e-6  # of one rank beside a violation, on a short sequence
 _TIGHTEST, _LOOSEST = 0.4, 60.0  # freedoms, in ranks
@@ -85,7 +85,7 @@ class _Annealing:
         )
         search.weigh_goal(_WEIGHT)
         # Sift less often: it finds far places that the rules accept, but the displacement refuses most.
-        mix: Counter[Kind] = Counter()
+        mix: Counter[Neighbourhood] = Counter()
         nearby = _DRAWING_BACK if drawing_back else _NEARBY
         for kind, weight in [*search.traits.mix(level).items(), *nearby.items()]:
             sifted = 0 if drawing_back else weight // 4

@@ -12,7 +12,6 @@ from functools import partial
 from typing import Any
 
 from satseq.engines.search.loading import warn_if_slow
-from satseq.engines.search.starting import AFFINITY
 from satseq.errors import InputError, brief
 from satseq.formats.answers.earlier_plans import PlannedCar
 from satseq.formats.instances.with_tables import read_plan
@@ -168,7 +167,7 @@ class _Run:
             partial(_search, self.places, start, self.seed + lane, effort) for lane in range(self.workers)
         )
         with closing(
-            race((Task("search", lane, AFFINITY) for lane in lanes), self.workers, self.clock)
+            race((Task("search", lane, affinity="search") for lane in lanes), self.workers, self.clock)
         ) as events:
             for event in events:
                 if isinstance(event.value, Candidate):

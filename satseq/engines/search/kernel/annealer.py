@@ -16,10 +16,10 @@ from itertools import accumulate
 import cython
 
 from satseq.engines.search.kernel.drawing import Drawer
-from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints, Random, Reals, Tables
 from satseq.engines.search.kernel.term import Term, Violations
-from satseq.engines.search.neighbourhoods import LONGEST_BLOCK, Kind
+from satseq.engines.search.neighbourhoods import LONGEST_BLOCK, Neighbourhood
 
 
 @cython.final
@@ -83,7 +83,7 @@ class Annealer(Tables):
         self.pressed_level = -1
         self.work = self.judged = self.touched_count = 0
 
-    def use(self, mix: Mapping[Kind, int], aimed_percent: int, colours: Sequence[int]) -> None:
+    def use(self, mix: Mapping[Neighbourhood, int], aimed_percent: int, colours: Sequence[int]) -> None:
         self.drawer.use(mix, aimed_percent, colours)
 
     def weigh(self, weights: Sequence[float], pressed_level: int) -> None:
@@ -162,29 +162,29 @@ class Annealer(Tables):
 
     @cython.cfunc
     def _step(self, temperature: float, low: Int, high: Int) -> None:
-        """Make at most one move of a new batch, trying first the one that seems best."""
-        batch: Batch = self.drawer.batch
+        """Make at most one move of a new set, trying first the one that seems best."""
+        moves: MoveSet = self.drawer.moves
         tries = self.drawer.draw(low, high, self.may_sift)
         allowance = 1e-9 + temperature * self._exponential()
         self.work += 1 + (tries >> 4)
         for index in range(self.common_count if tries > 1 else 0):
             term = self._term(index)
-            if term.estimates and batch.count:
-                self.work += batch.count * term.effort >> 4
-                term.estimate(batch)
-                # Every other batch lets moves through that another term might make up for.
-                batch.sift(allowance + min(term.hope, term.weight * (self.work & 1)))
-        for _ in range(min(batch.count, 8)):
-            best: Int = self.random.below(batch.count) if batch.count > 1 else 0
-            for index in range(batch.count):
-                if batch.losses[index] < batch.losses[best]:
+            if term.estimates and moves.count:
+                self.work += moves.count * term.effort >> 4
+                term.estimate(moves)
+                # Every other set lets moves through that another term might make up for.
+                moves.sift(allowance + min(term.hope, term.weight * (self.work & 1)))
+        for _ in range(min(moves.count, 8)):
+            best: Int = self.random.below(moves.count) if moves.count > 1 else 0
+            for index in range(moves.count):
+                if moves.losses[index] < moves.losses[best]:
                     best = index
             matters: cython.bint = self.drawer.pick(best, self.move) or self.tells_cars_apart
             if matters and self._is_within(self.move, allowance):
                 self._make(self.move)
                 return
-            batch.count -= 1
-            batch.places[best], batch.losses[best] = batch.places[batch.count], batch.losses[batch.count]
+            moves.count -= 1
+            moves.places[best], moves.losses[best] = moves.places[moves.count], moves.losses[moves.count]
 
     @cython.cfunc
     @cython.inline
@@ -240,7 +240,7 @@ class Annealer(Tables):
     @cython.cfunc
     def _make(self, move: Move) -> None:
         self.work += 2 + self.common_count + (self.touched_count >> 1)
-        self.work += (0 if move.keeps_middle else (move.stop - move.start) >> 5)
+        self.work += 0 if move.keeps_middle else (move.stop - move.start) >> 5
         has_changed: cython.bint = False
         for index in range(self.common_count + self.touched_count):
             term = self._asked(index)

@@ -1,13 +1,13 @@
-"""Drawing moves at random, singly or as a batch."""
+"""Drawing moves at random, singly or as a set."""
 
 from collections.abc import Mapping
 
 import cython
 
-from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints, Random, Tables
 from satseq.engines.search.kernel.term import Violations
-from satseq.engines.search.neighbourhoods import LONGEST_BLOCK, MOST_TRIES, Kind, Shape
+from satseq.engines.search.neighbourhoods import LONGEST_BLOCK, MOST_TRIES, Neighbourhood, Shape
 
 
 @cython.final
@@ -19,7 +19,7 @@ class Drawer(Tables):
     length: Int
     random: Random
     violations: Violations
-    batch: Batch
+    moves: MoveSet
     aimed_percent: Int
     colours: Ints  # by class: the value that makes cars a batch
     longest_block: Int
@@ -40,9 +40,9 @@ class Drawer(Tables):
             random,
             violations,
         )
-        self.batch, self.longest_block = Batch(MOST_TRIES), LONGEST_BLOCK
+        self.moves, self.longest_block = MoveSet(MOST_TRIES), LONGEST_BLOCK
 
-    def use(self, mix: Mapping[Kind, int], aimed_percent: int, colours: object) -> None:
+    def use(self, mix: Mapping[Neighbourhood, int], aimed_percent: int, colours: object) -> None:
         self.arrays = []
         self.aimed_percent, self.colours = aimed_percent, self.integers(colours)  # type: ignore[arg-type]
         self.lots = self.integers([index for index, kind in enumerate(mix) for _ in range(mix[kind])])
@@ -55,8 +55,8 @@ class Drawer(Tables):
 
     @cython.cfunc
     def draw(self, low: Int, high: Int, may_sift: cython.bint) -> Int:
-        """Fill the batch with moves within [low, high). The number of moves that were tried."""
-        random, batch, violations = self.random, self.batch, self.violations
+        """Fill `moves` with moves within [low, high). The number of moves that were tried."""
+        random, moves, violations = self.random, self.moves, self.violations
         kind: Int = self.lots[random.below(self.lot_count)]
         tries = self.tries[kind] if may_sift else 1
         is_aimed: cython.bint = violations.count > 0 and random.below(100) < self.aimed_percent
@@ -65,24 +65,24 @@ class Drawer(Tables):
         )
         if tries > 1:
             low, high = max(low, 1), min(high, self.length - 1)
-        batch.count = 0
+        moves.count = 0
         if not low <= place < high:
             return 1
         self._choose_anchor(kind, place, low, high)
         # The other end may lie in two ranges. Between them a move would change nothing, or overlap itself.
-        margin: Int = 2 if batch.reverses else not batch.size
-        left_last: Int = batch.anchor - batch.size - margin
-        right_first: Int = batch.anchor + batch.anchor_size + margin
+        margin: Int = 2 if moves.reverses else not moves.size
+        left_last: Int = moves.anchor - moves.size - margin
+        right_first: Int = moves.anchor + moves.anchor_size + margin
         reach: Int = max(self.distances[kind] - margin, 1)
         on_left: Int = max(min(reach, left_last - low + 1), 0)
-        choices: Int = on_left + max(min(reach, high - batch.size - right_first + 1), 0)
-        batch.count = min(tries, choices)
+        choices: Int = on_left + max(min(reach, high - moves.size - right_first + 1), 0)
+        moves.count = min(tries, choices)
         if not choices:
             return 1
-        step: Int = (choices << 8) // batch.count if tries > 1 else choices << 8  # evenly spaced, in 256ths
+        step: Int = (choices << 8) // moves.count if tries > 1 else choices << 8  # evenly spaced, in 256ths
         offset: Int = random.below(step)
-        places, losses = batch.places, batch.losses
-        for index in range(batch.count):
+        places, losses = moves.places, moves.losses
+        for index in range(moves.count):
             choice = (offset >> 8) - on_left
             places[index], losses[index] = choice + (left_last + 1 if choice < 0 else right_first), 0
             offset += step
@@ -92,7 +92,7 @@ class Drawer(Tables):
     @cython.inline
     def _choose_anchor(self, kind: Int, place: Int, low: Int, high: Int) -> None:
         """A cut next to `place`, or a block that holds it."""
-        random, batch = self.random, self.batch
+        random, moves = self.random, self.moves
         dice, longest = random.below(32), self.blocks[kind]
         start, stop = place, place + 1
         if longest > 1 and dice & 1:
@@ -103,13 +103,13 @@ class Drawer(Tables):
             start = self._batch_edge(start, -1, max(low, stop - self.longest_block))
         if self.snaps[kind] and dice & 24:
             stop = self._batch_edge(stop - 1, 1, min(high, start + self.longest_block) - 1) + 1
-        batch.reverses = self.reverses[kind]
-        if batch.reverses:
-            batch.anchor, batch.anchor_size, batch.size = start if dice & 1 else stop, 0, 0
+        moves.reverses = self.reverses[kind]
+        if moves.reverses:
+            moves.anchor, moves.anchor_size, moves.size = start if dice & 1 else stop, 0, 0
             return
-        batch.anchor, batch.anchor_size = start, stop - start
+        moves.anchor, moves.anchor_size = start, stop - start
         other = self.other_blocks[kind]  # as in `Shape`
-        batch.size = 1 + random.below(longest) if other == 2 else other * (stop - start)
+        moves.size = 1 + random.below(longest) if other == 2 else other * (stop - start)
 
     @cython.cfunc
     @cython.inline
@@ -123,12 +123,12 @@ class Drawer(Tables):
     @cython.cfunc
     @cython.inline
     def pick(self, index: Int, move: Move) -> cython.bint:
-        """Make `move` one of the batch. False if it would swap two cars of one class."""
-        anchor, place = self.batch.anchor, self.batch.places[index]
-        if self.batch.reverses:
+        """Make `move` one of the set. False if it would swap two cars of one class."""
+        anchor, place = self.moves.anchor, self.moves.places[index]
+        if self.moves.reverses:
             move.reverse(min(anchor, place), max(anchor, place))
         elif place < anchor:
-            move.exchange(place, self.batch.size, anchor, self.batch.anchor_size)
+            move.exchange(place, self.moves.size, anchor, self.moves.anchor_size)
         else:
-            move.exchange(anchor, self.batch.anchor_size, place, self.batch.size)
+            move.exchange(anchor, self.moves.anchor_size, place, self.moves.size)
         return not move.is_swap or self.classes[anchor] != self.classes[place]

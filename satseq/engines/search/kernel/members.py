@@ -165,7 +165,7 @@ class Distances(Term):
 
 @cython.final
 @cython.cclass
-class Precedences(Term):
+class Leaders(Term):
     leaders: Members
     followers: Members
 

@@ -1,4 +1,4 @@
-"""A move, a batch of moves that share one end, and the sequence that they rearrange."""
+"""A move, a set of moves that share one end, and the sequence that they rearrange."""
 
 from collections.abc import Sequence
 
@@ -117,7 +117,7 @@ class Move(Tables):
 
 @cython.final
 @cython.cclass
-class Batch(Tables):
+class MoveSet(Tables):
     """Moves that share one end, the anchor. Terms estimate them in a tight loop, and few are left to judge.
 
     A reversal goes from the cut `anchor` to the cut `places[k]`. Otherwise the `anchor_size` cars from

@@ -2,7 +2,7 @@
 
 import cython
 
-from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints
 from satseq.engines.search.kernel.term import Term, Violations
 from satseq.lowering.forms import Pairs
@@ -10,7 +10,7 @@ from satseq.lowering.forms import Pairs
 
 @cython.final
 @cython.cclass
-class Neighbours(Term):
+class NearbyPairs(Term):
     """Values count from 1, and 0 stands for no car."""
 
     within: Int
@@ -116,23 +116,23 @@ class Neighbours(Term):
         return change + self._pair(new, self._at(move.stop)) - self._pair(old, self._at(move.stop))
 
     @cython.cfunc
-    def estimate(self, batch: Batch) -> None:
+    def estimate(self, moves: MoveSet) -> None:
         """Exact, except next to the anchor and for reversals under costs that depend on the direction."""
-        costs, width, weight, size = self.costs, self.width, self.weight, batch.size
-        before, after = width * self._at(batch.anchor - 1), self._at(batch.anchor + batch.anchor_size)
-        if batch.reverses:
+        costs, width, weight, size = self.costs, self.width, self.weight, moves.size
+        before, after = width * self._at(moves.anchor - 1), self._at(moves.anchor + moves.anchor_size)
+        if moves.reverses:
             own = costs[before + after]
-            for index in range(batch.count):
-                left, right = self._at(batch.places[index] - 1), self._at(batch.places[index])
+            for index in range(moves.count):
+                left, right = self._at(moves.places[index] - 1), self._at(moves.places[index])
                 change = (
                     costs[before + left] + costs[width * after + right] - own - costs[width * left + right]
                 )
-                batch.losses[index] += weight * change
+                moves.losses[index] += weight * change
             return
-        first, last = self._at(batch.anchor), width * self._at(batch.anchor + batch.anchor_size - 1)
+        first, last = self._at(moves.anchor), width * self._at(moves.anchor + moves.anchor_size - 1)
         own = costs[before + first] + costs[last + after] - (not size) * costs[before + after]
-        for index in range(batch.count):
-            cut = batch.places[index]
+        for index in range(moves.count):
+            cut = moves.places[index]
             left, right = width * self._at(cut - 1), self._at(cut + size)
             change = costs[left + first] + costs[last + right] - own
             if size:
@@ -141,7 +141,7 @@ class Neighbours(Term):
                 change -= costs[left + other_first] + costs[other_last + right]
             else:
                 change -= costs[left + right]
-            batch.losses[index] += weight * change
+            moves.losses[index] += weight * change
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

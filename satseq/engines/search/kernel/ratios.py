@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 import cython
 
-from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints, popcount
 from satseq.engines.search.kernel.term import Term, Violations
 from satseq.engines.search.ratio_bits import RatioBits
@@ -282,48 +282,48 @@ class Ratios(Term):
         self.excused = self._excused(self.still, True)
 
     @cython.cfunc
-    def estimate(self, batch: Batch) -> None:
+    def estimate(self, moves: MoveSet) -> None:
         """Exact for reversals and single cars, except near the anchor or an end."""
         tails, heads = self.tails, self.mirrored_heads
-        anchor, size, weight = batch.anchor, batch.size, self.weight
-        tail, head = tails[anchor], heads[anchor + batch.anchor_size]
-        if batch.reverses:
+        anchor, size, weight = moves.anchor, moves.size, self.weight
+        tail, head = tails[anchor], heads[anchor + moves.anchor_size]
+        if moves.reverses:
             own, forward = popcount(tail & head), self.heads[anchor]
-            for index in range(batch.count):
-                cut = batch.places[index]
+            for index in range(moves.count):
+                cut = moves.places[index]
                 new = popcount(tail & self.mirrored_tails[cut]) + popcount(forward & heads[cut])
-                batch.losses[index] += weight * (new - own - popcount(tails[cut] & heads[cut]))
-        elif batch.anchor_size == 1 and size == 1:
+                moves.losses[index] += weight * (new - own - popcount(tails[cut] & heads[cut]))
+        elif moves.anchor_size == 1 and size == 1:
             car = self._member(anchor)
             own = self._between(tail, car, head)
-            for index in range(batch.count):
-                cut = batch.places[index]
+            for index in range(moves.count):
+                cut = moves.places[index]
                 other = self._member(cut)
                 new = self._between(tail, other, head) + self._between(tails[cut], car, heads[cut + 1])
                 old = popcount(tails[cut] & other & self.full) + popcount(tails[cut + 1] & heads[cut + 1])
-                batch.losses[index] += weight * (new - own - old)
-        elif batch.anchor_size == 1 and size == 0:
+                moves.losses[index] += weight * (new - own - old)
+        elif moves.anchor_size == 1 and size == 0:
             car = self._member(anchor)
             own = self._between(tail, car, head) - popcount(tail & head)
-            for index in range(batch.count):
-                cut = batch.places[index]
+            for index in range(moves.count):
+                cut = moves.places[index]
                 new = self._between(tails[cut], car, heads[cut]) - popcount(tails[cut] & heads[cut])
-                batch.losses[index] += weight * (new - own)
+                moves.losses[index] += weight * (new - own)
         else:
-            self._estimate_blocks(batch)
+            self._estimate_blocks(moves)
 
     @cython.cfunc
-    def _estimate_blocks(self, batch: Batch) -> None:
+    def _estimate_blocks(self, moves: MoveSet) -> None:
         """The estimate leaves out the windows that reach across a whole block."""
-        tails, heads, anchor, size = self.tails, self.mirrored_heads, batch.anchor, batch.size
-        tail, head = tails[anchor], heads[anchor + batch.anchor_size]
-        depth = min(batch.anchor_size, self.reach)
+        tails, heads, anchor, size = self.tails, self.mirrored_heads, moves.anchor, moves.size
+        tail, head = tails[anchor], heads[anchor + moves.anchor_size]
+        depth = min(moves.anchor_size, self.reach)
         block_head = heads[anchor] & self.mirrored_nearest[depth]
-        block_tail = tails[anchor + batch.anchor_size] & self.nearest[depth]
+        block_tail = tails[anchor + moves.anchor_size] & self.nearest[depth]
         own = popcount(tail & block_head) + popcount(block_tail & head) - (not size) * popcount(tail & head)
         in_head, in_tail = self.mirrored_nearest[min(size, self.reach)], self.nearest[min(size, self.reach)]
-        for index in range(batch.count):
-            cut = batch.places[index]
+        for index in range(moves.count):
+            cut = moves.places[index]
             change = popcount(tails[cut] & block_head) + popcount(block_tail & heads[cut + size]) - own
             if size:
                 other_head, other_tail = heads[cut] & in_head, tails[cut + size] & in_tail
@@ -331,7 +331,7 @@ class Ratios(Term):
                 change -= popcount(tails[cut] & other_head) + popcount(other_tail & heads[cut + size])
             else:
                 change -= popcount(tails[cut] & heads[cut])
-            batch.losses[index] += self.weight * change
+            moves.losses[index] += self.weight * change
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

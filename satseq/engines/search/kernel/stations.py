@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import cython
 
-from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints
 from satseq.engines.search.kernel.term import Term, Violations
 from satseq.lowering.forms import Workload
@@ -18,7 +18,7 @@ from satseq.lowering.forms import Workload
 
 @cython.final
 @cython.cclass
-class Stations(Term):
+class Overloads(Term):
     """Tables have a row of `count` stations for each class, or for each cut less `start`."""
 
     count: Int
@@ -159,26 +159,26 @@ class Stations(Term):
         return overload
 
     @cython.cfunc
-    def estimate(self, batch: Batch) -> None:
+    def estimate(self, moves: MoveSet) -> None:
         """For reversals and single cars. It takes the teams to catch up between the move's two ends."""
-        anchor, size, count = batch.anchor, batch.size, self.count
-        if batch.anchor_size > 1 or size > 1:
+        anchor, size, count = moves.anchor, moves.size, self.count
+        if moves.anchor_size > 1 or size > 1:
             return
         own = (
-            self.junctions[anchor] if batch.reverses else self.overloads[anchor] + self.junctions[anchor + 1]
+            self.junctions[anchor] if moves.reverses else self.overloads[anchor] + self.junctions[anchor + 1]
         )
-        if not batch.reverses and not size:
+        if not moves.reverses and not size:
             own -= self._joined(self.behind, anchor * count, self.ahead, (anchor + 1) * count)
-        for index in range(batch.count):
-            cut = batch.places[index]
+        for index in range(moves.count):
+            cut = moves.places[index]
             change = -own - self.junctions[cut + size] - size * self.overloads[cut]
-            if batch.reverses:
+            if moves.reverses:
                 change += self._joined(self.behind, anchor * count, self.behind, cut * count)
                 change += self._joined(self.ahead, anchor * count, self.ahead, cut * count)
             else:
                 change += self._between(cut, anchor, cut + size)
                 change += self._between(anchor, cut, anchor + 1) if size else 0
-            batch.losses[index] += self.weight * change
+            moves.losses[index] += self.weight * change
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import cython
 
-from satseq.engines.search.kernel.moves import Batch, Move, State
+from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints, Random, Tables, rank
 from satseq.lowering.forms import Form
 
@@ -122,7 +122,7 @@ class Term(Tables):
         """Bring the tables up to date. The state is already rearranged, perhaps only off the stretch."""
 
     @cython.cfunc
-    def estimate(self, batch: Batch) -> None:
+    def estimate(self, moves: MoveSet) -> None:
         """Add an estimate of each move's weighted delta to its loss, if the term `estimates`."""
 
     @cython.cfunc

@@ -14,7 +14,7 @@ from satseq.lowering.forms import Capacity
 
 @cython.final
 @cython.cclass
-class Windows(Term):
+class WindowLoads(Term):
     window: Int
     limit: Int
     first: Int  # the windows that count start at `first` to `last`
