@@ -13,7 +13,7 @@ from itertools import accumulate, pairwise
 from satseq.engines.search import loading
 from satseq.engines.search.neighbourhoods import INSERTION, REVERSAL, SWAP, Mix, Neighbourhood
 from satseq.engines.search.search import Search
-from satseq.engines.search.terms import kernel
+from satseq.engines.search.terms import unevenness_of
 from satseq.errors import LimitError
 from satseq.lowering.forms import Problem
 from satseq.model.instance import Instance
@@ -89,7 +89,7 @@ class _Smoother:
             problem.class_sequence(sequence),
             seed,
             clock,
-            lambda state, level: kernel.Unevenness(state, level, options, self.lines, targets, pulls),
+            unevenness_of(options, self.lines, targets, pulls),
         )
         self.search.weigh(problem.levels + 1)
         self.search.weigh_goal(1e-3)

@@ -10,7 +10,6 @@ from satseq.engines.search import search, terms
 from satseq.engines.search.kernel import native, plain
 from satseq.engines.search.neighbourhoods import ANYWHERE, Neighbourhood, Shape
 from satseq.engines.search.starts import spread_sequence
-from satseq.lowering.forms import Fixed
 from satseq.lowering.rules import lower
 from tests.support.tiny import FEATURES, tiny
 
@@ -45,8 +44,7 @@ class Strict(array):
 @pytest.fixture
 def as_plain_python(monkeypatch):
     monkeypatch.setattr(native, "array", Strict)
-    for module in (terms, search):
-        monkeypatch.setattr(module, "kernel", plain)
+    monkeypatch.setattr(terms, "kernel", plain)
 
 
 def searched(seed, work, monkeypatch):
@@ -63,7 +61,6 @@ def searched(seed, work, monkeypatch):
         searching = search.Search(problem, start, seed)
     if seed % 5:
         searching.use(EVERY_MOVE)
-    fixed = sum(form.amount * form.penalty for form in problem.forms if isinstance(form, Fixed))
     searching.weigh(seed % (problem.levels + 1))
     seen = []
     for temperature in (1e30, 1.0, 0.0):
@@ -73,7 +70,7 @@ def searched(seed, work, monkeypatch):
             (searching.cars, searching.costs),
         ):
             sequence = problem.type_names([start[car] for car in cars])
-            assert sum(costs) + fixed == satseq.check(instance, sequence).cost, seed
+            assert sum(costs) == satseq.check(instance, sequence).cost, seed
             seen.append(cars)
     return seen
 

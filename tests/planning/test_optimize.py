@@ -89,7 +89,7 @@ def test_ctrl_c_still_writes_the_best_sequence(tmp_path):
 
 def test_without_search_the_answer_is_that_of_dispatch_and_says_why(monkeypatch):
     instance = satseq.generate(300, 9, kind="ratio", feasible=False, load=1)
-    monkeypatch.setattr(Portfolio, "_search", lambda *_: Task("search", faults.exhaust))
+    monkeypatch.setattr(Portfolio, "_searches", lambda _: iter([Task("search", faults.exhaust)]))
     monkeypatch.setattr(BoundTasks, "first", lambda _: iter(()))
     monkeypatch.setattr(BoundTasks, "further", lambda _: iter(()))
     result = satseq.optimize(instance, workers=2)

@@ -15,48 +15,48 @@ from satseq.runtime.clock import Clock
 
 STEP = 200_000  # the most work between two yields
 _PATIENCE_PER_CAR = 10_000
-_WORK_PER_CAR = 500  # of a first cooling
+WORK_PER_CAR = 500  # of a first cooling
 _PART = 600  # cars: a long sequence is mended part by part, which keeps the work linear and in the cache
 _WORK_PER_PART = 300_000
 # The hottest and the coolest temperature of a cooling.
 _FOR_HARD_RULES = 0.31, 0.13
 _FOR_WINDOWS = 0.55, 0.07
-_FOR_BATCHES = 0.13, 0.07
+_FOR_BATCHES = 0.15, 0.06
 _FOR_STATIONS = 0.4, 0.05
 _FOR_BREAKING_OUT = 0.4, 0.02
-_SHORT = 150  # cars
+SHORT = 150  # cars
 
 
 def mending(search: Search) -> Iterator[None]:
     """Work on the hard rules, without end."""
     length = search.problem.length
-    work = _WORK_PER_CAR * length
-    if not search.traits.rare_window:
-        yield from _in_parts(search)
-        work = min(10 * length**3, _PATIENCE_PER_CAR * length) // (1 + 19 * search.traits.is_tied)
+    if search.traits.rare_window:
+        for turn in count():
+            yield from cooling(search, 0, WORK_PER_CAR * length << turn, breaking_out=True)
+    yield from _in_parts(search)
+    work = min(10 * length**3, _PATIENCE_PER_CAR * length) // (1 + 19 * search.traits.is_tied)
     for turn in count():
-        if not search.traits.rare_window:
-            yield from _descending(search, work << turn)
-        yield from cooling(search, 0, turn, work << turn)
+        yield from _descending(search, work << turn)
+        yield from cooling(search, 0, work << turn)
 
 
-def first_work(search: Search) -> int:
-    return _WORK_PER_CAR * search.problem.length
+def cooling(
+    search: Search, level: int, work: float, *, heat: bool = True, breaking_out: bool = False
+) -> Iterator[None]:
+    """One cooling for a level's cost, fitted to the `work` or to the search's time, whichever is less.
 
-
-def cooling(search: Search, level: int, turn: int, work: float, clock: Clock | None = None) -> Iterator[None]:
-    """One cooling for the level's cost, which takes the `work` or the `clock`'s time, whichever is less."""
-    traits, clock = search.traits, clock or Clock()
-    breaks_out = bool(traits.rare_window) and level not in traits.batch_levels and not (level and turn % 2)
-    search.weigh(level, breaking_out=breaks_out)
-    search.use(traits.mix(level), 50 if breaks_out else 10 if level else 30)
-    hottest, coolest = _FOR_BREAKING_OUT if breaks_out else _temperatures(search, level)
-    began, step = search.work, int(min(STEP, max(work / 20, 500)))
+    Without `heat` it takes no worse move.
+    """
+    search.weigh(level, breaking_out=breaking_out)
+    is_aimed = breaking_out or level in search.traits.batch_levels
+    search.use(search.traits.mix(level), 50 if is_aimed else 10 if level else 30)
+    hottest, coolest = _FOR_BREAKING_OUT if breaking_out else _temperatures(search, level)
+    clock, began, step = Clock(search.clock.remaining), search.work, int(min(STEP, max(work / 20, 500)))
     for steps in count():  # a run that has nothing to mend does no work
         done = max((search.work - began) / work, steps * step / work, clock.share_used)
         if done >= 1:
             return
-        search.run(step, hottest * (coolest / hottest) ** done)
+        search.run(step, heat * hottest * (coolest / hottest) ** done)
         yield
 
 
@@ -69,7 +69,7 @@ def _temperatures(search: Search, level: int) -> tuple[float, float]:
     else:
         hottest, coolest = _FOR_WINDOWS if level else _FOR_HARD_RULES
         hottest = max(hottest, traits.rare_window / 10)
-    if length < _SHORT:  # it has few moves, and needs more heat to leave a local optimum
+    if length < SHORT:  # it has few moves, and needs more heat to leave a local optimum
         hottest = max(hottest, -1 / math.log(min(0.5, 3 / length)))
     return hottest, coolest
 

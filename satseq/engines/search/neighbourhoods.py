@@ -39,19 +39,22 @@ Mix = dict[Neighbourhood, int]
 INSERTION, SWAP, EXCHANGE, REVERSAL = Shape
 
 
-def _free(tries: int, distance: int, near: int, far: int) -> Mix:
-    """Long reversals and insertions are the best moves where only neighbours matter."""
+def _free(singly: int) -> Mix:
+    """Long reversals and insertions are the best moves where only neighbours matter.
+
+    Moves that are drawn `singly` are not sifted, and so find where one term makes up for another.
+    """
     return {
-        Neighbourhood(SWAP, ANYWHERE, tries=tries): 20,
-        Neighbourhood(REVERSAL, distance, tries=tries): 30,
-        Neighbourhood(INSERTION, distance, tries=tries): 12,
-        Neighbourhood(INSERTION, distance, 12, tries=tries): 8,
-        Neighbourhood(SWAP, ANYWHERE, 8, tries=tries): 4,
-        Neighbourhood(SWAP, ANYWHERE): far,
-        Neighbourhood(REVERSAL, 1000): far,
-        Neighbourhood(SWAP, 12): near,
-        Neighbourhood(REVERSAL, 16): 2 * near,
-        Neighbourhood(INSERTION, 16, 4): near,
+        Neighbourhood(SWAP, ANYWHERE, tries=64): 20,
+        Neighbourhood(REVERSAL, 1000, tries=64): 30,
+        Neighbourhood(INSERTION, 1000, tries=64): 12,
+        Neighbourhood(INSERTION, 1000, 12, tries=64): 8,
+        Neighbourhood(SWAP, ANYWHERE, 8, tries=64): 4,
+        Neighbourhood(SWAP, ANYWHERE): singly,
+        Neighbourhood(REVERSAL, 1000): singly,
+        Neighbourhood(SWAP, 12): singly,
+        Neighbourhood(REVERSAL, 16): 2 * singly,
+        Neighbourhood(INSERTION, 16, 4): singly,
     }
 
 
@@ -80,6 +83,22 @@ _TIED: Mix = {
 _TIED_BATCHES: Mix = _of_batches(16, 40, 10) | {
     Neighbourhood(INSERTION, 40, 12, True, 16): 60,
     Neighbourhood(SWAP, ANYWHERE, 12, True, 64): 150,
+}
+_FOR_CHANGES: Mix = {
+    Neighbourhood(SWAP, ANYWHERE, tries=96): 20,
+    Neighbourhood(SWAP, ANYWHERE, 8, tries=96): 8,
+    Neighbourhood(REVERSAL, 300, tries=96): 5,
+    Neighbourhood(INSERTION, 300, 3, tries=96): 6,
+    Neighbourhood(EXCHANGE, 300, 4, tries=96): 20,
+    Neighbourhood(SWAP, ANYWHERE, 5, True, 96): 30,
+    Neighbourhood(REVERSAL, 300, 1, True, 96): 20,
+    Neighbourhood(INSERTION, 300, 5, True, 96): 12,
+    Neighbourhood(EXCHANGE, 300, 5, True, 96): 10,
+    Neighbourhood(SWAP, ANYWHERE): 7,
+    Neighbourhood(REVERSAL, 1000): 7,
+    Neighbourhood(SWAP, 12): 20,
+    Neighbourhood(REVERSAL, 16): 40,
+    Neighbourhood(INSERTION, 16, 4): 20,
 }
 _STATIONS: Mix = {
     Neighbourhood(SWAP, ANYWHERE, tries=16): 20,
@@ -119,9 +138,8 @@ class Traits(NamedTuple):
         if self.has_stations:
             return _STATIONS | (_of_batches(32, 300, 5) if self.batch_levels else {})
         if level in self.batch_levels:
-            return _free(160, 300, 30, 10) | _of_batches(160, 300, 10)
-        free = _free(64, 1000, 60, 60) if level else _free(64, 1000, 20, 10)
-        return free | (_of_batches(64, 1000, 2) if self.batch_levels else {})
+            return _FOR_CHANGES
+        return _free(60 if level else 15) | (_of_batches(64, 1000, 2) if self.batch_levels else {})
 
 
 def _makes_batches(form: Form) -> bool:

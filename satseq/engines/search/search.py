@@ -1,16 +1,16 @@
 """A local search over one problem, with the moves and weights that suit it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from operator import add
 from statistics import median
 
 from satseq.engines.search.neighbourhoods import Mix, Traits
-from satseq.engines.search.terms import BuiltTerm, CostTerms, dearness, kernel, typical_cost
-from satseq.lowering.forms import Capacity, Problem, Reach
+from satseq.engines.search.terms import BuiltTerm, CostTerms, Goal, typical_cost
+from satseq.lowering.forms import Capacity, Fixed, Problem, Reach
 from satseq.runtime.clock import Clock
 from satseq.runtime.worker import checkpoint
 
 BETWEEN_LEVELS = 1e5
-Goal = Callable[["kernel.State", int], "kernel.Term"]
 
 
 class Search:
@@ -30,32 +30,26 @@ class Search:
     ) -> None:
         self.problem, self.clock, self._start = problem, clock or Clock(), sequence
         terms = CostTerms(problem, sequence)
-        common = _in_asking_order(terms.common)
-        self.built = [*common, *terms.rare]
-        self._common_count = len(common)
-        goals = [goal(terms.state, problem.levels + 1)] if goal else []
-        self._annealer = kernel.Annealer(
-            terms.state,
-            [*(each.term for each in common), *goals],
-            [each.term for each in terms.rare],
-            terms.rare_by_class,
-            problem.levels + 2,
-            seed,
-        )
+        self.built, self._common_count = [*terms.common, *terms.rare], len(terms.common)
+        self._annealer = terms.annealer(goal, seed)
+        self._fixed = [0] * (problem.levels + 2)
+        for form in problem.forms:
+            if isinstance(form, Fixed) and form.level:
+                self._fixed[form.level] += form.amount * form.penalty
         by_level: list[list[float]] = [[] for _ in range(problem.levels + 1)]
         for each in self.built:
             by_level[each.term.level] += map(typical_cost, each.forms)
         self._units = [median(costs or [1]) for costs in by_level]
         self._weights = [0.0] * len(self.built)
-        self._goal_weights = [0.0] * len(goals)
+        self._goal_weights = [0.0] * bool(goal)
         self.traits = Traits.of(problem, int(median([_window(each) for each in terms.rare] or [0])))
         self.use(self.traits.mix(0))
         self.weigh(0)
 
     @property
     def costs(self) -> list[int]:
-        """The best sequence's, per level from 0, without the fixed costs."""
-        return self._annealer.cost_list(True)[:-1]
+        """The best sequence's, per level from 0. Level 0 leaves out what no sequence avoids."""
+        return list(map(add, self._annealer.cost_list(True), self._fixed))[:-1]
 
     @property
     def goal_cost(self) -> int:
@@ -74,7 +68,7 @@ class Search:
     @property
     def present_costs(self) -> list[int]:
         """Of the sequence at which the search now stands, with the goal's last."""
-        return self._annealer.cost_list(False)
+        return list(map(add, self._annealer.cost_list(False), self._fixed))
 
     @property
     def present_cars(self) -> list[int]:
@@ -83,7 +77,7 @@ class Search:
     @property
     def work(self) -> int:
         """So far. It counts moves, so runs of equal work end alike. A unit takes some 30 ns."""
-        return self._annealer.work
+        return int(self._annealer.work)
 
     def use(self, mix: Mix, aimed_percent: int = 30) -> None:
         """Draw these moves, so many of them at a violation."""
@@ -137,20 +131,4 @@ def _window(built: BuiltTerm) -> float:
     return median(
         form.window if isinstance(form, Capacity) else form.limit + 1 if isinstance(form, Reach) else 1
         for form in built.forms
-    )
-
-
-def _in_asking_order(built: Sequence[BuiltTerm]) -> list[BuiltTerm]:
-    """Level by level, since only one level's terms make up for each other. Quick ones come first."""
-    quickest: dict[int, int] = {}
-    for each in built:
-        quickest[each.term.level] = min(quickest.get(each.term.level, 9), dearness(each))
-    return sorted(
-        built,
-        key=lambda each: (
-            quickest[each.term.level],
-            each.term.level,
-            dearness(each),
-            not each.term.estimates,
-        ),
     )

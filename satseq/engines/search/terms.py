@@ -1,7 +1,7 @@
 """Choose the kernel's class for each form, and the order in which they are asked."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from statistics import median
@@ -39,6 +39,8 @@ _RARE_SHARE = 8  # a term is rare if at most one car in so many concerns it,
 _MANY_RARE = 16  # and there are so many such terms that it pays to look them up by class
 _DEARNESS = {Pairs: 0, Capacity: 1, Reach: 1, Runs: 2, Count: 3, Placement: 3, Precedence: 3, Workload: 4}
 
+Goal = Callable[["kernel.State", int], "kernel.Term"]  # makes a term for a level after all the rules'
+
 
 class BuiltTerm(NamedTuple):
     """A term and the forms that it stands for."""
@@ -68,6 +70,14 @@ class CostTerms:
             for member in own or ():
                 self.rare_by_class[member].append(len(self.rare))
             (self.common if own is None else self.rare).append(each)
+        self.common = _in_asking_order(self.common)
+
+    def annealer(self, goal: Goal | None, seed: int) -> "kernel.Annealer":
+        """It asks the common terms, then the goal, and then the rare terms."""
+        levels = self.problem.levels
+        common = [*(each.term for each in self.common), *([goal(self.state, levels + 1)] if goal else [])]
+        rare = [each.term for each in self.rare]
+        return kernel.Annealer(self.state, common, rare, self.rare_by_class, levels + 2, seed)
 
     def _built(self, forms: Iterable[Form]) -> Iterator[BuiltTerm]:
         """Ratios, and stations, are judged together where they share a stretch and weigh alike."""
@@ -155,8 +165,23 @@ class CostTerms:
         return members if cars <= max(self.problem.length // _RARE_SHARE, _FEW_CARS) else None
 
 
-def dearness(built: BuiltTerm) -> int:
-    return _DEARNESS[type(built.forms[0])]
+def displacement(old_ranks: Sequence[int]) -> Goal:
+    return lambda state, level: kernel.Displacement(state, level, old_ranks)
+
+
+def unevenness_of(
+    options: Sequence[int], lines: Sequence[range], targets: Sequence[float], pulls: Sequence[float]
+) -> Goal:
+    return lambda state, level: kernel.Unevenness(state, level, options, lines, targets, pulls)
+
+
+def _in_asking_order(built: Sequence[BuiltTerm]) -> list[BuiltTerm]:
+    """Level by level, since only one level's terms make up for each other. Quick ones come first."""
+    ordered = sorted(built, key=lambda each: (_DEARNESS[type(each.forms[0])], not each.term.estimates))
+    first_of_level: dict[int, int] = {}
+    for each in ordered:
+        first_of_level.setdefault(each.term.level, _DEARNESS[type(each.forms[0])])
+    return sorted(ordered, key=lambda each: (first_of_level[each.term.level], each.term.level))
 
 
 def typical_cost(form: Form) -> float:

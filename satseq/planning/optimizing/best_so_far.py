@@ -133,7 +133,10 @@ class BestSoFar:
         costs = self.best and self.best.costs
         for level, (cost, bound) in enumerate(zip(costs or (), self.bounds, strict=False), 1):
             if cost > bound:
-                return f", gap {(cost - bound) / cost:.1%}" + f" on level {level}" * (len(self.bounds) > 1)
+                return (
+                    f", gap {(cost - bound) / cost:.1%}"
+                    + f" at priority {self.instance.priorities[level - 1]}" * (len(self.bounds) > 1)
+                )
         return ""
 
 

@@ -86,8 +86,8 @@ def optimize(
             so_far.offer(evenly_mixed({each.name: each.count for each in instance.types}), "start")
         if (problem := lowered(instance, clock, costs=True)) is not None:
             for_cost = Clock(clock.remaining * (1 - (_SMOOTHING_SHARE if level else _QUICK_SMOOTHING_SHARE)))
-            portfolio = Portfolio(problem, so_far, for_cost, seed, workers)
-            portfolio.carry_out(start)
+            portfolio = Portfolio(problem, so_far, for_cost, seed, workers, start)
+            portfolio.carry_out()
             if certificate:
                 portfolio.certify()
             if so_far.best is not None:

@@ -6,6 +6,7 @@ The workers' entry points import their methods late, so that the calling process
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import chain, islice
 
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
@@ -18,8 +19,8 @@ from satseq.lowering.forms import Problem
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.bounds.tasks import BoundTasks
-from satseq.planning.optimizing.effort import Effort
-from satseq.planning.optimizing.messages import Candidate
+from satseq.planning.optimizing.messages import Candidate, Turn, TurnResult
+from satseq.planning.optimizing.turns import SearchTurns
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import race
 from satseq.runtime.task import Report, Task
@@ -30,20 +31,30 @@ _TINY = 8, 20_000
 _SMALL = 120, 1_000_000
 _MAXSAT_FIRST = 30  # cars up to which it goes before the long rounds of the bounds
 # A single worker searches a little, then turns to the bounds, and then searches on.
-_FIRST_WORK = 1_000_000
-_HEAD_START = 0.25
+_FIRST_TURNS, _FIRST_SHARE = 4, 0.25
 _PROOF_SHARE = 0.4
 _DISPATCH_SHARE = 0.3
-_LONGEST_SEARCH = 3600  # seconds that search shares out among the levels
 
 
 class Portfolio:
-    def __init__(self, problem: Problem, so_far: BestSoFar, clock: Clock, seed: int, workers: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        so_far: BestSoFar,
+        clock: Clock,
+        seed: int,
+        workers: int,
+        start: Sequence[str] | None,
+    ) -> None:
         self.problem, self.so_far, self.clock, self.seed, self.workers = problem, so_far, clock, seed, workers
         self.hard = merged(problem.with_forms([form for form in problem.forms if not form.level]))
+        self._turns = SearchTurns(
+            problem, so_far, clock, seed, problem.class_sequence(start) if start else None
+        )
+        self._searching, self._has_search_failed = 0, False
         self.bounds = BoundTasks(problem, so_far, clock, frugal=workers == 1)
 
-    def carry_out(self, start: Sequence[str] | None) -> None:
+    def carry_out(self) -> None:
         problem, so_far, clock = self.problem, self.so_far, self.clock
         so_far.begin(problem)
         self._conclude("counting", counting.run(problem, clock))
@@ -54,13 +65,12 @@ class Portfolio:
             self._conclude("maxsat", off_main_thread(lambda: _maxsat(problem, report=report)))
             return
         loading.warn_if_slow()
-        classes = None if start is None else problem.class_sequence(start)
         if self.workers > 1:
-            self._run(self._side_by_side(classes), self.workers, clock)
+            self._run(self._side_by_side(), self.workers, clock)
         else:
-            self._run([self._search(0, classes, _FIRST_WORK)], 1, Clock(clock.remaining * _HEAD_START))
+            self._run(islice(self._searches(), _FIRST_TURNS), 1, Clock(clock.remaining * _FIRST_SHARE))
             self._run(self._proofs(), 1, Clock(clock.remaining * _PROOF_SHARE))
-            self._run([self._search(1, self._best_sequence(classes))], 1, clock)
+            self._run(self._searches(), 1, clock)
 
     def certify(self) -> None:
         """Look for the proofs that the work so far has not brought."""
@@ -80,22 +90,16 @@ class Portfolio:
     def _within(self, cars: int, clauses: int) -> bool:
         return self.problem.length <= cars and estimated_clauses(self.problem, Settings()) <= clauses
 
-    def _search(self, lane: int, start: Sequence[int] | None, work: int | None = None) -> Task:
-        effort = Effort(min(self.clock.remaining, _LONGEST_SEARCH), list(self.so_far.bounds), work)
-        return Task(
-            "search", partial(_improve, self.problem, start, self.seed + lane, effort), affinity="search"
-        )
+    def _searches(self) -> Iterator[Task]:
+        while not self._has_search_failed and not self._turns.clock.expired:
+            self._searching += 1
+            yield Task("search", partial(_improve, self._turns.next_turn()), affinity="search")
 
-    def _best_sequence(self, start: Sequence[int] | None) -> Sequence[int] | None:
-        best = self.so_far.best
-        if best is None or best.engine == "start":
-            return start
-        return self.problem.class_sequence(best.sequence or ())
-
-    def _side_by_side(self, start: Sequence[int] | None) -> Iterator[Task]:
-        yield self._search(0, start)
-        yield from self._proofs()
-        yield from (self._search(lane, self._best_sequence(start)) for lane in range(1, self.workers + 1))
+    def _side_by_side(self) -> Iterator[Task]:
+        """Search always has one worker, and the others when the proofs are done."""
+        searches, proofs = self._searches(), self._proofs()
+        while task := next(chain(proofs, searches) if self._searching else chain(searches, proofs), None):
+            yield task
 
     def _proofs(self) -> Iterator[Task]:
         """Bounds, and whether the hard rules can hold at all while no sequence has shown that they can."""
@@ -122,11 +126,15 @@ class Portfolio:
         with closing(race(tasks, workers, clock)) as events:
             for event in events:
                 name = event.task.name
+                self._searching -= name == "search" and event.kind != "report"
                 if event.kind == "report":
                     self.so_far.receive(self.problem, event.value, name)
                 elif event.kind != "done":
                     failure = "crashed" if event.kind == "crashed" else "did not start"
                     self.so_far.note(name, f"{name} {failure}: {event.value}")
+                    self._has_search_failed |= name == "search"
+                elif name == "search":
+                    self._turns.take(event.value)
                 elif name == "bounds":
                     self.bounds.take(*event.value)
                 elif event.value is not None:
@@ -143,12 +151,10 @@ class Portfolio:
             self.so_far.refutation = engine, reason_for(self.so_far.instance, self.hard, outcome)
 
 
-def _improve(
-    problem: Problem, start: Sequence[int] | None, seed: int, effort: Effort, *, report: Report
-) -> None:
+def _improve(turn: Turn, *, report: Report) -> TurnResult:
     from satseq.planning.optimizing.improving import improve
 
-    improve(problem, start, seed, effort, report)
+    return improve(turn, report)
 
 
 def _dispatch(instance: Instance, problem: Problem, seconds: float, *, report: Report) -> None:

@@ -10,11 +10,19 @@ from collections.abc import Sequence
 from operator import gt
 
 from satseq.engines.search.annealing import STEP
-from satseq.engines.search.neighbourhoods import ANYWHERE, EXCHANGE, INSERTION, REVERSAL, SWAP, Neighbourhood, Mix
+from satseq.engines.search.neighbourhoods import (
+    ANYWHERE,
+    EXCHANGE,
+    INSERTION,
+    REVERSAL,
+    SWAP,
+    Mix,
+    Neighbourhood,
+)
 from satseq.engines.search.search import BETWEEN_LEVELS, Search
-from satseq.engines.search.terms import kernel
+from satseq.engines.search.terms import displacement
 from satseq.lowering.forms import Problem
-from satseq.planning.optimizing.effort import Effort
+from satseq.planning.optimizing import counting_bounds
 from satseq.planning.optimizing.messages import Candidate
 from satseq.runtime.clock import Clock
 from satseq.runtime.task import Report
@@ -40,16 +48,16 @@ _SHORT = 30
 
 
 def repair(
-    problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, effort: Effort, report: Report
+    problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, seconds: float, report: Report
 ) -> None:
     """`ranks` has the old rank of each car of `start`, or -1. Candidates list places of `start`."""
-    clock = Clock(effort.seconds)
+    clock = Clock(seconds)
     annealing = _Annealing(problem, start, ranks, seed, clock)
     if problem.length <= _SHORT:
         annealing.anneal_all_levels()
         report(Candidate(annealing.cars))
         return
-    floors = effort.floors(problem)
+    floors = [0, *counting_bounds.floors(problem)]
     for level, floor in enumerate(floors):
         if annealing.costs[level] > floor:
             unfinished = sum(map(gt, annealing.costs[level:], floors[level:]))
@@ -81,7 +89,7 @@ class _Annealing:
             [self._classes[car] for car in self.cars],
             self._seed,
             self._clock,
-            lambda state, level: kernel.Displacement(state, level, ranks),
+            displacement(ranks),
         )
         search.weigh_goal(_WEIGHT)
         # Sift less often: it finds far places that the rules accept, but the displacement refuses most.

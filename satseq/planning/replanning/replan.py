@@ -18,8 +18,6 @@ from satseq.formats.instances.with_tables import read_plan
 from satseq.formats.io.text import PathLike
 from satseq.model import fields
 from satseq.model.instance import Instance, PastCar, require_instance
-from satseq.planning.optimizing.counting_bounds import floors
-from satseq.planning.optimizing.effort import Effort
 from satseq.planning.optimizing.messages import Candidate
 from satseq.planning.replanning.blame import blame
 from satseq.planning.replanning.matching import Day, matched
@@ -120,11 +118,11 @@ def _planned_cars(plan: object, instance: Instance) -> list[PlannedCar]:
     return planned
 
 
-def _search(places: OpenPlaces, others: Sequence[str], seed: int, effort: Effort, *, report: Report) -> None:
+def _search(places: OpenPlaces, others: Sequence[str], seed: int, seconds: float, *, report: Report) -> None:
     from satseq.planning.replanning.repair import repair
 
     ranks = [places.old_ranks.get(car, -1) for car in others]
-    repair(places.problem, places.classes(others), ranks, seed, effort, report)
+    repair(places.problem, places.classes(others), ranks, seed, seconds, report)
 
 
 class _Run:
@@ -162,9 +160,9 @@ class _Run:
         """With `give_up`, a search that does not soon mend the hard rules leaves the time to the engines."""
         warn_if_slow()
         seconds = min(self.clock.remaining, _UNLIMITED_SECONDS) * _SEARCH_SHARE
-        effort, start = Effort(seconds, floors(self.places.problem)), self.best_others
+        start = self.best_others
         lanes = (
-            partial(_search, self.places, start, self.seed + lane, effort) for lane in range(self.workers)
+            partial(_search, self.places, start, self.seed + lane, seconds) for lane in range(self.workers)
         )
         with closing(
             race((Task("search", lane, affinity="search") for lane in lanes), self.workers, self.clock)

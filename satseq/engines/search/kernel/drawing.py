@@ -1,6 +1,6 @@
 """Drawing moves at random, singly or as a set."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import cython
 
@@ -42,9 +42,9 @@ class Drawer(Tables):
         )
         self.moves, self.longest_block = MoveSet(MOST_TRIES), LONGEST_BLOCK
 
-    def use(self, mix: Mapping[Neighbourhood, int], aimed_percent: int, colours: object) -> None:
+    def use(self, mix: Mapping[Neighbourhood, int], aimed_percent: int, colours: Sequence[int]) -> None:
         self.arrays = []
-        self.aimed_percent, self.colours = aimed_percent, self.integers(colours)  # type: ignore[arg-type]
+        self.aimed_percent, self.colours = aimed_percent, self.integers(colours)
         self.lots = self.integers([index for index, kind in enumerate(mix) for _ in range(mix[kind])])
         self.lot_count = sum(mix.values())
         shapes, distances, blocks, snaps, tries = zip(*mix, strict=True)
