@@ -14,7 +14,7 @@ from benchmarks.harness import SATSEQ, Bench, measure, table
 
 
 def against_the_baseline(bench: Bench) -> Iterator[str]:
-    """Side by side, each held to a core of its own. satseq's 10 s include starting, reading and its bounds."""
+    """Side by side, each held to a core of its own. satseq's 10 s include its start and its bounds."""
     program, (one, other, *_) = baseline.built(bench.out), sorted(os.sched_getaffinity(0))
 
     def on_other_core(day: Path) -> tuple[list[int], list[str]]:

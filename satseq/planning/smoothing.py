@@ -20,23 +20,23 @@ from satseq.model.instance import Instance
 from satseq.runtime.clock import Clock
 
 _MIX: Mix = {
-    Neighbourhood(SWAP, 3): 4,
-    Neighbourhood(SWAP, 10): 6,
-    Neighbourhood(SWAP, 40): 4,
-    Neighbourhood(SWAP, 300): 1,
-    Neighbourhood(REVERSAL, 5): 3,
-    Neighbourhood(REVERSAL, 16): 1,
-    Neighbourhood(INSERTION, 6, 2): 3,
+    Neighbourhood(SWAP, 3): 3,
+    Neighbourhood(SWAP, 12, tries=6): 6,
+    Neighbourhood(SWAP, 40, tries=6): 4,
+    Neighbourhood(SWAP, 300, tries=6): 1,
+    Neighbourhood(REVERSAL, 5): 2,
+    Neighbourhood(REVERSAL, 24, tries=6): 6,
+    Neighbourhood(INSERTION, 10, 2, tries=6): 5,
 }
 _OPTIONS = 63  # the most that are smoothed; those that are rarest or commonest drift least
 _CELLS = 20_000_000
 _TYPE_WEIGHT, _THOROUGH_TYPE_WEIGHT = 0.25, 0.01
 _PART = 2_000
-_HOTTEST, _COOLEST = 0.6, 0.03
+_HOTTEST, _COOLEST = 0.4, 0.03
 _SWEEPS = 6  # in a cooling
-_WORK_PER_CAR = 60  # in one sweep
-_WORK = 1_200_000  # after which a quick smoothing makes no further sweep
-_GOOD_GAIN = 0.03
+_WORK_PER_CAR = 36  # in one sweep
+_WORK = 800_000  # after which a quick smoothing makes no further sweep
+_GOOD_GAIN = 0.15
 _TIME_SHARE = 0.8  # of what is left, since the result must still be checked
 _SHORT = 40  # cars
 _TRIES = 30
@@ -96,7 +96,7 @@ class _Smoother:
         self.search.use(_MIX, 0)
 
     def quickly(self) -> list[int]:
-        work = _WORK_PER_CAR // (1 if loading.is_compiled() else 6)
+        work = _WORK_PER_CAR // (1 if loading.is_compiled() else 4)
         sweeps = max(1, _WORK // (_WORK_PER_CAR * self.length * (1 + self.options // 10)))
         while (sweeps := sweeps - 1) >= 0 and self.sweep(work, 0):
             pass
@@ -112,7 +112,7 @@ class _Smoother:
             before = self.search.goal_cost
             for _ in range(max(1, 200 // self.length)):
                 self.cool(work, _HOTTEST * (4 if self.length <= _SHORT else 1))
-            if work > 30 * _WORK_PER_CAR and self.search.goal_cost >= 0.998 * before:
+            if work > 50 * _WORK_PER_CAR and self.search.goal_cost >= 0.998 * before:
                 break
             work *= 2
         return self.search.cars

@@ -21,8 +21,9 @@ from satseq.runtime.clock import Clock
 _LONGEST_SEARCH = 3600  # seconds that are shared out among the levels
 _LEVEL_SHARE, _LAST_SHARE = 0.7, 0.98  # of the time that is left
 # Work per car: of a level's first turn, of a cold turn, of one on the hard rules, and the least for a level.
-_FIRST_WORK, _COLD_WORK, _MENDING_WORK, _LEAST_WORK = 500, 4_000, 20_000, 30_000
-_LEAST_SHARE = 0.1  # of its time, after which a level has had enough even so
+_FIRST_WORK, _COLD_WORK, _MENDING_WORK, _LEAST_WORK = 500, 4_000, 20_000, 500_000
+# Of its time, after which a level has had enough even so; more if its bound says that a gain is close.
+_LEAST_SHARE, _NEAR_SHARE = 0.2, 0.75
 _PATIENCE = 4  # a level ends when its work is so many times that at its last gain
 _COLD_FROM = 150  # cars; fewer have too few moves to drift far
 
@@ -101,8 +102,11 @@ class SearchTurns:
             return False
         if self._costs[self._level] <= self._floor:
             return True
-        least = _LEAST_WORK * self.problem.length * _PATIENCE ** min(self._round, 20)
-        has_had_enough = self._work >= least or (self._share.share_used > _LEAST_SHARE and not self._round)
+        is_near = self._costs[self._level] - self._floor <= 0.02 * self._floor
+        least = _LEAST_WORK * self.problem.length * _PATIENCE ** min(self._round + is_near, 20)
+        has_had_enough = self._work >= least or self._share.share_used > (
+            _NEAR_SHARE if is_near else _LEAST_SHARE
+        )
         is_stalled = has_had_enough and self._work > _PATIENCE * self._work_at_gain
         return self._level > 0 and (is_stalled or self._share.expired)
 
