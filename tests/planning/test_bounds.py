@@ -176,7 +176,7 @@ def test_a_bound_that_takes_costs_as_given_waits_for_a_line_that_has_them():
     so_far.receive(problem, Bound(2, 19, (0,)), "bounds")
     assert (so_far.result().lower_bound, so_far.result().cost) == (2, 11)
     so_far.offer(["r_a", "g"] * 10 + ["g"] * 10 + ["b"] * 10, "start")
-    assert shown[-1] == "best cost [0, 21], lower bound [0, 19], gap 9.5% on level 2"
+    assert shown[-1] == "best cost [0, 21], lower bound [0, 19], gap 9.5% at priority 2"
     assert so_far.result().to_dict()["certified"] is False
 
 

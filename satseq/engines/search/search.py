@@ -34,7 +34,7 @@ class Search:
         self._annealer = terms.annealer(goal, seed)
         self._fixed = [0] * (problem.levels + 2)
         for form in problem.forms:
-            if isinstance(form, Fixed) and form.level:
+            if isinstance(form, Fixed):
                 self._fixed[form.level] += form.amount * form.penalty
         by_level: list[list[float]] = [[] for _ in range(problem.levels + 1)]
         for each in self.built:
@@ -48,7 +48,7 @@ class Search:
 
     @property
     def costs(self) -> list[int]:
-        """The best sequence's, per level from 0. Level 0 leaves out what no sequence avoids."""
+        """The best sequence's, per level from 0."""
         return list(map(add, self._annealer.cost_list(True), self._fixed))[:-1]
 
     @property
