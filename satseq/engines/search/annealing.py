@@ -24,6 +24,7 @@ _FOR_WINDOWS = 0.55, 0.07
 _FOR_BATCHES = 0.15, 0.06
 _FOR_STATIONS = 0.4, 0.05
 _FOR_BREAKING_OUT = 0.4, 0.02
+_FOR_BREAKING_OUT_AT_LENGTH = 1.2, 0.04
 SHORT = 150  # cars
 
 
@@ -50,7 +51,10 @@ def cooling(
     search.weigh(level, breaking_out=breaking_out)
     is_aimed = breaking_out or level in search.traits.batch_levels
     search.use(search.traits.mix(level), 50 if is_aimed else 10 if level else 30)
-    hottest, coolest = _FOR_BREAKING_OUT if breaking_out else _temperatures(search, level)
+    hottest, coolest = _temperatures(search, level)
+    if breaking_out:
+        is_long = work > 2 * WORK_PER_CAR * search.problem.length
+        hottest, coolest = _FOR_BREAKING_OUT_AT_LENGTH if is_long else _FOR_BREAKING_OUT
     clock, began, step = Clock(search.clock.remaining), search.work, int(min(STEP, max(work / 20, 500)))
     for steps in count():  # a run that has nothing to mend does no work
         done = max((search.work - began) / work, steps * step / work, clock.share_used)

@@ -100,6 +100,12 @@ _FOR_CHANGES: Mix = {
     Neighbourhood(REVERSAL, 16): 40,
     Neighbourhood(INSERTION, 16, 4): 20,
 }
+# Short shifts suit the common rules, and the rare ones' long windows hardly feel them.
+_BESIDE_RARE: Mix = {
+    Neighbourhood(SWAP, 200, tries=32): 40,
+    Neighbourhood(REVERSAL, 24, tries=16): 20,
+    Neighbourhood(SWAP, 8): 40,
+}
 _STATIONS: Mix = {
     Neighbourhood(SWAP, ANYWHERE, tries=16): 20,
     Neighbourhood(REVERSAL, 300, tries=32): 25,
@@ -115,16 +121,18 @@ class Traits(NamedTuple):
     is_tied: bool
     has_stations: bool
     rare_window: int  # the usual window of its rare terms; 0 if it has none
+    has_common: bool  # terms that are not rare
     batch_levels: frozenset[int]
     colours: Sequence[int]
 
     @classmethod
-    def of(cls, problem: Problem, rare_window: int) -> "Traits":
+    def of(cls, problem: Problem, rare_window: int, has_common: bool) -> "Traits":
         batches = [form for form in problem.forms if _makes_batches(form)]
         return cls(
             any(_ties_to_places(form, problem.length) for form in problem.forms),
             any(isinstance(form, Workload) for form in problem.forms),
             rare_window,
+            has_common,
             frozenset(form.level for form in batches),
             _colours(batches[0], problem) if batches else [0] * len(problem.classes),
         )
@@ -132,7 +140,8 @@ class Traits(NamedTuple):
     def mix(self, level: int) -> Mix:
         """For lowering the cost of this level."""
         if self.rare_window and not self.is_tied and not self.batch_levels:
-            return {Neighbourhood(SWAP, ANYWHERE): 70, Neighbourhood(SWAP, max(4, self.rare_window // 4)): 30}
+            near = Neighbourhood(SWAP, max(4, self.rare_window // 4))
+            return {Neighbourhood(SWAP, ANYWHERE): 70, near: 30} | (_BESIDE_RARE if self.has_common else {})
         if self.is_tied or self.rare_window:
             return _TIED | (_TIED_BATCHES if self.batch_levels else {})
         if self.has_stations:

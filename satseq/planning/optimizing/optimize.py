@@ -85,12 +85,16 @@ def optimize(
         if start is None:
             so_far.offer(evenly_mixed({each.name: each.count for each in instance.types}), "start")
         if (problem := lowered(instance, clock, costs=True)) is not None:
-            for_cost = Clock(clock.remaining * (1 - (_SMOOTHING_SHARE if level else _QUICK_SMOOTHING_SHARE)))
+            setup = clock.elapsed  # a last check, and setting up the smoothing, each take about as long
+            share = _SMOOTHING_SHARE if level else _QUICK_SMOOTHING_SHARE
+            for_cost = Clock(
+                min(clock.remaining * (1 - share), max(clock.remaining - setup, clock.remaining / 2))
+            )
             portfolio = Portfolio(problem, so_far, for_cost, seed, workers, start)
             portfolio.carry_out()
             if certificate:
                 portfolio.certify()
-            if so_far.best is not None:
+            if so_far.best is not None and clock.remaining > setup:
                 sequence = so_far.best.sequence or []
                 so_far.adopt(smoothed(instance, problem, sequence, seed, clock, thorough=level))
     except KeyboardInterrupt:
