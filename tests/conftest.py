@@ -9,6 +9,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+NOT_COMPILED = pytest.StashKey()
 
 
 def pytest_configure(config):
@@ -17,7 +18,13 @@ def pytest_configure(config):
     try:
         building["build"]()
     except building["BuildError"] as error:
-        pytest.exit(f"the tests need the compiled search kernel: {error}", 1)
+        config.stash[NOT_COMPILED] = f"the search kernel could not be compiled: {error}"
+
+
+@pytest.fixture(autouse=True)
+def _skip_slow_searches(request, monkeypatch):
+    if reason := request.config.stash.get(NOT_COMPILED, None):
+        monkeypatch.setattr("satseq.engines.search.loading.warn_if_slow", lambda: pytest.skip(reason))
 
 
 @pytest.fixture

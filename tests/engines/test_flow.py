@@ -6,7 +6,7 @@ import satseq
 from satseq import CarType, Gap, Instance, Quota, Run, Station
 from satseq.engines import counting
 from satseq.engines.flow import engine as flow
-from satseq.engines.flow.starting import worth_trying
+from satseq.engines.flow.rare_rules import worth_trying
 from satseq.lowering.rules import lower
 from satseq.runtime.clock import Clock
 

@@ -1,12 +1,15 @@
 """The kernel's running costs stay those of the checker, whatever the moves."""
 
+import random
 from array import array
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
 import satseq
-from satseq.engines.search import search, terms
+from satseq import Ban, Before, CarType, Gap, Instance, Place, Quota, Ratio, Run, Window
+from satseq.engines.search import engine, loading, search, terms
 from satseq.engines.search.kernel import native, plain
 from satseq.engines.search.neighbourhoods import ANYWHERE, Neighbourhood, Shape
 from satseq.engines.search.starts import spread_sequence
@@ -76,6 +79,7 @@ def searched(seed, work, monkeypatch):
 
 
 def test_search_keeps_its_costs_through_every_move(monkeypatch):
+    loading.warn_if_slow()
     for seed in range(2000):
         searched(seed, 2000, monkeypatch)
 
@@ -84,3 +88,65 @@ def test_plain_python_makes_the_same_moves_within_its_tables(monkeypatch, reques
     compiled = [searched(seed, 150, monkeypatch) for seed in range(300)]
     request.getfixturevalue("as_plain_python")
     assert [searched(seed, 150, monkeypatch) for seed in range(300)] == compiled
+
+
+def rare_order(seed, cars):
+    """Single cars, which a rule each tells apart, and rules of many kinds on a few of them."""
+    chance = random.Random(seed)
+    owners = {f"r{index}": chance.sample(range(cars), chance.randint(2, 12)) for index in range(60)}
+    types = [
+        CarType(f"t{car}", 1, [name for name, own in owners.items() if car in own], {"due": str(car + 1)})
+        for car in range(cars)
+    ]
+    rules = [Place(latest=satseq.PerType("due"))]
+    for name in owners:
+        reach = chance.randint(cars // 30, cars // 3)
+        where = chance.choice([{}, {}, {"from_": cars // 5, "to": -cars // 7}])
+        choices = [
+            Gap(name, reach, chance.choice([None, 2 * reach]), **where),
+            Ratio(name, at_most=chance.randint(0, 2), window=reach, **where),
+            Window({name: 3, "r0": 2}, at_most=4, window=reach, **where),
+            Quota(name, at_most=0, every=reach, **where),
+            Run(option=name, at_least=2, **where),
+            Before(name, "r1", **where),
+            Place(name, latest=reach),
+            Ban(range(1, reach), option=name),
+        ]
+        rules.append(chance.choice(choices))
+    return Instance(list(owners), types, rules, history=[["r2", "r3"], [], ["r4", "r5", "r6"]])
+
+
+@pytest.mark.parametrize("cars", [200, 2700])
+def test_rare_rules_are_asked_whenever_their_cars_move(cars):
+    loading.warn_if_slow()
+    for seed in range(4):
+        problem = lower(instance := rare_order(seed, cars), costs=True)
+        start = spread_sequence(problem, seed)
+        searching = search.Search(problem, start, seed)
+        assert searching.traits.rare_window
+        searching.use(EVERY_MOVE)
+        for temperature in (1e30, 0.0):
+            searching.run(30_000, temperature)
+            sequence = problem.type_names([start[car] for car in searching.present_cars])
+            assert sum(searching.present_costs) == satseq.check(instance, sequence).cost, seed
+
+
+def test_a_planted_order_of_rare_gaps_is_found():
+    loading.warn_if_slow()
+    chance, options = random.Random(1), [[] for _ in range(600)]
+    gaps = [Gap(f"r{index}", chance.randint(40, 120)) for index in range(300)]
+    for gap in gaps:
+        for place in range(chance.randrange(gap.min), 600, gap.min * 3 // 2):
+            options[place].append(gap.option)
+    chance.shuffle(options)
+    types = [CarType(f"t{car}", 1, own) for car, own in enumerate(options)]
+    problem = lower(instance := Instance([gap.option for gap in gaps], types, gaps))
+    assert satseq.check(instance, problem.type_names(engine.run(problem, 0, 10**8).sequence)).valid
+
+
+def test_a_start_keeps_a_chain_of_precedences():
+    names = [f"t{car}" for car in range(50)]
+    chain = random.Random(0).sample(names, 40)
+    rules = [Before(satseq.OfType(a), satseq.OfType(b)) for a, b in pairwise(chain)]
+    problem = lower(instance := Instance([], [CarType(name, 2) for name in names], rules))
+    assert satseq.check(instance, problem.type_names(spread_sequence(problem, 0))).valid

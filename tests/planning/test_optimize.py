@@ -9,12 +9,15 @@ import satseq
 from satseq.engines.search.starts import batched_sequence
 from satseq.lowering.rules import lower
 from satseq.planning.optimizing.bounds.tasks import BoundTasks
+from satseq.planning.optimizing.improving import improve
+from satseq.planning.optimizing.messages import Turn
 from satseq.planning.optimizing.portfolio import Portfolio
-from satseq.runtime.task import Task
+from satseq.runtime.task import Task, silent
 from tests.support import faults, oracle
-from tests.support.commands import EXAMPLES, run, run_json, saved, start
+from tests.support.commands import EXAMPLES, ROOT, run, run_json, saved, start
 from tests.support.tiny import tiny_instances
 
+CASES = ROOT / "tests/cases/solving"
 OVERLOADED = satseq.generate(60, 4, kind="ratio", feasible=False, load=1, types=12, seed=5)
 
 
@@ -95,3 +98,25 @@ def test_without_search_the_answer_is_that_of_dispatch_and_says_why(monkeypatch)
     result = satseq.optimize(instance, workers=2)
     assert "search crashed: it ran out of memory" in result.reason
     assert result.engine == "dispatch" and result.cost <= satseq.dispatch(instance).cost
+
+
+def test_search_finds_its_way_along_chains_of_hard_precedences():
+    instance = satseq.load(CASES / "chain.csv", rules=CASES / "chain_rules.csv")
+    problem = lower(instance, costs=True)
+    turn = Turn(problem, None, 1, floor=25, work=10**8, seconds=None, heat=True, breaks_out=False, seed=0)
+    report = satseq.check(instance, problem.type_names(improve(turn, silent).sequence))
+    assert not report.hard_cost and report.cost <= 25 and satseq.dispatch(instance).cost == 28
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_short_sequence_gets_as_even_as_it_can(seed):
+    assert (
+        round(satseq.optimize(satseq.load(CASES / "level15.json"), level=True, seed=seed).levelness, 2)
+        == 9.87
+    )
+
+
+def test_a_shuffle_lets_any_car_of_a_type_come_first():
+    instance = satseq.load([{"id": f"A{car}", "roof": car % 2} for car in range(6)], gaps=["roof=1.."])
+    firsts = {satseq.optimize(instance, shuffle=True, seed=seed).cars[0] for seed in range(40)}
+    assert len(firsts) >= 3 and len({satseq.optimize(instance, seed=seed).cars[0] for seed in range(9)}) <= 2

@@ -202,7 +202,8 @@ def late():
     import satseq
     tiny, long = satseq.generate(7, 2, kind="ratio", feasible=False, load=1), satseq.generate(60, 3)
     results = [satseq.optimize(tiny), satseq.solve(tiny, solver="cadical195")]
-    results += [satseq.solve(long, engine="sat"), satseq.optimize(long), satseq.explain(tiny), satseq.dispatch(long)]
+    results += [satseq.solve(long, engine="sat"), satseq.optimize(long)]
+    results += [satseq.explain(tiny), satseq.dispatch(long)]
     print(len(results), all(each.agree for each in satseq.sweep(satseq.all_graphs(5), workers=2)))
 threading.Thread(target=late).start()
 """

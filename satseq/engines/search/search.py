@@ -42,7 +42,9 @@ class Search:
         self._units = [median(costs or [1]) for costs in by_level]
         self._weights = [0.0] * len(self.built)
         self._goal_weights = [0.0] * bool(goal)
-        self.traits = Traits.of(problem, int(median([_window(each) for each in terms.rare] or [0])), bool(terms.common))
+        self.traits = Traits.of(
+            problem, int(median([_window(each) for each in terms.rare] or [0])), bool(terms.common)
+        )
         self.use(self.traits.mix(0))
         self.weigh(0)
 

@@ -55,7 +55,7 @@ class CostTerms:
     def __init__(self, problem: Problem, sequence: Sequence[int]) -> None:
         self.problem, self._sequence = problem, sequence
         forms = [form for form in problem.forms if not isinstance(form, Fixed)]
-        if sum(worst_cost(form, problem) for form in forms) >= _MAX_COST:
+        if sum(worst_cost(form, problem) + _heaviest_window(form) for form in forms) >= _MAX_COST:
             raise LimitError("the weights and penalties are too large for local search's 64-bit sums")
         self.state = kernel.State(sequence, len(problem.classes))
         self._cells = 0
@@ -194,6 +194,13 @@ def typical_cost(form: Form) -> float:
     if isinstance(form, Pairs):
         return form.penalty * median([cost for cost in (form.other, *form.costs.values()) if cost] or [1])
     return form.penalty
+
+
+def _heaviest_window(form: Form) -> int:
+    """Where violations are only counted, the cost says nothing of how large the sums get."""
+    return (
+        max([form.heaviest, *form.past]) * form.window if isinstance(form, Capacity) and form.counted else 0
+    )
 
 
 def _counts_cars(form: Capacity | Reach) -> bool:

@@ -16,6 +16,7 @@ import sysconfig
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -34,9 +35,21 @@ def has_headers() -> bool:
 
 
 def system_compiler() -> list[str] | None:
-    for command in (os.environ.get("CC"), "cc", "gcc", "clang"):
-        if command and (words := shlex.split(command)) and shutil.which(words[0]):
-            return words
+    """The first that works: macOS has a `cc` that only offers to install one."""
+    for command in filter(None, (os.environ.get("CC"), "cc", "gcc", "clang")):
+        with suppress(BuildError):
+            _run(
+                [
+                    *shlex.split(command),
+                    *_includes(),
+                    "-fsyntax-only",
+                    "-include",
+                    "Python.h",
+                    "-xc",
+                    os.devnull,
+                ]
+            )
+            return shlex.split(command)
     return None
 
 
@@ -91,9 +104,12 @@ def _compilers() -> Iterator[list[str]]:
         ]  # by default it tunes for this machine
 
 
+def _includes() -> list[str]:
+    return [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
+
+
 def _platform_flags() -> list[str]:
-    flags = ["-O3", "-fwrapv", "-DNDEBUG", "-g0", "-shared"]
-    flags += [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
+    flags = ["-O3", "-fwrapv", "-DNDEBUG", "-g0", "-shared", *_includes()]
     if sys.platform == "win32":
         return [
             *flags,

@@ -9,11 +9,13 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 _BUILD = runpy.run_path(str(Path(__file__).with_name("build.py")))  # satseq itself cannot be imported yet
+# Only where it has wheels: a build dependency that is not found would fail the install.
+_ZIG = "ziglang>=0.13; platform_machine in 'x86_64 AMD64 aarch64 arm64 ARM64'"
 
 
 class KernelHook(BuildHookInterface[Any]):
     def dependencies(self) -> list[str]:
-        return ["ziglang>=0.13"] if _BUILD["has_headers"]() and not _BUILD["system_compiler"]() else []
+        return [_ZIG] if _BUILD["has_headers"]() and not _BUILD["system_compiler"]() else []
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         folder = _BUILD["FOLDER"]
