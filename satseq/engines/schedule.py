@@ -13,7 +13,7 @@ from satseq.compiler.choice import has_many_rare_rules, rival_formula
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
-from satseq.engines.flow.starting import worth_trying
+from satseq.engines.flow.rare_rules import worth_trying
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER, QUICK_SOLVER
 from satseq.lowering.forms import Problem
 from satseq.model import limits

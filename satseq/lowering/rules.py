@@ -25,6 +25,9 @@ from satseq.model.rules import (
     Window,
 )
 from satseq.model.selectors import Selector
+from satseq.runtime.clock import Clock
+
+_RULES_BETWEEN_LOOKS = 32
 
 
 def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Problem:
@@ -33,6 +36,16 @@ def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Pro
     A hard rule is measured by amount: that it holds is the same, and engines see how near it is to holding.
     """
     return problem_of(instance, chain.from_iterable(forms_of(instance, costs)), costs, merge)
+
+
+def lowered(instance: Instance, clock: Clock, *, costs: bool = False, merge: bool = True) -> Problem | None:
+    """None if the clock runs out. A small instance is always lowered, and may still be answered at once."""
+    forms = []
+    for index, own in enumerate(forms_of(instance, costs), 1):
+        forms += own
+        if not index % _RULES_BETWEEN_LOOKS and clock.expired:
+            return None
+    return problem_of(instance, forms, costs, merge)
 
 
 def forms_of(instance: Instance, costs: bool) -> Iterator[list[Form]]:

@@ -1,6 +1,6 @@
 """Types, single cars, and the lines that build them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -115,3 +115,15 @@ def past_cars(history: Any) -> tuple[PastCar, ...]:
             cars.append(car if isinstance(car, PastCar) else PastCar(car))
     limits.require_within(len(cars), limits.CARS, "cars", "history")
     return tuple(cars)
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Made-up names for types or options, with a number added where two would be the same."""
+    taken: dict[str, int] = {"": 0}  # how often each has been asked for
+    for wanted in names:
+        name = wanted
+        while name in taken:
+            taken[wanted] += 1
+            name = f"{wanted} ({taken[wanted]})"
+        taken[name] = 1
+    return list(taken)[1:]

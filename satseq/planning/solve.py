@@ -15,7 +15,7 @@ from satseq.engines.sat.backends import solver_named
 from satseq.engines.schedule import ENGINES, Schedule
 from satseq.errors import InputError, InternalError, require_choice
 from satseq.lowering.forms import Problem
-from satseq.lowering.timed import lowered
+from satseq.lowering.rules import lowered
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
 from satseq.result import Result, checked_result, with_shuffled_cars

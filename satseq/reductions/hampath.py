@@ -6,8 +6,8 @@ from itertools import combinations, filterfalse
 from math import comb
 
 from satseq.model import limits
+from satseq.model.cars import distinct
 from satseq.model.instance import CarType, Instance
-from satseq.model.names import distinct
 from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PathSource

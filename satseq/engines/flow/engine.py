@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from satseq.engines.flow.network import integer_sequence
 from satseq.engines.flow.product import Product, product_of
+from satseq.engines.flow.rare_rules import without_rare_rules
 from satseq.engines.flow.refute import refute
 from satseq.engines.flow.relaxations import HORIZONS, rule_subsets, within_horizon
-from satseq.engines.flow.starting import without_rare_rules
 from satseq.engines.outcome import Outcome, found, settled, undecided
 from satseq.lowering.forms import Problem
 from satseq.lowering.rings import straightened

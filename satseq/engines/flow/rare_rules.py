@@ -1,4 +1,4 @@
-"""Whether the flow engine is worth starting. This imports no numpy."""
+"""Rare rules, which flows leave out, and whether the rest is worth a flow. This imports no numpy."""
 
 from satseq.lowering.forms import Capacity, Form, Problem
 from satseq.lowering.measures import utilisation

@@ -13,8 +13,8 @@ from satseq.formats.tables.guesses.roles import named_roles
 from satseq.formats.tables.notes import Notes, some
 from satseq.formats.tables.orders import Order
 from satseq.formats.tables.reading import Reading
+from satseq.model.cars import distinct
 from satseq.model.instance import Car, CarType, Instance, PastCar
-from satseq.model.names import distinct
 
 
 @dataclass(frozen=True)

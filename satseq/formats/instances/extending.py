@@ -14,8 +14,8 @@ from satseq.formats.tables.orders import Order, printed
 from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.rules.statements import Statements
 from satseq.formats.tables.traits import RuledTraits, selected_rows
+from satseq.model.cars import distinct
 from satseq.model.instance import Car, CarType, Instance
-from satseq.model.names import distinct
 from satseq.model.origin import Column, Origin
 from satseq.model.selectors import Described, OfType, leaves
 

@@ -11,8 +11,8 @@ from satseq.formats.io.text import PathLike, read_text
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
 from satseq.formats.tables.delimited import read_rows
 from satseq.formats.tables.rules.values import short_values
+from satseq.model.cars import distinct
 from satseq.model.instance import Car, CarType, Instance, PastCar
-from satseq.model.names import distinct
 from satseq.model.rules import Change, Ratio, Rule, Run, Window
 
 PAINT = "paint"

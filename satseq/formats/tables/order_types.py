@@ -12,8 +12,8 @@ from satseq.formats.tables.names import Names
 from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.traits import Signature
 from satseq.model import limits
+from satseq.model.cars import distinct
 from satseq.model.instance import Car, CarType
-from satseq.model.names import distinct
 
 TypesOf = dict[str, list[str]]  # the types that each model of the type column, and each name, stands for
 

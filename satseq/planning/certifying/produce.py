@@ -7,7 +7,7 @@ from functools import partial
 from satseq.checking.certificates.counting import check_counting
 from satseq.compiler.settings import Settings
 from satseq.engines import counting
-from satseq.engines.flow.starting import worth_trying
+from satseq.engines.flow.rare_rules import worth_trying
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.schedule import Schedule
 from satseq.errors import AnswerError, InternalError, LimitError

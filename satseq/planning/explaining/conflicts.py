@@ -11,7 +11,7 @@ from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.schedule import Schedule
 from satseq.lowering.forms import Problem
-from satseq.lowering.timed import lowered
+from satseq.lowering.rules import lowered
 from satseq.model.instance import Instance
 from satseq.model.rules import Change, Rule
 from satseq.planning.certifying.produce import weights_task

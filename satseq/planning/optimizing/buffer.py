@@ -5,8 +5,8 @@ from typing import Any
 
 from satseq.errors import InputError
 from satseq.model import fields
+from satseq.model.cars import distinct
 from satseq.model.instance import CarType, Instance
-from satseq.model.names import distinct
 from satseq.model.rules import Ban, PerType, Place, Rule
 from satseq.model.selectors import AllOf, AnyOf, Described, HasValue, Not, OfType, Selector
 

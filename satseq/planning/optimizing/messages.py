@@ -39,7 +39,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Bound:
-    """The level costs at least this in every line that keeps the hard rules and whose costs start as `given`.
+    """The level costs at least this in every valid sequence whose costs start as `given`.
 
     `proof` is a step that the independent checker has accepted.
     """

@@ -7,7 +7,7 @@ from typing import Any
 from satseq.checking.sequences import require_same_cars
 from satseq.errors import AnswerError, InputError
 from satseq.lowering.forms import evenly_mixed
-from satseq.lowering.timed import lowered
+from satseq.lowering.rules import lowered
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
 from satseq.planning.optimizing.best_so_far import BestSoFar

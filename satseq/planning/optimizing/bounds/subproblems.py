@@ -9,7 +9,7 @@ import numpy as np
 from satseq.engines.flow.paths import UNREACHABLE, Paths
 from satseq.engines.flow.pricing import SCALE, Demand, DualBound, Floats, dual_bound, improving_prices
 from satseq.engines.flow.product import Product, holds_place, product_of
-from satseq.engines.flow.starting import without_rare_rules
+from satseq.engines.flow.rare_rules import without_rare_rules
 from satseq.engines.flow.stationary import stationary_prices
 from satseq.lowering.classes import class_values, merged
 from satseq.lowering.forms import Capacity, Count, Fixed, Form, Pairs, Placement, Problem, Workload

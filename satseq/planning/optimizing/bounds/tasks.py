@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
-from satseq.engines.flow.starting import worth_trying
+from satseq.engines.flow.rare_rules import worth_trying
 from satseq.lowering.forms import Capacity, Problem
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.best_so_far import BestSoFar
