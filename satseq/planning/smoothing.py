@@ -96,8 +96,9 @@ class _Smoother:
         self.search.use(_MIX, 0)
 
     def quickly(self) -> list[int]:
-        work = _WORK_PER_CAR // (1 if loading.is_compiled() else 4)
-        sweeps = max(1, _WORK // (_WORK_PER_CAR * self.length * (1 + self.options // 10)))
+        work = min(max(_WORK_PER_CAR, self.length // 5 - 12), 2 * _WORK_PER_CAR)  # long ones drift further
+        work //= 1 if loading.is_compiled() else 4
+        sweeps = max(1, _WORK // (max(work, _WORK_PER_CAR) * self.length * (1 + self.options // 10)))
         while (sweeps := sweeps - 1) >= 0 and self.sweep(work, 0):
             pass
         if sweeps >= _SWEEPS:

@@ -100,6 +100,7 @@ _FOR_CHANGES: Mix = {
     Neighbourhood(REVERSAL, 16): 40,
     Neighbourhood(INSERTION, 16, 4): 20,
 }
+_IN_RANGES: Mix = {Neighbourhood(SWAP, 60, 8, True, 32): 80, Neighbourhood(SWAP, 60, tries=32): 40}
 # Short shifts suit the common rules, and the rare ones' long windows hardly feel them.
 _BESIDE_RARE: Mix = {
     Neighbourhood(SWAP, 200, tries=32): 40,
@@ -119,6 +120,7 @@ class Traits(NamedTuple):
     """What decides the moves that suit a problem. `colours` has each class's value for making batches."""
 
     is_tied: bool
+    has_ranges: bool  # of places, which far moves seldom keep
     has_stations: bool
     rare_window: int  # the usual window of its rare terms; 0 if it has none
     has_common: bool  # terms that are not rare
@@ -130,6 +132,7 @@ class Traits(NamedTuple):
         batches = [form for form in problem.forms if _makes_batches(form)]
         return cls(
             any(_ties_to_places(form, problem.length) for form in problem.forms),
+            any(isinstance(form, Placement) for form in problem.forms),
             any(isinstance(form, Workload) for form in problem.forms),
             rare_window,
             has_common,
@@ -143,7 +146,9 @@ class Traits(NamedTuple):
             near = Neighbourhood(SWAP, max(4, self.rare_window // 4))
             return {Neighbourhood(SWAP, ANYWHERE): 70, near: 30} | (_BESIDE_RARE if self.has_common else {})
         if self.is_tied or self.rare_window:
-            return _TIED | (_TIED_BATCHES if self.batch_levels else {})
+            return (
+                _TIED | (_TIED_BATCHES if self.batch_levels else {}) | (_IN_RANGES if self.has_ranges else {})
+            )
         if self.has_stations:
             return _STATIONS | (_of_batches(32, 300, 5) if self.batch_levels else {})
         if level in self.batch_levels:

@@ -37,7 +37,7 @@ class NearbyPairs(Term):
             if old in code and new in code:
                 self.costs[code[old] * self.width + code[new]] = cost
                 self.is_symmetric &= form.violations(new, old) == cost
-        self.estimates = self.within == 1 and self.width > 0 and self.stop - self.start == state.length
+        self.estimates = self.within == 1 and self.width > 0
         self.cost = self._ending_in(self.still, self.start, self.stop)
 
     @cython.cfunc
@@ -117,7 +117,12 @@ class NearbyPairs(Term):
 
     @cython.cfunc
     def estimate(self, moves: MoveSet) -> None:
-        """Exact, except next to the anchor and for reversals under costs that depend on the direction."""
+        """Exact, except next to the anchor and for reversals under costs that depend on the direction.
+
+        It takes the rule to hold at a move's other end too, as one on each of several lines does.
+        """
+        if not self.start <= moves.anchor < self.stop:
+            return
         costs, width, weight, size = self.costs, self.width, self.weight, moves.size
         before, after = width * self._at(moves.anchor - 1), self._at(moves.anchor + moves.anchor_size)
         if moves.reverses:

@@ -2,7 +2,7 @@
 
 import cython
 
-from satseq.engines.search.kernel.moves import Move, State
+from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints, rank
 from satseq.engines.search.kernel.term import Term, Violations
 from satseq.lowering.forms import Count, Placement
@@ -159,6 +159,7 @@ class Ranges(Term):
         self.tabulate(dict(zip(form.ranges, range(1, len(form.ranges) + 1), strict=True)))
         firsts, lasts = zip((0, form.size - 1), *form.ranges.values(), strict=True)
         self.firsts, self.lasts = self.integers(firsts), self.integers(lasts)
+        self.estimates = True
         for place in range(self.start, self.stop):
             self.cost += self._cost(self.value(place), place)
 
@@ -176,6 +177,24 @@ class Ranges(Term):
             change += self._cost(self.value(move.source(place)), place) - self._cost(self.value(place), place)
             place = move.next_changed(place + 1)
         return change
+
+    @cython.cfunc
+    def estimate(self, moves: MoveSet) -> None:
+        """By the first car of each block. Reversals are left to `delta`."""
+        anchor: Int = moves.anchor
+        own: Int = self.value(anchor)
+        for index in range(0 if moves.reverses else moves.count):
+            place = moves.places[index]
+            change = self._cost_anywhere(own, place) - self._cost_anywhere(own, anchor)
+            if moves.size:
+                other = self.value(place)
+                change += self._cost_anywhere(other, anchor) - self._cost_anywhere(other, place)
+            moves.losses[index] += self.weight * change
+
+    @cython.cfunc
+    @cython.inline
+    def _cost_anywhere(self, index: Int, place: Int) -> Int:
+        return self._cost(index, place) * ((self.start <= place) & (place < self.stop))
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
