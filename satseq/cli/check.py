@@ -97,7 +97,10 @@ def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[st
     by_priority = f" {report.costs}" if len(report.costs) > 1 else ""
     verdict = f"rejected: {fault}" if fault else "valid"
     measures = ", ".join([f"cost {report.cost}{by_priority}", *evenness_words(instance, answer.sequence)])
-    return document, [*_listed(instance, report), f"{verdict}; {len(answer.sequence)} cars, {measures}"]
+    return document, [
+        *_listed(instance, report),
+        f"{verdict}; {counted(len(answer.sequence), 'car')}, {measures}",
+    ]
 
 
 def _listed(instance: "Instance", report: "Report") -> Iterator[str]:

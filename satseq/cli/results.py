@@ -14,7 +14,7 @@ import satseq
 from satseq.cli.console import Exit, say
 from satseq.cli.limit import OutOfTime, within
 from satseq.cli.source import Source
-from satseq.errors import InputError
+from satseq.errors import InputError, counted
 from satseq.formats.io.output import require_writable, write_text
 from satseq.formats.io.text import printable
 from satseq.views.evenness import evenness_words
@@ -159,7 +159,7 @@ def _summary(result: "Result") -> str:
     if result.sequence is not None:
         levels = f" {result.costs}" if result.costs and len(result.costs) > 1 else ""
         lines = f" on {len(result.instance.lines)} lines" * (len(result.instance.lines) > 1)
-        parts += [f"{len(result.sequence)} cars{lines}", f"cost {result.cost}{levels}"]
+        parts += [counted(len(result.sequence), "car") + lines, f"cost {result.cost}{levels}"]
         if result.lower_bound is not None:
             parts.append(f"lower bound {result.lower_bound}" + (f" {result.lower_bounds}" if levels else ""))
             parts[-1] += " (not all of it has a certificate)" * (result.certified is False)
