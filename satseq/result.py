@@ -1,9 +1,10 @@
 """The answer of `solve`, `optimize`, `replan`, `dispatch` and `decode`."""
 
 from collections import defaultdict
-from collections.abc import Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from random import Random
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from satseq.checking import sequences
 from satseq.checking.sequences import Report, Violation
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from satseq.model.certificates import Certificate
 
 Status = Literal["feasible", "optimal", "infeasible", "unknown"]
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,14 +180,17 @@ def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, 
 
 def with_shuffled_cars(result: Result, seed: int) -> Result:
     """The same sequence of types, with the cars of each type in a seeded random order."""
-    from random import Random
-
     if not result.cars or not result.sequence:
         return result
     cars_of = defaultdict(list)
     for name, car in zip(result.sequence, result.cars, strict=True):
         cars_of[name].append(car)
+    return replace(result, cars=dealt(cars_of, result.sequence, seed))
+
+
+def dealt(pools: Mapping[Key, list[str]], keys: Iterable[Key], seed: int) -> list[str]:
+    """For each key, a name drawn at random from its pool. The pools are used up."""
     chance = Random(seed)
-    for cars in cars_of.values():
-        chance.shuffle(cars)
-    return replace(result, cars=[cars_of[name].pop() for name in result.sequence])
+    for pool in pools.values():
+        chance.shuffle(pool)
+    return [pools[key].pop() for key in keys]

@@ -131,6 +131,10 @@ class Schedule:
     def _is_sparse(self) -> bool:
         return has_many_rare_rules(self.problem)
 
+    @cached_property
+    def _suits_flows(self) -> bool:
+        return worth_trying(self.problem)
+
     def _formulas(self) -> Iterator[Task]:
         """With one worker, the rival makes way after a budget."""
         positions = not self.rival_formula or (not self.settings.formula and self.formula_fits)
@@ -155,11 +159,10 @@ class Schedule:
             yield self.rival(_RIVAL_CONFLICTS if crowded and fits else None)
         if fits and crowded and self._is_sparse and self.clauses > _SLOW_TO_LOAD:
             yield self.search(1, self._first_work)
-        flows = worth_trying(self.problem)
-        interrupted = crowded and flows
+        interrupted = crowded and self._suits_flows
         if fits:
             yield self.sat(0, _FIRST_CONFLICTS if interrupted else None)
-        if flows:
+        if self._suits_flows:
             yield self.flow(thorough=True)
         if fits and interrupted:
             yield self.sat()
@@ -179,7 +182,7 @@ class Schedule:
                 yield self.rival(_FIRST_CONFLICTS * 8**turn)
             if self.formula_fits:
                 yield self.sat(0, min(_FIRST_CONFLICTS * 4 ** (turn + self._is_sparse), 2**31 - 1))
-            if turn == 0 and worth_trying(self.problem):
+            if turn == 0 and self._suits_flows:
                 yield self.flow(thorough=True)
 
     def _quick_turns(self) -> Iterator[Task]:
@@ -187,7 +190,7 @@ class Schedule:
         many_rules = len(self.problem.forms) > len(self.problem.classes)
         if self.rival_formula == "gaps" or (self.rival_formula and many_rules):
             yield self.rival(_FIRST_CONFLICTS)
-        if worth_trying(self.problem):
+        if self._suits_flows:
             yield self.flow(thorough=False)
 
     def _dp_turn(self) -> Iterator[Task]:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from satseq.engines.search import loading
+from satseq.engines.search.annealing import parts_of
 from satseq.engines.search.neighbourhoods import INSERTION, REVERSAL, SWAP, Mix, Neighbourhood
 from satseq.engines.search.search import Search
 from satseq.engines.search.terms import unevenness_of
@@ -129,8 +130,7 @@ class _Smoother:
         for line in self.lines:
             size = len(line) if len(line) < 2 * _PART else _PART
             offset = self.chance.randrange(size) if size < len(line) else 0
-            for start in range(line.start - offset, line.stop, size):
-                part = range(max(start, line.start), min(start + size, line.stop))
+            for part in parts_of(line, size, offset):
                 self.search.run(work_per_car * len(part), temperature, part)
         return self.search.goal_cost < (1 - _GOOD_GAIN) * before
 

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
-from random import Random
 
 from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.settings import Settings
@@ -18,7 +17,7 @@ from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lowered
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
-from satseq.result import Result, checked_result, with_shuffled_cars
+from satseq.result import Result, checked_result, dealt, with_shuffled_cars
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import call, race
 from satseq.runtime.task import Task
@@ -146,11 +145,8 @@ def solve(
 
 def _types_dealt(problem: Problem, sequence: list[str], seed: int) -> list[str]:
     """The same classes, with the types of each in a seeded random order."""
-    classes, chance = problem.class_sequence(sequence), Random(seed)
-    pools = [list(Counter(types).elements()) for types in problem.classes]
-    for pool in pools:
-        chance.shuffle(pool)
-    return [pools[member].pop() for member in classes]
+    pools = {member: list(Counter(types).elements()) for member, types in enumerate(problem.classes)}
+    return dealt(pools, problem.class_sequence(sequence), seed)
 
 
 def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool) -> str:

@@ -15,7 +15,7 @@ from satseq.runtime.clock import Clock
 
 STEP = 200_000  # the most work between two yields
 _PATIENCE_PER_CAR = 10_000
-WORK_PER_CAR = 500  # of a first cooling
+_WORK_PER_CAR = 500  # of a first cooling
 _PART = 600  # cars: a long sequence is mended part by part, which keeps the work linear and in the cache
 _WORK_PER_PART = 300_000
 # The hottest and the coolest temperature of a cooling.
@@ -25,7 +25,7 @@ _FOR_BATCHES = 0.15, 0.06
 _FOR_STATIONS = 0.4, 0.05
 _FOR_BREAKING_OUT = 0.4, 0.02
 _FOR_BREAKING_OUT_AT_LENGTH = 1.2, 0.04
-SHORT = 150  # cars
+_SHORT = 150  # cars
 
 
 def mending(search: Search) -> Iterator[None]:
@@ -33,7 +33,7 @@ def mending(search: Search) -> Iterator[None]:
     length = search.problem.length
     if search.traits.rare_window:
         for turn in count():
-            yield from cooling(search, 0, WORK_PER_CAR * length << turn, breaking_out=True)
+            yield from cooling(search, 0, _WORK_PER_CAR * length << turn, breaking_out=True)
     yield from _in_parts(search)
     work = min(10 * length**3, _PATIENCE_PER_CAR * length) // (1 + 19 * search.traits.is_tied)
     for turn in count():
@@ -53,7 +53,7 @@ def cooling(
     search.use(search.traits.mix(level), 50 if is_aimed else 10 if level else 30)
     hottest, coolest = _temperatures(search, level)
     if breaking_out:
-        is_long = work > 2 * WORK_PER_CAR * search.problem.length
+        is_long = work > 2 * _WORK_PER_CAR * search.problem.length
         hottest, coolest = _FOR_BREAKING_OUT_AT_LENGTH if is_long else _FOR_BREAKING_OUT
     clock, began, step = Clock(search.clock.remaining), search.work, int(min(STEP, max(work / 20, 500)))
     for steps in count():  # a run that has nothing to mend does no work
@@ -73,7 +73,7 @@ def _temperatures(search: Search, level: int) -> tuple[float, float]:
     else:
         hottest, coolest = _FOR_WINDOWS if level else _FOR_HARD_RULES
         hottest = max(hottest, traits.rare_window / 10)
-    if length < SHORT:  # it has few moves, and needs more heat to leave a local optimum
+    if length < _SHORT:  # it has few moves, and needs more heat to leave a local optimum
         hottest = max(hottest, -1 / math.log(min(0.5, 3 / length)))
     return hottest, coolest
 
@@ -87,6 +87,12 @@ def _descending(search: Search, patience: int) -> Iterator[None]:
         gained_at, best = (gained_at if search.costs == best else search.work), search.costs
 
 
+def parts_of(places: range, size: int, shift: int) -> Iterator[range]:
+    """The places cut into parts of this size, with every cut `shift` places early."""
+    for start in range(places.start - shift, places.stop, size):
+        yield range(max(start, places.start), min(start + size, places.stop))
+
+
 def _in_parts(search: Search) -> Iterator[None]:
     """Passes over a long sequence. The parts shift each time, and grow when a pass gains little."""
     size, length, chance = _PART, search.problem.length, random.Random(0)
@@ -95,8 +101,8 @@ def _in_parts(search: Search) -> Iterator[None]:
     search.use(search.traits.mix(0), 90)
     while 4 * size <= length:
         before = sum(search.costs)
-        for start in range(-chance.randrange(size), length, size):
-            search.run(_WORK_PER_PART * size // _PART, 0, range(max(start, 0), min(start + size, length)))
+        for part in parts_of(range(length), size, chance.randrange(size)):
+            search.run(_WORK_PER_PART * size // _PART, 0, part)
             yield
         if sum(search.costs) > 0.7 * before:
             size *= 2

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from satseq.errors import AnswerError, InputError, counted
-from satseq.formats.answers.earlier_plans import PlannedCar, with_built
+from satseq.formats.answers.earlier_plans import PlannedCar, split_by_line, with_built
 from satseq.formats.answers.plan_files import read_plan_file
 from satseq.formats.answers.sequences import Answer, read_answer
 from satseq.formats.instances.loading import Loaded
@@ -39,10 +39,7 @@ def _whole_day(loaded: Loaded, given: Opened, built: int, fault: AnswerError) ->
     except InputError:  # the answer's own fault says more
         return None
     instance, ordered = again.instance, {car.id for car in again.instance.cars}
-    by_line = [
-        [car for car in again.plan if not instance.lines or car.line == line.name]
-        for line in instance.assembly_lines
-    ]
+    by_line = split_by_line(instance, again.plan)
     unlisted = [[car for car in line if car.id not in ordered] for line in by_line]
     strangers = [car for line in unlisted for car in line]
     if not strangers or any(car.id is None or car.car is None for car in strangers):

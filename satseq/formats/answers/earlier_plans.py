@@ -83,6 +83,14 @@ def _with_left_out(planned: list[PlannedCar], order: Order, columns: Iterable[st
     ]
 
 
+def split_by_line(instance: Instance, plan: Sequence[PlannedCar]) -> list[list[PlannedCar]]:
+    """The plan's cars on each of the order's lines. Those of a line that the order lacks are left out."""
+    return [
+        [car for car in plan if not instance.lines or car.line == line.name]
+        for line in instance.assembly_lines
+    ]
+
+
 def with_built(instance: Instance, unlisted: Sequence[Sequence[PlannedCar]]) -> Instance:
     """With each line's built cars that the order no longer lists. Each takes a type like it, or a new one."""
     types, cars = {each.name: each for each in instance.types}, list(instance.cars)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from satseq.errors import InputError, InputWarning, brief, counted
-from satseq.formats.answers.earlier_plans import PlannedCar, with_built
+from satseq.formats.answers.earlier_plans import PlannedCar, split_by_line, with_built
 from satseq.model.instance import Instance
 from satseq.planning.explaining.naming import in_a_row
 
@@ -71,10 +71,7 @@ def matched(instance: Instance, plan: Sequence[PlannedCar], built: int, frozen: 
             "replan matches cars by identifier, and the order has none", advice="give --id-column"
         )
     ordered, planned = {car.id for car in instance.cars}, _identified(plan)
-    by_line = [
-        [car for car in plan if not instance.lines or car.line == line.name]
-        for line in instance.assembly_lines
-    ]
+    by_line = split_by_line(instance, plan)
     if sum(map(len, by_line)) < len(plan):
         raise InputError("it does not say which of the order's lines each car is on", "plan")
     if built > max(map(len, by_line)):
