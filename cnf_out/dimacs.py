@@ -5,17 +5,15 @@ from typing import BinaryIO
 
 import numpy as np
 
-from cnf_out.formula import Formula, Literals
-
-_CHUNK_LITERALS = 2**18
+from cnf_out.formula import Clauses, Formula, Literals, with_terminators
 
 
-def write_dimacs(formula: Formula, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
+def write_dimacs(formula: Clauses, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
     _write_comments(stream, comments)
     stream.write(b"p cnf %d %d\n" % (formula.variables, formula.clauses))
     words = _LiteralWords(formula.variables)
-    for block in formula.blocks:
-        words.write(stream, block)
+    for run in formula.terminated_clauses():
+        stream.write(words.text(run))
 
 
 def write_wcnf(formula: Formula, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
@@ -34,10 +32,10 @@ def write_wcnf2022(formula: Formula, stream: BinaryIO, comments: Iterable[str] =
 
 def _write_weighted(formula: Formula, stream: BinaryIO, hard: bytes) -> None:
     words = _LiteralWords(formula.variables)
-    for block in formula.blocks:
-        words.write(stream, block, hard)
+    for run in formula.terminated_clauses():
+        stream.write(words.weighted_text(run, hard))
     for weight, literals in formula.soft:
-        words.write(stream, literals[:, None], b"%d " % weight)
+        stream.write(words.weighted_text(with_terminators(literals[:, None]).ravel(), b"%d " % weight))
 
 
 def _write_comments(stream: BinaryIO, comments: Iterable[str]) -> None:
@@ -50,7 +48,7 @@ def _write_comments(stream: BinaryIO, comments: Iterable[str]) -> None:
 class _LiteralWords:
     """The text of every literal, padded with NUL to one width.
 
-    A block of clauses then becomes text by one table look-up and one pass that drops the padding.
+    A run of clauses then becomes text by one table look-up and one pass that drops the padding.
     """
 
     def __init__(self, variables: int) -> None:
@@ -67,11 +65,11 @@ class _LiteralWords:
         letters[0, :2], letters[0, 2:] = list(b"0\n"), 0
         self._words = letters.view(np.uint64 if width == 8 else f"V{width}").ravel()
 
-    def write(self, stream: BinaryIO, block: Literals, prefix: bytes = b"") -> None:
-        step = max(1, _CHUNK_LITERALS // block.shape[1])
-        for start in range(0, len(block), step):
-            rows = block[start : start + step]
-            ended = np.zeros((len(rows), rows.shape[1] + 1), np.intp)
-            ended[:, :-1] = rows
-            text = self._words[ended].tobytes().translate(None, b"\0")
-            stream.write(prefix + text.replace(b"\n", b"\n" + prefix, len(rows) - 1) if prefix else text)
+    def text(self, literals: Literals) -> bytes:
+        """A line for each clause in a run of terminated clauses."""
+        return self._words[literals].tobytes().translate(None, b"\0")
+
+    def weighted_text(self, literals: Literals, weight: bytes) -> bytes:
+        """As `text`, with the weight before each line."""
+        text = self.text(literals)
+        return weight + text.replace(b"\n", b"\n" + weight, text.count(b"\n") - 1) if text else text

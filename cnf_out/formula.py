@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 Literals = NDArray[np.int32]
 TRUE = np.int32(2**31 - 1)
 FALSE = -TRUE
+CHUNK_CLAUSES = 50_000  # handed out at a time, so that no copy of the whole formula is made
 
 
 class FormulaTooLarge(Exception):
@@ -28,14 +30,47 @@ class GroupSize:
     literals: int = 0
 
 
+class Hint(NamedTuple):
+    """When a solver should decide some variables, and which values it should try first.
+
+    Variables are decided by ascending place, and within a place by ascending rank. Each field is broadcast
+    against `variables`. Hints take effect through `ordering.OrderedFormula`.
+    """
+
+    variables: Literals
+    places: ArrayLike
+    ranks: ArrayLike
+    values: ArrayLike
+
+
+class Clauses(Protocol):
+    """Finished hard clauses, as a writer or a solver takes them."""
+
+    variables: int
+    clauses: int
+    groups: dict[str, GroupSize]
+
+    def terminated_clauses(self) -> Iterator[Literals]: ...
+
+    def clause_lists(self) -> Iterator[list[list[int]]]: ...
+
+
+def with_terminators(block: Literals) -> Literals:
+    """The block with a 0 after each clause, as DIMACS has it."""
+    rows = np.zeros((len(block), block.shape[1] + 1), np.int32)
+    rows[:, :-1] = block
+    return rows
+
+
 class Formula:
-    """Hard clauses in blocks of equal width, soft unit clauses, and the size of each named group."""
+    """Hard clauses in blocks of equal width, soft unit clauses, hints, and the size of each named group."""
 
     def __init__(self, max_clauses: float = math.inf) -> None:
         self.variables = 0
         self.clauses = 0
         self.blocks: list[Literals] = []
         self.soft: list[tuple[int, Literals]] = []
+        self.hints: list[Hint] = []
         self.groups: dict[str, GroupSize] = {}
         self._max_clauses = max_clauses
         self._group = GroupSize()
@@ -53,6 +88,15 @@ class Formula:
             yield
         finally:
             self._group = outer
+
+    @contextmanager
+    def unless(self, literal: int) -> Iterator[None]:
+        """The hard clauses that are added inside need not hold while `literal` is true."""
+        first = len(self.blocks)
+        yield
+        for index, block in enumerate(self.blocks[first:], first):
+            self.blocks[index] = np.column_stack([block, np.full(len(block), literal, np.int32)])
+            self._group.literals += len(block)
 
     def expect(self, clauses: int) -> None:
         """Fail before building `clauses` more, if they would pass the limit."""
@@ -103,11 +147,20 @@ class Formula:
             self.add(-literals[broken])
         self.soft.append((weight, literals))
 
-    def clause_lists(self, size: int = 50_000) -> Iterator[list[list[int]]]:
-        """The hard clauses as Python lists, at most `size` at a time."""
+    def terminated_clauses(self) -> Iterator[Literals]:
+        """The hard clauses as runs of literals, with a 0 after each clause."""
+        for chunk in self._chunks():
+            yield with_terminators(chunk).ravel()
+
+    def clause_lists(self) -> Iterator[list[list[int]]]:
+        """The hard clauses as Python lists, some thousands at a time."""
+        for chunk in self._chunks():
+            yield chunk.tolist()
+
+    def _chunks(self) -> Iterator[Literals]:
         for block in self.blocks:
-            for start in range(0, len(block), size):
-                yield block[start : start + size].tolist()
+            for start in range(0, len(block), CHUNK_CLAUSES):
+                yield block[start : start + CHUNK_CLAUSES]
 
     def _store(self, block: Literals) -> None:
         if not len(block):

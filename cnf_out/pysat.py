@@ -4,10 +4,10 @@ from typing import Any
 
 from pysat.formula import CNF, WCNF
 
-from cnf_out.formula import Formula
+from cnf_out.formula import Clauses, Formula
 
 
-def to_cnf(formula: Formula) -> Any:
+def to_cnf(formula: Clauses) -> Any:
     cnf = CNF()
     cnf.nv, cnf.clauses = formula.variables, [clause for block in formula.clause_lists() for clause in block]
     return cnf

@@ -13,7 +13,7 @@ from satseq.cli.limit import OutOfTime, within
 from satseq.cli.options import FORMULA, OUTPUT, flag
 from satseq.cli.results import Destination, require_outputs
 from satseq.cli.source import Source, takes_source
-from satseq.errors import InputError, located
+from satseq.errors import InputError, located, require_choice
 from satseq.model import limits
 
 
@@ -34,6 +34,10 @@ def encode(
     corridor: Annotated[
         int | None, flag(FORMULA, "Keep counts within D of even; can lose solutions.", metavar="D")
     ] = None,
+    pace: Annotated[bool, flag(FORMULA, "Lead a solver along an even sequence, from the front.")] = True,
+    phase: Annotated[
+        str, flag(FORMULA, "What the solver tries first: true (CaDiCaL, Kissat) or false (MiniSat, Glucose).")
+    ] = "true",
     stats: Annotated[bool, flag(OUTPUT, "Show each constraint group's size.", "--stats")] = False,
     time_limit: options.TimeLimit = None,
     max_clauses: options.MaxClauses = limits.CLAUSES,
@@ -43,10 +47,11 @@ def encode(
     Example:
         satseq encode order.json -o order.cnf --stats
     """
-    from satseq.formats.formulas.export import CLAUSE_WRITERS, WITH_COSTS, format_of
+    from satseq.formats.formulas.export import CLAUSE_FORMATS, WITH_COSTS, format_of
 
     format = format_of(output or "", format)
-    if stats and format not in CLAUSE_WRITERS:
+    require_choice("phase", phase, ("true", "false"))
+    if stats and format not in CLAUSE_FORMATS:
         raise InputError(f"--stats counts clauses, which the format {format} does not have")
     name = "instance" if source.file == "-" else source.instance or Path(source.file).resolve().stem
     output = output or f"{name}.{'cnf' if format == 'dimacs' else format.removesuffix('2022')}"
@@ -62,6 +67,8 @@ def encode(
                 corridor=corridor,
                 costs=format in WITH_COSTS,
                 max_clauses=max_clauses,
+                pace=pace,
+                phase=phase == "true",
             )
             with located(file=source.file):
                 encoded.write(output, format)

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from encoders.prefix import Numbers
+from encoders.prefix import Edges
 from satseq.lowering.forms import Capacity, Count, Reach
 
 _ROUNDS = 4  # any number is sound; more seldom narrows the band
@@ -90,7 +90,7 @@ def reach_growths(form: Reach, length: int, total: int) -> list[Growth]:
 
 
 @lru_cache(maxsize=256)
-def band(facts: CountFacts) -> tuple[Numbers, Numbers] | None:
+def band(facts: CountFacts) -> Edges | None:
     """The least and greatest count of each prefix, or None if no count fits."""
     places = np.arange(facts.length + 1)
     low, high = np.maximum(places - (facts.length - facts.total), 0), np.minimum(places, facts.total)
@@ -98,7 +98,14 @@ def band(facts: CountFacts) -> tuple[Numbers, Numbers] | None:
         share = places * facts.total
         low = np.maximum(low, -(-share // facts.length) - facts.corridor)
         high = np.minimum(high, share // facts.length + facts.corridor)
-    for _ in range(_ROUNDS if facts.growths else 0):
+    return narrowed(Edges(low, high), facts)
+
+
+def narrowed(edges: Edges, facts: CountFacts) -> Edges | None:
+    """What the rules leave of the counts between these edges, or None if they leave none."""
+    low, high = edges
+    places = np.arange(facts.length + 1)
+    for _ in range(_ROUNDS):
         lows, highs = low.tolist(), high.tolist()
         for growth in facts.growths:
             _narrow(lows, highs, growth)
@@ -108,7 +115,7 @@ def band(facts: CountFacts) -> tuple[Numbers, Numbers] | None:
         if (new_low == low).all() and (new_high == high).all():
             break
         low, high = new_low, new_high
-    return None if (low > high).any() else (low, high)
+    return None if (low > high).any() else Edges(low, high)
 
 
 def _narrow(low: list[int], high: list[int], growth: Growth) -> None:

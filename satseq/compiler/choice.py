@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from itertools import islice
 
+from satseq.compiler.settings import Settings
 from satseq.lowering.forms import Capacity, Form, Precedence, Problem, Reach
 
 _CARS_PER_CLASS = 3
@@ -31,6 +32,18 @@ def few_classes(form: Form, problem: Problem) -> Collection[int]:
     else:
         return ()
     return members if len(members) <= FEW_CARS and problem.total(frozenset(members)) <= FEW_CARS else ()
+
+
+def has_a_pace(problem: Problem, settings: Settings) -> bool:
+    """Whether steering along the even pace can help.
+
+    It needs prefix counters. And it says little of cars that rules on few cars place one by one, so it does
+    not pay where those are most of the order.
+    """
+    if not settings.implied and settings.corridor is None:
+        return False
+    named = frozenset(member for form in problem.forms for member in few_classes(form, problem))
+    return 2 * problem.total(named) < problem.length
 
 
 def has_many_rare_rules(problem: Problem) -> bool:

@@ -15,13 +15,17 @@ import numpy as np
 from cnf_out.formula import Literals
 from encoders.cardinality import at_least, at_most
 from encoders.prefix import PrefixCounter
+from encoders.strip import StripCounter
 from satseq.compiler.bands import CountFacts, Growth, band, capacity_growths, count_growth, reach_growths
 from satseq.compiler.positions import Positions
 from satseq.compiler.settings import Settings
+from satseq.compiler.steering import STRIP_RADIUS
 from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem, Reach
 
 # Unary counters grow with the square of the cars. Each of the two passes may spend this many variables.
 _COUNTER_BUDGET = 600_000
+_STRIP_BUDGET_PER_PLACE = 1_200  # enough for 200 classes; strips grow only in proportion to the cars
+_NARROW_BAND = 20  # cells a place up to which an option's counter stays whole, since tight rules refute most
 _FEW_CARS = 2
 _FEW_SETS = 12
 _LONG_WINDOW = 10
@@ -41,17 +45,23 @@ def add_class_counts(
         if member in ordered or member not in counted:
             growths = tuple(limits.get(member, ())) if settings.implied else ()
             alike[member in ordered, CountFacts(length, count, growths, settings.corridor)].append(member)
-    budget = _COUNTER_BUDGET
+    strips = settings.implied and _uses_strips(positions)
+    budget = _budget(length, strips)
     uncounted: dict[int, list[int]] = defaultdict(list)
     with positions.formula.group("type counts"):
         for (is_ordered, facts), members in alike.items():
-            budget -= 0 if is_ordered else len(members) * _cells(facts)
+            sets = [frozenset([member]) for member in members]
+            if not is_ordered:
+                budget -= len(members) * _cells(facts, strips)
             if is_ordered:
-                counter = _count(positions, positions.x[members], facts)
+                counter = _count(positions, positions.x[members], sets, facts)
                 ranks, places = np.arange(1, facts.total + 1)[:, None], np.arange(length + 1)
                 positions.order.update(zip(members, counter.at_least(places, ranks), strict=True))
+            elif strips and budget >= 0:
+                for member in members:
+                    _count_class_in_strip(positions, member, facts)
             elif (settings.implied and budget >= 0) or settings.corridor is not None:
-                _count(positions, positions.x[members], facts)
+                _count(positions, positions.x[members], sets, facts)
             else:
                 uncounted[facts.total] += members
         for count, members in uncounted.items():
@@ -74,27 +84,43 @@ def _place_limits(problem: Problem, forms: Sequence[Form]) -> dict[int, list[Gro
     return limits
 
 
-def _cells(facts: CountFacts) -> int:
-    """The variables of one counter."""
+def _uses_strips(positions: Positions) -> bool:
+    return positions.steering is not None and positions.steering.uses_strips
+
+
+def _budget(length: int, strips: bool) -> int:
+    """The variables that the classes' counters may take, and the options' once more."""
+    return max(_COUNTER_BUDGET, _STRIP_BUDGET_PER_PLACE * length) if strips else _COUNTER_BUDGET
+
+
+def _cells(facts: CountFacts, in_strip: bool = False) -> int:
+    """The variables of one counter; of a strip, about."""
     edges = band(facts)
-    return 0 if edges is None else int((edges[1] - edges[0]).sum())
+    if edges is None:
+        return 0
+    return min(edges.cells, 2 * STRIP_RADIUS * facts.length) if in_strip else edges.cells
 
 
 @dataclass
 class CountedSets:
-    """The sets of classes that share one facts, and the forms that their counters enforce."""
+    """Sets of classes of whose counts the same is known, and the forms that their counters enforce."""
 
     sets: list[frozenset[int]] = field(default_factory=list)
     forms: list[Form] = field(default_factory=list)
+    in_strips: bool = False
 
 
 def choose_option_counters(
-    problem: Problem, forms: Sequence[Form], settings: Settings
+    positions: Positions, forms: Sequence[Form], settings: Settings
 ) -> dict[CountFacts, CountedSets]:
     """A counter for each set of classes that a rule counts, while the budget lasts."""
-    budget, chosen = _COUNTER_BUDGET, {}
+    problem, strips = positions.problem, _uses_strips(positions)
+    budget, chosen = _budget(problem.length, strips), {}
     for facts, counted in _counted_sets(problem, forms, settings.corridor).items():
-        cells = len(counted.sets) * _cells(facts)
+        if strips and _cells(facts) > _NARROW_BAND * problem.length:
+            # Without its guard a strip enforces nothing.
+            counted = CountedSets(counted.sets, forms=[], in_strips=True)
+        cells = len(counted.sets) * _cells(facts, counted.in_strips)
         if cells <= budget or settings.corridor is not None:
             budget -= cells
             chosen[facts] = counted
@@ -105,7 +131,12 @@ def add_option_counters(positions: Positions, chosen: dict[CountFacts, CountedSe
     """Implied constraints: each counter with the rules on it."""
     with positions.formula.group("prefix counters"):
         for facts, counted in chosen.items():
-            _count(positions, np.array([positions.selected(members) for members in counted.sets]), facts)
+            rows = np.array([positions.selected(members) for members in counted.sets])
+            if counted.in_strips:
+                for row, members in zip(rows, counted.sets, strict=True):
+                    _count_in_strip(positions, row, members, facts)
+            else:
+                _count(positions, rows, counted.sets, facts)
 
 
 def add_own_counter(positions: Positions, form: Count) -> None:
@@ -113,7 +144,7 @@ def add_own_counter(positions: Positions, form: Count) -> None:
     facts = CountFacts(
         positions.problem.length, positions.problem.total(form.members), (count_growth(form),), None
     )
-    _count(positions, positions.selected(form.members)[None], facts)
+    _count(positions, positions.selected(form.members)[None], [form.members], facts)
 
 
 def left_by_counters(forms: Sequence[Form], chosen: dict[CountFacts, CountedSets], lean: bool) -> list[Form]:
@@ -163,17 +194,49 @@ def _counted_sets(
     return grouped
 
 
-def _count(positions: Positions, rows: Literals, facts: CountFacts) -> PrefixCounter:
+def _count(
+    positions: Positions, rows: Literals, sets: Sequence[frozenset[int]], facts: CountFacts
+) -> PrefixCounter:
+    """Add a whole counter with its rules. Each row holds the literals of one of the sets."""
     edges = band(facts)
     if edges is None:
         positions.formula.add_contradiction()
         nothing = np.zeros(facts.length + 1, np.int64)
         return PrefixCounter(positions.formula, rows, nothing, nothing)
     counter = PrefixCounter(positions.formula, rows, *edges)
+    _add_growths(counter, facts)
+    if positions.steering:
+        positions.steering.hint(counter, sets, edges)
+    return counter
+
+
+def _count_class_in_strip(positions: Positions, member: int, facts: CountFacts) -> None:
+    row = positions.x[member]
+    guard = _count_in_strip(positions, row, frozenset([member]), facts)
+    if guard is not None:
+        # Under the guard the strip fixes the count, and a second constraint would only lead a solver astray.
+        with positions.formula.unless(guard):
+            at_most(positions.formula, row[None], facts.total, "mtotalizer")
+
+
+def _count_in_strip(
+    positions: Positions, row: Literals, members: frozenset[int], facts: CountFacts
+) -> int | None:
+    """Add a counter near the pace with its rules. Returns its guard, or None if it needs none."""
+    steering, edges = positions.steering, band(facts)
+    if steering and edges and (strip := steering.strip(members, facts, edges)).cells < edges.cells:
+        counter = StripCounter(positions.formula, row[None], edges, strip, steering.guard)
+        _add_growths(counter, facts)
+        steering.hint(counter, [members], edges)
+        return steering.guard
+    _count(positions, row[None], [members], facts)
+    return None
+
+
+def _add_growths(counter: PrefixCounter, facts: CountFacts) -> None:
     for growth in facts.growths:
         starts, stops = np.array(growth.starts), np.array(growth.stops)
         if growth.most is not None:
             counter.limit_growth(starts, stops, np.array(growth.most))
         if growth.least is not None:
             counter.require_growth(starts, stops, np.array(growth.least), growth.counts)
-    return counter

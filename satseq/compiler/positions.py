@@ -8,6 +8,7 @@ import numpy as np
 
 from cnf_out.formula import FALSE, Formula, Literals
 from encoders.cardinality import at_most
+from satseq.compiler.steering import Steering
 from satseq.lowering.forms import Capacity, Count, Form, Problem, Workload
 
 # With more rules than this, tying every class to every option would dominate the formula.
@@ -18,10 +19,13 @@ class Positions:
     """`x[c, k]` is true when a car of class c stands at place k. These are the formula's first variables.
 
     `order[c][v, k]` is true when more than v of the first k cars are of class c. Only the classes that rules
-    on few cars name are listed.
+    on few cars name are listed. With `steering`, the counters follow the even pace.
     """
 
-    def __init__(self, formula: Formula, problem: Problem, encoding: str) -> None:
+    def __init__(
+        self, formula: Formula, problem: Problem, encoding: str, steering: Steering | None = None
+    ) -> None:
+        self.steering = steering
         self.formula = formula
         self.problem = problem
         self.encoding = encoding

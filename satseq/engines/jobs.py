@@ -20,12 +20,13 @@ def sat(
     seed: int,
     conflicts: int | None,
     piece_solvers: tuple[str, ...],
+    paced_conflicts: int | None,
     *,
     report: Report,
 ) -> Outcome:
     from satseq.engines.sat.engine import run
 
-    return run(problem, settings, solver, seed, conflicts, piece_solvers, report)
+    return run(problem, settings, solver, seed, conflicts, piece_solvers, report, paced_conflicts)
 
 
 def sat_rival(

@@ -8,14 +8,15 @@ from satseq.errors import require_choice
 class Backend(NamedTuple):
     budgets: bool = True  # can stop after a number of conflicts
     incremental: bool = True  # takes clauses after a solve; Kissat aborts the process
+    phase: bool = False  # the value that it first tries; MiniSat and its descendants try false
 
 
 BACKENDS = {
-    "kissat404": Backend(incremental=False),
-    "cadical103": Backend(budgets=False),
-    "cadical153": Backend(),
-    "cadical195": Backend(),
-    "cadical300": Backend(),
+    "kissat404": Backend(incremental=False, phase=True),
+    "cadical103": Backend(budgets=False, phase=True),
+    "cadical153": Backend(phase=True),
+    "cadical195": Backend(phase=True),
+    "cadical300": Backend(phase=True),
     "glucose3": Backend(),
     "glucose4": Backend(),
     "glucose42": Backend(),
@@ -33,6 +34,7 @@ BACKENDS = {
 }
 DEFAULT_SOLVER = "kissat404"
 QUICK_SOLVER = "glucose4"  # starts fastest, which is all that counts on an easy formula
+STEADY_SOLVER = "minisat22"  # keeps to a paced formula longest, since it never resets its phases
 INCREMENTAL_SOLVER = "cadical195"  # the default where clauses are added or a proof is needed
 _SHORT_NAMES = {
     "kissat": "kissat404",

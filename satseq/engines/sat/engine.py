@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 
 from encoders.names import DEFAULT_ENCODING
+from satseq.compiler.choice import has_a_pace
 from satseq.compiler.passes import compile_problem, sequence_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses, require_size
@@ -32,7 +33,12 @@ def run(
     conflicts: int | None = None,
     piece_solvers: Sequence[str] = (),
     report: Report = silent,
+    paced_conflicts: int | None = 0,
 ) -> Outcome:
+    """Decide a problem in pieces, or else by the paced formula, or else by the plain one.
+
+    The paced formula may take `paced_conflicts`, and the plain one `conflicts`. None is no limit.
+    """
     if outcome := settled(problem):
         return outcome
     require_size(problem, settings)
@@ -43,16 +49,22 @@ def run(
         if sequence := sequence_by_pieces(problem, solve, report):
             return found(sequence)
     report(f"{solver} on the complete formula")
+    if paced_conflicts != 0 and BACKENDS[solver].budgets and has_a_pace(problem, settings):
+        outcome = solve_once(problem, settings, solver, paced_conflicts, seed, paced=True)
+        if outcome.status != "unknown":
+            return outcome
     return solve_once(problem, settings, solver, conflicts, seed)
 
 
 def _solve_piece(solvers: list[str], settings: Settings, seed: int, piece: Problem) -> Outcome:
     """A solver before the last gets a small budget, and is taken off the list once that is not enough."""
+    paced = has_a_pace(piece, settings)
     while len(solvers) > 1:
-        if (outcome := solve_once(piece, settings, solvers[0], _QUICK_CONFLICTS, seed)).status != "unknown":
+        outcome = solve_once(piece, settings, solvers[0], _QUICK_CONFLICTS, seed, paced)
+        if outcome.status != "unknown":
             return outcome
         del solvers[0]
-    return solve_once(piece, settings, solvers[0], _PIECE_CONFLICTS, seed)
+    return solve_once(piece, settings, solvers[0], _PIECE_CONFLICTS, seed, paced)
 
 
 def list_sequences(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:

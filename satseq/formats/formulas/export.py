@@ -7,10 +7,11 @@ from math import gcd
 from typing import Any
 
 from cnf_out import dimacs, linear
-from cnf_out.formula import Formula
+from cnf_out.formula import Clauses, Formula
 from encoders.names import DEFAULT_ENCODING
+from satseq.compiler.choice import has_a_pace
 from satseq.compiler.linear import linear_program
-from satseq.compiler.passes import compile_problem
+from satseq.compiler.passes import compile_paced, compile_problem
 from satseq.compiler.settings import Settings
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.passes import compile_walk
@@ -22,13 +23,14 @@ from satseq.formats.io.text import PathLike, file_label
 from satseq.lowering.forms import Problem
 from satseq.lowering.measures import level_weights
 from satseq.lowering.rules import lower
-from satseq.model import limits
+from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
 
-WITH_COSTS = ("wcnf", "wcnf2022")
-CLAUSE_WRITERS = {"dimacs": dimacs.write_dimacs, "wcnf": dimacs.write_wcnf, "wcnf2022": dimacs.write_wcnf2022}
+_WEIGHTED_WRITERS = {"wcnf": dimacs.write_wcnf, "wcnf2022": dimacs.write_wcnf2022}
+WITH_COSTS = tuple(_WEIGHTED_WRITERS)
+CLAUSE_FORMATS = ("dimacs", *WITH_COSTS)
 _LINEAR_WRITERS = {"opb": linear.write_opb, "lp": linear.write_lp, "mps": linear.write_mps}
-FORMATS = (*CLAUSE_WRITERS, *_LINEAR_WRITERS)
+FORMATS = (*CLAUSE_FORMATS, *_LINEAR_WRITERS)
 _WEIGHT_OF_ANY_SOLVER = 2**31
 _WEIGHT_OF_THE_FORMAT = 2**63 - 1
 _NOT_WRITTEN = (
@@ -51,8 +53,11 @@ def format_of(path: PathLike, named: str | None = None) -> str:
 class Encoded:
     """An instance with the compiler's switches. The formula is built when it is first needed."""
 
-    def __init__(self, instance: Instance, settings: Settings, costs: bool) -> None:
+    def __init__(
+        self, instance: Instance, settings: Settings, costs: bool, pace: bool = True, phase: bool = True
+    ) -> None:
         self._instance, self._settings, self._costs = instance, settings, costs
+        self._pace, self._phase = pace, phase
         self._problem = lower(instance, costs=costs)
 
     @cached_property
@@ -61,7 +66,13 @@ class Encoded:
         return compile_walk(self._problem, self._settings, connected=True) if is_walk else None
 
     @cached_property
-    def _formula(self) -> Formula:
+    def _formula(self) -> Clauses:
+        if self._walk or self._costs or not self._pace or not has_a_pace(self._problem, self._settings):
+            return self._plain_formula
+        return compile_paced(self._problem, self._settings, self._phase)
+
+    @cached_property
+    def _plain_formula(self) -> Formula:
         if self._walk:
             return self._walk.formula
         problem = _with_small_weights(self._problem) if self._costs else self._problem
@@ -90,7 +101,7 @@ class Encoded:
         """A `pysat.formula.CNF`, or with `costs` a `WCNF`."""
         from cnf_out.pysat import to_cnf, to_wcnf
 
-        return (to_wcnf if self._costs else to_cnf)(self._formula)
+        return to_wcnf(self._plain_formula) if self._costs else to_cnf(self._formula)
 
     def write(self, path: PathLike, format: str | None = None) -> None:
         """Write the formula, with the comments that `decode` needs.
@@ -106,7 +117,9 @@ class Encoded:
         """
         format = format_of(path, format)
         if (format in WITH_COSTS) != self._costs:
-            Encoded(self._instance, self._settings, not self._costs).write(path, format)
+            Encoded(self._instance, self._settings, not self._costs, self._pace, self._phase).write(
+                path, format
+            )
         elif format in _LINEAR_WRITERS:
             if self._settings.corridor is not None:
                 raise InputError(f"a corridor needs the format dimacs or wcnf, not {format}")
@@ -117,10 +130,14 @@ class Encoded:
             )
             with writing(path) as stream:
                 _LINEAR_WRITERS[format](program, stream, self._map.comments())
-        else:
-            _require_fitting_weights(self._formula)
+        elif format in _WEIGHTED_WRITERS:
+            _require_fitting_weights(self._plain_formula)
             with writing(path) as stream:
-                CLAUSE_WRITERS[format](self._formula, stream, self._map.comments())
+                _WEIGHTED_WRITERS[format](self._plain_formula, stream, self._map.comments())
+        else:
+            formula = self._formula
+            with writing(path) as stream:
+                dimacs.write_dimacs(formula, stream, self._map.comments())
 
     def decode(self, model: Sequence[int]) -> list[str]:
         """The sequence that a model means.
@@ -147,6 +164,8 @@ def encode(
     corridor: int | None = None,
     costs: bool = False,
     max_clauses: int = limits.CLAUSES,
+    pace: bool = True,
+    phase: bool = True,
 ) -> Encoded:
     """Compile an instance to a formula for another solver.
 
@@ -159,6 +178,9 @@ def encode(
         corridor: Keep every prefix count within this of its even share, which can lose solutions.
         costs: Whether rules that are not hard become soft clauses, for MaxSAT.
         max_clauses: The largest formula that may be built.
+        pace: Whether to arrange a CNF so that a solver fills the sequence from the front at an even pace.
+        phase: The value that the solver first tries: true for CaDiCaL and Kissat, false for MiniSat and
+            Glucose. It matters only with `pace`.
 
     Returns:
         The formula, which is built when it is first used. Only then can it raise LimitError for its size.
@@ -169,7 +191,7 @@ def encode(
     require_instance(instance)
     require_choice("formula", formula, ("positions", "walk"))
     settings = Settings(encoding, implied, symmetry, corridor, max_clauses, formula=formula)
-    return Encoded(instance, settings, costs)
+    return Encoded(instance, settings, costs, fields.flag(pace, "pace"), fields.flag(phase, "phase"))
 
 
 def _with_small_weights(problem: Problem) -> Problem:

@@ -1,0 +1,131 @@
+"""The even pace: how many cars of each class an evenly mixed sequence has built by each place.
+
+Without quotas, each class comes at one rate throughout. Quotas, lines, precedences and ranges of places ask
+for other rates on some stretches. So the sequence is cut into segments wherever one of them begins or ends,
+and iterative proportional fitting gives the most even rates that meet them.
+
+The pace is a guess in fractions of cars. It ignores how the rules space single cars, and solves nothing.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satseq.lowering.forms import Capacity, Count, Placement, Precedence, Problem, Span
+
+Reals = NDArray[np.float64]
+
+_MOST_RATIOS = 32  # each costs a step in every round of fitting
+_MOST_CELLS = 1_000_000  # segments times classes; past this, the rates are the same throughout
+_MOST_ROUNDS = 200
+_LEAST_ROUNDS = 5
+_FITTING_WORK = 20_000_000  # cells scaled over all rounds
+_TINY = 1e-9
+
+
+class _Quota(NamedTuple):
+    """Bounds on some classes. `spans` has a row of start, stop, least and most for each span."""
+
+    members: Collection[int]
+    spans: Reals
+
+
+class Pace:
+    """`cars[s, c]` cars of class c are expected in segment s, from place `cuts[s]` to `cuts[s + 1]`."""
+
+    def __init__(self, problem: Problem) -> None:
+        counts = np.array(problem.counts, float)
+        quotas = _quotas(problem)
+        self.cuts = _cuts(problem, quotas)
+        if 2 < len(self.cuts) <= _MOST_CELLS / max(len(counts), 1):
+            self.cars = _fitted(problem, self.cuts, quotas + _ratios(problem, self.cuts))
+        else:
+            self.cuts = np.array([0, problem.length])
+            self.cars = counts[None]
+
+    def prefix_counts(self, members: Collection[int]) -> Reals:
+        """For each k from 0 to the length, how many of the first k cars are expected to be members."""
+        at_cuts = np.append(0, np.cumsum(self.cars[:, sorted(members)].sum(axis=1)))
+        return np.asarray(np.interp(np.arange(self.cuts[-1] + 1), self.cuts, at_cuts))
+
+
+def _quotas(problem: Problem) -> list[_Quota]:
+    """The forms that bound a count on a stretch. A precedence gets a border, in proportion to its cars."""
+    quotas = []
+    for form in problem.forms:
+        if isinstance(form, Count) and not form.nested:
+            spans = np.array(form.spans, float).reshape(-1, 4)
+            spans[:, :2] += form.start
+            quotas.append(_Quota(form.members, spans))
+        elif isinstance(form, Precedence):
+            leaders = problem.total(form.leaders)
+            border = form.start + form.size * leaders // max(leaders + problem.total(form.followers), 1)
+            quotas.append(_Quota(form.followers, np.array([Span(form.start, border, 0, 0)], float)))
+            quotas.append(_Quota(form.leaders, np.array([Span(border, form.stop, 0, 0)], float)))
+    return quotas
+
+
+def _barred_stretches(problem: Problem) -> list[tuple[int, int, int]]:
+    """Where a class may not stand for its range of places: the class, a start and a stop."""
+    stretches = []
+    for form in problem.forms:
+        if isinstance(form, Placement):
+            for member, (first, last) in form.ranges.items():
+                stretches.append((member, form.start, form.start + min(max(first, 0), form.size)))
+                stretches.append((member, form.start + min(max(last + 1, 0), form.size), form.stop))
+    return stretches
+
+
+def _cuts(problem: Problem, quotas: list[_Quota]) -> NDArray[np.int64]:
+    """The places at which a rate may have to change."""
+    cuts = {0, problem.length}
+    for form in problem.forms:
+        cuts.update((form.start, form.stop))
+    for quota in quotas:
+        cuts.update(quota.spans[:, :2].astype(int).ravel().tolist())
+    for _, start, stop in _barred_stretches(problem):
+        cuts.update((start, stop))
+    return np.array(sorted(cuts), np.int64)
+
+
+def _ratios(problem: Problem, cuts: NDArray[np.int64]) -> list[_Quota]:
+    """No segment is fuller than a ratio allows."""
+    quotas = []
+    for form in problem.forms[:_MOST_RATIOS]:
+        if isinstance(form, Capacity) and form.heaviest == 1:
+            own = cuts[(cuts >= form.start) & (cuts <= form.stop)]
+            most = np.diff(own) * form.limit / form.window
+            quotas.append(_Quota(form.loads, np.column_stack([own[:-1], own[1:], np.zeros(len(most)), most])))
+    return quotas
+
+
+def _fitted(problem: Problem, cuts: NDArray[np.int64], quotas: list[_Quota]) -> Reals:
+    """The cars of each class in each segment: scaled in turn to the quotas, the counts and the segments."""
+    counts, sizes = np.array(problem.counts, float), np.diff(cuts)
+    cars: Reals = np.outer(sizes, counts) / problem.length
+    for member, start, stop in _barred_stretches(problem):
+        cars[np.searchsorted(cuts, start) : np.searchsorted(cuts, stop), member] = 0
+    rounds = _LEAST_ROUNDS + _FITTING_WORK // (cars.size * (len(quotas) + 1))
+    for _ in range(min(rounds, _MOST_ROUNDS)):
+        for quota in quotas:
+            _fit(cars, cuts, quota)
+        cars *= counts / np.maximum(cars.sum(axis=0), _TINY)
+        cars *= (sizes / np.maximum(cars.sum(axis=1), _TINY))[:, None]
+    return cars
+
+
+def _fit(cars: Reals, cuts: NDArray[np.int64], quota: _Quota) -> None:
+    """Scale the members in each span to its bounds, and the other cars to what is left of it."""
+    inside = np.zeros(cars.shape[1], bool)
+    inside[list(quota.members)] = True
+    starts, stops, least, most = quota.spans.T
+    firsts, ends = np.searchsorted(cuts, starts), np.searchsorted(cuts, stops)
+    sums = np.append(0, np.cumsum(cars[:, inside].sum(axis=1)))
+    have, sizes = sums[ends] - sums[firsts], stops - starts
+    wanted = np.clip(have, least, most)
+    members_factor = wanted / np.maximum(have, _TINY)
+    others_factor = (sizes - wanted) / np.maximum(sizes - have, _TINY)
+    for span in np.flatnonzero(wanted != have).tolist():
+        cars[firsts[span] : ends[span]] *= np.where(inside, members_factor[span], others_factor[span])
