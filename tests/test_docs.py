@@ -11,6 +11,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -19,11 +20,29 @@ import satseq
 from tests.support.commands import COMMAND, ENVIRONMENT, EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SHELL_PAGES = ("README.md", "benchmarks.md")  # their `sh` blocks install, test or run for hours
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def examples_that_do_not_run(text, name):
+    """The fences and commands of a page that `test_examples` would pass over."""
+    languages = {"console", "python", "json", "toml", *(["sh"] if name in SHELL_PAGES else [])}
+    missed, language = [], None
+    rows = text.splitlines()
+    for row, following in zip(rows, [*rows[1:], ""], strict=True):
+        if row.lstrip().startswith(("```", "~~~")):
+            language = row.removeprefix("```") if language is None else None
+            if language not in (None, *languages) or (
+                language == "console" and not following.startswith("$ ")
+            ):
+                missed.append(row)
+        elif row.lstrip().startswith("$ ") and (language != "console" or row.startswith(" ")):
+            missed.append(row)
+    return missed if language is None else [*missed, "a fence that is not closed"]
 
 
 def matches(shown, output):
@@ -41,8 +60,9 @@ def run_shown(command, shown):
     if (file := re.fullmatch(r"cat ([\w./-]+)", command)) and not Path(file[1]).exists():
         Path(file[1]).write_text(shown, encoding="utf-8")
         return
-    if command.startswith(("cadical ", "dratify ")) and not shutil.which(program := command.split()[0]):
-        pytest.skip(f"{program} is not on PATH")
+    if command.startswith("cadical ") and not shutil.which("cadical"):
+        assert not os.environ.get("CI"), "cadical is not on PATH, so this page's examples cannot run"
+        pytest.skip("cadical is not on PATH")
     done = subprocess.run(
         ["bash", "-c", f'satseq() {{ {shlex.join(COMMAND)} "$@"; }}; {command}'],
         stdout=subprocess.PIPE,
@@ -59,8 +79,11 @@ def run_shown(command, shown):
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    assert not examples_that_do_not_run(page.read_text(encoding="utf-8"), page.name)
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
         run_shown(*step.split("\n", 1))
+    for profile in blocks(page, "toml"):
+        assert tomllib.loads(profile)
     exec("".join(blocks(page, "python")), {})
     for document in map(json.loads, blocks(page, "json")):
         if "types" in document:
@@ -75,6 +98,21 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings], target
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```bash\nsatseq solve a.csv\n```\n",
+        "```sh\nsatseq solve a.csv\n```\n",
+        "```console\nsatseq solve a.csv\n```\n",
+        "- a list\n  ```console\n  $ satseq solve a.csv\n  ```\n",
+        "    $ satseq solve a.csv\n",
+        "```console\n$ satseq solve a.csv\n",
+    ],
+)
+def test_an_example_that_would_not_run_is_named(text):
+    assert examples_that_do_not_run(text, "page.md")
 
 
 def test_dots_stand_for_text_or_lines_and_the_rest_must_be_equal():

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import satseq
@@ -32,9 +33,16 @@ def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
 
 
+@contextmanager
 def start(*arguments, **options):
+    """The running command. A failing test kills it, where Popen alone would wait for it for ever."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    return subprocess.Popen([*COMMAND, *map(str, arguments)], text=True, env=ENVIRONMENT, **pipes)
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], text=True, env=ENVIRONMENT, **pipes) as process:
+        try:
+            yield process
+        except BaseException:
+            process.kill()
+            raise
 
 
 def saved(instance, folder, name="instance.json"):

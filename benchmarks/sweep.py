@@ -1,0 +1,32 @@
+"""The tests' sweep at length: whether the verbs agree, and how far each passes its time limit."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+
+from benchmarks.harness import Bench, table
+from tests.sweep.orders import order
+from tests.sweep.verbs import Trial
+
+_SEEDS = range(100, 220)
+_TIME_LIMIT = 1.0
+_PROMISE = 0.5
+
+
+def run(bench: Bench) -> Iterator[str]:
+    overruns: dict[str, list[tuple[float, int]]] = {}
+    statuses: dict[str, Counter[str]] = {}
+    for seed in _SEEDS:
+        trial = Trial(order(seed), bench.out, seed, _TIME_LIMIT)
+        trial.carry_out()
+        print(seed, trial.statuses, f"{max(trial.overruns.values()):.2f}", file=sys.stderr)
+        for verb, seconds in trial.overruns.items():
+            overruns.setdefault(verb, []).append((seconds, seed))
+            statuses.setdefault(verb, Counter())[trial.statuses[verb]] += 1
+    rows = []
+    for verb, each in overruns.items():
+        late = sum(seconds > _PROMISE for seconds, _ in each)
+        answers = ", ".join(f"{count} {status}" for status, count in statuses[verb].most_common())
+        rows.append([verb, answers, late, *max(each)])
+    header = ["verb", "answers", f"late by over {_PROMISE} s", "worst overrun (s)", "its seed"]
+    yield table(f"{len(_SEEDS)} orders with a limit of {_TIME_LIMIT} s", header, rows)
