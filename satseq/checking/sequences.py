@@ -86,12 +86,16 @@ class Report:
     costs: list[int]
     hard_cost: int
     levelness: float
-    violations: list[Violation] = field(repr=False)
+    violations: list[Violation]
 
     @property
     def valid(self) -> bool:
         """Whether every rule holds."""
         return not self.violations
+
+    def __repr__(self) -> str:
+        costs = f"cost={self.cost}, costs={self.costs}, hard_cost={self.hard_cost}"
+        return f"Report(valid={self.valid}, {costs}, levelness={self.levelness})"
 
 
 def check(instance: Instance, sequence: Sequence[str]) -> Report:

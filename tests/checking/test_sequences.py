@@ -55,3 +55,11 @@ def test_violations_name_their_positions(rule, ends, history, line, expected):
 def test_other_cars_are_no_answer(line, cause):
     with pytest.raises(satseq.AnswerError, match=cause):
         satseq.check(Instance(["a"], TYPES), list(line))
+
+
+def test_a_report_shows_first_whether_the_sequence_is_valid():
+    instance = Instance(["a"], TYPES, [Gap("a", 2)])
+    assert repr(satseq.check(instance, list("010010"))).startswith("Report(valid=True, cost=0, ")
+    broken = satseq.check(instance, list("110000"))
+    shown = f"Report(valid=False, cost=2, costs=[2], hard_cost=0, levelness={broken.levelness})"
+    assert repr(broken) == shown

@@ -183,3 +183,14 @@ def test_a_generated_ring_has_a_sequence(kind):
     for cars in range(16):
         ring = satseq.generate(cars, 3, kind=kind, ends="cyclic", seed=cars)
         assert ring.length == cars and satseq.solve(ring).status == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("kind", "limits"),
+    [(satseq.Window, {"window": 2, "at_most": 3}), (satseq.Station, {"cycle": 2, "length": 3})],
+)
+def test_rules_with_weights_can_be_kept_in_a_set(kind, limits):
+    rule = kind({"roof": 1, "tow": 2}, **limits)
+    same, other = kind({"tow": 2, "roof": 1}, **limits), kind({"roof": 2}, **limits)
+    assert hash(rule) == hash(same)
+    assert len({rule, same, other}) == 2

@@ -19,7 +19,7 @@ class LoadRule(StretchRule):
     """A car's load is the sum of its options' `weights`, or the number in its attribute `load`."""
 
     selector_fields: ClassVar[tuple[str, ...]] = ()
-    weights: Mapping[str, float] | None = None
+    weights: Mapping[str, float] | None = field(default=None, hash=False)
     load: str | None = field(default=None, kw_only=True)
     step: float = field(default=1, kw_only=True)
 
