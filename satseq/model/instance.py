@@ -5,14 +5,28 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any, Literal, get_args
+from typing import Any, Literal, assert_never, get_args
 
 from satseq.errors import InputError, brief, located, unknown
 from satseq.model import fields, limits
 from satseq.model.cars import Car as Car, CarType as CarType, Line as Line, PastCar as PastCar, past_cars
 from satseq.model.origin import Origin
 from satseq.model.references import References
-from satseq.model.rules import Gap, Quota, Rule, Spread, Station
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.model.selectors import HasValue, Not, Selector
 
 Ends = Literal["free", "bounded", "cyclic"]
@@ -172,14 +186,15 @@ class Instance:
         return list(self._values.get(attribute, ()))
 
     def subjects(self, rule: Rule) -> Mapping[str | None, Selector | None]:
-        """What `rule` selects: with `each`, a selector for each value; otherwise its `option`, under None."""
-        if each := getattr(rule, "each", None):
+        """What `rule` selects: with `each`, a selector for each value; otherwise its first, under None."""
+        if each := rule.each:
             return {value: HasValue(each, (value,)) for value in self._values.get(each, ())}
-        return {None: getattr(rule, "option", None)}
+        selectors = rule.selectors()
+        return {None: selectors[0] if selectors else None}
 
     def expanded(self, rule: Rule) -> Mapping[str | None, Rule]:
         """`rule` without `each`: one rule for each value, or else the rule itself, under None."""
-        if not getattr(rule, "each", None):
+        if rule.each is None:
             return {None: rule}
         changes: dict[str | None, Any] = {
             value: {"option": selector, "each": None} for value, selector in self.subjects(rule).items()
@@ -216,8 +231,8 @@ class Instance:
         """For readers: a value that no car has is allowed, but may be a slip."""
         references = self._references()
         for index, rule in enumerate(self.rules):
-            if not isinstance(getattr(rule, "option", None), str) or len(rule.selector_fields) > 1:
-                references.warn_of_absent_values(rule.selectors(), self.rule_label(index))
+            if compound := [selector for selector in rule.selectors() if not isinstance(selector, str)]:
+                references.warn_of_absent_values(compound, self.rule_label(index))
         for index, line in enumerate(self.lines):
             references.warn_of_absent_values(filter(None, [line.builds]), f"lines[{index}].builds")
 
@@ -244,8 +259,8 @@ class Instance:
         try:
             for rule in self.rules:
                 references.require_rule(rule)
-                if self.lines and isinstance(rule, Spread):
-                    raise InputError("spread cannot be used with several lines")
+                if self.lines and not fits_several_lines(rule):
+                    raise InputError(f"{rule.kind} cannot be used with several lines")
                 index += 1
         except InputError:
             with located(self.rule_label(index)):
@@ -270,9 +285,17 @@ class Instance:
         if len(self.lines) > 1:
             raise InputError(f"{_RING} cannot have several lines", "lines")
         for index, rule in enumerate(self.rules):
-            if isinstance(rule, Station):
-                cause = f"{_RING} cannot have a station rule, since its team has no start"
-                raise InputError(cause, self.rule_label(index), advice="use a window rule on the same loads")
+            match rule:
+                case Station():
+                    cause = f"{_RING} cannot have a station rule, since its team has no start"
+                    advice = "use a window rule on the same loads"
+                    raise InputError(cause, self.rule_label(index), advice=advice)
+                case Gap() | Ratio() | Window() | Follow() | Change() | Run():
+                    pass  # these go round the ring
+                case Ban() | Quota() | Place() | Before() | Spread():
+                    pass  # these count positions within one round
+                case _:
+                    assert_never(rule)
 
     def _require_matching_cars(self) -> None:
         if not self.cars:
@@ -286,6 +309,29 @@ class Instance:
             if named[car_type.name] != car_type.count:
                 counts = f"has count {car_type.count}, but {named[car_type.name]} cars are listed"
                 raise InputError(f"type {brief(car_type.name)} {counts}", "cars")
+
+
+def fits_several_lines(rule: Rule) -> bool:
+    """Whether an instance with `lines` may have this rule."""
+    match rule:
+        case Spread():
+            return False  # a line's even share would depend on which cars it gets
+        case (
+            Gap()
+            | Ratio()
+            | Window()
+            | Ban()
+            | Change()
+            | Run()
+            | Quota()
+            | Place()
+            | Before()
+            | Follow()
+            | Station()
+        ):
+            return True
+        case _:
+            assert_never(rule)
 
 
 def require_instance(value: object) -> None:

@@ -4,11 +4,28 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import assert_never
 
 from satseq.errors import InputError, InputWarning, LimitError, brief, unknown
 from satseq.model import limits
 from satseq.model.cars import CarType, PastCar
-from satseq.model.rules import Change, LoadRule, PerType, Place, Rule, Run, Station
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    LoadRule,
+    PerType,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.model.selectors import HasValue, OfType, Selector, leaves
 
 _WHOLE = re.compile(r"\s*[-+]?[0-9]{1,30}\s*")
@@ -48,21 +65,28 @@ class References:
         for selector in rule.selectors():
             if not isinstance(selector, str) or selector not in self._options:
                 self.require_selector(selector)
-        if (each := getattr(rule, "each", None)) is not None:
-            self._require_attribute(each)
-        elif isinstance(rule, Change | Run) and rule.attribute is not None:
-            self._require_on_every_type(rule.attribute)
-        elif isinstance(rule, LoadRule):
-            for option in rule.option_names():
-                self.require_selector(option)
-            if rule.load is not None:
-                self._require_on_every_type(rule.load)
-            self._require_loads(rule)
-        elif isinstance(rule, Place):
-            for bound in (rule.earliest, rule.latest):
-                if isinstance(bound, PerType):
-                    self._require_attribute(bound.attribute)
-                    self._require_positions(bound.attribute)
+        match rule:
+            case Gap() | Ratio() | Quota() | Spread():
+                if rule.each is not None:
+                    self._require_attribute(rule.each)
+            case Change() | Run():
+                if rule.attribute is not None:
+                    self._require_on_every_type(rule.attribute)
+            case Window() | Station():
+                for option in rule.option_names():
+                    self.require_selector(option)
+                if rule.load is not None:
+                    self._require_on_every_type(rule.load)
+                self._require_loads(rule)
+            case Place():
+                for bound in (rule.earliest, rule.latest):
+                    if isinstance(bound, PerType):
+                        self._require_attribute(bound.attribute)
+                        self._require_positions(bound.attribute)
+            case Ban() | Before() | Follow():
+                pass  # they name nothing outside their selectors
+            case _:
+                assert_never(rule)
 
     def warn_of_absent_values(self, selectors: Iterable[Selector], place: str) -> None:
         """No error, since one set of rules serves many days."""

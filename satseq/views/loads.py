@@ -3,10 +3,26 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
+from typing import assert_never
 
 from satseq.model.instance import CarType, PastCar
-from satseq.model.rules import Gap, LoadRule, Quota, Ratio, Rule, Run, Spread, Station, Window
-from satseq.model.selectors import Selector, selects
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
+from satseq.model.rules.loads import Timing
+from satseq.model.selectors import selects
 from satseq.views.overview import Overview, Part, Span
 
 Values = list[int | None]
@@ -33,16 +49,29 @@ def spans_of(overview: Overview, rule: Rule) -> Iterator[tuple[Part, Span]]:
 
 def load_of(overview: Overview, rule: Rule) -> Load | None:
     """None for the kinds that limit no amount. A rule with `each` has a load only for each value."""
-    if not isinstance(rule, _Measured):
-        return None
+    match rule:
+        case Gap() | Ratio() | Window() | Station() | Quota() | Run() | Spread():
+            return _with_limits(rule, _values(overview, rule))
+        case Ban() | Change() | Place() | Before() | Follow():
+            return None
+        case _:
+            assert_never(rule)
+
+
+def _values(overview: Overview, rule: _Measured) -> Values:
     values: Values = [None] * len(overview.types)
+    ignores_history = isinstance(rule, Run) and not rule.history
     for part, (start, stop) in spans_of(overview, rule):
-        past = part.history if start == part.start and getattr(rule, "history", True) else ()
+        past = part.history if start == part.start and not ignores_history else ()
         new = _weights(overview, rule, start, stop)
         if overview.instance.is_ring and not rule.has_stretch:
             values[start:stop] = _round_the_ring(overview, rule, new)
         else:
             values[start:stop] = _measured(overview, rule, [_weight(rule, car) for car in past], new)
+    return values
+
+
+def _with_limits(rule: _Measured, values: Values) -> Load:
     match rule:
         case Gap(max=None):
             return Load(values, None, 1, f"such cars in the last {rule.min + 1}")
@@ -55,23 +84,27 @@ def load_of(overview: Overview, rule: Rule) -> Load | None:
         case Window():
             return Load(values, *rule.bounds, f"load of the last {rule.window} cars", rule.step)
         case Station():
-            slack = rule.in_steps(rule.length) - rule.in_steps(rule.cycle)
-            return Load(values, None, slack, "behind after this car", rule.step)
+            return Load(values, None, Timing.of(rule).slack, "behind after this car", rule.step)
         case Quota():
             unit = "such cars in this block" if rule.every else "such cars in all"
         case Run():
             unit = "cars in this run"
+        case _:
+            assert_never(rule)
     return Load(values, rule.at_least, rule.at_most, unit)
 
 
 def _weight(rule: _Measured, car: CarType | PastCar) -> int | str:
     """What the car adds to the load; for a run of equal values, its value."""
-    if isinstance(rule, LoadRule):
-        return rule.load_of(car)
-    option: Selector | None = rule.option
-    if option is not None:
-        return int(selects(option, car))
-    return car.attributes.get(getattr(rule, "attribute", ""), 0)
+    match rule:
+        case Window() | Station():
+            return rule.load_of(car)
+        case Run() if rule.attribute is not None:
+            return car.attributes.get(rule.attribute, 0)
+        case Gap() | Ratio() | Quota() | Run() | Spread():
+            return int(rule.option is not None and selects(rule.option, car))
+        case _:
+            assert_never(rule)
 
 
 def _weights(overview: Overview, rule: _Measured, start: int, stop: int) -> list[int | str]:
@@ -90,7 +123,7 @@ def _measured(overview: Overview, rule: _Measured, past: list[int | str], new: l
         case Spread():
             return _leads(seen[len(past) :])
         case Station():
-            values = _backlog(seen, rule.in_steps(rule.cycle), rule.in_steps(rule.length))
+            values = _backlog(seen, Timing.of(rule))
         case Gap(max=None):
             # Cars that stood too close before this plan are not its fault: only the last of them counts.
             for at in [at for at in range(len(past)) if seen[at]][:-1]:
@@ -98,33 +131,47 @@ def _measured(overview: Overview, rule: _Measured, past: list[int | str], new: l
             values = _window_sums(seen, rule.min + 1, whole_from=0)
         case Gap():
             values = _gap_lengths(seen, rule.min if overview.instance.ends == "bounded" else None)
+        case Ratio(shrink=True):
+            values = _window_sums(seen, rule.window, whole_from=min(rule.window, len(seen)))
+        case Ratio() | Window():
+            values = _window_sums(seen, rule.window, whole_from=rule.window)
         case _:
-            shortest = min(rule.window, len(seen)) if getattr(rule, "shrink", False) else rule.window
-            values = _window_sums(seen, rule.window, whole_from=shortest)
+            assert_never(rule)
     return values[len(past) :]
 
 
 def _round_the_ring(overview: Overview, rule: _Measured, new: list[int | str]) -> Values:
     cars = len(new)
-    if isinstance(rule, Quota | Spread):
-        return _measured(overview, rule, [], new)
-    if isinstance(rule, Ratio | Window) or (isinstance(rule, Gap) and rule.max is None):
-        weights = [*map(int, new)]
-        rounds, rest = divmod(rule.min + 1 if isinstance(rule, Gap) else rule.window, cars)
-        whole = rounds * sum(weights)
-        return [whole + (part or 0) for part in _window_sums(weights * 2, rest, whole_from=0)[cars:]]
-    # Of three rounds, the middle one has all its gaps and runs whole.
-    middle = _measured(overview, rule, [], new * 3)[cars : 2 * cars]
-    return [value and min(value, cars) for value in middle]
+    match rule:
+        case Quota() | Spread() | Station():  # none of them goes round
+            return _measured(overview, rule, [], new)
+        case Ratio() | Window():
+            return _ring_sums(new, rule.window)
+        case Gap(max=None):
+            return _ring_sums(new, rule.min + 1)
+        case Gap() | Run():
+            # Of three rounds, the middle one has all its gaps and runs whole.
+            middle = _measured(overview, rule, [], new * 3)[cars : 2 * cars]
+            return [value and min(value, cars) for value in middle]
+        case _:
+            assert_never(rule)
 
 
-def _backlog(works: Sequence[int], cycle: int, length: int) -> Values:
-    """How far behind the team would be after each car. A helper does what lies above `length - cycle`."""
+def _ring_sums(new: Sequence[int | str], window: int) -> Values:
+    """The sum of the window that ends at each car of a ring."""
+    weights, cars = [*map(int, new)], len(new)
+    rounds, rest = divmod(window, cars)
+    whole = rounds * sum(weights)
+    return [whole + (part or 0) for part in _window_sums(weights * 2, rest, whole_from=0)[cars:]]
+
+
+def _backlog(works: Sequence[int], timing: Timing) -> Values:
+    """How far behind the team would be after each car. A helper does what lies above the slack."""
     values: Values = []
     behind = 0
     for work in works:
-        values.append(unaided := max(0, behind + work - cycle))
-        behind = min(unaided, length - cycle)
+        values.append(timing.unaided(behind, work))
+        behind = timing.behind_after(behind, work)
     return values
 
 

@@ -9,12 +9,26 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, chain, groupby, islice, repeat
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, assert_never
 
 from satseq.checking.sequences import Violation, check
 from satseq.model.colours import colours_of
 from satseq.model.instance import CarType, Instance, PastCar
-from satseq.model.rules import Change, Quota, Rule, Run
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.model.selectors import Not, Selector, selects
 
 if TYPE_CHECKING:
@@ -78,6 +92,28 @@ class Batches:
 def counts_changes(rule: Rule) -> bool:
     """Colours must change at some point. That costs, but nothing is broken."""
     return isinstance(rule, Change) and not rule.hard
+
+
+def _batched_attribute(rule: Rule) -> str | None:
+    """The attribute whose values the rule keeps in batches, if any."""
+    match rule:
+        case Change() | Run():
+            return rule.attribute
+        case (
+            Gap()
+            | Ratio()
+            | Window()
+            | Ban()
+            | Quota()
+            | Place()
+            | Before()
+            | Follow()
+            | Spread()
+            | Station()
+        ):
+            return None
+        case _:
+            assert_never(rule)
 
 
 def subjects_of(rule: Rule) -> list[Selector]:
@@ -181,7 +217,7 @@ class Overview:
         """A violation does not say which value of `each` it concerns, so those rules are checked again."""
         for index, found in groupby(sorted(self.violations, key=lambda x: x.rule), lambda x: x.rule):
             rule = self.instance.all_rules[index]
-            if getattr(rule, "each", None) is None:
+            if rule.each is None:
                 yield from ((violation, rule) for violation in found)
                 continue
             rules = [*self.instance.expanded(rule).values()]
@@ -244,8 +280,8 @@ class Overview:
     def batches(self) -> list[Batches]:
         """The colour, the attributes that rules keep in batches, and those whose values they keep apart."""
         rules = self.instance.rules
-        batched = [rule.attribute for rule in rules if isinstance(rule, Change | Run) and rule.attribute]
-        apart = [each for rule in rules if (each := getattr(rule, "each", None))]
+        batched = filter(None, map(_batched_attribute, rules))
+        apart = [rule.each for rule in rules if rule.each]
         columns = {car.id: car.columns for car in self.instance.cars}
         own = [columns[car] for car in self.ids] if self.ids else [{}] * len(self.types)
         present = [*self.types[0].attributes, *self.types[0].columns, *own[0]] if own else []

@@ -2,10 +2,24 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, assert_never
 
 from satseq.errors import counted
-from satseq.model.rules import LoadRule, Run, Station
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    LoadRule,
+    Place,
+    Quota,
+    Ratio,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.views.evenness import greatest_drift
 from satseq.views.overview import Finding, Overview, counts_changes
 
@@ -53,16 +67,31 @@ def circumstances(overview: Overview, finding: Finding) -> list[str]:
     """What a reader needs to know of a violation, besides its rule and its positions."""
     rule, (first, _) = finding.rule, finding.violation.positions
     notes = ["with the cars before this plan"] * (first < 1) + ["across the end"] * (finding.wrap > 0)
-    if isinstance(rule, Station):
-        notes.append(f"a helper does {off_by(finding)}" if rule.measure == "amount" else "a helper is needed")
-    elif isinstance(rule, Run) and overview.instance.is_ring and not rule.has_stretch:
-        is_endless = finding.stop - finding.start == len(overview.sequence)
-        notes += ["one run that never ends"] * is_endless
-    elif isinstance(rule, Run) and rule.closed and finding.stop - finding.start < (rule.at_least or 0):
-        part = next(part for part in overview.parts if part.name == finding.violation.line)
-        is_last = finding.stop - part.start == rule.stretch(part.stop - part.start)[-1]
-        notes += ["the last run is too short"] * (is_last and first >= 1)
+    match rule:
+        case Station():
+            notes.append(
+                f"a helper does {off_by(finding)}" if rule.measure == "amount" else "a helper is needed"
+            )
+        case Run():
+            notes += _run_circumstances(overview, finding, rule)
+        case (
+            Gap() | Ratio() | Window() | Ban() | Change() | Quota() | Place() | Before() | Follow() | Spread()
+        ):
+            pass
+        case _:
+            assert_never(rule)
     return notes
+
+
+def _run_circumstances(overview: Overview, finding: Finding, rule: Run) -> list[str]:
+    cars, (first, _) = finding.stop - finding.start, finding.violation.positions
+    if overview.instance.is_ring and not rule.has_stretch:
+        return ["one run that never ends"] if cars == len(overview.sequence) else []
+    if rule.closed and cars < (rule.at_least or 0) and first >= 1:
+        part = next(part for part in overview.parts if part.name == finding.violation.line)
+        if finding.stop - part.start == rule.stretch(part.stop - part.start)[-1]:
+            return ["the last run is too short"]
+    return []
 
 
 def rule_costs(overview: Overview) -> list[RuleCost]:

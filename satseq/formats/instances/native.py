@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -11,22 +11,10 @@ from satseq.formats.io.jsontext import keyed, require_format
 from satseq.model import fields, limits
 from satseq.model.instance import Car, CarType, Instance, Line, PastCar, require_instance
 from satseq.model.rules import RULE_KINDS, PerType, Rule
-from satseq.model.selectors import AllOf, AnyOf, Selector, selector_json
+from satseq.model.selectors import Selector, selector_json
 
 INSTANCE_FORMATS = ("satseq/1", "satseq/2", "satseq/3")
 Built = TypeVar("Built")
-
-# What version 1 can say. An instance that says no more is written as that version.
-_FIRST_COMMON_KEYS = {"kind", "penalty", "hard", "priority"}
-_FIRST_KEYS = {
-    "gap": {"option", "min", "max"},
-    "ratio": {"option", "window", "at_most", "at_least", "shrink"},
-    "window": {"weights", "window", "at_most", "at_least"},
-    "ban": {"option", "type", "positions"},
-    "change": {"attribute"},
-    "run": {"attribute", "at_most", "history"},
-}
-_THIRD_KEYS = {"cycle", "step", "closed"}  # a rule with one of these needs version 3
 
 
 def from_dict(document: Mapping[str, Any]) -> Instance:
@@ -86,12 +74,11 @@ def to_dict(instance: Instance) -> dict[str, Any]:
         InputError: `instance` is no Instance.
     """
     require_instance(instance)
-    rules = [rule_to_dict(rule) for rule in instance.rules]
     document: dict[str, Any] = {
-        "format": INSTANCE_FORMATS[_version(instance, rules) - 1],
+        "format": INSTANCE_FORMATS[_version(instance) - 1],
         "options": list(instance.options),
         "types": [{**_given(each), "options": list(each.options)} for each in instance.types],
-        "rules": rules,
+        "rules": [rule_to_dict(rule) for rule in instance.rules],
         "ends": instance.ends,
     }
     for key in ("history", "cars", "lines"):
@@ -104,20 +91,14 @@ def rule_to_dict(rule: Rule) -> dict[str, Any]:
     return {"kind": rule.kind, **_given(rule)}
 
 
-def _version(instance: Instance, rules: Sequence[Mapping[str, Any]]) -> int:
-    """The earliest version that can say the instance, whose rules are given in their JSON form."""
-    if instance.is_ring or not all(map(_THIRD_KEYS.isdisjoint, rules)):
-        return 3
-    return 1 if not instance.lines and all(map(_in_first_version, instance.rules, rules)) else 2
-
-
-def _in_first_version(rule: Rule, document: Mapping[str, Any]) -> bool:
-    if rule.kind not in _FIRST_KEYS or not document.keys() - _FIRST_COMMON_KEYS <= _FIRST_KEYS[rule.kind]:
-        return False
-    option = getattr(rule, "option", None) or ""
-    return all(
-        isinstance(part, str) for part in (option.names if isinstance(option, AnyOf | AllOf) else [option])
-    )
+def _version(instance: Instance) -> int:
+    """The earliest version that can say the instance."""
+    versions = {1, *(rule._format_version() for rule in instance.rules)}
+    if instance.lines:
+        versions.add(2)
+    if instance.is_ring:
+        versions.add(3)
+    return max(versions)
 
 
 def _each(document: Mapping[str, Any], key: str, limit: int, build: Callable[[Any], Built]) -> list[Built]:

@@ -102,7 +102,7 @@ def _meaning(instance: Instance) -> object:
     selectors = [leaf for rule in rules for each in rule.selectors() for leaf in leaves(each)]
     named = {leaf.name for leaf in selectors if isinstance(leaf, OfType)}
     # Where an empty value counts for a rule, it is not the same as none.
-    telling = {getattr(rule, "each", None) for rule in rules}
+    telling = {rule.each for rule in rules}
     telling |= {leaf.attribute for leaf in selectors if isinstance(leaf, HasValue) and "" in leaf.values}
     cars: Counter[object] = Counter()
     loads = {rule.load: rule for rule in rules if isinstance(rule, LoadRule)}

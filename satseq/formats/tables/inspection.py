@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from satseq.errors import InputError, brief
 from satseq.formats.io.text import printable
@@ -16,7 +16,23 @@ from satseq.formats.tables.profile import profile_text
 from satseq.formats.tables.reading import Reading
 from satseq.model.instance import Instance
 from satseq.model.origin import Column
-from satseq.model.rules import Ban, Gap, Quota, Ratio, Rule, Run, Station, Window
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    LoadRule,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
+from satseq.model.rules.loads import Timing
 from satseq.model.selectors import Selector, selects
 
 INSPECTION_FORMAT = "satseq-inspection/1"
@@ -104,7 +120,7 @@ def rule_view(instance: Instance, index: int) -> dict[str, Any]:
         return sum(each.count for each in instance.types if selects(selector, each))
 
     selectors = rule.selectors()
-    if isinstance(rule, Window | Station):
+    if isinstance(rule, LoadRule):
         needed = sum(each.count * rule.load_of(each) for each in instance.types)
     else:
         needed = max(map(cars, filter(None, instance.subjects(rule).values())), default=0)
@@ -114,14 +130,14 @@ def rule_view(instance: Instance, index: int) -> dict[str, Any]:
         "label": instance.rule_label(index),
         "hard": rule.hard,
         "selected": cars(selectors[0]) if selectors else None,
-        "capacity": rule.in_units(room) if room and isinstance(rule, Window | Station) else room,
+        "capacity": rule.in_units(room) if room and isinstance(rule, LoadRule) else room,
         "full": round(needed / room, 3) if room else None,
     }
 
 
 def _capacity(instance: Instance, rule: Rule) -> int | None:
     """The most cars, or steps of load, that the rule alone lets the lines take, without a history."""
-    is_load = isinstance(rule, Window | Station)
+    is_load = isinstance(rule, LoadRule)
     most = _most_in(rule, instance.is_ring and not rule.has_stretch)
     if most is None or (is_load and (rule.has_stretch or rule.line)):
         return None
@@ -133,6 +149,8 @@ def _capacity(instance: Instance, rule: Rule) -> int | None:
 
 
 def _most_in(rule: Rule, is_ring: bool) -> Callable[[int], int] | None:
+    """The rule's capacity as a function of the number of cars. None if it has none."""
+
     def spaced(most: int, window: int, wraps: bool = is_ring) -> Callable[[int], int]:
         most = min(most, window)
         return lambda cars: (
@@ -155,7 +173,10 @@ def _most_in(rule: Rule, is_ring: bool) -> Callable[[int], int] | None:
         case Window() if (limit := rule.bounds[1]) is not None and limit > 0:
             return lambda cars: limit * cars // rule.window if is_ring else limit * -(-cars // rule.window)
         case Station():
-            return lambda cars: (
-                rule.in_steps(rule.cycle) * (cars - 1) + rule.in_steps(rule.length) if cars else 0
-            )
-    return None
+            return Timing.of(rule).capacity
+        case Ratio() | Gap() | Run() | Quota() | Window():
+            return None  # this one sets no upper limit on the cars of one selector, or on a load
+        case Change() | Place() | Before() | Follow() | Spread():
+            return None
+        case _:
+            assert_never(rule)

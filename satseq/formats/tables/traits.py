@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, assert_never
 
 from satseq.errors import InputError, brief, located
 from satseq.formats.tables.cells import Table, fold, number_of
@@ -13,7 +13,22 @@ from satseq.formats.tables.names import ID, Names
 from satseq.formats.tables.notes import some
 from satseq.formats.tables.selector_text import parse_selector
 from satseq.model import fields
-from satseq.model.rules import Change, LoadRule, PerType, Place, Quota, Rule, Run
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    PerType,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.model.selectors import HasValue, Selector, leaves, selects
 
 Signature = tuple[tuple[str, ...], tuple[tuple[str, str], ...]]  # a car's options, and its attributes
@@ -34,23 +49,33 @@ class RuledTraits:
     @classmethod
     def of(cls, rules: Iterable[Rule], names: Names) -> "RuledTraits":
         listed = list(rules)
-        bounds = [
-            bound for rule in listed if isinstance(rule, Place) for bound in (rule.earliest, rule.latest)
-        ]
-        batches = {rule.attribute for rule in listed if isinstance(rule, Change | Run)}
         steps: dict[str, set[float]] = {}
+        positions: set[str] = set()
+        batches: set[str | None] = set()
+        groups: set[str | None] = set()
         for rule in listed:
-            if isinstance(rule, LoadRule) and rule.load:
-                steps.setdefault(rule.load, set()).add(rule.step)
+            match rule:
+                case Window() | Station():
+                    if rule.load:
+                        steps.setdefault(rule.load, set()).add(rule.step)
+                case Place():
+                    bounds = (rule.earliest, rule.latest)
+                    positions.update(bound.attribute for bound in bounds if isinstance(bound, PerType))
+                case Change() | Run():
+                    batches.add(rule.attribute)
+                case Gap() | Ratio() | Quota() | Spread():
+                    groups.add(rule.each)
+                case Ban() | Before() | Follow():
+                    pass  # they read columns only through selectors
+                case _:
+                    assert_never(rule)
         return cls(
             names,
             list(dict.fromkeys(name for rule in listed for name in rule.option_names())),
             list(dict.fromkeys(name for rule in listed for name in rule.attribute_names())),
             steps,
-            frozenset(bound.attribute for bound in bounds if isinstance(bound, PerType)),
-            frozenset(
-                each for rule in listed if (each := getattr(rule, "each", None)) and each not in batches
-            ),
+            frozenset(positions),
+            frozenset(filter(None, groups - batches)),
         )
 
     def column_of(self, name: str) -> str:

@@ -1,15 +1,22 @@
 """Rules on batches of equal cars, such as those of one colour."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, final
 
 from satseq.errors import InputError
 from satseq.model import fields, limits
-from satseq.model.rules.common import StretchRule, bound_words, bounds
+from satseq.model.rules.common import StretchRule, bound_words, bounds, subject
+from satseq.model.rules.loosening import (
+    Extent,
+    Loosening,
+    replaced,
+    wider_bounds,
+)
 from satseq.model.selectors import Selector
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Change(StretchRule):
     """Every car has the `attribute` of the car before it.
@@ -20,6 +27,7 @@ class Change(StretchRule):
     """
 
     kind: ClassVar[str] = "change"
+    each: ClassVar[None] = None
     selector_fields: ClassVar[tuple[str, ...]] = ()
     attribute: str
     costs: Mapping[str, Mapping[str, int]] = field(default_factory=dict, hash=False)
@@ -35,10 +43,20 @@ class Change(StretchRule):
                     raise InputError("keeping a value is no change, so it cannot cost anything", place)
         self._settle(attribute=fields.name(self.attribute, "attribute"), costs=costs)
 
+    def _own_attributes(self) -> Sequence[str | None]:
+        return [self.attribute]
+
+    def _own_version(self) -> int:
+        return 2 if self.costs else 1
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        return self._shorter_stretches(extent)
+
     def _words(self) -> str:
         return f"{self.attribute}: no change"
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Run(StretchRule):
     """Runs of consecutive cars are `at_least` to `at_most` long.
@@ -53,6 +71,7 @@ class Run(StretchRule):
     """
 
     kind: ClassVar[str] = "run"
+    each: ClassVar[None] = None
     attribute: str | None = None
     at_most: int | None = None
     history: bool = True
@@ -65,7 +84,23 @@ class Run(StretchRule):
         fields.flag(self.closed, "closed")
         if self.at_most is not None:
             fields.whole(self.at_most, "at_most", 1)
-        self._settle(**self._subject("attribute"), **bounds(self.at_least, self.at_most))
+        self._settle(
+            **subject(self.option, "attribute", self.attribute), **bounds(self.at_least, self.at_most)
+        )
+
+    def _own_attributes(self) -> Sequence[str | None]:
+        return [self.attribute]
+
+    def _own_version(self) -> int:
+        if self.closed:
+            return 3
+        return 1 if self.option is None and self.at_least is None else 2
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        yield from wider_bounds(self.at_least, self.at_most, extent.with_history)
+        yield from self._shorter_stretches(extent)
+        if self.closed:
+            yield replaced("closed", False)
 
     def _words(self) -> str:
         lengths = bound_words(self.at_least, self.at_most)

@@ -1,12 +1,19 @@
-"""What the rule kinds share: the weight of a rule, where it holds, and the checks of common fields."""
+"""What the rule kinds share: the weight of a rule, where it holds, and the checks of common fields.
 
-from collections.abc import Sequence
+Each kind must give the abstract members of `BaseRule`. Kinds are `@final`, so that mypy says which are
+missing; `ABCMeta` would slow every `match` on a rule. The classes are public, so a new member that only the
+package needs begins with an underscore.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from satseq.errors import InputError, brief
 from satseq.model import fields, limits
-from satseq.model.selectors import HasValue, Selector, as_selector, leaves
+from satseq.model.rules.loosening import Extent, Loosening, moved
+from satseq.model.selectors import AllOf, AnyOf, HasValue, Selector, as_selector, leaves
 
 Measure = Literal["amount", "count"]
 
@@ -35,6 +42,33 @@ class BaseRule:
     kind: ClassVar[str]
     selector_fields: ClassVar[tuple[str, ...]] = ("option",)
 
+    @property
+    @abstractmethod
+    def each(self) -> str | None:
+        """The attribute for each of whose values the rule holds. None if it is a single rule."""
+
+    @abstractmethod
+    def _own_attributes(self) -> Sequence[str | None]:
+        """The attributes that the kind's fields name, outside selectors. None stands for an empty field."""
+
+    @abstractmethod
+    def _own_version(self) -> int:
+        """The earliest version of the JSON form that has this kind, and what its own fields say."""
+
+    @abstractmethod
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        """The ways to make the rule ask for less, in the order in which to try them."""
+
+    @abstractmethod
+    def _words(self) -> str:
+        """The rule in words, without its line and stretch."""
+
+    def _format_version(self) -> int:
+        """The earliest version of the JSON form that can say the rule."""
+        if self.line is not None or self.has_stretch or self.measure != "amount":
+            return max(2, self._own_version())
+        return self._own_version()
+
     def _settle(self, **values: object) -> None:
         # Defaults are passed over: a reduction builds half a million rules.
         if type(self.penalty) is not int or self.penalty != 1:
@@ -52,13 +86,6 @@ class BaseRule:
         for key, value in values.items():
             object.__setattr__(self, key, value)
 
-    def _subject(self, other: str) -> dict[str, object]:
-        """Either `option` or the name in the field `other`."""
-        option, name = getattr(self, "option", None), getattr(self, other)
-        if (option is None) == (name is None):
-            raise InputError(f"needs either option or {other}")
-        return {other: fields.name(name, other)} if option is None else {"option": as_selector(option)}
-
     def selectors(self) -> list[Selector]:
         return [found for key in self.selector_fields if (found := getattr(self, key)) is not None]
 
@@ -68,9 +95,8 @@ class BaseRule:
 
     def attribute_names(self) -> Sequence[str]:
         """The attributes that the rule speaks of."""
-        own = (getattr(self, key, None) for key in ("each", "attribute", "load"))
         valued = (leaf for each in self.selectors() for leaf in leaves(each) if isinstance(leaf, HasValue))
-        return [*filter(None, own), *(leaf.attribute for leaf in valued)]
+        return [*(leaf.attribute for leaf in valued), *filter(None, self._own_attributes())]
 
     @property
     def has_stretch(self) -> bool:
@@ -80,9 +106,6 @@ class BaseRule:
     def stretch(self, length: int) -> range:
         """The positions, from 1, that the rule sees of a line of this length."""
         return range(1, length + 1)
-
-    def _words(self) -> str:
-        raise NotImplementedError
 
     def __str__(self) -> str:
         return self._words() + ("" if self.line is None else f", on line {self.line}")
@@ -115,9 +138,33 @@ class StretchRule(BaseRule):
         first, last = resolved(self.from_ or 1, length), resolved(self.to or -1, length)
         return range(max(first, 1), min(last, length) + 1)
 
+    def _shorter_stretches(self, extent: Extent) -> Iterator[Loosening]:
+        """The loosenings that move `from_` or `to` inwards."""
+        most = len(self.stretch(extent.length)) - 1
+        if self.from_ is not None:
+            yield moved("from_", self.from_, 1, most)
+        if self.to is not None:
+            yield moved("to", self.to, -1, most)
+
     def __str__(self) -> str:
         span = f", from position {self.from_ or 1} to {self.to or 'the end'}"
         return BaseRule.__str__(self) + span * self.has_stretch
+
+
+def subject(option: Any, key: str, name: Any) -> dict[str, object]:
+    """The checked field of a rule that takes either `option`, or a name in the field `key`."""
+    if (option is None) == (name is None):
+        raise InputError(f"needs either option or {key}")
+    return {key: fields.name(name, key)} if option is None else {"option": as_selector(option)}
+
+
+def selector_version(option: Selector | None) -> int:
+    """The earliest version of the JSON form with this selector. The first has any or all of some options."""
+    if option is None or isinstance(option, str):
+        return 1
+    if isinstance(option, AnyOf | AllOf) and all(isinstance(part, str) for part in option.names):
+        return 1
+    return 2
 
 
 def position(value: Any, place: str) -> int:

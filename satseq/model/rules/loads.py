@@ -4,13 +4,18 @@ A rule keeps its numbers as the user wrote them. Everything that computes with t
 steps, from `in_steps` and `load_of`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple, final
 
 from satseq.errors import InputError
 from satseq.model import fields, limits
 from satseq.model.rules.common import StretchRule, bound_words, ordered_bounds
+from satseq.model.rules.loosening import (
+    Extent,
+    Loosening,
+    NewFields,
+)
 from satseq.model.selectors import Described
 
 
@@ -18,6 +23,7 @@ from satseq.model.selectors import Described
 class LoadRule(StretchRule):
     """A car's load is the sum of its options' `weights`, or the number in its attribute `load`."""
 
+    each: ClassVar[None] = None
     selector_fields: ClassVar[tuple[str, ...]] = ()
     weights: Mapping[str, float] | None = field(default=None, hash=False)
     load: str | None = field(default=None, kw_only=True)
@@ -39,6 +45,14 @@ class LoadRule(StretchRule):
 
     def option_names(self) -> Sequence[str]:
         return tuple(self.weights or ())
+
+    def _own_attributes(self) -> Sequence[str | None]:
+        return [self.load]
+
+    def _load_range(self, extent: Extent) -> tuple[int, int]:
+        """The lightest and the heaviest load in steps, where 0 counts as one of the loads."""
+        loads = [0, *map(self.load_of, extent.cars)]
+        return min(loads), max(loads)
 
     def _settle_loads(self) -> None:
         if (self.weights is None) == (self.load is None):
@@ -65,6 +79,7 @@ class LoadRule(StretchRule):
         return f"{self.load or terms or 0}: {limit}" + f", in steps of {self.step}" * (self.step != 1)
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Window(LoadRule):
     """In every `window` consecutive cars, the loads sum to `at_least` to `at_most`.
@@ -95,10 +110,27 @@ class Window(LoadRule):
         least, most = self.at_least, self.at_most
         return None if least is None else self.in_steps(least), None if most is None else self.in_steps(most)
 
+    def _own_version(self) -> int:
+        if self.step != 1:
+            return 3
+        return 1 if self.load is None else 2
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        least, most = self.bounds
+        lightest, heaviest = self._load_range(extent)
+        if most is not None:
+            yield NewFields(self.window * heaviest - most, lambda by: {"at_most": self.in_units(most + by)})
+        if least is not None:
+            yield NewFields(
+                least - self.window * lightest, lambda by: {"at_least": self.in_units(least - by)}
+            )
+        yield from self._shorter_stretches(extent)
+
     def _words(self) -> str:
         return self._load_words(f"{bound_words(self.at_least, self.at_most)} in any {self.window} cars")
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Station(LoadRule):
     """A team finishes each car before it leaves the station. What it cannot finish is the overload.
@@ -127,5 +159,49 @@ class Station(LoadRule):
             raise InputError(f"length {length} is below cycle {cycle}: a car stays for a cycle or longer")
         self._settle(cycle=cycle, length=length)
 
+    def _own_version(self) -> int:
+        return 3
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        cycle, length = Timing.of(self)
+        _, heaviest = self._load_range(extent)
+
+        def slower(by: int) -> dict[str, float]:
+            # A car stays for a cycle or longer.
+            return {"cycle": self.in_units(cycle + by), "length": self.in_units(max(cycle + by, length))}
+
+        yield NewFields(heaviest - cycle, slower)
+        always_enough = extent.with_history * (heaviest - cycle) + cycle
+        yield NewFields(always_enough - length, lambda by: {"length": self.in_units(length + by)})
+        yield from self._shorter_stretches(extent)
+
     def _words(self) -> str:
         return self._load_words(f"no overload with a car every {self.cycle} that stays for {self.length}")
+
+
+class Timing(NamedTuple):
+    """A station's times in steps, and what follows from them. The judges work that out for themselves."""
+
+    cycle: int
+    length: int
+
+    @classmethod
+    def of(cls, rule: Station) -> "Timing":
+        return cls(rule.in_steps(rule.cycle), rule.in_steps(rule.length))
+
+    @property
+    def slack(self) -> int:
+        """The furthest that the team can be behind."""
+        return self.length - self.cycle
+
+    def unaided(self, behind: int, work: int) -> int:
+        """How far behind one more car would leave the team. What lies above `slack` is the overload."""
+        return max(0, behind + work - self.cycle)
+
+    def behind_after(self, behind: int, work: int) -> int:
+        """How far behind the team is after one more car, once a helper has done the overload."""
+        return min(self.unaided(behind, work), self.slack)
+
+    def capacity(self, cars: int) -> int:
+        """The most work that a team that begins 0 behind can do on this many consecutive cars."""
+        return cars * self.cycle + self.slack if cars else 0

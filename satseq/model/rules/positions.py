@@ -1,8 +1,8 @@
 """Rules on where in the sequence cars stand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, final
 
 from satseq.errors import InputError, brief, located
 from satseq.model import fields
@@ -13,11 +13,26 @@ from satseq.model.rules.common import (
     bounds,
     position,
     resolved,
+    selector_version,
+    subject,
     subject_words,
+)
+from satseq.model.rules.loosening import (
+    Extent,
+    Loosening,
+    NewPositions,
+    easier_span,
+    moved,
+    raised,
+    replaced,
+    wider_bounds,
 )
 from satseq.model.selectors import Described, OfType, Selector, as_selector
 
+_POSITIONS_TRIED = 3  # how many of a ban's positions are each offered for lifting
 
+
+@final
 @dataclass(frozen=True, slots=True)
 class Ban(BaseRule):
     """No selected car stands at one of `positions`.
@@ -29,23 +44,36 @@ class Ban(BaseRule):
     """
 
     kind: ClassVar[str] = "ban"
+    each: ClassVar[None] = None
     positions: Sequence[int]
     option: Selector | None = None
     type: str | None = None
 
     def __post_init__(self) -> None:
-        subject = self._subject("type")
+        cars = subject(self.option, "type", self.type)
         positions = {fields.whole(at, "positions", 1) for at in fields.listed(self.positions, "positions")}
-        self._settle(positions=tuple(sorted(positions)), **subject)
+        self._settle(positions=tuple(sorted(positions)), **cars)
 
     def selectors(self) -> list[Selector]:
         return [OfType(self.type or "") if self.option is None else self.option]
+
+    def _own_attributes(self) -> Sequence[str | None]:
+        return []
+
+    def _own_version(self) -> int:
+        return selector_version(self.option)
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        if len(self.positions) > 1:  # to lift the only one is to remove the rule
+            for lifted in self.positions[:_POSITIONS_TRIED]:
+                yield replaced("positions", [at for at in self.positions if at != lifted])
 
     def _words(self) -> str:
         places = ", ".join(map(str, self.positions[:8])) + (", ..." if len(self.positions) > 8 else "")
         return f"{self.selectors()[0]}: not at {places or 'no position'}"
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Quota(StretchRule):
     """`at_least` to `at_most` new cars are selected: in all, or in each block of `every` cars.
@@ -67,7 +95,22 @@ class Quota(StretchRule):
 
     def __post_init__(self) -> None:
         every = None if self.every is None else fields.whole(self.every, "every", 1)
-        self._settle(**self._subject("each"), **bounds(self.at_least, self.at_most), every=every)
+        self._settle(
+            **subject(self.option, "each", self.each), **bounds(self.at_least, self.at_most), every=every
+        )
+
+    def _own_attributes(self) -> Sequence[str | None]:
+        return [self.each]
+
+    def _own_version(self) -> int:
+        return 2
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        yield from wider_bounds(self.at_least, self.at_most, self.every or extent.with_history)
+        if self.every is not None:
+            yield from easier_span("every", self.every, self.at_least, self.at_most, extent)
+        if self.every is not None or not self.at_least:  # else fewer places would have to hold as many cars
+            yield from self._shorter_stretches(extent)
 
     def _words(self) -> str:
         where = "in all" if self.every is None else f"in each block of {self.every} cars"
@@ -102,6 +145,7 @@ def _place_bound(value: Any, place: str) -> int | PerType | None:
         return PerType(value["attribute"])
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Place(BaseRule):
     """Each selected car stands at a position from `earliest` to `latest`.
@@ -113,6 +157,7 @@ class Place(BaseRule):
     """
 
     kind: ClassVar[str] = "place"
+    each: ClassVar[None] = None
     option: Selector | None = None
     earliest: int | PerType | None = field(default=None, kw_only=True)
     latest: int | PerType | None = field(default=None, kw_only=True)
@@ -126,10 +171,6 @@ class Place(BaseRule):
         option = None if self.option is None else as_selector(self.option)
         self._settle(option=option, earliest=first, latest=last)
 
-    def attribute_names(self) -> Sequence[str]:
-        own = (bound.attribute for bound in (self.earliest, self.latest) if isinstance(bound, PerType))
-        return [*BaseRule.attribute_names(self), *own]
-
     def positions_of(self, car: Described, length: int) -> tuple[int | None, int | None]:
         """The car's earliest and latest position from 1, on a line of this length. None is no limit."""
 
@@ -139,6 +180,22 @@ class Place(BaseRule):
             return None if bound is None else resolved(bound, length)
 
         return own(self.earliest), own(self.latest)
+
+    def _own_attributes(self) -> Sequence[str | None]:
+        return [bound.attribute for bound in (self.earliest, self.latest) if isinstance(bound, PerType)]
+
+    def _own_version(self) -> int:
+        return 2
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        if isinstance(self.earliest, PerType):
+            yield NewPositions(extent.length - 1, "earliest", self.earliest.attribute, -1)
+        elif self.earliest is not None:
+            yield moved("earliest", self.earliest, -1, resolved(self.earliest, extent.length) - 1)
+        if isinstance(self.latest, PerType):
+            yield NewPositions(extent.length - 1, "latest", self.latest.attribute, 1)
+        elif self.latest is not None:
+            yield moved("latest", self.latest, 1, extent.length - resolved(self.latest, extent.length))
 
     def _words(self) -> str:
         sides = (("no earlier than", self.earliest), ("no later than", self.latest))
@@ -150,6 +207,7 @@ class Place(BaseRule):
         return f"{self.option or 'each car'}: {' and '.join(words)}"
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Before(StretchRule):
     """All new `option` cars stand before all new `then` cars.
@@ -160,6 +218,7 @@ class Before(StretchRule):
     """
 
     kind: ClassVar[str] = "before"
+    each: ClassVar[None] = None
     selector_fields: ClassVar[tuple[str, ...]] = ("option", "then")
     option: Selector
     then: Selector
@@ -167,10 +226,20 @@ class Before(StretchRule):
     def __post_init__(self) -> None:
         self._settle(option=as_selector(self.option), then=as_selector(self.then, "then"))
 
+    def _own_attributes(self) -> Sequence[str | None]:
+        return []
+
+    def _own_version(self) -> int:
+        return 2
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        return self._shorter_stretches(extent)
+
     def _words(self) -> str:
         return f"{self.option}: all before {self.then}"
 
 
+@final
 @dataclass(frozen=True, slots=True)
 class Spread(BaseRule):
     """The count of selected cars so far stays near its even share, rounded either way.
@@ -187,7 +256,16 @@ class Spread(BaseRule):
     each: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        self._settle(**self._subject("each"), within=fields.whole(self.within, "within"))
+        self._settle(**subject(self.option, "each", self.each), within=fields.whole(self.within, "within"))
+
+    def _own_attributes(self) -> Sequence[str | None]:
+        return [self.each]
+
+    def _own_version(self) -> int:
+        return 2
+
+    def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
+        yield raised("within", self.within, up_to=extent.with_history)
 
     def _words(self) -> str:
         within = f", within {self.within}" * (self.within > 0)

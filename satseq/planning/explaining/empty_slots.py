@@ -2,11 +2,25 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, assert_never
 
 from satseq.checking.certificates.terms import valued_attribute
 from satseq.model.instance import CarType, Instance, Line
-from satseq.model.rules import Change, LoadRule, Place, Rule, Run
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector, selects
 
 
@@ -30,18 +44,33 @@ def slots_are_exact(instance: Instance) -> bool | None:
 
 def with_empty_slots(instance: Instance, count: int, lines: Sequence[Line]) -> Instance:
     """The instance with `count` slots, on `lines` that have room for them already."""
-    commonest = max(instance.types, key=lambda each: each.count)
-    attributes = {rule.load: "0" for rule in instance.rules if isinstance(rule, LoadRule) and rule.load}
-    for rule in instance.rules:
-        if isinstance(rule, Change):
-            attributes.setdefault(rule.attribute, commonest.attributes[rule.attribute])
-    slot = CarType(unused_name("empty slot", instance.type_named), count, (), attributes)
+    slot = CarType(unused_name("empty slot", instance.type_named), count, (), _slot_attributes(instance))
     lines = [
         line if line.builds is None else replace(line, builds=AnyOf([line.builds, OfType(slot.name)]))
         for line in lines
     ]
     rules = [_blind(part, slot) for rule in instance.rules for part in _by_value(instance, rule, slot)]
     return replace(instance, types=[*instance.types, slot], rules=rules, lines=lines, cars=())
+
+
+def _slot_attributes(instance: Instance) -> dict[str, str]:
+    """What a slot has for the attributes that rules need on every type: no load, and the commonest colour."""
+    commonest = max(instance.types, key=lambda each: each.count)
+    attributes: dict[str, str] = {}
+    for rule in instance.rules:
+        match rule:
+            case Window() | Station():
+                if rule.load:
+                    attributes[rule.load] = "0"
+            case Change():
+                attributes.setdefault(rule.attribute, commonest.attributes[rule.attribute])
+            case Run():
+                pass  # `_by_value` restates it with selectors
+            case Gap() | Ratio() | Ban() | Quota() | Place() | Before() | Follow() | Spread():
+                pass
+            case _:
+                assert_never(rule)
+    return attributes
 
 
 def _by_value(instance: Instance, rule: Rule, slot: CarType) -> Iterator[Rule]:

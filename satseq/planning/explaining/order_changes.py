@@ -5,13 +5,29 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import permutations
+from typing import assert_never
 
 from satseq.checking.certificates.terms import load_of, valued_attribute
 from satseq.errors import counted, located
 from satseq.lowering.forms import evenly_mixed
 from satseq.model import fields, limits
-from satseq.model.instance import Car, CarType, Instance, Line
-from satseq.model.rules import Change, Quota, Rule, Spread
+from satseq.model.instance import Car, CarType, Instance, Line, fits_several_lines
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
+from satseq.model.rules.common import StretchRule
 from satseq.model.selectors import AnyOf, OfType, Selector, as_selector, selects
 from satseq.planning.explaining.conflicts import with_rules
 from satseq.planning.explaining.cores import Core
@@ -176,14 +192,10 @@ class OrderChanges:
         if len(group) == 1 or amount == sum(self.spare.counts[each.name] for each in group):
             return trial
         # Neither a spread nor a ring can have the second line that the solver would choose them for.
-        if self.instance.is_ring or any(isinstance(rule, Spread) for rule in self.instance.rules):
+        if self.instance.is_ring or not all(map(fits_several_lines, self.instance.rules)):
             return replace(trial, conclusive=False)
         # While all its cars wait in the yard, a value would still get its rule.
-        valued = {
-            name
-            for rule in self.instance.rules
-            if (name := getattr(rule, "each", None)) and not _only_limits(rule)
-        }
+        valued = {rule.each for rule in self.instance.rules if rule.each and not _only_limits(rule)}
         rarest = min((cars for name in valued for cars in self._values(name).values()), default=amount + 1)
         return replace(trial, conclusive=rarest > amount, wider=self._with_yard(group, which, lines, amount))
 
@@ -246,14 +258,32 @@ def _all_but(instance: Instance, cars: Sequence[str]) -> str | None:
 
 def _direction(rule: Rule) -> int:
     """-1 if the rule only asks for more of its cars."""
-    return -1 if getattr(rule, "at_most", 0) is None else 1
+    match rule:
+        case Ratio() | Window() | Quota() | Run():
+            return -1 if rule.at_most is None else 1
+        case Gap() | Ban() | Change() | Place() | Before() | Follow() | Spread() | Station():
+            return 1
+        case _:
+            assert_never(rule)
 
 
 def _only_limits(rule: Rule) -> bool:
-    """Whether it asks for no cars, and counts no position from the line's end."""
-    demands = (getattr(rule, key, None) for key in ("at_least", "max", "earliest"))
-    from_the_end = min(getattr(rule, "from_", None) or 1, getattr(rule, "to", None) or 1) < 0
-    return not isinstance(rule, Spread) and not from_the_end and all(each is None for each in demands)
+    """Whether it asks for no cars, and counts no stretch from the line's end."""
+    if isinstance(rule, StretchRule) and min(rule.from_ or 1, rule.to or 1) < 0:
+        return False
+    match rule:
+        case Ratio() | Window() | Quota() | Run():
+            return rule.at_least is None
+        case Gap():
+            return rule.max is None
+        case Place():
+            return rule.earliest is None
+        case Spread():
+            return False
+        case Ban() | Change() | Before() | Follow() | Station():
+            return True
+        case _:
+            assert_never(rule)
 
 
 def _line_words(parts: Mapping[str, int]) -> str:

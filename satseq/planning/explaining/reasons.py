@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import assert_never
 
 from satseq.checking.certificates.terms import Terms
 from satseq.engines.counting_argument import Shortage, bits
@@ -11,7 +12,21 @@ from satseq.errors import counted
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import CountingTerm
 from satseq.model.instance import CarType, Instance
-from satseq.model.rules import Ban, Change, Gap, LoadRule, Place, Station
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
+from satseq.model.rules.loads import Timing
 from satseq.planning.explaining.cores import Core, core_of, load_scale
 from satseq.planning.explaining.naming import (
     car_words,
@@ -87,12 +102,12 @@ class Wording:
         rule = instance.all_rules[self.core.rules[0]] if self.single else None
         if not isinstance(rule, Station) or rule.has_stretch or (rule.line and len(instance.lines) > 1):
             return None
-        cycle, length, name = rule.in_steps(rule.cycle), rule.in_steps(rule.length), rule.load or "work"
-        if cars := sum(each.count for each in instance.types if rule.load_of(each) > length):
+        timing, name = Timing.of(rule), rule.load or "work"
+        if cars := sum(each.count for each in instance.types if rule.load_of(each) > timing.length):
             heavy = f"{cars} of the {counted(instance.length, 'car')} {'has' if cars == 1 else 'have'}"
             return f"{heavy} more {name} than the {rule.length} that {self._rules('allow')} one car"
         work = sum(each.count * rule.load_of(each) for each in instance.types)
-        time = sum((line.cars - 1) * cycle + length for line in instance.assembly_lines if line.cars)
+        time = sum(timing.capacity(line.cars) for line in instance.assembly_lines)
         total = f"the cars' {name} comes to {rule.in_units(work)} in all"
         room = f"{self._rules('leave')} room for only {rule.in_units(time)}"
         return f"{total}, but {room}" if work > time else None
@@ -179,15 +194,24 @@ class Wording:
         instance, index = self.instance, terms[0].rule
         rule, title = instance.all_rules[index], rule_title(instance, index)
         name = title if self.titled else instance.rule_label(index)
-        if isinstance(rule, Place):
-            return self._kept_out(index, name) or title
-        if isinstance(rule, Ban) or index >= len(instance.rules):
-            return f"{name} bars {counted(sum(term.last - term.first + 1 for term in terms), 'place')}"
+        barred = f"{name} bars {counted(sum(term.last - term.first + 1 for term in terms), 'place')}"
+        if index >= len(instance.rules):  # what a line builds
+            return barred
+        bound = sum(term.factor * (self.reader.bound(term) or 0) for term in terms)
+        match rule:
+            case Place():
+                return self._kept_out(index, name) or title
+            case Ban():
+                return barred
+            case Window() | Station():
+                shown = rule.in_units(bound)
+            case Gap() | Ratio() | Change() | Run() | Quota() | Before() | Follow() | Spread():
+                shown = bound
+            case _:
+                assert_never(rule)
         lines = list(dict.fromkeys(term.line for term in terms))
         where = position_words(min(term.first for term in terms), max(term.last for term in terms), lines[0])
         where = f"in {where}" if len(lines) == 1 else f"on {len(lines)} lines"
-        bound = sum(term.factor * (self.reader.bound(term) or 0) for term in terms)
-        shown = rule.in_units(bound) if isinstance(rule, LoadRule) else bound
         return f"{name} {'allows' if terms[0].side == 'most' else 'needs'} {shown} {where}"
 
     def _kept_out(self, index: int, name: str) -> str | None:

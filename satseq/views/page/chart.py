@@ -2,13 +2,27 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, assert_never
 
 from satseq.errors import counted
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on, palette
 from satseq.model.instance import PastCar
-from satseq.model.rules import Ban, Change, Place, Rule, Station
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.model.selectors import Selector
 from satseq.views.loads import load_of, spans_of
 from satseq.views.overview import Batches, Finding, Overview, merged, subjects_of
@@ -87,7 +101,7 @@ class Chart:
         """A rule with `each` gives one for each of its values, or for the most troubled and most common."""
         instance = self.overview.instance
         for index, rule in enumerate(instance.all_rules):
-            if each := getattr(rule, "each", None):
+            if each := rule.each:
                 counts = Counter(
                     car.attributes[each] for car in self.overview.types if each in car.attributes
                 )
@@ -130,12 +144,28 @@ class Chart:
         """Where none of the rule's cars may stand."""
         closed: list[tuple[int, int]] = []
         for _, (start, stop) in spans_of(self.overview, rule):
-            if isinstance(rule, Ban):
-                closed += [(start + at - 1, start + at) for at in rule.positions if start + at <= stop]
-            elif isinstance(rule, Place):
-                earliest, latest = rule.positions_of(PastCar(), stop - start)
-                closed.append((start, min(stop, start + (earliest or 1) - 1)))
-                closed.append((stop if latest is None else start + max(latest, 0), stop))
+            match rule:
+                case Ban():
+                    closed += [(start + at - 1, start + at) for at in rule.positions if start + at <= stop]
+                case Place():
+                    earliest, latest = rule.positions_of(PastCar(), stop - start)
+                    closed.append((start, min(stop, start + (earliest or 1) - 1)))
+                    closed.append((stop if latest is None else start + max(latest, 0), stop))
+                case (
+                    Gap()
+                    | Ratio()
+                    | Window()
+                    | Change()
+                    | Run()
+                    | Quota()
+                    | Before()
+                    | Follow()
+                    | Spread()
+                    | Station()
+                ):
+                    pass
+                case _:
+                    assert_never(rule)
         return merged((start, stop) for start, stop in closed if start < stop)
 
     def _free_option(self, option: str) -> dict[str, Any]:

@@ -2,10 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, assert_never
 
 from satseq.formats.io.text import printable
-from satseq.model.rules import Ratio, Spread, Window
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.views.overview import Finding, Overview
 from satseq.views.summary import circumstances, titled
 
@@ -28,14 +41,26 @@ def violation_data(overview: Overview) -> dict[str, Any]:
 def _groups(findings: Sequence[Finding]) -> Iterator[list[Finding]]:
     group = [findings[0]]
     for finding in findings[1:]:
-        overlap = group[-1].stop - finding.start + isinstance(finding.rule, Spread)
-        slides = isinstance(finding.rule, Ratio | Window | Spread)
-        if slides and overlap > 0 and finding.violation.line == group[-1].violation.line:
+        if finding.violation.line == group[-1].violation.line and _continues(group[-1], finding):
             group.append(finding)
         else:
             yield group
             group = [finding]
     yield group
+
+
+def _continues(earlier: Finding, later: Finding) -> bool:
+    """Whether two violations of one rule, on one line, have one cause."""
+    rule = later.rule
+    match rule:
+        case Ratio() | Window():
+            return later.start < earlier.stop
+        case Spread():
+            return later.start <= earlier.stop
+        case Gap() | Ban() | Change() | Run() | Quota() | Place() | Before() | Follow() | Station():
+            return False
+        case _:
+            assert_never(rule)
 
 
 def _entry(overview: Overview, group: Sequence[Finding]) -> dict[str, Any]:

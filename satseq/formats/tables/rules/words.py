@@ -4,9 +4,11 @@ import re
 from collections.abc import Collection, Mapping
 
 from satseq.errors import InputError, brief, unknown
+from satseq.formats.instances.native import DEFAULTS
 from satseq.formats.tables.cells import key_of
-from satseq.formats.tables.rules.keys import FLAG_KEYS, KEY_NAMED, KINDS, LOAD_KINDS, SHORT_KINDS, SORT, Cell
+from satseq.formats.tables.rules.keys import FLAG_KEYS, KEY_NAMED, KINDS, SHORT_KINDS, SORT, Cell
 from satseq.formats.tables.rules.values import span_of
+from satseq.model.rules import RULE_KINDS
 
 _TOKEN = re.compile(r"""(?:"[^"]*"|(?<![^\s=])'[^']*'(?!\S)|\S)+""")
 _SHORT_VALUE = re.compile(r"[-\d,]*\.\.[-\d.,]*(/\d+)?|\d+/\d+|\d+(,\d+)*")
@@ -37,7 +39,7 @@ def worded_cells(text: str) -> dict[str, Cell]:
             if _SHORT_VALUE.fullmatch(value) and not value.isdigit()
             else words[:1]
         )
-    subject = "attribute" if kind in ("change", "run", SORT) else "load" if kind in LOAD_KINDS else "option"
+    subject = _first_key(kind)
     values = keyed_words(words, subject, KEY_NAMED | {"note": "note"}, FLAG_KEYS)
     first, _, last = values.get(subject, "").rpartition(" ")
     if (
@@ -48,6 +50,14 @@ def worded_cells(text: str) -> dict[str, Cell]:
     ):
         values |= {subject: first, "value": last}
     return {key: Cell(value) for key, value in {**values, "kind": kind}.items()}
+
+
+def _first_key(kind: str) -> str:
+    """The key that may be left out before a rule's first value. It follows from the kind's fields."""
+    if kind == SORT:
+        return "attribute"
+    keys = DEFAULTS[RULE_KINDS[kind]]
+    return next((key for key in ("attribute", "load") if key in keys), "option")
 
 
 def _key(word: str, keys: Mapping[str, str]) -> str | None:
