@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import mul
-from typing import Any
+from typing import Any, assert_never
 
 from satseq.checking import definitions
 from satseq.checking.definitions import BuiltLine, Found, Stretch
@@ -203,6 +203,8 @@ def _found(rule: Rule, selector: Selector, seen: Stretch) -> Found:
             return definitions.places(seen, rule)
         case Before():
             return definitions.precedences(seen, rule)
+        case _:
+            assert_never(rule)
 
 
 def _levelness(line: BuiltLine, n: int) -> float:

@@ -12,7 +12,7 @@ from satseq.checking.certificates.least_violations import least_violations
 from satseq.checking.certificates.readings import RuleReaders, parts_of, stretches
 from satseq.checking.certificates.recursion import cheapest_sequence
 from satseq.checking.certificates.rule_states import WholeOrder
-from satseq.checking.certificates.terms import rule_at
+from satseq.checking.certificates.terms import rule_at, valued_attribute
 from satseq.checking.certificates.weights import check_weights, order_weight, require_weights
 from satseq.errors import AnswerError, unknown
 from satseq.model.certificates import BoundCertificate, BoundStep, WeightCertificate
@@ -95,9 +95,7 @@ class LevelCheck:
         parts = parts_of(self.instance, rule)
         if step.only is None or not isinstance(rule, Change | Run) or rule.attribute is None:
             return parts
-        if all(
-            getattr(self.instance.all_rules[at], "attribute", None) != rule.attribute for at in step.costs
-        ):
+        if all(valued_attribute(self.instance.all_rules[at]) != rule.attribute for at in step.costs):
             return parts
         own = self.instance.type_named[step.only].attributes.get(rule.attribute)
         return [part for part in parts if part == own]

@@ -2,12 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import compress, takewhile
+from typing import assert_never
 
 from satseq.checking.certificates.readings import parts_of, stretches
 from satseq.checking.certificates.rings import RingPart, least_on_ring, sees_ring
 from satseq.checking.certificates.rule_states import behind_after, seen_by
 from satseq.model.instance import CarType, Instance
-from satseq.model.rules import Change, Place, Quota, Ratio, Rule, Run, Station
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 
 
 def least_violations(
@@ -16,12 +31,30 @@ def least_violations(
     """No sequence that keeps the rules `holding` has fewer, each part's counted at its factor."""
     types = [car_type for car_type in instance.types if car_type.count]
     sizes = [len(places) for places, _ in stretches(instance, rule)]
-    if isinstance(rule, Change):
-        return _changes(instance, rule, factors, holding) if sum(sizes) == instance.length else 0
-    if isinstance(rule, Place):
-        return factors[None] * _misplaced(rule, types, *sizes) if sizes == [instance.length] else 0
-    if isinstance(rule, Station):
-        return factors[None] * _overload(instance, rule, types) if sum(sizes) == instance.length > 0 else 0
+    sees_all = sum(sizes) == instance.length
+    match rule:
+        case Change():
+            return _changes(instance, rule, factors, holding) if sees_all else 0
+        case Place():
+            return factors[None] * _misplaced(rule, types, *sizes) if sizes == [instance.length] else 0
+        case Station():
+            return factors[None] * _overload(instance, rule, types) if sees_all and types else 0
+        case Ratio() | Quota() | Gap() | Window() | Follow() | Run():
+            return _by_totals(instance, rule, factors, types, sizes)
+        case Ban() | Before() | Spread():
+            return 0  # no count is known for these
+        case _:
+            assert_never(rule)
+
+
+def _by_totals(
+    instance: Instance,
+    rule: Ratio | Quota | Gap | Window | Follow | Run,
+    factors: Mapping[str | None, int],
+    types: Sequence[CarType],
+    sizes: Sequence[int],
+) -> int:
+    """What the order's totals force: in the windows or blocks of stretches of these sizes, or on a ring."""
     total, counts = 0, [each.count for each in types]
     for value, factor in factors.items() if sizes else ():
         sees, least = [seen_by(rule, each, value) for each in types], 0

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ from satseq.model.rules import (
 )
 
 Factors = Mapping[str | None, int | None]  # per part of a rule: what a violation costs; None if it must hold
+_ReadByPart = Gap | Ratio | Window | Run | Quota | Before | Follow | Spread | Station
 _FAR = 2**40
 
 
@@ -59,15 +60,20 @@ class RuleReaders:
 
     def add(self, rule: Rule, factors: Factors) -> None:
         for places, history in stretches(self.instance, rule) if factors else ():
-            if isinstance(rule, Ban | Place):
-                self.tolls.append(Toll(places, factors[None], _sizes(rule, self.types, len(places))))
-            elif isinstance(rule, Change):
-                self._add_change(rule, factors, places, history)
-            elif isinstance(rule, Run) and rule.attribute and len(set(factors.values())) == 1:
-                self._add_runs(rule, factors, places, history)
-            else:
-                for value, factor in factors.items():
-                    self._add_part(rule, value, factor, places, history)
+            match rule:
+                case Ban() | Place():
+                    self.tolls.append(Toll(places, factors[None], _sizes(rule, self.types, len(places))))
+                case Change():
+                    self._add_change(rule, factors, places, history)
+                case Run() if rule.attribute and len(set(factors.values())) == 1:
+                    self._add_runs(rule, factors, places, history)
+                case (
+                    Gap() | Ratio() | Window() | Run() | Quota() | Before() | Follow() | Spread() | Station()
+                ):
+                    for value, factor in factors.items():
+                        self._add_part(rule, value, factor, places, history)
+                case _:
+                    assert_never(rule)
 
     def _seen(self, rule: Rule, history: Sequence[PastCar], value: str | None = None) -> Iterator[list[Any]]:
         return ([seen_by(rule, car, value) for car in cars] for cars in (self.types, history))
@@ -100,7 +106,12 @@ class RuleReaders:
         self.readers += ring_readers(part, self.exact)
 
     def _add_part(
-        self, rule: Rule, value: str | None, factor: int | None, places: range, history: Sequence[PastCar]
+        self,
+        rule: _ReadByPart,
+        value: str | None,
+        factor: int | None,
+        places: range,
+        history: Sequence[PastCar],
     ) -> None:
         sees, past = self._seen(rule, history, value)
         setting, add = (rule, places, factor, sees), self.readers.append
@@ -113,9 +124,10 @@ class RuleReaders:
                 add(gaps := rule_states.GapReader(*setting))
                 gaps.begin(rule, past, self.instance.ends == "bounded")
             case Ratio() | Window():
+                shrink = isinstance(rule, Ratio) and rule.shrink
                 for sign, limit in signed_limits(rule):
                     add(sums := rule_states.SumReader(*setting))
-                    sums.begin(rule.window, past, sign, limit, sign > 0 and getattr(rule, "shrink", False))
+                    sums.begin(rule.window, past, sign, limit, sign > 0 and shrink)
             case Station():
                 add(station := rule_states.StationReader(*setting))
                 station.begin(rule, past)
@@ -131,6 +143,8 @@ class RuleReaders:
                 add(rule_states.BeforeReader(*setting))
             case Quota():
                 add(rule_states.QuotaReader(*setting))
+            case _:
+                assert_never(rule)
 
 
 def parts_of(instance: Instance, rule: Rule) -> Sequence[str | None]:
@@ -153,11 +167,32 @@ def stretches(instance: Instance, rule: Rule) -> Iterator[tuple[range, Sequence[
 def implied_within(rule: Rule, horizon: int, instance: Instance) -> Rule:
     """A looser rule with a shorter memory: what a gap or a ratio demands of `horizon` consecutive cars."""
     ring = sees_ring(instance, rule)
-    if isinstance(rule, Gap):
-        near = (ring or instance.ends == "bounded") and rule.max is not None and rule.max < horizon
-        return replace(rule, min=min(rule.min, horizon - 1), max=rule.max if near else None)
-    if not isinstance(rule, Ratio) or rule.window <= horizon or (ring and rule.window >= instance.length):
-        return rule
+    match rule:
+        case Gap():
+            near = (ring or instance.ends == "bounded") and rule.max is not None and rule.max < horizon
+            return replace(rule, min=min(rule.min, horizon - 1), max=rule.max if near else None)
+        case Ratio():
+            if rule.window <= horizon or (ring and rule.window >= instance.length):
+                return rule
+            return _ratio_within(rule, horizon, instance)
+        case (
+            Window()
+            | Ban()
+            | Change()
+            | Run()
+            | Quota()
+            | Place()
+            | Before()
+            | Follow()
+            | Spread()
+            | Station()
+        ):
+            return rule
+        case _:
+            assert_never(rule)
+
+
+def _ratio_within(rule: Ratio, horizon: int, instance: Instance) -> Ratio:
     # Each stretch lies inside a window that counts, provided that one does.
     full = all(rule.window <= len(history) + len(places) for places, history in stretches(instance, rule))
     at_least = max(0, (rule.at_least or 0) - (rule.window - horizon)) if full else 0

@@ -7,7 +7,7 @@ round the ring holds every car, and gaps exist only if some car is selected.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from satseq.checking.certificates.rule_states import (
     CertainCost,
@@ -18,15 +18,34 @@ from satseq.checking.certificates.rule_states import (
     SumReader,
     signed_limits,
 )
+from satseq.errors import InternalError
 from satseq.model.instance import Instance
-from satseq.model.rules import Change, Follow, Gap, Ratio, Rule, Run, Window
-
-RingRule = Gap | Ratio | Window | Follow | Change | Run
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 
 
 def sees_ring(instance: Instance, rule: Rule) -> bool:
     """Whether the rule feels the step from the last car to the first."""
-    return instance.is_ring and isinstance(rule, RingRule) and not rule.has_stretch
+    match rule:
+        case Gap() | Ratio() | Window() | Follow() | Change() | Run():
+            return instance.is_ring and not rule.has_stretch
+        case Ban() | Quota() | Place() | Before() | Spread() | Station():
+            return False
+        case _:
+            assert_never(rule)
 
 
 class Lap(Reader):
@@ -77,7 +96,7 @@ class _EndedRuns(RunReader):
 class RingPart(NamedTuple):
     """One rule, or one value of it. `sees` and `counts` have an entry per type."""
 
-    rule: Any
+    rule: Rule
     factor: int | None
     sees: Sequence[Any]
     counts: Sequence[int]
@@ -101,7 +120,7 @@ def ring_readers(part: RingPart, exact: bool) -> Iterator[Reader]:
             gaps.begin(rule, (), bounded=exact or not gaps.counted or gaps.must_hold, open_start=True)
             yield Lap(gaps, any) if exact else gaps
         case Ratio() | Window():
-            for loads, window, limit in _short_windows(part):
+            for loads, window, limit in _short_windows(rule, part):
                 sums = SumReader(rule, places, part.factor, loads)
                 if limit < 0 and sums.counted:
                     continue
@@ -119,6 +138,12 @@ def ring_readers(part: RingPart, exact: bool) -> Iterator[Reader]:
             if not exact:
                 runs.start = True, runs.start
             yield Lap(runs, lambda head: len(set(head)) > 1) if exact else runs
+        case Gap() | Follow() | Run():
+            pass  # the certain cost is all that is read
+        case Ban() | Change() | Quota() | Place() | Before() | Spread() | Station():
+            raise InternalError(f"a {rule.kind} rule has no reader for a ring")
+        case _:
+            assert_never(rule)
 
 
 def certain_violations(part: RingPart) -> int:
@@ -135,34 +160,47 @@ def certain_violations(part: RingPart) -> int:
                 return selected * (rule.min > others)
             if selected and rule.min >= others:  # no gap has a car to spare
                 return rule.min * selected - others
+            return 0
         case Ratio() | Window():
-            return cars * sum(part.measured(-limit) for _, _, limit in _short_windows(part, empty=True))
+            return cars * sum(part.measured(-limit) for _, _, limit in _short_windows(rule, part, empty=True))
         case Follow():
             pairs = part.total(lambda seen: seen[0]) * part.total(lambda seen: seen[1])
             return rule.within // cars * pairs
         case Run() if rule.at_most is not None and len(set(part.sees)) == 1:
             return part.measured(cars) * (part.sees[0] not in (None, 0))
-    return 0
+        case Ban() | Change() | Run() | Quota() | Place() | Before() | Spread() | Station():
+            return 0
+        case _:
+            assert_never(rule)
 
 
 def least_on_ring(part: RingPart) -> int:
     """What the totals show: the gaps share out the other cars, and each car lies in `window` windows."""
     rule, cars, off = part.rule, sum(part.counts), 0
-    if isinstance(rule, Gap) and (selected := part.total()):
-        others = cars - selected
-        off = max(rule.min * selected - others, 0 if rule.max is None else others - rule.max * selected)
-    elif isinstance(rule, Ratio | Window):
-        off = max(sign * rule.window * part.total() - cars * limit for sign, limit in signed_limits(rule))
+    match rule:
+        case Gap():
+            if selected := part.total():
+                others = cars - selected
+                too_long = 0 if rule.max is None else others - rule.max * selected
+                off = max(rule.min * selected - others, too_long)
+        case Ratio() | Window():
+            off = max(sign * rule.window * part.total() - cars * limit for sign, limit in signed_limits(rule))
+        case Ban() | Change() | Run() | Quota() | Place() | Before() | Follow() | Spread() | Station():
+            pass
+        case _:
+            assert_never(rule)
     return max(part.measured(off), certain_violations(part))
 
 
-def _short_windows(part: RingPart, empty: bool = False) -> Iterator[tuple[list[int], int, int]]:
+def _short_windows(
+    rule: Ratio | Window, part: RingPart, empty: bool = False
+) -> Iterator[tuple[list[int], int, int]]:
     """Each side of the rule as (loads, window, limit): at most, on loads from 0 up, and less than a round.
 
     Windows of no cars are left out, unless `empty` is set.
     """
-    rounds, window = divmod(part.rule.window, sum(part.counts))
-    for sign, limit in signed_limits(part.rule) if window or empty else ():
+    rounds, window = divmod(rule.window, sum(part.counts))
+    for sign, limit in signed_limits(rule) if window or empty else ():
         lightest = min(sign * load for load in part.sees)
         loads = [sign * load - lightest for load in part.sees]
         yield loads, window, limit - rounds * sign * part.total() - window * lightest

@@ -1,15 +1,16 @@
 """Each rule read car by car, from its definition. A memory is what the rule must know of the past."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, assert_never
 
 from satseq.model.instance import CarType, PastCar
 from satseq.model.rules import (
+    Ban,
     Before,
     Change,
     Follow,
     Gap,
-    LoadRule,
+    Place,
     Quota,
     Ratio,
     Rule,
@@ -26,15 +27,18 @@ _PATIENCE = 16  # a cost that is still pending after many more cars than this is
 def seen_by(rule: Rule, car: CarType | PastCar, value: str | None = None) -> Hashable:
     """All that the rule sees of a car. With `each`, it is the rule for `value`."""
     match rule:
-        case LoadRule():
+        case Window() | Station():
             return rule.load_of(car)
         case Change() | Run() if rule.attribute is not None:
             return car.attributes.get(rule.attribute)
         case Follow() | Before():
             return tuple(selects(selector, car) for selector in rule.selectors())
-    if each := getattr(rule, "each", None):
-        return int(car.attributes.get(each) == value)
-    return int(all(selects(selector, car) for selector in rule.selectors()))
+        case Gap() | Ratio() | Quota() | Spread() if rule.each is not None:
+            return int(car.attributes.get(rule.each) == value)
+        case Gap() | Ratio() | Ban() | Change() | Run() | Quota() | Place() | Spread():
+            return int(all(selects(selector, car) for selector in rule.selectors()))
+        case _:
+            assert_never(rule)
 
 
 def behind_after(rule: Station, works: Iterable[int]) -> int:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import takewhile
+from typing import assert_never
 
 from satseq.checking.certificates.rings import sees_ring
 from satseq.checking.certificates.rule_states import behind_after
@@ -15,8 +16,8 @@ from satseq.model.rules import (
     Ban,
     Before,
     Change,
+    Follow,
     Gap,
-    LoadRule,
     Place,
     Quota,
     Ratio,
@@ -37,18 +38,30 @@ def rule_at(instance: Instance, index: int) -> Rule:
 
 def valued_attribute(rule: Rule) -> str | None:
     """The attribute of which a term on this rule names one value."""
-    return getattr(rule, "each", None) or getattr(rule, "attribute", None)
+    match rule:
+        case Gap() | Ratio() | Quota() | Spread():
+            return rule.each
+        case Change() | Run():
+            return rule.attribute
+        case Window() | Station() | Ban() | Place() | Before() | Follow():
+            return None
+        case _:
+            assert_never(rule)
 
 
 def load_of(rule: Rule, value: str | None, car: Described) -> int:
     """What the car counts for in a term on this rule."""
     if attribute := valued_attribute(rule):
         return int(car.attributes.get(attribute) == value)
-    if isinstance(rule, LoadRule):
-        return rule.load_of(car)
-    if isinstance(rule, Before) and value == "then":
-        return int(selects(rule.then, car) and not selects(rule.option, car))
-    return int(all(selects(selector, car) for selector in rule.selectors()[:1]))
+    match rule:
+        case Window() | Station():
+            return rule.load_of(car)
+        case Before() if value == "then":
+            return int(selects(rule.then, car) and not selects(rule.option, car))
+        case Gap() | Ratio() | Ban() | Change() | Run() | Quota() | Place() | Before() | Follow() | Spread():
+            return int(all(selects(selector, car) for selector in rule.selectors()[:1]))
+        case _:
+            assert_never(rule)
 
 
 class Terms:
@@ -136,7 +149,12 @@ class Terms:
                 return 0 if term.first > line.cars - self.total(term.rule, "then") else None
             case Change() if len(stretch) == self.instance.length:
                 return _change(rule, term, set(self.loads(term.rule)), history)
-        return None
+            case Station() | Run() | Spread() | Ban() | Place() | Before() | Change():
+                return None  # they bound only the sides and positions above
+            case Follow():
+                return None  # it limits pairs, and no count of cars
+            case _:
+                assert_never(rule)
 
 
 def _quota(rule: Quota, term: CountingTerm, stretch: range) -> int | None:
