@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, chain, product
-from typing import get_args
+from typing import assert_never, get_args
 
 from satseq.checking.certificates.rings import sees_ring
 from satseq.checking.certificates.terms import Terms
@@ -16,7 +16,21 @@ from satseq.lowering.forms import Fixed, Problem
 from satseq.model.cars import Line
 from satseq.model.certificates import CountingCertificate, CountingTerm, Side
 from satseq.model.instance import Instance
-from satseq.model.rules import Gap, Place, Ratio, Rule, Run, Window
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 
 
 @dataclass(frozen=True)
@@ -94,7 +108,7 @@ class _Translator:
     def single_terms(self, form: Fixed) -> Iterator[CountedNo]:
         """A rule that every order breaks does so in its whole stretch, or a window or block at an end."""
         rule, types = self.instance.all_rules[form.rule], self.reader.types
-        size = min(getattr(rule, "window", None) or getattr(rule, "every", None) or 1, form.size)
+        size = min(_block_size(rule), form.size)
         spans = (form.start, form.stop), (form.start, form.start + size), (form.stop - size, form.stop)
         valued = self.reader.loads(form.rule)
         for span, (value, loads), side in product(spans, valued.items(), get_args(Side)):
@@ -130,6 +144,19 @@ class _Translator:
             yield CountedNo(CountingCertificate(weights, terms), shortage)
 
 
+def _block_size(rule: Rule) -> int:
+    """The cars in one of the rule's windows or blocks."""
+    match rule:
+        case Ratio() | Window():
+            return rule.window
+        case Quota():
+            return rule.every or 1
+        case Gap() | Ban() | Change() | Run() | Place() | Before() | Follow() | Spread() | Station():
+            return 1  # it has neither, so single cars are tried
+        case _:
+            assert_never(rule)
+
+
 def _span_sizes(rule: Rule) -> list[int]:
     """The numbers of consecutive cars whose load the rule bounds most tightly."""
     match rule:
@@ -137,9 +164,12 @@ def _span_sizes(rule: Rule) -> list[int]:
             return [rule.window]
         case Gap():
             return [gap + 1 for gap in (rule.min, rule.max) if gap is not None]
-        case Run() if rule.at_most is not None:
-            return [rule.at_most + 1]
-    return []
+        case Run():
+            return [] if rule.at_most is None else [rule.at_most + 1]
+        case Ban() | Change() | Quota() | Place() | Before() | Follow() | Spread() | Station():
+            return []  # it bounds no load that slides round a ring
+        case _:
+            assert_never(rule)
 
 
 def _sign(side: Side) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import assert_never
 
 from satseq.checking.certificates.counting import check_counting
 from satseq.compiler.settings import Settings
@@ -15,7 +16,21 @@ from satseq.lowering.forms import Fixed, Problem
 from satseq.lowering.rules import lower
 from satseq.model.certificates import Certificate, ProofCertificate, WeightCertificate
 from satseq.model.instance import Instance
-from satseq.model.rules import Ban, Gap, Ratio, Rule, Run, Window
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.planning.certifying.counts import refuting_count
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import call
@@ -64,8 +79,17 @@ def _count_or_weights(
 
 def _in_first_format(rule: Rule) -> bool:
     """Such rules get weights if they can, which every release reads."""
-    newer = (getattr(rule, key, None) for key in ("each", "load", "from_", "to"))
-    return isinstance(rule, Gap | Ratio | Window | Ban | Run) and not any(newer)
+    match rule:
+        case Gap() | Ratio():
+            return not (rule.each or rule.has_stretch)
+        case Window():
+            return not (rule.load or rule.has_stretch)
+        case Ban() | Run():
+            return not rule.has_stretch
+        case Change() | Quota() | Place() | Before() | Follow() | Spread() | Station():
+            return False  # the first format has no weights for them
+        case _:
+            assert_never(rule)
 
 
 def weights_task(instance: Instance, problem: Problem, outcome: Outcome) -> Task:
