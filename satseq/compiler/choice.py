@@ -2,9 +2,22 @@
 
 from collections.abc import Collection
 from itertools import islice
+from typing import assert_never
 
 from satseq.compiler.settings import Settings
-from satseq.lowering.forms import Capacity, Form, Precedence, Problem, Reach
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 
 _CARS_PER_CLASS = 3
 _CARS_PER_MARKED = 4
@@ -18,19 +31,28 @@ def few_classes(form: Form, problem: Problem) -> Collection[int]:
     members: Collection[int]
     if form.level:
         return ()
-    if isinstance(form, Capacity):
-        members = form.loads
-        if form.window < _SHORTEST_WINDOW or len(members) > FEW_CARS or len(set(form.loads.values())) != 1:
-            return ()
-        most = form.limit // form.heaviest
-        if not most or (form.cyclic and most > 1):
-            return ()
-    elif isinstance(form, Reach):
-        members = form.members
-    elif isinstance(form, Precedence) and form.covers(problem.length):
-        members = form.leaders | form.followers
-    else:
-        return ()
+    match form:
+        case Capacity():
+            members = form.loads
+            if (
+                form.window < _SHORTEST_WINDOW
+                or len(members) > FEW_CARS
+                or len(set(form.loads.values())) != 1
+            ):
+                return ()
+            most = form.limit // form.heaviest
+            if not most or (form.cyclic and most > 1):
+                return ()
+        case Reach():
+            members = form.members
+        case Precedence():
+            if not form.covers(problem.length):
+                return ()
+            members = form.leaders | form.followers
+        case Runs() | Count() | Placement() | Pairs() | Workload() | Fixed():
+            return ()  # `few_cars` has no distances for them
+        case _:
+            assert_never(form)
     return members if len(members) <= FEW_CARS and problem.total(frozenset(members)) <= FEW_CARS else ()
 
 
@@ -84,6 +106,14 @@ def has_only_gaps(problem: Problem) -> bool:
 def _is_gap(form: Form, plain: int, length: int) -> bool:
     if form.level or form.cyclic or not form.covers(length):
         return False
-    if isinstance(form, Capacity) and form.loads and not form.past:
-        return plain not in form.loads and form.heaviest <= form.limit < 2 * min(form.loads.values())
-    return isinstance(form, Reach) and bool(form.members) and form.since is None and plain not in form.members
+    match form:
+        case Capacity():
+            if not form.loads or form.past or plain in form.loads:
+                return False
+            return form.heaviest <= form.limit < 2 * min(form.loads.values())
+        case Reach():
+            return bool(form.members) and form.since is None and plain not in form.members
+        case Runs() | Count() | Placement() | Pairs() | Precedence() | Workload() | Fixed():
+            return False  # the gap formula cannot say them
+        case _:
+            assert_never(form)

@@ -2,16 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
 from cnf_out.formula import FALSE, Literals
 from encoders.prefix import PrefixCounter
 from encoders.weighted import weighted_at_most
-from satseq.compiler.patterns import add_pattern, is_pattern
+from satseq.compiler.patterns import add_pattern
 from satseq.compiler.positions import Positions
 from satseq.compiler.stations import add_workload
-from satseq.lowering.forms import Capacity, Count, Fixed, Form, Workload
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.lowering.measures import level_weights
 
 _UNARY_EXCESS = 6
@@ -23,17 +35,28 @@ def add_costs(positions: Positions, forms: Sequence[Form]) -> None:
     factors = level_weights(positions.problem)
     with positions.formula.group("costs"):
         for form in forms:
-            weight = form.penalty * factors[form.level]
-            if is_pattern(form):
-                add_pattern(positions, form, weight)
-            elif isinstance(form, Capacity):
-                _add_windows(positions, form, weight)
-            elif isinstance(form, Count):
-                (_add_prefixes if form.nested else _add_blocks)(positions, form, weight)
-            elif isinstance(form, Workload):
-                add_workload(positions, form, weight)
-            elif isinstance(form, Fixed):
-                positions.formula.add_soft(np.array([FALSE]), weight * form.amount)
+            _add_cost(positions, form, form.penalty * factors[form.level])
+
+
+def _add_cost(positions: Positions, form: Form, weight: int) -> None:
+    """Each violation of the form costs `weight`."""
+    match form:
+        case Capacity():
+            _add_windows(positions, form, weight)
+        case Count() if form.bars:
+            add_pattern(positions, form, weight)
+        case Count() if form.nested:
+            _add_prefixes(positions, form, weight)
+        case Count():
+            _add_blocks(positions, form, weight)
+        case Reach() | Runs() | Placement() | Pairs() | Precedence():
+            add_pattern(positions, form, weight)
+        case Workload():
+            add_workload(positions, form, weight)
+        case Fixed():
+            positions.formula.add_soft(np.array([FALSE]), weight * form.amount)
+        case _:
+            assert_never(form)
 
 
 def _add_windows(positions: Positions, form: Capacity, weight: int) -> None:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from operator import itemgetter
+from typing import assert_never
 
 import numpy as np
 
@@ -20,7 +21,19 @@ from satseq.compiler.bands import CountFacts, Growth, band, capacity_growths, co
 from satseq.compiler.positions import Positions
 from satseq.compiler.settings import Settings
 from satseq.compiler.steering import STRIP_RADIUS
-from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem, Reach
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 
 # Unary counters grow with the square of the cars. Each of the two passes may spend this many variables.
 _COUNTER_BUDGET = 600_000
@@ -168,21 +181,31 @@ def _counted_sets(
     """The counted sets, grouped by what is known of them."""
     growths: dict[frozenset[int], list[Growth]] = defaultdict(list)
     enforced: dict[frozenset[int], list[Form]] = defaultdict(list)
+    ratios: list[Capacity] = []
     counted_anyway = {form.members for form in forms if isinstance(form, Count) and not form.bars}
     for form in forms:
-        if isinstance(form, Reach):
-            growths[form.members] += reach_growths(form, problem.length, problem.total(form.members))
-        elif isinstance(form, Count) and (not form.bars or form.members in counted_anyway):
-            growths[form.members].append(count_growth(form))
-            enforced[form.members].append(form)
+        match form:
+            case Reach():
+                growths[form.members] += reach_growths(form, problem.length, problem.total(form.members))
+            case Count():
+                if not form.bars or form.members in counted_anyway:
+                    growths[form.members].append(count_growth(form))
+                    enforced[form.members].append(form)
+            case Capacity():
+                if len(set(form.loads.values())) == 1:
+                    ratios.append(form)
+            case Runs() | Placement() | Pairs() | Precedence() | Workload() | Fixed():
+                pass  # their own clauses suffice
+            case _:
+                assert_never(form)
+    # Ratios come last, to share the counter of a set or of its complement.
     everyone = frozenset(range(len(problem.classes)))
-    for form in forms:
-        if isinstance(form, Capacity) and len(set(form.loads.values())) == 1:
-            members = frozenset(form.loads)
-            inside = members in growths or everyone - members not in growths
-            members = members if inside else everyone - members
-            growths[members] += capacity_growths(form, inside, problem.total(members))
-            enforced[members].append(form)
+    for ratio in ratios:
+        members = frozenset(ratio.loads)
+        inside = members in growths or everyone - members not in growths
+        members = members if inside else everyone - members
+        growths[members] += capacity_growths(ratio, inside, problem.total(members))
+        enforced[members].append(ratio)
     grouped: dict[CountFacts, CountedSets] = defaultdict(CountedSets)
     for members, known in growths.items():
         total = problem.total(members)

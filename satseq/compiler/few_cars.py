@@ -19,14 +19,26 @@ No option variable and no window is needed, and a solver learns bounds on positi
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise, product
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
 from cnf_out.formula import TRUE
 from encoders.cardinality import at_most
 from satseq.compiler.positions import Positions, first_windows
-from satseq.lowering.forms import Capacity, Form, Precedence, Reach
+from satseq.errors import InternalError
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Reach,
+    Runs,
+    Workload,
+)
 
 _ALWAYS = int(TRUE)
 _CHUNK_CLAUSES = 2**20
@@ -54,6 +66,10 @@ def add_few_car_rules(positions: Positions, forms: Sequence[Form]) -> None:
                     distances.add_reach(form)
                 case Precedence():
                     distances.add_precedence(form)
+                case Runs() | Count() | Placement() | Pairs() | Workload() | Fixed():
+                    raise InternalError(f"a {type(form).__name__} cannot be stated as distances")
+                case _:
+                    assert_never(form)
         distances.write()
 
 

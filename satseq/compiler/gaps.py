@@ -7,6 +7,7 @@ variables, so a solver decides on the order of a few cars and not on hundreds of
 """
 
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
@@ -15,8 +16,19 @@ from encoders.cardinality import at_least, at_most
 from satseq.compiler.choice import has_only_gaps, plain_class
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large
-from satseq.errors import InputError
-from satseq.lowering.forms import Capacity, Problem, Reach
+from satseq.errors import InputError, InternalError
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 
 
 def compile_gaps(problem: Problem, settings: Settings) -> "GapFormula":
@@ -46,10 +58,15 @@ class GapFormula:
         self._add_order()
         self._add_places()
         for form in problem.forms:
-            if isinstance(form, Capacity):
-                self._add_least_gap(form)
-            elif isinstance(form, Reach):
-                self._add_longest_gap(form)
+            match form:
+                case Capacity():
+                    self._add_least_gap(form)
+                case Reach():
+                    self._add_longest_gap(form)
+                case Runs() | Count() | Placement() | Pairs() | Precedence() | Workload() | Fixed():
+                    raise InternalError(f"a {type(form).__name__} is no gap")
+                case _:
+                    assert_never(form)
 
     def sequence(self, model: Sequence[int]) -> list[int]:
         true = [int(TRUE), *(literal for literal in model if literal > 0)]

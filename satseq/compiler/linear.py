@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import assert_never
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from satseq.lowering.forms import (
 from satseq.lowering.restating import long_runs_as_windows
 from satseq.model import limits
 
+_Clausal = Runs | Pairs | Precedence  # their rows are their clauses
+
 
 def linear_program(
     problem: Problem, *, binary: bool = False, max_size: int = limits.CLAUSES
@@ -34,30 +37,20 @@ def linear_program(
     """Column c * length + k is x[c, k]. With `binary`, the prefix counts X are substituted away."""
     forms = list(long_runs_as_windows(problem.forms, problem))
     size = len(problem.classes) * 10 * problem.length
-    for form in forms:
-        if isinstance(form, Capacity):
-            size += (10 + len(form.loads) * (form.window if binary else 1)) * problem.length
-        elif isinstance(form, Reach):
-            size += (30 + len(form.members) * (form.limit + 3 if binary else 1)) * problem.length
-        elif isinstance(form, Workload):
-            size += (10 + len(form.loads) + 2 * form.length.bit_length() * binary) * problem.length
-        elif isinstance(form, Count):
-            size += (
-                2
-                * len(form.members)
-                * (sum(span.stop - span.start for span in form.spans) if binary else problem.length)
-            )
+    size += sum(_estimated_entries(form, problem.length, binary) for form in forms)
     try:
         if size > max_size:
             raise FormulaTooLarge(size)
         model = _Model(problem, binary)
-        model.add_clauses([form for form in forms if isinstance(form, Runs | Pairs | Precedence)], max_size)
+        model.add_clauses([form for form in forms if isinstance(form, _Clausal)], max_size)
     except FormulaTooLarge as error:
         entries = f"{error.args[0]:,} entries, past the limit of {max_size:,}"
         raise LimitError(
             f"the integer program would have about {entries}", advice="raise it with --max-clauses"
         ) from None
     for form in forms:
+        if isinstance(form, _Clausal):
+            continue
         match form:
             case Capacity():
                 model.add_capacity(form)
@@ -71,7 +64,30 @@ def linear_program(
                 model.add_workload(form)
             case Fixed():
                 model.program.add(model.x[:1, :1], 1, -1)
+            case _:
+                assert_never(form)
     return model.program
+
+
+def _estimated_entries(form: Form, length: int, binary: bool) -> int:
+    """About how many factors the form's rows have."""
+    match form:
+        case Capacity():
+            return (10 + len(form.loads) * (form.window if binary else 1)) * length
+        case Reach():
+            return (30 + len(form.members) * (form.limit + 3 if binary else 1)) * length
+        case Workload():
+            bits = form.length.bit_length() if binary else 0
+            return (10 + len(form.loads) + 2 * bits) * length
+        case Count():
+            places = sum(span.stop - span.start for span in form.spans) if binary else length
+            return 2 * len(form.members) * places
+        case Runs() | Pairs() | Precedence():
+            return 0  # their clauses are counted as they are made
+        case Placement() | Fixed():
+            return 0  # no more than the rows that fill the places
+        case _:
+            assert_never(form)
 
 
 class _LinearPositions(Positions):
@@ -101,7 +117,7 @@ class _Model:
         if not problem.length:  # the file formats need a variable and a row
             self.program.add(self.program.new_variables("none", 1, 1), 1, 0)
 
-    def add_clauses(self, forms: Sequence[Form], max_clauses: int) -> None:
+    def add_clauses(self, forms: Sequence[_Clausal], max_clauses: int) -> None:
         """Each clause as a row. This comes first, so that variable v is column v - 1."""
         if not forms:
             return
@@ -134,7 +150,7 @@ class _Model:
 
     def add_workload(self, form: Workload) -> None:
         """behind[k] + load[k] - cycle <= behind[k + 1] <= length - cycle. With `binary`, it is in bits."""
-        slack, name = form.length - form.cycle, f"behind{len(self.program.names)}"
+        slack, name = form.slack, f"behind{len(self.program.names)}"
         units = [2**bit for bit in range(max(slack.bit_length(), 1))] if self.binary else [1]
         behind = self.program.new_variables(
             name, form.size + 1, len(units), upper=1 if self.binary else slack

@@ -8,12 +8,24 @@ The pace is a guess in fractions of cars. It ignores how the rules space single 
 """
 
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.lowering.forms import Capacity, Count, Placement, Precedence, Problem, Span
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Span,
+    Workload,
+)
 
 Reals = NDArray[np.float64]
 
@@ -55,15 +67,24 @@ def _quotas(problem: Problem) -> list[_Quota]:
     """The forms that bound a count on a stretch. A precedence gets a border, in proportion to its cars."""
     quotas = []
     for form in problem.forms:
-        if isinstance(form, Count) and not form.nested:
-            spans = np.array(form.spans, float).reshape(-1, 4)
-            spans[:, :2] += form.start
-            quotas.append(_Quota(form.members, spans))
-        elif isinstance(form, Precedence):
-            leaders = problem.total(form.leaders)
-            border = form.start + form.size * leaders // max(leaders + problem.total(form.followers), 1)
-            quotas.append(_Quota(form.followers, np.array([Span(form.start, border, 0, 0)], float)))
-            quotas.append(_Quota(form.leaders, np.array([Span(border, form.stop, 0, 0)], float)))
+        match form:
+            case Count() if form.nested:
+                pass  # fitting needs spans that do not overlap
+            case Count():
+                spans = np.array(form.spans, float).reshape(-1, 4)
+                spans[:, :2] += form.start
+                quotas.append(_Quota(form.members, spans))
+            case Precedence():
+                leaders = problem.total(form.leaders)
+                border = form.start + form.size * leaders // max(leaders + problem.total(form.followers), 1)
+                quotas.append(_Quota(form.followers, np.array([Span(form.start, border, 0, 0)], float)))
+                quotas.append(_Quota(form.leaders, np.array([Span(border, form.stop, 0, 0)], float)))
+            case Capacity() | Placement():
+                pass  # `_ratios` and `_barred_stretches` read them
+            case Reach() | Runs() | Pairs() | Workload() | Fixed():
+                pass  # they ask for no other rate on any stretch
+            case _:
+                assert_never(form)
     return quotas
 
 

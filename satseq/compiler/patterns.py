@@ -1,24 +1,21 @@
 """Forms that forbid patterns of a few cars. One set of clauses serves them, hard or soft."""
 
 from collections import defaultdict
+from typing import assert_never
 
 import numpy as np
 
 from cnf_out.formula import FALSE, TRUE, Literals
 from encoders.sliding import any_so_far, sliding_any
 from satseq.compiler.positions import Positions
-from satseq.lowering.forms import NO_VALUE, Count, Form, Pairs, Placement, Precedence, Reach, Runs
+from satseq.lowering.forms import NO_VALUE, Count, Pairs, Placement, Precedence, Reach, Runs
 from satseq.lowering.restating import classes_by_value
 
 Pattern = Reach | Runs | Count | Placement | Pairs | Precedence
 
 
-def is_pattern(form: Form) -> bool:
-    return form.bars if isinstance(form, Count) else isinstance(form, Pattern)
-
-
-def add_pattern(positions: Positions, form: Form, weight: int | None = None) -> None:
-    """Each violation costs `weight`, or is forbidden if there is none."""
+def add_pattern(positions: Positions, form: Pattern, weight: int | None = None) -> None:
+    """Each violation costs `weight`, or is forbidden if there is none. A count must be one that `bars`."""
     clauses = _Patterns(positions, weight)
     match form:
         case Reach():
@@ -43,6 +40,8 @@ def add_pattern(positions: Positions, form: Form, weight: int | None = None) -> 
         case Precedence():
             leader_later = any_so_far(positions.formula, positions.seen(form, form.leaders)[:0:-1])[::-1]
             clauses.add(_columns(-positions.seen(form, form.followers)[:-1], -leader_later))
+        case _:
+            assert_never(form)
 
 
 class _Patterns:

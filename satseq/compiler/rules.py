@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from encoders.cardinality import at_least, at_most
 from encoders.sliding import sliding_at_most, windows
 from encoders.weighted import weighted_at_most
 from satseq.compiler.counters import add_own_counter
-from satseq.compiler.patterns import add_pattern, is_pattern, long_gap_clauses
+from satseq.compiler.patterns import add_pattern, long_gap_clauses
 from satseq.compiler.positions import Positions, first_windows
 from satseq.compiler.stations import add_workload
 from satseq.lowering.forms import (
@@ -26,8 +27,6 @@ from satseq.lowering.forms import (
     Workload,
 )
 
-_GROUPS = {Count: "bans", Runs: "runs", Placement: "places", Pairs: "pairs", Precedence: "precedences"}
-
 
 def add_hard_rules(positions: Positions, forms: Sequence[Form]) -> None:
     formula = positions.formula
@@ -36,18 +35,44 @@ def add_hard_rules(positions: Positions, forms: Sequence[Form]) -> None:
     with formula.group("longest gaps"):
         _add_reaches(positions, [form for form in forms if isinstance(form, Reach)])
     for form in forms:
-        if isinstance(form, Count) and not form.bars:
-            with formula.group("quotas"):
-                (add_own_counter if form.nested else _add_blocks)(positions, form)
-        elif isinstance(form, Workload):
-            with formula.group("stations"):
-                add_workload(positions, form)
-        elif not isinstance(form, Capacity | Reach) and is_pattern(form):
-            with formula.group(_GROUPS[type(form)]):
-                add_pattern(positions, form)
+        _add_single(positions, form)
     if any(isinstance(form, Fixed) for form in forms):
         with formula.group("broken in any order"):
             formula.add_contradiction()
+
+
+def _add_single(positions: Positions, form: Form) -> None:
+    """The clauses of a form that is not encoded together with others of its kind."""
+    group = positions.formula.group
+    match form:
+        case Count() if form.bars:
+            with group("bans"):
+                add_pattern(positions, form)
+        case Count() if form.nested:
+            with group("quotas"):
+                add_own_counter(positions, form)
+        case Count():
+            with group("quotas"):
+                _add_blocks(positions, form)
+        case Runs():
+            with group("runs"):
+                add_pattern(positions, form)
+        case Placement():
+            with group("places"):
+                add_pattern(positions, form)
+        case Pairs():
+            with group("pairs"):
+                add_pattern(positions, form)
+        case Precedence():
+            with group("precedences"):
+                add_pattern(positions, form)
+        case Workload():
+            with group("stations"):
+                add_workload(positions, form)
+        case Capacity() | Reach() | Fixed():
+            pass  # `add_hard_rules` takes all of a kind at once
+        case _:
+            assert_never(form)
 
 
 def _add_windows(positions: Positions, forms: Sequence[Capacity]) -> None:

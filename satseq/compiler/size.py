@@ -1,6 +1,7 @@
 """Estimate a formula's size without building any of it."""
 
 from math import comb, gcd
+from typing import assert_never
 
 from encoders.names import least_size
 from satseq.compiler.choice import few_classes
@@ -57,6 +58,8 @@ def _per_place(form: Form, problem: Problem, settings: Settings) -> int:
             return len(form.loads) + _per_workload(form)
         case Fixed():
             return 0
+        case _:
+            assert_never(form)
 
 
 def _per_window(form: Capacity, settings: Settings) -> int:
@@ -70,7 +73,7 @@ def _per_workload(form: Workload) -> int:
     """About half the pairs of a load and a time behind take a clause."""
     loads = set(form.loads.values())
     step = gcd(form.cycle, form.length, form.behind, *loads)
-    delays = min((form.length - form.cycle) // step + 1, comb(form.size + len(loads), len(loads)))
+    delays = min(form.slack // step + 1, comb(form.size + len(loads), len(loads)))
     return delays * (2 + len(loads)) // 2
 
 

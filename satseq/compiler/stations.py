@@ -26,12 +26,13 @@ def add_workload(positions: Positions, form: Workload, weight: int | None = None
     delays = _delays(formula, form, loads.tolist())
     later = _ladders(formula, form.size - 1, len(delays))
     behind = np.vstack([np.where(delays <= form.behind, TRUE, FALSE), later])
-    done = np.add.outer(delays, loads)
 
-    after = np.maximum(np.minimum(done, form.length) - form.cycle, 0)
+    after = form.behind_after(delays[:, None], loads)
     _imply(formula, behind[:-1], takes[:-1], np.searchsorted(delays, after, "right") - 1, later)
 
-    overloads = np.clip(done - form.length, 0, 1 if weight is None or form.counted else None)
+    overloads = form.overload(delays[:, None], loads)
+    if weight is None or form.counted:
+        overloads = np.minimum(overloads, 1)
     amounts = np.union1d([0], overloads)
     if weight is None:
         over = np.tile([TRUE, FALSE], (form.size, 1))

@@ -12,50 +12,7 @@ import numpy as np
 from cnf_out.formula import FALSE
 from satseq.compiler.choice import few_classes
 from satseq.compiler.positions import Positions
-from satseq.lowering.forms import (
-    NO_VALUE,
-    Capacity,
-    Count,
-    Fixed,
-    Form,
-    Pairs,
-    Placement,
-    Precedence,
-    Problem,
-    Reach,
-    Runs,
-    Workload,
-)
-
-
-def reversible(form: Form, length: int) -> bool:
-    if not form.covers(length):
-        return isinstance(form, Fixed)
-    match form:
-        case Capacity() if form.cyclic:
-            return True
-        case Capacity():
-            # Overhanging windows add to a cost, but forbid nothing that the others allow.
-            return not form.past and (not form.level or form.first + form.last == length - form.window)
-        case Reach():
-            return form.since is None
-        case Runs() if form.cyclic or form.closed:
-            return form.previous == NO_VALUE
-        case Runs():
-            return form.most is not None and not form.run and form.free_start == form.free_end
-        case Count():
-            return {(length - stop, length - start, *bounds) for start, stop, *bounds in form.spans} == set(
-                form.spans
-            )
-        case Pairs():
-            return not form.past and all(cost == form.violations(b, a) for (a, b), cost in form.costs.items())
-        case Workload():
-            # The overload is the least work to take away so that every few cars in a row fit their time.
-            return not form.behind and not form.counted
-        case Placement() | Precedence():
-            return False
-        case Fixed():
-            return True
+from satseq.lowering.forms import Capacity, Form, Problem
 
 
 def break_symmetry(positions: Positions, few_car_forms: Sequence[Form]) -> None:
@@ -68,7 +25,7 @@ def break_symmetry(positions: Positions, few_car_forms: Sequence[Form]) -> None:
         if turns:
             pinned = ranked.pop(0) if ranked else _rarest_class(problem)
             positions.formula.add(positions.x[pinned, 0])
-        if not all(reversible(form, problem.length) for form in problem.forms):
+        if not problem.is_reversible:
             return
         if ranked:
             _hold_to_first_half(positions, ranked[0], int(turns))

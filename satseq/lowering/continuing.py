@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, reduce
 from itertools import accumulate, groupby
+from typing import assert_never
 
-from satseq.lowering.classes import renumbered
 from satseq.lowering.forms import (
     NO_VALUE,
     Capacity,
@@ -55,7 +55,7 @@ def continued(problem: Problem, placed: Sequence[tuple[int, Sequence[int]]]) -> 
         if start < stop:
             seen = seen_from(form.start)
             own = _after(form, seen, form.setting | {"start": start, "stop": stop}, remaining)
-            forms += (renumbered(each, new) for each in own)
+            forms += (each.renumbered(new) for each in own)
     classes = tuple({str(member): left[member]} for member in members)
     return Problem(classes, tuple(forms), problem.levels), members
 
@@ -104,6 +104,8 @@ def _after(form: Form, seen: Sequence[int], setting: Setting, left: frozenset[in
             yield replace(moved, behind=reduce(moved.behind_after, loads, moved.behind))
         case Fixed():
             yield moved
+        case _:
+            assert_never(moved)
 
 
 def _spans_after(form: Count, sums: Sequence[int]) -> Iterator[Span]:

@@ -2,18 +2,27 @@
 
 Forms speak of classes (interchangeable types, merged) and of places. Several lines make one long sequence.
 Each form sees one stretch of it, and counts its places from 0 at that stretch's start.
+
+What is true of a form whatever the method is an abstract member of `_Form`. What a method makes of each form
+is a `match` that ends in `assert_never`, with a case of its own for the forms that it passes over. So mypy
+names every place that a new form needs.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from math import comb
 from operator import itemgetter
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, NamedTuple, Self, TypedDict, TypeVar
 
+from satseq.lowering import timing
 from satseq.lowering.columns import from_columns, to_columns
 
 NO_VALUE = -1
+
+_Value = TypeVar("_Value")
 
 
 class Setting(TypedDict):
@@ -27,7 +36,7 @@ class Setting(TypedDict):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class _Form:
+class _Form:  # no ABC, which would slow every `isinstance`; mypy holds the abstract members all the same
     """It sees the places from `start` to before `stop`, at least one. `rule` indexes `all_rules`.
 
     Level 0 must hold; the others are minimised in order. A `counted` form costs 1 for each violation,
@@ -62,6 +71,36 @@ class _Form:
     def measured(self, amount: int) -> int:
         """The violations in being off by `amount`, which may be negative for none."""
         return int(amount > 0) if self.counted else max(amount, 0)
+
+    def worst_cost(self, problem: "Problem") -> int:
+        """No sequence costs more than this under the form."""
+        return self.worst_violations(problem) * self.penalty
+
+    def distinguished(self) -> Iterable[tuple[int, Any]]:
+        """The classes that it tells from the rest, each with what it sees of it."""
+        return self.class_values().items()
+
+    @abstractmethod
+    def class_values(self) -> Mapping[int, Any]:
+        """All that the form sees of each class. Those not listed are alike."""
+
+    @abstractmethod
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        """The form over new class numbers. Classes without one are left out."""
+
+    @property
+    @abstractmethod
+    def entries(self) -> int:
+        """How many classes, spans and past cars it lists, as a measure of the memory that it takes."""
+
+    @property
+    @abstractmethod
+    def is_reversible(self) -> bool:
+        """Whether its stretch is sure to cost the same backwards or, for a hard form, to hold as well."""
+
+    @abstractmethod
+    def worst_violations(self, problem: "Problem") -> int:
+        """No sequence has more violations than this."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +138,30 @@ class Capacity(_Form):
             before = carried[min(max(-start, 0), len(self.past))]
             yield max(start, 0), min(start + self.window, size), self.limit - before
 
+    def class_values(self) -> Mapping[int, Any]:
+        return self.loads
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        return replace(self, loads=_renumbered_keys(self.loads, new))
+
+    @property
+    def entries(self) -> int:
+        return len(self.loads) + len(self.past)
+
+    @property
+    def is_reversible(self) -> bool:
+        if self.cyclic:
+            return True
+        if self.past:
+            return False
+        # Overhanging windows add to a cost, but forbid nothing that the others allow.
+        return not self.level or self.first + self.last == self.size - self.window
+
+    def worst_violations(self, problem: "Problem") -> int:
+        if self.counted:
+            return self.last - self.first + 1
+        return (problem.total(self.loads) + sum(self.past)) * self.window
+
 
 @dataclass(frozen=True, slots=True)
 class Reach(_Form):
@@ -111,6 +174,23 @@ class Reach(_Form):
     members: frozenset[int]
     limit: int
     since: int | None
+
+    def class_values(self) -> Mapping[int, Any]:
+        return dict.fromkeys(self.members, 1)
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        return replace(self, members=_renumbered_set(self.members, new))
+
+    @property
+    def entries(self) -> int:
+        return len(self.members)
+
+    @property
+    def is_reversible(self) -> bool:
+        return self.since is None
+
+    def worst_violations(self, problem: "Problem") -> int:
+        return self.size + self.limit
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,6 +214,25 @@ class Runs(_Form):
     free_start: bool = False
     free_end: bool = False
     closed: bool = False
+
+    def class_values(self) -> Mapping[int, Any]:
+        return self.values
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        return replace(self, values=_renumbered_keys(self.values, new))
+
+    @property
+    def entries(self) -> int:
+        return len(self.values)
+
+    @property
+    def is_reversible(self) -> bool:
+        if self.cyclic or self.closed:
+            return self.previous == NO_VALUE
+        return self.most is not None and not self.run and self.free_start == self.free_end
+
+    def worst_violations(self, problem: "Problem") -> int:
+        return (self.size + self.closed) * self.measured(max(self.least, 1))
 
 
 class Span(NamedTuple):
@@ -163,6 +262,25 @@ class Count(_Form):
         plain = not self.nested and not any(span.most for span in self.spans)
         return plain and (not self.counted or all(span.stop - span.start == 1 for span in self.spans))
 
+    def class_values(self) -> Mapping[int, Any]:
+        return dict.fromkeys(self.members, 1)
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        return replace(self, members=_renumbered_set(self.members, new))
+
+    @property
+    def entries(self) -> int:
+        return len(self.members) + len(self.spans)
+
+    @property
+    def is_reversible(self) -> bool:
+        size = self.size
+        mirrored = {Span(size - stop, size - start, least, most) for start, stop, least, most in self.spans}
+        return mirrored == set(self.spans)
+
+    def worst_violations(self, problem: "Problem") -> int:
+        return sum(self.measured(span.stop - span.start) for span in self.spans)
+
 
 @dataclass(frozen=True, slots=True)
 class Placement(_Form):
@@ -176,6 +294,25 @@ class Placement(_Form):
     def violations(self, member: int, place: int) -> int:
         first, last = self.ranges.get(member, (place, place))
         return self.measured(max(first - place, 0) + max(place - last, 0))
+
+    def class_values(self) -> Mapping[int, Any]:
+        return self.ranges
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        return replace(self, ranges=_renumbered_keys(self.ranges, new))
+
+    @property
+    def entries(self) -> int:
+        return len(self.ranges)
+
+    @property
+    def is_reversible(self) -> bool:
+        return False
+
+    def worst_violations(self, problem: "Problem") -> int:
+        ends = (0, self.size - 1)
+        worst = {member: max(self.violations(member, end) for end in ends) for member in self.ranges}
+        return problem.total(worst)
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,6 +347,32 @@ class Pairs(_Form):
     def dearest(self) -> int:
         return max([self.other, *self.costs.values()])
 
+    def distinguished(self) -> Iterable[tuple[int, Any]]:
+        """Leaves out the many classes that a rule on rare pairs sees as 0."""
+        members = compress(range(len(self.values)), self.values)
+        return zip(members, filter(None, self.values), strict=True)
+
+    def class_values(self) -> Mapping[int, Any]:
+        return dict(enumerate(self.values))
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        values = [0] * (max(new.values(), default=-1) + 1)
+        for member, value in self.distinguished():
+            if member in new:
+                values[new[member]] = value
+        return replace(self, values=tuple(values))
+
+    @property
+    def entries(self) -> int:
+        return len(self.values) + len(self.past)
+
+    @property
+    def is_reversible(self) -> bool:
+        return not self.past and all(cost == self.violations(b, a) for (a, b), cost in self.costs.items())
+
+    def worst_violations(self, problem: "Problem") -> int:
+        return self.size * self.within * self.dearest
+
 
 @dataclass(frozen=True, slots=True)
 class Precedence(_Form):
@@ -217,6 +380,24 @@ class Precedence(_Form):
 
     leaders: frozenset[int]
     followers: frozenset[int]
+
+    def class_values(self) -> Mapping[int, Any]:
+        return dict.fromkeys(self.leaders, True) | dict.fromkeys(self.followers, False)
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        leaders, followers = _renumbered_set(self.leaders, new), _renumbered_set(self.followers, new)
+        return replace(self, leaders=leaders, followers=followers)
+
+    @property
+    def entries(self) -> int:
+        return len(self.leaders) + len(self.followers)
+
+    @property
+    def is_reversible(self) -> bool:
+        return False
+
+    def worst_violations(self, problem: "Problem") -> int:
+        return self.size
 
 
 @dataclass(frozen=True, slots=True)
@@ -236,12 +417,44 @@ class Workload(_Form):
     def heaviest(self) -> int:
         return max(self.loads.values(), default=0)
 
-    def behind_after(self, behind: int, load: int) -> int:
+    @property
+    def slack(self) -> int:
+        """The furthest that the team can be behind."""
+        return self.length - self.cycle
+
+    @property
+    def greatest_work(self) -> int:
+        """The most work that the team can do on the stretch."""
+        return timing.greatest_work(self.size, self.behind, self.cycle, self.length)
+
+    def behind_after(self, behind: timing.Time, load: timing.Time) -> timing.Time:
         """How far behind the team is after a car."""
-        return max(min(behind + load, self.length) - self.cycle, 0)
+        return timing.behind_after(behind, load, self.cycle, self.length)
+
+    def overload(self, behind: timing.Time, load: timing.Time) -> timing.Time:
+        """The work that is left when a car leaves."""
+        return timing.overload(behind, load, self.length)
 
     def violations(self, behind: int, load: int) -> int:
-        return self.measured(behind + load - self.length)
+        return self.measured(self.overload(behind, load))
+
+    def class_values(self) -> Mapping[int, Any]:
+        return self.loads
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        return replace(self, loads=_renumbered_keys(self.loads, new))
+
+    @property
+    def entries(self) -> int:
+        return len(self.loads)
+
+    @property
+    def is_reversible(self) -> bool:
+        # The overload is the least work to take away so that every few cars in a row fit their time.
+        return not self.behind and not self.counted
+
+    def worst_violations(self, problem: "Problem") -> int:
+        return self.size if self.counted else problem.total(self.loads)
 
 
 @dataclass(frozen=True, slots=True)
@@ -250,8 +463,34 @@ class Fixed(_Form):
 
     amount: int
 
+    def class_values(self) -> Mapping[int, Any]:
+        return {}
+
+    def renumbered(self, new: Mapping[int, int]) -> Self:
+        return self
+
+    @property
+    def entries(self) -> int:
+        return 0
+
+    @property
+    def is_reversible(self) -> bool:
+        return True
+
+    def worst_violations(self, problem: "Problem") -> int:
+        return self.amount
+
 
 Form = Capacity | Reach | Runs | Count | Placement | Pairs | Precedence | Workload | Fixed
+
+
+def _renumbered_keys(values: Mapping[int, _Value], new: Mapping[int, int]) -> dict[int, _Value]:
+    kept = {new[member]: value for member, value in values.items() if member in new}
+    return dict(sorted(kept.items()))
+
+
+def _renumbered_set(members: frozenset[int], new: Mapping[int, int]) -> frozenset[int]:
+    return frozenset(_renumbered_keys(dict.fromkeys(members), new))
 
 
 @dataclass(frozen=True)
@@ -285,6 +524,12 @@ class Problem:
     def rotates(self) -> bool:
         """Whether it is a ring whose rotations all cost the same, since no form tells places apart."""
         return self.is_ring and all(form.cyclic or isinstance(form, Fixed) for form in self.forms)
+
+    @property
+    def is_reversible(self) -> bool:
+        """Whether every sequence is as good backwards, since no form tells the two ends apart."""
+        placed = (form for form in self.forms if not isinstance(form, Fixed))
+        return all(form.covers(self.length) and form.is_reversible for form in placed)
 
     def total(self, loads: Mapping[int, int] | frozenset[int]) -> int:
         """The load of the whole order, or its number of members."""

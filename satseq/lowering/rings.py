@@ -7,8 +7,22 @@ ring; but a sequence that keeps it need not keep the ring.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import assert_never
 
-from satseq.lowering.forms import Capacity, Form, Problem, Runs
+from satseq.errors import InternalError
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.lowering.restating import classes_by_value
 
 
@@ -37,5 +51,9 @@ def straight_forms(form: Form) -> Iterator[Form]:
                 yield replace(cut, values=values, previous=value, free_start=True)
         case Runs() if cut.counted:
             yield replace(cut, free_end=True)  # the last run may be the first one, which counts once
-        case _:
+        case Runs() | Pairs():
             yield cut
+        case Reach() | Count() | Placement() | Precedence() | Workload() | Fixed():
+            raise InternalError(f"a {type(cut).__name__} cannot be cyclic")
+        case _:
+            assert_never(cut)

@@ -1,10 +1,10 @@
 import random
 from dataclasses import replace
+from typing import get_args
 
 from satseq import check
-from satseq.lowering.forms import Capacity, Fixed, Pairs, Workload
+from satseq.lowering.forms import Capacity, Fixed, Form, Pairs, Workload
 from satseq.lowering.machines import machine_of
-from satseq.lowering.measures import worst_cost
 from satseq.lowering.restating import long_runs_as_windows
 from satseq.lowering.rings import straightened
 from satseq.lowering.rules import lower
@@ -31,7 +31,31 @@ def test_the_forms_and_the_checker_cost_what_the_rules_do():
         assert form_costs.cost(problem, sequence) == check(instance, names).cost == expected, seed
         restated = problem.with_forms(list(long_runs_as_windows(problem.forms, problem)))
         assert form_costs.cost(restated, sequence) == expected, seed
-        assert expected <= sum(worst_cost(form, problem) for form in problem.forms), seed
+        assert expected <= sum(form.worst_cost(problem) for form in problem.forms), seed
+
+
+def test_the_seeds_reach_every_form():
+    """So that a new form cannot pass the tests here by never being met."""
+    met = {type(form) for _, _, problem, _ in shuffled(300) for form in problem.forms}
+    assert met == set(get_args(Form))
+
+
+def test_renumbering_the_classes_changes_no_cost():
+    for seed, _, problem, sequence in shuffled(300):
+        classes = range(len(problem.classes))
+        new = dict(zip(classes, random.Random(seed).sample(classes, len(classes)), strict=True))
+        renamed = [new[member] for member in sequence]
+        for form in problem.forms:
+            expected = form_costs.violations(form, sequence)
+            assert form_costs.violations(form.renumbered(new), renamed) == expected, seed
+
+
+def test_a_reversible_form_costs_the_same_backwards():
+    for seed, _, problem, sequence in shuffled(300):
+        for form in (form for form in problem.forms if form.is_reversible):
+            backwards = sequence.copy()
+            backwards[form.start : form.stop] = reversed(sequence[form.start : form.stop])
+            assert form_costs.violations(form, backwards) == form_costs.violations(form, sequence), seed
 
 
 def test_a_straightened_ring_never_costs_more():

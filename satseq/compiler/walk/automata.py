@@ -6,12 +6,24 @@ with a few operations on long integers.
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from satseq.errors import LimitError
-from satseq.lowering.forms import Capacity, Fixed, Form, Problem, Reach
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.lowering.machines import machine_of
 
 _BITS_PER_STEP = 2048  # to store this many is counted as one step
@@ -52,7 +64,7 @@ class SlicedAutomaton:
         if _shape(first, problem.length) is None:
             self._symbols = [{member: self._machine.symbol(member) for member in range(classes)}]
         else:
-            self._symbols = [_symbols(form) for form in forms]
+            self._symbols = [form.class_values() for form in forms]
         self._seen = _forms_by_symbol(self._symbols, classes)
         self._alphabet = {symbol for seen in self._seen for symbol in seen}
 
@@ -147,16 +159,18 @@ def _unimplied(forms: list[Form]) -> list[Form]:
 
 
 def _shape(form: Form, length: int) -> Hashable | None:
-    """Equal for forms whose machines differ only in what they see of each class; None if not known."""
-    if isinstance(form, Capacity) and form.covers(length) and not form.cyclic:
-        return form.window, form.limit, form.heaviest, form.first, form.last, form.past
-    return (form.limit, form.since) if isinstance(form, Reach) else None
-
-
-def _symbols(form: Form) -> Mapping[int, int]:
-    """For a form with a shape. Classes not listed show 0."""
-    assert isinstance(form, Capacity | Reach)
-    return form.loads if isinstance(form, Capacity) else dict.fromkeys(form.members, 1)
+    """Equal for forms whose machines differ only in their symbols, the `class_values`; None if not known."""
+    match form:
+        case Capacity():
+            if form.cyclic or not form.covers(length):
+                return None
+            return form.window, form.limit, form.heaviest, form.first, form.last, form.past
+        case Reach():
+            return form.limit, form.since
+        case Runs() | Count() | Placement() | Pairs() | Precedence() | Workload() | Fixed():
+            return None  # each gets an automaton of its own
+        case _:
+            assert_never(form)
 
 
 def _forms_by_symbol(symbols: Sequence[Mapping[int, int]], classes: int) -> list[dict[int, int]]:

@@ -12,14 +12,27 @@ crowded blocks (`crowding`).
 """
 
 from math import gcd
+from typing import assert_never
 
 from satseq.engines.counting.crowding import crowded_block
-from satseq.engines.counting.limits import LimitSet, greatest_load, greatest_work, ring_excess
+from satseq.engines.counting.limits import LimitSet, greatest_load, ring_excess
 from satseq.engines.counting.places import too_few_places
 from satseq.engines.counting.prefixes import contradicting_counts
 from satseq.engines.counting_argument import Claim, CountingArgument, Shortage
 from satseq.engines.outcome import Outcome, outweighed, rule_list, settled, undecided
-from satseq.lowering.forms import Capacity, Count, Form, Placement, Problem, Workload
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.lowering.restating import long_runs_as_windows
 from satseq.runtime.clock import Clock
 
@@ -54,12 +67,15 @@ def run(problem: Problem, clock: Clock | None = None) -> Outcome:
 def _overloaded(form: Capacity | Workload, problem: Problem) -> Outcome | None:
     """One form that sees every car, and cannot carry their load. A ring is taken as cut open."""
     loads = form.loads
-    if isinstance(form, Capacity):
-        room = greatest_load(form, problem.length)
-    elif form.heaviest > form.length:
-        loads, room = {member: 1 for member, load in loads.items() if load > form.length}, 0
-    else:
-        room = greatest_work(form)
+    match form:
+        case Capacity():
+            room = greatest_load(form, problem.length)
+        case Workload() if form.heaviest > form.length:
+            loads, room = {member: 1 for member, load in loads.items() if load > form.length}, 0
+        case Workload():
+            room = form.greatest_work
+        case _:
+            assert_never(form)
     if problem.total(loads) <= room:
         return None
     weights = [loads.get(member, 0) for member in range(len(problem.classes))]
@@ -86,10 +102,20 @@ def _crowded_ring(problem: Problem) -> CountingArgument | None:
 
 
 def depends_on_position(form: Form, length: int) -> bool:
-    """False for a ban, and for a rule that is the same at every place of the only line."""
-    return (
-        not form.covers(length) or isinstance(form, Placement) or (isinstance(form, Count) and not form.bars)
-    )
+    """Whether the form makes the arguments by position worth their work. A ban has a cheaper one."""
+    if not form.covers(length):
+        return True
+    match form:
+        case Placement():
+            return True
+        case Count():
+            return not form.bars
+        case Precedence():
+            return False  # alone, it can always be kept
+        case Capacity() | Reach() | Runs() | Pairs() | Workload() | Fixed():
+            return False  # the same at every place
+        case _:
+            assert_never(form)
 
 
 def argument_for(problem: Problem, clock: Clock | None = None) -> CountingArgument | None:

@@ -6,9 +6,22 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import accumulate
+from typing import assert_never
 
 from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits
-from satseq.lowering.forms import Capacity, Count, Form, Placement, Precedence, Problem, Workload
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.lowering.measures import utilisation
 from satseq.lowering.restating import long_runs_as_windows
 from satseq.lowering.rings import straightened
@@ -30,11 +43,6 @@ def greatest_load(form: Capacity, length: int) -> int:
 def ring_excess(form: Capacity, problem: Problem) -> int:
     """The load of a ring's n windows less their limits. Each car stands in `window` of them."""
     return form.window * problem.total(form.loads) - problem.length * form.limit
-
-
-def greatest_work(form: Workload) -> int:
-    """The time that the team has, from when it is free until its last car leaves."""
-    return (form.size - 1) * form.cycle + form.length - form.behind
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +128,7 @@ class LimitSet:
                 yield Limit(form, members, members, partial(_windows, form), form.size, barring, loads)
             case Workload():
                 members, loads = self.mask(form.loads), form.loads if form.heaviest > 1 else None
-                rooms = [(form.start, form.stop, greatest_work(form))]
+                rooms = [(form.start, form.stop, form.greatest_work)]
                 yield Limit(form, members, members, rooms.copy, 1, False, loads)
             case Count():
                 members, at = self.mask(form.members), form.start
@@ -137,6 +145,14 @@ class LimitSet:
             case Placement():
                 self.placements.append(form)
                 yield from self._common_ranges(form)
+            case Precedence():
+                pass  # the order does not say how many leaders and followers stand on a part of the sequence
+            case Reach() | Runs() | Pairs():
+                pass  # they bound no count by themselves; a longest run has become capacities where it can
+            case Fixed():
+                pass  # `settled` reports it
+            case _:
+                assert_never(form)
 
     def _common_ranges(self, form: Placement) -> Iterator[Limit]:
         sharing = defaultdict(list)

@@ -3,12 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.lowering.forms import Capacity, Count, Form, Pairs, Problem, Runs, Workload
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.lowering.machines import Machine, carries_place, machine_with_end
 
 Integers = NDArray[np.int64]
@@ -66,9 +78,8 @@ def transitions_of(form: Form, problem: Problem, max_states: int) -> Transitions
     seen = [machine.symbol(member) for member in range(len(problem.classes))]
     symbols = sorted(set(seen))
     max_states = min(max_states, _MEMORY_CELLS // len(symbols))
-    if isinstance(
-        form, Workload
-    ):  # most cars lead on from every state, so its arcs run out before its states
+    # Most cars lead on from every state of a station, so its arcs run out before its states.
+    if isinstance(form, Workload):
         max_states = min(max_states, 4 * max_states // len(symbols))
     states, number = [machine.start], {machine.start: 0}
     following = []
@@ -89,9 +100,13 @@ def transitions_of(form: Form, problem: Problem, max_states: int) -> Transitions
 
 def holds_place(form: Form, length: int) -> bool:
     """Whether the form's states hold the place. `end_violations` spares rings and closed runs that."""
-    return carries_place(form, length) and not (
-        isinstance(form, Capacity | Pairs | Runs) and form.covers(length)
-    )
+    match form:
+        case Capacity() | Pairs() | Runs():
+            return not form.covers(length)
+        case Reach() | Count() | Placement() | Precedence() | Workload() | Fixed():
+            return carries_place(form, length)
+        case _:
+            assert_never(form)
 
 
 def _places_carried(form: Form, length: int) -> int:

@@ -3,10 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
+from typing import assert_never
 
 from satseq.engines.flow.product import Product, has_too_many_factors, product_of
 from satseq.lowering.classes import merged
-from satseq.lowering.forms import Capacity, Form, Problem
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.lowering.measures import utilisation
 
 HORIZONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
@@ -19,10 +32,18 @@ def within_horizon(problem: Problem, horizon: int) -> Problem | None:
     for form in problem.forms if horizon <= problem.length else ():
         if not form.covers(problem.length):
             continue
-        if isinstance(form, Capacity) and form.window <= horizon:
-            forms.append(form)
-        elif isinstance(form, Capacity) and horizon * form.heaviest > form.limit:
-            forms.append(replace(form, window=horizon, first=0, last=problem.length - horizon, past=()))
+        match form:
+            case Capacity() if form.window <= horizon:
+                forms.append(form)
+            case Capacity():
+                if horizon * form.heaviest > form.limit:
+                    forms.append(
+                        replace(form, window=horizon, first=0, last=problem.length - horizon, past=())
+                    )
+            case Reach() | Runs() | Count() | Placement() | Pairs() | Precedence() | Workload() | Fixed():
+                pass  # leaving a form out only relaxes; `rule_subsets` tries these
+            case _:
+                assert_never(form)
     return None if has_too_many_factors(forms) else merged(problem.with_forms(forms))
 
 

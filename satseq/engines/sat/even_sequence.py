@@ -4,11 +4,24 @@ It is built by Monden's goal chasing. Where quotas ask for other shares on some 
 from segment to segment.
 """
 
+from typing import assert_never
+
 import numpy as np
 
 from satseq.compiler.pace import Pace
 from satseq.engines.search.starts import with_places_kept
-from satseq.lowering.forms import Capacity, Count, Problem, Reach, Workload
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 
 _BALANCED_LOADS = 32
 
@@ -18,10 +31,15 @@ def even_sequence(problem: Problem) -> list[int]:
     classes, left = range(len(problem.classes)), np.array(problem.counts)
     columns = []
     for form in problem.forms[:_BALANCED_LOADS]:
-        if isinstance(form, Capacity | Workload):
-            columns.append([form.loads.get(member, 0) / (form.heaviest or 1) for member in classes])
-        elif isinstance(form, Reach | Count):
-            columns.append([member in form.members for member in classes])
+        match form:
+            case Capacity() | Workload():
+                columns.append([form.loads.get(member, 0) / (form.heaviest or 1) for member in classes])
+            case Reach() | Count():
+                columns.append([member in form.members for member in classes])
+            case Runs() | Placement() | Pairs() | Precedence() | Fixed():
+                pass  # they have no load that is better spread evenly
+            case _:
+                assert_never(form)
     loads = np.array(columns, float).reshape(len(columns), len(left)).T
     drift, overdue = np.zeros(len(columns)), np.zeros(len(left))
     sequence = []

@@ -6,12 +6,25 @@ This is a rolling horizon. It fixes the counts at every piece's end, so failure 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import assert_never
 
 from satseq.engines.outcome import Outcome
 from satseq.engines.sat.even_sequence import even_sequence
-from satseq.lowering.classes import renumbered
 from satseq.lowering.continuing import continued
-from satseq.lowering.forms import Capacity, Count, Form, Precedence, Problem, Reach, Runs, Span
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Span,
+    Workload,
+)
 from satseq.lowering.kinds.positions import counts as counts_of
 from satseq.runtime.task import Report
 
@@ -55,7 +68,16 @@ def sequence_by_pieces(
 
 
 def _span(form: Form) -> int:
-    return form.window if isinstance(form, Capacity) else form.limit if isinstance(form, Reach) else 0
+    """The cars in a row that the form looks at together. A piece holds several times as many."""
+    match form:
+        case Capacity():
+            return form.window
+        case Reach():
+            return form.limit
+        case Runs() | Count() | Placement() | Pairs() | Precedence() | Workload() | Fixed():
+            return 0  # a piece that proves too short for them is widened
+        case _:
+            assert_never(form)
 
 
 def _piece(problem: Problem, sequence: Sequence[int], counts: dict[int, int]) -> Problem:
@@ -72,7 +94,7 @@ def _piece(problem: Problem, sequence: Sequence[int], counts: dict[int, int]) ->
         for own in (_cut_short(form, length, frozenset(new), later) if form.stop > length else [form])
     )
     classes = tuple({str(member): count} for member, count in counts.items())
-    return Problem(classes, tuple(renumbered(form, new) for form in forms))
+    return Problem(classes, tuple(form.renumbered(new) for form in forms))
 
 
 def _cut_short(form: Form, stop: int, here: frozenset[int], later: frozenset[int]) -> Iterator[Form]:
@@ -105,5 +127,9 @@ def _cut_short(form: Form, stop: int, here: frozenset[int], later: frozenset[int
             yield replace(form, closed=False)
         case Precedence() if form.leaders & later:
             yield from counts_of(form.followers, [Span(0, form.size, 0, 0)], False, form.setting)
+        case Reach() | Precedence():
+            yield form  # no member or leader is still to come
+        case Placement() | Pairs() | Workload() | Fixed():
+            yield form  # later cars change nothing of what these cars cost
         case _:
-            yield form
+            assert_never(form)

@@ -4,6 +4,8 @@ A state holds only what later cars' costs depend on, so that the states are few.
 machine needs nothing else: where the place matters, it is part of the state.
 """
 
+from typing import assert_never
+
 from satseq.lowering.forms import (
     Capacity,
     Count,
@@ -32,15 +34,30 @@ from satseq.lowering.machines.straight import (
 
 def carries_place(form: Form, length: int) -> bool:
     """Whether the state of the form's machine holds the place, so that there are as many states or more."""
-    if isinstance(form, Placement) or (isinstance(form, Count) and form.bars):
-        return not form.level
-    if isinstance(form, Count) or _feels_end(form):
-        return True
-    return not (isinstance(form, Fixed) or form.covers(length))
+    match form:
+        case Count() if not form.bars:
+            return True
+        case Count() | Placement():
+            return not form.level
+        case Capacity() | Reach() | Runs() | Pairs() | Precedence() | Workload():
+            return _feels_end(form) or not form.covers(length)
+        case Fixed():
+            return False  # it has no machine
+        case _:
+            assert_never(form)
 
 
 def _feels_end(form: Form) -> bool:
-    return form.cyclic or (isinstance(form, Runs) and form.closed)
+    """Whether the form's machine can have an `end_cost`."""
+    match form:
+        case Runs():
+            return form.cyclic or form.closed
+        case Capacity() | Pairs():
+            return form.cyclic
+        case Reach() | Count() | Placement() | Precedence() | Workload() | Fixed():
+            return False  # the cars bear all their cost
+        case _:
+            assert_never(form)
 
 
 def machine_of(form: Form, length: int) -> Machine:
@@ -75,4 +92,6 @@ def machine_with_end(form: Form, length: int) -> Machine:
             return PlaceMachine(form)
         case Fixed():
             raise ValueError("a fixed cost reads no cars")
+        case _:
+            assert_never(form)
     return machine if form.covers(length) else StretchMachine(machine, range(form.start, form.stop))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from satseq.lowering import timing
 from satseq.lowering.forms import Count, Form, Placement, Precedence, Problem, Workload
 from satseq.lowering.machines import machine_of
 from satseq.planning.dispatching.cells import Cells, Integers, Reals
@@ -74,10 +75,10 @@ class Stations(Adviser):
         self._work_left = cells.by_form(self._work * cells.cars)[cells.form]
 
     def costs(self, place: int, left: Integers, looks_ahead: bool) -> Reals:
-        violations = np.minimum(np.maximum(self._behind + self._work - self._length, 0), self._cap)
+        violations = np.minimum(timing.overload(self._behind, self._work, self._length), self._cap)
         if looks_ahead and (others := self._cars - place - 1):
             # Even a team that never waits has only so much time until the last car leaves.
-            time = (others - 1) * self._cycle + self._length - self._behind_after(self._work)
+            time = timing.greatest_work(others, self._behind_after(self._work), self._cycle, self._length)
             violations += np.minimum(np.maximum(self._work_left - self._work - time, 0), self._cap)
         return self._cells.costs(violations)
 
@@ -91,8 +92,7 @@ class Stations(Adviser):
         self._work_left -= work
 
     def _behind_after(self, work: Reals) -> Reals:
-        behind: Reals = np.maximum(np.minimum(self._behind + work, self._length) - self._cycle, 0)
-        return behind
+        return timing.behind_after(self._behind, work, self._cycle, self._length)
 
 
 class Quotas(Adviser):

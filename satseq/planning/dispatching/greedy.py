@@ -9,6 +9,7 @@ types, the forms, and the pairs of a form and a class that it names.
 
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
+from typing import assert_never
 
 import numpy as np
 
@@ -18,10 +19,12 @@ from satseq.lowering.forms import (
     Count,
     Fixed,
     Form,
+    Pairs,
     Placement,
     Precedence,
     Problem,
     Reach,
+    Runs,
     Workload,
     evenly_mixed,
 )
@@ -144,9 +147,11 @@ def _advisers(problem: Problem) -> Iterator[Adviser]:
             case Placement():
                 yield DuePlaces(problem, form)
             case Fixed():
-                pass
-            case _:
+                pass  # no choice changes it
+            case Capacity() | Reach() | Workload() | Runs() | Pairs():
                 others.append(form)
+            case _:
+                assert_never(form)
     if windows:
         yield Windows(problem, windows)
     if workloads:

@@ -1,6 +1,7 @@
 """The adviser for all sliding windows that cover the sequence and count their excess."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Windows(Adviser):
         self._load_left = cells.by_form(self._load * cells.cars)
         self._is_reach = np.array([isinstance(form, Reach) for form in forms])
         self._has_reach = bool(self._is_reach.any())
-        self._begun = np.array([getattr(form, "since", 0) is not None for form in forms])
+        self._begun = np.array([isinstance(form, Capacity) or form.since is not None for form in forms])
         self._rate = np.maximum(self._limit, 0.5) / self._window
         self._alone = np.maximum(self._load - self._limit[cells.form], 0)
         self._oldest_room = self._room(self._forms, 1 - self._window)
@@ -101,7 +102,12 @@ class Windows(Adviser):
 
 def _as_windows(form: Capacity | Reach) -> tuple[View, tuple[int, int, int, int], Sequence[int]]:
     """The loads; the window, the limit, and the first and last start; and the loads of the history."""
-    if isinstance(form, Capacity):
-        return (form.loads, 0), (form.window, form.limit, form.first, form.last), form.past
-    since, window = form.since or 0, form.limit + 1
-    return (dict.fromkeys(form.members, 0), 1), (window, form.limit, -since, form.size - window), (1,) * since
+    match form:
+        case Capacity():
+            return (form.loads, 0), (form.window, form.limit, form.first, form.last), form.past
+        case Reach():
+            since, window = form.since or 0, form.limit + 1
+            shape = window, form.limit, -since, form.size - window
+            return (dict.fromkeys(form.members, 0), 1), shape, (1,) * since
+        case _:
+            assert_never(form)

@@ -10,9 +10,23 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import assert_never
 
-from satseq.engines.counting.limits import greatest_load, greatest_work, ring_excess
-from satseq.lowering.forms import NO_VALUE, Capacity, Fixed, Form, Pairs, Placement, Problem, Runs, Workload
+from satseq.engines.counting.limits import greatest_load, ring_excess
+from satseq.lowering.forms import (
+    NO_VALUE,
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.model.certificates import BoundStep
 
 
@@ -55,7 +69,7 @@ def _overload(forms: Sequence[Form], problem: Problem) -> int:
         return 0
     form = lines[0]
     done = problem.total({member: min(load, form.length) for member, load in form.loads.items()})
-    overload = problem.total(form.loads) - min(done, sum(map(greatest_work, lines)))
+    overload = problem.total(form.loads) - min(done, sum(line.greatest_work for line in lines))
     if not (form.counted and overload):
         return overload
     too_long = problem.total(frozenset(member for member, load in form.loads.items() if load > form.length))
@@ -72,7 +86,14 @@ def _unavoidable(form: Form, problem: Problem) -> int:
             return _out_of_place(form, problem)
         case Fixed():
             return form.amount
-    return 0
+        case Capacity() | Placement():
+            return 0  # the order does not say which cars stand on a part of the sequence
+        case Pairs() | Workload():
+            return 0  # `counted_steps` bounds changes and stations, over all their lines together
+        case Reach() | Runs() | Count() | Precedence():
+            return 0  # left to the bounds from products
+        case _:
+            assert_never(form)
 
 
 def _out_of_place(form: Placement, problem: Problem) -> int:

@@ -19,6 +19,7 @@ from satseq.engines import highs
 from satseq.engines.flow.paths import UNREACHABLE, lowest
 from satseq.engines.flow.pricing import Floats
 from satseq.engines.flow.product import Integers
+from satseq.lowering import timing
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Form, Problem, Workload
 from satseq.model.certificates import BoundStep
@@ -91,8 +92,7 @@ class _ContextAutomaton:
         self._rebuild()
 
     def _behind_after(self, behind: Integers, members: Integers | int) -> Integers:
-        after: Integers = np.maximum(np.minimum(behind + self.loads[members], self.lengths) - self.cycles, 0)
-        return after
+        return timing.behind_after(behind, self.loads[members], self.cycles, self.lengths)
 
     def _add(self, context: Context) -> None:
         suffixes = (context[cut:] for cut in reversed(range(len(context))))
@@ -107,7 +107,7 @@ class _ContextAutomaton:
         behind = np.array(self.behind[known:])
         costs = np.zeros((len(self.loads), len(behind)), np.int64)
         for index, form in enumerate(self.forms):
-            overload = np.maximum(self.loads[:, index, None] + behind[:, index] - form.length, 0)
+            overload = form.overload(behind[:, index], self.loads[:, index, None])
             costs += form.penalty * (overload > 0 if form.counted else overload)
         self.costs = np.hstack([self.costs, costs])
         children = np.zeros(self.costs.shape, np.int64)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import assert_never
 
 import numpy as np
 
@@ -11,9 +12,21 @@ from satseq.engines.flow.pricing import SCALE, Demand, DualBound, Floats, dual_b
 from satseq.engines.flow.product import Product, holds_place, product_of
 from satseq.engines.flow.rare_rules import without_rare_rules
 from satseq.engines.flow.stationary import stationary_prices
-from satseq.lowering.classes import class_values, merged
-from satseq.lowering.forms import Capacity, Count, Fixed, Form, Pairs, Placement, Problem, Workload
-from satseq.lowering.measures import utilisation, worst_cost
+from satseq.lowering.classes import merged
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
+from satseq.lowering.measures import utilisation
 from satseq.lowering.rings import straightened
 from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.counting_bounds import by_rule
@@ -97,12 +110,17 @@ def _is_light(form: Form, problem: Problem) -> bool:
     """Whether the form's tables of states and costs are small enough for a product."""
     if holds_place(form, problem.length):
         return problem.length <= _SHORT_SEQUENCE
-    if isinstance(form, Placement):
-        return 4 * len(set(form.ranges.values())) * form.size <= _TABLE_CELLS
-    if isinstance(form, Capacity) and form.level:  # each window near an end has costs of its own
-        phases = max(0, form.window - 1 + form.first) + max(0, form.size - 1 - form.last) + 1
-        return phases * form.window**2 <= _TABLE_CELLS
-    return len(set(class_values(form).values())) ** 2 <= _TABLE_CELLS
+    match form:
+        case Placement():
+            cells = 4 * len(set(form.ranges.values())) * form.size
+        case Capacity() if form.level:  # each window near an end has costs of its own
+            phases = max(0, form.window - 1 + form.first) + max(0, form.size - 1 - form.last) + 1
+            cells = phases * form.window**2
+        case Capacity() | Reach() | Runs() | Count() | Pairs() | Precedence() | Workload() | Fixed():
+            cells = len(set(form.class_values().values())) ** 2
+        case _:
+            assert_never(form)
+    return cells <= _TABLE_CELLS
 
 
 @dataclass(frozen=True)
@@ -158,7 +176,7 @@ class Subproblem:
 
     def improving_bounds(self, cells: int, near: BoundStep | None = None) -> Iterator[DualBound]:
         """Yield the best bound so far. There is none if no path keeps the hard rules, or costs are huge."""
-        worst = sum(worst_cost(form, self.problem) for form in self.problem.forms)
+        worst = sum(form.worst_cost(self.problem) for form in self.problem.forms)
         credit = worst * self.demand.box * bool(self.lemmas)
         if 16 * SCALE * (self.demand.box * self.problem.length + worst + credit) >= UNREACHABLE:
             return
@@ -207,4 +225,7 @@ def _dearest_car(form: Form) -> int:
             return 2 * form.within * form.dearest
         case Placement() | Count():
             return form.measured(form.size)
-    return 2
+        case Reach() | Runs() | Precedence() | Fixed():
+            return 2  # a guess, which only limits the prices that are tried
+        case _:
+            assert_never(form)
