@@ -17,8 +17,8 @@ from math import comb
 from operator import itemgetter
 from typing import Any, NamedTuple, Self, TypedDict, TypeVar
 
-from satseq.lowering import timing
 from satseq.lowering.columns import from_columns, to_columns
+from satseq.model import timing
 
 NO_VALUE = -1
 

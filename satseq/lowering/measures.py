@@ -2,7 +2,6 @@
 
 from typing import assert_never
 
-from satseq.lowering import timing
 from satseq.lowering.forms import (
     Capacity,
     Count,
@@ -16,6 +15,7 @@ from satseq.lowering.forms import (
     Runs,
     Workload,
 )
+from satseq.model import timing
 
 
 def utilisation(form: Form, problem: Problem) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, final
 
 from satseq.errors import InputError
-from satseq.model import fields, limits
+from satseq.model import fields, limits, timing
 from satseq.model.rules.common import StretchRule, bound_words, ordered_bounds
 from satseq.model.rules.loosening import (
     Extent,
@@ -196,12 +196,12 @@ class Timing(NamedTuple):
 
     def unaided(self, behind: int, work: int) -> int:
         """How far behind one more car would leave the team. What lies above `slack` is the overload."""
-        return max(0, behind + work - self.cycle)
+        return self.behind_after(behind, work) + timing.overload(behind, work, self.length)
 
     def behind_after(self, behind: int, work: int) -> int:
         """How far behind the team is after one more car, once a helper has done the overload."""
-        return min(self.unaided(behind, work), self.slack)
+        return timing.behind_after(behind, work, self.cycle, self.length)
 
     def capacity(self, cars: int) -> int:
         """The most work that a team that begins 0 behind can do on this many consecutive cars."""
-        return cars * self.cycle + self.slack if cars else 0
+        return timing.greatest_work(cars, 0, self.cycle, self.length) if cars else 0

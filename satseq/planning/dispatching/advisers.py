@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from satseq.lowering import timing
 from satseq.lowering.forms import Count, Form, Placement, Precedence, Problem, Workload
 from satseq.lowering.machines import machine_of
+from satseq.model import timing
 from satseq.planning.dispatching.cells import Cells, Integers, Reals
 
 _STEEPNESS = 4

@@ -19,9 +19,9 @@ from satseq.engines import highs
 from satseq.engines.flow.paths import UNREACHABLE, lowest
 from satseq.engines.flow.pricing import Floats
 from satseq.engines.flow.product import Integers
-from satseq.lowering import timing
 from satseq.lowering.classes import merged
 from satseq.lowering.forms import Form, Problem, Workload
+from satseq.model import timing
 from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.counting_bounds import by_rule
 

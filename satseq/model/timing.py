@@ -1,6 +1,6 @@
 """The arithmetic of a station, where a car arrives every `cycle` and stays for `length`.
 
-Each function takes numbers or numpy arrays alike, so that the same formula serves one `Workload` and many
+Each function takes numbers or numpy arrays alike, so that the same formula serves one station and many
 side by side. This imports no numpy.
 """
 
