@@ -279,3 +279,13 @@ def test_from_the_command_line():
     assert (
         run_json("explain", EXAMPLES / "overbooked.json", "--time-limit", 0, expect=3)["status"] == "unknown"
     )
+
+
+def test_holding_back_more_cars_need_not_help_under_a_deadline_from_the_end():
+    from satseq.planning.explaining.order_changes import _only_limits
+
+    types = [satseq.CarType("x", 2, attributes={"early": "2", "late": "-2"})]
+    bounds = {2: True, -2: False, satseq.PerType("early"): True, satseq.PerType("late"): False}
+    for latest, is_monotone in bounds.items():
+        rule = satseq.Place(latest=latest)
+        assert _only_limits(rule, satseq.Instance([], types, [rule])) == is_monotone

@@ -18,6 +18,7 @@ from satseq.model.rules import (
     Change,
     Follow,
     Gap,
+    PerType,
     Place,
     Quota,
     Ratio,
@@ -80,7 +81,7 @@ class OrderChanges:
     def across_types(self) -> Iterator[Correction]:
         shares: list[Lines] = [[line] for line in self.lines]
         shares += [self.instance.lines] * (len(self.instance.lines) != 1)
-        monotone = all(map(_only_limits, self.instance.rules))
+        monotone = all(_only_limits(rule, self.instance) for rule in self.instance.rules)
         for lines in shares:
             for types in self._groups():
                 which = car_words(self.original, {each.name for each in types}, self.core.rules).which
@@ -195,7 +196,9 @@ class OrderChanges:
         if self.instance.is_ring or not all(map(fits_several_lines, self.instance.rules)):
             return replace(trial, conclusive=False)
         # While all its cars wait in the yard, a value would still get its rule.
-        valued = {rule.each for rule in self.instance.rules if rule.each and not _only_limits(rule)}
+        valued = {
+            rule.each for rule in self.instance.rules if rule.each and not _only_limits(rule, self.instance)
+        }
         rarest = min((cars for name in valued for cars in self._values(name).values()), default=amount + 1)
         return replace(trial, conclusive=rarest > amount, wider=self._with_yard(group, which, lines, amount))
 
@@ -267,8 +270,16 @@ def _direction(rule: Rule) -> int:
             assert_never(rule)
 
 
-def _only_limits(rule: Rule) -> bool:
-    """Whether it asks for no cars, and counts no stretch from the line's end."""
+def _counts_from_the_end(bound: int | PerType | None, instance: Instance) -> bool:
+    if isinstance(bound, PerType):
+        return any(
+            each.attributes.get(bound.attribute, "").strip().startswith("-") for each in instance.types
+        )
+    return bound is not None and bound < 0
+
+
+def _only_limits(rule: Rule, instance: Instance) -> bool:
+    """Whether it asks for no cars, and counts no position from the line's end."""
     if isinstance(rule, StretchRule) and min(rule.from_ or 1, rule.to or 1) < 0:
         return False
     match rule:
@@ -277,7 +288,7 @@ def _only_limits(rule: Rule) -> bool:
         case Gap():
             return rule.max is None
         case Place():
-            return rule.earliest is None
+            return rule.earliest is None and not _counts_from_the_end(rule.latest, instance)
         case Spread():
             return False
         case Ban() | Change() | Before() | Follow() | Station():
