@@ -1,12 +1,13 @@
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
 
 import satseq
 from satseq.lowering.rules import lower
-from satseq.model.rules import Station
+from satseq.model.rules import RULE_KINDS, Station
 from satseq.planning.dispatching.greedy import dispatched
 from satseq.runtime.clock import Clock
 from tests.support import oracle
@@ -157,28 +158,95 @@ def test_each_choice_is_printed_before_the_next_car_arrives():
     )
 
 
-def test_the_rest_of_an_order_keeps_the_hard_rules_exactly_when_the_whole_does():
-    compared = 0
-    for seed in range(900):
-        instance, done = tiny(seed, features=FEATURES[:3] * (seed % 2 == 0 or seed > 600)), 1 + seed % 3
-        valid = [] if instance.lines else oracle.valid_orders(instance)
-        if (
-            not valid
-            or instance.length <= done
-            or (instance.history and any(not getattr(rule, "history", True) for rule in instance.rules))
-        ):
+def rest_after(instance, built):
+    dispatcher = satseq.Dispatcher(instance)
+    for name in built:
+        dispatcher.build(name)
+    return dispatcher.as_history()
+
+
+def is_unbroken(instance, rule, built):
+    """Whether the rule can still hold after these cars, if any cars at all may follow."""
+    if rule.kind == "spread":  # its shares depend on the cars that follow
+        orders = (order for order in oracle.all_orders(instance) if order[: len(built)] == built)
+    else:
+        endings = product(instance.type_named, repeat=instance.length - len(built))
+        orders = (built + ending for ending in endings)
+    return any(not oracle.violations(instance, rule, order) for order in orders)
+
+
+def costs_agree(whole, built):
+    """Compare every way to go on after `built`. False if the one rule is broken already, or is refused."""
+    if not is_unbroken(whole, whole.rules[0], built):
+        return False
+    try:
+        rest = rest_after(whole, built)
+    except satseq.InputError as error:
+        assert "history" in str(error)
+        return False
+    for ending in oracle.all_orders(rest):
+        assert oracle.costs(rest, ending) == oracle.costs(whole, built + ending), (whole.rules, built, ending)
+    return True
+
+
+def test_every_way_to_go_on_costs_in_the_rest_what_it_costs_in_the_whole():
+    compared = set()
+    for seed in range(1000):
+        instance = tiny(seed, costs=True, cars=5, features=FEATURES[:3] if seed % 5 == 4 else ())
+        if instance.lines or not instance.length:
             continue
-        dispatcher, built = satseq.Dispatcher(instance), valid[0][:done]
-        for name in built:
-            dispatcher.build(name)
-        try:
-            rest = dispatcher.as_history()
-        except satseq.InputError as error:
-            assert "history" in str(error)
-            continue
-        assert oracle.valid_orders(rest) == [order[done:] for order in valid if order[:done] == built], seed
-        compared += 1
-    assert compared > 50
+        orders = oracle.all_orders(instance)
+        built = orders[seed % len(orders)][: 1 + seed // 2 % instance.length]
+        compared.update(
+            rule.kind for rule in instance.rules if costs_agree(replace(instance, rules=[rule]), built)
+        )
+    assert compared == RULE_KINDS.keys()
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        satseq.Ratio(each="paint", at_least=1, window=3),
+        satseq.Ratio(each="paint", at_least=1, window=3, to=4, measure="count"),
+        satseq.Gap(each="paint", max=2),
+        satseq.Quota(each="paint", at_least=1, every=2),
+        satseq.Spread(each="paint"),
+        satseq.Run("paint", 2, history=False),
+        satseq.Run(option="a", at_least=2, at_most=2, history=False, closed=True),
+    ],
+    ids=str,
+)
+def test_the_costs_agree_after_every_start_where_a_value_runs_out_or_a_run_goes_on(rule):
+    for history in ([], [satseq.PastCar(["a"], {"paint": "blue"})]):
+        whole = satseq.Instance(["a"], RED_AND_BLUE, [rule], "bounded", history)
+        starts = {order[:done] for order in oracle.all_orders(whole) for done in range(1, 6)}
+        assert sum(costs_agree(whole, built) for built in sorted(starts))
+
+
+RED_AND_BLUE = [
+    satseq.CarType("red", 1, [], {"paint": "red"}),
+    satseq.CarType("blue", 4, ["a"], {"paint": "blue"}),
+]
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [satseq.Ratio(each="paint", at_least=1, window=3, hard=True), satseq.Gap(each="paint", max=2, hard=True)],
+    ids=str,
+)
+def test_the_rest_keeps_the_rule_of_a_value_that_is_used_up(rule):
+    instance = satseq.Instance(["a"], RED_AND_BLUE, [rule], "bounded")
+    assert oracle.valid_orders(instance)
+    assert satseq.solve(rest_after(instance, ["red"]), workers=1).status == "infeasible"
+
+
+@pytest.mark.parametrize("subject", [{"attribute": "paint"}, {"option": "a"}], ids=str)
+def test_a_run_that_ignores_the_history_still_counts_the_built_cars(subject):
+    rule = satseq.Run(at_most=2, history=False, hard=True, **subject)
+    instance = satseq.Instance(
+        ["a"], RED_AND_BLUE, [rule], history=[satseq.PastCar(["a"], {"paint": "blue"})]
+    )
+    assert oracle.valid_orders(rest_after(instance, ["blue"])) == [("blue", "red", "blue", "blue")]
 
 
 @pytest.mark.parametrize(

@@ -1,147 +1,269 @@
-"""The rest of an order as an instance of its own, after its first cars."""
+"""The rest of an order as an instance of its own, after its first cars.
+
+The built cars join the history, and each rule is restated for the cars that are left. If the built cars have
+broken no rule yet, every way to go on costs in the rest what it costs in the whole order.
+"""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
-from typing import Any
+from typing import Any, NamedTuple, TypeVar, assert_never
 
 from satseq.errors import InputError
 from satseq.model.instance import CarType, Instance, PastCar
-from satseq.model.rules import Ban, Before, PerType, Place, Quota, Rule, Run, Spread
-from satseq.model.selectors import Described, OfType, Selector, leaves, selects
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    PerType,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
+from satseq.model.rules.common import StretchRule
+from satseq.model.selectors import Described, HasValue, OfType, Selector, leaves, selects
 
-_SHIFTED = "{} in the rest"
+Stretched = TypeVar("Stretched", bound=StretchRule)
+
+
+class _Block(NamedTuple):
+    """The positions `first` to `last` of the whole order hold `least` to `most` selected cars."""
+
+    first: int
+    last: int
+    least: int
+    most: int
 
 
 def remainder(instance: Instance, sequence: Sequence[str]) -> Instance:
-    """Refuses a rule whose view of the built cars no rule on a history can have."""
-    built, used, gone = (
-        [instance.type_named[name] for name in sequence],
-        Counter(sequence),
-        set(instance.car_ids(sequence) or ()),
-    )
+    """The order that is left after `sequence`. Raises InputError for a rule that cannot be restated."""
+    if not sequence:
+        return instance
+    rest = _Rest(instance, sequence)
     rules: list[Rule] = []
     for index, rule in enumerate(instance.rules):
         try:
-            rules += _restated(rule, instance, built) if built else [rule]
+            rules += rest.restated(rule)
         except InputError as error:
             raise InputError(error.cause, instance.rule_label(index)) from None
-    due = {
-        bound.attribute
-        for rule in instance.rules
-        if isinstance(rule, Place) and built
-        for bound in (rule.earliest, rule.latest)
-        if isinstance(bound, PerType)
-    }
-
-    def rest_of(car_type: CarType) -> CarType:
-        own = {name: int(car_type.attributes[name]) for name in due if car_type.attributes.get(name)}
-        more = {
-            _SHIFTED.format(name): str(_shifted(position, len(built), instance.length))
-            for name, position in own.items()
-        }
-        return replace(
-            car_type,
-            count=car_type.count - used[car_type.name],
-            attributes={**car_type.attributes, **dict.fromkeys(map(_SHIFTED.format, due), ""), **more},
-        )
-
+    gone = set(instance.car_ids(sequence) or ())
+    types = [
+        replace(each, count=rest.left[each.name], attributes=rest.attributes_of(each))
+        for each in instance.types
+    ]
+    built = [PastCar(each.options, rest.attributes_of(each)) for each in rest.built]
     return replace(
         instance,
-        types=[rest_of(each) for each in instance.types],
+        types=types,
         rules=rules,
-        history=[*instance.history, *(PastCar(each.options, each.attributes) for each in built)],
+        history=[*instance.history, *built],
         cars=[car for car in instance.cars if car.id not in gone],
     )
 
 
-def _shifted(position: int, done: int, length: int) -> int:
-    """A position among the built cars can be named only by counting from the end."""
-    return position if position < 0 else position - done if position > done else position - length - 1
+class _Rest:
+    """Restates rules for the cars that are left, and keeps the attributes that it adds for them."""
 
+    def __init__(self, instance: Instance, sequence: Sequence[str]) -> None:
+        self._instance = instance
+        self._done = len(sequence)
+        self.built = [instance.type_named[name] for name in sequence]
+        used = Counter(sequence)
+        self.left = {each.name: each.count - used[each.name] for each in instance.types}
+        cars: list[Described] = [*instance.types, *instance.history]
+        self._own_attributes = {name for car in cars for name in car.attributes}
+        self._added: dict[str, Mapping[str, str]] = {}  # by attribute, the value of each type
 
-def _restated(rule: Rule, instance: Instance, built: Sequence[CarType]) -> Iterator[Rule]:
-    done, stretch = len(built), rule.stretch(instance.length)
-    if isinstance(rule, Ban):
-        yield replace(rule, positions=[at - done for at in rule.positions if at > done])
-    elif isinstance(rule, Place):
-        bounds: dict[str, Any] = {}
-        for key in ("earliest", "latest"):
-            if isinstance(bound := getattr(rule, key), PerType):
-                bounds[key] = PerType(_SHIFTED.format(bound.attribute))
-            elif bound is not None:
-                bounds[key] = _shifted(bound, done, instance.length)
-        # Apart, since counted from different ends they may now look like a contradiction.
-        yield from (Place(rule.option, **_weight(rule), **{key: bound}) for key, bound in bounds.items())
-    elif isinstance(rule, Quota | Spread):
-        for selector in filter(None, instance.subjects(rule).values()):
-            yield from _quotas_left(rule, selector, instance, built)
-    elif stretch.stop > max(stretch.start, done + 1) or len(stretch) == instance.length:
-        is_cut = len(stretch) < instance.length
-        shifted = (
-            replace(rule, from_=max(stretch.start - done, 1), to=stretch.stop - 1 - done) if is_cut else rule
-        )
-        if isinstance(rule, Before):
-            since = takewhile(lambda car: not selects(rule.option, car), reversed(built[stretch.start - 1 :]))
-            if waiting := sum(selects(rule.then, car) for car in since):
-                weight: dict[str, Any] = _weight(rule) | {
-                    "penalty": rule.penalty * waiting,
-                    "measure": "count",
-                }
-                yield Quota(rule.option, at_most=0, to=shifted.to, **weight)
-        elif 1 < stretch.start <= done + 1:
+    def attributes_of(self, car_type: CarType) -> dict[str, str]:
+        """The type's own attributes, and those that the rules restated so far read."""
+        added = {name: values[car_type.name] for name, values in self._added.items()}
+        return {**car_type.attributes, **added}
+
+    def restated(self, rule: Rule) -> Sequence[Rule]:
+        """The rules that say of the rest what `rule` says of it in the whole order."""
+        stretch = rule.stretch(self._instance.length)
+        is_over = not stretch or stretch[-1] <= self._done
+        if is_over and len(stretch) < self._instance.length:
+            return []
+        match rule:
+            case Ban():
+                return [
+                    replace(rule, positions=[at - self._done for at in rule.positions if at > self._done])
+                ]
+            case Place():
+                return self._places(rule)
+            case Quota() | Spread():
+                selectors = filter(None, self._instance.subjects(rule).values())
+                return [quota for selector in selectors for quota in self._quotas(rule, selector)]
+            case Before():
+                return self._precedences(rule)
+            case Gap() | Ratio():
+                return self._with_used_up_values(self._on_history(rule))
+            case Run():
+                return [self._run(rule)]
+            case Window() | Station() | Change() | Follow():
+                return [self._on_history(rule)]
+            case _:
+                assert_never(rule)
+
+    def _shifted(self, rule: Stretched) -> Stretched:
+        """The rule on what is left of its stretch."""
+        stretch = rule.stretch(self._instance.length)
+        if len(stretch) == self._instance.length:
+            return rule
+        return replace(rule, from_=max(stretch.start - self._done, 1), to=stretch[-1] - self._done)
+
+    def _on_history(self, rule: Stretched) -> Stretched:
+        """A rule that reads the history, and so goes on from the built cars by itself."""
+        start = rule.stretch(self._instance.length).start
+        if 1 < start <= self._done + 1:
             raise InputError("its stretch has begun, and a rule sees either all of a history or none")
-        elif stretch.start == 1 and any(
-            isinstance(leaf, OfType) for each in rule.selectors() for leaf in leaves(each)
-        ):
+        by_type = any(isinstance(leaf, OfType) for each in rule.selectors() for leaf in leaves(each))
+        if start == 1 and by_type:
             raise InputError("it selects by type, and the cars of a history have none")
-        if isinstance(shifted, Run) and not shifted.history and stretch.start == 1:
-            shifted = replace(shifted, history=_sees_only_built(shifted, instance, built))
-        yield shifted
+        return self._shifted(rule)
+
+    def _with_used_up_values(self, rule: Gap | Ratio) -> list[Rule]:
+        """`each` covers only the values that cars to build have, so a used-up one needs its own rule."""
+        rules: list[Rule] = [rule]
+        if rule.each is None:
+            return rules
+        to_come = {each.attributes.get(rule.each) for each in self._instance.types if self.left[each.name]}
+        for value in self._instance.values_of(rule.each):
+            if value not in to_come:
+                rules.append(replace(rule, option=HasValue(rule.each, [value]), each=None))
+        return rules
+
+    def _run(self, rule: Run) -> Run:
+        """A rule that ignores the history must still see the built cars, and only those."""
+        shifted = self._on_history(rule)
+        if rule.history or rule.stretch(self._instance.length).start > 1:
+            return shifted
+        shifted = replace(shifted, history=True)
+        older = self._instance.history
+        cars: list[Described] = [*older[-1:], *self.built]
+        if not older or len({_run_value(rule, car) for car in cars}) > 1:
+            return shifted
+        # The last run would reach back into the older history. An attribute that those cars lack cuts it.
+        values = {each.name: _run_value(rule, each) or "" for each in self._instance.types}
+        attribute = self._add_attribute(rule.attribute or str(rule.option), values)
+        if rule.option is None:
+            return replace(shifted, attribute=attribute)
+        return replace(shifted, option=HasValue(attribute, ["yes"]))
+
+    def _precedences(self, rule: Before) -> list[Rule]:
+        """The `then` cars that were built after the last `option` car are too early if another one comes."""
+        shifted = self._shifted(rule)
+        seen = self.built[rule.stretch(self._instance.length).start - 1 :]
+        since = takewhile(lambda car: not selects(rule.option, car), reversed(seen))
+        waiting = sum(selects(rule.then, car) for car in since)
+        if not waiting:
+            return [shifted]
+        weight: dict[str, Any] = _weight(rule) | {"penalty": rule.penalty * waiting, "measure": "count"}
+        return [Quota(rule.option, at_most=0, to=shifted.to, **weight), shifted]
+
+    def _places(self, rule: Place) -> list[Rule]:
+        earliest, latest = self._bound(rule.earliest), self._bound(rule.latest)
+        if isinstance(earliest, int) and isinstance(latest, int) and earliest > latest:
+            # One rule would refuse bounds that contradict each other.
+            return [
+                replace(rule, earliest=earliest, latest=None),
+                replace(rule, earliest=None, latest=latest),
+            ]
+        return [replace(rule, earliest=earliest, latest=latest)]
+
+    def _bound(self, bound: int | PerType | None) -> int | PerType | None:
+        """A bound of `Place`, counted from the next car."""
+        if bound is None:
+            return None
+        if isinstance(bound, int):
+            return self._position(bound)
+        values = {}
+        for each in self._instance.types:
+            own = each.attributes.get(bound.attribute)
+            values[each.name] = str(self._position(int(own))) if own else ""
+        return PerType(self._add_attribute(bound.attribute, values))
+
+    def _position(self, position: int) -> int:
+        if position < 0:
+            return position
+        if position > self._done:
+            return position - self._done
+        # A position among the built cars can be named only by counting from the end.
+        return position - self._instance.length - 1
+
+    def _add_attribute(self, subject: str, values: Mapping[str, str]) -> str:
+        """Give each type a further attribute, under a name that means nothing else. Returns that name."""
+        name = f"{subject} in the rest"
+        while name in self._own_attributes or self._added.get(name, values) != values:
+            name += "'"
+        self._added[name] = values
+        return name
+
+    def _quotas(self, rule: Quota | Spread, selector: Selector) -> Iterator[Quota]:
+        """One quota for each block or prefix that is still open, less the built cars in it."""
+        if isinstance(rule, Spread):
+            blocks = _prefixes(rule, selector, self._instance)
+        else:
+            blocks = _blocks(rule, self._instance.length)
+        built_from: dict[int, int] = {}
+        for first, last, least, most in blocks:
+            if last <= self._done:
+                continue
+            if first not in built_from:
+                built_from[first] = sum(selects(selector, car) for car in self.built[first - 1 :])
+            yield Quota(
+                selector,
+                at_least=max(least - built_from[first], 0),
+                at_most=max(most - built_from[first], 0),
+                from_=max(first - self._done, 1),
+                to=last - self._done,
+                **_weight(rule),
+            )
 
 
-def _sees_only_built(rule: Run, instance: Instance, built: Sequence[CarType]) -> bool:
-    """Whether the last run begins among the built cars, so that it is the same with the older history."""
-    cars: list[Described] = [*instance.history[-1:], *built]
-    values = [
-        selects(rule.option, car) if rule.option else car.attributes.get(rule.attribute or "") for car in cars
-    ]
-    return not instance.history or len(set(values)) > 1
+def _blocks(rule: Quota, length: int) -> Iterator[_Block]:
+    stretch = rule.stretch(length)
+    size = rule.every or len(stretch)
+    least = rule.at_least or 0
+    most = length + least if rule.at_most is None else rule.at_most
+    for first in range(stretch.start, stretch.stop, size):
+        if first + size <= stretch.stop:
+            yield _Block(first, first + size - 1, least, most)
+        else:
+            yield _Block(first, stretch[-1], 0, most)
+
+
+def _prefixes(rule: Spread, selector: Selector, instance: Instance) -> Iterator[_Block]:
+    total = sum(each.count for each in instance.types if selects(selector, each))
+    for last in range(1, instance.length):
+        rounded_down = last * total // instance.length
+        rounded_up = -(-last * total // instance.length)
+        yield _Block(1, last, rounded_down - rule.within, rounded_up + rule.within)
+
+
+def _run_value(rule: Run, car: Described) -> str | None:
+    """What the cars of one run share."""
+    if rule.option is None:
+        return car.attributes.get(rule.attribute or "")
+    return "yes" if selects(rule.option, car) else "no"
 
 
 def _weight(rule: Rule) -> dict[str, Any]:
-    return {key: getattr(rule, key) for key in ("penalty", "hard", "priority", "measure", "note", "source")}
-
-
-def _quotas_left(
-    rule: Quota | Spread, selector: Selector, instance: Instance, built: Sequence[CarType]
-) -> Iterator[Rule]:
-    """One quota for each block or prefix that is still open."""
-    n, done, stretch = instance.length, len(built), rule.stretch(instance.length)
-    if isinstance(rule, Spread):
-        total = sum(each.count for each in instance.types if selects(selector, each))
-        spans = [
-            (1, k, k * total // n - rule.within, -(-k * total // n) + rule.within) for k in range(done + 1, n)
-        ]
-    else:
-        size, most = (
-            rule.every or len(stretch) or 1,
-            n + (rule.at_least or 0) if rule.at_most is None else rule.at_most,
-        )
-        starts = range(stretch.start, stretch.stop, size)
-        spans = [
-            (at, min(at + size, stretch.stop) - 1, (rule.at_least or 0) * (at + size <= stretch.stop), most)
-            for at in starts
-        ]
-    had = {
-        first: sum(selects(selector, car) for car in built[first - 1 :])
-        for first in {span[0] for span in spans if span[1] > done}
+    """The keywords that a rule hands on to those that stand in for it."""
+    return {
+        "penalty": rule.penalty,
+        "hard": rule.hard,
+        "priority": rule.priority,
+        "measure": rule.measure,
+        "note": rule.note,
+        "source": rule.source,
     }
-    for first, last, least, most in spans:
-        if last > done:
-            bounds: dict[str, Any] = {
-                "at_least": max(least - had[first], 0),
-                "at_most": max(most - had[first], 0),
-            }
-            yield Quota(selector, from_=max(first - done, 1), to=last - done, **_weight(rule) | bounds)
