@@ -10,7 +10,7 @@ from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
 from satseq.cli.results import Destination, load_in_time, reading_in_time
 from satseq.cli.source import Source, takes_source
-from satseq.errors import InputError, brief, located
+from satseq.errors import InputError, LimitError, brief, located
 from satseq.formats.io.output import write_text
 from satseq.formats.io.text import file_label, printable
 
@@ -48,10 +48,11 @@ def optimize(
     )
     instance = load_in_time(source, time_limit, "search", destination)
     try:
-        sequence = None if start is None else satseq.load_sequence(start, instance)
+        with reading_in_time(time_limit, "search", destination):
+            sequence = None if start is None else satseq.load_sequence(start, instance)
     except satseq.AnswerError as error:
         raise InputError(str(error), file=start) from error
-    with progress_line(log_every=2) as progress:
+    with progress_line(log_every=2) as progress, located(file=source.file, only=LimitError):
         result = satseq.optimize(
             instance,
             time_limit=remaining(time_limit),

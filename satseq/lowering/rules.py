@@ -2,9 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import assert_never
 
-from satseq.lowering.classes import class_values, merged
-from satseq.lowering.forms import Count, Form, Pairs, Problem, Setting
+from satseq.lowering.classes import merged
+from satseq.lowering.effort import Effort, TimeIsUpError
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Setting,
+    Workload,
+)
 from satseq.lowering.kinds import batches, loads, positions, spacing
 from satseq.lowering.scope import OrderedTypes, Scope, Selection
 from satseq.model import limits
@@ -27,39 +42,56 @@ from satseq.model.rules import (
 from satseq.model.selectors import Selector
 from satseq.runtime.clock import Clock
 
-_RULES_BETWEEN_LOOKS = 32
+_STEPS_PER_RULE = 300  # whatever it names; this spaces the looks at the clock among many small rules
+_PAIRS = "pairs of a rule and a type or a place that it names"
 
 
 def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Problem:
-    """Every rule is hard unless `costs` is set. With `merge`, interchangeable types share a class.
+    """Translate the rules to forms.
 
+    Every rule is hard unless `costs` is set. With `merge`, interchangeable types share a class.
     A hard rule is measured by amount: that it holds is the same, and engines see how near it is to holding.
     """
     return problem_of(instance, chain.from_iterable(forms_of(instance, costs)), costs, merge)
 
 
 def lowered(instance: Instance, clock: Clock, *, costs: bool = False, merge: bool = True) -> Problem | None:
-    """None if the clock runs out. A small instance is always lowered, and may still be answered at once."""
-    forms = []
-    for index, own in enumerate(forms_of(instance, costs), 1):
-        forms += own
-        if not index % _RULES_BETWEEN_LOOKS and clock.expired:
-            return None
+    """As `lower`, but returns None if the clock runs out first.
+
+    A small instance is always lowered, since it may still be answered at once.
+    """
+    try:
+        forms = list(chain.from_iterable(forms_of(instance, costs, clock)))
+    except TimeIsUpError:
+        return None
     return problem_of(instance, forms, costs, merge)
 
 
-def forms_of(instance: Instance, costs: bool) -> Iterator[list[Form]]:
-    """Rule by rule, line by line and value by value."""
+def forms_of(instance: Instance, costs: bool, clock: Clock | None = None) -> Iterator[list[Form]]:
+    """The forms of each rule, line by line and value by value. Raises TimeIsUpError at the clock's limit."""
+    require_few_blocks(instance)
+    order, effort = OrderedTypes(instance), Effort(clock or Clock())
     entries = 0
-    for rule, scope in _scopes(instance, OrderedTypes(instance), costs):
+    for rule, scope in _scopes(instance, order, costs, effort):
         for selector in instance.subjects(rule).values():
-            forms = list(_forms(rule, selector or "", scope))
+            effort.spend(_STEPS_PER_RULE + len(order.types) + len(scope.history))
+            forms = list(_forms(rule, selector or "", scope, effort))
             entries += sum(map(_entries, forms))
-            if entries > limits.LOADS:
-                limits.require_within(
-                    entries, limits.LOADS, "pairs of a rule and a type or a place that it names"
-                )
+            limits.require_within(entries, limits.LOADS, _PAIRS)
             yield forms
+
+
+def require_few_blocks(instance: Instance) -> None:
+    """Refuse quotas and spreads with too many blocks, before any is built: a short rule can name millions."""
+    cars_of = {line.name: line.cars for line in instance.assembly_lines}
+    blocks = 0
+    for rule in instance.rules:
+        if not isinstance(rule, Quota | Spread):
+            continue
+        subjects = 1 if rule.each is None else len(instance.values_of(rule.each))
+        for cars in cars_of.values() if rule.line is None else [cars_of[rule.line]]:
+            blocks += subjects * positions.block_count(rule, len(rule.stretch(cars)))
+        limits.require_within(blocks, limits.LOADS, _PAIRS, "rules")
 
 
 def problem_of(instance: Instance, forms: Iterable[Form], costs: bool, merge: bool) -> Problem:
@@ -69,17 +101,40 @@ def problem_of(instance: Instance, forms: Iterable[Form], costs: bool, merge: bo
 
 
 def _entries(form: Form) -> int:
-    classes = form.values if isinstance(form, Pairs) else class_values(form)
-    return len(classes) + len(form.spans if isinstance(form, Count) else getattr(form, "past", ()))
+    """The classes, blocks and past cars that a form lists, which is what the limit on pairs counts."""
+    match form:
+        case Pairs():
+            return len(form.values) + len(form.past)
+        case Capacity():
+            return len(form.loads) + len(form.past)
+        case Count():
+            return len(form.members) + len(form.spans)
+        case Reach():
+            return len(form.members)
+        case Runs():
+            return len(form.values)
+        case Placement():
+            return len(form.ranges)
+        case Precedence():
+            return len(form.leaders) + len(form.followers)
+        case Workload():
+            return len(form.loads)
+        case Fixed():
+            return 0
+        case _:
+            assert_never(form)
 
 
-def _scopes(instance: Instance, order: OrderedTypes, costs: bool) -> Iterator[tuple[Rule, Scope]]:
+def _scopes(
+    instance: Instance, order: OrderedTypes, costs: bool, effort: Effort
+) -> Iterator[tuple[Rule, Scope]]:
     """Each rule with each stretch that it holds on."""
     level_of = {priority: level for level, priority in enumerate(instance.priorities, 1)}
     no_past, offset = Selection(()), 0
     for line in instance.assembly_lines:
         past = Selection(line.history)
         for index, rule in enumerate(instance.all_rules):
+            effort.spend(1)
             stretch = rule.stretch(line.cars)
             if not stretch or rule.line not in (None, line.name):
                 continue
@@ -93,16 +148,16 @@ def _scopes(instance: Instance, order: OrderedTypes, costs: bool) -> Iterator[tu
         offset += line.cars
 
 
-def _forms(rule: Rule, selector: Selector, scope: Scope) -> Iterable[Form]:
+def _forms(rule: Rule, selector: Selector, scope: Scope, effort: Effort) -> Iterable[Form]:
     match rule:
         case Gap():
             return spacing.gap(rule, selector, scope)
         case Ratio():
             return loads.ratio(rule, selector, scope)
         case Quota():
-            return positions.quota(rule, selector, scope)
+            return positions.quota(rule, selector, scope, effort)
         case Spread():
-            return positions.spread(rule, selector, scope)
+            return positions.spread(rule, selector, scope, effort)
         case Window():
             return loads.window(rule, scope)
         case Station():
@@ -119,3 +174,5 @@ def _forms(rule: Rule, selector: Selector, scope: Scope) -> Iterable[Form]:
             return positions.place(rule, scope)
         case Before():
             return positions.before(rule, scope)
+        case _:
+            assert_never(rule)

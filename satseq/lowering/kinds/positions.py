@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from satseq.lowering.effort import Effort
 from satseq.lowering.forms import Count, Fixed, Form, Placement, Precedence, Setting, Span
 from satseq.lowering.scope import Scope
 from satseq.model.rules import Ban, Before, Place, Quota, Spread
@@ -35,7 +36,16 @@ def ban(rule: Ban, scope: Scope) -> Iterator[Form]:
     return counts(frozenset(scope.order.members(*rule.selectors())), spans, False, scope.setting)
 
 
-def quota(rule: Quota, selector: Selector, scope: Scope) -> Iterator[Form]:
+def block_count(rule: Quota | Spread, cars: int) -> int:
+    """How many blocks or prefixes the rule bounds on a stretch of so many cars."""
+    if not cars:
+        return 0
+    if isinstance(rule, Spread):
+        return cars - 1
+    return len(range(0, cars, rule.every or cars))
+
+
+def quota(rule: Quota, selector: Selector, scope: Scope, effort: Effort) -> Iterator[Form]:
     members, block = frozenset(scope.order.members(selector)), rule.every or scope.size
     least = rule.at_least or 0
     most = max(block, least) if rule.at_most is None else rule.at_most
@@ -45,17 +55,17 @@ def quota(rule: Quota, selector: Selector, scope: Scope) -> Iterator[Form]:
         return scope.fixed(min(missed, 1) if scope.counted else missed)
     spans = (
         Span(start, min(start + block, scope.size), least * (start + block <= scope.size), most)
-        for start in range(0, scope.size, block)
+        for start in effort.each(range(0, scope.size, block))
     )
     return counts(members, spans, scope.counted, scope.setting)
 
 
-def spread(rule: Spread, selector: Selector, scope: Scope) -> Iterator[Form]:
+def spread(rule: Spread, selector: Selector, scope: Scope, effort: Effort) -> Iterator[Form]:
     members = frozenset(scope.order.members(selector))
     total, cars = scope.order.total(members), scope.size
     spans = (
         Span(0, k, k * total // cars - rule.within, -(-k * total // cars) + rule.within)
-        for k in range(1, cars)
+        for k in effort.each(range(1, cars))
     )
     return counts(members, spans, scope.counted, scope.setting)
 

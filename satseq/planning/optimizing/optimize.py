@@ -7,7 +7,7 @@ from typing import Any
 from satseq.checking.sequences import require_same_cars
 from satseq.errors import AnswerError, InputError
 from satseq.lowering.forms import evenly_mixed
-from satseq.lowering.rules import lowered
+from satseq.lowering.rules import lowered, require_few_blocks
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
 from satseq.planning.optimizing.best_so_far import BestSoFar
@@ -61,6 +61,8 @@ def optimize(
     clock = Clock(time_limit)
     require_instance(instance)
     workers, seed = worker_count(workers), fields.whole(seed, "seed")
+    fields.flag(level, "level")
+    fields.callback(progress, "progress")
     if fields.flag(certificate, "certificate") and buffer is not None:
         raise InputError("a certificate is about the instance alone, so it cannot go with a buffer")
     if fields.flag(shuffle, "shuffle") and buffer is not None:
@@ -77,6 +79,7 @@ def optimize(
         return _with_cars_named(
             instance, optimize(arriving, time_limit=clock.remaining, start=first, **options)
         )
+    require_few_blocks(instance)  # judging the first sequence would walk through them all
     so_far = BestSoFar(instance, progress, certificate)
     interrupted = False
     try:
