@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from pysat.card import EncType
 from pysat.formula import CNF, IDPool
 
 from cnf_out.formula import Formula
@@ -12,14 +13,23 @@ from encoders import sliding
 from encoders.names import DEFAULT_ENCODING, ENCODINGS
 
 _LARGEST_VARIABLE = 2**31 - 1
+_ENCODING_OF_TYPE = {
+    EncType.cardnetwrk: "cardnet",
+    EncType.seqcounter: "seqcounter",
+    EncType.totalizer: "totalizer",
+    EncType.mtotalizer: "mtotalizer",
+    EncType.kmtotalizer: "mtotalizer",
+}
 
 
 def at_most(
-    literals: Iterable[int],
+    literals: Iterable[int] | None = None,
     bound: int = 1,
     top_id: int | None = None,
     vpool: IDPool | None = None,
-    encoding: str = DEFAULT_ENCODING,
+    encoding: str | int = DEFAULT_ENCODING,
+    *,
+    lits: Iterable[int] | None = None,
 ) -> CNF:
     """At most `bound` of the literals are true.
 
@@ -28,7 +38,8 @@ def at_most(
         bound: A whole number from 0.
         top_id: The largest variable in use. New ones lie above it and above every literal.
         vpool: An `IDPool` that gives the new variables, in place of `top_id`.
-        encoding: "cardnet", "seqcounter", "totalizer" or "mtotalizer".
+        encoding: "cardnet", "seqcounter", "totalizer" or "mtotalizer", or the `EncType` of one.
+        lits: `CardEnc`'s name for `literals`.
 
     Returns:
         The clauses. Their `nv` is never below `top_id` or a literal, so it can be the next `top_id`.
@@ -36,15 +47,17 @@ def at_most(
     Raises:
         ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
     """
-    return _encoded(literals, None, bound, top_id, vpool, encoding, lower=False)
+    return _encoded(_either(literals, lits), None, bound, top_id, vpool, encoding, lower=False)
 
 
 def at_least(
-    literals: Iterable[int],
+    literals: Iterable[int] | None = None,
     bound: int = 1,
     top_id: int | None = None,
     vpool: IDPool | None = None,
-    encoding: str = DEFAULT_ENCODING,
+    encoding: str | int = DEFAULT_ENCODING,
+    *,
+    lits: Iterable[int] | None = None,
 ) -> CNF:
     """At least `bound` of the literals are true.
 
@@ -54,6 +67,7 @@ def at_least(
         top_id: As for `at_most`.
         vpool: As for `at_most`.
         encoding: As for `at_most`.
+        lits: `CardEnc`'s name for `literals`.
 
     Returns:
         The clauses, as for `at_most`.
@@ -61,16 +75,18 @@ def at_least(
     Raises:
         ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
     """
-    return _encoded(literals, None, bound, top_id, vpool, encoding, lower=True)
+    return _encoded(_either(literals, lits), None, bound, top_id, vpool, encoding, lower=True)
 
 
 def sliding_at_most(
-    literals: Iterable[int],
-    window: int,
+    literals: Iterable[int] | None = None,
+    window: int | None = None,
     bound: int = 1,
     top_id: int | None = None,
     vpool: IDPool | None = None,
-    encoding: str = DEFAULT_ENCODING,
+    encoding: str | int = DEFAULT_ENCODING,
+    *,
+    lits: Iterable[int] | None = None,
 ) -> CNF:
     """Of every `window` consecutive literals, at most `bound` are true.
 
@@ -81,6 +97,7 @@ def sliding_at_most(
         top_id: As for `at_most`.
         vpool: As for `at_most`.
         encoding: With "cardnet", overlapping windows share clauses. The others encode each window alone.
+        lits: `CardEnc`'s name for `literals`.
 
     Returns:
         The clauses, as for `at_most`.
@@ -88,16 +105,20 @@ def sliding_at_most(
     Raises:
         ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
     """
-    return _encoded(literals, _whole(window, "window", 1), bound, top_id, vpool, encoding, lower=False)
+    return _encoded(
+        _either(literals, lits), _whole(window, "window", 1), bound, top_id, vpool, encoding, lower=False
+    )
 
 
 def sliding_at_least(
-    literals: Iterable[int],
-    window: int,
+    literals: Iterable[int] | None = None,
+    window: int | None = None,
     bound: int = 1,
     top_id: int | None = None,
     vpool: IDPool | None = None,
-    encoding: str = DEFAULT_ENCODING,
+    encoding: str | int = DEFAULT_ENCODING,
+    *,
+    lits: Iterable[int] | None = None,
 ) -> CNF:
     """Of every `window` consecutive literals, at least `bound` are true.
 
@@ -108,6 +129,7 @@ def sliding_at_least(
         top_id: As for `at_most`.
         vpool: As for `at_most`.
         encoding: As for `sliding_at_most`.
+        lits: `CardEnc`'s name for `literals`.
 
     Returns:
         The clauses, as for `at_most`.
@@ -115,7 +137,9 @@ def sliding_at_least(
     Raises:
         ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
     """
-    return _encoded(literals, _whole(window, "window", 1), bound, top_id, vpool, encoding, lower=True)
+    return _encoded(
+        _either(literals, lits), _whole(window, "window", 1), bound, top_id, vpool, encoding, lower=True
+    )
 
 
 def _encoded(
@@ -126,8 +150,7 @@ def _encoded(
     window = len(inputs) if window is None else window
     if lower and bound > window:
         raise ValueError(f"bound {bound} cannot be reached by {window} literals")
-    if not isinstance(encoding, str) or encoding not in ENCODINGS:
-        raise ValueError(f"encoding must be one of {', '.join(ENCODINGS)}, not {encoding!r}")
+    encoding = _encoding_name(encoding)
     if vpool is not None and not isinstance(vpool, IDPool):
         raise ValueError(f"vpool must be a pysat.formula.IDPool, not {vpool!r}")
     if vpool is not None and top_id is not None:
@@ -148,6 +171,22 @@ def _encoded(
     cnf.clauses = [clause for block in formula.blocks for clause in renamed[block].tolist()]
     cnf.nv = max([top, *fresh, 0 if vpool is None else vpool.top])
     return cnf
+
+
+def _either(literals: Iterable[int] | None, lits: Iterable[int] | None) -> Iterable[int] | None:
+    if literals is not None and lits is not None:
+        raise ValueError("give literals or lits, not both")
+    return lits if literals is None else literals
+
+
+def _encoding_name(encoding: Any) -> str:
+    if isinstance(encoding, str) and encoding in ENCODINGS:
+        return encoding
+    if type(encoding) is int and encoding in _ENCODING_OF_TYPE:
+        return _ENCODING_OF_TYPE[encoding]
+    raise ValueError(
+        f"encoding must be one of {', '.join(ENCODINGS)} or the EncType of one, not {encoding!r}"
+    )
 
 
 def _new_variables(count: int, top: int, vpool: IDPool | None) -> list[int]:

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from pysat.card import EncType
 from pysat.formula import CNF, IDPool
 from pysat.solvers import Solver
 
@@ -31,6 +32,27 @@ def test_meaning(encoding):
         for window in range(max(bound, 1), 10):
             assert_means(sliding_at_most(LITERALS, window, bound, encoding=encoding), window, bound.__ge__)
             assert_means(sliding_at_least(LITERALS, window, bound, encoding=encoding), window, bound.__le__)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        (EncType.cardnetwrk, "cardnet"),
+        (EncType.seqcounter, "seqcounter"),
+        (EncType.totalizer, "totalizer"),
+        (EncType.mtotalizer, "mtotalizer"),
+        (EncType.kmtotalizer, "mtotalizer"),
+    ],
+)
+def test_the_keywords_of_cardenc(kind, name):
+    row = range(1, 41)
+    for encode in (at_most, at_least):
+        assert encode(lits=row, bound=9, encoding=kind).clauses == encode(row, 9, encoding=name).clauses
+    for encode in (sliding_at_most, sliding_at_least):
+        assert (
+            encode(lits=row, window=30, bound=9, encoding=kind).clauses
+            == encode(row, 30, 9, encoding=name).clauses
+        )
 
 
 def new_variables(cnf, literals):
@@ -79,6 +101,10 @@ def test_short_windows_take_each_direct_clause_once():
         {"top_id": 9, "vpool": IDPool()},
         {"encoding": "bdd"},
         {"encoding": [1]},
+        {"encoding": True},
+        {"encoding": EncType.ladder},
+        {"lits": [1, 2, 3]},
+        {"literals": None},
     ],
 )
 def test_bad_arguments(arguments):
