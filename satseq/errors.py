@@ -20,7 +20,7 @@ class _Message(Exception):
 
     def __init__(
         self,
-        cause: str,
+        cause: str = "",
         place: str | None = None,
         file: str | None = None,
         *,
@@ -33,7 +33,7 @@ class _Message(Exception):
         self.advice = (advice,) if isinstance(advice, str) else tuple(advice)
 
     def worded(self, advice: Iterable[str]) -> str:
-        fault = ": ".join(part for part in (self.file, self.place, self.cause) if part)
+        fault = ": ".join(str(part) for part in (self.file, self.place, self.cause) if part)
         return "; ".join([fault, *filter(None, advice)])
 
     def __str__(self) -> str:

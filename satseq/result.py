@@ -4,16 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from random import Random
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from satseq.checking import sequences
 from satseq.checking.sequences import Report, Violation
 from satseq.errors import AnswerError, InputError, InternalError, brief, unknown
 from satseq.formats.io.jsontext import RESULT_FORMAT
+from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance, require_instance
-
-if TYPE_CHECKING:
-    from satseq.model.certificates import Certificate
 
 Status = Literal["feasible", "optimal", "infeasible", "unknown"]
 Key = TypeVar("Key")
@@ -56,7 +54,7 @@ class Result:
     sequences: list[list[str]] | None = field(default=None, repr=False)
     count: int | None = None
     interrupted: bool = False
-    certificate: "Certificate | None" = field(default=None, repr=False)
+    certificate: Certificate | None = field(default=None, repr=False)
     certified: bool | None = None
     displacement: int | None = None
     moved: list[str] | None = field(default=None, repr=False)
@@ -136,7 +134,8 @@ def check(instance: Instance, sequence: Sequence[str] | Result) -> Report:
 
     Args:
         instance: The order and its rules.
-        sequence: Type names in order, or a `Result`, which may have been made under other rules.
+        sequence: Type names or the cars' identifiers in order, or a `Result`, which may have been made
+            under other rules.
 
     Returns:
         The violations and what they cost.
@@ -146,11 +145,22 @@ def check(instance: Instance, sequence: Sequence[str] | Result) -> Report:
         AnswerError: The sequence has other cars than the order.
     """
     require_instance(instance)
+    return sequences.check(instance, _type_names(instance, sequence))
+
+
+def _type_names(instance: Instance, sequence: Sequence[str] | Result) -> Sequence[str]:
+    """The type at each position of a user's sequence. Names that are all those of types are taken as such."""
     if isinstance(sequence, Result):
-        return sequences.check(instance, sequence._types_in(instance))
+        return sequence._types_in(instance)
     if sequence is not None and not isinstance(sequence, Sized):
         raise InputError(f"expected a list of type names or a Result, found {brief(sequence)}", "sequence")
-    return sequences.check(instance, sequence)
+    if sequence is None or isinstance(sequence, str) or not instance.cars:
+        return sequence
+    if not all(isinstance(name, str) for name in sequence) or instance.type_named.keys() >= set(sequence):
+        return sequence
+    from satseq.formats.answers.sequences import from_labels
+
+    return from_labels(instance, list(sequence)).sequence
 
 
 def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:

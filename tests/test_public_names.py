@@ -1,7 +1,8 @@
-"""The public functions describe themselves."""
+"""The public functions describe themselves, and refuse arguments of the wrong kind."""
 
 import inspect
 import re
+import typing
 
 import pytest
 
@@ -24,3 +25,35 @@ def public_functions():
 def test_a_docstring_mentions_every_argument(name, function):
     words = set(re.findall(r"\w+", inspect.getdoc(function) or ""))
     assert words and not set(inspect.signature(function).parameters) - words - {"self"}
+
+
+@pytest.mark.parametrize("name", ["plot", "Result"])
+def test_type_hints_resolve(name):
+    assert typing.get_type_hints(getattr(satseq, name))
+
+
+ORDER = satseq.Instance([], [satseq.CarType("plain", 2)])
+
+
+@pytest.mark.parametrize("name", ["solve", "optimize", "encode", "explain", "dispatch"])
+def test_a_switch_or_a_callback_of_another_type_is_refused(name):
+    function = getattr(satseq, name)
+    for key, parameter in inspect.signature(function).parameters.items():
+        if re.search("bool|Callable", str(parameter.annotation)):
+            with pytest.raises(satseq.InputError, match=f"^{key}: expected"):
+                function(ORDER, **{key: "no"})
+
+
+def test_a_warning_needs_no_argument():
+    assert str(satseq.InputWarning()) == ""
+
+
+def test_check_takes_identifiers():
+    cars = [{"id": "A1", "roof": 1}, {"id": "A2", "roof": 1}, {"id": "A3", "roof": 0}]
+    instance = satseq.load(cars, gaps=["roof=1.."])
+    assert satseq.check(instance, satseq.solve(instance, workers=1).cars).valid
+    assert satseq.check(instance, ["A1", "A2", "A3"]).cost == 1
+    with pytest.raises(satseq.AnswerError, match="position 3: the car 'A1' is there twice"):
+        satseq.check(instance, ["A1", "A3", "A1"])
+    with pytest.raises(satseq.AnswerError, match="position 2: unknown car 'B7'"):
+        satseq.check(instance, ["A1", "B7", "A2"])

@@ -79,6 +79,11 @@ def solve(
     """
     clock = Clock(time_limit)
     require_instance(instance)
+    fields.flag(certificate, "certificate")
+    fields.flag(total, "total")
+    fields.flag(level, "level")
+    fields.flag(shuffle, "shuffle")
+    fields.callback(progress, "progress")
     engine = _chosen_engine(engine, (solver, encoding, formula) != (None, None, None), count, total)
     settings = Settings(
         DEFAULT_ENCODING if encoding is None else encoding,
@@ -97,8 +102,6 @@ def solve(
         None if solver is None else solver_named(solver),
         fields.whole(state_budget, "state_budget", 1),
     )
-    fields.flag(certificate, "certificate")
-    fields.flag(shuffle, "shuffle")
     problem = lowered(instance, clock, merge=count is None)
     if problem is None:
         return Result(
@@ -120,7 +123,7 @@ def solve(
     sequence = None if outcome.sequence is None else problem.type_names(outcome.sequence)
     if sequence and shuffle and count is None:
         sequence = _types_dealt(problem, sequence, schedule.seed)
-    if sequence and fields.flag(level, "level") and count is None:
+    if sequence and level and count is None:
         from satseq.planning.smoothing import smoothed
 
         sequence = smoothed(instance, problem, sequence, schedule.seed, clock)

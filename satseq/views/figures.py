@@ -4,10 +4,11 @@ import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+import satseq
 from satseq.checking.sequences import check
 from satseq.errors import import_extra, require_choice
 from satseq.formats.io.output import writing
@@ -19,9 +20,6 @@ from satseq.views.evenness import evenness_words
 from satseq.views.grid import OptionGrid, grid_of, label
 from satseq.views.outputs import ending_of
 from satseq.views.overview import REPEATS, Batches, Overview, Part
-
-if TYPE_CHECKING:
-    from satseq.result import Result
 
 _ROWS = 24
 _CARS_PER_BAND = 400
@@ -44,7 +42,7 @@ def picture_format(output: PathLike) -> str:
 
 def plot(
     instance: Instance,
-    sequence: "Sequence[str] | Result",
+    sequence: "Sequence[str] | satseq.Result",
     output: PathLike | None = None,
     *,
     graph: Any = None,

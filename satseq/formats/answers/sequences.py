@@ -95,7 +95,7 @@ def parse_answer(
     if any(line in known for line in lines[:5]) or not any(re.search("[,;\t|]", line) for line in lines[:50]):
         if len(lines) == instance.length + 1 and lines[0] not in known:
             del lines[0]  # a plan trimmed to one column keeps its header
-        return _from_labels(instance, [known.get(line, line) for line in lines])
+        return from_labels(instance, [known.get(line, line) for line in lines])
     return _from_sheets(instance, {"": read_rows(text)}, known, notes)
 
 
@@ -112,7 +112,7 @@ def _labels(instance: Instance) -> dict[str, str]:
 
 def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
     if not isinstance(document, Mapping):
-        return _from_labels(instance, _texts(document, "sequence"))
+        return from_labels(instance, _texts(document, "sequence"))
     if str(document.get("format")).startswith("satseq-certificate/"):
         return certificate_from(document)
     require_format(document.get("format", RESULT_FORMAT), RESULT_FORMAT)
@@ -153,7 +153,8 @@ def _texts(values: Any, place: str) -> list[str]:
     ]
 
 
-def _from_labels(instance: Instance, labels: list[str]) -> Answer:
+def from_labels(instance: Instance, labels: list[str]) -> Answer:
+    """The answer that lists these names: identifiers or type names, whichever more of them are."""
     ids = {car.id for car in instance.cars}
     as_ids = sum(label in ids for label in set(labels))
     if as_ids and as_ids >= sum(label in instance.type_named for label in set(labels)):
@@ -176,7 +177,7 @@ def _from_ids(instance: Instance, ids: list[str]) -> Answer:
 
 def _from_sheets(instance: Instance, sheets: Sheets, known: Mapping[str, str], notes: Notes) -> Answer:
     labels, has_positions = listed_cars(instance, sheets, known, notes)
-    answer = _from_labels(instance, labels)
+    answer = from_labels(instance, labels)
     # Where hard rules are marked, a plan or a solution file claims a valid order, not a cost.
     is_marked = any(rule.hard for rule in instance.rules)
     return replace(answer, cost=None) if has_positions and is_marked else answer

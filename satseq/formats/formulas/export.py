@@ -191,6 +191,7 @@ def encode(
     require_instance(instance)
     require_choice("formula", formula, ("positions", "walk"))
     settings = Settings(encoding, implied, symmetry, corridor, max_clauses, formula=formula)
+    fields.flag(costs, "costs")
     return Encoded(instance, settings, costs, fields.flag(pace, "pace"), fields.flag(phase, "phase"))
 
 
