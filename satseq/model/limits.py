@@ -6,6 +6,7 @@ FILE_BYTES = 64 * 2**20
 ANSWER_BYTES = 2**30  # proofs and models are larger than instances
 CARS = 1_000_000
 TYPES = 100_000
+ROWS = CARS + TYPES  # of a text file, with room for what stands beside the cars
 OPTIONS = 1_000_000
 RULES = 1_000_000
 NESTING = 50  # room for the deepest selector, in any file that holds an instance

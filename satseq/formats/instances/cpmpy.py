@@ -7,7 +7,7 @@ from typing import Any
 from satseq.errors import InputError, located
 from satseq.formats.instances.ratio_form import GIVE_RATIOS, NO_RATIOS, RatioForm, chosen_index
 from satseq.formats.io.jsontext import keyed
-from satseq.model import fields
+from satseq.model import fields, limits
 from satseq.model.instance import Instance
 
 _OPTIONAL = ("name", "note", "n_cars", "n_options", "n_classes", "capacity", "blocks", "block_size")
@@ -33,10 +33,12 @@ def _short(name: str) -> str:
 
 
 def _instance(problem: Mapping[str, Any], has_rules: bool) -> Instance:
-    def numbers(key: str) -> list[int]:
-        return [fields.whole(each, key) for each in fields.listed(problem.get(key) or (), key)]
+    def numbers(key: str, limit: int = limits.OPTIONS, what: str = "options") -> list[int]:
+        items = fields.listed(problem.get(key) or (), key)
+        limits.require_within(len(items), limit, what, key)
+        return [fields.whole(each, key) for each in items]
 
-    counts, at_most = numbers("n_cars_p_class"), numbers("capacity")
+    counts, at_most = numbers("n_cars_p_class", limits.TYPES, "types"), numbers("capacity")
     windows = numbers("blocks") or numbers("block_size")
     bits = [fields.listed(row, "options") for row in fields.listed(problem["options"], "options")]
     width = len(bits[0]) if bits else len(windows)

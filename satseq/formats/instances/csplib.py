@@ -1,7 +1,7 @@
 """The format of CSPLib's problem 001: one instance a file, or many under "Problem NAME" lines."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from satseq.errors import InputError, brief, located
@@ -44,6 +44,7 @@ def is_csplib(text: str) -> bool:
 
 def parse_csplib(text: str, wanted: str | None = None, has_rules: bool = False) -> Instance:
     """With `has_rules` from elsewhere, the two lines of ratios may be missing."""
+    limits.require_within(text.count("\n"), limits.ROWS, "lines")
     lines = list(enumerate(text.split("\n"), 1))
     titles = [(number, match[1].replace("/", "-")) for number, line in lines if (match := _TITLE.match(line))]
     if len(titles) < 2 and wanted is None:
@@ -56,7 +57,8 @@ def parse_csplib(text: str, wanted: str | None = None, has_rules: bool = False) 
 
 
 def _instance(lines: list[Line], has_rules: bool) -> Instance:
-    rows = _rows(lines)
+    unread = _rows(lines)
+    rows = list(islice(unread, 2))
     if not rows:
         raise InputError("there is no instance")
     if len(rows[0][1]) == 6 and len(rows) > 1 and len(rows[1][1]) == 3:
@@ -65,6 +67,8 @@ def _instance(lines: list[Line], has_rules: bool) -> Instance:
     limits.require_within(cars, limits.CARS, "cars", place)
     limits.require_within(width, limits.OPTIONS, "options", place)
     limits.require_within(classes, limits.TYPES, "types", place)
+    limits.require_within(classes * width, limits.CELLS, "cells", place)
+    rows += unread
     is_bare = bool(width) and len(rows) > 1 and all(len(numbers) == width + 2 for _, numbers in rows[1:])
     if is_bare and not has_rules:
         raise InputError(NO_RATIOS, rows[1][0], advice=GIVE_RATIOS)
@@ -87,15 +91,16 @@ def _instance(lines: list[Line], has_rules: bool) -> Instance:
     return RatioForm(counts, bits, at_most, windows, [0] * width).instance(names)
 
 
-def _rows(lines: Iterable[Line]) -> list[Row]:
-    rows: list[Row] = []
+def _rows(lines: Iterable[Line]) -> Iterator[Row]:
+    """The lines of numbers. Prose may stand only above the first."""
+    has_begun = False
     for number, line in lines:
         if _is_numbers(line):
-            rows.append((f"line {number}", [int(word.partition(".")[0]) for word in _words(line)]))
-        elif rows and _words(line):
+            has_begun = True
+            yield f"line {number}", [int(word.partition(".")[0]) for word in _words(line)]
+        elif has_begun and _words(line):
             word = next(word for word in _words(line) if not _NUMBER.fullmatch(word))
             raise InputError(f"expected a whole number, found {brief(word)}", f"line {number}")
-    return rows
 
 
 def _take(rows: list[Row], index: int, size: int, what: str) -> Row:

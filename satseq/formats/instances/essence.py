@@ -38,6 +38,10 @@ def parse_essence(text: str) -> Instance:
         return [value for _, value in sorted(zip(flat[::2], flat[1::2], strict=True))]
 
     (cars,), (classes,), (width,) = (numbers(name, _NUMBER, "5") for name in _NAMES[:3])
+    limits.require_within(cars, limits.CARS, "cars", values["n_cars"][0])
+    limits.require_within(classes, limits.TYPES, "types", values["n_classes"][0])
+    limits.require_within(width, limits.OPTIONS, "options", values["n_options"][0])
+    limits.require_within(classes * width, limits.CELLS, "cells")
     at_most, windows, counts = (
         function("maxcars", width),
         function("blksize", width),
@@ -45,7 +49,6 @@ def parse_essence(text: str) -> Instance:
     )
     if sum(counts) != cars:
         raise InputError(f"n_cars is {cars}, but these add up to {sum(counts)}", values["quantity"][0])
-    limits.require_within(classes * width, limits.CELLS, "cells")
     pair = rf"\s*\({_NUMBER},{_NUMBER}\)\s*"
     usage = numbers("usage", rf"relation\s*\((?:{pair}(?:,{pair})*+,?)?\s*\)", "relation ((1,1),(2,2))")
     bits = [[0] * width for _ in counts]

@@ -14,6 +14,7 @@ from satseq.formats.io.text import WORKBOOK_MARKS, PathLike, decode_text, file_l
 from satseq.formats.tables.inputs import Readable, Solved, is_path, opened
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.reading import Reading
+from satseq.model import limits
 from satseq.model.instance import Ends, Instance
 from satseq.model.rules.common import Measure
 
@@ -184,6 +185,7 @@ def _content(data: bytes, reading: Reading) -> "Instance | Sheets":
         raise InputError("the file is empty")
     if start in "{[" or re.match(r'\s*(//|/\*|#|```).*\s*\[?\s*\{\s*"', text[:1000]):
         require_small(text)
+        _require_few_cars(text)
         document = parse_json(text)
         if cpmpy.is_cpmpy(document):
             return cpmpy.from_cpmpy(document, reading.instance, reading.adds_rules)
@@ -199,8 +201,17 @@ def _content(data: bytes, reading: Reading) -> "Instance | Sheets":
         return minizinc.parse_minizinc(text)
     refuse_markup(text)
     from satseq.formats.tables.delimited import read_rows
+    from satseq.formats.tables.oversize import require_few_rows
 
+    require_few_rows(text, reading)
     return {"": read_rows(text)}
+
+
+def _require_few_cars(text: str) -> None:
+    """Count the cars of a JSON instance before it is parsed: the items of a list that begin with an id."""
+    if text.count('"id"') > limits.CARS:
+        later_cars = len(re.findall(r'\}\s*,\s*\{\s*"id"\s*:', text))
+        limits.require_within(1 + later_cars, limits.CARS, "cars", "cars")
 
 
 def _refuse_choice(reading: Reading) -> None:

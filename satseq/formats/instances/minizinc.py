@@ -88,9 +88,11 @@ def _assignments(text: str) -> dict[str, tuple[str, list[int]]]:
     """Each name's place and numbers."""
     limits.require_within(text.count(","), limits.CELLS, "numbers")
     text = re.sub(r"%[^\n]*|/\*.*?(?:\*/|\Z)", lambda match: "\n" * match[0].count("\n"), text, flags=re.S)
+    text = text.lower()
+    _require_small_sizes(text)
     values: dict[str, tuple[str, list[int]]] = {}
     line = 1
-    for statement in text.lower().split(";"):
+    for statement in text.split(";"):
         leading = statement[: len(statement) - len(statement.lstrip())]
         place = f"line {line + leading.count(chr(10))}"
         line += statement.count("\n")
@@ -111,6 +113,19 @@ def _assignments(text: str) -> dict[str, tuple[str, list[int]]]:
             raise InputError(f"{brief(name)} is given twice", place)
         values[name] = place, [int(word.partition(".")[0]) for word in words]
     return values
+
+
+def _require_small_sizes(text: str) -> None:
+    """Check the sizes that the file announces, wherever they stand, before its arrays are read."""
+    sizes = {}
+    for dialect in (*DIALECTS.values(), _READ_ONLY):
+        sizes[dialect.cars] = limits.CARS, "cars"
+        sizes[dialect.classes] = limits.TYPES, "types"
+        sizes[dialect.options] = limits.OPTIONS, "options"
+    for name, (limit, what) in sizes.items():
+        if name and (found := re.search(rf"{name}\s*=\s*([0-9]{{1,15}})", text)):
+            line = 1 + text.count("\n", 0, found.start())
+            limits.require_within(int(found[1]), limit, what, f"line {line}")
 
 
 def minizinc_text(instance: Instance, name: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from satseq.errors import located
 from satseq.formats.instances.ratio_form import RatioForm
 from satseq.formats.io.jsontext import dump_json, keyed
-from satseq.model import fields
+from satseq.model import fields, limits
 from satseq.model.instance import Instance
 
 
@@ -23,12 +23,16 @@ def from_pycsp3(document: Mapping[str, Any]) -> Instance:
         ("carClasses", "optionLimits") if "carClasses" in document else ("classes", "limits")
     )
     keyed(document, [classes_key, limits_key])
+    classes = fields.listed(document[classes_key], classes_key)
+    ratios = fields.listed(document[limits_key], limits_key)
+    limits.require_within(len(classes), limits.TYPES, "types", classes_key)
+    limits.require_within(len(ratios), limits.OPTIONS, "options", limits_key)
     counts, bits, at_most, windows = [], [], [], []
-    for index, item in enumerate(fields.listed(document[classes_key], classes_key)):
+    for index, item in enumerate(classes):
         with located(f"{classes_key}[{index}]"):
             counts.append(fields.whole(keyed(item, ["demand", "options"])["demand"], "demand"))
             bits.append(fields.listed(item["options"], "options"))
-    for index, item in enumerate(fields.listed(document[limits_key], limits_key)):
+    for index, item in enumerate(ratios):
         with located(f"{limits_key}[{index}]"):
             at_most.append(fields.whole(keyed(item, ["num", "den"])["num"], "num"))
             windows.append(fields.whole(item["den"], "den", 1))

@@ -11,6 +11,7 @@ from satseq.formats.io.text import PathLike, read_text
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
 from satseq.formats.tables.delimited import read_rows
 from satseq.formats.tables.rules.values import short_values
+from satseq.model import limits
 from satseq.model.cars import distinct
 from satseq.model.instance import Car, CarType, Instance, PastCar
 from satseq.model.rules import Change, Ratio, Rule, Run, Window
@@ -29,6 +30,7 @@ def load_renault(folder: PathLike, text_encoding: str | None = None) -> Instance
             )
         text = read_text(path, encoding=text_encoding)
         with located(file=path):
+            _require_small_days(text)
             found = table_of(read_rows(text), columns)
             for column in columns:
                 if found.column([column]) is None:
@@ -54,6 +56,17 @@ def load_renault(folder: PathLike, text_encoding: str | None = None) -> Instance
         columns,
     ):
         return _day(vehicles, options, rules, columns)
+
+
+def _require_small_days(text: str) -> None:
+    """Count the vehicles of the first and the last row's dates in the text, before it is parsed."""
+    if text[:5].lower() != "date;":
+        return
+    first = text[:10_000].partition("\n")[2]
+    last = text[-10_000:].rstrip().rpartition("\n")[2]
+    for row in (first, last):
+        if date := row.partition(";")[0]:
+            limits.require_within(text.count(f"\n{date};"), limits.CARS, "cars")
 
 
 def _number(table: Table, row: Row, column: int) -> int:

@@ -188,8 +188,19 @@ def table_of(rows: Sequence[Row], keys: Collection[str], annotated: bool = False
         seen.add(name)
     for row in body:
         if len(row.cells) > len(names) and any(_own_cells(row)[len(names) :]):
-            raise InputError(f"more cells than the {len(names)} columns of the header", row.place)
+            stray = next(at for at, cell in enumerate(_own_cells(row)) if cell and at >= len(names))
+            found = (
+                f"{brief(row.cell(stray))} stands in column {stray + 1 if row.in_text else _letters(stray)}"
+            )
+            raise InputError(f"more cells than the {len(names)} columns of the header: {found}", row.place)
     return Table(header, names, body)
+
+
+def _letters(column: int) -> str:
+    """A spreadsheet's name of a column that is counted from 0."""
+    before, last = divmod(column, 26)
+    letter = chr(ord("A") + last)
+    return _letters(before - 1) + letter if before else letter
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:

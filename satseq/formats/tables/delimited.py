@@ -17,7 +17,7 @@ _PLAIN_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?|-")
 
 
 def read_rows(text: str) -> list[Row]:
-    limits.require_within(text.count("\n"), limits.CARS + limits.TYPES, "rows")
+    limits.require_within(text.count("\n"), limits.ROWS, "rows")
     limits.require_within(max(map(text.count, ",;\t|")), limits.CELLS, "cells")
     text = _without_frame(text)
     declared = re.match(r'"?sep=(.)"?\n', text)

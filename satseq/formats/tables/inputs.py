@@ -80,8 +80,10 @@ def _frame(frame: Any) -> tuple[Sequence[object], Iterable[Sequence[object]]]:
     if hasattr(frame, "itertuples"):
         levels = [at for at, name in enumerate(frame.index.names) if name not in (None, *frame.columns)]
         frame = frame.reset_index(level=levels) if levels else frame
+        _require_few_cells(len(frame), len(frame.columns))
         return list(frame.columns), frame.itertuples(index=False, name=None)
     if hasattr(frame, "iter_rows"):
+        _require_few_cells(len(frame), len(frame.columns))
         return list(frame.columns), frame.iter_rows()
     raise InputError(f"expected a data frame of pandas or polars, found a {type(frame).__name__}")
 
@@ -97,7 +99,12 @@ def _dicts(given: object) -> tuple[Sequence[object], Iterable[Sequence[object]]]
         if not isinstance(record, Mapping):
             raise InputError(f"expected a dict for each row, but item {number} is {brief(record)}")
     names = list(dict.fromkeys(name for record in records for name in record))
+    _require_few_cells(len(records), len(names))
     return names, ([record.get(name) for name in names] for record in records)
+
+
+def _require_few_cells(rows: int, columns: int) -> None:
+    limits.require_within((1 + rows) * columns, limits.CELLS, "cells")
 
 
 def _rows(names: Sequence[object], records: Iterable[Sequence[object]]) -> list[Row]:
@@ -106,7 +113,6 @@ def _rows(names: Sequence[object], records: Iterable[Sequence[object]]) -> list[
     rows += (Row(f"row {number}", list(map(_text, record))) for number, record in enumerate(records, 2))
     if len(rows) == 1 or not rows[0].filled:
         raise InputError("there is no row in it")
-    limits.require_within(len(rows) * len(names), limits.CELLS, "cells")
     return rows
 
 

@@ -26,7 +26,6 @@ def per_type(
     reading: Reading,
     description: Description,
 ) -> tuple[list[CarType], TypesOf]:
-    limits.require_within(len(table.rows), limits.TYPES, "types")
     _, id_at, type_at = roles
     models = [""] * len(table.rows) if type_at is None else table.cells(type_at)
     is_distinct = len(set(models)) == len(models)
@@ -51,7 +50,6 @@ def per_type(
 def per_car(
     table: Table, signatures: list[Signature], roles: Roles, names: Names
 ) -> tuple[list[CarType], list[Car], TypesOf]:
-    limits.require_within(len(table.rows), limits.CARS, "cars")
     _, id_at, type_at = roles
     ids = (
         [str(number + 1) for number in range(len(table.rows))]

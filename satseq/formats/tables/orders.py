@@ -16,6 +16,7 @@ from satseq.formats.tables.order_types import labels, per_car, per_type
 from satseq.formats.tables.reading import ROLES, Reading
 from satseq.formats.tables.rules.statements import Stated, Statements
 from satseq.formats.tables.traits import RuledTraits, selected_rows
+from satseq.model import limits
 from satseq.model.instance import Instance
 from satseq.model.origin import Column, Origin
 from satseq.model.selectors import HasValue, leaves
@@ -56,6 +57,10 @@ def read_order(
     if description.is_stated and roles.id_at is not None:
         labels(whole, roles.id_at, description, "id", "--id-column")
     table = _selected(description, roles, reading, notes)
+    if roles.count_at is None:
+        limits.require_within(len(table.rows), limits.CARS, "cars")
+    else:
+        limits.require_within(len(table.rows), limits.TYPES, "types")
     doubt_hidden(table.rows, "planned", reading, notes)
     counts = [1 if roles.count_at is None else _count(table, row, roles.count_at) for row in table.rows]
 

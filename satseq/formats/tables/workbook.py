@@ -28,7 +28,9 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about features that only matter when saving again
             merged = Extent()
-            return {grid.title: grid.rows(merged) for grid in _grids(data) if any(map(any, grid.cells))}
+            return {
+                grid.title: grid.rows(merged) for grid in _grids(data) if any(map(any, grid.cells.values()))
+            }
     except (SatseqError, MemoryError):
         raise
     except Exception as error:  # the libraries let many kinds of error through

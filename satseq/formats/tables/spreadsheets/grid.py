@@ -1,7 +1,9 @@
 """A sheet as its file has it, before merged cells are filled."""
 
 import datetime
+from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +13,7 @@ from satseq.model import limits
 
 PASSWORD = "the workbook has a password; save it without one"
 _MAX_ROWS = 2 * 2**20  # two full sheets
+_TOP_ROWS = 1000  # those by which a sheet's purpose is guessed
 
 
 class HiddenSheet(list[Row]):
@@ -23,6 +26,10 @@ class Extent:
     def __init__(self) -> None:
         self._rows = self._cells = 0
 
+    @property
+    def rows_left(self) -> int:
+        return _MAX_ROWS - self._rows
+
     def add(self, rows: int, cells: int) -> None:
         """Call this before they are built."""
         self._rows += rows
@@ -31,13 +38,18 @@ class Extent:
         limits.require_within(self._cells, limits.CELLS, "cells")
 
 
+def require_few_filled(rows: int, place: str | None = None) -> None:
+    """A sheet has room for a header and the most cars that an order can have."""
+    limits.require_within(rows - 1, limits.CARS, "rows below the header", place)
+
+
 @dataclass
 class Grid:
-    """Rows and columns count from 0."""
+    """Rows and columns count from 0. `cells` may leave out empty rows, of which there can be a million."""
 
     title: str
     visible: bool = True
-    cells: list[list[str]] = field(default_factory=list)
+    cells: dict[int, list[str]] = field(default_factory=dict)
     hidden: set[int] = field(default_factory=set)
     merged: list[tuple[range, range]] = field(default_factory=list)
     unsaved: dict[int, list[int]] = field(default_factory=dict)
@@ -48,31 +60,42 @@ class Grid:
         rows = [
             Row(
                 f"sheet {brief(self.title)}, row {at + 1}",
-                cells,
+                self.cells.get(at, []),
                 hidden=at in self.hidden,
                 from_left=tuple(from_left.get(at, ())),
                 from_above=tuple(from_above.get(at, ())),
                 unsaved=tuple(self.unsaved.get(at, ())),
             )
-            for at, cells in enumerate(self.cells)
+            for at in self._kept_rows()
         ]
         return rows if self.visible else HiddenSheet(rows)
+
+    def _kept_rows(self) -> Iterator[int]:
+        """The rows with cells, and the empty ones between them. Below the top, one stands for a whole gap."""
+        following = 0
+        for at in self.cells:
+            if at > following:
+                yield following
+                yield from range(following + 1, min(at, _TOP_ROWS))
+            yield at
+            following = at + 1
 
     def _fill_merged(self, extent: Extent) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
         """A merged cell's text holds for all that it covers, in the rows that have anything of their own."""
         from_left: dict[int, set[int]] = defaultdict(set)
         from_above: dict[int, set[int]] = defaultdict(set)
-        used = [any(cells) for cells in self.cells] if self.merged else []
+        used = [at for at, cells in self.cells.items() if any(cells)] if self.merged else []
         for rows, columns in self.merged:
-            text = "".join(self.cells[rows[0]][columns[0] :][:1]) if rows[0] < len(self.cells) else ""
-            for at in range(rows[0], min(rows.stop, len(self.cells))) if text.strip() else ():
-                extent.add(0, len(columns) + max(columns.start - len(self.cells[at]), 0))
-                if used[at]:
-                    cells = self.cells[at]
-                    cells += [""] * (columns.stop - len(cells))
-                    cells[columns.start : columns.stop] = [text] * len(columns)
-                    from_left[at].update(columns[1:])
-                    from_above[at].update(columns if at > rows[0] else ())
+            text = "".join(self.cells.get(rows[0], [])[columns[0] : columns[0] + 1])
+            if not text.strip():
+                continue
+            for at in used[bisect_left(used, rows.start) : bisect_left(used, rows.stop)]:
+                cells = self.cells[at]
+                extent.add(0, len(columns) + max(columns.start - len(cells), 0))
+                cells += [""] * (columns.stop - len(cells))
+                cells[columns.start : columns.stop] = [text] * len(columns)
+                from_left[at].update(columns[1:])
+                from_above[at].update(columns if at > rows[0] else ())
         return from_left, from_above
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from satseq.errors import InputError, brief
 from satseq.formats.tables.cells import UNSAVED
-from satseq.formats.tables.spreadsheets.grid import PASSWORD, Extent, Grid, shown
+from satseq.formats.tables.spreadsheets.grid import PASSWORD, Extent, Grid, require_few_filled, shown
 from satseq.model import limits
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _MANIFEST = "META-INF/manifest.xml"
+_PIECE = 2**20
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 _ERROR = re.compile(r"#[^\W\d].*|Err:\d+")
 
@@ -26,11 +27,9 @@ def is_ods(archive: zipfile.ZipFile) -> bool:
 
 
 def grids(archive: zipfile.ZipFile) -> list[Grid]:
-    from xml.etree import ElementTree
-
     if _MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_MANIFEST):
         raise InputError(PASSWORD)
-    root, extent = ElementTree.fromstring(archive.read("content.xml")), Extent()
+    root, extent = _parsed(archive.read("content.xml")), Extent()
     hiding = root.iterfind(f".//{_STYLE}table-properties[@{_TABLE}display='false']/..")
     hidden_styles = {style.get(f"{_STYLE}name") for style in hiding}
     return [
@@ -38,6 +37,19 @@ def grids(archive: zipfile.ZipFile) -> list[Grid]:
         for table in root.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table")
         if not _is_cache(table)
     ]
+
+
+def _parsed(xml: bytes) -> "Element":
+    """Parsed piece by piece, so that the time limit and Ctrl-C are heard in between."""
+    from xml.etree import ElementTree
+
+    for table in xml.split(b"</table:table>"):
+        require_few_filled(table.count(b"</table:table-cell></table:table-row>"))
+    parser = ElementTree.XMLParser()
+    for start in range(0, len(xml), _PIECE):
+        parser.feed(xml[start : start + _PIECE])
+    root: Element = parser.close()
+    return root
 
 
 def _is_cache(table: "Element") -> bool:
@@ -53,12 +65,14 @@ def _times(element: "Element", what: str) -> int:
 def _grid(table: "Element", visible: bool, extent: Extent) -> Grid:
     """Empty rows and cells are repeated to the sheet's edge, so they are laid only when something follows."""
     grid = Grid(table.get(f"{_TABLE}name", ""), visible)
-    at = 0
+    at = counted = 0
     for row in table.iter(f"{_TABLE}table-row"):
         times = _times(row, "rows-repeated")
         if cells := _cells(row, at, grid):
-            extent.add(at + times - len(grid.cells), times * len(cells))
-            grid.cells += [[] for _ in range(at - len(grid.cells))] + [cells.copy() for _ in range(times)]
+            extent.add(at + times - counted, times * len(cells))
+            counted = at + times
+            require_few_filled(len(grid.cells) + times, f"sheet {brief(grid.title)}")
+            grid.cells.update((number, cells.copy()) for number in range(at, at + times))
             if row.get(f"{_TABLE}visibility", "visible") != "visible":
                 grid.hidden.update(range(at, at + times))
         at += times

@@ -39,7 +39,7 @@ def grids(data: bytes) -> list[Grid]:
     found, extent = [], Extent()
     for sheet in map(book.sheet_by_index, range(book.nsheets)):
         extent.add(sheet.nrows, sum(map(sheet.row_len, range(sheet.nrows))))
-        cells = [[*map(text, row)] for row in sheet.get_rows()]
+        cells = {at: [*map(text, row)] for at, row in enumerate(sheet.get_rows())}
         hidden = {at for at, row in sheet.rowinfo_map.items() if row.hidden}
         merged = [(range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells]
         found.append(Grid(sheet.name, not sheet.visibility, cells, hidden, merged))

@@ -3,12 +3,13 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from satseq.errors import InputError, brief
 from satseq.formats.tables.cells import UNSAVED
-from satseq.formats.tables.spreadsheets.grid import Extent, Grid, shown
+from satseq.formats.tables.spreadsheets.grid import Extent, Grid, require_few_filled, shown
 
 _ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-F]|FFF[EF])_")
 _ROW = re.compile(rb"<(?:\w+:)?row\b([^<>]*)>")
@@ -20,6 +21,9 @@ def grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
     import openpyxl
     from openpyxl.utils import range_boundaries
 
+    for name in archive.namelist():
+        if "worksheets/" in name:
+            require_few_filled(archive.read(name).count(b"</c></row>"))
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     # openpyxl reports this mark as set when it is absent.
     recalculates = any(
@@ -30,24 +34,29 @@ def grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
     found, formulas, extent = [], None, Extent()
     for sheet in book.worksheets:
         xml = archive.read(vars(sheet)["_worksheet_path"])
-        grid, results = Grid(sheet.title, sheet.sheet_state == "visible", hidden=set(_hidden_rows(xml))), []
-        for row in _rows(sheet):
-            extent.add(1, len(row))
-            results.append(row)
-        grid.cells = [[*map(_text, row)] for row in results]
+        grid = Grid(sheet.title, sheet.sheet_state == "visible", hidden=set(_hidden_rows(xml)))
+        results = dict(_rows(sheet, extent))
+        grid.cells = {at: [*map(_text, row)] for at, row in results.items()}
         for reference in _MERGED.findall(xml):
             left, top, right, bottom = (bound or 1 for bound in range_boundaries(reference.decode()))
             grid.merged.append((range(top - 1, bottom), range(left - 1, right)))
         if _FORMULA.search(xml):
             formulas = formulas or openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-            _mark_unsaved(grid, _rows(formulas[sheet.title]), results, recalculates)
+            _mark_unsaved(grid, _rows(formulas[sheet.title], Extent()), results, recalculates)
         found.append(grid)
     return found
 
 
-def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
+def _rows(sheet: Any, extent: Extent) -> Iterator[tuple[int, Sequence[Any]]]:
+    """Each row that has cells, with its number from 0."""
     sheet.reset_dimensions()  # some programs write wrong ones
-    yield from sheet.iter_rows()
+    rows = 0
+    # openpyxl makes up every row that the file skips, however far down the next one claims to be.
+    for rows, row in enumerate(islice(sheet.iter_rows(), extent.rows_left + 1), 1):
+        if row:
+            extent.add(0, len(row))
+            yield rows - 1, row
+    extent.add(rows, 0)
 
 
 def _hidden_rows(xml: bytes) -> Iterator[int]:
@@ -60,12 +69,15 @@ def _hidden_rows(xml: bytes) -> Iterator[int]:
 
 
 def _mark_unsaved(
-    grid: Grid, formulas: Iterator[Sequence[Any]], results: list[Sequence[Any]], recalculates: bool
+    grid: Grid,
+    formulas: Iterator[tuple[int, Sequence[Any]]],
+    results: Mapping[int, Sequence[Any]],
+    recalculates: bool,
 ) -> None:
     """A program that cannot calculate stores nothing, or stores 0 and asks the spreadsheet to do it."""
     rows_of: dict[int, list[int]] = {}
-    for at, (row, result_row) in enumerate(zip(formulas, results, strict=True)):
-        for column, (cell, result) in enumerate(zip(row, result_row, strict=True)):
+    for at, row in formulas:
+        for column, (cell, result) in enumerate(zip(row, results[at], strict=True)):
             if cell.data_type == "f":
                 if result.value is None and result.data_type == "n":
                     raise InputError(UNSAVED, f"sheet {brief(grid.title)}, cell {cell.coordinate}")
