@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from satseq.runtime.clock import Clock
 
 _STARTED = time.monotonic()
+_GRACE = 0.1  # seconds, in which a step that has a clock of its own ends by that
+_LEAST_SECONDS = 0.3  # enough for a small file, so that even a limit of 0 gets an instant answer
 
 
 class OutOfTime(BaseException):
@@ -32,7 +34,7 @@ def within(time_limit: float | None) -> Iterator[None]:
         raise OutOfTime
 
     previous = signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, seconds + 0.3)
+    signal.setitimer(signal.ITIMER_REAL, max(seconds + _GRACE, _LEAST_SECONDS))
     try:
         yield
     finally:

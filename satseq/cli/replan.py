@@ -8,7 +8,7 @@ import satseq
 from satseq.cli import options
 from satseq.cli.console import progress_line
 from satseq.cli.limit import remaining
-from satseq.cli.results import Destination, reading_in_time
+from satseq.cli.results import Destination, reading_in_time, ready_for_work
 from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError
 
@@ -36,7 +36,7 @@ def replan(
     destination = Destination.of(source, output, as_json, format, separator=separator, columns=columns)
     with reading_in_time(time_limit, "search", destination):
         instance, cars = source.load_with_plan(plan)
-    destination.require_columns(instance)
+    ready_for_work(instance, time_limit, destination)
     try:
         with progress_line(log_every=2) as progress:
             result = satseq.replan(

@@ -12,7 +12,7 @@ import typer
 
 import satseq
 from satseq.cli.console import Exit, say
-from satseq.cli.limit import OutOfTime, within
+from satseq.cli.limit import OutOfTime, remaining, within
 from satseq.cli.source import Source
 from satseq.errors import InputError, counted
 from satseq.formats.io.output import require_writable, write_text
@@ -125,8 +125,15 @@ def load_in_time(
 ) -> "Instance":
     with reading_in_time(time_limit, engine, destination):
         instance = source.load()
-    destination.require_columns(instance)
+    ready_for_work(instance, time_limit, destination)
     return instance
+
+
+def ready_for_work(instance: "Instance", time_limit: float | None, destination: Destination) -> None:
+    """After reading: refuse --columns that the order lacks, and say if no time is left."""
+    destination.require_columns(instance)
+    if time_limit and not remaining(time_limit):
+        say("reading has used up the time limit")
 
 
 @contextmanager

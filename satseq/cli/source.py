@@ -1,8 +1,10 @@
 """The FILE argument and the flags that say how to read it, for every command that takes an order."""
 
 import functools
+import gc
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -86,13 +88,25 @@ class Source:
         """Also says on standard error what was read."""
         from satseq.formats.instances.loading import read_source
 
-        loaded = read_source(self.file, self.reading, plan)
+        with _collector_paused():
+            loaded = read_source(self.file, self.reading, plan)
         instance = loaded.instance
         for line in loaded.summary:
             say(line)
         if not instance.all_rules and (instance.cars or any(each.columns for each in instance.types)):
             say(f"{self.file} has no rules; give them with --rules, --gap or --ratio")
         return loaded
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects that stay. Passes over them are slow, and deaf to the time limit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def takes_source(command: Callable[..., None]) -> Callable[..., None]:
