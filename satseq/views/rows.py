@@ -96,6 +96,11 @@ class CarList:
         self.printed = list(dict.fromkeys([*self.lead, *printed, *self.remarks.values()]))
         self.columns = {name: every[name] for name in (*self.printed, self.name, *rest)}
 
+    def add_type(self) -> None:
+        """Keep the column `type`, which programs read, even if it is made up. It is not printed."""
+        if "type" in self._cells:
+            self.columns.setdefault("type", self._cells["type"])
+
     def printed_width(self, name: str) -> int:
         """In characters. A heading may wrap between its words."""
         widest = _WIDEST_REMARK if name in self.remarks.values() else _WIDEST_PRINTED

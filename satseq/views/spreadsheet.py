@@ -44,7 +44,9 @@ _LOOKS: dict[str, dict[str, object]] = {
 def plan_workbook(result: "Result", columns: Sequence[str] | None) -> bytes:
     overview = Overview.of(result)
     book = openpyxl.Workbook(write_only=True)
-    _add_plan(book.create_sheet("plan"), CarList(result, overview, columns, join_options=False))
+    cars = CarList(result, overview, columns, join_options=False)
+    cars.add_type()
+    _add_plan(book.create_sheet("plan"), cars)
     _add_summary(book.create_sheet("summary"), result, overview)
     stream = io.BytesIO()
     book.save(stream)

@@ -39,12 +39,12 @@ def page(result, folder, **options):
     return headings, headings[: int(re.search(r"#printed tr > :nth-child\(n \+ (\d+)\)", text)[1]) - 1]
 
 
-@pytest.mark.parametrize("form", [workbook, page])
-def test_people_get_their_own_columns_and_a_few_are_printed(day, tmp_path, form):
+@pytest.mark.parametrize(("form", "added"), [(workbook, ["type"]), (page, [])])
+def test_people_get_their_own_columns_and_a_few_are_printed(day, tmp_path, form, added):
     headings, printed = form(day, tmp_path)
-    assert sorted(headings) == sorted(["position", *OWN, "broken rules"])
+    assert sorted(headings) == sorted(["position", *OWN, "broken rules", *added])
     assert printed[:4] == ["position", "VIN", "Model", "Colour"] and printed[-1] == "broken rules"
-    assert "Status" not in printed
+    assert "Status" not in printed and "type" not in printed
 
 
 @pytest.mark.parametrize("form", [workbook, page])
@@ -120,7 +120,7 @@ def test_numbered_cars_keep_their_numbers_where_a_cell_equals_one(tmp_path):
     order = satseq.load([{"Roof": 1}, {"Roof": 0}, {"Roof": 1}], gaps=["Roof=1.."])
     result = given(order, [car.type for car in order.cars])
     assert [row["id"] for row in result.rows()] == ["1", "2", "3"]
-    assert workbook(result, tmp_path)[0] == ["position", "id", "Roof"]
+    assert workbook(result, tmp_path)[0] == ["position", "id", "Roof", "type"]
 
 
 def test_the_made_up_names_of_counted_types_are_not_printed(tmp_path):
