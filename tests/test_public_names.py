@@ -27,21 +27,35 @@ def test_a_docstring_mentions_every_argument(name, function):
     assert words and not set(inspect.signature(function).parameters) - words - {"self"}
 
 
-@pytest.mark.parametrize("name", ["plot", "Result"])
-def test_type_hints_resolve(name):
-    assert typing.get_type_hints(getattr(satseq, name))
+def test_type_hints_resolve():
+    classes = filter(inspect.isclass, (getattr(satseq, name) for name in satseq.__all__))
+    for each in (*dict(public_functions()).values(), *classes):
+        typing.get_type_hints(each)
 
 
-ORDER = satseq.Instance([], [satseq.CarType("plain", 2)])
+def switches_and_callbacks():
+    for name, function in public_functions():
+        for key, parameter in inspect.signature(function).parameters.items():
+            if re.search("bool|Callable", str(parameter.annotation)):
+                yield name, key
 
 
-@pytest.mark.parametrize("name", ["solve", "optimize", "encode", "explain", "dispatch"])
-def test_a_switch_or_a_callback_of_another_type_is_refused(name):
-    function = getattr(satseq, name)
-    for key, parameter in inspect.signature(function).parameters.items():
-        if re.search("bool|Callable", str(parameter.annotation)):
-            with pytest.raises(satseq.InputError, match=f"^{key}: expected"):
-                function(ORDER, **{key: "no"})
+@pytest.mark.parametrize(("name", "key"), list(switches_and_callbacks()))
+def test_a_switch_or_a_callback_of_another_type_is_refused(name, key):
+    order = satseq.Instance([], [satseq.CarType("plain", 2)])
+    (graph,) = satseq.load_sources("path:3")
+    arguments = {
+        "check_certificate": [order, None],
+        "generate": [5, 1],
+        "load_sources": ["path:3"],
+        "reduce": [graph],
+        "replan": [order, None],
+        "sweep": [[graph]],
+        "verify_reduction": [graph],
+    }
+    with pytest.raises(satseq.InputError, match=f"^{key}: expected"):
+        answer = getattr(satseq, name)(*arguments.get(name, [order]), **{key: "no"})
+        next(answer)  # a generator checks when it starts
 
 
 def test_a_warning_needs_no_argument():

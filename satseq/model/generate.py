@@ -48,6 +48,7 @@ def generate(
     fields.whole(options, "options", 0, 1000)
     limits.require_within(cars * options, 20_000_000, "pairs of a car and an option")
     require_choice("kind", kind, KINDS)
+    fields.flag(feasible, "feasible")
     if not 0 < load <= 1:
         raise InputError(f"must be above 0 and at most 1, found {load}", "load")
     if types is not None and feasible:

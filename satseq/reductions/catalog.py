@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from satseq.errors import InputError, require_choice
+from satseq.model import fields
 from satseq.reductions.base import Reduction
 from satseq.reductions.hampath import GapReduction, SpacingReduction
 from satseq.reductions.partition import PartitionReduction
@@ -43,6 +44,7 @@ def reduce(source: Any, reduction: str | None = None, *, as_printed: bool = Fals
         InputError: The source is not valid, or the reduction does not fit it.
         LimitError: The instance would be too large.
     """
+    fields.flag(as_printed, "as_printed")
     source = as_source(source)
     names = fitting(source, reduction)
     if len(names) > 1:

@@ -7,7 +7,7 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
-from satseq.model import limits
+from satseq.model import fields, limits
 from satseq.reductions.catalog import fitting
 from satseq.reductions.sources import PathSource, Source, as_source
 from satseq.reductions.verifying import Verification, verify_reduction
@@ -57,6 +57,7 @@ def sweep(
         MissingExtraError: `scheduler` is given, and the extra `cluster` is not installed.
     """
     Clock(time_limit)
+    fields.flag(as_printed, "as_printed")
     options: dict[str, Any] = {"as_printed": as_printed, "time_limit": time_limit, "max_clauses": max_clauses}
     options |= {"engine": engine, "formula": formula, "solver": solver, "encoding": encoding}
     workers = worker_count(workers)

@@ -3,19 +3,16 @@
 import json
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+import satseq
 from satseq.errors import InputError, brief
 from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike, printable
 from satseq.views.outputs import plan_format, separator_of
 
-if TYPE_CHECKING:
-    from satseq.result import Result
-
 
 def save_result(
-    result: "Result",
+    result: "satseq.Result",
     path: PathLike,
     format: str | None = None,
     *,
@@ -46,7 +43,7 @@ def save_result(
 
 
 def _content(
-    result: "Result", format: str, separator: str, title: str, columns: Sequence[str] | None
+    result: "satseq.Result", format: str, separator: str, title: str, columns: Sequence[str] | None
 ) -> bytes:
     labels = result.cars or result.sequence or []
     if format == "json":

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from satseq.errors import AnswerError, brief
-from satseq.model import limits
+from satseq.model import fields, limits
 from satseq.model.certificates import (
     BoundCertificate,
     Certificate,
@@ -36,6 +36,7 @@ def check_certificate(
         MissingExtraError: It is a DRAT proof, and the extra "proof" is not installed.
     """
     require_instance(instance)
+    fields.flag(soft, "soft")
     if not isinstance(certificate, Certificate):
         raise AnswerError(f"expected a certificate, found {brief(certificate)}")
     if isinstance(certificate, BoundCertificate):

@@ -46,6 +46,8 @@ def load_sources(
     Raises:
         InputError: The file cannot be read, or asks another question, as a directed graph does.
     """
+    if counts_line is not None:
+        fields.flag(counts_line, "counts_line")
     name = file_label(path)
     if os.fspath(path) != "-" and not os.path.exists(path) and re.fullmatch(r"[\w:-]+", name):
         yield _named_graph(name)
