@@ -39,6 +39,7 @@ _WORK_PER_CAR = 28  # in one sweep
 _WORK = 800_000  # after which a quick smoothing makes no further sweep
 _GOOD_GAIN = 0.3
 _TIME_SHARE = 0.8  # of what is left, since the result must still be checked
+_SETUP_SECONDS_PER_CAR = 2e-6  # setting up cannot be cut short, so it is not begun without this much time
 _SHORT = 40  # cars
 _TRIES = 30
 _VARIETY = 0.75  # how much less even than the best a short sequence may be, so that seeds differ
@@ -54,7 +55,8 @@ def smoothed(
     thorough: bool = False,
 ) -> list[str]:
     """A sequence that costs no more. `thorough` puts the options first, and goes on while that gains."""
-    if clock.expired or sum(1 for each in instance.types if each.count) < 2:
+    has_time = clock.remaining > _SETUP_SECONDS_PER_CAR * len(sequence)
+    if not has_time or sum(1 for each in instance.types if each.count) < 2:
         return list(sequence)
     loading.warn_if_slow()
     type_weight = _THOROUGH_TYPE_WEIGHT if thorough else _TYPE_WEIGHT

@@ -6,10 +6,13 @@ import pytest
 
 import satseq
 from satseq import CarType, Gap, Instance, Ratio
+from satseq.engines.search.search import Search
+from satseq.engines.search.terms import unevenness_of
 from satseq.lowering.rules import lower
 from satseq.planning import smoothing
 from satseq.runtime.clock import Clock
 from tests.support import oracle
+from tests.support.commands import ROOT
 from tests.support.tiny import tiny
 
 ROOFS = Instance(["roof"], [CarType("roof", 4, ["roof"]), CarType("plain", 8)], [Gap("roof", 1)])
@@ -50,7 +53,31 @@ def test_levelling_never_raises_a_cost():
         ), seed
 
 
+def test_smoothing_is_not_set_up_without_the_time_for_it(monkeypatch):
+    instance, order = Instance([], [CarType("A", 5000), CarType("B", 5000)]), ["A"] * 5000 + ["B"] * 5000
+    monkeypatch.setattr(Clock, "remaining", 0.001)
+    monkeypatch.delattr(smoothing, "_Smoother")
+    assert smoothing.smoothed(instance, lower(instance), order, 0, Clock()) == order
+
+
 def test_dispatch_mixes_the_types():
     mix = Instance([], [CarType("A", 4), CarType("B", 2), CarType("C", 2)])
     assert "".join(satseq.dispatch(mix).sequence) == "ABCAABCA"
     assert "".join(satseq.dispatch(mix, strategy="paper").sequence) == "AAAABBCC"
+
+
+def test_an_order_without_rules_is_levelled():
+    result = satseq.optimize(satseq.load(ROOT / "tests/cases/sturdy/level.json"), level=True)
+    assert (result.status, "".join(result.sequence)) == ("optimal", "BABABAB")
+
+
+def test_rounding_does_not_add_up_in_the_unevenness():
+    chance, cars = random.Random(0), range(9)
+    problem = lower(Instance([], [CarType("A", len(cars))]))
+    targets, pulls = [chance.uniform(0, 8) for _ in cars], [chance.uniform(0, 0.01) for _ in cars]
+    goal = unevenness_of([0] * len(cars), [cars], targets, pulls)
+    search = Search(problem, [0] * len(cars), 0, goal=goal)
+    search.weigh_goal(1e-3)
+    search.run(50_000, 1.0)
+    exact = sum(pulls[car] * (place - targets[car]) ** 2 for place, car in enumerate(search.present_cars))
+    assert search.present_costs[-1] == round(1000 * exact)

@@ -23,6 +23,8 @@ class Unevenness(Term):
     drifts: Reals  # a row of cuts for each option
     targets: Reals
     pulls: Reals
+    remainder: float  # what rounding has left out of `cost`; it is carried, so that errors do not add up
+    next_remainder: float  # after the move that was judged last
 
     def __init__(
         self,
@@ -42,6 +44,7 @@ class Unevenness(Term):
         for line in lines:
             total += self._measure(line.start, line.stop)
         self.cost = min(round(1000 * total), 2**61)
+        self.remainder = self.next_remainder = 1000 * total - round(1000 * total)
 
     @cython.cfunc
     def _measure(self, start: Int, stop: Int) -> float:
@@ -71,7 +74,10 @@ class Unevenness(Term):
             change += self.pulls[car] * (place - source) * (place + source - 2 * self.targets[car])
             place = move.next_changed(place + 1)
         change += self._drift(move, differing, False)
-        return cython.cast(Int, 1000 * change + (0.5 if change > 0 else -0.5))
+        exact = 1000 * change + self.remainder
+        rounded: Int = cython.cast(Int, exact + (0.5 if exact > 0 else -0.5))
+        self.next_remainder = exact - rounded
+        return max(rounded, -self.cost)
 
     @cython.cfunc
     def apply(self, move: Move) -> None:
@@ -79,6 +85,7 @@ class Unevenness(Term):
         for place in range(move.start, move.stop):
             differing |= self.options[self.cars[place]] ^ self.options[self.cars[move.target(place)]]
         self._drift(move, differing, True)
+        self.remainder = self.next_remainder
 
     @cython.cfunc
     @cython.inline
