@@ -2,17 +2,25 @@ import random
 import re
 from dataclasses import replace
 from itertools import combinations, permutations
+from typing import get_args
 
 import pytest
 
 import satseq
 from satseq import Ban, Before, Car, CarType, Change, Gap, Instance, Not, Place, Quota, Run
+from satseq.engines.search.search import Search
 from satseq.formats.answers.earlier_plans import PlannedCar
+from satseq.lowering.classes import class_values
+from satseq.lowering.continuing import continued
+from satseq.lowering.forms import Form
+from satseq.lowering.rules import lower
 from satseq.planning.replanning.matching import matched
 from satseq.planning.replanning.open_places import OpenPlaces
+from satseq.planning.replanning.repair import repair
 from satseq.runtime.clock import Clock
-from tests.support import oracle
-from tests.support.commands import run, run_json
+from satseq.runtime.task import silent
+from tests.support import form_costs, oracle
+from tests.support.commands import ROOT, run, run_json
 from tests.support.reading import CASES, written
 from tests.support.tiny import FEATURES, tiny
 
@@ -252,3 +260,33 @@ def test_a_buffer_equals_brute_force():
         result = satseq.optimize(instance, buffer=buffer)
         assert result.costs == min((costs for hard, costs in found if not hard), default=None), seed
         assert all(at > arrival[car] - buffer for at, car in enumerate(result.cars or ())), seed
+
+
+def test_a_station_whose_cars_are_all_built():
+    cases = ROOT / "tests/cases/sturdy"
+    result = satseq.replan(satseq.load(cases / "station.json"), cases / "station_plan.csv", built=3)
+    assert (result.status, result.cost, result.reason) == ("optimal", 0, None)
+
+
+def test_search_takes_every_form_that_has_no_cars_left():
+    emptied = set()
+    for seed in range(600):
+        chance = random.Random(seed)
+        instance = tiny(seed, costs=True, cars=[9, 60][seed % 3 == 0], features=FEATURES[:3] * (seed % 4 > 1))
+        whole = lower(instance, costs=True)
+        if not whole.forms or whole.is_ring:
+            continue
+        form = chance.choice(whole.forms)
+        concerned = [member for member, value in class_values(form).items() if value]
+        built = [member for member in concerned for _ in range(whole.counts[member])]
+        problem, _ = continued(whole, [(0, built)])
+        if problem.length < 2:
+            continue
+        emptied.add(type(form))
+        start = [member for member, count in enumerate(problem.counts) for _ in range(count)]
+        search = Search(problem, start, seed)
+        search.run(300, 1e30)
+        present = [start[car] for car in search.present_cars]
+        assert sum(search.present_costs) == form_costs.cost(problem, present), seed
+        repair(problem, start, range(len(start)), seed, 0, silent)
+    assert emptied == set(get_args(Form))

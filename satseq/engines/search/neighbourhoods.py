@@ -2,14 +2,27 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from satseq.lowering.classes import class_values
-from satseq.lowering.forms import Count, Form, Pairs, Placement, Precedence, Problem, Runs, Workload
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 
 ANYWHERE = 10**9
 LONGEST_BLOCK = 40
 MOST_TRIES = 256
+_FEW_BARRED_PLACES = 20
 
 
 class Shape(IntEnum):
@@ -157,7 +170,15 @@ class Traits(NamedTuple):
 
 
 def _makes_batches(form: Form) -> bool:
-    return (isinstance(form, Pairs) and form.is_change) or (isinstance(form, Runs) and form.least > 1)
+    match form:
+        case Pairs():
+            return form.is_change
+        case Runs():
+            return form.least > 1
+        case Capacity() | Reach() | Count() | Placement() | Precedence() | Workload() | Fixed():
+            return False
+        case _:
+            assert_never(form)
 
 
 def _colours(form: Form, problem: Problem) -> list[int]:
@@ -166,6 +187,13 @@ def _colours(form: Form, problem: Problem) -> list[int]:
 
 
 def _ties_to_places(form: Form, length: int) -> bool:
-    if isinstance(form, Count) and form.bars:
-        return sum(span.stop - span.start for span in form.spans) > 20
-    return isinstance(form, Count | Placement | Precedence) or not form.covers(length)
+    """Whether shifting many cars by a few places is likely to break the form."""
+    match form:
+        case Count() if form.bars:
+            return sum(span.stop - span.start for span in form.spans) > _FEW_BARRED_PLACES
+        case Count() | Placement() | Precedence():
+            return True
+        case Capacity() | Reach() | Runs() | Pairs() | Workload() | Fixed():
+            return not form.covers(length)
+        case _:
+            assert_never(form)

@@ -3,10 +3,23 @@
 from collections.abc import Sequence
 from operator import add
 from statistics import median
+from typing import assert_never
 
 from satseq.engines.search.neighbourhoods import Mix, Traits
 from satseq.engines.search.terms import BuiltTerm, CostTerms, Goal, typical_cost
-from satseq.lowering.forms import Capacity, Fixed, Problem, Reach
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.runtime.clock import Clock
 from satseq.runtime.worker import checkpoint
 
@@ -78,7 +91,10 @@ class Search:
 
     @property
     def work(self) -> int:
-        """So far. It counts moves, so runs of equal work end alike. A unit takes some 30 ns."""
+        """So far. It counts moves and the steps of judging them, so runs of equal work end alike.
+
+        A unit takes about as long under every rule: the benchmark `work-units` shows it.
+        """
         return int(self._annealer.work)
 
     def use(self, mix: Mix, aimed_percent: int = 30) -> None:
@@ -130,7 +146,16 @@ class Search:
 
 def _window(built: BuiltTerm) -> float:
     """About the most that one car in a wrong place can cost."""
-    return median(
-        form.window if isinstance(form, Capacity) else form.limit + 1 if isinstance(form, Reach) else 1
-        for form in built.forms
-    )
+    return median(map(_window_of, built.forms))
+
+
+def _window_of(form: Form) -> int:
+    match form:
+        case Capacity():
+            return form.window
+        case Reach():
+            return form.limit + 1
+        case Runs() | Count() | Placement() | Pairs() | Precedence() | Workload() | Fixed():
+            return 1  # they have no windows
+        case _:
+            assert_never(form)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from statistics import median
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, assert_never
 
 from satseq.engines.search import loading
 from satseq.engines.search.ratio_bits import WORD_BITS, BitBlock, RatioBits
@@ -37,7 +37,6 @@ _MOST_WORDS = 6  # for one stretch and level; further ratios are judged by their
 _FEW_CARS = 8  # a ratio on so few is judged by its members, unless its bits are fewer still
 _RARE_SHARE = 8  # a term is rare if at most one car in so many concerns it,
 _MANY_RARE = 16  # and there are so many such terms that it pays to look them up by class
-_DEARNESS = {Pairs: 0, Capacity: 1, Reach: 1, Runs: 2, Count: 3, Placement: 3, Precedence: 3, Workload: 4}
 
 Goal = Callable[["kernel.State", int], "kernel.Term"]  # makes a term for a level after all the rules'
 
@@ -85,12 +84,19 @@ class CostTerms:
         stations: dict[tuple[int, ...], list[Workload]] = defaultdict(list)
         for form in sorted(forms, key=self._urgency, reverse=True):
             key = form.start, form.stop, form.level, form.penalty, form.counted, form.cyclic
-            if isinstance(form, Workload):
-                stations[key].append(form)
-            elif not (
-                isinstance(form, Capacity | Reach) and self._suits_bits(form) and _pack(form, words[key])
-            ):
-                yield BuiltTerm(self._term(form), [form])
+            match form:
+                case Workload():
+                    stations[key].append(form)
+                case Capacity() | Reach():
+                    is_packed = self._suits_bits(form) and _pack(form, words[key])
+                    if not is_packed:
+                        yield BuiltTerm(self._term(form), [form])
+                case Pairs() | Runs() | Count() | Placement() | Precedence():
+                    yield BuiltTerm(self._term(form), [form])
+                case Fixed():
+                    pass  # no move changes it
+                case _:
+                    assert_never(form)
         for ratios in chain.from_iterable(words.values()):
             self._reserve(4 * ratios[0].size + len(self.problem.classes))
             yield BuiltTerm(kernel.Ratios(self.state, RatioBits(ratios, self.problem)), ratios)
@@ -110,7 +116,8 @@ class CostTerms:
         cars = self.problem.total(form.members if isinstance(form, Reach) else form.loads)
         return cars > _FEW_CARS or bits < cars
 
-    def _term(self, form: Form) -> "kernel.Term":
+    def _term(self, form: Capacity | Reach | Pairs | Runs | Count | Placement | Precedence) -> "kernel.Term":
+        """The term of a form that is judged alone."""
         state = self.state
         match form:
             case Reach():
@@ -129,8 +136,10 @@ class CostTerms:
                 return (kernel.Prefixes if form.nested else kernel.Blocks)(state, form)
             case Placement():
                 return kernel.Ranges(state, form)
-        assert isinstance(form, Precedence)
-        return kernel.Leaders(state, form, self._places(form.leaders), self._places(form.followers))
+            case Precedence():
+                return kernel.Leaders(state, form, self._places(form.leaders), self._places(form.followers))
+            case _:
+                assert_never(form)
 
     def _is_sparse(self, form: Capacity) -> bool:
         """Whether a move passes fewer members than a window has places. On a ring a pair needs two."""
@@ -177,30 +186,68 @@ def unevenness_of(
 
 def _in_asking_order(built: Sequence[BuiltTerm]) -> list[BuiltTerm]:
     """Level by level, since only one level's terms make up for each other. Quick ones come first."""
-    ordered = sorted(built, key=lambda each: (_DEARNESS[type(each.forms[0])], not each.term.estimates))
+    ordered = sorted(built, key=lambda each: (_dearness(each.forms[0]), not each.term.estimates))
     first_of_level: dict[int, int] = {}
     for each in ordered:
-        first_of_level.setdefault(each.term.level, _DEARNESS[type(each.forms[0])])
+        first_of_level.setdefault(each.term.level, _dearness(each.forms[0]))
     return sorted(ordered, key=lambda each: (first_of_level[each.term.level], each.term.level))
 
 
+def _dearness(form: Form) -> int:
+    """Ranks the forms by how long their terms take to judge a move."""
+    match form:
+        case Pairs() | Fixed():
+            return 0
+        case Capacity() | Reach():
+            return 1
+        case Runs():
+            return 2
+        case Count() | Placement() | Precedence():
+            return 3
+        case Workload():
+            return 4
+        case _:
+            assert_never(form)
+
+
 def typical_cost(form: Form) -> float:
-    """Of one violation, with the penalty."""
-    if isinstance(form, Capacity) and not form.counted:
-        loads = set(form.loads.values()) or {1}
-        return form.penalty * (max(loads) if len(loads) <= 2 else (max(loads) - min(loads)) / 4)
-    if isinstance(form, Workload) and not form.counted:
-        return form.penalty * max(1, (form.heaviest - min(form.cycle, *form.loads.values())) / 4)
-    if isinstance(form, Pairs):
-        return form.penalty * median([cost for cost in (form.other, *form.costs.values()) if cost] or [1])
-    return form.penalty
+    """The cost of a usual violation, with the penalty. It sets the scale of temperatures."""
+    return form.penalty * _typical_amount(form)
+
+
+def _typical_amount(form: Form) -> float:
+    """A form may have no loads, once the cars that it concerns are built."""
+    match form:
+        case Capacity():
+            if form.counted or not form.loads:
+                return 1
+            loads = set(form.loads.values())
+            return max(loads) if len(loads) <= 2 else (max(loads) - min(loads)) / 4
+        case Workload():
+            if form.counted or not form.loads:
+                return 1
+            return max(1, (form.heaviest - min(form.cycle, *form.loads.values())) / 4)
+        case Pairs():
+            return median([cost for cost in (form.other, *form.costs.values()) if cost] or [1])
+        case Reach() | Runs() | Count() | Placement() | Precedence() | Fixed():
+            return 1  # they count cars or places
+        case _:
+            assert_never(form)
 
 
 def _heaviest_window(form: Form) -> int:
-    """Where violations are only counted, the cost says nothing of how large the sums get."""
-    return (
-        max([form.heaviest, *form.past]) * form.window if isinstance(form, Capacity) and form.counted else 0
-    )
+    """The largest sum that the form's term keeps, where its worst cost says nothing of that."""
+    match form:
+        case Capacity() if form.counted:
+            return max([form.heaviest, *form.past]) * form.window
+        case Capacity() | Pairs() | Fixed():
+            return 0  # the worst cost bounds their sums
+        case Workload():
+            return 0  # a team is never further behind than its station is long
+        case Reach() | Runs() | Count() | Placement() | Precedence():
+            return 0  # they count cars or places
+        case _:
+            assert_never(form)
 
 
 def _counts_cars(form: Capacity | Reach) -> bool:

@@ -7,11 +7,24 @@ none is left, and bisection finds it: first by the refutations that come at once
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import assert_never
 
 from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
-from satseq.lowering.forms import Count, Placement, Problem
+from satseq.lowering.forms import (
+    Capacity,
+    Count,
+    Fixed,
+    Form,
+    Pairs,
+    Placement,
+    Precedence,
+    Problem,
+    Reach,
+    Runs,
+    Workload,
+)
 from satseq.planning.explaining.naming import in_a_row, rule_title
 from satseq.planning.explaining.reasons import reason_for
 from satseq.planning.replanning.open_places import OpenPlaces
@@ -60,7 +73,7 @@ class _Bisection:
     def _narrow_instantly(self) -> None:
         unrefuted, probe = -1, self.fails - 1
         while unrefuted + 1 < self.fails and not self.clock.expired:
-            if self.after(probe).instant_refutation():
+            if self.after(probe).instant_refutation(self.clock):
                 self.fails = probe
             else:
                 unrefuted = probe
@@ -144,13 +157,7 @@ def _without_place(places: OpenPlaces) -> dict[int, list[str]]:
     """By hard rule, the cars that it bars from every open place."""
     barred: dict[tuple[int, int], set[range]] = defaultdict(set)
     for form in places.hard_problem().forms:
-        members: Iterable[int] = ()
-        if isinstance(form, Placement):
-            members = (member for member, (_, last) in form.ranges.items() if last < 0)
-        elif isinstance(form, Count) and not form.nested:
-            closed = sum(span.stop - span.start for span in form.spans if not span.most)
-            members = form.members if closed == form.size else ()
-        for member in members:
+        for member in _barred_classes(form):
             barred[form.rule, member].add(range(form.start, form.stop))
     cars = defaultdict(list)
     for rule in sorted({rule for rule, _ in barred}):
@@ -158,3 +165,17 @@ def _without_place(places: OpenPlaces) -> dict[int, list[str]]:
             if sum(map(len, barred.get((rule, member), ()))) == places.problem.length:
                 cars[rule].append(car)
     return cars
+
+
+def _barred_classes(form: Form) -> Iterable[int]:
+    """The classes that the form allows nowhere on its stretch."""
+    match form:
+        case Placement():
+            return [member for member, (_, last) in form.ranges.items() if last < 0]
+        case Count():
+            closed = sum(span.stop - span.start for span in form.spans if not span.most)
+            return form.members if closed == form.size and not form.nested else ()
+        case Capacity() | Reach() | Runs() | Pairs() | Precedence() | Workload() | Fixed():
+            return ()  # they name no places, so no car is late by them
+        case _:
+            assert_never(form)

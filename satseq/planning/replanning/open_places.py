@@ -89,9 +89,9 @@ class OpenPlaces:
                 faults.append((cars[last - 1], found))
         return min(faults, key=lambda fault: day.planned[fault[0]][1], default=None)
 
-    def instant_refutation(self) -> str | None:
+    def instant_refutation(self, clock: Clock) -> str | None:
         """The engine that refutes the hard rules at once, if one does."""
-        answer = instant_answer(Schedule(self.hard_problem(), Settings()), "auto")
+        answer = instant_answer(Schedule(self.hard_problem(), Settings()), "auto", clock)
         return answer[0] if answer and answer[1].status == "infeasible" else None
 
     def decided(self, clock: Clock, workers: int, seed: int) -> tuple[str, str, list[str] | None]:

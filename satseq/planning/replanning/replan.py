@@ -141,7 +141,8 @@ class _Run:
     def carry_out(self) -> None:
         self.offer(self.day.others, "start")
         if self.best is None:
-            self.refuter = "counting" if self.places.frozen_fault else self.places.instant_refutation()
+            is_broken = self.places.frozen_fault is not None
+            self.refuter = "counting" if is_broken else self.places.instant_refutation(self.clock)
         if self.refuter is None and len(self.day.others) > 1:
             self.search(give_up=self.best is None)
         if self.best is None and self.refuter is None:
