@@ -5,22 +5,47 @@ from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
 
 from satseq.engines.search import kernel
 
-SLOW = (
-    "local search runs as plain Python, some hundred times slower, since its kernel is not compiled;"
-    " install Python's headers (python3-dev or python3-devel), and then satseq again"
-)
+SLOW = "local search runs as plain Python, some hundred times slower"
+_BUILD = f"run `python -m {kernel.__name__}.build`"
+
+
+class _Compiled(NamedTuple):
+    """The module that was imported, or else the cause and the remedy."""
+
+    module: ModuleType | None
+    trouble: str = ""
 
 
 @cache
-def _compiled_name() -> str | None:
+def _compiled() -> _Compiled:
+    trouble = None
     for avx2 in (True, False) if _has_avx2() else (False,):
-        if find_spec(name := f"{kernel.__name__}.{kernel.module_name(avx2=avx2)}"):
-            return name
-    return None
+        if spec := find_spec(f"{kernel.__name__}.{kernel.module_name(avx2=avx2)}"):
+            try:
+                return _Compiled(import_module(spec.name))
+            except Exception as error:  # a module for another ABI raises more than ImportError
+                files = Path(kernel.FOLDER, "compiled_*")
+                trouble = f"its compiled kernel does not import ({error}); delete {files}, and then {_BUILD}"
+    return _Compiled(None, trouble or _why_missing())
+
+
+def _why_missing() -> str:
+    from satseq.engines.search.kernel.build import has_headers
+
+    if not has_headers():
+        return (
+            "its kernel cannot be compiled without Python's headers;"
+            f" install python3-dev or python3-devel, and then {_BUILD}"
+        )
+    if any(Path(kernel.FOLDER).glob("compiled_*")):
+        return f"its kernel was compiled from other source, or for another Python; {_BUILD}"
+    return f"its kernel is not compiled; {_BUILD}, which compiles it or says what is missing"
 
 
 def _has_avx2() -> bool:
@@ -31,14 +56,14 @@ def _has_avx2() -> bool:
 
 
 def is_compiled() -> bool:
-    return _compiled_name() is not None
+    return _compiled().module is not None
 
 
 def load() -> ModuleType:
-    return import_module(_compiled_name() or f"{kernel.__name__}.plain")
+    return _compiled().module or import_module(f"{kernel.__name__}.plain")
 
 
 def warn_if_slow() -> None:
     """For the calling process, since a worker's warnings are not shown."""
     if not is_compiled():
-        warnings.warn(SLOW, RuntimeWarning, stacklevel=1)
+        warnings.warn(f"{SLOW}, since {_compiled().trouble}", RuntimeWarning, stacklevel=1)

@@ -111,6 +111,10 @@ def _includes() -> list[str]:
 def _platform_flags() -> list[str]:
     flags = ["-O3", "-fwrapv", "-DNDEBUG", "-g0", "-shared", *_includes()]
     if sys.platform == "win32":
+        if sys.maxsize > 2**32:
+            # Before 3.12, pyconfig.h defines this only for MSVC. Other compilers then get 32-bit sizes, which
+            # Cython refuses (Cython issue 3405, CPython pull request 100137).
+            flags.append("-DMS_WIN64=")
         return [
             *flags,
             f"-L{Path(sys.base_prefix, 'libs')}",
