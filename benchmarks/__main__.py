@@ -19,6 +19,7 @@ from benchmarks import (
     reductions,
     search,
     versus,
+    work_units,
 )
 from benchmarks.harness import Bench
 
@@ -38,6 +39,7 @@ SUITES = {
     "seeds": search.seeds,
     "rare": search.rare_rules,
     "stations": search.stations,
+    "work-units": work_units.run,
     "decide": deciding.run,
     "paths": reductions.paths,
     "partitions": reductions.partitions,

@@ -52,6 +52,8 @@ def _by_search(schedule: Schedule, clock: Clock | None) -> tuple[str, Outcome] |
     loading.warn_if_slow()
     if schedule.problem.length > _SEARCHED_CARS or not loading.is_compiled():
         return None
+    if clock and clock.expired:
+        return None
     from satseq.engines.search.engine import run
 
     with suppress(LimitError):

@@ -1,6 +1,7 @@
 """The kernel's running costs stay those of the checker, whatever the moves."""
 
 import random
+import sys
 from array import array
 from dataclasses import replace
 from itertools import pairwise
@@ -8,12 +9,28 @@ from itertools import pairwise
 import pytest
 
 import satseq
-from satseq import Ban, Before, CarType, Gap, Instance, Place, Quota, Ratio, Run, Window
+from satseq import (
+    Ban,
+    Before,
+    CarType,
+    Follow,
+    Gap,
+    Instance,
+    Place,
+    Quota,
+    Ratio,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
 from satseq.engines.search import engine, loading, search, terms
 from satseq.engines.search.kernel import native, plain
 from satseq.engines.search.neighbourhoods import ANYWHERE, Neighbourhood, Shape
 from satseq.engines.search.starts import spread_sequence
 from satseq.lowering.rules import lower
+from satseq.runtime.clock import Clock
+from tests.support.commands import ROOT
 from tests.support.tiny import FEATURES, tiny
 
 EVERY_MOVE = {
@@ -150,3 +167,77 @@ def test_a_start_keeps_a_chain_of_precedences():
     rules = [Before(satseq.OfType(a), satseq.OfType(b)) for a, b in pairwise(chain)]
     problem = lower(instance := Instance([], [CarType(name, 2) for name in names], rules))
     assert satseq.check(instance, problem.type_names(spread_sequence(problem, 0))).valid
+
+
+def mixed_order(rules, cars, **more):
+    kinds = {"a": ["a"], "b": ["b"], "ab": ["a", "b"], "plain": []}
+    return Instance(["a", "b"], [CarType(name, cars // 4, own) for name, own in kinds.items()], rules, **more)
+
+
+@pytest.mark.parametrize("within", [5, 6, 17, 39, 60])
+@pytest.mark.parametrize("more", [{}, {"ends": "cyclic"}, {"history": [["a"], [], ["a", "b"]]}])
+@pytest.mark.usefixtures("as_plain_python")
+def test_the_tally_of_a_long_follow_keeps_its_cost(within, more):
+    instance = mixed_order([Follow("a", "b", within=within)], 40, **more)
+    problem = lower(instance, costs=True)
+    start = spread_sequence(problem, 0)
+    searching = search.Search(problem, start, 0)
+    searching.use(EVERY_MOVE)
+    searching.run(2000, 1e30)
+    sequence = problem.type_names([start[car] for car in searching.present_cars])
+    assert sum(searching.present_costs) == satseq.check(instance, sequence).cost
+
+
+def lines_per_unit(instance):
+    """The lines of Python that the plain kernel runs for a unit of work: a measure of time that repeats."""
+    problem = lower(instance, costs=True)
+    searching = search.Search(problem, spread_sequence(problem, 0), 0)
+    searching.weigh(1)
+    lines = 0
+
+    def count_line(frame, event, argument):
+        nonlocal lines
+        lines += event == "line"
+        return count_line
+
+    tracer = sys.gettrace()
+    sys.settrace(count_line)
+    try:
+        searching.run(600, 0.3)
+    finally:
+        sys.settrace(tracer)
+    return lines / searching.work
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        [Follow("a", "b", within=200)],
+        [Window({"a": 3, "b": 2}, at_most=400, window=200)],
+        [Spread("a", within=0), Place("a", latest=300)],
+        [Quota("a", at_most=4, every=10)],
+        [Before("a", "b"), Before("b", "a")],
+        [Run(option="a", at_least=400)],
+        [Station({"a": 3, "b": 2}, cycle=2, length=5)],
+    ],
+    ids=lambda rules: rules[0].kind,
+)
+@pytest.mark.usefixtures("as_plain_python")
+def test_a_unit_of_work_is_about_as_much_as_under_ratios(rules):
+    under_ratios = lines_per_unit(mixed_order([Ratio("a", at_most=1, window=3)], 600))
+    assert lines_per_unit(mixed_order(rules, 600)) < 5 * under_ratios
+
+
+def test_search_under_a_long_follow_looks_at_its_clock_and_stops():
+    class ThirdLook(Clock):
+        looks = 0
+
+        @property
+        def expired(self):
+            self.looks += 1
+            return self.looks >= 3
+
+    problem = lower(satseq.load(ROOT / "tests/cases/sturdy/follow500.json"))
+    searching = search.Search(problem, spread_sequence(problem, 0), 0, ThirdLook())
+    searching.run(10**12, 1e30)
+    assert 0 < searching.work < 100_000

@@ -76,6 +76,7 @@ class Annealer(Tables):
         for term in self.terms:
             self.costs[term.level] += term.cost * term.penalty
             self.best_costs[term.level] = self.costs[term.level]
+            term.steps = 0  # setting up is no part of the work
             self.may_sift |= term.estimates
             self.tells_cars_apart |= term.level == levels - 1
         self.best_cars, self.is_at_best = self.integers(range(state.length)), True
@@ -136,12 +137,15 @@ class Annealer(Tables):
             term = self._term(index)
             if term.level == level and term.cost and term.start < high and low < term.stop:
                 term.locate(self.violations)
+                self.work += term.extra_work()
         return level > 0 or self.violations.count > 0 or high - low == self.state.length
 
     @cython.cfunc
     def _press(self) -> None:
         """A violated term gains half of its own weight in each round, and all gains fade slowly."""
-        for index in range(len(self.terms) if self.pressed_level >= 0 else 0):
+        if self.pressed_level < 0:
+            return
+        for index in range(len(self.terms)):
             term = self._term(index)
             if term.level == self.pressed_level:
                 gain = 0.5 * (term.weight - term.pressure) * (term.cost > 0) - 0.0005 * term.pressure
@@ -202,8 +206,8 @@ class Annealer(Tables):
             term = self._term(index)
             term.change = 0
             if term.start < move.stop and move.start < term.stop:
-                self.work += term.effort
                 term.change = term.delta(move, allowance + hope + term.hope)
+                self.work += term.effort + term.extra_work()
                 allowance -= term.weight * term.change
                 if allowance + hope + term.hope < 0:
                     return False
@@ -213,6 +217,7 @@ class Annealer(Tables):
             term.change = 0
             if term.start < move.stop and move.start < term.stop:
                 term.change = term.delta(move, allowance + hope)
+                self.work += term.extra_work()
                 allowance -= term.weight * term.change
                 if allowance + hope < 0:
                     return False
@@ -256,7 +261,9 @@ class Annealer(Tables):
         self.unsaved_start = min(self.unsaved_start, move.start)
         self.unsaved_stop = max(self.unsaved_stop, move.stop)
         for index in range(self.common_count + self.touched_count):
-            self._asked(index).apply(move)
+            term = self._asked(index)
+            term.apply(move)
+            self.work += term.extra_work()
 
     @cython.cfunc
     @cython.inline

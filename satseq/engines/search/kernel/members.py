@@ -60,6 +60,12 @@ class Members(Tables):
             moved[index + high - middle_low] = places[index] + move.stop - move.middle_start
 
     @cython.cfunc
+    @cython.inline
+    def passed(self) -> Int:
+        """How many of them stand within the move that was tried last."""
+        return self.high - self.low
+
+    @cython.cfunc
     def apply(self, move: Move) -> None:
         self.try_move(move)
         for index in range(self.low, self.high):
@@ -109,6 +115,7 @@ class Distances(Term):
     @cython.inline
     def _inner(self, places: Ints, low: Int, high: Int) -> Int:
         """The pairs of the stretch's members with an index in [low, high) or on both sides of it."""
+        self.steps += high - low + self.step
         cost: Int = 0
         for index in range(max(low - self.step, 0), min(high, self.members.count - self.step)):
             earlier, later = places[index], places[index + self.step]
@@ -118,6 +125,7 @@ class Distances(Term):
     @cython.cfunc
     def _outer(self, places: Ints) -> Int:
         """The pairs that begin in the history, or go round the ring."""
+        self.steps += self.step
         count = self.members.count
         cost: Int = 0
         for index in range(self.step if self.cyclic else 0):
@@ -199,6 +207,7 @@ class Leaders(Term):
                 return 0
         self.leaders.try_move(move)
         self.followers.try_move(move)
+        self.steps += self.leaders.passed() + self.followers.passed()
         return self._cost(self.leaders.moved, self.followers.moved) - self.cost
 
     @cython.cfunc

@@ -1,4 +1,8 @@
-"""Costs between nearby cars: colour changes, and cars that may not follow each other."""
+"""Costs between nearby cars: colour changes, and cars that may not follow each other.
+
+Where a car pairs with more earlier cars than there are values, a tally of their values slides along with it.
+So a move is judged in time proportional to the reach, not to its square.
+"""
 
 import cython
 
@@ -20,6 +24,9 @@ class NearbyPairs(Term):
     width: Int  # of `costs`; 0 where there are many values and every change costs `other`
     costs: Ints
     is_symmetric: cython.bint  # a piece costs the same in either direction
+    keeps_tally: cython.bint
+    tally: Ints  # by value: how many of the `within` cars before the present one have it
+    steps_per_car: Int
 
     def __init__(self, state: State, form: Pairs) -> None:
         Term.__init__(self, state, form)
@@ -38,6 +45,8 @@ class NearbyPairs(Term):
                 self.costs[code[old] * self.width + code[new]] = cost
                 self.is_symmetric &= form.violations(new, old) == cost
         self.estimates = self.within == 1 and self.width > 0
+        self.keeps_tally, self.tally = 0 < self.width < self.within, self.zeros(self.width)
+        self.steps_per_car = self.width if self.keeps_tally else self.within
         self.cost = self._ending_in(self.still, self.start, self.stop)
 
     @cython.cfunc
@@ -65,9 +74,41 @@ class NearbyPairs(Term):
     @cython.cfunc
     def _ending_in(self, move: Move, low: Int, high: Int) -> Int:
         """The cost, after the move, of the pairs whose later car stands in [low, high)."""
+        if low >= high:
+            return 0
+        self._begin_at(move, low)
+        self.steps += (high - low) * self.steps_per_car
         cost: Int = 0
         for place in range(low, high):
-            later = self._at(move.source(place))
+            cost += self._next_cost(move, place)
+        return cost
+
+    @cython.cfunc
+    @cython.inline
+    def _begin_at(self, move: Move, place: Int) -> None:
+        """Prepare for calls of `_next_cost` on one place after another, from this one on."""
+        if not self.keeps_tally:
+            return
+        self.steps += self.within
+        for value in range(self.width):
+            self.tally[value] = 0
+        for earlier in range(place - self.within, place):
+            value = self._earlier(move, earlier)
+            self.tally[value] += 1
+
+    @cython.cfunc
+    @cython.inline
+    def _next_cost(self, move: Move, place: Int) -> Int:
+        """The cost, after the move, of the pairs whose later car stands at `place`."""
+        later = self._at(move.source(place))
+        cost: Int = 0
+        if self.keeps_tally:
+            for value in range(1, self.width):
+                cost += self.tally[value] * self.costs[value * self.width + later]
+            leaving = self._earlier(move, place - self.within)
+            self.tally[leaving] -= 1
+            self.tally[later] += 1
+        else:
             for distance in range(1, self.within + 1):
                 cost += self._pair(self._earlier(move, place - distance), later)
         return cost
@@ -150,6 +191,9 @@ class NearbyPairs(Term):
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
-        for place in range(max(violations.low, self.start), min(violations.high, self.stop)):
-            if self._ending_in(self.still, place, place + 1):
+        low, high = max(violations.low, self.start), min(violations.high, self.stop)
+        self._begin_at(self.still, low)
+        self.steps += (high - low) * (self.steps_per_car - 1)  # each round allows for one step a car
+        for place in range(low, high):
+            if self._next_cost(self.still, place):
                 violations.add(max(place - 1, self.start), place)

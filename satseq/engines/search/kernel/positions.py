@@ -57,6 +57,7 @@ class Spans(Term):
     @cython.cfunc
     @cython.inline
     def gained(self, move: Move, place: Int, is_made: cython.bint) -> Int:
+        self.steps += 2
         if is_made:
             return self.value(place) - self.value(move.target(place))
         return self.value(move.source(place)) - self.value(place)
@@ -66,6 +67,7 @@ class Spans(Term):
     @cython.inline
     def recounted(self, span: Int, more: Int, is_made: cython.bint) -> Int:
         """The delta of one span. If the move is made, its count is changed instead."""
+        self.steps += 1
         if is_made:
             self.members[span] += more
             return 0
@@ -174,6 +176,7 @@ class Ranges(Term):
         place, hopeless = move.next_changed(self.start), room + self.weight * self.cost
         change: Int = 0
         while place < min(move.stop, self.stop) and change * self.weight <= hopeless:
+            self.steps += 2
             change += self._cost(self.value(move.source(place)), place) - self._cost(self.value(place), place)
             place = move.next_changed(place + 1)
         return change

@@ -67,6 +67,7 @@ class RunLengths(Term):
                 place += 1
             cost += self._run_cost(value, start, place)
             self.done = place
+            self.steps += place - start
         return cost
 
     @cython.cfunc
@@ -74,6 +75,7 @@ class RunLengths(Term):
         if not self.cyclic:
             self.done = self.start
             return self._touching(move, self.start, self.stop)
+        self.steps += self.stop
         value = self.value(move.source(self.stop - 1))
         length: Int = 1
         while self.value(move.source(self.stop - 1 - length)) == value:
@@ -95,6 +97,7 @@ class RunLengths(Term):
             left -= 1
         while right < self.stop - 1 and self.value(right) and self.value(right + 1) == self.value(right):
             right += 1
+        self.steps += move.start - left + right - move.stop
         return left <= 0 or right >= self.stop - 1
 
     @cython.cfunc

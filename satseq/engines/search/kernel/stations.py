@@ -53,6 +53,7 @@ class Overloads(Term):
     def _build(self, place: Int) -> Int:
         """Let the teams work on the car that stands at `place`. Its overload."""
         team, slacks, extras, row = self.team, self.slacks, self.extras, self.classes[place] * self.count
+        self.steps += 1 + (self.count >> 1)
         overload: Int = 0
         helped: Int = 0
         for station in range(self.count):

@@ -48,7 +48,8 @@ class Term(Tables):
     estimates = cython.declare(cython.bint, visibility="readonly")
     pressure: float  # what `weight` has been raised by, while the term was violated
     hope: float  # the weighted cost that the terms after this one could shed
-    effort: Int  # the work of one delta
+    effort: Int  # the least work of one delta
+    steps: Int  # of loops that grow with a move or a window, since `extra_work` was last called
     change: Int  # the delta of the move that is being judged
 
     state: State
@@ -68,7 +69,7 @@ class Term(Tables):
         self.level, self.penalty, self.counted = form.level, form.penalty, form.counted
         self.start, self.stop, self.cyclic = form.start, form.stop, form.cyclic
         self.weight = self.pressure = self.hope = self.cost = 0
-        self.estimates, self.effort = False, 1
+        self.estimates, self.effort, self.steps = False, 1, 0
 
     def tabulate(self, values: Mapping[int, int]) -> None:
         """Other classes get 0. A few among many are kept as a list, so that rare rules take little room."""
@@ -111,6 +112,18 @@ class Term(Tables):
     @cython.inline
     def swaps_alike(self, move: Move) -> cython.bint:
         return move.is_swap and self.value(move.start) == self.value(move.middle_stop)
+
+    @cython.final
+    @cython.cfunc
+    @cython.inline
+    def extra_work(self) -> Int:
+        """The work of the steps since the last call. Any 32 take about as long as judging a move by ratios.
+
+        Fewer than that are part of the `effort`.
+        """
+        work: Int = self.steps >> 5
+        self.steps = 0
+        return work
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:

@@ -30,7 +30,6 @@ class WindowLoads(Term):
         self.window, self.limit = form.window, form.limit
         self.first, self.last = form.start + form.first, form.start + form.last
         self.past, self.past_size = self.integers(form.past[::-1]), len(form.past)
-        self.effort = 1 + self.window // 8
         self.origin = self.start - self.window
         self.excesses = self.zeros(self.stop - self.origin)
         self._refresh_all()
@@ -89,6 +88,7 @@ class WindowLoads(Term):
         """Of the windows that start in [first, stop), after the move."""
         if first >= stop:
             return 0
+        self.steps += self.window + 2 * (stop - first)
         excess = -self.limit
         for place in range(first, first + self.window - 1):
             excess += self._load(move, place)
@@ -102,6 +102,7 @@ class WindowLoads(Term):
     @cython.cfunc
     def _swap_delta(self, left: Int, right: Int) -> Int:
         """A window that holds both cars keeps its load."""
+        self.steps += min(self.window, right - left)
         more = self.value(right) - self.value(left)
         change: Int = 0
         for start in range(
@@ -116,6 +117,7 @@ class WindowLoads(Term):
     def _reversal_delta(self, start: Int, stop: Int) -> Int:
         change: Int = 0
         more: Int = 0
+        self.steps += 2 * min(self.window, stop - start)
         for depth in range(1, min(self.window, stop - start)):  # how far a window reaches into the move
             more += self.value(stop - depth) - self.value(start + depth - 1)
             if self.first <= start + depth - self.window:
@@ -147,7 +149,10 @@ class WindowLoads(Term):
     def _refresh(self, low: Int, high: Int) -> None:
         """The windows that reach into [low, high), each from the one before it."""
         low, high = max(low, self.start), min(high, self.stop)
-        for start in range(low - self.window + 1, high if low < high else low - self.window):
+        if low >= high:
+            return
+        self.steps += high - low + self.window
+        for start in range(low - self.window + 1, high):
             more = self._load(self.still, start + self.window - 1) - self._load(self.still, start - 1)
             self.excesses[start - self.origin] = self.excesses[start - 1 - self.origin] + more
 
