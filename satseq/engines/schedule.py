@@ -2,7 +2,8 @@
 
 Search finds most sequences, flows refute most orders with common options, and SAT decides what is left. So
 search starts first, and the complete methods follow from the cheapest. With many rules on a few cars each,
-only SAT can refute, and it comes at once. On a ring each engine either honours it or only refutes.
+only SAT can refute, and it comes at once. Where its formula is small, SAT has a short turn early. On a ring
+each engine either honours it or only refutes.
 """
 
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
 from satseq.engines.flow.rare_rules import worth_trying
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER, QUICK_SOLVER, STEADY_SOLVER
-from satseq.lowering.forms import Problem
+from satseq.lowering.forms import Capacity, Problem, Reach
 from satseq.model import limits
 from satseq.runtime.task import Task
 
@@ -23,6 +24,9 @@ ENGINES = ("auto", "sat", "flow", "dp", "mip", "search")
 _MANY_CARS = 500
 _SOME_CARS = 150
 _LARGE_FORMULA = 400_000
+# Clauses up to which SAT has a short turn early. Under spacing rules alone, search and flows mostly beat it.
+_SMALL_FORMULA, _SMALL_SPACING_FORMULA = 150_000, 50_000
+_EARLY_CONFLICTS = 2_000
 _SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_WORK = 40_000_000  # of search, in its own units
 _WORK_PER_CAR = 10_000
@@ -99,6 +103,11 @@ class Schedule:
         piece_solvers = for_pieces if pieces_first else ()
         return Task("sat", partial(jobs.sat, self.problem, *arguments, piece_solvers, paced_conflicts))
 
+    def early_sat(self) -> Task:
+        """A short try of the plain formula, without pieces or the even pace."""
+        arguments = self.settings, self.solver or DEFAULT_SOLVER, self.seed, _EARLY_CONFLICTS
+        return Task("sat", partial(jobs.sat, self.problem, *arguments, (), 0))
+
     def rival(
         self, conflicts: int | None = None, solver: str = INCREMENTAL_SOLVER, bounded: bool = False
     ) -> Task:
@@ -138,6 +147,15 @@ class Schedule:
     @cached_property
     def _is_sparse(self) -> bool:
         return has_many_rare_rules(self.problem)
+
+    @cached_property
+    def _has_only_spacing(self) -> bool:
+        return all(isinstance(form, Capacity | Reach) for form in self.problem.forms)
+
+    @property
+    def _has_small_formula(self) -> bool:
+        small = _SMALL_SPACING_FORMULA if self._has_only_spacing else _SMALL_FORMULA
+        return self.clauses <= min(small, self.settings.max_clauses)
 
     @cached_property
     def _suits_flows(self) -> bool:
@@ -182,6 +200,9 @@ class Schedule:
         if self._is_sparse and self.clauses <= min(_LARGE_FORMULA, self.settings.max_clauses):
             yield self.search(_TURNS, _WORK_PER_CAR * self.problem.length)
             yield self.sat(0, _FIRST_CONFLICTS)
+        elif self._has_small_formula and self._has_only_spacing:
+            yield self.search(_TURNS, _WORK_PER_CAR * self.problem.length)
+            yield self.early_sat()
         for turn in range(_TURNS):
             yield self.search(turn, self._first_work * 4**turn)
             if turn == 0:
@@ -194,10 +215,12 @@ class Schedule:
                 yield self.flow(thorough=True)
 
     def _quick_turns(self) -> Iterator[Task]:
-        """With more rules than classes, or long gaps, flows are slow to give up, so a rival comes first."""
+        """Flows are slow to give up on long gaps, many rules or rules of other kinds, so SAT goes first."""
         many_rules = len(self.problem.forms) > len(self.problem.classes)
         if self.rival_formula == "gaps" or (self.rival_formula and many_rules):
             yield self.rival(_FIRST_CONFLICTS)
+        if self._has_small_formula and not self._has_only_spacing:
+            yield self.early_sat()
         if self._suits_flows:
             yield self.flow(thorough=False)
 

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
+from itertools import combinations, islice
 
 import pytest
 from hypothesis import given, strategies
@@ -14,7 +14,7 @@ from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.schedule import Schedule
 from satseq.lowering.rules import lower
 from tests.support import oracle
-from tests.support.commands import ENVIRONMENT, EXAMPLES, run, run_json, saved
+from tests.support.commands import ENVIRONMENT, EXAMPLES, ROOT, run, run_json, saved
 
 PLANT = EXAMPLES / "plant.json"
 MEDIUM = satseq.generate(60, 3, kind="mixed", seed=4)
@@ -97,6 +97,20 @@ def test_many_rare_rules_go_straight_to_sat():
     for workers in (1, 2):
         names = [task.name for task in Schedule(lower(instance), Settings(), workers).tasks("auto")]
         assert names[:2] == ["search", "sat"] and set(names) == {"search", "sat"}
+
+
+@pytest.mark.parametrize(("workers", "before"), [(1, []), (2, ["search"])])
+def test_a_small_formula_has_its_turn_before_flows_and_long_searches(workers, before):
+    schedule = Schedule(lower(satseq.load(ROOT / "tests/cases/sturdy/rota.json")), Settings(), workers)
+    *earlier, early = islice(schedule.tasks("auto"), workers)
+    assert [task.name for task in earlier] == before and early.name == "sat"
+    assert early.work(report=lambda _: None).status == "feasible"
+
+
+@pytest.mark.parametrize(("cars", "third"), [(60, "sat"), (2000, "flow")])
+def test_under_ratios_alone_flows_come_first(cars, third):
+    schedule = Schedule(lower(satseq.generate(cars, 3, kind="ratio")), Settings(max_clauses=10**5))
+    assert [task.name for task in islice(schedule.tasks("auto"), 3)] == ["flow", "search", third]
 
 
 def test_a_long_line_by_sat_alone():
