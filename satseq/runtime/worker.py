@@ -14,7 +14,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import BinaryIO
 
-from satseq.errors import SatseqError
+from satseq.errors import InternalError, SatseqError
 from satseq.runtime import orphans
 
 CAN_BE_ASKED_TO_STOP = sys.platform != "win32"  # where `select` takes no pipe
@@ -67,10 +67,23 @@ def _serve(channel: BinaryIO) -> None:
             send("done", work(report=report), _is_small(started))
     except _Stopped:
         send("stopped", None, _is_small(started))
+    except InternalError as error:
+        send("crashed", _with_traceback(str(error)))
     except SatseqError as error:
         send("refused", error, _is_small(started))
+    except MemoryError:
+        send("crashed", "it ran out of memory")
     except Exception as error:
-        send("crashed", "it ran out of memory" if isinstance(error, MemoryError) else repr(error))
+        send("crashed", _with_traceback(repr(error)))
+
+
+def _with_traceback(description: str) -> str:
+    """Add where the fault that is being handled arose, if the user has asked for that."""
+    if not os.environ.get("SATSEQ_TRACEBACK"):
+        return description
+    import traceback
+
+    return f"{description}\n{traceback.format_exc()}"
 
 
 def _is_small(started: float) -> bool:

@@ -1,6 +1,8 @@
 import json
 import signal
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
 import pytest
 from hypothesis import given, settings
@@ -65,7 +67,7 @@ def test_a_start_is_never_made_worse():
 
 def test_levelling_costs_nothing():
     instance = satseq.generate(120, 3, kind="ratio", load=0.6)
-    rough = satseq.solve(instance, engine="sat", workers=1, level=False)
+    rough = satseq.solve(instance, engine="sat", workers=1, level=False, implied=False)  # so at no even pace
     level = satseq.optimize(instance, start=rough.sequence, level=True)
     assert level.cost == 0 and level.levelness < rough.levelness / 2
 
@@ -120,3 +122,27 @@ def test_a_shuffle_lets_any_car_of_a_type_come_first():
     instance = satseq.load([{"id": f"A{car}", "roof": car % 2} for car in range(6)], gaps=["roof=1.."])
     firsts = {satseq.optimize(instance, shuffle=True, seed=seed).cars[0] for seed in range(40)}
     assert len(firsts) >= 3 and len({satseq.optimize(instance, seed=seed).cars[0] for seed in range(9)}) <= 2
+
+
+def failing_at_first(monkeypatch, work):
+    """Give a single worker this task before its first search."""
+    searches, tasks = Portfolio._searches, iter([Task("trial", work)])
+    monkeypatch.setattr(Portfolio, "_searches", lambda portfolio: chain(tasks, searches(portfolio)))
+
+
+@pytest.mark.parametrize(
+    ("work", "reason"), [(faults.exhaust, "trial crashed: it ran out of memory"), (faults.refuse, None)]
+)
+def test_an_optimal_result_names_a_crash_and_no_limit(monkeypatch, work, reason):
+    failing_at_first(monkeypatch, work)
+    result = satseq.optimize(OVERLOADED, workers=1)
+    assert (result.status, result.reason) == ("optimal", reason)
+
+
+@pytest.mark.parametrize("setting", ["", "1"])
+def test_a_fault_in_a_worker_shows_its_traceback_on_request(monkeypatch, setting):
+    monkeypatch.setenv("SATSEQ_TRACEBACK", setting)
+    failing_at_first(monkeypatch, partial(improve, None))
+    reason = satseq.optimize(OVERLOADED, workers=1).reason
+    assert reason.startswith("trial crashed: AttributeError")
+    assert ('improving.py", line' in reason) == bool(setting)

@@ -19,6 +19,7 @@ class BestSoFar:
         self.instance, self.certifying = instance, certifying
         self._progress = progress
         self._notes: dict[str, str] = {}
+        self._crashes: dict[str, str] = {}
         self.best: Result | None = None
         self.bounds = [0] * len(instance.priorities)
         self._reported: list[Bound] = []
@@ -43,9 +44,13 @@ class BestSoFar:
                 raise InternalError(f"rearranging a sequence raised its cost to {result.costs}")
             self.best = result
 
-    def note(self, engine: str, text: str) -> None:
-        """Why an engine has not done its work. It is shown at once, and in the result."""
-        self._notes[engine] = text
+    def note(self, engine: str, text: str, *, is_crash: bool = True) -> None:
+        """Why an engine has not done its work. It is shown at once, and in the result.
+
+        A settled result keeps only the crashes, since it has lost nothing by an engine's limits.
+        """
+        notes = self._crashes if is_crash else self._notes
+        notes[engine] = text
         if self._progress:
             self._progress(text)
 
@@ -98,9 +103,10 @@ class BestSoFar:
         if self.certifying:
             certificate = self.no_sequence if self.refutation else self.certificate()
             result = replace(result, certificate=certificate, certified=self.certified)
-        if result.status in ("optimal", "infeasible"):
-            return result
-        return replace(result, reason="; ".join(filter(None, [result.reason, *self._notes.values()])) or None)
+        reasons = [result.reason, *self._crashes.values()]
+        if not self.settled:
+            reasons += self._notes.values()
+        return replace(result, reason="; ".join(filter(None, reasons)) or None)
 
     def _result(self) -> Result:
         if self.best is not None:

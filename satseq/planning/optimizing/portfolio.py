@@ -130,8 +130,9 @@ class Portfolio:
                 if event.kind == "report":
                     self.so_far.receive(self.problem, event.value, name)
                 elif event.kind != "done":
-                    failure = "crashed" if event.kind == "crashed" else "did not start"
-                    self.so_far.note(name, f"{name} {failure}: {event.value}")
+                    is_crash = event.kind == "crashed"
+                    failure = "crashed" if is_crash else "did not start"
+                    self.so_far.note(name, f"{name} {failure}: {event.value}", is_crash=is_crash)
                     self._has_search_failed |= name == "search"
                 elif name == "search":
                     self._turns.take(event.value)
