@@ -20,13 +20,13 @@ def sat(
     seed: int,
     conflicts: int | None,
     piece_solvers: tuple[str, ...],
-    paced_conflicts: int | None,
+    paced: bool,
     *,
     report: Report,
 ) -> Outcome:
     from satseq.engines.sat.engine import run
 
-    return run(problem, settings, solver, seed, conflicts, piece_solvers, report, paced_conflicts)
+    return run(problem, settings, solver, seed, conflicts, piece_solvers, report, paced)
 
 
 def sat_rival(

@@ -15,7 +15,7 @@ from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
 from satseq.engines.flow.rare_rules import worth_trying
-from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER, QUICK_SOLVER, STEADY_SOLVER
+from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER, QUICK_SOLVER
 from satseq.lowering.forms import Capacity, Problem, Reach
 from satseq.model import limits
 from satseq.runtime.task import Task
@@ -31,7 +31,6 @@ _SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_WORK = 40_000_000  # of search, in its own units
 _WORK_PER_CAR = 10_000
 _FIRST_CONFLICTS = 30_000
-_PACED_CONFLICTS = 500  # along the even pace, a solver finds a sequence almost at once or not at all
 _RIVAL_CONFLICTS = 300_000
 _TURNS = 9  # the last is reached only when the engines keep failing
 _DP_CLASSES = 6  # its states grow with the product of the counts
@@ -93,20 +92,16 @@ class Schedule:
             is_large = self.clauses > _LARGE_FORMULA
             pieces_first = is_large or not pieces_first
         for_pieces = (QUICK_SOLVER, solver) if lane and not self.solver else (self.solver or solver,)
-        paced_conflicts: int | None = _PACED_CONFLICTS
-        if length < _MANY_CARS and self.workers > 1 and not self.solver:
-            # On a tight order either formula may be the quick one, so the lanes take one each.
-            paced_conflicts = None if lane else 0
-            if lane and solver == DEFAULT_SOLVER:
-                solver = STEADY_SOLVER
+        # Side by side, pieces find an easy short order as soon, and a tight one gains nothing from the pace.
+        paced = length >= _MANY_CARS or self.workers == 1
         arguments = self.settings, self.solver or solver, self.seed + lane, conflicts
         piece_solvers = for_pieces if pieces_first else ()
-        return Task("sat", partial(jobs.sat, self.problem, *arguments, piece_solvers, paced_conflicts))
+        return Task("sat", partial(jobs.sat, self.problem, *arguments, piece_solvers, paced))
 
     def early_sat(self) -> Task:
         """A short try of the plain formula, without pieces or the even pace."""
         arguments = self.settings, self.solver or DEFAULT_SOLVER, self.seed, _EARLY_CONFLICTS
-        return Task("sat", partial(jobs.sat, self.problem, *arguments, (), 0))
+        return Task("sat", partial(jobs.sat, self.problem, *arguments, (), False))
 
     def rival(
         self, conflicts: int | None = None, solver: str = INCREMENTAL_SOLVER, bounded: bool = False

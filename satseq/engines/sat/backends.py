@@ -34,7 +34,6 @@ BACKENDS = {
 }
 DEFAULT_SOLVER = "kissat404"
 QUICK_SOLVER = "glucose4"  # starts fastest, which is all that counts on an easy formula
-STEADY_SOLVER = "minisat22"  # keeps to a paced formula longest, since it never resets its phases
 INCREMENTAL_SOLVER = "cadical195"  # the default where clauses are added or a proof is needed
 _SHORT_NAMES = {
     "kissat": "kissat404",

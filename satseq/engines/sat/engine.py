@@ -23,6 +23,7 @@ from satseq.runtime.task import Report, silent
 _CLAUSES_PER_STATE = 100  # a solver passes over so many for a model while `dp` visits one state
 _QUICK_CONFLICTS = 2_000
 _PIECE_CONFLICTS = 20_000
+_PACED_CONFLICTS = 500  # along the even pace, a solver finds a sequence almost at once or not at all
 
 
 def run(
@@ -33,11 +34,11 @@ def run(
     conflicts: int | None = None,
     piece_solvers: Sequence[str] = (),
     report: Report = silent,
-    paced_conflicts: int | None = 0,
+    paced: bool = False,
 ) -> Outcome:
-    """Decide a problem in pieces, or else by the paced formula, or else by the plain one.
+    """Decide a problem in pieces, or else by the complete formula within `conflicts`.
 
-    The paced formula may take `paced_conflicts`, and the plain one `conflicts`. None is no limit.
+    With `paced`, the pieces follow the even pace, and the complete formula first has a short try along it.
     """
     if outcome := settled(problem):
         return outcome
@@ -45,20 +46,20 @@ def run(
     settings = replace(settings, lean=settings.encoding == DEFAULT_ENCODING)
     # Whether pieces succeed is partly luck, so each solver starts an attempt of its own.
     for first in range(len(piece_solvers)) if settings.implied and BACKENDS[solver].budgets else ():
-        solve = partial(_solve_piece, list(piece_solvers[first:]), settings, seed)
+        solve = partial(_solve_piece, list(piece_solvers[first:]), settings, seed, paced)
         if sequence := sequence_by_pieces(problem, solve, report):
             return found(sequence)
     report(f"{solver} on the complete formula")
-    if paced_conflicts != 0 and BACKENDS[solver].budgets and has_a_pace(problem, settings):
-        outcome = solve_once(problem, settings, solver, paced_conflicts, seed, paced=True)
+    if paced and BACKENDS[solver].budgets and has_a_pace(problem, settings):
+        outcome = solve_once(problem, settings, solver, _PACED_CONFLICTS, seed, paced=True)
         if outcome.status != "unknown":
             return outcome
     return solve_once(problem, settings, solver, conflicts, seed)
 
 
-def _solve_piece(solvers: list[str], settings: Settings, seed: int, piece: Problem) -> Outcome:
+def _solve_piece(solvers: list[str], settings: Settings, seed: int, paced: bool, piece: Problem) -> Outcome:
     """A solver before the last gets a small budget, and is taken off the list once that is not enough."""
-    paced = has_a_pace(piece, settings)
+    paced = paced and has_a_pace(piece, settings)
     while len(solvers) > 1:
         outcome = solve_once(piece, settings, solvers[0], _QUICK_CONFLICTS, seed, paced)
         if outcome.status != "unknown":
