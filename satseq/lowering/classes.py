@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from satseq.lowering.forms import Form, Problem
+from satseq.lowering.forms import Problem
 
 
 def merged(problem: Problem) -> Problem:
@@ -26,7 +26,3 @@ def merged_with_numbers(problem: Problem) -> tuple[Problem, Mapping[int, int]]:
         classes[new[member]].update(types)
     forms = tuple(form.renumbered(new) for form in problem.forms)
     return Problem(tuple(classes), forms, problem.levels), new
-
-
-def class_values(form: Form) -> Mapping[int, Any]:
-    return form.class_values()

@@ -32,10 +32,6 @@ def utilisation(form: Form, problem: Problem) -> float:
             assert_never(form)
 
 
-def worst_cost(form: Form, problem: Problem) -> int:
-    return form.worst_cost(problem)
-
-
 def level_weights(problem: Problem) -> list[int]:
     """A factor per level under which the least weighted sum is the lexicographic least."""
     worst = [0] * (problem.levels + 1)

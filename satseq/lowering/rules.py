@@ -7,18 +7,9 @@ from typing import assert_never
 from satseq.lowering.classes import merged
 from satseq.lowering.effort import Effort, TimeIsUpError
 from satseq.lowering.forms import (
-    Capacity,
-    Count,
-    Fixed,
     Form,
-    Pairs,
-    Placement,
-    Precedence,
     Problem,
-    Reach,
-    Runs,
     Setting,
-    Workload,
 )
 from satseq.lowering.kinds import batches, loads, positions, spacing
 from satseq.lowering.scope import OrderedTypes, Scope, Selection
@@ -76,7 +67,7 @@ def forms_of(instance: Instance, costs: bool, clock: Clock | None = None) -> Ite
         for selector in instance.subjects(rule).values():
             effort.spend(_STEPS_PER_RULE + len(order.types) + len(scope.history))
             forms = list(_forms(rule, selector or "", scope, effort))
-            entries += sum(map(_entries, forms))
+            entries += sum(form.entries for form in forms)
             limits.require_within(entries, limits.LOADS, _PAIRS)
             yield forms
 
@@ -98,31 +89,6 @@ def problem_of(instance: Instance, forms: Iterable[Form], costs: bool, merge: bo
     classes = tuple({car_type.name: car_type.count} for car_type in instance.types if car_type.count)
     problem = Problem(classes, tuple(forms), len(instance.priorities) if costs else 0)
     return merged(problem) if merge else problem
-
-
-def _entries(form: Form) -> int:
-    """The classes, blocks and past cars that a form lists, which is what the limit on pairs counts."""
-    match form:
-        case Pairs():
-            return len(form.values) + len(form.past)
-        case Capacity():
-            return len(form.loads) + len(form.past)
-        case Count():
-            return len(form.members) + len(form.spans)
-        case Reach():
-            return len(form.members)
-        case Runs():
-            return len(form.values)
-        case Placement():
-            return len(form.ranges)
-        case Precedence():
-            return len(form.leaders) + len(form.followers)
-        case Workload():
-            return len(form.loads)
-        case Fixed():
-            return 0
-        case _:
-            assert_never(form)
 
 
 def _scopes(

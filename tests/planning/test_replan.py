@@ -10,7 +10,6 @@ import satseq
 from satseq import Ban, Before, Car, CarType, Change, Gap, Instance, Not, Place, Quota, Run
 from satseq.engines.search.search import Search
 from satseq.formats.answers.earlier_plans import PlannedCar
-from satseq.lowering.classes import class_values
 from satseq.lowering.continuing import continued
 from satseq.lowering.forms import Form
 from satseq.lowering.rules import lower
@@ -277,7 +276,7 @@ def test_search_takes_every_form_that_has_no_cars_left():
         if not whole.forms or whole.is_ring:
             continue
         form = chance.choice(whole.forms)
-        concerned = [member for member, value in class_values(form).items() if value]
+        concerned = [member for member, value in form.class_values().items() if value]
         built = [member for member in concerned for _ in range(whole.counts[member])]
         problem, _ = continued(whole, [(0, built)])
         if problem.length < 2:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple, assert_never
 
-from satseq.lowering.classes import class_values
 from satseq.lowering.forms import (
     Capacity,
     Count,
@@ -182,7 +181,7 @@ def _makes_batches(form: Form) -> bool:
 
 
 def _colours(form: Form, problem: Problem) -> list[int]:
-    values = class_values(form)
+    values = form.class_values()
     return [values.get(member, -1) for member in range(len(problem.classes))]
 
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, NamedTuple, assert_never
 from satseq.engines.search import loading
 from satseq.engines.search.ratio_bits import WORD_BITS, BitBlock, RatioBits
 from satseq.errors import LimitError
-from satseq.lowering.classes import class_values
 from satseq.lowering.forms import (
     Capacity,
     Count,
@@ -24,7 +23,7 @@ from satseq.lowering.forms import (
     Runs,
     Workload,
 )
-from satseq.lowering.measures import utilisation, worst_cost
+from satseq.lowering.measures import utilisation
 
 if TYPE_CHECKING:
     from satseq.engines.search.kernel import plain as kernel
@@ -54,7 +53,7 @@ class CostTerms:
     def __init__(self, problem: Problem, sequence: Sequence[int]) -> None:
         self.problem, self._sequence = problem, sequence
         forms = [form for form in problem.forms if not isinstance(form, Fixed)]
-        if sum(worst_cost(form, problem) + _heaviest_window(form) for form in forms) >= _MAX_COST:
+        if sum(form.worst_cost(problem) + _heaviest_window(form) for form in forms) >= _MAX_COST:
             raise LimitError("the weights and penalties are too large for local search's 64-bit sums")
         self.state = kernel.State(sequence, len(problem.classes))
         self._cells = 0
@@ -167,7 +166,7 @@ class CostTerms:
         """The classes whose moves alone can change the forms' cost, if they have few cars."""
         members: set[int] = set()
         for form in forms:
-            values = class_values(form)
+            values = form.class_values()
             usual = Counter(form.values).most_common(1)[0][0] if isinstance(form, Pairs) else None
             members.update(member for member, value in values.items() if value != usual)
         cars = self.problem.total(frozenset(members))
