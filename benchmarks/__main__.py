@@ -18,6 +18,7 @@ from benchmarks import (
     page,
     reductions,
     search,
+    sweep,
     versus,
     work_units,
 )
@@ -56,6 +57,7 @@ SUITES = {
     "level": days.evenness,
     "overhead": overhead.run,
     "page": page.run,
+    "sweep": sweep.run,
     "sweeps": reductions.sweeps,
 }
 ON_REQUEST = {

@@ -1,6 +1,8 @@
 """The tests' sweep at length: whether the verbs agree, and how far each passes its time limit."""
 
+import os
 import sys
+import traceback
 from collections import Counter
 from collections.abc import Iterator
 
@@ -16,17 +18,26 @@ _PROMISE = 0.5
 def run(bench: Bench) -> Iterator[str]:
     overruns: dict[str, list[tuple[float, int]]] = {}
     statuses: dict[str, Counter[str]] = {}
+    failed = []
+    os.environ["SATSEQ_STRICT_BOUNDS"] = "1"
     for seed in _SEEDS:
         trial = Trial(order(seed), bench.out, seed, _TIME_LIMIT)
-        trial.carry_out()
+        try:
+            trial.carry_out()
+        except Exception:
+            traceback.print_exc()
+            failed.append(seed)
+            continue
         print(seed, trial.statuses, f"{max(trial.overruns.values()):.2f}", file=sys.stderr)
         for verb, seconds in trial.overruns.items():
             overruns.setdefault(verb, []).append((seconds, seed))
             statuses.setdefault(verb, Counter())[trial.statuses[verb]] += 1
+    del os.environ["SATSEQ_STRICT_BOUNDS"]
     rows = []
     for verb, each in overruns.items():
         late = sum(seconds > _PROMISE for seconds, _ in each)
         answers = ", ".join(f"{count} {status}" for status, count in statuses[verb].most_common())
         rows.append([verb, answers, late, *max(each)])
     header = ["verb", "answers", f"late by over {_PROMISE} s", "worst overrun (s)", "its seed"]
-    yield table(f"{len(_SEEDS)} orders with a limit of {_TIME_LIMIT} s", header, rows)
+    title = f"{len(_SEEDS)} orders with a limit of {_TIME_LIMIT} s; failing seeds: {failed or 'none'}"
+    yield table(title, header, rows)

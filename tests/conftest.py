@@ -17,6 +17,7 @@ NOT_COMPILED = pytest.StashKey()
 def pytest_configure(config):
     # A shell starts background jobs with SIGINT ignored, and the commands under test would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.environ["SATSEQ_STRICT_BOUNDS"] = "1"
     # The tests import the clone, so its kernel is built here if the source has changed.
     building = runpy.run_path(str(Path(__file__).parents[1] / "satseq/engines/search/kernel/build.py"))
     try:
@@ -32,8 +33,8 @@ def _fail_without_the_kernel(request, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def _fail_when_an_engine_crashes(monkeypatch):
-    """A race goes on without a crashed engine, so no answer would show it. The tests' own tasks may crash."""
+def engine_crashes(monkeypatch):
+    """Fail a test in which an engine crashes, unless the test takes the crash off this list."""
     from satseq.runtime.pool import Job
 
     crashes, tell = [], Job.tell
@@ -45,7 +46,7 @@ def _fail_when_an_engine_crashes(monkeypatch):
         tell(job, kind, value)
 
     monkeypatch.setattr(Job, "tell", watching_tell)
-    yield
+    yield crashes
     assert not crashes
 
 

@@ -140,9 +140,10 @@ def test_an_optimal_result_names_a_crash_and_no_limit(monkeypatch, work, reason)
 
 
 @pytest.mark.parametrize("setting", ["", "1"])
-def test_a_fault_in_a_worker_shows_its_traceback_on_request(monkeypatch, setting):
+def test_a_fault_in_a_worker_shows_its_traceback_on_request(monkeypatch, setting, engine_crashes):
     monkeypatch.setenv("SATSEQ_TRACEBACK", setting)
     failing_at_first(monkeypatch, partial(improve, None))
     reason = satseq.optimize(OVERLOADED, workers=1).reason
     assert reason.startswith("trial crashed: AttributeError")
     assert ('improving.py", line' in reason) == bool(setting)
+    assert engine_crashes.pop().startswith("trial: AttributeError")

@@ -1,5 +1,6 @@
 """Take one order through every public verb, and hold the answers against the oracle and each other."""
 
+import re
 import time
 from collections import Counter
 from contextlib import contextmanager, suppress
@@ -135,7 +136,7 @@ class Trial:
 
     def _take_plan(self, verb, result, keeps_hard_rules=True):
         self.statuses[verb] = result.status
-        assert "failed" not in (result.reason or "")
+        assert not re.search("crashed|failed", result.reason or ""), result.reason
         if result.sequence is not None:
             hard, levels = self._judged(result.sequence)
             assert result.costs == levels

@@ -1,10 +1,11 @@
 """A step goes into a certificate only after the independent checker has accepted it."""
 
+import os
 from collections.abc import Sequence
 from math import prod
 
 from satseq.checking.certificates.bounds import LevelCheck
-from satseq.errors import AnswerError, LimitError
+from satseq.errors import AnswerError, InternalError, LimitError
 from satseq.model.certificates import BoundStep
 from satseq.model.instance import Instance
 from satseq.planning.optimizing.messages import Bound
@@ -19,10 +20,18 @@ class Prover:
         self._check = LevelCheck(instance, [*given, *[1] * (level - 1 - len(given))])
 
     def accepts(self, step: BoundStep) -> bool:
-        """The checker may lack the room, or a fact about the order that the lowering has used."""
+        """Whether the checker confirms the step.
+
+        It may lack the room, or a fact about the order that the lowering has used. The bound then stands
+        without a proof. The tests set SATSEQ_STRICT_BOUNDS, so that they hear of a rejection.
+        """
         try:
             self._check.confirm(step)
-        except (AnswerError, LimitError):
+        except LimitError:
+            return False
+        except AnswerError as error:
+            if os.environ.get("SATSEQ_STRICT_BOUNDS"):
+                raise InternalError(f"the checker rejects a bound: {error}") from error
             return False
         return True
 
