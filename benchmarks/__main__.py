@@ -36,6 +36,7 @@ SUITES = {
     "windows": compiler.windows,
     "rings": compiler.rings,
     "baseline": search.against_the_baseline,
+    "baseline-untuned": search.against_the_baseline_untuned,
     "two-cores": search.two_cores,
     "seeds": search.seeds,
     "rare": search.rare_rules,

@@ -1,5 +1,7 @@
 """Build and run baseline.cpp on a day of Renault's. It needs g++."""
 
+import random
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -8,6 +10,20 @@ def built(folder: Path) -> Path:
     program, source = folder / "baseline", Path(__file__).with_suffix(".cpp")
     subprocess.run(["g++", "-O3", "-march=native", "-o", program, source], check=True)
     return program
+
+
+def varied(day: Path, folder: Path, seed: int = 0) -> Path:
+    """Write a day that search was not tuned on: three quarters of this one's cars, drawn with repetition."""
+    target = Path(shutil.copytree(day, folder / f"{day.name}-varied", dirs_exist_ok=True))
+    header, *rows = [row.split(";") for row in (day / "vehicles.txt").read_text().splitlines() if row.strip()]
+    past = [row for row in rows if row[0] == rows[0][0]]
+    today = rows[len(past) :]
+    drawn = random.Random(f"{day.name} {seed}").choices(today, k=3 * len(today) // 4)
+    renumbered = [[row[0], str(rank), f"car{rank}", *row[3:]] for rank, row in enumerate(drawn, 1)]
+    (target / "vehicles.txt").write_text(
+        "".join(";".join(row) + "\n" for row in [header, *past, *renumbered])
+    )
+    return target
 
 
 def solved(program: Path, day: Path, seconds: float, seed: int = 1) -> tuple[list[int], list[str]]:

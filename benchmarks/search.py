@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +14,15 @@ from benchmarks.harness import SATSEQ, Bench, measure, table
 
 
 def against_the_baseline(bench: Bench) -> Iterator[str]:
+    yield _beside_the_baseline(bench, "Renault's days", sets.renault(bench))
+
+
+def against_the_baseline_untuned(bench: Bench) -> Iterator[str]:
+    days = [baseline.varied(day, bench.out, seed=1) for day in sets.renault(bench)]
+    yield _beside_the_baseline(bench, "Days drawn from Renault's", days)
+
+
+def _beside_the_baseline(bench: Bench, title: str, days: Sequence[Path]) -> str:
     """Side by side, each held to a core of its own. satseq's 10 s include its start and its bounds."""
     program, (one, other, *_) = baseline.built(bench.out), sorted(os.sched_getaffinity(0))
 
@@ -22,7 +31,7 @@ def against_the_baseline(bench: Bench) -> Iterator[str]:
         return baseline.solved(program, day, 10)
 
     rows = []
-    for day in sets.renault(bench):
+    for day in days:
         instance = satseq.load(day)
         with ThreadPoolExecutor(1) as thread:
             peer = thread.submit(on_other_core, day)
@@ -39,7 +48,7 @@ def against_the_baseline(bench: Bench) -> Iterator[str]:
         print(*rows[-1], file=sys.stderr)
     verdicts = [row[-1] for row in rows]
     score = ", ".join(f"{verdict} on {verdicts.count(verdict)}" for verdict in ("ahead", "level", "behind"))
-    yield table(f"Renault's days, 10 s on one core each: {score}", ["day", "satseq", "baseline", ""], rows)
+    return table(f"{title}, 10 s on one core each: {score}", ["day", "satseq", "baseline", ""], rows)
 
 
 def two_cores(bench: Bench) -> Iterator[str]:

@@ -30,9 +30,10 @@ from satseq.runtime.threads import off_main_thread
 _TINY = 8, 20_000
 _SMALL = 120, 1_000_000
 _MAXSAT_FIRST = 30  # cars up to which it goes before the long rounds of the bounds
-# A single worker searches a little, then turns to the bounds, and then searches on.
+# A single worker's search before the proofs: its turns, and the most of the time.
 _FIRST_TURNS, _FIRST_SHARE = 4, 0.25
 _PROOF_SHARE = 0.4
+_HURRIED_PROOF_SHARE = 0.25  # for each level
 _DISPATCH_SHARE = 0.3
 
 
@@ -68,9 +69,42 @@ class Portfolio:
         if self.workers > 1:
             self._run(self._side_by_side(), self.workers, clock)
         else:
-            self._run(islice(self._searches(), _FIRST_TURNS), 1, Clock(clock.remaining * _FIRST_SHARE))
-            self._run(self._proofs(), 1, Clock(clock.remaining * _PROOF_SHARE))
-            self._run(self._searches(), 1, clock)
+            self._one_after_another()
+
+    def _one_after_another(self) -> None:
+        """A single worker searches a little, then turns to the proofs, and then searches on."""
+        self._run(islice(self._searches(), _FIRST_TURNS), 1, Clock(self.clock.remaining * _FIRST_SHARE))
+        if self.bounds.is_hurried and self.so_far.best is not None:
+            self._interrupt_search([self._dispatching()], _PROOF_SHARE)
+            self._bound_where_search_stops()
+        else:
+            self._interrupt_search(self._proofs(), _PROOF_SHARE)
+        self._run(self._searches(), 1, self.clock)
+
+    def _bound_where_search_stops(self) -> None:
+        """Bound a level only if search does not soon settle it, and has settled every level before it.
+
+        No other bound could end the run early, or narrow the gap that matters most.
+        """
+        turns = self._turns
+        for level in range(1, self.problem.levels + 1):
+            self._search_until(partial(turns.has_had, _FIRST_TURNS, level))
+            if not self._is_settled(level):
+                self._interrupt_search(self.bounds.of_level(level), _HURRIED_PROOF_SHARE)
+                self._search_until(partial(turns.has_left, level))
+            if not self._is_settled(level):
+                return
+
+    def _is_settled(self, level: int) -> bool:
+        best = self.so_far.best
+        return best is not None and (best.costs or [])[:level] == self.so_far.bounds[:level]
+
+    def _search_until(self, is_enough: Callable[[], bool]) -> None:
+        self._run(self._searches(is_enough), 1, self.clock)
+
+    def _interrupt_search(self, tasks: Iterable[Task], share: float) -> None:
+        self._run(tasks, 1, Clock(self.clock.remaining * share))
+        self._turns.resume()
 
     def certify(self) -> None:
         """Look for the proofs that the work so far has not brought."""
@@ -90,8 +124,8 @@ class Portfolio:
     def _within(self, cars: int, clauses: int) -> bool:
         return self.problem.length <= cars and estimated_clauses(self.problem, Settings()) <= clauses
 
-    def _searches(self) -> Iterator[Task]:
-        while not self._has_search_failed and not self._turns.clock.expired:
+    def _searches(self, is_enough: Callable[[], bool] = lambda: False) -> Iterator[Task]:
+        while not (self._has_search_failed or self._turns.clock.expired or is_enough()):
             self._searching += 1
             yield Task("search", partial(_improve, self._turns.next_turn()), affinity="search")
 
@@ -101,11 +135,14 @@ class Portfolio:
         while task := next(chain(proofs, searches) if self._searching else chain(searches, proofs), None):
             yield task
 
+    def _dispatching(self) -> Task:
+        seconds = self.clock.remaining * _DISPATCH_SHARE
+        return Task("dispatch", partial(_dispatch, self.so_far.instance, self.problem, seconds))
+
     def _proofs(self) -> Iterator[Task]:
         """Bounds, and whether the hard rules can hold at all while no sequence has shown that they can."""
         schedule = Schedule(self.hard, Settings(), seed=self.seed)
-        seconds = self.clock.remaining * _DISPATCH_SHARE
-        yield Task("dispatch", partial(_dispatch, self.so_far.instance, self.problem, seconds))
+        yield self._dispatching()
         if self.so_far.best is None:
             yield schedule.flow(thorough=False)
         yield from self.bounds.first()

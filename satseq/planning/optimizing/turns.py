@@ -23,7 +23,7 @@ _LEVEL_SHARE, _LAST_SHARE = 0.7, 0.98  # of the time that is left
 # Work per car: of a level's first turn, of a cold turn, of one on the hard rules, and the least for a level.
 _FIRST_WORK, _COLD_WORK, _MENDING_WORK, _LEAST_WORK = 500, 4_000, 20_000, 500_000
 # Of its time, after which a level has had enough even so; more if its bound says that a gain is close.
-_LEAST_SHARE, _NEAR_SHARE = 0.2, 0.75
+_LEAST_SHARE, _NEAR_SHARE = 0.4, 0.75
 _PATIENCE = 4  # a level ends when its work is so many times that at its last gain
 _COLD_FROM = 150  # cars; fewer have too few moves to drift far
 
@@ -44,11 +44,21 @@ class SearchTurns:
 
     def _open(self, level: int) -> None:
         self._level, self._costs = level, self._costs[:level]
-        self._share = Clock(
-            self.clock.remaining * (_LAST_SHARE if level == self._levels[-1] else _LEVEL_SHARE)
-        )
         self._turns = 0
+        self.resume()
+
+    def resume(self) -> None:
+        """Begin the level's share of the time anew, after a pause in which search did not run."""
+        share = _LAST_SHARE if self._level == self._levels[-1] else _LEVEL_SHARE
+        self._share = Clock(self.clock.remaining * share)
         self._work = self._work_at_gain = 0.0
+
+    def has_had(self, turns: int, level: int) -> bool:
+        """Whether search has spent so many turns on the level, or has left it behind."""
+        return (self._round, self._level, self._turns) >= (0, level, turns)
+
+    def has_left(self, level: int) -> bool:
+        return (self._round, self._level) > (0, level)
 
     @property
     def _floor(self) -> int:

@@ -34,6 +34,12 @@ class BoundTasks:
         bounds = enumerate(self.so_far.bounds, 1)
         return [level for level, bound in bounds if bound or _is_worth_bounding(self.problem, level)]
 
+    @property
+    def is_hurried(self) -> bool:
+        """Whether every second of bounding is one that search would miss."""
+        is_short = self.clock.remaining < _FRUGAL_SECONDS
+        return self.frugal and is_short and len(self.problem.classes) > _FEW_CLASSES
+
     def take(self, topic: Topic, findings: Findings) -> None:
         self._findings[topic] = findings
         self._begun[topic] = max(self._begun[topic], findings.rounds)
@@ -45,6 +51,11 @@ class BoundTasks:
             zeros = next((index for index, bound in enumerate(earlier) if bound), len(earlier))
             if (topic := (level, (0,) * zeros)) not in self._begun:
                 yield self._task(topic)
+
+    def of_level(self, level: int) -> Iterator[Task]:
+        """A short round for one level, given that the earlier ones meet their bounds."""
+        if level in self._levels:
+            yield self._task((level, tuple(self.so_far.bounds[: level - 1])))
 
     def further(self) -> Iterator[Task]:
         """Longer rounds for the first level that is not settled, until it has nothing more to gain."""
@@ -75,11 +86,7 @@ class BoundTasks:
         return [topic for topic in topics if self._begun.get(topic, 0) < self._rounds_for(topic)]
 
     def _rounds_for(self, topic: Topic) -> int:
-        if (
-            self.frugal
-            and self.clock.remaining < _FRUGAL_SECONDS
-            and len(self.problem.classes) > _FEW_CLASSES
-        ):
+        if self.is_hurried:
             return 1
         if any(topic[1]):  # a level after one that costs something matters less than search does
             return ROUNDS - 1 if self.clock.remaining > _AMPLE_SECONDS else 1
