@@ -6,13 +6,15 @@ from functools import partial
 from typing import Any
 
 from satseq.engines import counting, dp
-from satseq.engines.outcome import Outcome, settled
+from satseq.engines.outcome import Outcome, settled, undecided
 from satseq.engines.sat.backends import BACKENDS, QUICK_SOLVER
 from satseq.engines.schedule import Schedule
 from satseq.engines.search import loading
 from satseq.errors import LimitError
+from satseq.lowering.forms import Count, Problem
 from satseq.runtime.clock import Clock
-from satseq.runtime.task import silent
+from satseq.runtime.race import call
+from satseq.runtime.task import Report, Task, silent
 
 _TINY_CARS = 40
 _TINY_CLAUSES = 50_000
@@ -20,12 +22,13 @@ _SEARCHED_CARS = 2_000
 _SEARCH_WORK = 600_000
 _STATES = 5_000
 _CONFLICTS = 3_000
+_COUNTED_BLOCKS = 100_000  # with more, one step of counting takes over a quarter of a second
 
 
 def instant_answer(schedule: Schedule, engine: str, clock: Clock | None = None) -> tuple[str, Outcome] | None:
     """The engine that decided, and its outcome."""
     problem = schedule.problem
-    if engine == "auto" and (outcome := counting.run(problem, clock)).status != "unknown":
+    if engine == "auto" and (outcome := by_counting(problem, clock)).status != "unknown":
         return "counting", outcome
     if engine != "search" and (answer := settled(problem)):
         return engine, answer
@@ -46,6 +49,19 @@ def instant_total(schedule: Schedule, engine: str) -> tuple[str, Outcome] | None
         return None
     outcome = dp.count(schedule.problem, min(_STATES, schedule.state_budget))
     return None if outcome.status == "unknown" else ("dp", outcome)
+
+
+def by_counting(problem: Problem, clock: Clock | None) -> Outcome:
+    """Counting's outcome. Very many blocks are counted in a worker, which the time limit can stop."""
+    blocks = sum(len(form.spans) for form in problem.forms if isinstance(form, Count) and not form.level)
+    if clock is None or blocks <= _COUNTED_BLOCKS:
+        return counting.run(problem, clock)
+    outcome: Outcome | None = call(Task("counting", partial(_count, problem)), clock)
+    return outcome or undecided("counting did not end in time")
+
+
+def _count(problem: Problem, *, report: Report) -> Outcome:
+    return counting.run(problem)
 
 
 def _by_search(schedule: Schedule, clock: Clock | None) -> tuple[str, Outcome] | None:

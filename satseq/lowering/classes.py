@@ -3,18 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
+from satseq.lowering.effort import Effort
 from satseq.lowering.forms import Problem
+from satseq.runtime.clock import Clock
 
 
-def merged(problem: Problem) -> Problem:
-    """Join the classes that every form treats alike."""
-    return merged_with_numbers(problem)[0]
+def merged(problem: Problem, clock: Clock | None = None) -> Problem:
+    """Join the classes that every form treats alike. Raises TimeIsUpError at the clock's limit."""
+    return merged_with_numbers(problem, clock)[0]
 
 
-def merged_with_numbers(problem: Problem) -> tuple[Problem, Mapping[int, int]]:
+def merged_with_numbers(problem: Problem, clock: Clock | None = None) -> tuple[Problem, Mapping[int, int]]:
     """As `merged`, with each class's new number."""
+    effort = Effort(clock or Clock())
     traits: list[list[tuple[int, Any]]] = [[] for _ in problem.classes]
     for index, form in enumerate(problem.forms):
+        effort.spend(1 + form.entries)
         for member, value in form.distinguished():
             traits[member].append((index, value))
     index_of: dict[tuple[tuple[int, Any], ...], int] = {}
@@ -24,5 +28,8 @@ def merged_with_numbers(problem: Problem) -> tuple[Problem, Mapping[int, int]]:
     classes: list[dict[str, int]] = [{} for _ in index_of]
     for member, types in enumerate(problem.classes):
         classes[new[member]].update(types)
-    forms = tuple(form.renumbered(new) for form in problem.forms)
-    return Problem(tuple(classes), forms, problem.levels), new
+    forms = []
+    for form in problem.forms:
+        effort.spend(1 + form.entries)
+        forms.append(form.renumbered(new))
+    return Problem(tuple(classes), tuple(forms), problem.levels), new

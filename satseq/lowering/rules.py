@@ -52,10 +52,11 @@ def lowered(instance: Instance, clock: Clock, *, costs: bool = False, merge: boo
     A small instance is always lowered, since it may still be answered at once.
     """
     try:
-        forms = list(chain.from_iterable(forms_of(instance, costs, clock)))
+        forms = chain.from_iterable(forms_of(instance, costs, clock))
+        problem = problem_of(instance, forms, costs, merge=False)
+        return merged(problem, clock) if merge else problem
     except TimeIsUpError:
         return None
-    return problem_of(instance, forms, costs, merge)
 
 
 def forms_of(instance: Instance, costs: bool, clock: Clock | None = None) -> Iterator[list[Form]]:

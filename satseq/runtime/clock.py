@@ -8,6 +8,8 @@ from numbers import Real
 from satseq.errors import InputError, brief
 from satseq.model import fields
 
+_LEAST_SETUP_SECONDS = 0.2  # enough for a plant's day
+
 
 class Clock:
     """Counts from its creation."""
@@ -33,6 +35,10 @@ class Clock:
     @property
     def share_used(self) -> float:
         return self.elapsed / self._limit if self._limit else 1.0
+
+    def for_setup(self) -> "Clock":
+        """A clock with the time that is left, or a moment, so that even a limit of 0 gets a first answer."""
+        return Clock(max(self.remaining, _LEAST_SETUP_SECONDS))
 
     def stop(self) -> None:
         self._limit = 0

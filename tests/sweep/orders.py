@@ -173,6 +173,19 @@ def named(instance):
     return replace(instance, cars=cars)
 
 
+def changed(instance, plan, built, seed):
+    """The order after up to three cars that are not built give way to as many new ones, of any type."""
+    chance = random.Random(seed)
+    waiting = [car for line in instance.split(plan) for car in line[built:]]
+    dropped = chance.sample(waiting, min(3, len(waiting)))
+    added = [Car(f"new-{index}", chance.choice(instance.types).name) for index in range(len(dropped))]
+    cars = [car for car in instance.cars if car.id not in dropped] + added
+    counts = Counter(car.type for car in cars)
+    return replace(
+        instance, types=[replace(each, count=counts[each.name]) for each in instance.types], cars=cars
+    )
+
+
 _PLAIN = [CarType("x", 30, ["a"]), CarType("y", 40)]
 EMPTY_CASES = {
     "no rules": named(Instance(["a"], _PLAIN)),

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from satseq.errors import InputError, brief, unknown
+from satseq.lowering.effort import TimeIsUpError
 from satseq.model import fields
 from satseq.model.instance import Instance
-from satseq.planning.dispatching.dispatcher import Dispatcher
+from satseq.planning.dispatching.dispatcher import Dispatcher, TimedDispatcher
 from satseq.result import Result, checked_result
 from satseq.runtime.clock import Clock
 
@@ -47,7 +48,10 @@ def dispatch(
     fields.callback(on_choice, "on_choice")
     if not isinstance(arrivals, Iterable | None):
         raise InputError(f"expected the names of cars or types, found {brief(arrivals)}", "arrivals")
-    dispatcher = Dispatcher(instance, strategy=strategy, weights=weights)
+    try:
+        dispatcher = TimedDispatcher(instance, clock.for_setup(), strategy, weights)
+    except TimeIsUpError:
+        return _cut_short(instance, 0, clock)
     size = instance.length if buffer is None else fields.whole(buffer, "buffer", 1)
     choices: Iterator[str]
     if arrivals is None and buffer is None:
@@ -62,10 +66,7 @@ def dispatch(
         if on_choice:
             on_choice(label)
         if clock.expired and len(chosen) < instance.length:
-            reason = f"the time limit was reached after {len(chosen)} of {instance.length} cars"
-            return Result(
-                instance=instance, status="unknown", engine="dispatch", reason=reason, seconds=clock.elapsed
-            )
+            return _cut_short(instance, len(chosen), clock)
     result = checked_result(instance, dispatcher.sequence, "dispatch", strict=False)
     if (
         instance.cars
@@ -74,6 +75,13 @@ def dispatch(
     ):
         result = replace(result, cars=chosen)
     return replace(result, seconds=clock.elapsed)
+
+
+def _cut_short(instance: Instance, chosen: int, clock: Clock) -> Result:
+    reason = f"the time limit was reached after {chosen} of {instance.length} cars"
+    return Result(
+        instance=instance, status="unknown", engine="dispatch", reason=reason, seconds=clock.elapsed
+    )
 
 
 def _default_order(instance: Instance, seed: int) -> list[str]:

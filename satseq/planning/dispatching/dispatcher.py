@@ -10,11 +10,14 @@ from satseq.formats.instances.native import from_dict, to_dict
 from satseq.formats.io.jsontext import dump_json, keyed, parse_json, require_format
 from satseq.formats.io.output import write_text
 from satseq.formats.io.text import PathLike, file_label, read_text
-from satseq.lowering.rules import lower
+from satseq.lowering.effort import TimeIsUpError
+from satseq.lowering.forms import Problem
+from satseq.lowering.rules import lower, lowered
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
 from satseq.planning.dispatching.greedy import Greedy
 from satseq.planning.dispatching.remainder import remainder
+from satseq.runtime.clock import Clock
 
 STRATEGIES = ("lookahead", "paper")
 DISPATCHER_FORMAT = "satseq-dispatcher/1"
@@ -51,11 +54,16 @@ class Dispatcher:
                 raise InputError(f"expected a number from 0 up, found {brief(weight)}", f"weights.{option}")
         self._instance, self._strategy = instance, strategy
         self._weights = {option: float(weight) for option, weight in (weights or {}).items()}
-        self._greedy = Greedy(
-            instance, lower(instance, costs=True), looks_ahead=strategy != "paper", weights=self._weights
-        )
+        self._greedy = self._set_up()
         self._index_of = {name: index for index, name in enumerate(self._greedy.names)}
         self._built: list[str] = []
+
+    def _set_up(self) -> Greedy:
+        return self._greedy_for(lower(self._instance, costs=True))
+
+    def _greedy_for(self, problem: Problem, clock: Clock | None = None) -> Greedy:
+        looks_ahead = self._strategy != "paper"
+        return Greedy(self._instance, problem, looks_ahead=looks_ahead, weights=self._weights, clock=clock)
 
     @property
     def sequence(self) -> list[str]:
@@ -159,3 +167,22 @@ class Dispatcher:
         if name not in self._index_of or not self._greedy.left[self._index_of[name]]:
             raise InputError(f"no car of type {brief(name)} remains to be built")
         return self._index_of[name]
+
+
+class TimedDispatcher(Dispatcher):
+    """A dispatcher whose set-up raises TimeIsUpError at the clock's limit."""
+
+    def __init__(
+        self, instance: Instance, clock: Clock, strategy: str, weights: Mapping[str, float] | None
+    ) -> None:
+        self._clock = clock
+        super().__init__(instance, strategy=strategy, weights=weights)
+
+    def _set_up(self) -> Greedy:
+        problem = lowered(self._instance, self._clock, costs=True)
+        if problem is None:
+            raise TimeIsUpError
+        greedy = self._greedy_for(problem, self._clock)
+        if self._clock.expired:  # it may have left forms out
+            raise TimeIsUpError
+        return greedy

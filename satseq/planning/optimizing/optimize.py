@@ -19,6 +19,7 @@ from satseq.runtime.clock import Clock, worker_count
 
 _SMOOTHING_SHARE = 0.2
 _QUICK_SMOOTHING_SHARE = 0.02
+_QUICK_CHECK = 100_000  # pairs of a car and a rule that the checker judges in a moment
 
 
 def optimize(
@@ -83,11 +84,12 @@ def optimize(
     so_far = BestSoFar(instance, progress, certificate)
     interrupted = False
     try:
-        if start is not None or instance.cars:
-            so_far.offer([car.type for car in instance.cars] if start is None else start, "start")
         if start is None:
-            so_far.offer(evenly_mixed({each.name: each.count for each in instance.types}), "start")
-        if (problem := lowered(instance, clock, costs=True)) is not None:
+            _offer_own_starts(so_far, clock)
+        else:
+            so_far.offer(start, "start")
+        problem = lowered(instance, clock, costs=True)
+        if problem is not None and _may_go_on(instance, clock):
             setup = clock.elapsed  # a last check, and setting up the smoothing, each take about as long
             share = _SMOOTHING_SHARE if level else _QUICK_SMOOTHING_SHARE
             for_cost = Clock(
@@ -104,6 +106,22 @@ def optimize(
         interrupted = True
     result = with_shuffled_cars(so_far.result(), seed) if shuffle else so_far.result()
     return replace(result, seconds=clock.elapsed, interrupted=interrupted)
+
+
+def _offer_own_starts(so_far: BestSoFar, clock: Clock) -> None:
+    """The cars as they are listed, and the types evenly mixed."""
+    instance = so_far.instance
+    if instance.cars and _may_go_on(instance, clock):
+        so_far.offer([car.type for car in instance.cars], "start")
+    if _may_go_on(instance, clock):
+        mixed = evenly_mixed({each.name: each.count for each in instance.types})
+        if _may_go_on(instance, clock):
+            so_far.offer(mixed, "start")
+
+
+def _may_go_on(instance: Instance, clock: Clock) -> bool:
+    """Whether to begin a step that cannot be stopped. A small order gets its first answer at any limit."""
+    return instance.length * (1 + len(instance.all_rules)) <= _QUICK_CHECK or not clock.expired
 
 
 def _with_cars_named(instance: Instance, result: Result) -> Result:

@@ -16,12 +16,15 @@ from satseq.errors import InputError, brief
 from satseq.formats.answers.earlier_plans import PlannedCar
 from satseq.formats.instances.with_tables import read_plan
 from satseq.formats.io.text import PathLike
+from satseq.lowering.forms import Problem
+from satseq.lowering.rules import lowered
 from satseq.model import fields
 from satseq.model.instance import Instance, PastCar, require_instance
 from satseq.planning.optimizing.messages import Candidate
 from satseq.planning.replanning.blame import blame
 from satseq.planning.replanning.matching import Day, matched
 from satseq.planning.replanning.open_places import OpenPlaces
+from satseq.planning.solve import OUT_OF_TIME
 from satseq.result import Result
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import race
@@ -73,7 +76,18 @@ def replan(
     day = matched(
         instance, _planned_cars(plan, instance), fields.whole(built, "built"), fields.whole(frozen, "frozen")
     )
-    run = _Run(day, clock, workers, seed, progress)
+    whole = lowered(day.instance, clock.for_setup(), costs=True)
+    if whole is None:
+        return Result(
+            instance=day.instance,
+            status="unknown",
+            engine="search",
+            reason=OUT_OF_TIME,
+            added=day.added,
+            dropped=day.dropped,
+            seconds=clock.elapsed,
+        )
+    run = _Run(day, whole, clock, workers, seed, progress)
     interrupted = False
     try:
         run.carry_out()
@@ -127,11 +141,17 @@ def _search(places: OpenPlaces, others: Sequence[str], seed: int, seconds: float
 
 class _Run:
     def __init__(
-        self, day: Day, clock: Clock, workers: int, seed: int, progress: Callable[[str], None] | None
+        self,
+        day: Day,
+        whole: Problem,
+        clock: Clock,
+        workers: int,
+        seed: int,
+        progress: Callable[[str], None] | None,
     ) -> None:
         self.day, self.clock, self.workers, self.seed = day, clock, workers, seed
         self.tell = progress or (lambda _: None)
-        self.places = OpenPlaces(day)
+        self.places = OpenPlaces(day, whole)
         self.best: Result | None = None
         self.best_others: Sequence[str] = day.others
         self.refuter: str | None = None  # the engine that has shown that the hard rules cannot hold
