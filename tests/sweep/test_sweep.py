@@ -30,4 +30,4 @@ def test_the_verbs_agree(seed, tmp_path):
 def test_empty_cases(name, tmp_path):
     trial = Trial(EMPTY_CASES[name], tmp_path, time_limit=20)
     trial.carry_out()
-    assert trial.statuses["optimize"] == "optimal"
+    assert trial.statuses["optimize"] == ["optimal"]

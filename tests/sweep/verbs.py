@@ -2,17 +2,26 @@
 
 import re
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import contextmanager, suppress
 
 from pysat.solvers import Solver
 
 import satseq
 from tests.support import oracle
+from tests.sweep.orders import changed
 
 _SMALL_FORMULA = 300_000
 _CONFLICTS = 500
+_FROZEN = 2
 _ORACLE_CARS = 200  # its time grows with the square of the cars, so longer orders go to the product's judge
+
+
+def _costs(instance, sequence):
+    if len(sequence) <= _ORACLE_CARS:
+        return oracle.costs(instance, sequence)
+    report = satseq.check(instance, sequence)
+    return report.hard_cost, report.costs
 
 
 class Trial:
@@ -22,7 +31,7 @@ class Trial:
         self.instance, self.folder, self.time_limit = instance, folder, time_limit
         self.effort = {"time_limit": time_limit, "seed": seed, "workers": 1 + seed % 2}
         self.overruns = {}
-        self.statuses = {}
+        self.statuses = defaultdict(list)  # of each call, by verb
         self._costs = []  # of every sequence that was seen, as the hard cost and the cost of each priority
         self._claims = []  # what each verb says of every sequence
 
@@ -96,13 +105,38 @@ class Trial:
         if self.instance.ends == "cyclic":
             return
         longest = max((line.cars for line in self.instance.lines), default=self.instance.length)
-        for built in (longest // 3, longest - 1, longest):
-            with self._timed("replan"):
-                result = satseq.replan(self.instance, earlier, built=built, frozen=2, **self.effort)
-            self._take_plan("replan", result)
-            # Nothing has changed, so the earlier plan is still there to be had.
-            assert result.status != "infeasible"
-            assert result.cars is None or result.cars[: min(built, 5)] == earlier.cars[: min(built, 5)]
+        self._replan_unchanged(earlier, built=longest // 3)
+        self._replan_unchanged(earlier, built=longest)
+        self._replan_changed(earlier, built=longest // 3)
+        self._replan_changed(earlier, built=longest - 1)
+
+    def _replan_unchanged(self, earlier, built):
+        with self._timed("replan"):
+            result = satseq.replan(self.instance, earlier, built=built, frozen=_FROZEN, **self.effort)
+        self._take_plan("replan", result)
+        # Nothing has changed, so the earlier plan is still there to be had.
+        assert result.status != "infeasible"
+        assert result.cars is None or result.cars[: min(built, 5)] == earlier.cars[: min(built, 5)]
+
+    def _replan_changed(self, earlier, built):
+        """Its sequences are of another order, so they say nothing of the other verbs' claims."""
+        order = changed(self.instance, earlier.cars, built, self.effort["seed"])
+        with self._timed("replan, changed"):
+            result = satseq.replan(order, earlier, built=built, frozen=_FROZEN, **self.effort)
+        self.statuses["replan, changed"].append(result.status)
+        assert not re.search("crashed|failed", result.reason or ""), result.reason
+        old, new = set(earlier.cars), {car.id for car in order.cars}
+        assert (set(result.added), set(result.dropped)) == (new - old, old - new)
+        if result.cars is None:
+            assert result.reason
+            return
+        assert sorted(result.cars) == sorted(new)
+        for before, after in zip(order.split(earlier.cars), order.split(result.cars), strict=True):
+            fixed = [car for car in before[: built + _FROZEN] if car in new]
+            assert after[: len(fixed)] == fixed
+        hard, levels = _costs(order, result.sequence)
+        assert result.costs == levels
+        assert not hard or "the built cars break a hard rule" in result.reason
 
     @contextmanager
     def _timed(self, verb):
@@ -120,22 +154,18 @@ class Trial:
 
     def _judged(self, sequence):
         assert Counter(sequence) == +Counter({each.name: each.count for each in self.instance.types})
-        if len(sequence) <= _ORACLE_CARS:
-            self._costs.append(oracle.costs(self.instance, sequence))
-        else:
-            report = satseq.check(self.instance, sequence)
-            self._costs.append((report.hard_cost, report.costs))
+        self._costs.append(_costs(self.instance, sequence))
         return self._costs[-1]
 
     def _take_decision(self, verb, answer):
-        self.statuses[verb] = answer.status
+        self.statuses[verb].append(answer.status)
         if answer.status == "feasible":
             assert self._judged(answer.sequence) == self._nothing
         elif answer.status == "infeasible":
             self._claims.append((verb, self._breaks_a_rule))
 
     def _take_plan(self, verb, result, keeps_hard_rules=True):
-        self.statuses[verb] = result.status
+        self.statuses[verb].append(result.status)
         assert not re.search("crashed|failed", result.reason or ""), result.reason
         if result.sequence is not None:
             hard, levels = self._judged(result.sequence)
