@@ -14,16 +14,16 @@ def main() -> None:
     """A command starts the worker that it will need first, so that the processes import side by side."""
     gc.set_threshold(50_000)  # importing and reading make many objects and little garbage
     command, flags = "".join(sys.argv[1:2]), {word.partition("=")[0] for word in sys.argv[2:]}
-    if command in _FIRST_WORKER and flags.isdisjoint(_WITHOUT_THAT_WORKER):
-        try:
+    try:
+        if command in _FIRST_WORKER and flags.isdisjoint(_WITHOUT_THAT_WORKER):
             from satseq.runtime import pool
 
             pool.prestart(*_FIRST_WORKER[command])
-        except KeyboardInterrupt:
-            raise SystemExit(130) from None
-    from satseq.cli.main import main as run
+        from satseq.cli.main import main as run
 
-    run()
+        run()
+    except KeyboardInterrupt:  # while importing, before the command line can answer it
+        raise SystemExit(130) from None
 
 
 if __name__ == "__main__":

@@ -17,6 +17,9 @@ from satseq.cli.console import Exit, say
 from satseq.cli.help import GroupedCommand, summary_and_examples
 from satseq.errors import AnswerError, InputError, InputWarning, InternalError, SatseqError
 
+# PySAT's compiled encoders catch Ctrl-C themselves, and raise an error of their own with this text.
+_PYSAT_INTERRUPT = "Caught keyboard interrupt"
+
 # Each command with its module in this package, in the order of `--help`.
 _COMMANDS = {
     "inspect": "inspect",
@@ -123,6 +126,8 @@ def main() -> None:
     except MemoryError:
         _fail("out of memory", Exit.INTERNAL)
     except Exception as error:
+        if error.args == (_PYSAT_INTERRUPT,):
+            raise SystemExit(Exit.INTERRUPTED) from None
         if os.environ.get("SATSEQ_TRACEBACK"):
             raise
         _fail(f"internal error: {error!r} (set SATSEQ_TRACEBACK=1 to see where)", Exit.INTERNAL)
