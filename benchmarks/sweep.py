@@ -1,4 +1,4 @@
-"""The tests' sweep at length: whether the verbs agree, and how far each passes its time limit."""
+"""The tests' sweep at length: whether the verbs agree, and how soon each stops when it should."""
 
 import os
 import sys
@@ -6,6 +6,7 @@ import traceback
 from collections import Counter
 from collections.abc import Iterator
 
+from benchmarks import interrupts
 from benchmarks.harness import Bench, table
 from tests.sweep.orders import order
 from tests.sweep.verbs import Trial
@@ -28,10 +29,10 @@ def run(bench: Bench) -> Iterator[str]:
             traceback.print_exc()
             failed.append(seed)
             continue
-        print(seed, trial.statuses, f"{max(trial.overruns.values()):.2f}", file=sys.stderr)
+        print(seed, dict(trial.statuses), f"{max(trial.overruns.values()):.2f}", file=sys.stderr)
         for verb, seconds in trial.overruns.items():
             overruns.setdefault(verb, []).append((seconds, seed))
-            statuses.setdefault(verb, Counter())[trial.statuses[verb]] += 1
+            statuses.setdefault(verb, Counter()).update(trial.statuses[verb])
     del os.environ["SATSEQ_STRICT_BOUNDS"]
     rows = []
     for verb, each in overruns.items():
@@ -41,3 +42,4 @@ def run(bench: Bench) -> Iterator[str]:
     header = ["verb", "answers", f"late by over {_PROMISE} s", "worst overrun (s)", "its seed"]
     title = f"{len(_SEEDS)} orders with a limit of {_TIME_LIMIT} s; failing seeds: {failed or 'none'}"
     yield table(title, header, rows)
+    yield interrupts.delays(bench.out)
