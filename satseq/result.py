@@ -10,11 +10,14 @@ from satseq.checking import sequences
 from satseq.checking.sequences import Report, Violation
 from satseq.errors import AnswerError, InputError, InternalError, brief, unknown
 from satseq.formats.io.jsontext import RESULT_FORMAT
+from satseq.lowering.effort import TimeIsUpError
 from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance, require_instance
+from satseq.runtime.clock import Clock
 
 Status = Literal["feasible", "optimal", "infeasible", "unknown"]
 Key = TypeVar("Key")
+_CHECK_GRACE_SECONDS = 0.4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,13 +166,25 @@ def _type_names(instance: Instance, sequence: Sequence[str] | Result) -> Sequenc
     return from_labels(instance, list(sequence)).sequence
 
 
-def checked_result(instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool) -> Result:
+def checked_result(
+    instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool, clock: Clock | None = None
+) -> Result:
     """The one way from an engine's sequence to a user: through the checker.
 
     With `strict`, a violation is the engine's fault. Without, a broken hard rule makes the status unknown.
+    So does a check that goes on well past the `clock`'s limit, and then the result has no sequence.
     """
+    deadline = Clock(clock.remaining + _CHECK_GRACE_SECONDS) if clock else Clock()
+
+    def stop_if_late() -> None:
+        if not deadline.remaining:
+            raise TimeIsUpError
+
     try:
-        report = sequences.check(instance, sequence)
+        report = sequences.check(instance, sequence, stop_if_late)
+    except TimeIsUpError:
+        reason = "the time limit was reached before the sequence was checked"
+        return Result(instance=instance, status="unknown", engine=engine, reason=reason)
     except AnswerError as error:
         raise InternalError(f"the {engine} engine lost track of the cars: {error}") from error
     if strict and not report.valid:

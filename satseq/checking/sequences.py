@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import mul
 from typing import Any, assert_never
@@ -98,12 +98,15 @@ class Report:
         return f"Report(valid={self.valid}, {costs}, levelness={self.levelness})"
 
 
-def check(instance: Instance, sequence: Sequence[str]) -> Report:
+def check(
+    instance: Instance, sequence: Sequence[str], before_each_rule: Callable[[], None] = lambda: None
+) -> Report:
     """Judge a sequence.
 
     Args:
         instance: The order and its rules.
         sequence: The type name of each car. Several lines stand one after another.
+        before_each_rule: May raise, to end a long check.
 
     Returns:
         Its violations and costs.
@@ -117,7 +120,7 @@ def check(instance: Instance, sequence: Sequence[str]) -> Report:
     for line, names in zip(instance.assembly_lines, instance.split(sequence), strict=True):
         if names:
             whole = BuiltLine(line.history, names, instance.type_named)
-            violations += _violations(instance, line, whole)
+            violations += _violations(instance, line, whole, before_each_rule)
             levelness += _levelness(whole, line.cars)
     costs, hard_cost = dict.fromkeys(instance.priorities, 0), 0
     for found in violations:
@@ -127,7 +130,9 @@ def check(instance: Instance, sequence: Sequence[str]) -> Report:
     return Report(sum(costs.values()), list(costs.values()), hard_cost, round(levelness, 6), violations)
 
 
-def _violations(instance: Instance, line: Line, built: BuiltLine) -> Iterator[Violation]:
+def _violations(
+    instance: Instance, line: Line, built: BuiltLine, before_each_rule: Callable[[], None]
+) -> Iterator[Violation]:
     line_name = line.name if instance.lines else None
     whole = Stretch(built, built.start, 1, line.cars, instance.ends)
     for index, rule in enumerate(instance.all_rules):
@@ -136,6 +141,7 @@ def _violations(instance: Instance, line: Line, built: BuiltLine) -> Iterator[Vi
             continue
         description = label = ""
         for selector in instance.subjects(rule).values():
+            before_each_rule()
             for first, last, size in _found(rule, selector or "", seen):
                 if not label:
                     description, label = _description(instance, index, line), instance.rule_label(index)

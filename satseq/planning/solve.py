@@ -131,7 +131,7 @@ def solve(
         from satseq.planning.explaining.reasons import reason_for
 
         outcome = replace(outcome, reason=reason_for(instance, problem, outcome))
-    result = replace(_result(instance, sequence, engine, outcome), sequences=sequences)
+    result = replace(_result(instance, sequence, engine, outcome, clock), sequences=sequences)
     if shuffle:
         result = with_shuffled_cars(result, schedule.seed)
     if certificate and result.status == "infeasible":
@@ -231,9 +231,11 @@ def _list_sequences(
     return outcome, sequences
 
 
-def _result(instance: Instance, sequence: list[str] | None, engine: str, outcome: Outcome) -> Result:
+def _result(
+    instance: Instance, sequence: list[str] | None, engine: str, outcome: Outcome, clock: Clock
+) -> Result:
     if sequence is None:
         result = Result(instance=instance, status=outcome.status, engine=engine)
     else:
-        result = checked_result(instance, sequence, engine, strict=True)
-    return replace(result, reason=outcome.reason, count=outcome.count)
+        result = checked_result(instance, sequence, engine, strict=True, clock=clock)
+    return replace(result, reason=result.reason or outcome.reason, count=outcome.count)

@@ -69,3 +69,12 @@ def test_counting_in_a_worker_gives_the_same_refutation(monkeypatch):
     assert (there.status, there.reason) == ("infeasible", here.reason)
     assert there.argument.shortage == here.argument.shortage
     assert in_process.by_counting(problem, Clock(0)).status == "unknown"
+
+
+@pytest.mark.parametrize("verb", [satseq.solve, satseq.optimize, satseq.dispatch])
+def test_a_sequence_whose_check_is_late_does_not_go_out(monkeypatch, verb):
+    monkeypatch.setattr("satseq.result.Clock", lambda _=None: Clock(0))
+    result = verb(
+        Instance(["a"], [CarType("x", 2, ["a"]), CarType("y", 3)], [Ratio("a", at_most=1, window=2)])
+    )
+    assert (result.status, result.sequence) == ("unknown", None)

@@ -67,7 +67,9 @@ def dispatch(
             on_choice(label)
         if clock.expired and len(chosen) < instance.length:
             return _cut_short(instance, len(chosen), clock)
-    result = checked_result(instance, dispatcher.sequence, "dispatch", strict=False)
+    result = checked_result(instance, dispatcher.sequence, "dispatch", strict=False, clock=clock)
+    if result.sequence is None:
+        return replace(result, seconds=clock.elapsed)
     if (
         instance.cars
         and set(chosen) == {car.id for car in instance.cars}

@@ -10,6 +10,7 @@ from satseq.model.instance import Instance
 from satseq.planning.optimizing.counting_bounds import floors
 from satseq.planning.optimizing.messages import Bound, Candidate
 from satseq.result import Result, Status, checked_result
+from satseq.runtime.clock import Clock
 
 
 class BestSoFar:
@@ -17,6 +18,7 @@ class BestSoFar:
         self, instance: Instance, progress: Callable[[str], None] | None, certifying: bool = False
     ) -> None:
         self.instance, self.certifying = instance, certifying
+        self.clock = Clock()  # past its limit, a long check is given up and its sequence is lost
         self._progress = progress
         self._notes: dict[str, str] = {}
         self._crashes: dict[str, str] = {}
@@ -31,7 +33,7 @@ class BestSoFar:
         return self.refutation is not None or (self.best is not None and self.best.costs == self.bounds)
 
     def offer(self, sequence: Sequence[str], engine: str) -> None:
-        result = checked_result(self.instance, sequence, engine, strict=False)
+        result = checked_result(self.instance, sequence, engine, strict=False, clock=self.clock)
         if result.status == "feasible" and (self.best is None or _rank(result) < _rank(self.best)):
             self.best = result
             self._take_stock()
@@ -39,7 +41,9 @@ class BestSoFar:
     def adopt(self, sequence: Sequence[str]) -> None:
         """The best sequence, rearranged for a goal that the costs do not show."""
         if self.best is not None and list(sequence) != self.best.sequence:
-            result = checked_result(self.instance, sequence, self.best.engine, strict=False)
+            result = checked_result(self.instance, sequence, self.best.engine, strict=False, clock=self.clock)
+            if result.sequence is None:
+                return
             if result.status != "feasible" or (result.costs or []) > (self.best.costs or []):
                 raise InternalError(f"rearranging a sequence raised its cost to {result.costs}")
             self.best = result

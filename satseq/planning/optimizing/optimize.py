@@ -6,6 +6,7 @@ from typing import Any
 
 from satseq.checking.sequences import require_same_cars
 from satseq.errors import AnswerError, InputError
+from satseq.lowering.effort import TimeIsUpError
 from satseq.lowering.forms import evenly_mixed
 from satseq.lowering.rules import lowered, require_few_blocks
 from satseq.model import fields
@@ -84,10 +85,11 @@ def optimize(
     so_far = BestSoFar(instance, progress, certificate)
     interrupted = False
     try:
+        if start is not None:
+            so_far.offer(start, "start")  # however long that takes, since the answer must be no worse
+        so_far.clock = clock
         if start is None:
             _offer_own_starts(so_far, clock)
-        else:
-            so_far.offer(start, "start")
         problem = lowered(instance, clock, costs=True)
         if problem is not None and _may_go_on(instance, clock):
             setup = clock.elapsed  # a last check, and setting up the smoothing, each take about as long
@@ -102,6 +104,8 @@ def optimize(
             if so_far.best is not None and clock.remaining > setup:
                 sequence = so_far.best.sequence or []
                 so_far.adopt(smoothed(instance, problem, sequence, seed, clock, thorough=level))
+    except TimeIsUpError:
+        pass  # the best so far stands
     except KeyboardInterrupt:
         interrupted = True
     result = with_shuffled_cars(so_far.result(), seed) if shuffle else so_far.result()

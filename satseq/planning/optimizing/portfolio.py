@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
-from satseq.engines import counting
+from satseq.engines.in_process import by_counting
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
 from satseq.engines.search import loading
@@ -48,7 +48,7 @@ class Portfolio:
         start: Sequence[str] | None,
     ) -> None:
         self.problem, self.so_far, self.clock, self.seed, self.workers = problem, so_far, clock, seed, workers
-        self.hard = merged(problem.with_forms([form for form in problem.forms if not form.level]))
+        self.hard = merged(problem.with_forms([form for form in problem.forms if not form.level]), clock)
         self._turns = SearchTurns(
             problem, so_far, clock, seed, problem.class_sequence(start) if start else None
         )
@@ -58,7 +58,7 @@ class Portfolio:
     def carry_out(self) -> None:
         problem, so_far, clock = self.problem, self.so_far, self.clock
         so_far.begin(problem)
-        self._conclude("counting", counting.run(problem, clock))
+        self._conclude("counting", by_counting(problem, clock))
         if so_far.settled:
             return
         if self._within(*_TINY):

@@ -52,10 +52,12 @@ class OpenPlaces:
         ]
         return replace(self.problem, forms=tuple(forms), levels=0)
 
-    def checked(self, others: Sequence[str], engine: str) -> Result:
-        """The whole day with these cars on the open places."""
+    def checked(self, others: Sequence[str], engine: str, clock: Clock | None = None) -> Result:
+        """The whole day with these cars on the open places. It has no sequence if the check took too long."""
         cars = self.day.in_order(others)
-        result = checked_result(self.day.instance, [self._type_of[car] for car in cars], engine, strict=False)
+        result = checked_result(
+            self.day.instance, [self._type_of[car] for car in cars], engine, strict=False, clock=clock
+        )
         return replace(result, cars=cars)
 
     def hard_violations(self, result: Result) -> list[Violation]:

@@ -198,8 +198,8 @@ class _Run:
 
     def offer(self, others: Sequence[str], engine: str) -> None:
         """Take these cars for the open places, if they keep the hard rules and are the best so far."""
-        result = self.places.checked(others, engine)
-        if self.places.fault(result):
+        result = self.places.checked(others, engine, self.clock)
+        if result.sequence is None or self.places.fault(result):
             return
         old = [car for car in others if car in self.places.old_ranks]
         shifts = {car: abs(rank - self.places.old_ranks[car]) for rank, car in enumerate(old)}
