@@ -44,16 +44,20 @@ def is_csplib(text: str) -> bool:
 
 def parse_csplib(text: str, wanted: str | None = None, has_rules: bool = False) -> Instance:
     """With `has_rules` from elsewhere, the two lines of ratios may be missing."""
-    limits.require_within(text.count("\n"), limits.ROWS, "lines")
-    lines = list(enumerate(text.split("\n"), 1))
-    titles = [(number, match[1].replace("/", "-")) for number, line in lines if (match := _TITLE.match(line))]
+    titles = [(match.start(), match[1].replace("/", "-")) for match in _TITLE.finditer(text)]
     if len(titles) < 2 and wanted is None:
-        return _instance(lines, has_rules)
+        return _instance(_lines(text, 0, len(text)), has_rules)
     names = [name for _, name in titles]
     index = chosen_index(names, wanted)
-    stop = titles[index + 1][0] - 1 if index + 1 < len(titles) else len(lines)
+    stop = titles[index + 1][0] if index + 1 < len(titles) else len(text)
     with located(f"instance {names[index]}", join=", "):
-        return _instance(lines[titles[index][0] : stop], has_rules)
+        return _instance(_lines(text, titles[index][0], stop)[1:], has_rules)
+
+
+def _lines(text: str, start: int, stop: int) -> list[Line]:
+    """The lines of one instance, numbered as in the file. Only they count towards the limit."""
+    limits.require_within(text.count("\n", start, stop), limits.ROWS, "lines")
+    return list(enumerate(text[start:stop].split("\n"), 1 + text.count("\n", 0, start)))
 
 
 def _instance(lines: list[Line], has_rules: bool) -> Instance:
