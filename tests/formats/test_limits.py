@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 import satseq
+from satseq.formats.io.jsontext import require_short_lists
 from satseq.formats.tables.workbook import read_sheets
 from satseq.model import limits
 from tests.support.commands import run, start
@@ -19,6 +20,12 @@ FAR = CASES / "sturdy" / "far.xlsx"
 def low_limits(monkeypatch):
     monkeypatch.setattr(limits, "CARS", 20)
     monkeypatch.setattr(limits, "TYPES", 10)
+
+
+@pytest.fixture(params=[(60, 5), (50_000, 1000)], ids=["short top", "long top"])
+def any_top(request, monkeypatch):
+    monkeypatch.setattr("satseq.formats.tables.oversize._TOP_CHARACTERS", request.param[0])
+    monkeypatch.setattr("satseq.formats.tables.oversize._TOP_RECORDS", request.param[1])
 
 
 def car_rows(cars):
@@ -41,7 +48,7 @@ def test_a_stray_cell_is_named_without_the_empty_rows_above_it():
     ],
     ids=["cars", "between a title and rules", "types"],
 )
-def test_a_long_csv_is_refused_from_its_text(text, cause, low_limits, monkeypatch, tmp_path):
+def test_a_long_csv_is_refused_from_its_text(text, cause, low_limits, any_top, monkeypatch, tmp_path):
     monkeypatch.setattr("satseq.formats.instances.loading._completed", None)
     with pytest.raises(satseq.LimitError, match=f"order.csv: {cause}"):
         satseq.load(written(tmp_path, text))
@@ -57,12 +64,59 @@ def test_a_long_csv_is_refused_from_its_text(text, cause, low_limits, monkeypatc
         (car_rows(20).replace("c9,", "id,roof\nc9,"), {}),
         (car_rows(20).replace("c9,", '"c\n9",'), {}),
         (car_rows(21), {"skip_rows": "5"}),
+        (car_rows(23), {"skip_rows": "18..20"}),
         (car_rows(40), {"where": "roof"}),
     ],
-    ids=["plain", "total", "blank", "rules", "header again", "two lines", "skipped", "selected"],
+    ids=[
+        "plain",
+        "total",
+        "blank",
+        "rules",
+        "header again",
+        "two lines",
+        "skipped",
+        "skipped below",
+        "selected",
+    ],
 )
-def test_rows_that_are_no_cars_do_not_count(text, options, low_limits, tmp_path):
+def test_rows_that_are_no_cars_do_not_count(text, options, low_limits, any_top, tmp_path):
     assert satseq.load(written(tmp_path, text), **options).length == 20
+
+
+def test_odd_and_skipped_rows_do_not_put_off_the_refusal(low_limits, any_top, monkeypatch):
+    monkeypatch.setattr("satseq.formats.instances.loading._completed", None)
+    text = car_rows(23).replace("c0,", "-------\nc0,").replace("c2,", "\nc2,")
+    with pytest.raises(satseq.LimitError, match="21 cars"):
+        satseq.load(io.StringIO(text), skip_rows="4,20")
+
+
+def test_too_many_records_are_refused_before_they_are_rows(low_limits, any_top, monkeypatch):
+    cars = [{"id": f"c\n{number}", "roof": number % 2} for number in range(21)]
+    assert satseq.load(cars, where="roof").length == 10
+    assert satseq.load(cars, skip_rows="15").length == 20
+    assert satseq.load([*cars[:20], {"id": "Total", "roof": 10}]).length == 20
+    monkeypatch.setattr("satseq.formats.instances.loading._completed", None)
+    with pytest.raises(satseq.LimitError, match="the rows: 21 cars"):
+        satseq.load(cars)
+
+
+@pytest.mark.parametrize("item", [7, 'a,"]', {"options": ["a,b", "c"], "attributes": {"d": 1, "e": 2}}])
+def test_a_long_json_list_is_counted_unparsed(item):
+    text = json.dumps({"history": [item] * 20, "next": [0] * 30}, indent=1)
+    require_short_lists(text, ["history"], 20, "cars")
+    with pytest.raises(satseq.LimitError, match="more cars than the limit of 19"):
+        require_short_lists(text, ["history"], 19, "cars")
+
+
+def test_only_the_chosen_csplib_instance_counts_towards_the_lines(monkeypatch):
+    text = "".join(f"# Problem p{cars}\n{cars} 1 1\n1\n2\n0 {cars} 0\n" for cars in range(1, 9))
+    monkeypatch.setattr(limits, "ROWS", 5)
+    assert satseq.load(io.StringIO(text), instance="p7").length == 7
+    with pytest.raises(satseq.InputError, match="line 35"):
+        satseq.load(io.StringIO(text.replace("0 7 0", "0 x 0")), instance="p7")
+    monkeypatch.setattr(limits, "ROWS", 4)
+    with pytest.raises(satseq.LimitError, match="5 lines"):
+        satseq.load(io.StringIO(text), instance="p7")
 
 
 def test_a_long_sheet_is_refused_unopened(low_limits, monkeypatch, tmp_path):
@@ -95,7 +149,7 @@ def test_a_long_ods_sheet_is_refused_unparsed(low_limits):
     ids=["csplib", "minizinc", "essence", "pycsp3", "cpmpy"],
 )
 def test_too_many_types_are_refused_before_they_are_read(text, low_limits):
-    with pytest.raises(satseq.LimitError, match="11 types"):
+    with pytest.raises(satseq.LimitError, match=r"11 types|more types than the limit of 10"):
         satseq.load(io.StringIO(text))
 
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Never
 from satseq.errors import InputError, located, unknown
 from satseq.formats.instances import cpmpy, csplib, essence, minizinc, pycsp3
 from satseq.formats.instances.native import from_dict, require_small
-from satseq.formats.io.jsontext import parse_json
+from satseq.formats.io.jsontext import parse_json, require_short_lists
 from satseq.formats.io.text import WORKBOOK_MARKS, PathLike, decode_text, file_label, refuse_markup
-from satseq.formats.tables.inputs import Readable, Solved, is_path, opened
+from satseq.formats.tables.inputs import Readable, Records, Solved, is_path, opened
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.reading import Reading
 from satseq.model import limits
@@ -135,7 +135,12 @@ def read_source(path: object, reading: Reading, plan: object = None) -> Loaded:
 
 
 def _opened(path: object, reading: Reading) -> "tuple[str, Instance | Sheets]":
-    file, data = opened(path, "path")
+    def screen(records: Records) -> None:
+        from satseq.formats.tables.oversize import require_few_records
+
+        require_few_records(records, reading)
+
+    file, data = opened(path, "path", screen=screen)
     with located(file=file):
         if isinstance(data, bytes):
             return file, _content(data, reading)
@@ -186,6 +191,8 @@ def _content(data: bytes, reading: Reading) -> "Instance | Sheets":
     if start in "{[" or re.match(r'\s*(//|/\*|#|```).*\s*\[?\s*\{\s*"', text[:1000]):
         require_small(text)
         _require_few_cars(text)
+        if reading.instance is None:  # otherwise a long list may belong to another instance
+            _require_short_lists(text)
         document = parse_json(text)
         if cpmpy.is_cpmpy(document):
             return cpmpy.from_cpmpy(document, reading.instance, reading.adds_rules)
@@ -212,6 +219,12 @@ def _require_few_cars(text: str) -> None:
     if text.count('"id"') > limits.CARS:
         later_cars = len(re.findall(r'\}\s*,\s*\{\s*"id"\s*:', text))
         limits.require_within(1 + later_cars, limits.CARS, "cars", "cars")
+
+
+def _require_short_lists(text: str) -> None:
+    require_short_lists(text, ["classes", "carClasses", "n_cars_p_class"], limits.TYPES, "types")
+    require_short_lists(text, ["limits", "optionLimits", "capacity"], limits.OPTIONS, "options")
+    require_short_lists(text, ["history"], limits.CARS, "cars")
 
 
 def _refuse_choice(reading: Reading) -> None:

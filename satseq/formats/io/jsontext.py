@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Mapping
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
@@ -31,6 +32,27 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError as error:
         raise LimitError("a number has too many digits") from error
+
+
+def require_short_lists(text: str, keys: Collection[str], limit: int, what: str) -> None:
+    """Refuse a list of more than `limit` items under one of these keys, without building any item."""
+    if len(text) < 2 * limit:
+        return
+    for key in keys:
+        for opening in re.finditer(rf'"{key}"\s*:\s*\[', text):
+            if re.compile(rf"(?:{_item_pattern()},){{{limit}}}+").match(text, opening.end()):
+                raise LimitError(f"there are more {what} than the limit of {limit:,}", key)
+
+
+@cache
+def _item_pattern() -> str:
+    """One item of a list, nested up to three deep. A deeper one ends the count."""
+    string = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
+    inside, outside = r'[^][{}"]*+', r'[^][{}",]*+'
+    part = string
+    for _ in range(3):
+        part = rf"{string}|[\[{{]{inside}(?:(?:{part}){inside})*+[\]}}]"
+    return rf"{outside}(?:(?:{part}){outside})?+"
 
 
 def _too_deep() -> LimitError:

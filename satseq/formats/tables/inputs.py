@@ -2,7 +2,8 @@
 
 import codecs
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import IO, Any, NamedTuple, Protocol, TypeGuard
 
 from satseq.errors import InputError, brief, located
@@ -40,6 +41,14 @@ class Opened(NamedTuple):
     content: bytes | Sheets
 
 
+class Records(NamedTuple):
+    """The rows of a data frame or of a list of dicts, before their values are made text."""
+
+    names: Sequence[object]
+    length: int
+    values: Callable[[], Iterable[tuple[object, ...]]]
+
+
 def is_path(given: object) -> TypeGuard[PathLike]:
     return isinstance(given, str | os.PathLike)
 
@@ -48,7 +57,10 @@ def is_solved(given: object) -> TypeGuard[Solved]:
     return isinstance(getattr(given, "instance", None), Instance) and hasattr(given, "sequence")
 
 
-def opened(given: Any, argument: str, limit: int = limits.FILE_BYTES) -> Opened:
+def opened(
+    given: Any, argument: str, limit: int = limits.FILE_BYTES, screen: Callable[[Records], None] | None = None
+) -> Opened:
+    """`screen` may refuse records before they are made rows."""
     if isinstance(given, Opened):
         return given
     if is_path(given):
@@ -58,8 +70,13 @@ def opened(given: Any, argument: str, limit: int = limits.FILE_BYTES) -> Opened:
         with located(file=os.fspath(name)):
             return Opened(os.fspath(name), _stream_bytes(given, limit))
     with located(argument):
-        names, records = _frame(given) if hasattr(given, "columns") else _dicts(given)
-        return Opened("the rows" + f" of {argument}" * (argument != "path"), {"": _rows(names, records)})
+        records = _frame(given) if hasattr(given, "columns") else _dicts(given)
+    file = "the rows" + f" of {argument}" * (argument != "path")
+    if screen:
+        with located(file=file):
+            screen(records)
+    with located(argument):
+        return Opened(file, {"": rows_of(records.names, records.values())})
 
 
 def _stream_bytes(stream: Any, limit: int) -> bytes:
@@ -75,20 +92,20 @@ def _stream_bytes(stream: Any, limit: int) -> bytes:
         raise InputError(f"cannot read it: {error}") from error
 
 
-def _frame(frame: Any) -> tuple[Sequence[object], Iterable[Sequence[object]]]:
+def _frame(frame: Any) -> Records:
     """pandas and polars are known by their methods, so neither is imported."""
     if hasattr(frame, "itertuples"):
         levels = [at for at, name in enumerate(frame.index.names) if name not in (None, *frame.columns)]
         frame = frame.reset_index(level=levels) if levels else frame
         _require_few_cells(len(frame), len(frame.columns))
-        return list(frame.columns), frame.itertuples(index=False, name=None)
+        return Records(list(frame.columns), len(frame), lambda: frame.itertuples(index=False, name=None))
     if hasattr(frame, "iter_rows"):
         _require_few_cells(len(frame), len(frame.columns))
-        return list(frame.columns), frame.iter_rows()
+        return Records(list(frame.columns), len(frame), frame.iter_rows)
     raise InputError(f"expected a data frame of pandas or polars, found a {type(frame).__name__}")
 
 
-def _dicts(given: object) -> tuple[Sequence[object], Iterable[Sequence[object]]]:
+def _dicts(given: object) -> Records:
     if isinstance(given, bytes | Mapping) or not isinstance(given, Iterable):
         raise InputError(
             f"expected a path, an open file, a list of dicts or a data frame, found {brief(given)}",
@@ -96,18 +113,18 @@ def _dicts(given: object) -> tuple[Sequence[object], Iterable[Sequence[object]]]
         )
     records = list(given)
     for number, record in enumerate(records, 1):
-        if not isinstance(record, Mapping):
+        if not isinstance(record, dict) and not isinstance(record, Mapping):
             raise InputError(f"expected a dict for each row, but item {number} is {brief(record)}")
-    names = list(dict.fromkeys(name for record in records for name in record))
+    names = list(dict.fromkeys(chain.from_iterable(records)))
     _require_few_cells(len(records), len(names))
-    return names, ([record.get(name) for name in names] for record in records)
+    return Records(names, len(records), lambda: (tuple(map(record.get, names)) for record in records))
 
 
 def _require_few_cells(rows: int, columns: int) -> None:
     limits.require_within((1 + rows) * columns, limits.CELLS, "cells")
 
 
-def _rows(names: Sequence[object], records: Iterable[Sequence[object]]) -> list[Row]:
+def rows_of(names: Sequence[object], records: Iterable[Sequence[object]]) -> list[Row]:
     """They are numbered as in a spreadsheet, where the header is row 1."""
     rows = [Row("row 1", list(map(_text, names)), is_header=True)]
     rows += (Row(f"row {number}", list(map(_text, record))) for number, record in enumerate(records, 2))

@@ -68,14 +68,23 @@ def _without(rows: list[Row], others: list[Row]) -> list[Row]:
     return [row for row in rows if row.place not in gone] if gone else rows
 
 
-def _row_choice(text: str | None, flag: str) -> Callable[[Row], bool]:
-    """Row numbers as the spreadsheet shows them, ranges of them, and `hidden`."""
-    words = re.findall(r"[^\s,;]+", (text or "").lower())
+def _words(text: str | None) -> set[str]:
+    return set(re.findall(r"[^\s,;]+", (text or "").lower()))
+
+
+def row_spans(text: str | None, flag: str) -> list[range]:
+    """The row numbers that a flag names."""
     spans = []
-    for word in set(words) - {"hidden"}:
+    for word in _words(text) - {"hidden"}:
         if not (match := re.fullmatch(r"([0-9]{1,9})(?:(\.\.|-)([0-9]{0,9}))?", word)):
             raise InputError(f"expected rows such as 7,9..12 or hidden, found {brief(word)}", flag)
         spans.append(range(int(match[1]), int(match[3] or (10**9 if match[2] else match[1])) + 1))
+    return spans
+
+
+def _row_choice(text: str | None, flag: str) -> Callable[[Row], bool]:
+    """Row numbers as the spreadsheet shows them, ranges of them, and `hidden`."""
+    words, spans = _words(text), row_spans(text, flag)
     if not words:
         return lambda _: False
     return lambda row: (row.hidden and "hidden" in words) or any(row.number in span for span in spans)

@@ -1,52 +1,92 @@
-"""Refuse a CSV order with too many cars or types from its text, since parsing a million rows takes long.
+"""Refuse an order list with too many cars or types from its text, since parsing a million rows takes long.
 
-Only the plain rows that follow the header are counted, up to the first that might be something else. Whatever
-passes here is counted exactly once it is parsed.
+The top rows are read as any table is. Below them, only plain rows are counted, up to the first that might be
+something else. Whatever passes here is counted exactly once it is parsed.
 """
 
 import re
+from collections.abc import Callable, Sequence
+from itertools import islice
 
 from satseq.errors import InputError
-from satseq.formats.tables.cells import key_of, table_of
+from satseq.formats.tables.cells import Row, key_of, table_of
 from satseq.formats.tables.delimited import read_rows
 from satseq.formats.tables.guesses.roles import ORDER_KEYS, named_roles
+from satseq.formats.tables.inputs import Records, rows_of
+from satseq.formats.tables.notes import Notes
+from satseq.formats.tables.odd_rows import cars_only, row_spans
 from satseq.formats.tables.reading import Reading
+from satseq.formats.tables.sheets import order_and_blocks
 from satseq.model import limits
 
-_HEAD = 100_000  # characters, in which the header is sought
-_OPENS_BLANK = re.compile(r'\n(?:[-\s,;|=_+]|"")')  # a blank row, a ruled line, or a total with no name
+_TOP_CHARACTERS = 50_000
+_TOP_RECORDS = 1000
+# A blank row, a ruled line, or a total with no name. Python has several words for an empty cell.
+_OPENS_BLANK = re.compile(r'\n(?:[-\s,;|=_+]|""|(?:none|nan|nat|<na>)[,\n])')
 # Parts of the words in a total, and in the header of a table of rules, lines or days.
 _TOTAL_WORDS = ("tota", "sum", "gesamt", "ergebnis")
 _HEADER_WORDS = ("option", "attribute", "kind", "rule", "each", "load", "selector", "cars")
 
 
 def require_few_rows(text: str, reading: Reading) -> None:
-    """Raise LimitError if the order plainly has more rows than there may be cars, or types."""
-    if reading.where or reading.skip_rows or not limits.TYPES < text.count("\n") <= limits.ROWS:
+    """Raise LimitError if a CSV order plainly has more rows than there may be cars, or types."""
+    lines = text.count("\n")
+    if not limits.TYPES < lines <= limits.ROWS:
         return
-    head = text[:_HEAD].rpartition("\n")[0]
+    top = text[: text.rfind("\n", 0, _TOP_CHARACTERS) + 1]
+    _require_few(lambda: read_rows(top), lambda: text[len(top) :], lines, reading)
+
+
+def require_few_records(records: Records, reading: Reading) -> None:
+    """As `require_few_rows`, for a data frame or a list of dicts."""
+
+    def top() -> list[Row]:
+        return rows_of(records.names, islice(records.values(), _TOP_RECORDS))
+
+    def below() -> str:
+        line = ",".join(["%s"] * len(records.names))
+        rest = islice(records.values(), _TOP_RECORDS, limits.ROWS)
+        return "\n".join([(line % values).replace("\n", " ") for values in rest])
+
+    if records.length > limits.TYPES:
+        _require_few(top, below, records.length, reading)
+
+
+def _require_few(
+    read_top: Callable[[], Sequence[Row]], text_below: Callable[[], str], length: int, reading: Reading
+) -> None:
+    """`length` is the most cars or types that the rows could be."""
+    if reading.where:
+        return  # it may select few of them
     named = filter(None, [*reading.roles, *(reading.columns or ())])
     try:
-        table = table_of(read_rows(head), ORDER_KEYS.union(map(key_of, named)) - {"none"})
-        has_counts = named_roles(table, reading).count_at is not None
+        top = list(read_top())
+        rows = order_and_blocks({"": top}, None, reading.columns or ())[0]
+        table = table_of(rows, ORDER_KEYS.union(map(key_of, named)) - {"none"})
+        count_at = named_roles(table, reading).count_at
+        limit, what = (limits.CARS, "cars") if count_at is None else (limits.TYPES, "types")
+        if length <= limit or not table.rows:
+            return
+        found = len(cars_only(table, count_at, reading, Notes(quiet=True)).rows)
+        skipped = row_spans(reading.skip_rows, "--skip-rows")
     except InputError:
         return  # reading the whole file says what is wrong
-    if not table.rows:
-        return
-    *above, body = text.split("\n", table.rows[0].number - 1)
-    rows = _plain_rows(body, header=above[table.header.number - 1])
-    if has_counts:
-        limits.require_within(rows, limits.TYPES, "types")
-    else:
-        limits.require_within(rows, limits.CARS, "cars")
+    if table.rows[-1].place == top[-1].place:  # the order goes on below
+        first = top[-1].number + 1
+        below = _plain_rows(text_below(), header=next(filter(None, table.header.cells)))
+        left_out = sum(len(range(max(span.start, first), min(span.stop, first + below))) for span in skipped)
+        found += max(below - left_out, 0)
+    limits.require_within(found, limit, what)
 
 
 def _plain_rows(body: str, header: str) -> int:
-    """The number of lines before the first that might be no car."""
+    """The number of lines before the first that might be no car. `header` is the first column's name."""
     body = "\n" + body.lower().rstrip("\n") + "\n"
     blank = _OPENS_BLANK.search(body)
     end = blank.start() + 1 if blank else len(body)
-    for word in (*_TOTAL_WORDS, *_HEADER_WORDS, f"\n{header.lower()}\n"):
+    if repeat := re.search(rf'\n"?{re.escape(header.lower().strip())}"?\s*[,;\t|\n]', body[:end]):
+        end = repeat.start() + 1
+    for word in (*_TOTAL_WORDS, *_HEADER_WORDS):
         if (found := body.find(word, 0, end)) >= 0:
             end = found
     lines = body.count("\n", 1, end)
