@@ -17,7 +17,7 @@ from satseq.runtime.clock import Clock
 
 Status = Literal["feasible", "optimal", "infeasible", "unknown"]
 Key = TypeVar("Key")
-_CHECK_GRACE_SECONDS = 0.4
+_CHECK_GRACE_SECONDS = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)

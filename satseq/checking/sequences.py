@@ -99,14 +99,14 @@ class Report:
 
 
 def check(
-    instance: Instance, sequence: Sequence[str], before_each_rule: Callable[[], None] = lambda: None
+    instance: Instance, sequence: Sequence[str], checkpoint: Callable[[], None] = lambda: None
 ) -> Report:
     """Judge a sequence.
 
     Args:
         instance: The order and its rules.
         sequence: The type name of each car. Several lines stand one after another.
-        before_each_rule: May raise, to end a long check.
+        checkpoint: Called at each rule and each violation. It may raise, to end a long check.
 
     Returns:
         Its violations and costs.
@@ -120,7 +120,7 @@ def check(
     for line, names in zip(instance.assembly_lines, instance.split(sequence), strict=True):
         if names:
             whole = BuiltLine(line.history, names, instance.type_named)
-            violations += _violations(instance, line, whole, before_each_rule)
+            violations += _violations(instance, line, whole, checkpoint)
             levelness += _levelness(whole, line.cars)
     costs, hard_cost = dict.fromkeys(instance.priorities, 0), 0
     for found in violations:
@@ -131,7 +131,7 @@ def check(
 
 
 def _violations(
-    instance: Instance, line: Line, built: BuiltLine, before_each_rule: Callable[[], None]
+    instance: Instance, line: Line, built: BuiltLine, checkpoint: Callable[[], None]
 ) -> Iterator[Violation]:
     line_name = line.name if instance.lines else None
     whole = Stretch(built, built.start, 1, line.cars, instance.ends)
@@ -141,8 +141,9 @@ def _violations(
             continue
         description = label = ""
         for selector in instance.subjects(rule).values():
-            before_each_rule()
+            checkpoint()
             for first, last, size in _found(rule, selector or "", seen):
+                checkpoint()
                 if not label:
                     description, label = _description(instance, index, line), instance.rule_label(index)
                 # A follow rule's amount is a number of pairs, each of size 1.

@@ -22,7 +22,7 @@ _SEARCHED_CARS = 2_000
 _SEARCH_WORK = 600_000
 _STATES = 5_000
 _CONFLICTS = 3_000
-_COUNTED_BLOCKS = 100_000  # with more, one step of counting takes over a quarter of a second
+_COUNTED_STEPS = 100_000  # blocks and places; with more, one argument takes over a quarter of a second
 
 
 def instant_answer(schedule: Schedule, engine: str, clock: Clock | None = None) -> tuple[str, Outcome] | None:
@@ -52,9 +52,12 @@ def instant_total(schedule: Schedule, engine: str) -> tuple[str, Outcome] | None
 
 
 def by_counting(problem: Problem, clock: Clock | None) -> Outcome:
-    """Counting's outcome. Very many blocks are counted in a worker, which the time limit can stop."""
-    blocks = sum(len(form.spans) for form in problem.forms if isinstance(form, Count) and not form.level)
-    if clock is None or blocks <= _COUNTED_BLOCKS:
+    """Counting's outcome. A long count runs in a worker, which the time limit can stop."""
+    hard = [form for form in problem.forms if not form.level]
+    steps = sum(len(form.spans) for form in hard if isinstance(form, Count))
+    if any(counting.depends_on_position(form, problem.length) for form in hard):
+        steps += problem.length
+    if clock is None or steps <= _COUNTED_STEPS:
         return counting.run(problem, clock)
     outcome: Outcome | None = call(Task("counting", partial(_count, problem)), clock)
     return outcome or undecided("counting did not end in time")
