@@ -3,9 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from satseq.errors import InputError, require_choice
 from satseq.formats.instances.csplib import csplib_text
@@ -24,7 +22,7 @@ from satseq.formats.tables.selector_text import simplified
 from satseq.formats.tables.workbook import workbook_bytes
 from satseq.model import limits
 from satseq.model.instance import Instance, require_instance
-from satseq.model.rules import LoadRule, Rule
+from satseq.model.rules import LoadRule
 from satseq.model.selectors import HasValue, OfType, leaves
 
 _TEXTS: dict[str, Callable[[Instance], str]] = {
@@ -116,10 +114,5 @@ def _meaning(instance: Instance) -> object:
         cars[frozenset(ruled.intersection(each.options)), values, each.name in named and each.name] += (
             each.count
         )
-    return list(map(_plainest, rules)), [(line.name, line.cars) for line in instance.lines], +cars
-
-
-def _plainest(rule: Rule) -> Rule:
-    own = ((key, getattr(rule, key)) for key in rule.selector_fields)
-    plain: dict[str, Any] = {key: simplified(selector) for key, selector in own if selector}
-    return replace(rule, **plain)
+    plainest = [rule._with_selectors(simplified) for rule in rules]
+    return plainest, [(line.name, line.cars) for line in instance.lines], +cars

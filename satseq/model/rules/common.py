@@ -6,9 +6,9 @@ package needs begins with an underscore.
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Literal, Self
 
 from satseq.errors import InputError, brief
 from satseq.model import fields, limits
@@ -88,6 +88,14 @@ class BaseRule:
 
     def selectors(self) -> list[Selector]:
         return [found for key in self.selector_fields if (found := getattr(self, key)) is not None]
+
+    def _with_selectors(self, restated: Callable[[Selector], Selector]) -> Self:
+        """The rule with each of its `selectors` restated."""
+        changes: dict[str, Any] = {}
+        for key in self.selector_fields:
+            if (own := getattr(self, key)) is not None and (new := restated(own)) != own:
+                changes[key] = new
+        return replace(self, **changes) if changes else self
 
     def option_names(self) -> Sequence[str]:
         """The options that the rule speaks of."""

@@ -1,7 +1,7 @@
 """Rules on where in the sequence cars stand."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, final
 
 from satseq.errors import InputError, brief, located
@@ -56,6 +56,10 @@ class Ban(BaseRule):
 
     def selectors(self) -> list[Selector]:
         return [OfType(self.type or "") if self.option is None else self.option]
+
+    def _with_selectors(self, restated: Callable[[Selector], Selector]) -> "Ban":
+        (own,) = self.selectors()
+        return self if (new := restated(own)) == own else replace(self, option=new, type=None)
 
     def _own_attributes(self) -> Sequence[str | None]:
         return []

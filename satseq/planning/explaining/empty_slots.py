@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, assert_never
+from typing import assert_never
 
 from satseq.checking.certificates.terms import valued_attribute
 from satseq.model.instance import CarType, Instance, Line
@@ -21,7 +21,7 @@ from satseq.model.rules import (
     Station,
     Window,
 )
-from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector, selects
+from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, selects
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
@@ -90,9 +90,6 @@ def _by_value(instance: Instance, rule: Rule, slot: CarType) -> Iterator[Rule]:
 def _blind(rule: Rule, slot: CarType) -> Rule:
     """The rule with selectors that do not select the slot."""
     a_car = Not(OfType(slot.name))
-    fields: dict[str, Any] = {"option": a_car} if isinstance(rule, Place) and rule.option is None else {}
-    for key in rule.selector_fields:
-        selector: Selector | None = getattr(rule, key)
-        if selector is not None and selects(selector, slot):
-            fields[key] = AllOf([selector, a_car])
-    return replace(rule, **fields) if fields else rule
+    if isinstance(rule, Place) and rule.option is None:
+        return replace(rule, option=a_car)
+    return rule._with_selectors(lambda own: AllOf([own, a_car]) if selects(own, slot) else own)

@@ -1,13 +1,12 @@
 """The paper's memory of waiting cars, with the arrivals known, as a rule on places."""
 
 from dataclasses import replace
-from typing import Any
 
 from satseq.errors import InputError
 from satseq.model import fields
 from satseq.model.cars import distinct
 from satseq.model.instance import CarType, Instance
-from satseq.model.rules import Ban, PerType, Place, Rule
+from satseq.model.rules import PerType, Place, Rule
 from satseq.model.selectors import AllOf, AnyOf, Described, HasValue, Not, OfType, Selector
 
 
@@ -47,9 +46,4 @@ def _by_attribute(rule: Rule, key: str) -> Rule:
             return Not(restated(selector.selector))
         return HasValue(key, [selector.name]) if isinstance(selector, OfType) else selector
 
-    if isinstance(rule, Ban):
-        return replace(rule, option=restated(*rule.selectors()), type=None)
-    changes: dict[str, Any] = {
-        name: restated(own) for name in rule.selector_fields if (own := getattr(rule, name))
-    }
-    return replace(rule, **changes)
+    return rule._with_selectors(restated)

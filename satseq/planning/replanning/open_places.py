@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
+from typing import assert_never
 
 from satseq.checking.sequences import Violation
 from satseq.compiler.settings import Settings
@@ -14,8 +15,22 @@ from satseq.lowering.classes import merged_with_numbers
 from satseq.lowering.continuing import continued
 from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower
-from satseq.model.rules import Before, Run
-from satseq.model.selectors import selects
+from satseq.model.rules import (
+    Ban,
+    Before,
+    Change,
+    Follow,
+    Gap,
+    Place,
+    Quota,
+    Ratio,
+    Rule,
+    Run,
+    Spread,
+    Station,
+    Window,
+)
+from satseq.model.selectors import Selector, selects
 from satseq.planning.replanning.matching import Day
 from satseq.planning.solve import decide
 from satseq.result import Result, checked_result
@@ -82,7 +97,7 @@ class OpenPlaces:
         for found in self.hard_violations(self.checked(day.others, "start")) if any(day.frozen) else ():
             rule, line, last = day.instance.all_rules[found.rule], self._line(found), found.positions[1]
             built, cars = len(day.built[line]), fixed[line]
-            if isinstance(rule, Before):
+            if _leaders(rule) is not None:
                 stop = min(len(cars) + 1, rule.stretch(day.instance.assembly_lines[line].cars).stop)
                 later = range(max(last, built) + 1, stop)
                 last = next((at for at in later if self._leads(found, [cars[at - 1]])), 0)
@@ -119,11 +134,57 @@ class OpenPlaces:
         """Whether it is a run that is too short because of the next car."""
         rule, (first, last) = self.day.instance.all_rules[found.rule], found.positions
         has_next = last + 1 in rule.stretch(self.day.instance.assembly_lines[self._line(found)].cars)
-        return isinstance(rule, Run) and last - first + 1 < (rule.at_least or 0) and has_next
+        return last - first + 1 < _shortest_run(rule) and has_next
 
     def _leads(self, found: Violation, cars: Sequence[str]) -> bool:
         """Whether it breaks a precedence that puts one of these cars first."""
-        rule, types = self.day.instance.all_rules[found.rule], self.day.instance.type_named
-        return isinstance(rule, Before) and any(
-            selects(rule.option, types[self._type_of[car]]) for car in cars
-        )
+        leaders, types = _leaders(self.day.instance.all_rules[found.rule]), self.day.instance.type_named
+        return leaders is not None and any(selects(leaders, types[self._type_of[car]]) for car in cars)
+
+
+def _leaders(rule: Rule) -> Selector | None:
+    """The cars that break the rule from any later place, outside the positions of the violation."""
+    match rule:
+        case Before():
+            return rule.option
+        case Run():
+            return None  # only the next car can, which `_shortest_run` covers
+        case (
+            Gap()
+            | Ratio()
+            | Window()
+            | Ban()
+            | Change()
+            | Quota()
+            | Place()
+            | Follow()
+            | Spread()
+            | Station()
+        ):
+            return None
+        case _:
+            assert_never(rule)
+
+
+def _shortest_run(rule: Rule) -> int:
+    """A violation over fewer places than this is the fault of the next car."""
+    match rule:
+        case Run():
+            return rule.at_least or 0
+        case Before():
+            return 0  # any later car may be at fault, which `_leaders` covers
+        case (
+            Gap()
+            | Ratio()
+            | Window()
+            | Ban()
+            | Change()
+            | Quota()
+            | Place()
+            | Follow()
+            | Spread()
+            | Station()
+        ):
+            return 0
+        case _:
+            assert_never(rule)
