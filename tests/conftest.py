@@ -17,6 +17,8 @@ NOT_COMPILED = pytest.StashKey()
 def pytest_configure(config):
     # A shell starts background jobs with SIGINT ignored, and the commands under test would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # A bound that its judge rejects fails the test. The workers inherit the variable.
+    os.environ["SATSEQ_STRICT_BOUNDS"] = "1"
     # The tests import the clone, so its kernel is built here if the source has changed.
     building = runpy.run_path(str(Path(__file__).parents[1] / "satseq/engines/search/kernel/build.py"))
     try:

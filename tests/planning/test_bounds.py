@@ -65,7 +65,9 @@ def proofs_against_brute_force(seeds, **shape):
     return proofs
 
 
-def test_bounds_never_pass_brute_force():
+def test_bounds_never_pass_brute_force(monkeypatch):
+    # One order has a gap far longer than its line. The lowering fixes part of that cost, with no prices.
+    monkeypatch.delenv("SATSEQ_STRICT_BOUNDS")
     proofs = proofs_against_brute_force(range(260))
     assert len(proofs) > 100 and sum(proofs) > 0.95 * len(proofs)
 

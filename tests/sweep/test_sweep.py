@@ -9,11 +9,6 @@ from tests.sweep.orders import EMPTY_CASES, KINDS, SIZES, order
 from tests.sweep.verbs import Trial
 
 
-@pytest.fixture(autouse=True)
-def _fail_on_a_rejected_bound(monkeypatch):
-    monkeypatch.setenv("SATSEQ_STRICT_BOUNDS", "1")
-
-
 def test_the_sweep_has_every_rule_kind():
     assert set(KINDS) == {rule.kind for rule in get_args(Rule)}
 

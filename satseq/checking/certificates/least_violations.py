@@ -62,6 +62,9 @@ def _by_totals(
             selected = sum(compress(counts, sees))
             off = _off(rule, selected, sizes, instance.length - sum(sizes))
             least = min(off, 1) if rule.measure == "count" else off
+        elif isinstance(rule, Window) and sum(sizes) == instance.length:
+            off = _excess(rule, types, sizes)
+            least = min(off, 1) if rule.measure == "count" else off
         if sees_ring(instance, rule):
             least = max(least, least_on_ring(RingPart(rule, factor, sees, counts)))
         total += factor * least
@@ -96,6 +99,18 @@ def _off(rule: Ratio | Quota, selected: int, sizes: Sequence[int], elsewhere: in
         most += pieces * min(limit, piece) + min(limit, rest)
         least += pieces * (rule.at_least or 0)
     return max(selected - most, least - selected, 0)
+
+
+def _excess(rule: Window, types: Sequence[CarType], sizes: Sequence[int]) -> int:
+    """As in `_off`. With no load below 0, a window carries at least as much as the piece in it."""
+    loads, (_, limit) = [rule.load_of(each) for each in types], rule.bounds
+    if limit is None or not loads or min(loads) < 0 or min(sizes) < rule.window:
+        return 0
+    most = 0
+    for size in sizes:
+        pieces, rest = divmod(size, rule.window)
+        most += pieces * limit + min(limit, rest * max(loads)) * bool(rest)
+    return max(sum(load * each.count for load, each in zip(loads, types, strict=True)) - most, 0)
 
 
 def _misplaced(rule: Place, types: Sequence[CarType], length: int) -> int:

@@ -23,7 +23,7 @@ class Prover:
         """Whether the checker confirms the step.
 
         It may lack the room, or a fact about the order that the lowering has used. The bound then stands
-        without a proof. The sweep sets SATSEQ_STRICT_BOUNDS, so that it hears of a rejection.
+        without a proof. The tests set SATSEQ_STRICT_BOUNDS, so that they hear of a rejection.
         """
         try:
             self._check.confirm(step)

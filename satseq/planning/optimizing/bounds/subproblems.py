@@ -194,10 +194,18 @@ class Subproblem:
         prices: Floats = np.append(of_classes, of_values) / step.scale
         return prices
 
+    def _fixed_steps(self) -> Iterator[BoundStep]:
+        """The rules whose cost the order fixes. The checker's paths have any counts, and would miss it."""
+        for rule in self.own:
+            fixed = [form for form in self.rules[rule] if isinstance(form, Fixed)]
+            if len(fixed) == len(self.rules[rule]):
+                yield BoundStep(bound=sum(form.amount * form.penalty for form in fixed), costs=(rule,))
+
     def step(self, best: DualBound, only: str | None = None) -> BoundStep:
         divisor = int(np.gcd.reduce(np.append(best.prices, SCALE)))
         prices, classes = (best.prices // divisor).tolist(), self.problem.classes
         credits = zip(prices[len(classes) :], self._credited[1], strict=True)
+        lemmas = [(factor, lemma) for factor, lemma in credits if factor and lemma]
         return BoundStep(
             bound=best.bound + self.offset,
             costs=self.own,
@@ -207,7 +215,7 @@ class Subproblem:
             prices={
                 name: price for types, price in zip(classes, prices, strict=False) if price for name in types
             },
-            uses=tuple((factor, lemma) for factor, lemma in credits if factor and lemma),
+            uses=(*lemmas, *((SCALE // divisor, step) for step in self._fixed_steps())),
             earlier=tuple(factor * (SCALE // divisor) for factor in self._earlier)
             if any(self._earlier)
             else (),
