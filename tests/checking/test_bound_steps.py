@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 import satseq
-from satseq import AnswerError, BoundCertificate, CarType, Instance, Run, Station
+from satseq import AnswerError, BoundCertificate, CarType, Instance, Ratio, Run, Station
 from satseq.checking.certificates.contexts import cheapest_by_contexts
 from satseq.checking.certificates.least_violations import least_violations
 from satseq.checking.certificates.readings import parts_of
@@ -76,3 +76,48 @@ def test_a_bound_by_contexts_is_saved_and_checked(tmp_path):
     part = replace(BUSY, rules=[replace(BUSY.rules[0], to=2)])
     with pytest.raises(AnswerError, match="see every car"):
         satseq.check_certificate(part, BoundCertificate((4,), (step,)))
+
+
+CROWDED = Instance(
+    ["a"],
+    [CarType("x", 3, ["a"]), CarType("y", 1)],
+    [Ratio("a", at_most=1, window=2), Ratio("a", at_most=3, window=4)],
+)
+ONE_PAIR = BoundStep(bound=1, costs=(0,), exhaustive=True)
+
+
+@pytest.mark.parametrize(
+    ("forged", "cause"),
+    [
+        ({"bound": 2}, "claims 2 for .*, but shows only 1"),
+        ({"scale": 0}, "needs a scale from 1"),
+        ({"uses": ((-1, ONE_PAIR),)}, "factors from 0"),
+        ({"earlier": (1,)}, "factors from 0"),
+        ({"costs": (0, 0)}, "names a rule twice"),
+        ({"keeps": (0,)}, "names a rule twice"),
+        ({"only": "x"}, "level 1 cannot count"),
+        ({"keeps": (1,)}, "which need not hold"),
+        ({"costs": (), "only": "ghost"}, "ghost"),
+        ({"bound": 2, "uses": ((2, ONE_PAIR),)}, "more than once"),
+        ({"prices": {"x": 10**13}}, "whole number of size up to"),
+    ],
+)
+def test_a_forged_step_is_refused_with_its_cause(forged, cause):
+    assert oracle.optimum(CROWDED) == [1]
+    assert "less than 1" in satseq.check_certificate(CROWDED, BoundCertificate((1,), (ONE_PAIR,)))
+    with pytest.raises(AnswerError, match=cause):
+        satseq.check_certificate(CROWDED, BoundCertificate((1,), (replace(ONE_PAIR, **forged),)))
+
+
+@pytest.mark.parametrize(
+    ("bounds", "steps", "cause"),
+    [
+        ((1, 0), (ONE_PAIR, None), "a bound and a step for each"),
+        ((1,), (), "a bound and a step for each"),
+        ((2,), (ONE_PAIR,), "level 1 is 2, but its step shows 1"),
+        ((1,), (None,), "level 1 is 1, but its step shows 0"),
+    ],
+)
+def test_each_bound_needs_a_step_that_reaches_it(bounds, steps, cause):
+    with pytest.raises(AnswerError, match=cause):
+        satseq.check_certificate(CROWDED, BoundCertificate(bounds, steps))

@@ -150,3 +150,24 @@ def test_a_proof_where_no_weights_exist(tmp_path):
             satseq.check_certificate(TRIANGLES, replace(certificate, proof=proof))
     with pytest.raises(AnswerError, match="not the one"):
         satseq.check_certificate(TRIANGLES, replace(certificate, cnf="p cnf 1 2\n1 0\n-1 0\n", proof="0\n"))
+
+
+PAIRS = (CountingTerm(rule=0, first=1, last=2), CountingTerm(rule=0, first=3, last=4))
+
+
+@pytest.mark.parametrize(
+    ("certificate", "cause"),
+    [
+        (CountingCertificate({"ghost": 1}, PAIRS), "ghost"),
+        (CountingCertificate({"x": 0.5}, PAIRS), "a weight must be a whole number, found 0.5"),
+        (CountingCertificate({"x": 1}, (replace(PAIRS[0], factor=-1),)), r"terms\[0\] needs whole numbers"),
+        (CountingCertificate({"x": 1}, (PAIRS[0], replace(PAIRS[1], side="both"))), r"terms\[1\] needs"),
+        (WeightCertificate({"x": 0.5}, (0,)), "a weight must be a whole number"),
+        (WeightCertificate({"x": 1}, (0,), horizon=0), "the horizon must be a whole number from 1"),
+    ],
+)
+def test_a_malformed_certificate_is_refused_although_its_claim_is_true(certificate, cause):
+    instance = Instance(["a"], [CarType("x", 3, ["a"]), CarType("y", 1)], [Ratio("a", at_most=1, window=2)])
+    assert "weighs 3" in satseq.check_certificate(instance, CountingCertificate({"x": 1}, PAIRS))
+    with pytest.raises(AnswerError, match=cause):
+        satseq.check_certificate(instance, certificate)

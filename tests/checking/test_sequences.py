@@ -6,6 +6,8 @@ from hypothesis import given, settings
 
 import satseq
 from satseq import CarType, Gap, Instance, Ratio
+from satseq.errors import InternalError
+from satseq.result import checked_result
 from tests.support import oracle
 from tests.support.tiny import tiny_instances
 
@@ -63,3 +65,17 @@ def test_a_report_shows_first_whether_the_sequence_is_valid():
     broken = satseq.check(instance, list("110000"))
     shown = f"Report(valid=False, cost=2, costs=[2], hard_cost=0, levelness={broken.levelness})"
     assert repr(broken) == shown
+
+
+def test_a_sequence_must_be_a_list():
+    with pytest.raises(satseq.InputError, match="expected a list of type names or a Result, found 7"):
+        satseq.check(Instance(["a"], TYPES), 7)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [("11000", "the sat engine lost track of the cars"), ("110000", "the sat engine's sequence fails")],
+)
+def test_an_engines_wrong_sequence_never_reaches_the_user(line, cause):
+    with pytest.raises(InternalError, match=cause):
+        checked_result(Instance(["a"], TYPES, [Gap("a", 2)]), list(line), "sat", strict=True)

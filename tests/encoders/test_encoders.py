@@ -120,6 +120,18 @@ def test_weighted_sums(seed):
             assert too_heavy <= totalizer.implied_by([i for i, bit in enumerate(bits, 1) if bit])
 
 
+def test_adders_take_over_where_the_sums_are_too_many():
+    chance = random.Random(0)
+    weights = [chance.randint(1000, 9999) for _ in range(24)]
+    bound = sum(weights[:12])
+    assert weighted.totalizer_at_most(weights, bound) is None
+    heavy = Encoded(24, lambda f, rows: weighted.weighted_at_most(f, rows, weights, bound, "cardnet"))
+    bits = [1] * 12 + [0] * 12
+    for _ in range(300):
+        assert heavy.accepts(bits) == (np.dot(bits, weights) <= bound)
+        chance.shuffle(bits)
+
+
 def test_prefix_counter_keeps_its_band():
     low, high = [0, 0, 0, 1, 1, 2, 2, 3], [0, 1, 1, 2, 3, 3, 3, 3]
     counter = Encoded(7, lambda formula, rows: PrefixCounter(formula, rows, low, high))

@@ -1,5 +1,6 @@
 """The encoders as a PySAT program uses them."""
 
+import random
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,7 @@ from pysat.card import EncType
 from pysat.formula import CNF, IDPool
 from pysat.solvers import Solver
 
+import encoders
 from encoders import at_least, at_most, sliding_at_least, sliding_at_most
 from encoders.names import ENCODINGS
 
@@ -53,6 +55,22 @@ def test_the_keywords_of_cardenc(kind, name):
             encode(lits=row, window=30, bound=9, encoding=kind).clauses
             == encode(row, 30, 9, encoding=name).clauses
         )
+
+
+def test_windows_too_long_to_draft_a_network_for():
+    cnf, chance = sliding_at_most(range(1, 201), window=70, bound=4), random.Random(0)
+    verdicts = set()
+    with Solver(name="minisat22", bootstrap_with=cnf.clauses) as solver:
+        for _ in range(200):
+            true = set(chance.sample(range(1, 201), 8))
+            holds = all(len(true.intersection(range(first, first + 70))) <= 4 for first in range(1, 132))
+            assert solver.solve([each if each in true else -each for each in range(1, 201)]) == holds
+            verdicts.add(holds)
+    assert verdicts == {True, False}
+
+
+def test_the_public_names_are_listed_for_completion():
+    assert {"at_least", "at_most", "sliding_at_least", "sliding_at_most"} <= set(dir(encoders))
 
 
 def new_variables(cnf, literals):

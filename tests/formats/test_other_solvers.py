@@ -116,6 +116,22 @@ def test_the_last_whole_model_counts():
         assert parse_solver_output(text).model == [-1, 2, -3]
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("s SATISFIABLE\ns UNSATISFIABLE", "answer: it gives two different answers"),
+        ("s UNSATISFIABLE\nv 1 -2 0", "answer: it gives two different answers"),
+        ("c still searching", "answer: it holds no answer"),
+        ("s SATISFIABLE\nSegmentation fault", "answer: line 2: expected a status or literals"),
+    ],
+)
+def test_output_without_one_clear_answer_is_refused(tmp_path, text, cause):
+    satseq.encode(PLANT).write(tmp_path / "f.cnf")
+    (tmp_path / "answer").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        satseq.decode(tmp_path / "f.cnf", tmp_path / "answer")
+
+
 def test_heavy_weights_fit_or_are_refused(tmp_path):
     heavy = satseq.load(CASES / "misread/heavy_weights.json")
     coprime = [replace(rule, penalty=10**9 - step) for rule in heavy.rules for step in (0, 1)]
