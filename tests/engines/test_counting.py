@@ -216,3 +216,16 @@ def test_a_plant_day_with_a_wrong_quota(data):
             instance = replace(day, rules=[*day.rules[:index], wrong, *day.rules[index + 1 : -1]])
             result = satseq.solve(instance, certificate=True)
             assert result.engine == "counting" and index in result.certificate.rules
+
+
+def test_of_too_many_windows_the_tightest_are_kept(monkeypatch):
+    monkeypatch.setattr("satseq.engines.counting.limits._LEAST_WINDOWS", 0)
+    monkeypatch.setattr("satseq.engines.counting.limits._WINDOWS_PER_CAR", 1)
+    types = [CarType("x", 4, ["a"]), CarType("y", 2, ["b"]), CarType("z", 14)]
+    rules = [Ratio("b", at_most=2, window=3), Ratio("a", at_most=1, window=3), Place("a", latest=9)]
+    instance = Instance(["a", "b"], types, rules)
+    outcome = counting.run(lower(instance))
+    assert outcome.status == "infeasible" and set(outcome.argument.rules) == {1, 2}
+    assert (
+        counting.run(lower(replace(instance, rules=[*rules[:2], Place("a", latest=10)]))).status == "unknown"
+    )

@@ -87,6 +87,23 @@ def test_dp_counts_and_lists(instance):
     assert sorted(tuple(problem.type_names(line)) for line in lines) == expected
 
 
+def test_dp_counts_exactly_or_says_that_its_budget_is_spent():
+    instance = satseq.Instance.from_bits([[1, 0], [0, 1], [0, 0]], [2, 2, 4], [(1, 2), (2, 3)])
+    problem, expected = lower(instance), len(oracle.valid_orders(instance))
+    assert dp.run(problem, 12).status == "feasible"
+    assert "budget of 12 states" in dp.count(problem, 12).reason
+    assert dp.count(problem, 12).count is None
+    assert dp.count(problem, 1000).count == expected
+    assert "budget of 3 states" in dp.list_sequences(problem, 3, expected, print).reason
+
+
+def test_mip_leaves_loads_that_floating_point_could_hide():
+    types = [satseq.CarType("x", 1, ["a"]), satseq.CarType("y", 1, ["b"]), satseq.CarType("z", 2)]
+    rule = satseq.Window({"a": 1_000_000, "b": 999_999}, window=2, at_most=1_999_998)
+    outcome = mip.run(lower(satseq.Instance(["a", "b"], types, [rule])), Settings())
+    assert outcome.status == "unknown" and "too large for floating point" in outcome.reason
+
+
 def test_dp_states_its_budget():
     result = satseq.solve(satseq.generate(200, 5), engine="dp", state_budget=100)
     assert (result.status, result.reason) == (
