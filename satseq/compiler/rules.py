@@ -27,21 +27,39 @@ from satseq.lowering.forms import (
     Workload,
 )
 
+_Single = Count | Runs | Placement | Pairs | Precedence | Workload
+
 
 def add_hard_rules(positions: Positions, forms: Sequence[Form]) -> None:
+    capacities: list[Capacity] = []
+    reaches: list[Reach] = []
+    singles: list[_Single] = []
+    is_broken = False
+    for form in forms:
+        match form:
+            case Capacity():
+                capacities.append(form)
+            case Reach():
+                reaches.append(form)
+            case Count() | Runs() | Placement() | Pairs() | Precedence() | Workload():
+                singles.append(form)
+            case Fixed():
+                is_broken = True
+            case _:
+                assert_never(form)
     formula = positions.formula
     with formula.group("windows"):
-        _add_windows(positions, [form for form in forms if isinstance(form, Capacity)])
+        _add_windows(positions, capacities)
     with formula.group("longest gaps"):
-        _add_reaches(positions, [form for form in forms if isinstance(form, Reach)])
-    for form in forms:
-        _add_single(positions, form)
-    if any(isinstance(form, Fixed) for form in forms):
+        _add_reaches(positions, reaches)
+    for single in singles:
+        _add_single(positions, single)
+    if is_broken:
         with formula.group("broken in any order"):
             formula.add_contradiction()
 
 
-def _add_single(positions: Positions, form: Form) -> None:
+def _add_single(positions: Positions, form: _Single) -> None:
     """The clauses of a form that is not encoded together with others of its kind."""
     group = positions.formula.group
     match form:
@@ -69,8 +87,6 @@ def _add_single(positions: Positions, form: Form) -> None:
         case Workload():
             with group("stations"):
                 add_workload(positions, form)
-        case Capacity() | Reach() | Fixed():
-            pass  # `add_hard_rules` takes all of a kind at once
         case _:
             assert_never(form)
 

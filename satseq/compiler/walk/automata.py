@@ -144,7 +144,7 @@ def automata_of(problem: Problem, budget: Budget) -> list[SlicedAutomaton]:
     alike: dict[Hashable, list[Form]] = defaultdict(list)
     for index, form in enumerate(problem.forms):
         if not isinstance(form, Fixed):
-            alike[_shape(form, problem.length) or index].append(form)
+            alike[type(form).__name__, _shape(form, problem.length) or index].append(form)
     return [SlicedAutomaton(_unimplied(forms), problem, budget) for forms in alike.values()]
 
 

@@ -1,7 +1,7 @@
 """Machines for forms that feel where they end: on a ring, on a stretch, or with a closed run."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, assert_never
 
 from satseq.lowering.forms import (
     NO_VALUE,
@@ -20,8 +20,16 @@ class RingMachine(Machine):
 
     def __init__(self, form: Capacity | Pairs) -> None:
         self.form = form
-        self.machine: Machine = WindowMachine(form) if isinstance(form, Capacity) else PairMachine(form)
-        self.kept = form.window - 1 if isinstance(form, Capacity) else form.within
+        self.machine: Machine
+        match form:
+            case Capacity():
+                self.machine, self.kept = WindowMachine(form), form.window - 1
+                self._forgets_head = False
+            case Pairs():
+                self.machine, self.kept = PairMachine(form), form.within
+                self._forgets_head = True  # the pairs among the first cars have been counted already
+            case _:
+                assert_never(form)
         self.start, self.width = ((), self.machine.start), self.kept + self.machine.width
 
     def symbol(self, member: int) -> int:
@@ -41,8 +49,7 @@ class RingMachine(Machine):
         (head, own), cost = state, 0
         for place, symbol in enumerate(head, self.form.size):
             cost += self.machine.cost(own, symbol, place)
-            # The pairs among the first cars have been counted already.
-            own = self.machine.advance(own, NO_VALUE if isinstance(self.form, Pairs) else symbol)
+            own = self.machine.advance(own, NO_VALUE if self._forgets_head else symbol)
         return cost
 
 
