@@ -8,8 +8,24 @@ from dataclasses import replace
 import pytest
 
 import satseq
-from satseq import AnswerError, CarType, Change, Instance, Line, PastCar, PerType, Place, Ratio, Run
+from satseq import (
+    AnswerError,
+    CarType,
+    Change,
+    Gap,
+    Instance,
+    Line,
+    PastCar,
+    PerType,
+    Place,
+    Quota,
+    Ratio,
+    Run,
+)
 from satseq.checking.certificates.bounds import LevelCheck
+from satseq.checking.certificates.readings import RuleReaders
+from satseq.checking.certificates.recursion import cheapest_sequence
+from satseq.checking.certificates.rule_states import WholeOrder
 from satseq.engines.flow import pricing, stationary
 from satseq.lowering.rules import lower
 from satseq.model.certificates import BoundStep
@@ -65,11 +81,46 @@ def proofs_against_brute_force(seeds, **shape):
     return proofs
 
 
-def test_bounds_never_pass_brute_force(monkeypatch):
-    # One order has a gap far longer than its line. The lowering fixes part of that cost, with no prices.
-    monkeypatch.delenv("SATSEQ_STRICT_BOUNDS")
+def test_bounds_never_pass_brute_force():
     proofs = proofs_against_brute_force(range(260))
     assert len(proofs) > 100 and sum(proofs) > 0.95 * len(proofs)
+
+
+def with_history(rules, history, selected, others, ends="free"):
+    types = [CarType("a", selected, ["a"], {"paint": "r"}), CarType("b", others, [], {"paint": "g"})]
+    past = [PastCar(["a"] * (each == "a"), {"paint": "r" if each == "a" else "g"}) for each in history]
+    return Instance(["a"], types, rules, history=past, ends=ends)
+
+
+def test_a_gap_far_longer_than_its_line_has_a_proof():
+    # The best line is a, b, b, b, b, a: its two gaps hold 4 cars together.
+    bound = best_bound(with_history([Gap("a", min=40)], "ba", 2, 4))
+    assert bound.cost == bound.proof.bound == 2 * 40 - 4
+
+
+def test_costs_that_the_order_fixes_have_proofs_and_are_read_exactly():
+    for seed in range(120):
+        chance = random.Random(seed)
+        measure, least = chance.choice(["amount", "count"]), chance.choice([0, 1, 5, 8, 40])
+        rule = chance.choice(
+            [
+                Gap("a", min=least, max=least + 1, measure=measure),
+                Gap(each="paint", min=least, max=least + 1, measure=measure),
+                Gap("a", max=chance.randint(0, 1), measure=measure),
+                Quota("a", at_least=2, at_most=2, measure=measure),
+            ]
+        )
+        history, ends = chance.choice(["", "a", "bb", "abbb"]), chance.choice(["free", "free", "bounded"])
+        counts = chance.randint(0, 3), chance.randint(1, 3)
+        instance = with_history([rule, Change("paint", priority=2)], history, *counts, ends)
+        best = min(valid_costs(instance))
+        for level in (1, 2):
+            bounds = reports_of(instance, level, best[: level - 1], most_rounds=1)
+            assert all(bound.proof and bound.cost <= best[level - 1] for bound in bounds), seed
+        reading = RuleReaders(instance, by_totals=True)
+        reading.add(rule, dict.fromkeys(instance.values_of("paint") if rule.each else [None], 1))
+        reading.readers.append(WholeOrder([each.count for each in reading.types]))
+        assert cheapest_sequence(reading, {}) == best[0], seed
 
 
 def test_changes_with_costs_histories_and_lines_never_pass_brute_force():

@@ -125,14 +125,23 @@ class LevelCheck:
             )
             if (shown := -(-(known + sum(counted)) // step.scale)) >= step.bound:
                 return shown
-        cheapest = self._by_contexts(step, factors) if step.contexts else self._by_recursion(step, factors)
-        if cheapest is None:
-            return None
-        allowed = sum(factor * cost for factor, cost in zip(step.earlier, self.earlier, strict=False))
-        return -(-(known + cheapest + order_weight(instance, step.prices) - allowed) // step.scale)
+        if step.contexts:
+            return self._shown(step, known + self._by_contexts(step, factors))
+        for by_totals in (False, True):  # both readings are sound, and prices suit one or the other
+            if (cheapest := self._by_recursion(step, factors, by_totals)) is None:
+                return None
+            if (shown := self._shown(step, known + cheapest)) >= step.bound:
+                break
+        return shown
 
-    def _by_recursion(self, step: BoundStep, factors: Factors) -> int | None:
-        rules, reading = self.instance.all_rules, RuleReaders(self.instance, exact=step.exhaustive)
+    def _shown(self, step: BoundStep, least: int) -> int:
+        """The bound that follows from the least of (cost - prices), at the step's scale."""
+        allowed = sum(factor * cost for factor, cost in zip(step.earlier, self.earlier, strict=False))
+        return -(-(least + order_weight(self.instance, step.prices) - allowed) // step.scale)
+
+    def _by_recursion(self, step: BoundStep, factors: Factors, by_totals: bool) -> int | None:
+        rules = self.instance.all_rules
+        reading = RuleReaders(self.instance, exact=step.exhaustive, by_totals=by_totals)
         for index, left in factors.items():
             reading.add(rules[index], left)
         for rule in map(rules.__getitem__, step.keeps):

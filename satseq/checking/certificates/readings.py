@@ -7,7 +7,7 @@ from typing import Any, assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.checking.certificates import rule_states
+from satseq.checking.certificates import rule_states, totals
 from satseq.checking.certificates.rings import Lap, RingPart, ring_readers, sees_ring
 from satseq.checking.certificates.rule_states import Reader, seen_by, signed_limits
 from satseq.checking.certificates.terms import valued_attribute
@@ -47,11 +47,13 @@ class Toll:
 class RuleReaders:
     """Some rules of an instance, ready to be read along its lines, one after another.
 
-    On a ring, costs are understated unless `exact` is set.
+    On a ring, costs are understated unless `exact` is set. With `by_totals`, gaps and quotas that see every
+    car are read with the order's totals.
     """
 
     instance: Instance
     exact: bool = False
+    by_totals: bool = False
     readers: list[Reader] = field(default_factory=list)
     tolls: list[Toll] = field(default_factory=list)
 
@@ -102,8 +104,10 @@ class RuleReaders:
             reader.begin(rule, past)
 
     def _add_ring(self, rule: Rule, factor: int | None, sees: Sequence[Any]) -> None:
-        part = RingPart(rule, factor, sees, [each.count for each in self.types])
-        self.readers += ring_readers(part, self.exact)
+        self.readers += ring_readers(self._with_counts(rule, factor, sees), self.exact)
+
+    def _with_counts(self, rule: Rule, factor: int | None, sees: Sequence[Any]) -> RingPart:
+        return RingPart(rule, factor, sees, [each.count for each in self.types])
 
     def _add_part(
         self,
@@ -115,11 +119,17 @@ class RuleReaders:
     ) -> None:
         sees, past = self._seen(rule, history, value)
         setting, add = (rule, places, factor, sees), self.readers.append
+        by_totals = self.by_totals and len(places) == self.instance.length
         match rule:
             case Run():
                 self._add_runs(rule, {value: factor}, places, history)
             case _ if sees_ring(self.instance, rule):
                 self._add_ring(rule, factor, sees)
+            case Gap() if by_totals:
+                part = self._with_counts(rule, factor, sees)
+                self.readers += totals.gap_readers(rule, part, past, self.instance.ends == "bounded")
+            case Quota() if by_totals and rule.every in (None, len(places)):
+                add(totals.quota_reader(rule, self._with_counts(rule, factor, sees)))
             case Gap():
                 add(gaps := rule_states.GapReader(*setting))
                 gaps.begin(rule, past, self.instance.ends == "bounded")
