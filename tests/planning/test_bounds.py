@@ -32,7 +32,7 @@ from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.bounds import rounds
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
-from satseq.planning.optimizing.counting_bounds import floors
+from satseq.planning.optimizing.counting_bounds import counted_steps, floors
 from satseq.planning.optimizing.messages import Bound, Candidate
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json
@@ -121,6 +121,24 @@ def test_costs_that_the_order_fixes_have_proofs_and_are_read_exactly():
         reading.add(rule, dict.fromkeys(instance.values_of("paint") if rule.each else [None], 1))
         reading.readers.append(WholeOrder([each.count for each in reading.types]))
         assert cheapest_sequence(reading, {}) == best[0], seed
+
+
+@pytest.mark.parametrize(("sign", "side"), [(1, "at_most"), (-1, "at_least")])
+def test_a_counted_window_with_loads_below_0_has_a_proof(sign, side):
+    types = [CarType(f"t{work}", 3, [], {"work": str(sign * work)}) for work in (-1, 4)]
+    rule = satseq.Window(load="work", window=4, measure="count", **{side: 0})
+    instance = Instance([], types, [rule])
+    [step] = counted_steps(lower(instance, costs=True), 1)
+    LevelCheck(instance, []).confirm(step)
+    assert step.bound == 1 <= min(valid_costs(instance))[0]
+
+
+def test_a_counted_window_longer_than_its_line_has_a_proof():
+    rule = satseq.Window(weights={"a": 3}, window=5, at_most=4, measure="count")
+    instance = with_history([rule], "ba", 3, 1)
+    [step] = counted_steps(lower(instance, costs=True), 1)
+    LevelCheck(instance, []).confirm(step)
+    assert step.bound == 1 <= min(valid_costs(instance))[0]
 
 
 def test_changes_with_costs_histories_and_lines_never_pass_brute_force():

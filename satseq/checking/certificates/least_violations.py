@@ -6,7 +6,8 @@ from typing import assert_never
 
 from satseq.checking.certificates.readings import parts_of, stretches
 from satseq.checking.certificates.rings import RingPart, least_on_ring, sees_ring
-from satseq.checking.certificates.rule_states import behind_after, seen_by
+from satseq.checking.certificates.rule_states import behind_after, seen_by, signed_limits
+from satseq.checking.certificates.terms import load_of
 from satseq.model.instance import CarType, Instance
 from satseq.model.rules import (
     Ban,
@@ -63,8 +64,11 @@ def _by_totals(
             off = _off(rule, selected, sizes, instance.length - sum(sizes))
             least = min(off, 1) if rule.measure == "count" else off
         elif isinstance(rule, Window) and sum(sizes) == instance.length:
-            off = _excess(rule, types, sizes)
+            off = max((_excess(rule, *side, types, sizes) for side in signed_limits(rule)), default=0)
             least = min(off, 1) if rule.measure == "count" else off
+        if isinstance(rule, Ratio | Window) and list(sizes) == [instance.length]:
+            off = _off_in_last_window(instance, rule, value)
+            least = max(least, min(off, 1) if rule.measure == "count" else off)
         if sees_ring(instance, rule):
             least = max(least, least_on_ring(RingPart(rule, factor, sees, counts)))
         total += factor * least
@@ -101,16 +105,28 @@ def _off(rule: Ratio | Quota, selected: int, sizes: Sequence[int], elsewhere: in
     return max(selected - most, least - selected, 0)
 
 
-def _excess(rule: Window, types: Sequence[CarType], sizes: Sequence[int]) -> int:
-    """As in `_off`. With no load below 0, a window carries at least as much as the piece in it."""
-    loads, (_, limit) = [rule.load_of(each) for each in types], rule.bounds
-    if limit is None or not loads or min(loads) < 0 or min(sizes) < rule.window:
+def _excess(rule: Window, sign: int, limit: int, types: Sequence[CarType], sizes: Sequence[int]) -> int:
+    """As in `_off`, for one side. With no load below 0, a window carries at least as much as its piece."""
+    loads = [sign * rule.load_of(each) for each in types]
+    if not loads or min(sizes) < rule.window:
         return 0
+    lightest = min(0, *loads)  # taking it off every car takes the same off every window
+    loads, limit = [load - lightest for load in loads], limit - rule.window * lightest
     most = 0
     for size in sizes:
         pieces, rest = divmod(size, rule.window)
         most += pieces * limit + min(limit, rest * max(loads)) * bool(rest)
     return max(sum(load * each.count for load, each in zip(loads, types, strict=True)) - most, 0)
+
+
+def _off_in_last_window(instance: Instance, rule: Ratio | Window, value: str | None) -> int:
+    """A window longer than the only line holds, at the line's end, the whole order and the history's end."""
+    [(places, history)] = stretches(instance, rule)
+    if not 0 < (before := rule.window - len(places)) <= len(history):
+        return 0
+    load = sum(load_of(rule, value, each) * each.count for each in instance.types if each.count)
+    load += sum(load_of(rule, value, car) for car in history[-before:])
+    return max([0, *(sign * load - limit for sign, limit in signed_limits(rule))])
 
 
 def _misplaced(rule: Place, types: Sequence[CarType], length: int) -> int:
