@@ -17,7 +17,7 @@ from benchmarks.orders import hard_rules_alone
 from satseq import CarType, Instance, Ratio, Run
 from satseq.compiler.settings import Settings
 from satseq.engines import jobs
-from satseq.engines.sat import engine as sat_engine, rivals
+from satseq.engines.sat import alternatives, engine as sat_engine
 from satseq.engines.schedule import Schedule
 from satseq.lowering.rules import lower
 from satseq.runtime.task import Task, silent
@@ -32,7 +32,7 @@ _NAMES = {
 # The parts of a turn, each with that turn and what switches the part off.
 _PARTS = {
     "pieces": ("in pieces", partial(setattr, sat_engine, "sequence_by_pieces", lambda *_: None)),
-    "likely ends": ("walk", partial(setattr, rivals, "awkward_cars", lambda _: None)),
+    "likely ends": ("walk", partial(setattr, alternatives, "awkward_cars", lambda _: None)),
 }
 SWITCHES = ("search", "quick flow", "thorough flow", "positions", "walk", "gaps", "dp", *_PARTS)
 

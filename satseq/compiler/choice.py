@@ -78,7 +78,7 @@ def has_many_rare_rules(problem: Problem) -> bool:
     return next(islice(rare, _MANY_RULES, None), None) is not None
 
 
-def rival_formula(problem: Problem) -> str | None:
+def alternative_formula(problem: Problem) -> str | None:
     """The formula that may be smaller than the position formula.
 
     An arc needs a variable for each car of its class, so the walk formula gains only where most cars differ.

@@ -91,8 +91,8 @@ def _by_formula(schedule: Schedule) -> Outcome | None:
     from satseq.runtime.threads import off_main_thread
 
     attempts: list[Callable[[], Any]] = []
-    if schedule.rival_formula:
-        attempts.append(partial(schedule.rival(_CONFLICTS, solver, bounded=True).work, report=silent))
+    if schedule.alternative_formula:
+        attempts.append(partial(schedule.alternative(_CONFLICTS, solver, bounded=True).work, report=silent))
     if settings.formula in (None, "positions"):
         attempts.append(partial(solve_once, problem, settings, solver, _CONFLICTS, schedule.seed))
     outcomes = (off_main_thread(attempt) if schedule.solver else attempt() for attempt in attempts)

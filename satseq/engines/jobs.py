@@ -34,14 +34,14 @@ def sat_rival(
     settings: Settings,
     solver: str,
     conflicts: int | None,
-    rival: int,
+    position_clauses: int,
     *,
     report: Report,
 ) -> Outcome:
-    from satseq.engines.sat.rivals import solve_rival
+    from satseq.engines.sat.alternatives import solve_alternative
 
     report(f"{solver} with the formula '{settings.formula}'")
-    return solve_rival(problem, settings, solver, conflicts, rival)
+    return solve_alternative(problem, settings, solver, conflicts, position_clauses)
 
 
 def sat_listing(problem: Problem, settings: Settings, solver: str, wanted: int, *, report: Report) -> Outcome:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from satseq.compiler.choice import has_many_rare_rules, rival_formula
+from satseq.compiler.choice import alternative_formula, has_many_rare_rules
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs
@@ -31,7 +31,7 @@ _SAT_LANES = 2  # each holds the whole formula, and more gain little
 _FIRST_WORK = 40_000_000  # of search, in its own units
 _WORK_PER_CAR = 10_000
 _FIRST_CONFLICTS = 30_000
-_RIVAL_CONFLICTS = 300_000
+_ALTERNATIVE_CONFLICTS = 300_000
 _TURNS = 9  # the last is reached only when the engines keep failing
 _DP_CLASSES = 6  # its states grow with the product of the counts
 _RACED_STATES = 300_000
@@ -103,11 +103,11 @@ class Schedule:
         arguments = self.settings, self.solver or DEFAULT_SOLVER, self.seed, _EARLY_CONFLICTS
         return Task("sat", partial(jobs.sat, self.problem, *arguments, (), False))
 
-    def rival(
+    def alternative(
         self, conflicts: int | None = None, solver: str = INCREMENTAL_SOLVER, bounded: bool = False
     ) -> Task:
         """The formula that is not the position formula. Unless asked for, it gives up if it is larger."""
-        settings = replace(self.settings, formula=self.rival_formula)
+        settings = replace(self.settings, formula=self.alternative_formula)
         arguments = (
             self.solver or solver,
             conflicts,
@@ -135,9 +135,9 @@ class Schedule:
         return self.clauses <= self.settings.max_clauses
 
     @cached_property
-    def rival_formula(self) -> str | None:
+    def alternative_formula(self) -> str | None:
         asked = self.settings.formula
-        return None if asked == "positions" else asked or rival_formula(self.problem)
+        return None if asked == "positions" else asked or alternative_formula(self.problem)
 
     @cached_property
     def _is_sparse(self) -> bool:
@@ -157,10 +157,10 @@ class Schedule:
         return worth_trying(self.problem)
 
     def _formulas(self) -> Iterator[Task]:
-        """With one worker, the rival makes way after a budget."""
-        positions = not self.rival_formula or (not self.settings.formula and self.formula_fits)
-        if self.rival_formula:
-            yield self.rival(_RIVAL_CONFLICTS if positions and self.workers == 1 else None)
+        """With one worker, the alternative makes way after a budget."""
+        positions = not self.alternative_formula or (not self.settings.formula and self.formula_fits)
+        if self.alternative_formula:
+            yield self.alternative(_ALTERNATIVE_CONFLICTS if positions and self.workers == 1 else None)
         if positions:
             yield from (self.sat(lane) for lane in range(min(self.workers, _SAT_LANES)))
 
@@ -176,8 +176,8 @@ class Schedule:
         yield from self._quick_turns()
         yield from self._dp_turn()
         fits, crowded = self.formula_fits, self.workers == 2
-        if self.rival_formula:
-            yield self.rival(_RIVAL_CONFLICTS if crowded and fits else None)
+        if self.alternative_formula:
+            yield self.alternative(_ALTERNATIVE_CONFLICTS if crowded and fits else None)
         if fits and crowded and self._is_sparse and self.clauses > _SLOW_TO_LOAD:
             yield self.search(1, self._first_work)
         interrupted = crowded and self._suits_flows
@@ -202,8 +202,8 @@ class Schedule:
             yield self.search(turn, self._first_work * 4**turn)
             if turn == 0:
                 yield from self._dp_turn()
-            if self.rival_formula and turn < 3:
-                yield self.rival(_FIRST_CONFLICTS * 8**turn)
+            if self.alternative_formula and turn < 3:
+                yield self.alternative(_FIRST_CONFLICTS * 8**turn)
             if self.formula_fits:
                 yield self.sat(0, min(_FIRST_CONFLICTS * 4 ** (turn + self._is_sparse), 2**31 - 1))
             if turn == 0 and self._suits_flows:
@@ -212,8 +212,8 @@ class Schedule:
     def _quick_turns(self) -> Iterator[Task]:
         """Flows are slow to give up on long gaps, many rules or rules of other kinds, so SAT goes first."""
         many_rules = len(self.problem.forms) > len(self.problem.classes)
-        if self.rival_formula == "gaps" or (self.rival_formula and many_rules):
-            yield self.rival(_FIRST_CONFLICTS)
+        if self.alternative_formula == "gaps" or (self.alternative_formula and many_rules):
+            yield self.alternative(_FIRST_CONFLICTS)
         if self._has_small_formula and not self._has_only_spacing:
             yield self.early_sat()
         if self._suits_flows:

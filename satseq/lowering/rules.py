@@ -46,7 +46,9 @@ def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Pro
     return problem_of(instance, chain.from_iterable(forms_of(instance, costs)), costs, merge)
 
 
-def lowered(instance: Instance, clock: Clock, *, costs: bool = False, merge: bool = True) -> Problem | None:
+def lower_in_time(
+    instance: Instance, clock: Clock, *, costs: bool = False, merge: bool = True
+) -> Problem | None:
     """As `lower`, but returns None if the clock runs out first.
 
     A small instance is always lowered, since it may still be answered at once.

@@ -14,7 +14,7 @@ from satseq.engines.sat.backends import solver_named
 from satseq.engines.schedule import ENGINES, Schedule
 from satseq.errors import InputError, InternalError, require_choice
 from satseq.lowering.forms import Problem
-from satseq.lowering.rules import lowered
+from satseq.lowering.rules import lower_in_time
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
 from satseq.result import Result, checked_result, dealt, with_shuffled_cars
@@ -102,13 +102,13 @@ def solve(
         None if solver is None else solver_named(solver),
         fields.whole(state_budget, "state_budget", 1),
     )
-    problem = lowered(instance, clock, merge=count is None)
+    problem = lower_in_time(instance, clock, merge=count is None)
     if problem is None:
         return Result(
             instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
         )
     schedule = Schedule(problem, settings, *choices)
-    if engine == "sat" and (lists or not schedule.rival_formula) and not schedule.formula_fits:
+    if engine == "sat" and (lists or not schedule.alternative_formula) and not schedule.formula_fits:
         raise too_large(schedule.clauses, settings)
     sequences = None
     if count is not None:

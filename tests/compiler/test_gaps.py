@@ -4,11 +4,11 @@ import pytest
 
 import satseq
 from satseq import CarType, Gap, Instance, Ratio
-from satseq.compiler.choice import has_only_gaps, rival_formula
+from satseq.compiler.choice import alternative_formula, has_only_gaps
 from satseq.compiler.settings import Settings
 from satseq.engines import dp
+from satseq.engines.sat.alternatives import solve_alternative
 from satseq.engines.sat.engine import prove
-from satseq.engines.sat.rivals import solve_rival
 from satseq.lowering.rules import lower
 from tests.compiler.test_walk import assert_agrees
 from tests.support import oracle
@@ -36,7 +36,7 @@ def test_it_agrees_with_brute_force_wherever_it_applies():
     for instance in fitting:
         problem = lower(instance)
         assert_agrees(
-            instance, oracle.valid_orders(instance), solve_rival(problem, GAPS, "glucose4"), problem
+            instance, oracle.valid_orders(instance), solve_alternative(problem, GAPS, "glucose4"), problem
         )
 
 
@@ -45,7 +45,7 @@ def test_it_agrees_with_the_dynamic_program_on_sparse_lines():
     for instance in map(sparse, range(400)):
         if has_only_gaps(problem := lower(instance)):
             answers.append(dp.run(problem, 10**6).status == "feasible")
-            assert_agrees(instance, answers[-1], solve_rival(problem, GAPS, "glucose4"), problem)
+            assert_agrees(instance, answers[-1], solve_alternative(problem, GAPS, "glucose4"), problem)
     assert min(answers.count(True), answers.count(False)) > 50
 
 
@@ -57,7 +57,7 @@ def test_a_rule_on_a_stretch_is_left_to_the_position_formula():
 
 def test_a_no_has_a_certificate(tmp_path):
     instance = satseq.reduce([5, 5, 5, 5, 5, 7], "3partition").instance
-    assert rival_formula(lower(instance)) == "gaps"
+    assert alternative_formula(lower(instance)) == "gaps"
     assert satseq.solve(instance, formula="gaps").status == "infeasible"
     satseq.save_certificate(prove(lower(instance), GAPS), tmp_path / "c")
     assert "this instance's" in satseq.check_certificate(instance, satseq.load_certificate(tmp_path / "c"))

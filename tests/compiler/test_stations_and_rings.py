@@ -17,9 +17,9 @@ from satseq.compiler.settings import Settings
 from satseq.engines import dp, mip
 from satseq.engines.outcome import settled
 from satseq.engines.sat import pieces
+from satseq.engines.sat.alternatives import solve_alternative
 from satseq.engines.sat.calls import loaded, solve_once
 from satseq.engines.sat.engine import prove
-from satseq.engines.sat.rivals import solve_rival
 from satseq.lowering.measures import level_weights
 from satseq.lowering.rules import lower
 from satseq.model.rules import Station
@@ -72,7 +72,9 @@ def test_the_walk_formula_and_the_integer_program():
     for seed in range(300):
         instance = tiny(seed, features=FEATURES)
         problem, expected = lower(instance), oracle.valid_orders(instance)
-        assert_agrees(instance, expected, solve_rival(problem, Settings(formula="walk"), "glucose4"), problem)
+        assert_agrees(
+            instance, expected, solve_alternative(problem, Settings(formula="walk"), "glucose4"), problem
+        )
         assert_agrees(instance, expected, mip.run(problem, Settings()), problem)
 
 

@@ -14,10 +14,10 @@ from satseq import AnswerError, CarType, Gap, Instance, LimitError
 from satseq.compiler.settings import Settings
 from satseq.compiler.walk import automata, connectivity
 from satseq.compiler.walk.passes import compile_walk
+from satseq.engines.sat.alternatives import solve_alternative
 from satseq.engines.sat.calls import solve_once
 from satseq.engines.sat.engine import prove
 from satseq.engines.sat.proofs import cnf_text, is_cnf_of
-from satseq.engines.sat.rivals import solve_rival
 from satseq.lowering.rules import lower
 from tests.checking.test_certificates import TRIANGLES
 from tests.support import oracle
@@ -54,7 +54,7 @@ def test_both_formulas_agree_with_brute_force(draw, seeds):
         problem, expected = lower(instance), bool(oracle.valid_orders(instance))
         settings = replace(WALK, encoding=list(ENCODINGS)[seed % len(ENCODINGS)])
         for solver in ("glucose4", "kissat404"):  # the first takes cuts, the second the complete formula
-            assert_agrees(instance, expected, solve_rival(problem, settings, solver), problem)
+            assert_agrees(instance, expected, solve_alternative(problem, settings, solver), problem)
         if problem.length:
             assert_agrees(instance, expected, solve_once(problem, settings, "glucose4"), problem)
 
@@ -69,7 +69,7 @@ def test_small_graphs_with_ranks_and_the_wide_look_up(monkeypatch, reduction, so
         graph = networkx.gnp_random_graph(6, 0.4, seed)
         expected = any(all(graph.has_edge(*pair) for pair in pairwise(path)) for path in permutations(graph))
         instance = satseq.reduce(graph, reduction).instance
-        assert_agrees(instance, expected, solve_rival(lower(instance), WALK, solver), lower(instance))
+        assert_agrees(instance, expected, solve_alternative(lower(instance), WALK, solver), lower(instance))
 
 
 def test_equal_futures_share_a_state():
@@ -90,7 +90,7 @@ def test_it_declines_what_it_cannot_honour():
     types = [CarType("x", 40, ["a"]), CarType("y", 60)]
     instance = Instance(["a"], types, [satseq.Ratio("a", at_most=25, window=50)])
     with pytest.raises(LimitError, match="too many states"):
-        compile_walk(lower(instance), WALK, rival=1000)
+        compile_walk(lower(instance), WALK, position_clauses=1000)
     with pytest.raises(satseq.InputError, match="cannot list"):
         satseq.solve(instance, formula="walk", count=2)
     with pytest.raises(satseq.InputError, match="needs the engine sat"):

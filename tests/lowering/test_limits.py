@@ -5,7 +5,7 @@ import pytest
 import satseq
 from satseq import CarType, Instance, Quota, Spread
 from satseq.lowering.kinds import positions
-from satseq.lowering.rules import lowered
+from satseq.lowering.rules import lower_in_time
 from satseq.runtime.clock import Clock
 from tests.support.commands import run
 from tests.support.reading import CASES
@@ -31,5 +31,5 @@ def test_the_refusal_names_the_file(command):
 
 @pytest.mark.parametrize("rule", [Quota("a", at_most=1, every=2), Spread("a")], ids=str)
 def test_the_clock_stops_a_single_long_rule_but_no_short_one(rule):
-    assert lowered(halves(100_000, rule), Clock(0)) is None
-    assert lowered(halves(100, rule), Clock(0)) is not None
+    assert lower_in_time(halves(100_000, rule), Clock(0)) is None
+    assert lower_in_time(halves(100, rule), Clock(0)) is not None

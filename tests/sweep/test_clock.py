@@ -7,7 +7,7 @@ import pytest
 import satseq
 from satseq import CarType, Instance, Quota, Ratio
 from satseq.engines import in_process
-from satseq.lowering.rules import lower, lowered
+from satseq.lowering.rules import lower, lower_in_time
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.runtime.clock import Clock
 from tests.sweep.orders import named
@@ -30,14 +30,14 @@ def expire_after(monkeypatch, looks):
 
 def test_merging_classes_stops(monkeypatch):
     taken = expire_after(monkeypatch, 10**9)
-    assert len(lowered(_MANY_BLOCKS, Clock(), merge=False).classes) == 3
+    assert len(lower_in_time(_MANY_BLOCKS, Clock(), merge=False).classes) == 3
     expire_after(monkeypatch, next(taken))
-    assert lowered(_MANY_BLOCKS, Clock()) is None
+    assert lower_in_time(_MANY_BLOCKS, Clock()) is None
 
 
 def test_dispatch_announces_no_car_from_an_unfinished_setup(monkeypatch):
     taken = expire_after(monkeypatch, 10**9)
-    lowered(_MANY_RULES, Clock(), costs=True)
+    lower_in_time(_MANY_RULES, Clock(), costs=True)
     for looks in range(next(taken) + 2):
         expire_after(monkeypatch, looks)
         chosen = []

@@ -35,7 +35,7 @@ _FAR = 2**40
 
 
 @dataclass(frozen=True)
-class Toll:
+class PositionCost:
     """A rule without memory: `sizes(position)` is each type's violation at that position of `places`."""
 
     places: range
@@ -55,7 +55,7 @@ class RuleReaders:
     exact: bool = False
     by_totals: bool = False
     readers: list[Reader] = field(default_factory=list)
-    tolls: list[Toll] = field(default_factory=list)
+    position_costs: list[PositionCost] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.types = [car_type for car_type in self.instance.types if car_type.count]
@@ -64,7 +64,9 @@ class RuleReaders:
         for places, history in stretches(self.instance, rule) if factors else ():
             match rule:
                 case Ban() | Place():
-                    self.tolls.append(Toll(places, factors[None], _sizes(rule, self.types, len(places))))
+                    self.position_costs.append(
+                        PositionCost(places, factors[None], _sizes(rule, self.types, len(places)))
+                    )
                 case Change():
                     self._add_change(rule, factors, places, history)
                 case Run() if rule.attribute and len(set(factors.values())) == 1:

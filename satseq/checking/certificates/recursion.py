@@ -104,10 +104,12 @@ def cheapest_sequence(reading: RuleReaders, prices: Mapping[str, int]) -> int | 
             ],
         )
         states, (tails, columns, heads, costs) = _arcs(states, steps, phases, len(kinds), len(places), effort)
-        effort.spend(steps=len(places) * (len(tails) + 1000 + 5 * len(reading.tolls) * (len(paid) + 500)))
+        effort.spend(
+            steps=len(places) * (len(tails) + 1000 + 5 * len(reading.position_costs) * (len(paid) + 500))
+        )
         best = np.append(best, np.full(len(states) - len(best), _UNREACHED))
         for place in places:
-            if reading.tolls or place == places[0]:
+            if reading.position_costs or place == places[0]:
                 own = np.full(len(kinds), _UNREACHED)
                 np.minimum.at(own, kind_of, _with_tolls(reading, rebates, place, effort))
                 usable = slice(None) if (own < _UNREACHED).all() else (own < _UNREACHED)[columns]
@@ -135,14 +137,14 @@ def _forgetting(states: Any, best: Integers, finished: list[int]) -> tuple[Any, 
 
 
 def _with_tolls(reading: RuleReaders, values: Integers, place: int, effort: _Effort) -> Integers:
-    for toll in reading.tolls:
-        if place in toll.places:
-            sizes = toll.sizes(place - toll.places.start + 1)
-            if toll.factor is None:
+    for position_cost in reading.position_costs:
+        if place in position_cost.places:
+            sizes = position_cost.sizes(place - position_cost.places.start + 1)
+            if position_cost.factor is None:
                 values = np.where(sizes > 0, _UNREACHED, values)
             elif sizes.any():
-                effort.spend(size=int(sizes.max()) * abs(toll.factor))
-                values = np.where(values < _UNREACHED, values + sizes * toll.factor, _UNREACHED)
+                effort.spend(size=int(sizes.max()) * abs(position_cost.factor))
+                values = np.where(values < _UNREACHED, values + sizes * position_cost.factor, _UNREACHED)
     return values
 
 

@@ -20,16 +20,24 @@ _LEAST_STEPS = 1_000
 
 
 def compile_walk(
-    problem: Problem, settings: Settings, *, connected: bool = False, rival: int = 0, ends: Ends | None = None
+    problem: Problem,
+    settings: Settings,
+    *,
+    connected: bool = False,
+    position_clauses: int = 0,
+    ends: Ends | None = None,
 ) -> Walk:
-    """Without `connected`, models need cuts. It takes no longer than loading `rival` clauses, if given."""
+    """Write the walk formula. Without `connected`, its models need cuts.
+
+    If `position_clauses` is given, this takes no longer than loading so many clauses would.
+    """
     if settings.corridor is not None:
         raise InputError("the walk formula has no corridor", advice="use --formula positions")
     if any(form.level for form in problem.forms):
         raise InputError("the walk formula has no costs", advice="use --formula positions")
     steps = max(settings.max_clauses, limits.CLAUSES) // _CLAUSES_PER_STEP
-    if rival:
-        steps = min(steps, _LEAST_STEPS + rival // _LOADED_PER_STEP)
+    if position_clauses:
+        steps = min(steps, _LEAST_STEPS + position_clauses // _LOADED_PER_STEP)
     product = state_graph(problem, Budget(steps), ends)
     try:
         walk = Walk(Formula(settings.max_clauses), product, problem.counts, settings.encoding)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cnf_out.dimacs import write_dimacs
 from cnf_out.formula import Formula
-from satseq.compiler.choice import rival_formula
+from satseq.compiler.choice import alternative_formula
 from satseq.compiler.gaps import compile_gaps
 from satseq.compiler.passes import compile_problem
 from satseq.compiler.settings import Settings
@@ -16,14 +16,14 @@ from satseq.compiler.size import estimated_clauses
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.cuts import is_cut
 from satseq.compiler.walk.passes import compile_walk
+from satseq.engines.sat.alternatives import compiled, cut_until_connected
 from satseq.engines.sat.backends import INCREMENTAL_SOLVER
 from satseq.engines.sat.calls import loaded, satisfiable
-from satseq.engines.sat.rivals import compiled, cut_until_connected
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
 
 _FIRST_CONFLICTS = 3_000
-_RIVALS_SHARE = 10  # it is the smaller formula, so its conflicts are the cheaper ones
+_ALTERNATIVE_SHARE = 10  # it is the smaller formula, so its conflicts are the cheaper ones
 _SMALL_FORMULA = 50_000
 _CLAUSE = re.compile(r"(?:-?[1-9][0-9]{0,8} )++0")
 
@@ -69,10 +69,14 @@ def refutation(problem: Problem, settings: Settings, conflicts: int | None = Non
 
 def refutation_by_either(problem: Problem, settings: Settings) -> ProofCertificate | bool:
     """Where the choice is free and both formulas fit, they take turns with growing budgets."""
-    clauses, rival = estimated_clauses(problem, settings), rival_formula(problem)
-    if settings.formula or not rival or not compiled(problem, replace(settings, formula=rival), clauses):
+    clauses, alternative = estimated_clauses(problem, settings), alternative_formula(problem)
+    if (
+        settings.formula
+        or not alternative
+        or not compiled(problem, replace(settings, formula=alternative), clauses)
+    ):
         return refutation(problem, settings)
-    turns = [(rival, _RIVALS_SHARE)]
+    turns = [(alternative, _ALTERNATIVE_SHARE)]
     if clauses <= settings.max_clauses:
         turns.insert(0 if clauses <= _SMALL_FORMULA else 1, ("positions", 1))
     conflicts = _FIRST_CONFLICTS

@@ -12,7 +12,7 @@ from satseq.formats.io.output import write_text
 from satseq.formats.io.text import PathLike, file_label, read_text
 from satseq.lowering.effort import TimeIsUpError
 from satseq.lowering.forms import Problem
-from satseq.lowering.rules import lower, lowered
+from satseq.lowering.rules import lower, lower_in_time
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
 from satseq.planning.dispatching.greedy import Greedy
@@ -179,7 +179,7 @@ class TimedDispatcher(Dispatcher):
         super().__init__(instance, strategy=strategy, weights=weights)
 
     def _set_up(self) -> Greedy:
-        problem = lowered(self._instance, self._clock, costs=True)
+        problem = lower_in_time(self._instance, self._clock, costs=True)
         if problem is None:
             raise TimeIsUpError
         greedy = self._greedy_for(problem, self._clock)

@@ -11,7 +11,7 @@ from satseq.compiler.settings import Settings
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.schedule import Schedule
 from satseq.lowering.forms import Problem
-from satseq.lowering.rules import lowered
+from satseq.lowering.rules import lower_in_time
 from satseq.model.instance import Instance
 from satseq.model.rules import Change, Rule
 from satseq.planning.certifying.produce import weights_task
@@ -47,7 +47,7 @@ class Decider:
     tell: Callable[[str], None]
 
     def attempt(self, instance: Instance, clock: Clock) -> Attempt:
-        problem = None if clock.expired else lowered(instance, clock)
+        problem = None if clock.expired else lower_in_time(instance, clock)
         if problem is None:
             return Attempt(undecided(OUT_OF_TIME))
         engine, outcome = decide(Schedule(problem, Settings(), self.workers, self.seed), "auto", clock)
@@ -168,7 +168,7 @@ class ConflictSearch:
 
     def _look_for_weights(self) -> None:
         conflict, clock = with_rules(self.instance, self.found.conflict), share(self.clock, 4)
-        problem = lowered(conflict, clock)
+        problem = lower_in_time(conflict, clock)
         if problem is not None and (outcome := call(weights_task(conflict, problem, undecided("")), clock)):
             self._narrow(self.found.conflict, Attempt(outcome, problem))
 

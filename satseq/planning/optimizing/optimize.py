@@ -8,7 +8,7 @@ from satseq.checking.sequences import require_same_cars
 from satseq.errors import AnswerError, InputError
 from satseq.lowering.effort import TimeIsUpError
 from satseq.lowering.forms import evenly_mixed
-from satseq.lowering.rules import lowered, require_few_blocks
+from satseq.lowering.rules import lower_in_time, require_few_blocks
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
 from satseq.planning.optimizing.best_so_far import BestSoFar
@@ -90,7 +90,7 @@ def optimize(
         so_far.clock = clock
         if start is None:
             _offer_own_starts(so_far, clock)
-        problem = lowered(instance, clock, costs=True)
+        problem = lower_in_time(instance, clock, costs=True)
         if problem is not None and _may_go_on(instance, clock):
             setup = clock.elapsed  # a last check, and setting up the smoothing, each take about as long
             share = _SMOOTHING_SHARE if level else _QUICK_SMOOTHING_SHARE

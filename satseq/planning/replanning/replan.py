@@ -17,7 +17,7 @@ from satseq.formats.answers.earlier_plans import PlannedCar
 from satseq.formats.instances.with_tables import read_plan
 from satseq.formats.io.text import PathLike
 from satseq.lowering.forms import Problem
-from satseq.lowering.rules import lowered
+from satseq.lowering.rules import lower_in_time
 from satseq.model import fields
 from satseq.model.instance import Instance, PastCar, require_instance
 from satseq.planning.optimizing.messages import Candidate
@@ -76,7 +76,7 @@ def replan(
     day = matched(
         instance, _planned_cars(plan, instance), fields.whole(built, "built"), fields.whole(frozen, "frozen")
     )
-    whole = lowered(day.instance, clock.for_setup(), costs=True)
+    whole = lower_in_time(day.instance, clock.for_setup(), costs=True)
     if whole is None:
         return Result(
             instance=day.instance,

@@ -1,4 +1,4 @@
-"""The walk formula and the gap formula on a solver. Each is the position formula's rival on some problems."""
+"""The walk formula and the gap formula on a solver. On some problems they beat the position formula."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,27 +23,37 @@ _LARGER = undecided("the position formula is the smaller one")
 
 
 def compiled(
-    problem: Problem, settings: Settings, rival: int = 0, connected: bool = False, ends: Ends | None = None
+    problem: Problem,
+    settings: Settings,
+    position_clauses: int = 0,
+    connected: bool = False,
+    ends: Ends | None = None,
 ) -> Walk | GapFormula | None:
-    """The formula that `settings` names; None if larger than `rival`, the position formula's clauses."""
-    limited = replace(settings, max_clauses=rival) if 0 < rival < settings.max_clauses else settings
+    """The formula that `settings` names; None if it has more clauses than the position formula."""
+    limited = (
+        replace(settings, max_clauses=position_clauses)
+        if 0 < position_clauses < settings.max_clauses
+        else settings
+    )
     try:
         if settings.formula == "gaps":
             return compile_gaps(problem, limited)
-        return compile_walk(problem, limited, connected=connected, rival=rival, ends=ends)
+        return compile_walk(
+            problem, limited, connected=connected, position_clauses=position_clauses, ends=ends
+        )
     except LimitError:
-        if not rival:
+        if not position_clauses:
             raise
-        if rival > settings.max_clauses:
-            raise too_large(rival, settings) from None
+        if position_clauses > settings.max_clauses:
+            raise too_large(position_clauses, settings) from None
         return None
 
 
-def solve_rival(
-    problem: Problem, settings: Settings, name: str, conflicts: int | None = None, rival: int = 0
+def solve_alternative(
+    problem: Problem, settings: Settings, name: str, conflicts: int | None = None, position_clauses: int = 0
 ) -> Outcome:
     """Free ends square a walk's states, so likely ends are tried first. Failing there proves nothing."""
-    attempt = partial(_attempt, problem, settings, name, rival)
+    attempt = partial(_attempt, problem, settings, name, position_clauses)
     if settings.formula == "walk" and BACKENDS[name].budgets and (ends := awkward_cars(problem)):
         outcome = attempt(min(conflicts or _GUESS_CONFLICTS, _GUESS_CONFLICTS), ends)
         if outcome.sequence or outcome is _LARGER:
@@ -52,9 +62,14 @@ def solve_rival(
 
 
 def _attempt(
-    problem: Problem, settings: Settings, name: str, rival: int, conflicts: int | None, ends: Ends | None
+    problem: Problem,
+    settings: Settings,
+    name: str,
+    position_clauses: int,
+    conflicts: int | None,
+    ends: Ends | None,
 ) -> Outcome:
-    built = compiled(problem, settings, rival, not BACKENDS[name].incremental, ends)
+    built = compiled(problem, settings, position_clauses, not BACKENDS[name].incremental, ends)
     if built is None:
         return _LARGER
     verdict, model, _ = cut_until_connected(built, name, conflicts if BACKENDS[name].budgets else None)
