@@ -20,7 +20,8 @@ import satseq
 from tests.support.commands import COMMAND, ENVIRONMENT, EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SHELL_PAGES = ("README.md", "benchmarks.md")  # their `sh` blocks install, test or run for hours
+# Their `sh` blocks install, build, test or run for hours.
+SHELL_PAGES = ("README.md", "CONTRIBUTING.md", "benchmarks.md", "library.md")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 
 
