@@ -5,7 +5,11 @@ from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
-_LISTED_NAMES = 12
+_QUOTED_CHARACTERS = 60  # of a value in a message
+_LISTED_NAMES = 12  # a message lists the known names if there are no more than this
+# The search for a near name looks at no more than this, so that a message never takes long.
+_COMPARED_NAMES = 2000
+_COMPARED_CHARACTERS = 100
 
 
 class SatseqError(Exception):
@@ -33,8 +37,10 @@ class _Message(Exception):
         self.advice = (advice,) if isinstance(advice, str) else tuple(advice)
 
     def worded(self, advice: Iterable[str]) -> str:
+        """The whole message, with the given advice in place of its own."""
         fault = ": ".join(str(part) for part in (self.file, self.place, self.cause) if part)
-        return "; ".join([fault, *filter(None, advice)])
+        clauses = [clause for clause in advice if clause]
+        return "; ".join([fault, *clauses])
 
     def __str__(self) -> str:
         return self.worded(self.advice)
@@ -82,30 +88,33 @@ def located(
 def brief(value: object) -> str:
     """A value as it is quoted in a message: escaped, and cut when long."""
     text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) <= _QUOTED_CHARACTERS:
+        return text
+    return text[: _QUOTED_CHARACTERS - len("...")] + "..."
 
 
 def counted(number: int, noun: str, ending: str = "s") -> str:
-    """As in "1 car" and "1,200 cars"."""
-    return f"{number:,} {noun}{ending * (number != 1)}"
+    """A number with its noun in the singular or plural, as in "1 car" and "1,200 cars"."""
+    if number == 1:
+        return f"{number:,} {noun}"
+    return f"{number:,} {noun}{ending}"
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """The cause for a name that is not known, with a near one that is, or else the few that are."""
+    """Say that a name is not known, and suggest a near one that is, or else list the few that are."""
     from difflib import get_close_matches
     from itertools import islice
 
-    candidates = {each.casefold(): each for each in islice(known, 2000)}
-    nearest = get_close_matches(str(name)[:100].casefold(), candidates, n=1)
+    cause = f"unknown {what} {brief(name)}"
+    candidates = {candidate.casefold(): candidate for candidate in islice(known, _COMPARED_NAMES)}
+    if not candidates:
+        return f"{cause}; none is defined"
+    nearest = get_close_matches(str(name)[:_COMPARED_CHARACTERS].casefold(), candidates, n=1)
     if nearest:
-        hint = f"; the nearest known is {brief(candidates[nearest[0]])}"
-    elif len(candidates) <= _LISTED_NAMES:
-        hint = (
-            f"; known are {', '.join(map(brief, candidates.values()))}" if candidates else "; none is defined"
-        )
-    else:
-        hint = ""
-    return f"unknown {what} {brief(name)}{hint}"
+        return f"{cause}; the nearest known is {brief(candidates[nearest[0]])}"
+    if len(candidates) <= _LISTED_NAMES:
+        return f"{cause}; known are {', '.join(map(brief, candidates.values()))}"
+    return cause
 
 
 def require_choice(what: str, name: str, choices: Iterable[str]) -> None:
@@ -119,7 +128,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        package = {"distributed": "dask[distributed]"}.get(module, module.partition(".")[0])
+        package = "dask[distributed]" if module == "distributed" else module.partition(".")[0]
         raise MissingExtraError(
             f'this needs the extra "{extra}": run  pip install ".[{extra}]"  in a clone of satseq,'
             f' or  pip install "{package}"'

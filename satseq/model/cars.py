@@ -108,7 +108,7 @@ class Line:
 
 
 def past_cars(history: Any) -> tuple[PastCar, ...]:
-    """Each from a `PastCar` or a list of options."""
+    """Validate a history, whose cars are each given as a `PastCar` or a list of options."""
     cars = []
     for index, car in enumerate(fields.listed(history, "history")):
         with located(f"history[{index}]"):
@@ -118,12 +118,14 @@ def past_cars(history: Any) -> tuple[PastCar, ...]:
 
 
 def distinct(names: Iterable[str]) -> list[str]:
-    """Made-up names for types or options, with a number added where two would be the same."""
-    taken: dict[str, int] = {"": 0}  # how often each has been asked for
+    """Make generated names for types or options unique, by adding a number to one that is taken or empty."""
+    unique = []
+    times_wanted = {"": 0}
     for wanted in names:
         name = wanted
-        while name in taken:
-            taken[wanted] += 1
-            name = f"{wanted} ({taken[wanted]})"
-        taken[name] = 1
-    return list(taken)[1:]
+        while name in times_wanted:
+            times_wanted[wanted] += 1
+            name = f"{wanted} ({times_wanted[wanted]})"
+        times_wanted[name] = 1
+        unique.append(name)
+    return unique

@@ -38,54 +38,81 @@ _PALETTE = (
     "#9ecae9 #ffd9a0 #a1d99b #d4bfe8 #00695c #a3007a #b3b3b3 #5c5c00 #f5ea61 #3d2bd1"
 )
 _APART = 48  # the least distance in RGB at which neighbouring batches are told apart
-_MOST_COMPARED = 60
+_SHADES_APART = _APART * 0.75  # shades of one named colour may lie closer, so that they still look like it
+_MOST_COMPARED = 60  # among more colours than this, few stand out, and comparing them only takes time
+_PALETTE_TRIES = 12  # how many of the palette's colours may be passed over for one that stands out
+_SHADES_TRIED = (0, -0.12, 0.2, -0.25, 0.4, -0.4, 0.55)  # nearest to the named colour first
+_READ_CHARACTERS = 80  # of a value, in search of a colour's name
+# Colours beyond the palette step round the hues by the golden angle, which keeps them apart longest.
+_HUE_STEP = 0.381966
+_LIGHTNESSES = (0.35, 0.55, 0.75)
+_SATURATION = 0.6
+_BRIGHT = 140  # the brightness, of 255, above which black ink reads better than white
 
 
 def colours_of(values: Iterable[str]) -> dict[str, str]:
-    """A colour as `#rrggbb` for each value. Two whites, say, get two shades."""
+    """Choose a colour, as `#rrggbb`, for each value. Two whites, say, get two shades."""
     named = {value: named_colour(value) for value in values}
     chosen: dict[str, str] = {}
     spare = palette()
 
-    def stands_out(colour: str, by: float = _APART) -> bool:
+    def stands_out(colour: str, distance: float) -> bool:
         if len(chosen) > _MOST_COMPARED:
             return True
-        return all(math.dist(_rgb(colour), _rgb(other)) >= by for other in chosen.values())
+        return all(math.dist(_rgb(colour), _rgb(other)) >= distance for other in chosen.values())
 
-    for value, colour in sorted(named.items(), key=lambda pair: (pair[1] is None, len(pair[0]), pair[0])):
-        if colour is None:
-            chosen[value] = next(filter(stands_out, islice(spare, 12)), None) or next(spare)
-        else:
-            shades = (_shaded(colour, by) for by in (0, -0.12, 0.2, -0.25, 0.4, -0.4, 0.55))
-            chosen[value] = next((shade for shade in shades if stands_out(shade, _APART * 0.75)), colour)
+    def spare_colour() -> str:
+        for colour in islice(spare, _PALETTE_TRIES):
+            if stands_out(colour, _APART):
+                return colour
+        return next(spare)
+
+    def free_shade(colour: str) -> str:
+        for share in _SHADES_TRIED:
+            shade = _shaded(colour, share)
+            if stands_out(shade, _SHADES_APART):
+                return shade
+        return colour
+
+    # Values that name a colour choose first, the shortest before the others: "Red" gets the plain red.
+    for value in sorted(named, key=lambda value: (named[value] is None, len(value), value)):
+        colour = named[value]
+        chosen[value] = spare_colour() if colour is None else free_shade(colour)
     return chosen
 
 
 def named_colour(value: str) -> str | None:
-    """The colour in a value such as `Alpine White`, `dunkelblau` or `#c80000`."""
+    """The colour in a value such as `Alpine White`, `dunkelblau` or `#c80000`. Its last name counts."""
     if re.fullmatch("#[0-9a-fA-F]{6}", value):
         return value.lower()
-    letters = (each for each in unicodedata.normalize("NFD", value[:80]) if not unicodedata.combining(each))
-    text = "".join(letters).casefold()
-    words = [
-        word if word in _NAMED else _COMPOUND.sub(r"\1", word) for word in re.findall(r"[^\W\d_]+", text)
-    ]
-    colour = next((_NAMED[word] for word in reversed(words) if word in _NAMED), None)
-    return colour and _shaded(colour, next((by for word, by in _SHADES.items() if word in text), 0))
+    text = _without_accents(value[:_READ_CHARACTERS]).casefold()
+    shade = next((share for word, share in _SHADES.items() if word in text), 0)
+    for word in reversed(re.findall(r"[^\W\d_]+", text)):
+        name = word if word in _NAMED else _COMPOUND.sub(r"\1", word)
+        if name in _NAMED:
+            return _shaded(_NAMED[name], shade)
+    return None
+
+
+def _without_accents(text: str) -> str:
+    decomposed = unicodedata.normalize("NFD", text)
+    return "".join(character for character in decomposed if not unicodedata.combining(character))
 
 
 def palette() -> Iterator[str]:
-    """Without end; the first twenty are easy to tell apart."""
+    """Yield colours without end. The first twenty are easy to tell apart."""
     yield from _PALETTE.split()
     for step in count():
-        hue, lightness = step * 0.381966 % 1, (0.35, 0.55, 0.75)[step % 3]
-        yield _hex(255 * part for part in colorsys.hls_to_rgb(hue, lightness, 0.6))
+        hue = step * _HUE_STEP % 1
+        lightness = _LIGHTNESSES[step % len(_LIGHTNESSES)]
+        yield _hex(255 * part for part in colorsys.hls_to_rgb(hue, lightness, _SATURATION))
 
 
 def ink_on(colour: str) -> str:
     """Black or white, whichever reads better on this colour."""
     red, green, blue = _rgb(colour)
-    return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 140 else "#ffffff"
+    brightness = 0.299 * red + 0.587 * green + 0.114 * blue  # the luma of ITU-R BT.601
+    return "#000000" if brightness > _BRIGHT else "#ffffff"
 
 
 def _rgb(colour: str) -> bytes:
@@ -96,6 +123,8 @@ def _hex(parts: Iterable[float]) -> str:
     return "#" + bytes(map(round, parts)).hex()
 
 
-def _shaded(colour: str, by: float) -> str:
-    """Towards white, or for a negative share towards black."""
-    return _hex(part + by * (255 - part if by > 0 else part) for part in _rgb(colour))
+def _shaded(colour: str, share: float) -> str:
+    """Move a colour this share of the way to white, or for a negative share to black."""
+    if share > 0:
+        return _hex(part + share * (255 - part) for part in _rgb(colour))
+    return _hex(part + share * part for part in _rgb(colour))

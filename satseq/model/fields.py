@@ -1,4 +1,8 @@
-"""Validation of single fields, shared by the model's classes."""
+"""Validation of single fields, shared by the model's classes.
+
+Most functions are named after what they expect. They return the value in its plain form, or raise an
+InputError at `place`.
+"""
 
 import operator
 import re
@@ -30,31 +34,36 @@ def whole(value: Any, place: str, least: int | None = 0, most: int = limits.NUMB
 
 
 def number(value: Any, place: str) -> float:
-    """An int if it is whole. Otherwise a float that prints as the decimals that were given."""
+    """A number that may have decimals: an int if it is whole, or else a float that prints as it was given."""
     if isinstance(value, bool | str) or not hasattr(value, "__float__"):
         raise InputError(f"expected a number, found {brief(value)}", place)
     if hasattr(value, "__index__"):
         return whole(value, place, None)
-    if not (exact := _fraction(str(value))):
+    exact = _fraction(str(value))
+    if exact is None:
         raise InputError(f"expected a number, such as 2.5, found {brief(value)}", place)
-    top, bottom = exact
-    units = whole(top // bottom, place, None)
-    if not top % bottom:
-        return units
-    kept_top, kept_bottom = _fraction(str(top / bottom)) or (0, 1)
-    if kept_top * bottom != top * kept_bottom:
+    numerator, denominator = exact
+    whole_part = whole(numerator // denominator, place, None)
+    if numerator % denominator == 0:
+        return whole_part
+    nearest_float = numerator / denominator
+    printed_numerator, printed_denominator = _fraction(str(nearest_float)) or (0, 1)
+    if printed_numerator * denominator != numerator * printed_denominator:
         raise LimitError(f"{value} has more than 15 digits", place)
-    return top / bottom
+    return nearest_float
 
 
 def steps(value: float | str, step: float, place: str | None = None) -> int:
     """How many times `step` goes into a number or its text. Nothing is rounded."""
     if step == 1 and type(value) is int:
         return value
-    exact, unit = _fraction(str(value)), _fraction(str(step))
-    if not exact or not unit:
+    exact_value = _fraction(str(value))
+    exact_step = _fraction(str(step))
+    if exact_value is None or exact_step is None:
         raise InputError(f"expected a number, found {brief(value)}", place)
-    count, rest = divmod(exact[0] * unit[1], exact[1] * unit[0])
+    numerator, denominator = exact_value
+    step_numerator, step_denominator = exact_step
+    count, rest = divmod(numerator * step_denominator, denominator * step_numerator)
     if rest and step == 1:
         advice = "for decimals, give the rule a step such as 0.01"
         raise InputError(f"expected a whole number, found {brief(value)}", place, advice=advice)
@@ -64,19 +73,26 @@ def steps(value: float | str, step: float, place: str | None = None) -> int:
 
 
 def times(count: int, step: float) -> float:
-    """The reverse of `steps`: an int if it is whole, else the float nearest to the exact product."""
-    top, bottom = _fraction(str(step)) or (1, 1)
-    return count * top / bottom if count * top % bottom else count * top // bottom
+    """Multiply `count` by `step`, which undoes `steps`. It gives an int, or else the nearest float."""
+    numerator, denominator = _fraction(str(step)) or (1, 1)
+    product = count * numerator
+    if product % denominator == 0:
+        return product // denominator
+    return product / denominator
 
 
 @lru_cache(maxsize=4096)
 def _fraction(decimal: str) -> tuple[int, int] | None:
     """The numerator and denominator of a number in decimals. None if the text is no such number."""
-    if not (found := _DECIMAL.fullmatch(decimal)):
+    match = _DECIMAL.fullmatch(decimal)
+    if match is None:
         return None
-    sign, units, decimals, exponent = found.groups("")
-    shift = int(exponent or 0) - len(decimals)
-    return int(sign + units + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0)
+    sign, units, decimals, exponent = match.groups("")
+    digits = int(sign + units + decimals)
+    power_of_ten = int(exponent or 0) - len(decimals)
+    if power_of_ten >= 0:
+        return digits * 10**power_of_ten, 1
+    return digits, 10**-power_of_ten
 
 
 def flag(value: Any, place: str) -> bool:
@@ -99,6 +115,7 @@ def text(value: Any, place: str) -> str:
 
 
 def name(value: Any, place: str) -> str:
+    """Text that is not empty."""
     if type(value) is str and value.isascii() and value:  # a reduction has millions of them
         return value
     if not text(value, place):
@@ -107,19 +124,21 @@ def name(value: Any, place: str) -> str:
 
 
 def listed(values: Any, place: str) -> tuple[Any, ...]:
+    """The items of any collection but text or a mapping."""
     if type(values) in (list, tuple):
         return tuple(values)
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"expected a list, found {brief(values)}", place)
-    # Sets are sorted so that the same input always compiles to the same bytes.
-    return tuple(sorted(values, key=str) if isinstance(values, set | frozenset) else values)
+    if isinstance(values, set | frozenset):
+        return tuple(sorted(values, key=str))  # so that the same input always compiles to the same bytes
+    return tuple(values)
 
 
 def each_built(items: Iterable[Any], place: str, build: Callable[[Any], Built]) -> list[Built]:
     """`build` applied to each item. An error is located at the item's index."""
     built: list[Built] = []
     try:
-        built.extend(map(build, items))
+        built.extend(map(build, items))  # on an error, `built` keeps the items before the faulty one
     except InputError:
         with located(f"{place}[{len(built)}]"):
             raise
@@ -143,6 +162,7 @@ def label(value: Any, place: str) -> str:
 
 
 def labels(values: Any, place: str) -> dict[str, str]:
+    """A `label` for each of some names, such as a car's attributes."""
     if type(values) is dict and not values:
         return {}
     return {name(key, place): label(value, f"{place}.{key}") for key, value in mapping(values, place).items()}

@@ -111,7 +111,8 @@ class Instance:
         Raises:
             InputError: The sizes do not match, or a value is out of range.
         """
-        rows, quantities = fields.listed(vectors, "vectors"), fields.listed(counts, "counts")
+        rows = fields.listed(vectors, "vectors")
+        quantities = fields.listed(counts, "counts")
         if len(rows) != len(quantities):
             raise InputError(f"{len(rows)} vectors but {len(quantities)} counts")
         rules = []
@@ -127,7 +128,8 @@ class Instance:
                 bits = fields.listed(row, "")
                 if len(bits) != len(options) or any(bit not in (0, 1) for bit in bits):
                     raise InputError(f"expected {len(options)} bits of 0 or 1, found {brief(bits)}")
-                types.append(CarType(str(index), count, [options[j] for j, bit in enumerate(bits) if bit]))
+                type_options = [option for option, bit in zip(options, bits, strict=True) if bit]
+                types.append(CarType(str(index), count, type_options))
         return cls(options, types, rules, ends)
 
     @cached_property
@@ -177,7 +179,8 @@ class Instance:
         """How messages name `all_rules[index]`: by its note and source, or else by its place in JSON."""
         rule = self.all_rules[index]
         if index >= len(self.rules):
-            return f"lines[{[line.name for line in self.lines].index(rule.line or '')}].builds"
+            line_index = [line.name for line in self.lines].index(rule.line or "")
+            return f"lines[{line_index}].builds"
         where = rule.source or f"rules[{index}]"
         return f'"{rule.note}" in {where}' if rule.note else where
 
@@ -196,16 +199,20 @@ class Instance:
         """`rule` without `each`: one rule for each value, or else the rule itself, under None."""
         if rule.each is None:
             return {None: rule}
-        changes: dict[str | None, Any] = {
-            value: {"option": selector, "each": None} for value, selector in self.subjects(rule).items()
-        }
-        return {value: replace(rule, **own) for value, own in changes.items()}
+        rules: dict[str | None, Rule] = {}
+        for value, selector in self.subjects(rule).items():
+            changes: dict[str, Any] = {"option": selector, "each": None}
+            rules[value] = replace(rule, **changes)
+        return rules
 
     @cached_property
     def _values(self) -> Mapping[str, Mapping[str, None]]:
+        """For each attribute, the values that ordered cars have. The inner dicts serve as ordered sets."""
         values: dict[str, dict[str, None]] = {}
         for car_type in self.types:
-            for attribute, value in car_type.attributes.items() if car_type.count else ():
+            if car_type.count == 0:
+                continue
+            for attribute, value in car_type.attributes.items():
                 values.setdefault(attribute, {})[value] = None
         return values
 
@@ -228,13 +235,14 @@ class Instance:
         return f"<Instance: {sizes}, {len(self.rules)} rules>"
 
     def warn_of_absent_values(self) -> None:
-        """For readers: a value that no car has is allowed, but may be a slip."""
+        """Warn of each value that a selector names and no car has. It is allowed, but may be a slip."""
         references = self._references()
         for index, rule in enumerate(self.rules):
             if compound := [selector for selector in rule.selectors() if not isinstance(selector, str)]:
                 references.warn_of_absent_values(compound, self.rule_label(index))
         for index, line in enumerate(self.lines):
-            references.warn_of_absent_values(filter(None, [line.builds]), f"lines[{index}].builds")
+            if line.builds is not None:
+                references.warn_of_absent_values([line.builds], f"lines[{index}].builds")
 
     def _references(self) -> References:
         history = [car for line in self.assembly_lines for car in line.history]
@@ -251,12 +259,14 @@ class Instance:
         for place, cars in uses:
             for index, car in enumerate(cars):
                 if not known.issuperset(car.options):
-                    stranger = next(name for name in car.options if name not in known)
-                    raise InputError(unknown("option", stranger, self.options), f"{place}[{index}]")
+                    unknown_option = next(name for name in car.options if name not in known)
+                    raise InputError(unknown("option", unknown_option, self.options), f"{place}[{index}]")
 
     def _require_known_subjects(self) -> None:
-        references, index = self._references(), 0
-        try:
+        """Check that what the rules and the lines' `builds` name exists."""
+        references = self._references()
+        index = 0
+        try:  # only the faulty rule is located, since there may be a million
             for rule in self.rules:
                 references.require_rule(rule)
                 if self.lines and not fits_several_lines(rule):
@@ -271,6 +281,7 @@ class Instance:
                     references.require_selector(Not(line.builds))
 
     def _require_matching_lines(self) -> None:
+        """Check that the lines have distinct names, hold the history, and together take the whole order."""
         _require_distinct([line.name for line in self.lines], "lines", "line name")
         if self.lines and self.history:
             raise InputError("with several lines, each line has its own history", "history")
@@ -278,6 +289,7 @@ class Instance:
             raise InputError(f"the lines take {cars} cars, but {self.length} are ordered", "lines")
 
     def _require_plain_ring(self) -> None:
+        """Refuse what a ring cannot have: a history, several lines or a station rule."""
         if not self.is_ring:
             return
         if self.history or any(line.history for line in self.lines):
@@ -298,6 +310,7 @@ class Instance:
                     assert_never(rule)
 
     def _require_matching_cars(self) -> None:
+        """Check that named cars, if there are any, are distinct and add up to each type's count."""
         if not self.cars:
             return
         _require_distinct([car.id for car in self.cars], "cars", "car id")
@@ -340,10 +353,11 @@ def require_instance(value: object) -> None:
 
 
 def _all_of(values: Any, kind: Any, place: str) -> tuple[Any, ...]:
+    """The items of a list, each of which must be an instance of `kind`."""
     items = fields.listed(values, place)
     for index, item in enumerate(items):
         if not isinstance(item, kind):
-            expected = getattr(kind, "__name__", "rule")
+            expected = getattr(kind, "__name__", "rule")  # `Rule` is a union, which has no name
             raise InputError(f"expected a {expected}, found {brief(item)}", f"{place}[{index}]")
     return items
 

@@ -22,7 +22,9 @@ class Column:
 
 @dataclass(frozen=True)
 class Origin:
-    """It lets a plan show the planner's own columns, and lets later plans and selectors be read alike.
+    """The columns of the table that an order came from, and how they were read.
+
+    With it, a plan shows the planner's own columns, and later plans and selectors are read as the order was.
 
     Attributes:
         columns: The table's columns, from left to right, under the keys that `Car.columns` has.
@@ -39,4 +41,5 @@ class Origin:
     stated: Mapping[str, Column] | None = None
 
     def column_of_kind(self, kind: str) -> str | None:
+        """The name of the first column of this kind, such as "id", or None."""
         return next((name for name, column in self.columns.items() if column.kind == kind), None)

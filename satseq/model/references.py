@@ -32,6 +32,8 @@ _WHOLE = re.compile(r"\s*[-+]?[0-9]{1,30}\s*")
 
 
 class References:
+    """The names that an instance defines, against which its rules and selectors are checked."""
+
     def __init__(
         self,
         options: Collection[str],
@@ -39,10 +41,14 @@ class References:
         history: Sequence[PastCar],
         lines: Collection[str],
     ) -> None:
-        self._options, self._types, self._history, self._lines = options, types, history, lines
+        self._options = options
+        self._types = types
+        self._history = history
+        self._lines = lines
 
     @cached_property
     def _values(self) -> dict[str, set[str]]:
+        """For each attribute, the values that a type or a car of the history has."""
         values: dict[str, set[str]] = {}
         for car in self._cars():
             for name, value in car.attributes.items():
@@ -60,10 +66,12 @@ class References:
                 raise InputError(unknown("option", leaf, self._options))
 
     def require_rule(self, rule: Rule) -> None:
+        """Raise InputError if the rule names what does not exist, or reads a value that it cannot use."""
         if rule.line is not None and rule.line not in self._lines:
             raise InputError(unknown("line", rule.line, self._lines))
         for selector in rule.selectors():
-            if not isinstance(selector, str) or selector not in self._options:
+            is_known_option = isinstance(selector, str) and selector in self._options
+            if not is_known_option:  # the usual case is passed quickly
                 self.require_selector(selector)
         match rule:
             case Gap() | Ratio() | Quota() | Spread():
@@ -89,10 +97,11 @@ class References:
                 assert_never(rule)
 
     def warn_of_absent_values(self, selectors: Iterable[Selector], place: str) -> None:
-        """No error, since one set of rules serves many days."""
+        """Warn of each value that no car has. That is no error, since one set of rules serves many days."""
         for leaf in (leaf for selector in selectors for leaf in leaves(selector)):
-            for value in leaf.values if isinstance(leaf, HasValue) else ():
-                assert isinstance(leaf, HasValue)
+            if not isinstance(leaf, HasValue):
+                continue
+            for value in leaf.values:
                 if value not in self._values.get(leaf.attribute, ()):
                     cause = f"no car has the {leaf.attribute} {brief(value)}, so it selects none"
                     warnings.warn(f"{place}: {cause}", InputWarning, stacklevel=2)
@@ -111,9 +120,13 @@ class References:
         yield from self._history
 
     def _require_loads(self, rule: LoadRule) -> None:
+        """Check that each car's load is a multiple of the step, within the limit, and not negative work."""
         is_work = isinstance(rule, Station)
-        if rule.weights is not None and not (is_work and any(each < 0 for each in rule.weights.values())):
-            return
+        if rule.weights is not None:
+            # The rule has checked its own weights, so only a sum of them can be at fault.
+            may_be_negative_work = is_work and any(weight < 0 for weight in rule.weights.values())
+            if not may_be_negative_work:
+                return
         for car in self._cars():
             try:
                 if rule.load is not None and isinstance(car, CarType):
@@ -123,17 +136,17 @@ class References:
                 cause = error.cause.replace("expected", "must be", 1)
                 raise InputError(f"{_value_words(rule.load, car)} {cause}", advice=error.advice) from None
             if rule.load is not None and abs(load) > limits.WEIGHT:
-                limit = f"{limits.WEIGHT:,}" + " steps" * (rule.step != 1)
+                limit = f"{limits.WEIGHT:,}" if rule.step == 1 else f"{limits.WEIGHT:,} steps"
                 raise LimitError(f"{_value_words(rule.load, car)} is past the limit of {limit}")
             if is_work and load < 0:
                 raise InputError(f"{_value_words(rule.load, car)} is negative, which work cannot be")
 
     def _require_positions(self, name: str) -> None:
-        """A position may be empty."""
+        """Check that each type's value of the attribute `name` is a position, or empty."""
         for car in self._types.values():
             if not (value := car.attributes.get(name)):
                 continue
-            if not _WHOLE.fullmatch(value) or not int(value):
+            if not _WHOLE.fullmatch(value) or int(value) == 0:
                 expected = "a position from 1, or back from -1"
                 raise InputError(f"{_value_words(name, car)} must be {expected}, found {brief(value)}")
             if abs(int(value)) > limits.WEIGHT:
@@ -141,5 +154,6 @@ class References:
 
 
 def _value_words(attribute: str | None, car: CarType | PastCar) -> str:
+    """How a message names a car's value of an attribute, or with None the sum of its weights."""
     owner = f"type {brief(car.name)}" if isinstance(car, CarType) else "a car of the history"
     return f"the {brief(attribute) if attribute else 'sum of the weights'} of {owner}"

@@ -8,19 +8,22 @@ from satseq.errors import InputError, LimitError, brief, located, unknown
 from satseq.model import fields, limits
 
 _TOO_DEEP = f"the selector's nesting is past the limit of {limits.SELECTOR_NESTING} levels"
+_JSON_KEYS = ("any", "all", "not", "type", "attribute", "in")
 
 
 @dataclass(frozen=True, slots=True)
 class _Combination:
+    """What `AnyOf` and `AllOf` share: their parts, and the `key` of their JSON form."""
+
     names: Sequence["Selector"]
     key: ClassVar[str]
 
     def __post_init__(self) -> None:
         place = f"option.{self.key}"
-        parts = tuple(dict.fromkeys(as_selector(each, place) for each in fields.listed(self.names, place)))
+        parts = [as_selector(part, place) for part in fields.listed(self.names, place)]
         if not parts:
             raise InputError("needs at least one option", place)
-        fields.settle(self, names=parts)
+        fields.settle(self, names=tuple(dict.fromkeys(parts)))
         _require_shallow(self)
 
 
@@ -64,7 +67,8 @@ class HasValue:
     values: Sequence[str]
 
     def __post_init__(self) -> None:
-        values = tuple(dict.fromkeys(fields.label(each, "in") for each in fields.listed(self.values, "in")))
+        labels = [fields.label(value, "in") for value in fields.listed(self.values, "in")]
+        values = tuple(dict.fromkeys(labels))
         if not values:
             raise InputError("needs at least one value", "in")
         fields.settle(self, attribute=fields.name(self.attribute, "attribute"), values=values)
@@ -116,6 +120,7 @@ def selects(selector: Selector, car: Described) -> bool:
 
 
 def leaves(selector: Selector) -> Iterator[str | HasValue | OfType]:
+    """Yield the options, values and types that a selector tests, without the logic that joins them."""
     match selector:
         case AnyOf() | AllOf():
             for part in selector.names:
@@ -127,7 +132,7 @@ def leaves(selector: Selector) -> Iterator[str | HasValue | OfType]:
 
 
 def as_selector(value: Any, place: str = "option", depth: int = 0) -> Selector:
-    """A selector from itself, or from its JSON form."""
+    """Validate a selector, which may be given in its JSON form."""
     if isinstance(value, str):
         return fields.name(value, place)
     if isinstance(value, AnyOf | AllOf | Not | HasValue | OfType):
@@ -135,8 +140,8 @@ def as_selector(value: Any, place: str = "option", depth: int = 0) -> Selector:
     if depth > limits.SELECTOR_NESTING:
         raise LimitError(_TOO_DEEP, place.partition(".")[0])
     keys = set(value) if isinstance(value, Mapping) else set()
-    for key in keys - {"any", "all", "not", "type", "attribute", "in"}:
-        raise InputError(unknown("key", key, ("any", "all", "not", "type", "attribute", "in")), place)
+    if unknown_keys := keys - set(_JSON_KEYS):
+        raise InputError(unknown("key", next(iter(unknown_keys)), _JSON_KEYS), place)
     if keys == {"not"}:
         return Not(as_selector(value["not"], f"{place}.not", depth + 1))
     if keys in ({"any"}, {"all"}):
@@ -156,6 +161,7 @@ def as_selector(value: Any, place: str = "option", depth: int = 0) -> Selector:
 
 
 def selector_json(selector: Selector) -> Any:
+    """The selector's JSON form, which `as_selector` reads."""
     match selector:
         case str():
             return selector
@@ -170,14 +176,20 @@ def selector_json(selector: Selector) -> Any:
 
 
 def _bracketed(selector: Selector) -> str:
-    several = len(getattr(selector, "names", None) or getattr(selector, "values", ())) > 1
-    return f"({selector})" if several else str(selector)
+    """The selector in words, in brackets if it joins several parts with "and" or "or"."""
+    if isinstance(selector, _Combination) and len(selector.names) > 1:
+        return f"({selector})"
+    if isinstance(selector, HasValue) and len(selector.values) > 1:
+        return f"({selector})"
+    return str(selector)
 
 
 def _nesting(selector: object) -> int:
     if isinstance(selector, _Combination):
         return 1 + max(map(_nesting, selector.names))
-    return 1 + _nesting(selector.selector) if isinstance(selector, Not) else 0
+    if isinstance(selector, Not):
+        return 1 + _nesting(selector.selector)
+    return 0
 
 
 def _require_shallow(selector: object) -> None:

@@ -32,5 +32,6 @@ def greatest_work(cars: int, behind: Time, cycle: Time, length: Time) -> Time:
 
 
 def _not_negative(time: Time) -> Time:
-    kept: Time = time * (time > 0)  # `max` takes no arrays
+    """`max(time, 0)`, written as a product so that it also takes arrays."""
+    kept: Time = time * (time > 0)
     return kept

@@ -34,10 +34,11 @@ class Change(StretchRule):
 
     def __post_init__(self) -> None:
         costs: dict[str, dict[str, int]] = {}
-        for key, row in fields.mapping(self.costs, "costs").items():
-            old = fields.label(key, "costs")
-            for new, cost in fields.mapping(row, f"costs.{old}").items():
-                new, place = fields.label(new, f"costs.{old}"), f"costs.{old}.{new}"
+        for old_key, row in fields.mapping(self.costs, "costs").items():
+            old = fields.label(old_key, "costs")
+            for new_key, cost in fields.mapping(row, f"costs.{old}").items():
+                new = fields.label(new_key, f"costs.{old}")
+                place = f"costs.{old}.{new_key}"
                 costs.setdefault(old, {})[new] = fields.whole(cost, place, 0, limits.WEIGHT)
                 if new == old and cost:
                     raise InputError("keeping a value is no change, so it cannot cost anything", place)
@@ -104,4 +105,5 @@ class Run(StretchRule):
 
     def _words(self) -> str:
         lengths = bound_words(self.at_least, self.at_most)
-        return f"{self.attribute or self.option}: runs of {lengths}" + ", the last one too" * self.closed
+        words = f"{self.attribute or self.option}: runs of {lengths}"
+        return f"{words}, the last one too" if self.closed else words

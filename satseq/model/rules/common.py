@@ -70,6 +70,7 @@ class BaseRule:
         return self._own_version()
 
     def _settle(self, **values: object) -> None:
+        """Validate the fields that all rules have, and store them along with the kind's own `values`."""
         # Defaults are passed over: a reduction builds half a million rules.
         if type(self.penalty) is not int or self.penalty != 1:
             values["penalty"] = fields.whole(self.penalty, "penalty", 1, limits.WEIGHT)
@@ -82,29 +83,34 @@ class BaseRule:
         if self.line is not None:
             values["line"] = fields.name(self.line, "line")
         if self.note != "" or self.source != "":
-            values |= {"note": fields.text(self.note, "note"), "source": fields.text(self.source, "source")}
+            values["note"] = fields.text(self.note, "note")
+            values["source"] = fields.text(self.source, "source")
         for key, value in values.items():
             object.__setattr__(self, key, value)
 
     def selectors(self) -> list[Selector]:
-        return [found for key in self.selector_fields if (found := getattr(self, key)) is not None]
+        """The selectors that the rule gives, in the order of its fields."""
+        return [selector for key in self.selector_fields if (selector := getattr(self, key)) is not None]
 
     def _with_selectors(self, restated: Callable[[Selector], Selector]) -> Self:
         """The rule with each of its `selectors` restated."""
         changes: dict[str, Any] = {}
         for key in self.selector_fields:
-            if (own := getattr(self, key)) is not None and (new := restated(own)) != own:
+            old = getattr(self, key)
+            if old is not None and (new := restated(old)) != old:
                 changes[key] = new
         return replace(self, **changes) if changes else self
 
     def option_names(self) -> Sequence[str]:
         """The options that the rule speaks of."""
-        return [leaf for each in self.selectors() for leaf in leaves(each) if isinstance(leaf, str)]
+        return [leaf for selector in self.selectors() for leaf in leaves(selector) if isinstance(leaf, str)]
 
     def attribute_names(self) -> Sequence[str]:
         """The attributes that the rule speaks of."""
-        valued = (leaf for each in self.selectors() for leaf in leaves(each) if isinstance(leaf, HasValue))
-        return [*(leaf.attribute for leaf in valued), *filter(None, self._own_attributes())]
+        names = []
+        for selector in self.selectors():
+            names += [leaf.attribute for leaf in leaves(selector) if isinstance(leaf, HasValue)]
+        return names + [name for name in self._own_attributes() if name]
 
     @property
     def has_stretch(self) -> bool:
@@ -116,7 +122,9 @@ class BaseRule:
         return range(1, length + 1)
 
     def __str__(self) -> str:
-        return self._words() + ("" if self.line is None else f", on line {self.line}")
+        if self.line is None:
+            return self._words()
+        return f"{self._words()}, on line {self.line}"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -143,7 +151,8 @@ class StretchRule(BaseRule):
         return self.from_ is not None or self.to is not None
 
     def stretch(self, length: int) -> range:
-        first, last = resolved(self.from_ or 1, length), resolved(self.to or -1, length)
+        first = resolved(self.from_ or 1, length)
+        last = resolved(self.to or -1, length)
         return range(max(first, 1), min(last, length) + 1)
 
     def _shorter_stretches(self, extent: Extent) -> Iterator[Loosening]:
@@ -155,19 +164,26 @@ class StretchRule(BaseRule):
             yield moved("to", self.to, -1, most)
 
     def __str__(self) -> str:
-        span = f", from position {self.from_ or 1} to {self.to or 'the end'}"
-        return BaseRule.__str__(self) + span * self.has_stretch
+        words = BaseRule.__str__(self)
+        if self.has_stretch:
+            words += f", from position {self.from_ or 1} to {self.to or 'the end'}"
+        return words
 
 
 def subject(option: Any, key: str, name: Any) -> dict[str, object]:
-    """The checked field of a rule that takes either `option`, or a name in the field `key`."""
+    """Validate what a rule is about: either `option`, or a name in the field `key`. Returns that field."""
     if (option is None) == (name is None):
         raise InputError(f"needs either option or {key}")
-    return {key: fields.name(name, key)} if option is None else {"option": as_selector(option)}
+    if option is None:
+        return {key: fields.name(name, key)}
+    return {"option": as_selector(option)}
 
 
 def selector_version(option: Selector | None) -> int:
-    """The earliest version of the JSON form with this selector. The first has any or all of some options."""
+    """The earliest version of the JSON form that can say this selector.
+
+    Version 1 has only an option, and any or all of some options.
+    """
     if option is None or isinstance(option, str):
         return 1
     if isinstance(option, AnyOf | AllOf) and all(isinstance(part, str) for part in option.names):
@@ -176,7 +192,9 @@ def selector_version(option: Selector | None) -> int:
 
 
 def position(value: Any, place: str) -> int:
-    if not (number := fields.whole(value, place, None)):
+    """Validate a position, which counts from 1, or back from -1 for the last car."""
+    number = fields.whole(value, place, None)
+    if number == 0:
         raise InputError("positions count from 1, or back from -1 for the last car; found 0", place)
     return number
 
@@ -187,12 +205,14 @@ def resolved(position: int, length: int) -> int:
 
 
 def bounds(at_least: Any, at_most: Any) -> dict[str, float | None]:
+    """Validate the bounds on a number of cars, and return them as a rule's fields."""
     at_most = None if at_most is None else fields.whole(at_most, "at_most")
     at_least = None if at_least is None else fields.whole(at_least, "at_least")
     return ordered_bounds(at_least, at_most)
 
 
 def ordered_bounds(at_least: float | None, at_most: float | None) -> dict[str, float | None]:
+    """Check that there is a bound and that the two do not cross, and return them as a rule's fields."""
     if at_most is None and at_least is None:
         raise InputError("needs at_most, at_least or both")
     if at_most is not None and at_least is not None and at_least > at_most:

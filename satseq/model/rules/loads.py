@@ -21,7 +21,10 @@ from satseq.model.selectors import Described
 
 @dataclass(frozen=True, slots=True)
 class LoadRule(StretchRule):
-    """A car's load is the sum of its options' `weights`, or the number in its attribute `load`."""
+    """A rule on the load that each car brings.
+
+    A car's load is the sum of its options' `weights`, or the number in its attribute `load`.
+    """
 
     each: ClassVar[None] = None
     selector_fields: ClassVar[tuple[str, ...]] = ()
@@ -55,6 +58,7 @@ class LoadRule(StretchRule):
         return min(loads), max(loads)
 
     def _settle_loads(self) -> None:
+        """Validate and store `step`, and either `weights` or `load`."""
         if (self.weights is None) == (self.load is None):
             raise InputError("needs either weights or load")
         if (step := fields.number(self.step, "step")) <= 0:
@@ -70,13 +74,18 @@ class LoadRule(StretchRule):
         fields.settle(self, weights=weights)
 
     def _multiple(self, value: Any, place: str, most: int = limits.NUMBER) -> float:
+        """Validate a number that must be a multiple of the step, and at most `most` steps."""
         number = fields.number(value, place)
         fields.whole(fields.steps(number, self.step, place), place, None, most)
         return number
 
     def _load_words(self, limit: str) -> str:
-        terms = " + ".join(f"{weight}*{option}" for option, weight in (self.weights or {}).items())
-        return f"{self.load or terms or 0}: {limit}" + f", in steps of {self.step}" * (self.step != 1)
+        """The rule in words, given the words for its limit."""
+        terms = [f"{weight}*{option}" for option, weight in (self.weights or {}).items()]
+        load = self.load or " + ".join(terms) or "0"
+        if self.step == 1:
+            return f"{load}: {limit}"
+        return f"{load}: {limit}, in steps of {self.step}"
 
 
 @final
@@ -107,8 +116,9 @@ class Window(LoadRule):
     @property
     def bounds(self) -> tuple[int | None, int | None]:
         """`at_least` and `at_most`, in steps."""
-        least, most = self.at_least, self.at_most
-        return None if least is None else self.in_steps(least), None if most is None else self.in_steps(most)
+        least = None if self.at_least is None else self.in_steps(self.at_least)
+        most = None if self.at_most is None else self.in_steps(self.at_most)
+        return least, most
 
     def _own_version(self) -> int:
         if self.step != 1:
@@ -119,11 +129,11 @@ class Window(LoadRule):
         least, most = self.bounds
         lightest, heaviest = self._load_range(extent)
         if most is not None:
-            yield NewFields(self.window * heaviest - most, lambda by: {"at_most": self.in_units(most + by)})
+            highest_sum = self.window * heaviest
+            yield NewFields(highest_sum - most, lambda by: {"at_most": self.in_units(most + by)})
         if least is not None:
-            yield NewFields(
-                least - self.window * lightest, lambda by: {"at_least": self.in_units(least - by)}
-            )
+            lowest_sum = self.window * lightest
+            yield NewFields(least - lowest_sum, lambda by: {"at_least": self.in_units(least - by)})
         yield from self._shorter_stretches(extent)
 
     def _words(self) -> str:
@@ -152,7 +162,8 @@ class Station(LoadRule):
 
     def __post_init__(self) -> None:
         self._settle_loads()
-        cycle, length = self._multiple(self.cycle, "cycle"), self._multiple(self.length, "length")
+        cycle = self._multiple(self.cycle, "cycle")
+        length = self._multiple(self.length, "length")
         if cycle <= 0:
             raise InputError(f"must be above 0, found {cycle}", "cycle")
         if length < cycle:
@@ -171,8 +182,8 @@ class Station(LoadRule):
             return {"cycle": self.in_units(cycle + by), "length": self.in_units(max(cycle + by, length))}
 
         yield NewFields(heaviest - cycle, slower)
-        always_enough = extent.with_history * (heaviest - cycle) + cycle
-        yield NewFields(always_enough - length, lambda by: {"length": self.in_units(length + by)})
+        length_for_any_sequence = extent.with_history * (heaviest - cycle) + cycle
+        yield NewFields(length_for_any_sequence - length, lambda by: {"length": self.in_units(length + by)})
         yield from self._shorter_stretches(extent)
 
     def _words(self) -> str:

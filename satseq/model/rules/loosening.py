@@ -10,7 +10,7 @@ from satseq.model.selectors import Described
 
 
 class Extent(NamedTuple):
-    """What a rule is loosened for. It decides how far a limit can usefully move."""
+    """The size of the order that a rule is loosened for. It decides how far a limit can usefully move."""
 
     length: int  # the most new cars on one of the rule's lines
     with_history: int  # the same, with that line's history
@@ -37,20 +37,22 @@ Loosening = NewFields | NewPositions
 
 
 def raised(field: str, value: int, up_to: int) -> NewFields:
+    """The loosening that raises a field from `value`, as far as `up_to`."""
     return NewFields(up_to - value, lambda amount: {field: value + amount})
 
 
 def lowered(field: str, value: int, down_to: int) -> NewFields:
+    """The loosening that lowers a field from `value`, as far as `down_to`."""
     return NewFields(value - down_to, lambda amount: {field: value - amount})
 
 
 def moved(field: str, position: int, direction: int, most: int) -> NewFields:
-    """A position made later, with direction 1, or earlier, with -1."""
+    """The loosening that makes a position later, with direction 1, or earlier, with -1."""
     return NewFields(most, lambda amount: {field: shifted(position, direction * amount)})
 
 
 def replaced(field: str, value: object) -> NewFields:
-    """A loosening that has no amount."""
+    """The loosening that sets a field to `value`, and so has no amount."""
     return NewFields(1, lambda _: {field: value})
 
 
@@ -65,7 +67,10 @@ def wider_bounds(at_least: int | None, at_most: int | None, cars: int) -> Iterat
 def easier_span(
     field: str, span: int, at_least: int | None, at_most: int | None, extent: Extent
 ) -> Iterator[NewFields]:
-    """A shorter window or block for an upper bound, or a longer one for a lower. With both, none."""
+    """The loosening of a window's or block's size: shorter for an upper bound, and longer for a lower.
+
+    A rule with both bounds has none.
+    """
     if not at_least:
         yield lowered(field, span, down_to=(at_most or 0) + 1)
     elif at_most is None:
@@ -74,4 +79,6 @@ def easier_span(
 
 def shifted(position: int, by: int) -> int:
     """A position moved by some places. It keeps counting from the same end of the line."""
-    return max(position + by, 1) if position > 0 else min(position + by, -1)
+    if position > 0:
+        return max(position + by, 1)
+    return min(position + by, -1)

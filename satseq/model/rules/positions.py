@@ -30,6 +30,7 @@ from satseq.model.rules.loosening import (
 from satseq.model.selectors import Described, OfType, Selector, as_selector
 
 _POSITIONS_TRIED = 3  # how many of a ban's positions are each offered for lifting
+_POSITIONS_SHOWN = 8  # how many of them the ban's words list
 
 
 @final
@@ -58,8 +59,9 @@ class Ban(BaseRule):
         return [OfType(self.type or "") if self.option is None else self.option]
 
     def _with_selectors(self, restated: Callable[[Selector], Selector]) -> "Ban":
-        (own,) = self.selectors()
-        return self if (new := restated(own)) == own else replace(self, option=new, type=None)
+        (old,) = self.selectors()
+        new = restated(old)
+        return self if new == old else replace(self, option=new, type=None)
 
     def _own_attributes(self) -> Sequence[str | None]:
         return []
@@ -73,7 +75,9 @@ class Ban(BaseRule):
                 yield replaced("positions", [at for at in self.positions if at != lifted])
 
     def _words(self) -> str:
-        places = ", ".join(map(str, self.positions[:8])) + (", ..." if len(self.positions) > 8 else "")
+        places = ", ".join(map(str, self.positions[:_POSITIONS_SHOWN]))
+        if len(self.positions) > _POSITIONS_SHOWN:
+            places += ", ..."
         return f"{self.selectors()[0]}: not at {places or 'no position'}"
 
 
@@ -139,6 +143,7 @@ class PerType:
 
 
 def _place_bound(value: Any, place: str) -> int | PerType | None:
+    """Validate `earliest` or `latest`, which may be a `PerType` in its JSON form."""
     if value is None or isinstance(value, PerType):
         return value
     if not isinstance(value, Mapping):
@@ -167,23 +172,26 @@ class Place(BaseRule):
     latest: int | PerType | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        first, last = _place_bound(self.earliest, "earliest"), _place_bound(self.latest, "latest")
+        first = _place_bound(self.earliest, "earliest")
+        last = _place_bound(self.latest, "latest")
         if first is None and last is None:
             raise InputError("needs earliest, latest or both")
-        if isinstance(first, int) and isinstance(last, int) and first * last > 0 and first > last:
-            raise InputError(f"earliest {first} is after latest {last}")
+        if isinstance(first, int) and isinstance(last, int):
+            count_from_same_end = (first > 0) == (last > 0)
+            if count_from_same_end and first > last:
+                raise InputError(f"earliest {first} is after latest {last}")
         option = None if self.option is None else as_selector(self.option)
         self._settle(option=option, earliest=first, latest=last)
 
     def positions_of(self, car: Described, length: int) -> tuple[int | None, int | None]:
         """The car's earliest and latest position from 1, on a line of this length. None is no limit."""
 
-        def own(bound: int | PerType | None) -> int | None:
+        def position_at(bound: int | PerType | None) -> int | None:
             if isinstance(bound, PerType):
-                bound = int(car.attributes.get(bound.attribute) or 0) or None
-            return None if bound is None else resolved(bound, length)
+                bound = int(car.attributes.get(bound.attribute) or 0)  # 0 for a car that gives none
+            return resolved(bound, length) if bound else None
 
-        return own(self.earliest), own(self.latest)
+        return position_at(self.earliest), position_at(self.latest)
 
     def _own_attributes(self) -> Sequence[str | None]:
         return [bound.attribute for bound in (self.earliest, self.latest) if isinstance(bound, PerType)]
@@ -202,13 +210,13 @@ class Place(BaseRule):
             yield moved("latest", self.latest, 1, extent.length - resolved(self.latest, extent.length))
 
     def _words(self) -> str:
-        sides = (("no earlier than", self.earliest), ("no later than", self.latest))
-        words = (
-            f"{side} {'position ' * isinstance(bound, int)}{bound}"
-            for side, bound in sides
-            if bound is not None
-        )
-        return f"{self.option or 'each car'}: {' and '.join(words)}"
+        sides = []
+        for side, bound in (("no earlier than", self.earliest), ("no later than", self.latest)):
+            if isinstance(bound, PerType):
+                sides.append(f"{side} {bound}")
+            elif bound is not None:
+                sides.append(f"{side} position {bound}")
+        return f"{self.option or 'each car'}: {' and '.join(sides)}"
 
 
 @final
@@ -272,5 +280,5 @@ class Spread(BaseRule):
         yield raised("within", self.within, up_to=extent.with_history)
 
     def _words(self) -> str:
-        within = f", within {self.within}" * (self.within > 0)
+        within = f", within {self.within}" if self.within > 0 else ""
         return f"{subject_words(self.option, self.each)}: spread evenly{within}"

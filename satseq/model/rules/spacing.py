@@ -153,5 +153,5 @@ class Follow(StretchRule):
         yield from self._shorter_stretches(extent)
 
     def _words(self) -> str:
-        within = f" within {self.within} cars" * (self.within > 1)
+        within = f" within {self.within} cars" if self.within > 1 else ""
         return f"{self.option}: never followed by {self.never}{within}"
