@@ -12,14 +12,16 @@ from satseq.model import fields, limits
 
 RESULT_FORMAT = "satseq-result/1"
 _STRINGS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
-_STEP = {"[": 1, "{": 1, "]": -1, "}": -1}
-_CONTAINERS = 3_000_000
+_DEPTH_CHANGE = {"[": 1, "{": 1, "]": -1, "}": -1}
+_CONTAINERS = 3_000_000  # the most lists and objects in a document
+_SCANNED_FOR_NESTING = 100_000  # characters; further on, the parser's own limit on recursion serves
 
 
 def parse_json(text: str) -> Any:
+    """Parse JSON within the limits. Any fault, a key given twice included, is an InputError."""
     limits.require_within(text.count("{") + text.count("["), _CONTAINERS, "lists and objects")
     limits.require_within(text.count(","), limits.CELLS, "values")
-    _require_shallow(text[:100_000])
+    _require_shallow(text[:_SCANNED_FOR_NESTING])
     try:
         return json.loads(text, object_pairs_hook=_distinct_keys)
     except json.JSONDecodeError as error:
@@ -36,7 +38,7 @@ def parse_json(text: str) -> Any:
 
 def require_short_lists(text: str, keys: Collection[str], limit: int, what: str) -> None:
     """Refuse a list of more than `limit` items under one of these keys, without building any item."""
-    if len(text) < 2 * limit:
+    if len(text) < 2 * limit:  # an item and its comma take two characters or more
         return
     for key in keys:
         for opening in re.finditer(rf'"{key}"\s*:\s*\[', text):
@@ -46,9 +48,10 @@ def require_short_lists(text: str, keys: Collection[str], limit: int, what: str)
 
 @cache
 def _item_pattern() -> str:
-    """One item of a list, nested up to three deep. A deeper one ends the count."""
+    """A regular expression for one item of a list, nested up to three deep. A deeper one ends the count."""
     string = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
-    inside, outside = r'[^][{}"]*+', r'[^][{}",]*+'
+    inside = r'[^][{}"]*+'  # what stands between strings and brackets within a container
+    outside = r'[^][{}",]*+'  # the same outside one, where a comma ends the item
     part = string
     for _ in range(3):
         part = rf"{string}|[\[{{]{inside}(?:(?:{part}){inside})*+[\]}}]"
@@ -61,11 +64,12 @@ def _too_deep() -> LimitError:
 
 def _require_shallow(text: str) -> None:
     brackets = re.findall(r"[][{}]", _STRINGS.sub("", text))
-    if max(accumulate(_STEP[bracket] for bracket in brackets), default=0) > limits.NESTING:
+    if max(accumulate(_DEPTH_CHANGE[bracket] for bracket in brackets), default=0) > limits.NESTING:
         raise _too_deep()
 
 
 def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Build an object from its pairs, and refuse a key that is given twice."""
     document = dict(pairs)
     if len(document) < len(pairs):
         seen = set()
@@ -77,7 +81,7 @@ def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def keyed(value: Any, required: Collection[str], optional: Collection[str] = ()) -> Mapping[str, Any]:
-    """An object with all the required keys and no unknown one."""
+    """Validate an object that must have all the required keys and no unknown one."""
     document = fields.mapping(value, "")
     for key in document:
         if key not in required and key not in optional:
@@ -95,7 +99,7 @@ def require_format(found: Any, *expected: str) -> None:
 
 
 def dump_json(document: Mapping[str, Any]) -> str:
-    """One key a line, and one line for each item of a list of objects."""
+    """Write JSON for people to read: one key a line, and one line for each item of a list of objects."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
 
     def value_text(value: Any) -> str:

@@ -11,6 +11,10 @@ from typing import BinaryIO, cast
 from satseq.errors import InputError
 from satseq.formats.io.text import PathLike, path_text
 
+# Low levels of compression, since a formula can be large and higher ones are much slower.
+_GZIP_LEVEL = 3
+_XZ_PRESET = 1
+
 
 def plain_ending(path: PathLike) -> str:
     """The file's ending in lower case, under any `.gz` or `.xz`."""
@@ -50,6 +54,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 @contextmanager
 def write_errors(path: PathLike) -> Iterator[None]:
+    """Turn a failure to write into an InputError that names the file. A closed pipe passes through."""
     try:
         yield
     except BrokenPipeError:
@@ -59,11 +64,12 @@ def write_errors(path: PathLike) -> Iterator[None]:
 
 
 def _is_stream(path: PathLike) -> bool:
-    """Devices and pipes are written in place: renaming over them would remove them."""
+    """Whether it is a device or a pipe. Those are written in place: renaming over one would remove it."""
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
 def _scratch_beside(target: str) -> str:
+    """A fresh name in the target's folder. Raises OSError if the target may not be replaced."""
     if os.path.isdir(target):
         raise IsADirectoryError(errno.EISDIR, "it is a folder")
     if os.path.exists(target) and not os.access(target, os.W_OK):
@@ -73,6 +79,7 @@ def _scratch_beside(target: str) -> str:
 
 @contextmanager
 def _replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A stream to a scratch file, which takes the place and permissions of `path` if the block ends well."""
     if _is_stream(path):
         with open(path, "wb") as stream:
             yield stream
@@ -94,16 +101,17 @@ def _replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _compressed(raw: BinaryIO, name: str) -> Iterator[BinaryIO]:
+    """A stream that writes to `raw`, compressed as the ending of `name` says."""
     if name.endswith(".gz"):
         import gzip
 
         # No name and no time in the header: the same input gives the same bytes.
-        with gzip.GzipFile("", "wb", 3, raw, mtime=0) as zipped:
+        with gzip.GzipFile("", "wb", _GZIP_LEVEL, raw, mtime=0) as zipped:
             yield cast(BinaryIO, zipped)
     elif name.endswith(".xz"):
         import lzma
 
-        with lzma.LZMAFile(raw, "wb", preset=1) as packed:
+        with lzma.LZMAFile(raw, "wb", preset=_XZ_PRESET) as packed:
             yield cast(BinaryIO, packed)
     else:
         yield raw

@@ -6,7 +6,6 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain
 from typing import BinaryIO
 
 from satseq.errors import InputError, LimitError, brief, located
@@ -16,7 +15,9 @@ from satseq.model import limits
 PathLike = str | os.PathLike[str]
 
 WORKBOOK_MARKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # a zip archive, and an old Office file
-_MARKS = (
+GZIP_MARK = b"\x1f\x8b"
+XZ_MARK = b"\xfd7zXZ"
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -24,10 +25,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_PIECE_BYTES = 2**20  # how much is read at a time
+_LINE_BYTES = 2**16  # a longer line of a stream comes in several parts
+_SAMPLE_BYTES = 200  # of a file's start, which tell UTF-16 without a byte-order mark
 
 
 def path_text(path: object) -> str:
-    """Raises InputError for what is no path."""
+    """A path as text. Raises InputError for what is no path."""
     if not isinstance(path, str | bytes | os.PathLike) or "\0" in os.fsdecode(path):
         raise InputError(f"expected the path of a file, found {brief(path)}")
     return os.fsdecode(path)
@@ -53,16 +57,19 @@ def reading(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def read_limited(stream: BinaryIO, limit: int = limits.FILE_BYTES) -> bytes:
-    size = 0
+    """Read a stream to its end, or raise LimitError as soon as it is known to be past `limit` bytes."""
+    file_size = 0
     with suppress(OSError):  # not every stream is a file
-        size = os.fstat(stream.fileno()).st_size
-    pieces, read = [], 0
-    while max(size, read) <= limit and (piece := stream.read(2**20)):
+        file_size = os.fstat(stream.fileno()).st_size
+    pieces = []
+    bytes_read = 0
+    while file_size <= limit and bytes_read <= limit:
+        piece = stream.read(_PIECE_BYTES)
+        if not piece:
+            return b"".join(pieces)
         pieces.append(piece)
-        read += len(piece)
-    if max(size, read) > limit:
-        raise LimitError(f"the file is past the limit of {limit // 2**20} MiB")
-    return b"".join(pieces)
+        bytes_read += len(piece)
+    raise LimitError(f"the file is past the limit of {limit // 2**20} MiB")
 
 
 def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
@@ -77,12 +84,10 @@ def read_text(path: PathLike, limit: int = limits.FILE_BYTES, encoding: str | No
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> str:
-    """Text with `\\n` line ends. A byte-order mark decides, then `encoding`, then the content."""
-    if data.startswith((b"\x1f\x8b", b"\xfd7zXZ")):
+    """Decode to text with `\\n` line ends. A byte-order mark decides, then `encoding`, then the content."""
+    if data.startswith((GZIP_MARK, XZ_MARK)):
         raise InputError("the file is compressed", advice="unpack it, or pipe it in with - as its name")
-    encoding = (
-        next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _unmarked(data)
-    )
+    encoding = _marked_encoding(data) or encoding or _guessed_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
@@ -93,36 +98,49 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
             f"unknown text encoding {encoding!r}", advice="try cp1250, cp1251, cp1252 or utf-8"
         ) from error
     if "\0" in text:
-        raise InputError(
-            "not a text file: it holds a NUL byte", f"line {text.count(chr(10), 0, text.index(chr(0))) + 1}"
-        )
-    # Mark and end-of-file byte are what joining files, and old Windows programs, leave behind.
-    return re.sub("\r+\n?", "\n", text.replace("\r\n", "\n")).lstrip("\ufeff").removesuffix("\x1a")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("not a text file: it holds a NUL byte", f"line {line}")
+    text = re.sub("\r+\n?", "\n", text.replace("\r\n", "\n"))
+    # Joining files leaves further byte-order marks, and old Windows programs leave an end-of-file byte.
+    return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
 def decode_lines(stream: BinaryIO) -> Iterator[str]:
-    """Each line as soon as it is complete, for a stream that may stay open."""
-    first = stream.readline(2**16)
-    if b"\0" in first:  # UTF-16 cannot be cut at a byte
-        yield from decode_text(first + read_limited(stream)).split("\n")
+    """Yield each line as soon as it is complete, for a stream that may stay open."""
+    line = stream.readline(_LINE_BYTES)
+    if b"\0" in line:  # UTF-16 cannot be cut at a byte
+        yield from decode_text(line + read_limited(stream)).split("\n")
         return
-    for line in chain([first], iter(lambda: stream.readline(2**16), b"")):
+    yield from decode_text(line).splitlines()
+    while line := stream.readline(_LINE_BYTES):
         yield from decode_text(line).splitlines()
 
 
-def _unmarked(data: bytes) -> str:
-    head = data[:200]
-    if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark names, or None if there is no mark."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    return None
+
+
+def _guessed_encoding(data: bytes) -> str:
+    """Guess the encoding from the content: UTF-16 if many bytes are 0, else UTF-8 or a code page."""
+    sample = data[:_SAMPLE_BYTES]
+    if sample.count(0) > len(sample) // 4:
+        zeros_come_second = sample[1::2].count(0) > sample[::2].count(0)
+        return "utf-16-le" if zeros_come_second else "utf-16-be"
+    if data.isascii():
+        return "utf-8"
     try:
-        data.isascii() or data.decode()
+        data.decode()
     except UnicodeDecodeError:
         return code_page(data)
     return "utf-8"
 
 
 def refuse_markup(text: str) -> None:
-    """Some programs export a web page and call it .xls."""
+    """Raise InputError for a web page or XML, which some programs export and call .xls."""
     if re.match(r"\s*(<(!doctype|html|table|head|meta|\?xml)\b|MIME-Version:)", text[:1000], re.I):
         raise InputError(
             "this is a web page or XML, whatever its name", advice="give the table as xlsx or CSV"
