@@ -17,6 +17,7 @@ _PLACEMENT = re.compile(r"x_([0-9]{1,9})_([0-9]{1,9})")
 
 
 def read_solver_output(path: PathLike, variables: VariableMap) -> SolverOutput:
+    """Read the verdict and the model that another solver wrote for the formula of `variables`."""
     try:
         return _parsed(read_text(path, limits.ANSWER_BYTES), variables)
     except SolverOutputError as error:
@@ -25,19 +26,22 @@ def read_solver_output(path: PathLike, variables: VariableMap) -> SolverOutput:
 
 
 def _parsed(text: str, variables: VariableMap) -> SolverOutput:
+    """Parse a solver's output. A solution file names its variables, so they get their DIMACS numbers."""
     if not is_solution_file(text):
         return parse_solver_output(text)
-    solved, ones = parse_solution_file(text, _PLACEMENT)
-    length, model = variables.problem.length, []
-    for name in ones:
-        member, place = map(int, name.groups())
-        if member >= len(variables.problem.classes) or place >= length:
+    solved, true_variables = parse_solution_file(text, _PLACEMENT)
+    length = variables.problem.length
+    model = []
+    for name in true_variables:
+        car_class, place = map(int, name.groups())
+        if car_class >= len(variables.problem.classes) or place >= length:
             raise SolverOutputError(f"the formula has no variable {name[0]}")
-        model.append(member * length + place + 1)
+        model.append(car_class * length + place + 1)
     return SolverOutput(solved, model)
 
 
 def sequence_of(variables: VariableMap, model: Sequence[int]) -> list[str]:
+    """The type names that a model means. Raises AnswerError if they break a rule that the formula holds."""
     problem, arcs = variables.problem, variables.arcs
     classes = sequence_of_model(problem, model) if arcs is None else sequence_of_walk(problem, arcs, model)
     sequence = problem.type_names(classes)

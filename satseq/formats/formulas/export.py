@@ -31,8 +31,9 @@ WITH_COSTS = tuple(_WEIGHTED_WRITERS)
 CLAUSE_FORMATS = ("dimacs", *WITH_COSTS)
 _LINEAR_WRITERS = {"opb": linear.write_opb, "lp": linear.write_lp, "mps": linear.write_mps}
 FORMATS = (*CLAUSE_FORMATS, *_LINEAR_WRITERS)
-_WEIGHT_OF_ANY_SOLVER = 2**31
-_WEIGHT_OF_THE_FORMAT = 2**63 - 1
+_WEIGHT_OF_ANY_SOLVER = 2**31  # every MaxSAT solver takes weights below this
+_WEIGHT_OF_THE_FORMAT = 2**63 - 1  # in WCNF, the sum of the weights stays below this
+# Endings of other formats. They are refused, where any other unknown ending gets DIMACS.
 _NOT_WRITTEN = (
     "smt smt2 fzn mzn dzn xcsp xcsp3 aig aag qdimacs wbo nl gms mod json xml yaml yml csv tsv xls xlsx ods"
     " pdf doc docx odt html htm png jpg jpeg svg zip bz2 zst 7z tar"
@@ -45,9 +46,10 @@ def format_of(path: PathLike, named: str | None = None) -> str:
     if not named and ending in _NOT_WRITTEN.split():
         cause = f"a formula cannot be written as .{ending}"
         raise InputError(cause, file=file_label(path), advice="use .cnf, .wcnf, .opb, .lp or .mps")
-    chosen = named or (ending if ending in FORMATS else "dimacs")
-    require_choice("format", chosen, FORMATS)
-    return chosen
+    if named:
+        require_choice("format", named, FORMATS)
+        return named
+    return ending if ending in FORMATS else "dimacs"
 
 
 class Encoded:
@@ -56,23 +58,29 @@ class Encoded:
     def __init__(
         self, instance: Instance, settings: Settings, costs: bool, pace: bool = True, phase: bool = True
     ) -> None:
-        self._instance, self._settings, self._costs = instance, settings, costs
-        self._pace, self._phase = pace, phase
+        self._instance = instance
+        self._settings = settings
+        self._costs = costs
+        self._pace = pace
+        self._phase = phase
         self._problem = lower(instance, costs=costs)
 
     @cached_property
     def _walk(self) -> Walk | None:
-        is_walk = self._settings.formula == "walk"
-        return compile_walk(self._problem, self._settings, connected=True) if is_walk else None
+        if self._settings.formula != "walk":
+            return None
+        return compile_walk(self._problem, self._settings, connected=True)
 
     @cached_property
     def _formula(self) -> Clauses:
+        """The formula as DIMACS gets it: arranged for an even pace, where that is wanted and possible."""
         if self._walk or self._costs or not self._pace or not has_a_pace(self._problem, self._settings):
             return self._plain_formula
         return compile_paced(self._problem, self._settings, self._phase)
 
     @cached_property
     def _plain_formula(self) -> Formula:
+        """The formula in the order in which it is compiled, with its soft clauses if it has costs."""
         if self._walk:
             return self._walk.formula
         problem = _with_small_weights(self._problem) if self._costs else self._problem
@@ -117,27 +125,28 @@ class Encoded:
         """
         format = format_of(path, format)
         if (format in WITH_COSTS) != self._costs:
-            Encoded(self._instance, self._settings, not self._costs, self._pace, self._phase).write(
-                path, format
-            )
+            # The format decides whether there are costs, so the instance is lowered anew.
+            encoded = Encoded(self._instance, self._settings, not self._costs, self._pace, self._phase)
+            encoded.write(path, format)
         elif format in _LINEAR_WRITERS:
-            if self._settings.corridor is not None:
-                raise InputError(f"a corridor needs the format dimacs or wcnf, not {format}")
-            if self._settings.formula == "walk":
-                raise InputError(f"the walk formula needs the format dimacs, not {format}")
-            program = linear_program(
-                self._problem, binary=format == "opb", max_size=self._settings.max_clauses
-            )
-            with writing(path) as stream:
-                _LINEAR_WRITERS[format](program, stream, self._map.comments())
+            self._write_linear(path, format)
         elif format in _WEIGHTED_WRITERS:
             _require_fitting_weights(self._plain_formula)
             with writing(path) as stream:
                 _WEIGHTED_WRITERS[format](self._plain_formula, stream, self._map.comments())
         else:
-            formula = self._formula
+            formula = self._formula  # compiled before the file is opened
             with writing(path) as stream:
                 dimacs.write_dimacs(formula, stream, self._map.comments())
+
+    def _write_linear(self, path: PathLike, format: str) -> None:
+        if self._settings.corridor is not None:
+            raise InputError(f"a corridor needs the format dimacs or wcnf, not {format}")
+        if self._settings.formula == "walk":
+            raise InputError(f"the walk formula needs the format dimacs, not {format}")
+        program = linear_program(self._problem, binary=format == "opb", max_size=self._settings.max_clauses)
+        with writing(path) as stream:
+            _LINEAR_WRITERS[format](program, stream, self._map.comments())
 
     def decode(self, model: Sequence[int]) -> list[str]:
         """The sequence that a model means.
@@ -200,12 +209,14 @@ def _with_small_weights(problem: Problem) -> Problem:
 
     A single level's optimum is the cost itself, so it is left alone as long as the format allows.
     """
-    if level_weights(problem)[0] < (_WEIGHT_OF_ANY_SOLVER if problem.levels > 1 else _WEIGHT_OF_THE_FORMAT):
+    too_large = _WEIGHT_OF_ANY_SOLVER if problem.levels > 1 else _WEIGHT_OF_THE_FORMAT
+    if level_weights(problem)[0] < too_large:
         return problem
     factors = [0] * (problem.levels + 1)
     for form in problem.forms:
         factors[form.level] = gcd(factors[form.level], form.penalty)
-    return problem.with_forms([replace(f, penalty=f.penalty // factors[f.level]) for f in problem.forms])
+    forms = [replace(form, penalty=form.penalty // factors[form.level]) for form in problem.forms]
+    return problem.with_forms(forms)
 
 
 def _require_fitting_weights(formula: Formula) -> None:
