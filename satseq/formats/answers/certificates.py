@@ -30,7 +30,12 @@ _KINDS = {
     BoundCertificate: "bound",
 }
 _PLAIN_STEP = BoundStep(bound=0, costs=())
-_OPTIONAL_IN_STEP = [each.name for each in dataclasses.fields(BoundStep)][2:]
+_REQUIRED_IN_STEP = ("bound", "costs")
+_OPTIONAL_IN_STEP = [
+    field.name for field in dataclasses.fields(BoundStep) if field.name not in _REQUIRED_IN_STEP
+]
+# The keys that later versions added. At these defaults they are left out, so that version 1 can say the rest.
+_LATER_DEFAULTS = (("formula", "positions"), ("hard_only", False))
 Item = TypeVar("Item")
 
 
@@ -50,11 +55,11 @@ def save_certificate(certificate: Certificate, path: PathLike) -> None:
     if isinstance(certificate, BoundCertificate):
         content = {
             "bounds": certificate.bounds,
-            "steps": [each and _step_json(each) for each in certificate.steps],
+            "steps": [None if step is None else _step_json(step) for step in certificate.steps],
         }
     else:
-        later_defaults = (("formula", "positions"), ("hard_only", False))
-        content = dict(pair for pair in dataclasses.asdict(certificate).items() if pair not in later_defaults)
+        items = dataclasses.asdict(certificate).items()
+        content = {key: value for key, value in items if (key, value) not in _LATER_DEFAULTS}
     heading = {"format": CERTIFICATE_FORMATS[_version(certificate) - 1], "kind": _KINDS[type(certificate)]}
     write_text(path, dump_json(heading | content))
 
@@ -81,7 +86,7 @@ def proof_path(cnf: PathLike) -> str:
 
 
 def save_cnf_and_proof(certificate: Certificate, cnf: PathLike) -> None:
-    """Neither file is replaced until both are written."""
+    """Write a DRAT certificate as a CNF and a proof beside it. Neither is replaced until both are written."""
     if not isinstance(certificate, ProofCertificate):
         cause = f"a {_KINDS[type(certificate)]} certificate has no CNF and no proof; only a drat one does"
         raise InputError(cause, advice="satseq check verifies it, and satseq encode writes the order's CNF")
@@ -92,6 +97,7 @@ def save_cnf_and_proof(certificate: Certificate, cnf: PathLike) -> None:
 
 
 def certificate_from(document: Mapping[str, Any]) -> Certificate:
+    """Build a certificate from its parsed JSON."""
     require_format(document.get("format"), *CERTIFICATE_FORMATS)
     match document.get("kind"):
         case "weights":
@@ -101,41 +107,52 @@ def certificate_from(document: Mapping[str, Any]) -> Certificate:
             )
         case "counting":
             keyed(document, ["format", "kind", "weights", "terms"])
-            return CountingCertificate(_by_type(document, "weights"), _each(document, "terms", _term))
+            return CountingCertificate(_by_type(document, "weights"), _each(document, "terms", _read_term))
         case "bound":
             keyed(document, ["format", "kind", "bounds", "steps"])
-            steps = _each(document, "steps", lambda step: None if step is None else _step(step))
+            steps = _each(document, "steps", lambda step: None if step is None else _read_step(step))
             return BoundCertificate(_numbers(document, "bounds"), steps)
         case "drat":
-            return _proof(document)
+            return _read_proof(document)
     raise InputError(unknown("kind", document.get("kind"), _KINDS.values()), "kind")
 
 
 def _version(certificate: Certificate) -> int:
-    def has_contexts(step: BoundStep | None) -> bool:
-        return step is not None and (bool(step.contexts) or any(has_contexts(used) for _, used in step.uses))
-
+    """The earliest format version that can say the certificate."""
     match certificate:
         case WeightCertificate():
             return 1
         case CountingCertificate():
             return 2
         case BoundCertificate():
-            return 3 if any(map(has_contexts, certificate.steps)) else 2
+            return 3 if any(map(_has_contexts, certificate.steps)) else 2
         case ProofCertificate():
-            return 3 if certificate.hard_only else 1 if certificate.formula == "positions" else 2
+            if certificate.hard_only:
+                return 3
+            return 1 if certificate.formula == "positions" else 2
+
+
+def _has_contexts(step: BoundStep | None) -> bool:
+    """Whether the step, or any step that it uses, has `contexts`."""
+    if step is None:
+        return False
+    return bool(step.contexts) or any(_has_contexts(used) for _, used in step.uses)
 
 
 def _step_json(step: BoundStep) -> dict[str, Any]:
-    given = {
-        key: own for key in _OPTIONAL_IN_STEP if (own := getattr(step, key)) != getattr(_PLAIN_STEP, key)
-    }
+    """The step's JSON form, without the keys that are at their defaults."""
+    given = {}
+    for key in _OPTIONAL_IN_STEP:
+        value = getattr(step, key)
+        if value != getattr(_PLAIN_STEP, key):
+            given[key] = value
     if step.uses:
         given["uses"] = [{"factor": factor, "step": _step_json(used)} for factor, used in step.uses]
     return {"bound": step.bound, "costs": step.costs, **given}
 
 
 def _each(document: Mapping[str, Any], key: str, build: Callable[[Any], Item]) -> tuple[Item, ...]:
+    """Build each item of the list under `key`, which may be missing."""
     items = fields.listed(document.get(key, ()), key)
     return tuple(fields.each_built(items, key, build))
 
@@ -145,6 +162,7 @@ def _numbers(document: Mapping[str, Any], key: str) -> tuple[int, ...]:
 
 
 def _by_type(document: Mapping[str, Any], key: str) -> dict[str, int]:
+    """Read the object under `key`, which gives a whole number for each of some types."""
     numbers = fields.mapping(document.get(key, {}), key).items()
     return {name: fields.whole(number, f"{key}.{name}", None) for name, number in numbers}
 
@@ -157,21 +175,24 @@ def _text_or_none(document: Mapping[str, Any], key: str) -> str | None:
     return None if document.get(key) is None else fields.text(document[key], key)
 
 
-def _proof(document: Mapping[str, Any]) -> ProofCertificate:
+def _read_proof(document: Mapping[str, Any]) -> ProofCertificate:
     keyed(
         document,
         ["format", "kind", "cnf", "proof", "encoding", "implied", "symmetry"],
         ["formula", "hard_only"],
     )
-    cnf, proof, encoding = (fields.text(document[key], key) for key in ("cnf", "proof", "encoding"))
-    implied, symmetry, hard_only = (
-        fields.flag(document.get(key, False), key) for key in ("implied", "symmetry", "hard_only")
+    return ProofCertificate(
+        cnf=fields.text(document["cnf"], "cnf"),
+        proof=fields.text(document["proof"], "proof"),
+        encoding=fields.text(document["encoding"], "encoding"),
+        implied=fields.flag(document["implied"], "implied"),
+        symmetry=fields.flag(document["symmetry"], "symmetry"),
+        hard_only=fields.flag(document.get("hard_only", False), "hard_only"),
+        formula=fields.text(document.get("formula", "positions"), "formula"),
     )
-    formula = fields.text(document.get("formula", "positions"), "formula")
-    return ProofCertificate(cnf, proof, encoding, implied, symmetry, formula, hard_only)
 
 
-def _term(value: object) -> CountingTerm:
+def _read_term(value: object) -> CountingTerm:
     term = keyed(value, ["rule", "first", "last", "side"], ["line", "value", "factor"])
     if term["side"] not in ("most", "least"):
         raise InputError(unknown("side", term["side"], ["most", "least"]), "side")
@@ -186,8 +207,9 @@ def _term(value: object) -> CountingTerm:
     )
 
 
-def _step(value: object) -> BoundStep:
-    step = keyed(value, ["bound", "costs"], _OPTIONAL_IN_STEP)
+def _read_step(value: object) -> BoundStep:
+    """Build a step of a bound's proof, with the steps that it uses, from its JSON form."""
+    step = keyed(value, _REQUIRED_IN_STEP, _OPTIONAL_IN_STEP)
     return BoundStep(
         bound=fields.whole(step["bound"], "bound"),
         costs=_numbers(step, "costs"),
@@ -195,23 +217,23 @@ def _step(value: object) -> BoundStep:
         keeps=_numbers(step, "keeps"),
         scale=fields.whole(step.get("scale", 1), "scale", 1),
         prices=_by_type(step, "prices"),
-        uses=_each(step, "uses", _use),
+        uses=_each(step, "uses", _read_use),
         earlier=_numbers(step, "earlier"),
         exhaustive=fields.flag(step.get("exhaustive", False), "exhaustive"),
         refutes=fields.flag(step.get("refutes", False), "refutes"),
         horizon=_horizon(step),
-        contexts=_each(step, "contexts", _context),
+        contexts=_each(step, "contexts", _read_context),
     )
 
 
-def _use(value: object) -> tuple[int, BoundStep]:
+def _read_use(value: object) -> tuple[int, BoundStep]:
     use = keyed(value, ["factor", "step"])
     with located("step"):
-        step = _step(use["step"])
+        step = _read_step(use["step"])
     return fields.whole(use["factor"], "factor"), step
 
 
-def _context(value: object) -> tuple[int, str]:
+def _read_context(value: object) -> tuple[int, str]:
     if not isinstance(value, list) or len(value) != 2:
         raise InputError(f"expected a context's number and a type's name, found {brief(value)}")
     return fields.whole(value[0], ""), fields.text(value[1], "")

@@ -1,7 +1,8 @@
 """An earlier plan's cars as today's rules see them, whether or not today's order has them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from satseq.errors import AnswerError, InputError, brief, counted, located
 from satseq.formats.answers.plan_files import BARE, PlanFile
@@ -19,9 +20,15 @@ from satseq.model.instance import Car, CarType, Instance, PastCar
 
 @dataclass(frozen=True)
 class PlannedCar:
-    """`id` is None where the plan names only types, and `car` where nothing tells what the car is like.
+    """One car of an earlier plan.
 
-    `type` is its type in today's instance, if that has the car or the type. `position` counts on its line.
+    Attributes:
+        id: Its identifier, or None where the plan names only types.
+        line: The name of its line, or None where lines are not told apart.
+        car: Its options and attributes, or None where nothing tells them.
+        type: Its type in today's instance, if that has the car or the type.
+        position: Where it stands on its line.
+        columns: Its cells in the columns that today's cars have too.
     """
 
     id: str | None
@@ -33,7 +40,7 @@ class PlannedCar:
 
 
 def planned_cars(plan: PlanFile, order: Order, notes: Notes) -> list[PlannedCar]:
-    """By line, and then by position."""
+    """Read the plan's cars as the order's rules see them, sorted by line and then by position."""
     lines = [line.name for line in order.instance.lines]
     with located(file=plan.file):
         try:
@@ -50,37 +57,44 @@ def planned_cars(plan: PlanFile, order: Order, notes: Notes) -> list[PlannedCar]
         ids = _ids(table, order)
         type_of = {car.id: car.type for car in order.instance.cars}
         types = [
-            type_of.get(car_id or "", own) for car_id, own in zip(ids, _types(table, order), strict=True)
+            type_of.get(car_id or "", stated_type)
+            for car_id, stated_type in zip(ids, _stated_types(table, order), strict=True)
         ]
         cars = _past_cars(table, types, order)
-    own = order.instance.cars[0].columns if order.instance.cars else {}
+    columns = order.instance.cars[0].columns if order.instance.cars else {}
+    cells = _cells(table, columns)
     planned = [
-        PlannedCar(car_id, line, car, name, position, cells)
-        for (line, position, _), car_id, car, name, cells in zip(
-            placed, ids, cars, types, _cells(table, own), strict=True
-        )
+        PlannedCar(ids[at], line, cars[at], types[at], position, cells[at])
+        for at, (line, position, _) in enumerate(placed)
     ]
-    return _with_left_out(planned, order, own)
+    return _with_left_out(planned, order, columns)
 
 
 def _cells(table: Table, columns: Iterable[str]) -> list[dict[str, str]]:
+    """Each row's cells, by name, in those of the `columns` that the table has."""
     shared = {column: at for column in columns if (at := table.column([key_of(column)])) is not None}
     return [{column: row.cell(at) for column, at in shared.items()} for row in table.rows]
 
 
 def _with_left_out(planned: list[PlannedCar], order: Order, columns: Iterable[str]) -> list[PlannedCar]:
-    """A car that the plan does not describe may stand in a row of the order that `--where` left out."""
-    wanted = {each.id for each in planned if each.car is None}
-    if not wanted or order.roles is None or order.roles.id_at is None:
+    """Describe the cars that the plan does not, from the rows of the order that `--where` left out."""
+    undescribed = {car.id for car in planned if car.car is None}
+    if not undescribed or order.roles is None or order.roles.id_at is None:
         return planned
-    whole, id_at = order.traits.names.description.tables[0], order.roles.id_at
-    table = replace(whole, rows=[row for row in whole.rows if row.cell(id_at) in wanted])
+    export = order.traits.names.description.tables[0]
+    id_at = order.roles.id_at
+    table = replace(export, rows=[row for row in export.rows if row.cell(id_at) in undescribed])
     cars = _past_cars(table, [None] * len(table.rows), order)
-    found = dict(zip(table.cells(id_at), zip(cars, _cells(table, columns), strict=True), strict=True))
-    return [
-        replace(each, car=found[each.id][0], columns=found[each.id][1]) if each.id in found else each
-        for each in planned
-    ]
+    cells = _cells(table, columns)
+    row_of = {car_id: at for at, car_id in enumerate(table.cells(id_at))}
+
+    def described(car: PlannedCar) -> PlannedCar:
+        if car.id not in row_of:
+            return car
+        at = row_of[car.id]
+        return replace(car, car=cars[at], columns=cells[at])
+
+    return [described(car) for car in planned]
 
 
 def split_by_line(instance: Instance, plan: Sequence[PlannedCar]) -> list[list[PlannedCar]]:
@@ -92,13 +106,12 @@ def split_by_line(instance: Instance, plan: Sequence[PlannedCar]) -> list[list[P
 
 
 def with_built(instance: Instance, unlisted: Sequence[Sequence[PlannedCar]]) -> Instance:
-    """With each line's built cars that the order no longer lists. Each takes a type like it, or a new one."""
-    types, cars = {each.name: each for each in instance.types}, list(instance.cars)
-    alike = {
-        (frozenset(each.options), frozenset(each.attributes.items())): each.name
-        for each in reversed(instance.types)
-    }
-    for planned in (car for line in unlisted for car in line):
+    """Add each line's built cars that the order no longer lists. Each takes a type like it, or a new one."""
+    types = {car_type.name: car_type for car_type in instance.types}
+    cars = list(instance.cars)
+    # Reversed, so that the first of equal types is taken.
+    type_like = {_likeness(car_type): car_type.name for car_type in reversed(instance.types)}
+    for planned in chain.from_iterable(unlisted):
         name = planned.type
         if name is None or name not in types:
             if planned.car is None:
@@ -107,24 +120,32 @@ def with_built(instance: Instance, unlisted: Sequence[Sequence[PlannedCar]]) -> 
                     "plan",
                     advice="use a plan in CSV or xlsx, or keep the car in the order",
                 )
-            likeness = frozenset(planned.car.options), frozenset(planned.car.attributes.items())
-            name = alike.get(likeness) or alike.setdefault(
-                likeness, distinct([*types, f"built {planned.id}"])[-1]
-            )
-            types.setdefault(name, CarType(name, 0, planned.car.options, planned.car.attributes))
+            likeness = _likeness(planned.car)
+            if likeness not in type_like:
+                new_name = distinct([*types, f"built {planned.id}"])[-1]
+                types[new_name] = CarType(new_name, 0, planned.car.options, planned.car.attributes)
+                type_like[likeness] = new_name
+            name = type_like[likeness]
         types[name] = replace(types[name], count=types[name].count + 1)
         cars.append(Car(planned.id or "", name, planned.columns))
     lines = [
-        replace(line, cars=line.cars + len(own)) for line, own in zip(instance.lines, unlisted, strict=False)
+        replace(line, cars=line.cars + len(built))
+        for line, built in zip(instance.lines, unlisted, strict=False)
     ]
     return replace(instance, types=list(types.values()), cars=cars, lines=lines)
 
 
+def _likeness(car: CarType | PastCar) -> Hashable:
+    """A key that is equal for cars with the same options and attributes."""
+    return frozenset(car.options), frozenset(car.attributes.items())
+
+
 def going_on_from(plan: PlanFile, order: Order, notes: Notes) -> Instance:
     """The instance with the plan's cars in place of any history that it had."""
-    instance, cars = order.instance, planned_cars(plan, order, notes)
+    instance = order.instance
+    cars = planned_cars(plan, order, notes)
     lacking = order.traits.lacking(plan.table)
-    if lacking and (order.is_numbered or any(each.car is None for each in cars)):
+    if lacking and (order.is_numbered or any(planned.car is None for planned in cars)):
         raise InputError(
             f"it does not tell the {some(map(brief, lacking))} of its cars, which the rules ask for",
             advice="give a plan or an order list in CSV or xlsx with those columns",
@@ -136,7 +157,7 @@ def going_on_from(plan: PlanFile, order: Order, notes: Notes) -> Instance:
     notes.read.append(f"after {counted(len(cars), 'car')} of {plan.file}")
 
     def history(name: str | None) -> list[PastCar]:
-        return [each.car for each in cars if each.car and each.line in (name, None)]
+        return [planned.car for planned in cars if planned.car and planned.line in (name, None)]
 
     if not instance.lines:
         return replace(instance, history=history(None))
@@ -144,83 +165,111 @@ def going_on_from(plan: PlanFile, order: Order, notes: Notes) -> Instance:
 
 
 def _doubt_history(plan: PlanFile, order: Order, cars: list[PlannedCar], notes: Notes) -> None:
+    """Warn if the history has cars that are ordered again, or comes from lines that the order lacks."""
     ordered = set() if order.is_numbered else {car.id for car in order.instance.cars}
-    if again := [each.id for each in cars if each.id in ordered]:
+    if again := [planned.id for planned in cars if planned.id in ordered]:
         notes.doubt(
             f"{plan.file} has built {counted(len(again), 'car')} that the order lists again: {some(again)}"
         )
-    column = None if order.instance.lines else line_column(plan.table)
-    is_own = column is None or order.traits.names.is_column(plan.table.names[column])
-    if not is_own and len(set(plan.table.cells(column or 0))) > 1:
+    if order.instance.lines:
+        return
+    line_at = line_column(plan.table)
+    if line_at is None or order.traits.names.is_column(plan.table.names[line_at]):
+        return  # a column that the order has too is not about assembly lines
+    if len(set(plan.table.cells(line_at))) > 1:
         notes.doubt(f"{plan.file} has several lines but the order has none, so all its cars are one history")
 
 
 def _past_cars(table: Table, types: list[str | None], order: Order) -> list[PastCar | None]:
-    """From the plan's own columns where it has all that the rules ask for, and else from today's types."""
-    traits, named = order.traits, order.instance.type_named
-    if traits.lacking(table) or BARE in table.names:
-        is_blind = not traits.lacking(table)  # the rules ask for nothing
-        return [
-            PastCar(named[name].options, named[name].attributes) if name else PastCar() if is_blind else None
-            for name in types
-        ]
-    ruled = set(traits.options)
-    columns = ((name, table.named(name)) for name in order.instance.options if name not in ruled)
-    plain = [
-        name
-        for name, at in columns
-        if at is not None
-        and all(
-            fitting(flag_in, traits.names.values(name).column, cell) is not None
-            for cell in set(table.cells(at))
-        )
-    ]
-    signatures = replace(traits, options=[*traits.options, *plain]).signatures(table, past=True)
-    return [PastCar(options, dict(pairs)) for options, pairs in signatures]
+    """Each row's options and attributes, or None where nothing tells them.
+
+    They come from the table's own columns if it has all that the rules ask for, and else from today's types.
+    """
+    traits = order.traits
+    if traits.lacking(table):
+        return _cars_of_types(types, order.instance, untyped=None)
+    if BARE in table.names:  # it lacks nothing, so the rules ask for nothing
+        return _cars_of_types(types, order.instance, untyped=PastCar())
+    options = [*traits.options, *_unruled_flags(table, order)]
+    signatures = replace(traits, options=options).signatures(table, past=True)
+    return [PastCar(car_options, dict(attributes)) for car_options, attributes in signatures]
+
+
+def _cars_of_types(
+    types: list[str | None], instance: Instance, untyped: PastCar | None
+) -> list[PastCar | None]:
+    """A car like each of these types, and `untyped` where the type is not known."""
+    named = instance.type_named
+    return [PastCar(named[name].options, named[name].attributes) if name else untyped for name in types]
+
+
+def _unruled_flags(table: Table, order: Order) -> list[str]:
+    """The options that no rule names, and for which the table has a column that reads as yes or no."""
+
+    def is_flag(option: str, cell: str) -> bool:
+        return fitting(flag_in, order.traits.names.values(option).column, cell) is not None
+
+    ruled = set(order.traits.options)
+    flags = []
+    for option in order.instance.options:
+        if option in ruled or (at := table.named(option)) is None:
+            continue
+        if all(is_flag(option, cell) for cell in set(table.cells(at))):
+            flags.append(option)
+    return flags
 
 
 def _spelled(labels: Iterable[str]) -> dict[str, str]:
-    """Each name, also as plain output and a table's cell spell it."""
+    """A table for looking up each name by its spelling in plain output or in a table's cell."""
     return {spell(label).strip(): label for label in labels for spell in (printable, str)}
 
 
 def _ids(table: Table, order: Order) -> list[str | None]:
+    """Each row's identifier, as the order spells it if it has the car. None for a row without one."""
     known = _spelled(car.id for car in order.instance.cars)
     column = _id_column(table, order, known) if known else None
     if column is None:
         return [None] * len(table.rows)
     known |= repadded(known, table.cells(column))
-    first: dict[str, Row] = {}
+    first_row: dict[str, Row] = {}
     for row in table.rows:
-        if (cell := row.cell(column)) and first.setdefault(cell, row) is not row:
-            raise InputError(f"the car {brief(cell)} is also in {first[cell].place}", row.place)
+        cell = row.cell(column)
+        if cell in first_row:
+            raise InputError(f"the car {brief(cell)} is also in {first_row[cell].place}", row.place)
+        if cell:
+            first_row[cell] = row
     return [known.get(cell, cell) or None for cell in table.cells(column)]
 
 
 def _id_column(table: Table, order: Order, known: dict[str, str]) -> int | None:
     """The order's own column of identifiers, or else the one that names most of its cars."""
 
-    def shared(at: int) -> int:
+    def known_cars_in(at: int) -> int:
         return len(known.keys() & set(table.cells(at))) + len(repadded(known, table.cells(at)))
 
-    for name in filter(None, (order.id_column, "id")):
-        if (column := table.named(name)) is not None:
+    for name in (order.id_column, "id"):
+        if name and (column := table.named(name)) is not None:
             return column
     if (column := table.named(BARE)) is not None:
-        cells = table.cells(column)
+        cells = table.cells(column)  # bare names, which are types if they repeat or are all names of types
         are_types = len(set(cells)) < len(cells) or set(cells) <= order.instance.type_named.keys()
-        return None if are_types and not shared(column) else column
+        return None if are_types and not known_cars_in(column) else column
     if order.is_numbered:
         return None
-    free = (at for at, name in enumerate(table.names) if not key_of(name).endswith(("position", "rank")))
-    column = max(free, key=shared, default=0)
-    return column if shared(column) else named_roles(table, Reading()).id_at
+    candidates = (
+        at for at, name in enumerate(table.names) if not key_of(name).endswith(("position", "rank"))
+    )
+    column = max(candidates, key=known_cars_in, default=0)
+    return column if known_cars_in(column) else named_roles(table, Reading()).id_at
 
 
-def _types(table: Table, order: Order) -> list[str | None]:
+def _stated_types(table: Table, order: Order) -> list[str | None]:
     """Each row's type in today's instance. Made-up type names are not trusted: they change daily."""
-    column = next((at for name in ("type", BARE) if (at := table.named(name)) is not None), None)
-    if column is None or any(car.columns for car in order.instance.cars):
+    column = table.named("type")
+    if column is None:
+        column = table.named(BARE)
+    names_are_made_up = any(car.columns for car in order.instance.cars)
+    if column is None or names_are_made_up:
         return [None] * len(table.rows)
     known = _spelled(order.instance.type_named)
     return [known.get(cell) for cell in table.cells(column)]

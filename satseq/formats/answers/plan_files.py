@@ -22,16 +22,19 @@ from satseq.formats.tables.workbook import is_workbook, read_sheets
 from satseq.model import fields
 
 BARE = "\0"  # heads names that may be identifiers or types; no file has a column of this name
+_JSON_START = re.compile(r'\s*(\{\s*"|\[\s*["\d\]])')  # an object, or a list of names or numbers
 
 
 class PlanFile(NamedTuple):
+    """An earlier plan as a table with a row for each car, and its column of positions if it has one."""
+
     file: str
     table: Table
     position_at: int | None
 
 
 def read_plan_file(given: object, argument: str, reading: Reading, quiet: bool = False) -> PlanFile:
-    """`given` is whatever `load` takes, or a `Result`."""
+    """Read an earlier plan from whatever `load` takes, or from a `Result`. Messages call it `argument`."""
     if isinstance(given, PlanFile):
         return given
     if is_solved(given):
@@ -47,20 +50,22 @@ def read_plan_file(given: object, argument: str, reading: Reading, quiet: bool =
 
 
 def _from_result(result: Solved, argument: str) -> Table:
-    """The table of its CSV plan."""
+    """The table that the result's CSV plan would hold, without its first column of positions."""
     if not result.sequence:
         raise InputError("the result holds no sequence", argument)
     instance = result.instance
     header, *rows = (list(map(str, cells[1:])) for cells in plan_rows(instance, result.sequence, result.cars))
     if instance.lines:
         header.append("plan plan line")  # the longest such name is the plan's own
-        for row, line in zip(rows, (each for each in instance.lines for _ in range(each.cars)), strict=True):
-            row.append(line.name)
+        line_names = [line.name for line in instance.lines for _ in range(line.cars)]
+        for row, line_name in zip(rows, line_names, strict=True):
+            row.append(line_name)
     placed = [Row(f"position {at}", row) for at, row in enumerate(rows, 1)]
     return Table(Row("", []), [" ".join(name.split()) for name in header], placed, "the result")
 
 
 def _parsed(data: bytes | Sheets, reading: Reading, notes: Notes) -> tuple[Table, int | None]:
+    """Tell the plan's format by its content, and return its table and its column of positions."""
     if not isinstance(data, bytes):
         return _from_sheets(data, reading, notes)
     if is_workbook(data):
@@ -69,66 +74,87 @@ def _parsed(data: bytes | Sheets, reading: Reading, notes: Notes) -> tuple[Table
     is_utf8 = data.decode(errors="ignore").encode() == data
     text = decode_text(data, None if is_utf8 else reading.text_encoding)
     refuse_markup(text)
-    if re.match(r'\s*(\{\s*"|\[\s*["\d\]])', text):
+    if _JSON_START.match(text):
         return _from_json(parse_json(text)), None
     rows = [Row(f"line {number}", [line]) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if 2 * sum(bool(re.search("[,;\t|]", row.cells[0])) for row in rows) > len(rows):
+    delimited_rows = sum(1 for row in rows if re.search("[,;\t|]", row.cells[0]))
+    if delimited_rows > len(rows) / 2:
         return _from_sheets({"": read_rows(text)}, reading, notes)
     return _bare(rows, reading), None
 
 
 def _bare(rows: list[Row], reading: Reading) -> Table:
-    """A plan that was trimmed to one column may keep its header."""
-    is_named = bool(rows) and key_of(rows[0].cell(0)) in {*ORDER_KEYS, key_of(reading.roles[1] or "id")}
-    is_unlike = len(rows) > 2 and [row for row in rows if not re.search(r"\d", row.cell(0))] == rows[:1]
-    is_once = sum(row.cell(0) == rows[0].cell(0) for row in rows) == 1
-    is_list = len({row.cell(0) for row in rows}) == len(rows)
-    return Table(Row("", []), [BARE], rows[1:] if (is_named and is_once) or (is_unlike and is_list) else rows)
+    """The table of a plan that has one name in each row."""
+    if _begins_with_header([row.cell(0) for row in rows], reading):
+        rows = rows[1:]
+    return Table(Row("", []), [BARE], rows)
+
+
+def _begins_with_header(names: list[str], reading: Reading) -> bool:
+    """Whether the first name is a header, which a plan that was trimmed to one column may keep."""
+    if not names:
+        return False
+    first, *others = names
+    _, id_column, _ = reading.roles
+    if key_of(first) in {*ORDER_KEYS, key_of(id_column or "id")} and first not in others:
+        return True
+    # Otherwise it must stand out: all the others are distinct identifiers with digits, and it has no digit.
+    if len(others) < 2 or re.search(r"\d", first):
+        return False
+    return len(set(others)) == len(others) and all(re.search(r"\d", name) for name in others)
 
 
 def _from_sheets(sheets: Sheets, reading: Reading, notes: Notes) -> tuple[Table, int | None]:
+    """Find the plan in some sheets: a table with positions, `rank;Ident` rows, names or an order list."""
     if plan := positioned(sheets):
         return _without_notes(plan), plan.position_at
     title = next((title for title in sheets if key_of(title) == "plan"), None)
-    rows = order_and_blocks(sheets, title)[0]
+    rows, _ = order_and_blocks(sheets, title)
     filled = filled_rows(rows)
     if all(row.filled == 2 and has_rank(row, 0) for row in filled):
         return Table(Row("", []), ["position", BARE], filled), 0
     if all(row.filled == 1 and row.cell(0) for row in filled):
         return _bare(filled, reading), None
+    return _from_order_list(rows, reading, notes), None
+
+
+def _from_order_list(rows: list[Row], reading: Reading, notes: Notes) -> Table:
+    """The cars of an order list, taken in the order of its rows. A row must stand for one car."""
     table = table_of(rows, ORDER_KEYS.union(map(key_of, reading.columns or ())), annotated=True)
-    count = reading.roles[0]
-    if count is not None and table.named(count) is None:
-        count = "none" if count == "none" or reading.columns is not None else None
-    count_at = named_roles(table, Reading(count_column=count)).count_at
+    count_column, _, _ = reading.roles
+    if count_column is not None and count_column != "none" and table.named(count_column) is None:
+        # The list lacks the order's column of counts. Another is guessed, unless a profile lists the columns.
+        count_column = None if reading.columns is None else "none"
+    count_at = named_roles(table, Reading(count_column=count_column)).count_at
     table = cars_only(table, count_at, Reading(), notes)
     if count_at is not None and any(whole_or_none(cell) != 1 for cell in table.cells(count_at)):
         raise InputError(
             "it counts cars, so it does not tell their order", table.header.place, advice="give a row per car"
         )
-    return table, None
+    return table
 
 
 def _without_notes(plan: Positioned) -> Table:
     """Keep the rows that have a position and another cell. A number alone is a count below the plan."""
     table, position_at = plan
-    rows = [row for row in table.rows if has_rank(row, position_at) and row.filled > 1]
-    always = [at for at in range(len(table.names)) if at != position_at and all(row.cell(at) for row in rows)]
-    for row in table.rows if len(always) > 1 else ():
-        if not has_rank(row, position_at) and all(row.cell(at) for at in always):
-            raise InputError("the car has no position", table.where(row, position_at))
-    return replace(table, rows=rows)
+    cars = [row for row in table.rows if has_rank(row, position_at) and row.filled > 1]
+    other_columns = [at for at in range(len(table.names)) if at != position_at]
+    always_filled = [at for at in other_columns if all(row.cell(at) for row in cars)]
+    if len(always_filled) > 1:  # then a row that fills them all is a car, and no note
+        for row in table.rows:
+            if not has_rank(row, position_at) and all(row.cell(at) for at in always_filled):
+                raise InputError("the car has no position", table.where(row, position_at))
+    return replace(table, rows=cars)
 
 
 def _from_json(document: Any) -> Table:
-    """A result, or a list of names."""
+    """The table of a JSON result, or of a JSON list of names."""
     result = document if isinstance(document, Mapping) else {"sequence": document}
-    heads = {"cars": "id", "sequence": "type" if result.get("cars") else BARE}
-    columns = {
-        head: [fields.label(each, key) for each in fields.listed(result[key], key)]
-        for key, head in heads.items()
-        if result.get(key) is not None
-    }
+    headings = {"cars": "id", "sequence": "type" if result.get("cars") else BARE}
+    columns = {}
+    for key, heading in headings.items():
+        if result.get(key) is not None:
+            columns[heading] = [fields.label(name, key) for name in fields.listed(result[key], key)]
     if not columns:
         raise InputError("it holds no sequence")
     if result.get("lines") is not None:

@@ -17,44 +17,67 @@ from satseq.model.origin import Column
 
 _POSITION = re.compile(r"(plan )*position|pos\.?|(seq ?)?rank")
 _LINE = re.compile(r"(plan )*line")
+_HEADER_ROWS = 50  # how far down a sheet the plan's header is looked for
+_SAMPLE_ROWS = 100  # how many rows, from a header down, tell whether a column holds positions
 
 
 class Positioned(NamedTuple):
+    """A plan's table, with the index of its column of positions."""
+
     table: Table
     position_at: int
 
 
 def has_rank(row: Row, column: int) -> bool:
+    """Whether the cell holds a position: a whole number, perhaps written as 7.0 or 7,00."""
     return re.fullmatch(r"[0-9]{1,9}([.,]0{1,2})?", row.cell(column)) is not None
 
 
-def _own_columns(names: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
-    """Longest first: satseq puts "plan" before a name that the user's columns have taken."""
-    found = (at for at, name in enumerate(names) if pattern.fullmatch(key_of(name)))
-    return sorted(found, key=lambda at: -len(names[at]))
+def _columns_called(names: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
+    """The columns whose names match, longest name first.
+
+    That puts the plan's own column first: satseq adds "plan" to a name that the user's columns have taken.
+    """
+    matching = (at for at, name in enumerate(names) if pattern.fullmatch(key_of(name)))
+    return sorted(matching, key=lambda at: -len(names[at]))
 
 
 def line_column(table: Table) -> int | None:
-    return next(iter(_own_columns(table.names, _LINE)), None)
+    """The column that names each car's assembly line, if there is one."""
+    columns = _columns_called(table.names, _LINE)
+    return columns[0] if columns else None
 
 
 def positioned(sheets: Sheets) -> Positioned | None:
     """The first table with a column of positions. A sheet called plan is tried first."""
     for title in sorted(sheets, key=lambda title: key_of(title) != "plan"):
         rows = filled_rows(sheets[title])
-        for at, header in enumerate(rows[:50]):
-            first = [0] if key_of(header.cell(0)).endswith(("position", "rank")) else []
-            for column in [*_own_columns(header.cells, _POSITION), *first] if header.filled > 1 else ():
-                below = [row for row in rows[at + 1 : at + 100] if row.cell(column)]
-                if 2 * sum(has_rank(row, column) for row in below) >= max(1, len(below)):
-                    names = [" ".join(cell.split()) for cell in header.cells]
-                    body = [row for row in rows[at + 1 :] if row.cells != header.cells]
-                    return Positioned(Table(header, names, body), column)
+        for at, header in enumerate(rows[:_HEADER_ROWS]):
+            column = _position_column(header, rows[at + 1 : at + _SAMPLE_ROWS])
+            if column is not None:
+                names = [" ".join(cell.split()) for cell in header.cells]
+                body = [row for row in rows[at + 1 :] if row.cells != header.cells]
+                return Positioned(Table(header, names, body), column)
+    return None
+
+
+def _position_column(header: Row, rows_below: Sequence[Row]) -> int | None:
+    """A column that is headed like positions, and of whose filled cells at least half are positions."""
+    if header.filled <= 1:
+        return None
+    candidates = _columns_called(header.cells, _POSITION)
+    if key_of(header.cell(0)).endswith(("position", "rank")):
+        candidates.append(0)
+    for column in candidates:
+        filled = [row for row in rows_below if row.cell(column)]
+        positions = sum(has_rank(row, column) for row in filled)
+        if filled and positions >= len(filled) / 2:
+            return column
     return None
 
 
 def require_as_stated(plan: Table, columns: Mapping[str, Column]) -> None:
-    """A plan may lack a profile's columns, but those that it has must fit."""
+    """Check the plan's cells against a profile's columns. A plan may lack some of the columns."""
     description = Description(lambda: [plan], columns)
     for name in columns:
         require_fitting(description.values(name))
@@ -62,17 +85,24 @@ def require_as_stated(plan: Table, columns: Mapping[str, Column]) -> None:
 
 def repadded(ids: Collection[str], cells: Iterable[str]) -> dict[str, str]:
     """The identifier that a cell stands for, where a spreadsheet has dropped the leading zeros of either."""
-    named = set(cells)
-    strangers, missing = named.difference(ids), set(ids) - named
+    distinct_cells = set(cells)
+    unknown_cells = distinct_cells.difference(ids)
+    if not unknown_cells:
+        return {}
+    missing_id_of = _by_number(set(ids) - distinct_cells)
+    meant = {}
+    for number, cell in _by_number(unknown_cells).items():
+        car_id = missing_id_of.get(number)
+        if car_id and number in (cell, car_id):  # one of the two has no leading zero left
+            meant[cell] = car_id
+    return meant
 
-    def by_number(labels: Iterable[str]) -> dict[str, str]:
-        digits = [label for label in labels if label.isdigit()]
-        counts = Counter(label.lstrip("0") for label in digits)
-        return {label.lstrip("0"): label for label in digits if counts[label.lstrip("0")] == 1}
 
-    id_of = by_number(missing) if strangers else {}
-    pairs = ((number, cell, id_of.get(number)) for number, cell in by_number(strangers).items())
-    return {cell: label for number, cell, label in pairs if label and number in (cell, label)}
+def _by_number(labels: Iterable[str]) -> dict[str, str]:
+    """Each label of digits under its number without leading zeros, unless another has the same number."""
+    numeric = [label for label in labels if label.isdigit()]
+    counts = Counter(label.lstrip("0") for label in numeric)
+    return {label.lstrip("0"): label for label in numeric if counts[label.lstrip("0")] == 1}
 
 
 def listed_cars(
@@ -83,8 +113,8 @@ def listed_cars(
     They stand in the order's own column of identifiers, or else in the one that has most `known` ones.
     """
     table, position_at, column = _plan_in(sheets, known, bool(instance.lines))
-    own = instance.origin.column_of_kind("id")
-    if own and (at := table.named(own)) is not None and at != position_at:
+    id_column = instance.origin.column_of_kind("id")
+    if id_column and (at := table.named(id_column)) is not None and at != position_at:
         column = at
     known = {**repadded([car.id for car in instance.cars], table.cells(column)), **known}
     rows = [row for row in table.rows if row.cell(column)]
@@ -99,53 +129,69 @@ def listed_cars(
     require_as_stated(replace(table, rows=rows), instance.origin.stated or {})
     lines = [line.name for line in instance.lines]
     placed = in_line_order(rows, position_at, line_column(table), lines, notes)
-    built = Counter(line for line, _, _ in placed)
-    for line in instance.lines if None not in built else ():
-        if built[line.name] != line.cars:
+    _require_line_lengths(instance, Counter(line for line, _, _ in placed))
+    names = [known.get(row.cell(column), row.cell(column)) for _, _, row in placed]
+    return names, position_at is not None
+
+
+def _require_line_lengths(instance: Instance, cars_on: Counter[str | None]) -> None:
+    """Raise AnswerError if the plan gives a line another number of cars than it takes."""
+    if None in cars_on:  # the plan does not name its lines
+        return
+    for line in instance.lines:
+        if cars_on[line.name] != line.cars:
             raise AnswerError(
-                f"the line {brief(line.name)} takes {line.cars} cars, but has {built[line.name]}"
+                f"the line {brief(line.name)} takes {line.cars} cars, but has {cars_on[line.name]}"
             )
-    return [known.get(row.cell(column), row.cell(column)) for _, _, row in placed], position_at is not None
 
 
 def _plan_in(sheets: Sheets, known: Mapping[str, str], has_lines: bool) -> tuple[Table, int | None, int]:
-    """The table, its column of positions, and its column of names."""
+    """Find the plan in some sheets. Returns its table, its column of positions, and its column of names."""
     if plan := positioned(sheets):
-        taken = (plan.position_at, line_column(plan.table) if has_lines else None)
-        return *plan, _naming_column(plan.table.rows, known, plan.table.names, taken)
+        line_at = line_column(plan.table) if has_lines else None
+        column = _naming_column(plan.table.rows, known, plan.table.names, (plan.position_at, line_at))
+        return plan.table, plan.position_at, column
 
-    def naming(rows: Sequence[Row]) -> int:
+    def rows_with_known_name(rows: Sequence[Row]) -> int:
         return sum(any(cell.strip() in known for cell in row.cells) for row in rows)
 
-    rows = max(map(filled_rows, sheets.values()), key=naming, default=[])
+    rows = max(map(filled_rows, sheets.values()), key=rows_with_known_name, default=[])
     position_at = 0 if _is_ranked(rows, known) else None
     column = _naming_column(rows, known, rows[0].cells if rows else [], (position_at,))
-    unpadded = {label.lstrip("0") for label in known if label.isdigit()} - {""}
-    named = (
-        at
-        for at, row in enumerate(rows)
-        if row.cell(column) in known or row.cell(column).lstrip("0") in unpadded
-    )
-    start = next(named, 0)
+    start = _first_car_row(rows, column, known)
     header = rows[start - 1] if start else Row("", [])
     return Table(header, header.cells, rows[start:]), position_at, column
+
+
+def _first_car_row(rows: Sequence[Row], column: int, known: Mapping[str, str]) -> int:
+    """The index of the first row with a known name in `column`, whatever its leading zeros. 0 if none has."""
+    unpadded = {label.lstrip("0") for label in known if label.isdigit()} - {""}
+    for at, row in enumerate(rows):
+        name = row.cell(column)
+        if name in known or name.lstrip("0") in unpadded:
+            return at
+    return 0
 
 
 def _is_ranked(rows: Sequence[Row], known: Mapping[str, str]) -> bool:
     """Whether these are `rank;Ident` lines, and not numeric identifiers beside one other column."""
     if max((row.filled for row in rows), default=0) != 2 or not has_rank(rows[-1], 0):
         return False
-    first, second = (len(known.keys() & {row.cell(at) for row in rows}) for at in (0, 1))
-    return second >= first or all(row.cell(1) in known for row in rows[1:])
+    known_in_first = known.keys() & {row.cell(0) for row in rows}
+    known_in_second = known.keys() & {row.cell(1) for row in rows}
+    return len(known_in_second) >= len(known_in_first) or all(row.cell(1) in known for row in rows[1:])
 
 
 def _naming_column(
     rows: Sequence[Row], known: Mapping[str, str], header: Sequence[str], taken: tuple[int | None, ...]
 ) -> int:
+    """The column, outside `taken`, with most known names. Exact spelling, then its heading, break a tie."""
+
     def merit(at: int) -> tuple[int, int, bool]:
         cells = {row.cell(at) for row in rows}
-        exact, is_named = len(known.keys() & cells), key_of("".join(header[at : at + 1])) in ("id", "type")
-        return exact + len(repadded(known, cells)), exact, is_named
+        exact = len(known.keys() & cells)
+        is_headed_as_names = at < len(header) and key_of(header[at]) in ("id", "type")
+        return exact + len(repadded(known, cells)), exact, is_headed_as_names
 
     columns = range(max((len(row.cells) for row in rows), default=0))
     return max((at for at in columns if at not in taken), key=merit, default=0)
@@ -154,29 +200,48 @@ def _naming_column(
 def in_line_order(
     rows: Sequence[Row], position_at: int | None, line_at: int | None, lines: Sequence[str], notes: Notes
 ) -> list[tuple[str | None, int, Row]]:
-    """Each row with its line and position, by line and then by position. Without `lines` there is one."""
-    index_of = {fold(name): at for at, name in enumerate(lines)} | {name: at for at, name in enumerate(lines)}
-    placed: dict[tuple[int, int], Row] = {}
-    seen = [0] * (len(lines) or 1)
+    """Give each row its line's name and its position, and sort the rows by line and then by position.
+
+    Without `lines`, or a column for them, all rows are on one line, whose name is None.
+    """
+    index_of = {fold(name): at for at, name in enumerate(lines)}
+    index_of.update({name: at for at, name in enumerate(lines)})  # the exact spelling wins
+    placed: dict[tuple[int, int], Row] = {}  # by the line's index and the position
+    cars_on = [0] * (len(lines) or 1)
     for row in rows:
-        name = row.cell(line_at) if lines and line_at is not None else None
-        line = 0 if name is None else index_of.get(name, index_of.get(fold(name)))
-        if line is None:
-            raise AnswerError(f"{row.place}: {unknown('line', name, lines)}")
-        seen[line] += 1
+        line = 0
+        if lines and line_at is not None:
+            name = row.cell(line_at)
+            spelling = name if name in index_of else fold(name)
+            if spelling not in index_of:
+                raise AnswerError(f"{row.place}: {unknown('line', name, lines)}")
+            line = index_of[spelling]
+        cars_on[line] += 1
         with located(f"{row.place}, position"):
-            position = seen[line] if position_at is None else number_of(row.cell(position_at))
-        if placed.setdefault((line, position), row) is not row:
-            several = line_at is not None and row.cell(line_at) != placed[line, position].cell(line_at)
-            more = f", on the line {brief(row.cell(line_at or 0))}, but the order has no lines" * several
-            raise AnswerError(f"{row.place}: the position {position} is there twice{more}")
-    by_row = sorted(placed, key=lambda place: place[0])  # stable, so each line's rows keep their order
-    if moved := next(((one, other) for one, other in pairwise(by_row) if one > other), None):
-        notes.doubt(
-            f"the rows stand in another order than their positions ({moved[1][1]} follows"
-            f" {moved[0][1]}), and the positions count",
-            placed[moved[1]].place,
-            advice="if the rows are right, remove the column of positions",
-        )
-    named = bool(lines) and line_at is not None
-    return [(lines[line] if named else None, at, row) for (line, at), row in sorted(placed.items())]
+            position = cars_on[line] if position_at is None else number_of(row.cell(position_at))
+        if (line, position) in placed:
+            fault = f"{row.place}: the position {position} is there twice"
+            if line_at is not None and row.cell(line_at) != placed[line, position].cell(line_at):
+                fault += f", on the line {brief(row.cell(line_at))}, but the order has no lines"
+            raise AnswerError(fault)
+        placed[line, position] = row
+    _doubt_row_order(placed, notes)
+    names_lines = bool(lines) and line_at is not None
+    return [
+        (lines[line] if names_lines else None, position, row)
+        for (line, position), row in sorted(placed.items())
+    ]
+
+
+def _doubt_row_order(placed: Mapping[tuple[int, int], Row], notes: Notes) -> None:
+    """Warn of the first row that has a lower position than the row above it on the same line."""
+    by_line = sorted(placed, key=lambda place: place[0])  # stable, so each line's rows keep their order
+    for (line_above, position_above), (line, position) in pairwise(by_line):
+        if line == line_above and position < position_above:
+            notes.doubt(
+                f"the rows stand in another order than their positions ({position} follows"
+                f" {position_above}), and the positions count",
+                placed[line, position].place,
+                advice="if the rows are right, remove the column of positions",
+            )
+            return

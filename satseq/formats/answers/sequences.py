@@ -28,6 +28,11 @@ from satseq.model import fields, limits
 from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance, require_instance
 
+# Text is a list of names if one of its first few lines is a known name, or none of many has a delimiter.
+_LINES_TRIED_AS_NAMES = 5
+_LINES_TRIED_AS_TABLE = 50
+_HIGHEST_CLAIM = 10**60  # a cost may lie far past the limit on single numbers
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -69,6 +74,7 @@ def load_sequence(path: Readable, instance: Instance) -> list[str]:
 
 
 def read_answer(given: object, instance: Instance, quiet: bool = False) -> Answer | Certificate:
+    """Read an answer from a path, an open file or rows. With `quiet`, doubts are not raised as warnings."""
     file, data = opened(given, "path", limits.ANSWER_BYTES)
     with located(file=file):
         return parse_answer(data, instance, Notes(file, quiet))
@@ -77,40 +83,59 @@ def read_answer(given: object, instance: Instance, quiet: bool = False) -> Answe
 def parse_answer(
     data: bytes | Sheets, instance: Instance, notes: Notes | None = None
 ) -> Answer | Certificate:
-    known, notes = _labels(instance), notes or Notes()
+    """Tell an answer's format by its content, and read it."""
+    known = _labels(instance)
+    notes = notes or Notes()
     if not isinstance(data, bytes):
         return _from_sheets(instance, data, known, notes)
     if is_workbook(data):
         return _from_sheets(instance, read_sheets(data), known, notes)
-    text = decode_text(data)
-    lines = [
-        line if line in known else line.strip() for line in text.split("\n") if line.strip() or line in known
-    ]
-    if lines and lines[0] not in known and lines[0][0] in "{[":
+    return _from_text(instance, decode_text(data), known, notes)
+
+
+def _from_text(instance: Instance, text: str, known: dict[str, str], notes: Notes) -> Answer | Certificate:
+    """Read text that is JSON, a list of names or a delimited table."""
+    lines = _filled_lines(text, known)
+    if lines and lines[0] not in known and lines[0].startswith(("{", "[")):
         return _from_json(instance, parse_json(text))
     known = repadded([car.id for car in instance.cars], lines) | known
-    words = re.findall(r"[^\s,]+", text) if lines and lines[0] not in known else []
-    if len(words) == instance.length > 1 and all(word in known for word in words):
-        lines = words  # names in running text, as a terminal shows them
-    if any(line in known for line in lines[:5]) or not any(re.search("[,;\t|]", line) for line in lines[:50]):
-        if len(lines) == instance.length + 1 and lines[0] not in known:
-            del lines[0]  # a plan trimmed to one column keeps its header
-        return from_labels(instance, [known.get(line, line) for line in lines])
-    return _from_sheets(instance, {"": read_rows(text)}, known, notes)
+    if lines and lines[0] not in known and instance.length > 1:
+        words = re.findall(r"[^\s,]+", text)
+        if len(words) == instance.length and all(word in known for word in words):
+            lines = words  # names in running text, as a terminal shows them
+    has_names = any(line in known for line in lines[:_LINES_TRIED_AS_NAMES])
+    has_delimiters = any(re.search("[,;\t|]", line) for line in lines[:_LINES_TRIED_AS_TABLE])
+    if has_delimiters and not has_names:
+        return _from_sheets(instance, {"": read_rows(text)}, known, notes)
+    if len(lines) == instance.length + 1 and lines[0] not in known:
+        del lines[0]  # a plan trimmed to one column keeps its header
+    return from_labels(instance, [known.get(line, line) for line in lines])
+
+
+def _filled_lines(text: str, known: Mapping[str, str]) -> list[str]:
+    """The lines that are not blank, trimmed. A known name keeps its spaces."""
+    lines = []
+    for line in text.split("\n"):
+        if line in known:
+            lines.append(line)
+        elif line.strip():
+            lines.append(line.strip())
+    return lines
 
 
 def _labels(instance: Instance) -> dict[str, str]:
-    """Each type name and car id, by itself and as plain output spells it."""
+    """A table for looking up each type name and car id: trimmed, as plain output spells it, or exact."""
     labels = [*instance.type_named, *(car.id for car in instance.cars)]
-    return {
-        spelled: label
-        for spell in (str.strip, printable, str)
-        for label in labels
-        if (spelled := spell(label))
-    }
+    label_of = {}
+    for spell in (str.strip, printable, str):  # where two clash, the later spelling wins
+        for label in labels:
+            if spelling := spell(label):
+                label_of[spelling] = label
+    return label_of
 
 
 def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
+    """Read a list of names, a certificate, or a result, whose cars, sequence and lines must agree."""
     if not isinstance(document, Mapping):
         return from_labels(instance, _texts(document, "sequence"))
     if str(document.get("format")).startswith("satseq-certificate/"):
@@ -118,7 +143,7 @@ def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
     require_format(document.get("format", RESULT_FORMAT), RESULT_FORMAT)
     if document.get("sequence") is None and document.get("cars") is None:
         raise InputError("it holds no sequence", advice="to check a no, write a certificate when you solve")
-    cost = 0 if document.get("cost") is None else fields.whole(document["cost"], "cost", 0, 10**60)
+    cost = 0 if document.get("cost") is None else fields.whole(document["cost"], "cost", 0, _HIGHEST_CLAIM)
     sequence = None if document.get("sequence") is None else _texts(document["sequence"], "sequence")
     if sequence is not None and document.get("lines") is not None and instance.lines:
         parts = zip(instance.lines, instance.split(sequence), strict=True)
@@ -132,40 +157,47 @@ def _from_json(instance: Instance, document: Any) -> Answer | Certificate:
     return Answer(named.sequence, named.cars, cost)
 
 
-def _same_types(instance: Instance, claimed: list[str], found: list[str]) -> bool:
-    """A table's types are named by their options, which depend on how its columns are read."""
+def _same_types(instance: Instance, claimed: list[str], actual: list[str]) -> bool:
+    """Whether the types that an answer lists are those of its cars.
 
-    plain = [name for name, column in instance.origin.columns.items() if column.kind != "flag"]
+    A table's types are named by their options, which depend on how its columns are read. So if a claimed
+    name is not known, it is enough that each actual name has all the words of the claimed one.
+    """
+    names_are_made_up = any(car.columns for car in instance.cars)
+    all_known = set(claimed) <= instance.type_named.keys()
+    if not names_are_made_up or all_known or len(claimed) != len(actual):
+        return claimed == actual
+    ignored = {"base"}
+    for name, column in instance.origin.columns.items():
+        if column.kind != "flag":
+            ignored.update(name.split())
 
     def words(name: str) -> set[str]:
-        return set(re.split("[ +]", name)) - {"base", *" ".join(plain).split()}
+        return set(re.split("[ +]", name)) - ignored
 
-    has_grown = any(car.columns for car in instance.cars) and not set(claimed) <= instance.type_named.keys()
-    if not has_grown or len(claimed) != len(found):
-        return claimed == found
-    return all(words(old) <= words(new) for old, new in zip(claimed, found, strict=True))
+    return all(words(old) <= words(new) for old, new in zip(claimed, actual, strict=True))
 
 
 def _texts(values: Any, place: str) -> list[str]:
-    return [
-        str(value) if type(value) is int else fields.text(value, place)
-        for value in fields.listed(values, place)
-    ]
+    return [fields.label(value, place) for value in fields.listed(values, place)]
 
 
 def from_labels(instance: Instance, labels: list[str]) -> Answer:
     """The answer that lists these names: identifiers or type names, whichever more of them are."""
     ids = {car.id for car in instance.cars}
-    as_ids = sum(label in ids for label in set(labels))
-    if as_ids and as_ids >= sum(label in instance.type_named for label in set(labels)):
+    known_ids = ids.intersection(labels)
+    known_types = instance.type_named.keys() & labels
+    if known_ids and len(known_ids) >= len(known_types):
         return _from_ids(instance, labels)
     return Answer(labels)
 
 
 def _from_ids(instance: Instance, ids: list[str]) -> Answer:
+    """The answer that lists these identifiers. Raises AnswerError for an unknown or a repeated one."""
     type_of = {car.id: car.type for car in instance.cars}
-    padded, seen = repadded(type_of, ids), set()
+    padded = repadded(type_of, ids)
     ids = [padded.get(car_id, car_id) for car_id in ids]
+    seen = set()
     for position, car_id in enumerate(ids, 1):
         if car_id not in type_of:
             raise AnswerError(f"position {position}: {unknown('car', car_id, type_of)}")
@@ -184,7 +216,7 @@ def _from_sheets(instance: Instance, sheets: Sheets, known: Mapping[str, str], n
 
 
 def read_arrivals(path: PathLike, instance: Instance) -> Iterator[str]:
-    """Type names or car ids. Standard input is read a line at a time, as the cars come."""
+    """Yield the type name or id of each arriving car. Standard input is read a line at a time."""
     if path_text(path) != "-":
         try:
             answer = read_answer(path, instance)
@@ -197,5 +229,7 @@ def read_arrivals(path: PathLike, instance: Instance) -> Iterator[str]:
     known = _labels(instance)
     with reading(path) as stream:
         for line in decode_lines(stream):
-            if line.strip():
-                yield known.get(line, known.get(line.strip(), line.strip()))
+            trimmed = line.strip()
+            if trimmed:
+                name = line if line in known else trimmed
+                yield known.get(name, name)
