@@ -19,26 +19,31 @@ def is_cpmpy(document: Any) -> bool:
 
 
 def from_cpmpy(document: Any, wanted: str | None, has_rules: bool) -> Instance:
-    """With `has_rules` from elsewhere, the ratios may be missing."""
-    problems = [fields.mapping(each, "") for each in (document if isinstance(document, list) else [document])]
-    names = [_short(str(each.get("name", at + 1))) for at, each in enumerate(problems)]
-    index = chosen_index(names, wanted and _short(wanted))
-    with located(f"instance {names[index]}" if len(problems) > 1 else None, join=", "):
+    """Read the `wanted` problem, or the only one. If rules come from elsewhere, its ratios may be missing."""
+    items = document if isinstance(document, list) else [document]
+    problems = [fields.mapping(item, "") for item in items]
+    names = [_short_name(str(problem.get("name", number))) for number, problem in enumerate(problems, 1)]
+    index = chosen_index(names, None if wanted is None else _short_name(wanted))
+    place = f"instance {names[index]}" if len(problems) > 1 else None
+    with located(place, join=", "):
         return _instance(keyed(problems[index], ["n_cars_p_class", "options"], _OPTIONAL), has_rules)
 
 
-def _short(name: str) -> str:
-    """Problem 4/72 (Regin & Puget #1) goes by 4/72, as in CSPLib's own file."""
+def _short_name(name: str) -> str:
+    """Shorten "Problem 4/72 (Regin & Puget #1)" to "4/72", as CSPLib's own file calls it."""
     return re.sub(r"^Problem\s+(\S+).*", r"\1", name.strip(), flags=re.I)
 
 
 def _instance(problem: Mapping[str, Any], has_rules: bool) -> Instance:
+    """Build one problem. The sizes that it announces must be those of its lists."""
+
     def numbers(key: str, limit: int = limits.OPTIONS, what: str = "options") -> list[int]:
         items = fields.listed(problem.get(key) or (), key)
         limits.require_within(len(items), limit, what, key)
-        return [fields.whole(each, key) for each in items]
+        return [fields.whole(item, key) for item in items]
 
-    counts, at_most = numbers("n_cars_p_class", limits.TYPES, "types"), numbers("capacity")
+    counts = numbers("n_cars_p_class", limits.TYPES, "types")
+    at_most = numbers("capacity")
     windows = numbers("blocks") or numbers("block_size")
     bits = [fields.listed(row, "options") for row in fields.listed(problem["options"], "options")]
     width = len(bits[0]) if bits else len(windows)
@@ -52,6 +57,6 @@ def _instance(problem: Mapping[str, Any], has_rules: bool) -> Instance:
         if not has_rules:
             raise InputError(NO_RATIOS, advice=GIVE_RATIOS)
         return RatioForm.without_ratios(counts, bits)
-    if not len(at_most) == len(windows) == width:
+    if len(at_most) != width or len(windows) != width:
         raise InputError(f"expected {width} numbers in capacity and in blocks")
-    return RatioForm(counts, bits, at_most, windows, [0] * width).instance()
+    return RatioForm(counts, bits, at_most, windows, at_least=[0] * width).instance()

@@ -1,9 +1,13 @@
-"""Add rules and lines to an instance that is no table, and apply `--where` to it."""
+"""Add rules and lines to an instance that is no table, and apply `--where` to it.
+
+Rules and selectors in words are read against a table, so the instance is first laid out as one.
+"""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
 from satseq.errors import InputError, brief, counted
 from satseq.formats.tables.cells import Row, Table, key_of
@@ -20,9 +24,36 @@ from satseq.model.origin import Column, Origin
 from satseq.model.selectors import Described, OfType, leaves
 
 
+class _Entry(NamedTuple):
+    """One row that the instance would have as a table: a car, or a whole type if no car is named."""
+
+    type: CarType
+    car: Car | None
+
+    @property
+    def name(self) -> str:
+        return self.car.id if self.car else self.type.name
+
+    @property
+    def place(self) -> str:
+        return f"car {brief(self.car.id)}" if self.car else f"type {brief(self.type.name)}"
+
+    @property
+    def columns(self) -> Mapping[str, str]:
+        return self.car.columns if self.car else self.type.columns
+
+
+class _Variant(NamedTuple):
+    """The cars of one type that agree in the attributes that are added."""
+
+    type_name: str
+    values: tuple[tuple[str, str], ...]  # each attribute with its value
+
+
 def extended(
     instance: Instance, statements: Statements, reading: Reading, plans: Sequence[Table], notes: Notes
 ) -> Order:
+    """The order of the cars that `--where` selects, with the stated rules, lines and days added."""
     for name in ("count_column", "id_column", "type_column", "skip_rows", "keep_rows"):
         if getattr(reading, name) is not None:
             raise InputError(f"it is no order list, so --{name.replace('_', '-')} does not apply")
@@ -31,100 +62,111 @@ def extended(
         instance = _selected(instance, reading, notes)
     names = _names(instance, whole, reading, plans, notes)
     if statements:
-        counts = [1] * len(instance.cars) or [each.count for each in instance.types]
-        stated = statements.read(names, counts, instance.lines)
-        if stated.lines and instance.lines:
-            raise InputError("it has lines of its own, so no others can be given")
-        instance, names.types = _with_attributes(instance, RuledTraits.of(stated.all_rules, names))
-        names.length = instance.length
-        stated = statements.read(names, counts, instance.lines) if names.reads_twice else stated
-        rules, lines = [*instance.rules, *stated.rules], stated.lines or instance.lines
-        instance = replace(
-            instance, rules=rules, lines=lines, origin=replace(instance.origin, days=stated.days)
-        )
+        instance = _with_statements(instance, statements, names)
     if reading.columns is not None:
         instance = replace(instance, origin=_with_profile(instance, reading))
     return Order(instance, RuledTraits.of(instance.all_rules if plans else (), names))
 
 
+def _with_statements(instance: Instance, statements: Statements, names: Names) -> Instance:
+    """Add the stated rules, lines and days. `names` learns the types, which the rules may split."""
+    counts = [1 if entry.car else entry.type.count for entry in _entries(instance)]
+    stated = statements.read(names, counts, instance.lines)
+    if stated.lines and instance.lines:
+        raise InputError("it has lines of its own, so no others can be given")
+    instance, names.types = _with_attributes(instance, RuledTraits.of(stated.all_rules, names))
+    names.length = instance.length
+    if names.reads_twice:  # a rule needs the types or the length, which are known only now
+        stated = statements.read(names, counts, instance.lines)
+    return replace(
+        instance,
+        rules=[*instance.rules, *stated.rules],
+        lines=stated.lines or instance.lines,
+        origin=replace(instance.origin, days=stated.days),
+    )
+
+
 def selected_members(instance: Instance, text: str) -> list[bool]:
     """Whether a selector, read as `--where` reads it, selects each car, or each type if no car is named."""
-    if not instance.origin.columns:
+    origin = instance.origin
+    if not origin.columns:
         return _passing(instance, Reading(where=text), Notes(), "")
-    origin, members = instance.origin, _members(instance)
-    rows = [
-        Row(_place(each, car), [(car or each).columns.get(name, "") for name in origin.columns])
-        for each, car in members
-    ]
+    entries = _entries(instance)
+    rows = [Row(entry.place, [entry.columns.get(name, "") for name in origin.columns]) for entry in entries]
     table = Table(Row("", []), [" ".join(name.split()) for name in origin.columns], rows)
     names = Names(Description(lambda: [table], origin.columns), Notes())
-    types = [each.name for each, _ in members]
-    if column := origin.column_of_kind("type"):
-        names.type_column = key_of(column)
-        types = [cell and names.spelling(column, cell) for cell in table.cells(table.named(column) or 0)]
-    return selected_rows([text], names, types, [car.id if car else each.name for each, car in members])
+    if type_column := origin.column_of_kind("type"):
+        names.type_column = key_of(type_column)
+        cells = table.cells(table.named(type_column) or 0)
+        types = [names.spelling(type_column, cell) if cell else "" for cell in cells]
+    else:
+        types = [entry.type.name for entry in entries]
+    return selected_rows([text], names, types, [entry.name for entry in entries])
 
 
 def _with_profile(instance: Instance, reading: Reading) -> Origin:
-    """The profile describes the columns that the instance has kept from its table."""
-    own = dict.fromkeys(name for each, car in _members(instance) for name in (car or each).columns)
-    listed = {key_of(name): column for name, column in (reading.columns or {}).items()}
-    columns = {name: listed.get(key_of(name), Column()) for name in own}
-    attributes = dict.fromkeys(name for each in instance.types for name in each.attributes)
-    shown = printed(reading, [*own, *instance.options, *attributes])
+    """The instance's origin, with the columns kept from its table as the profile describes them."""
+    kept = dict.fromkeys(name for entry in _entries(instance) for name in entry.columns)
+    described = {key_of(name): column for name, column in (reading.columns or {}).items()}
+    columns = {name: described.get(key_of(name), Column()) for name in kept}
+    shown = printed(reading, [*kept, *instance.options, *_attribute_names(instance)])
     return replace(instance.origin, columns=columns, printed=shown, stated=reading.columns)
 
 
 def _names(
     instance: Instance, whole: Instance, reading: Reading, plans: Sequence[Table], notes: Notes
 ) -> Names:
-    origin, given = instance.origin, reading.columns
-    attributes = {name for each in instance.types for name in each.attributes}
-    if given is not None:  # an attribute no longer has the spelling that the profile describes
-        given = {
-            name: replace(column, decimal=None) if key_of(name) in map(key_of, attributes) else column
-            for name, column in given.items()
-        }
-    description = Description(lambda: [_as_table(instance), _others(whole), *plans], origin.columns or given)
-    names = Names(description, notes, instance.options)
-    names.exact, names.codes = () if origin.columns else attributes, dict(origin.codes)
+    """The options, columns and values that rules and selectors may name.
+
+    `whole` is the instance before `--where`, since a rule may name a value of a car that is left out.
+    """
+    origin = instance.origin
+    attributes = set(_attribute_names(instance))
+    profile_columns = None
+    if reading.columns is not None:
+        attribute_keys = {key_of(name) for name in attributes}
+        profile_columns = dict(reading.columns)
+        for name, column in reading.columns.items():
+            if key_of(name) in attribute_keys:  # it no longer has the spelling that the profile describes
+                profile_columns[name] = replace(column, decimal=None)
+
+    def tables() -> list[Table]:
+        return [_as_table(instance), _all_attributes(whole), *plans]
+
+    names = Names(Description(tables, origin.columns or profile_columns), notes, instance.options)
+    names.exact = () if origin.columns else attributes
+    names.codes = dict(origin.codes)
     return names
 
 
-def _place(car_type: CarType, car: Car | None) -> str:
-    return f"car {brief(car.id)}" if car else f"type {brief(car_type.name)}"
+def _attribute_names(instance: Instance) -> list[str]:
+    return list(dict.fromkeys(name for car_type in instance.types for name in car_type.attributes))
 
 
-def _members(instance: Instance) -> list[tuple[CarType, Car | None]]:
-    """The rows that the instance would have as a table."""
-    cars: list[tuple[CarType, Car | None]] = [(instance.type_named[car.type], car) for car in instance.cars]
-    return cars or [(each, None) for each in instance.types]
+def _entries(instance: Instance) -> list[_Entry]:
+    if instance.cars:
+        return [_Entry(instance.type_named[car.type], car) for car in instance.cars]
+    return [_Entry(car_type, None) for car_type in instance.types]
 
 
 def _as_table(instance: Instance) -> Table:
-    """The attributes, and the columns that a table once had and that are neither attribute nor option."""
-    attributes = dict.fromkeys(name for each in instance.types for name in each.attributes)
+    """The order as a table of its attributes, and of the carried columns that are no attribute or option."""
+    attributes = _attribute_names(instance)
     taken = {*map(key_of, attributes), *map(key_of, instance.options), "type"}
-    members = _members(instance)
-    carried = [{**each.columns, **(car.columns if car else {})} for each, car in members]
-    columns = [
-        name for name in dict.fromkeys(name for own in carried for name in own) if key_of(name) not in taken
-    ]
-    rows = [
-        Row(
-            _place(each, car),
-            [
-                *(each.attributes.get(name, "") for name in attributes),
-                *(own.get(name, "") for name in columns),
-            ],
-        )
-        for (each, car), own in zip(members, carried, strict=True)
-    ]
+    entries = _entries(instance)
+    carried = [{**entry.type.columns, **entry.columns} for entry in entries]
+    carried_names = dict.fromkeys(name for cells in carried for name in cells)
+    columns = [name for name in carried_names if key_of(name) not in taken]
+    rows = []
+    for entry, cells in zip(entries, carried, strict=True):
+        attribute_cells = [entry.type.attributes.get(name, "") for name in attributes]
+        carried_cells = [cells.get(name, "") for name in columns]
+        rows.append(Row(entry.place, attribute_cells + carried_cells))
     return Table(Row("", []), [*attributes, *columns], rows)
 
 
-def _others(instance: Instance) -> Table:
-    """Values may be named that only the history has, or a car that is left out."""
+def _all_attributes(instance: Instance) -> Table:
+    """A table of the attributes of every type and every car of a history, whose values may all be named."""
     cars: list[Described] = [*instance.types]
     cars += [car for line in instance.assembly_lines for car in line.history]
     names = list(dict.fromkeys(name for car in cars for name in car.attributes))
@@ -133,52 +175,86 @@ def _others(instance: Instance) -> Table:
 
 
 def _passing(instance: Instance, reading: Reading, notes: Notes, flag: str) -> list[bool]:
-    members = _members(instance)
-    types, ids = [each.name for each, _ in members], [car.id if car else each.name for each, car in members]
-    options = [tuple(each.options) for each, _ in members]
-    return selected_rows(
-        reading.where, _names(instance, instance, reading, (), notes), types, ids, options, flag
-    )
+    """Whether each entry passes the selectors of `reading.where`. Messages call them `flag`."""
+    entries = _entries(instance)
+    types = [entry.type.name for entry in entries]
+    ids = [entry.name for entry in entries]
+    options = [tuple(entry.type.options) for entry in entries]
+    names = _names(instance, instance, reading, (), notes)
+    return selected_rows(reading.where, names, types, ids, options, flag)
 
 
 def _selected(instance: Instance, reading: Reading, notes: Notes) -> Instance:
-    """A type that is left out stays with a count of 0, since a rule may name it."""
-    members, passed = _members(instance), _passing(instance, reading, notes, "--where")
+    """Keep the cars that pass `--where`. A type that is left out stays with 0 cars: a rule may name it."""
+    passed = _passing(instance, reading, notes, "--where")
     counts: Counter[str] = Counter()
-    for each, car in compress(members, passed):
-        counts[each.name] += 1 if car else each.count
+    for car_type, car in compress(_entries(instance), passed):
+        counts[car_type.name] += 1 if car else car_type.count
     notes.left_out.append(f"{counted(instance.length - counts.total(), 'car')} (--where)")
-    types = [replace(each, count=counts[each.name]) for each in instance.types]
+    types = [replace(car_type, count=counts[car_type.name]) for car_type in instance.types]
     return replace(instance, types=types, cars=list(compress(instance.cars, passed)))
 
 
 def _with_attributes(instance: Instance, traits: RuledTraits) -> tuple[Instance, dict[str, list[str]]]:
-    """Columns that rules name become attributes. A type whose cars differ in one is split."""
-    has = {name for each in instance.types for name in each.attributes}
-    parts = {each.name: [each.name] for each in instance.types}
-    if not (new := [name for name in traits.attributes if name not in has]):
-        return instance, parts
-    signatures = replace(traits, options=(), attributes=new).signatures(traits.names.planned)
-    members = _members(instance)
-    kinds = [(each.name, pairs) for (each, _), (_, pairs) in zip(members, signatures, strict=True)]
-    counts = Counter(kinds)
-    variants = Counter(name for name, _ in counts)
-    for leaf in (leaf for rule in instance.all_rules for each in rule.selectors() for leaf in leaves(each)):
-        if isinstance(leaf, OfType) and variants[leaf.name] > 1:
-            raise InputError(
-                f"a rule names the type {brief(leaf.name)}, whose cars differ in {', '.join(new)}"
-            )
-    wanted = (" ".join([name, *dict(pairs).values()]) for name, pairs in counts if variants[name] > 1)
-    fresh = iter(distinct([*parts, *wanted])[len(parts) :])
-    name_of = {kind: next(fresh) if variants[kind[0]] > 1 else kind[0] for kind in counts}
-    types, parts = [], {}
-    for (name, pairs), own in name_of.items():
-        old = instance.type_named[name]
-        count = counts[name, pairs] if instance.cars else old.count
-        types.append(replace(old, name=own, count=count, attributes={**old.attributes, **dict(pairs)}))
-        parts.setdefault(name, []).append(own)
-    for unordered in (each for each in instance.types if each.name not in parts):
-        blank = {name: "0" if name in traits.steps else "" for name in new}
-        types.append(replace(unordered, attributes={**unordered.attributes, **blank}))
-    cars = [replace(car, type=name_of[kind]) for (_, car), kind in zip(members, kinds, strict=True) if car]
-    return replace(instance, types=types, cars=cars), {each.name: [each.name] for each in types} | parts
+    """Turn the columns that rules name into attributes, and split each type whose cars differ in one.
+
+    Also returns the types that each name, old or new, now stands for.
+    """
+    existing = set(_attribute_names(instance))
+    new_attributes = [name for name in traits.attributes if name not in existing]
+    if not new_attributes:
+        return instance, {car_type.name: [car_type.name] for car_type in instance.types}
+    signatures = replace(traits, options=(), attributes=new_attributes).signatures(traits.names.planned)
+    entries = _entries(instance)
+    variants = [
+        _Variant(entry.type.name, values) for entry, (_, values) in zip(entries, signatures, strict=True)
+    ]
+    counts = Counter(variants)
+    variants_of_type = Counter(variant.type_name for variant in counts)
+    split_types = {name for name, number in variants_of_type.items() if number > 1}
+    _refuse_rules_on(split_types, instance, new_attributes)
+    name_of = _variant_names(list(counts), split_types, instance)
+
+    types = []
+    parts: dict[str, list[str]] = {}
+    for variant, name in name_of.items():
+        old = instance.type_named[variant.type_name]
+        count = counts[variant] if instance.cars else old.count
+        attributes = {**old.attributes, **dict(variant.values)}
+        types.append(replace(old, name=name, count=count, attributes=attributes))
+        parts.setdefault(old.name, []).append(name)
+    blank = {name: "0" if name in traits.steps else "" for name in new_attributes}  # a load must be a number
+    for car_type in instance.types:
+        if car_type.name not in parts:  # none of its cars is ordered
+            types.append(replace(car_type, attributes={**car_type.attributes, **blank}))
+    cars = [
+        replace(entry.car, type=name_of[variant])
+        for entry, variant in zip(entries, variants, strict=True)
+        if entry.car
+    ]
+    types_of_name = {car_type.name: [car_type.name] for car_type in types} | parts
+    return replace(instance, types=types, cars=cars), types_of_name
+
+
+def _refuse_rules_on(split_types: set[str], instance: Instance, attributes: list[str]) -> None:
+    """Raise InputError if one of the instance's rules names a type that `attributes` would split."""
+    selectors = (selector for rule in instance.all_rules for selector in rule.selectors())
+    for selector in selectors:
+        for leaf in leaves(selector):
+            if isinstance(leaf, OfType) and leaf.name in split_types:
+                raise InputError(
+                    f"a rule names the type {brief(leaf.name)}, whose cars differ in {', '.join(attributes)}"
+                )
+
+
+def _variant_names(
+    variants: list[_Variant], split_types: set[str], instance: Instance
+) -> dict[_Variant, str]:
+    """Name each variant after its type, with its values added if the type is split."""
+    name_of = {variant: variant.type_name for variant in variants}
+    renamed = [variant for variant in variants if variant.type_name in split_types]
+    wanted = [" ".join([variant.type_name, *dict(variant.values).values()]) for variant in renamed]
+    taken = list(instance.type_named)
+    new_names = distinct(taken + wanted)[len(taken) :]
+    name_of.update(zip(renamed, new_names, strict=True))
+    return name_of

@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Never
 
 from satseq.errors import InputError, located, unknown
-from satseq.formats.instances import cpmpy, csplib, essence, minizinc, pycsp3
-from satseq.formats.instances.native import from_dict, require_small
-from satseq.formats.io.jsontext import parse_json, require_short_lists
+from satseq.formats.instances import cpmpy, csplib, essence, minizinc, oversize, pycsp3
+from satseq.formats.instances.native import from_dict
+from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import WORKBOOK_MARKS, PathLike, decode_text, file_label, refuse_markup
 from satseq.formats.tables.inputs import Readable, Records, Solved, is_path, opened
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.reading import Reading
-from satseq.model import limits
 from satseq.model.instance import Ends, Instance
 from satseq.model.rules.common import Measure
 
@@ -23,6 +22,11 @@ if TYPE_CHECKING:
     from satseq.formats.answers.plan_files import PlanFile
     from satseq.formats.tables.cells import Sheets
     from satseq.formats.tables.orders import Order
+
+_JSON = re.compile(r"\s*+[{\[]")
+# JSON below a comment or a code fence. It is not valid, but the JSON parser says best what is wrong.
+_COMMENTED_JSON = re.compile(r'\s*(//|/\*|#|```).*\s*\[?\s*\{\s*"')
+_SCANNED_FOR_JSON = 1000  # characters, within which such JSON must begin
 
 
 @dataclass(frozen=True)
@@ -103,13 +107,13 @@ def load(
         InputError: A file or an argument is wrong. It names the file, the place and the cause.
     """
     given = {name: value for name, value in locals().items() if name not in ("path", "others")}
-    for name in others:
-        raise InputError(unknown("keyword", name, given))
+    if others:
+        raise InputError(unknown("keyword", next(iter(others)), given))
     return read_source(path, Reading(**given)).instance
 
 
 def settled(reading: Reading) -> Reading:
-    """With what its profile says, if it has one that is not yet read."""
+    """Add to `reading` what its profile says, if it has one that is not yet read."""
     if reading.profile is None or reading.columns is not None:
         return reading
     from satseq.formats.tables.profile import with_profile
@@ -118,15 +122,20 @@ def settled(reading: Reading) -> Reading:
 
 
 def read_source(path: object, reading: Reading, plan: object = None) -> Loaded:
-    """The order and `plan` are read together: a rule may name a value that only the plan's cars have."""
+    """Read an order as `reading` says, and the cars of an earlier `plan` if one is given.
+
+    The two are read together, since a rule may name a value that only the plan's cars have.
+    """
     reading = settled(reading)
-    given = (path, reading.profile, reading.rules, reading.after, plan)
-    if sum(is_path(each) and os.fspath(each) == "-" for each in given) > 1:
+    sources = (path, reading.profile, reading.rules, reading.after, plan)
+    paths = [os.fspath(source) for source in sources if is_path(source)]
+    if paths.count("-") > 1:
         raise InputError("only one file can come from standard input")
     if is_path(path) and os.path.isdir(path):
         from satseq.formats.instances.renault import load_renault
 
-        with located(file=(file := file_label(path))):
+        file = file_label(path)
+        with located(file=file):
             _refuse_choice(reading)
             content: Instance | Sheets = load_renault(path, reading.text_encoding)
     else:
@@ -135,6 +144,8 @@ def read_source(path: object, reading: Reading, plan: object = None) -> Loaded:
 
 
 def _opened(path: object, reading: Reading) -> "tuple[str, Instance | Sheets]":
+    """Open a file or some rows. Returns what messages call it, and its instance or its sheets."""
+
     def screen(records: Records) -> None:
         from satseq.formats.tables.oversize import require_few_records
 
@@ -149,7 +160,10 @@ def _opened(path: object, reading: Reading) -> "tuple[str, Instance | Sheets]":
 
 
 def _completed(content: "Instance | Sheets", reading: Reading, plan: object, notes: Notes) -> Loaded:
-    """A file that says it all does not wait for the table readers' import."""
+    """Turn a file's content into an instance, with all that `reading` and `plan` add.
+
+    The table readers are imported only if they are needed.
+    """
     order = None
     cars: list[PlannedCar] = []
     with located(file=notes.file):
@@ -161,9 +175,8 @@ def _completed(content: "Instance | Sheets", reading: Reading, plan: object, not
             reading, order, cars = completed(content, reading, plan, notes)
             instance = order.instance
         if reading.measure is not None:
-            instance = replace(
-                instance, rules=[replace(each, measure=reading.measure) for each in instance.rules]
-            )
+            rules = [replace(rule, measure=reading.measure) for rule in instance.rules]
+            instance = replace(instance, rules=rules)
         if reading.ends is not None:
             instance = replace(instance, ends=reading.ends)
 
@@ -174,38 +187,32 @@ def _completed(content: "Instance | Sheets", reading: Reading, plan: object, not
 
 
 def parse_instance(data: bytes, wanted: str | None = None, notes: Notes | None = None) -> Instance:
+    """Read an instance from a file's bytes. `wanted` chooses one of several, or a sheet."""
     reading = Reading(instance=wanted)
     return _completed(_content(data, reading), reading, None, notes or Notes()).instance
 
 
 def _content(data: bytes, reading: Reading) -> "Instance | Sheets":
+    """Tell a file's format and parse it: to an instance, or for a table to sheets of cells."""
     if data.startswith(WORKBOOK_MARKS):
         from satseq.formats.tables.workbook import read_sheets
 
         return read_sheets(data)
     text = decode_text(data, reading.text_encoding)
     del data
-    start = text[:10_000].lstrip()[:1] or text.lstrip()[:1]
-    if not start:
+    if not text or text.isspace():
         raise InputError("the file is empty")
-    if start in "{[" or re.match(r'\s*(//|/\*|#|```).*\s*\[?\s*\{\s*"', text[:1000]):
-        require_small(text)
-        _require_few_cars(text)
-        if reading.instance is None:  # otherwise a long list may belong to another instance
-            _require_short_lists(text)
-        document = parse_json(text)
-        if cpmpy.is_cpmpy(document):
-            return cpmpy.from_cpmpy(document, reading.instance, reading.adds_rules)
+    if _JSON.match(text) or _COMMENTED_JSON.match(text[:_SCANNED_FOR_JSON]):
+        return _from_json(text, reading)
+    if essence.is_essence(text):
         _refuse_choice(reading)
-        return (pycsp3.from_pycsp3 if pycsp3.is_pycsp3(document) else from_dict)(document)
-    is_essence = essence.is_essence(text)
-    if not is_essence and not minizinc.is_minizinc(text) and csplib.is_csplib(text):
-        return csplib.parse_csplib(text, reading.instance, reading.adds_rules)
-    _refuse_choice(reading)
-    if is_essence:
         return essence.parse_essence(text)
     if minizinc.is_minizinc(text):
+        _refuse_choice(reading)
         return minizinc.parse_minizinc(text)
+    if csplib.is_csplib(text):
+        return csplib.parse_csplib(text, reading.instance, reading.adds_rules)
+    _refuse_choice(reading)
     refuse_markup(text)
     from satseq.formats.tables.delimited import read_rows
     from satseq.formats.tables.oversize import require_few_rows
@@ -214,19 +221,21 @@ def _content(data: bytes, reading: Reading) -> "Instance | Sheets":
     return {"": read_rows(text)}
 
 
-def _require_few_cars(text: str) -> None:
-    """Count the cars of a JSON instance before it is parsed: the items of a list that begin with an id."""
-    if text.count('"id"') > limits.CARS:
-        later_cars = len(re.findall(r'\}\s*,\s*\{\s*"id"\s*:', text))
-        limits.require_within(1 + later_cars, limits.CARS, "cars", "cars")
-
-
-def _require_short_lists(text: str) -> None:
-    require_short_lists(text, ["classes", "carClasses", "n_cars_p_class"], limits.TYPES, "types")
-    require_short_lists(text, ["limits", "optionLimits", "capacity"], limits.OPTIONS, "options")
-    require_short_lists(text, ["history"], limits.CARS, "cars")
+def _from_json(text: str, reading: Reading) -> Instance:
+    """Read CPMpy's data, PyCSP3's, or the instance's own JSON form."""
+    oversize.require_small(text)
+    if reading.instance is None:  # otherwise a long list may belong to another instance
+        oversize.require_short_known_lists(text)
+    document = parse_json(text)
+    if cpmpy.is_cpmpy(document):
+        return cpmpy.from_cpmpy(document, reading.instance, reading.adds_rules)
+    _refuse_choice(reading)
+    if pycsp3.is_pycsp3(document):
+        return pycsp3.from_pycsp3(document)
+    return from_dict(document)
 
 
 def _refuse_choice(reading: Reading) -> None:
+    """Raise InputError if `--instance` is given, for a format that holds only one."""
     if reading.instance is not None:
         raise InputError("it holds one instance, so --instance does not apply")

@@ -1,12 +1,10 @@
 """The instance's own JSON form. Its keys are the fields of the model's classes."""
 
 import dataclasses
-import re
 from collections.abc import Callable, Mapping
-from itertools import islice
 from typing import Any, TypeVar
 
-from satseq.errors import InputError, LimitError, unknown
+from satseq.errors import InputError, unknown
 from satseq.formats.io.jsontext import keyed, require_format
 from satseq.model import fields, limits
 from satseq.model.instance import Car, CarType, Instance, Line, PastCar, require_instance
@@ -15,6 +13,11 @@ from satseq.model.selectors import Selector, selector_json
 
 INSTANCE_FORMATS = ("satseq/1", "satseq/2", "satseq/3")
 Built = TypeVar("Built")
+_UNSAVED_FIELDS = ("note", "source")
+# JSON lists a class's positional fields first, with the keywords that stand in for one. Its other keywords
+# follow, and these come last, in this order.
+_STAND_INS = ("each", "load")
+_LAST_FIELDS = ("step", "from_", "to", "line", "measure", "penalty", "hard", "priority")
 
 
 def from_dict(document: Mapping[str, Any]) -> Instance:
@@ -48,19 +51,6 @@ def from_dict(document: Mapping[str, Any]) -> Instance:
     return instance
 
 
-def require_small(text: str) -> None:
-    """Count in the text itself: parsing a document that is far past a limit takes long and much memory."""
-    for key, value, limit, what in (
-        ("count", r"\d", limits.TYPES, "types"),
-        ("kind", '"', limits.RULES, "rules"),
-    ):
-        found = re.finditer(rf'"{key}"\s*:\s*{value}', text) if text.count(f'"{key}"') > limit else ()
-        if next(islice(found, limit, None), None):
-            raise LimitError(f"there are more {what} than the limit of {limit:,}", what)
-    for names in re.finditer(rf'"options"\s*:\s*\[[^\]]{{{3 * limits.OPTIONS},}}+', text):
-        limits.require_within(text.count('"', *names.span()) // 2 - 1, limits.OPTIONS, "options", "options")
-
-
 def to_dict(instance: Instance) -> dict[str, Any]:
     """Give an instance its JSON form.
 
@@ -77,7 +67,7 @@ def to_dict(instance: Instance) -> dict[str, Any]:
     document: dict[str, Any] = {
         "format": INSTANCE_FORMATS[_version(instance) - 1],
         "options": list(instance.options),
-        "types": [{**_given(each), "options": list(each.options)} for each in instance.types],
+        "types": [{**_given(car_type), "options": list(car_type.options)} for car_type in instance.types],
         "rules": [rule_to_dict(rule) for rule in instance.rules],
         "ends": instance.ends,
     }
@@ -102,6 +92,7 @@ def _version(instance: Instance) -> int:
 
 
 def _each(document: Mapping[str, Any], key: str, limit: int, build: Callable[[Any], Built]) -> list[Built]:
+    """Build each item of the list under `key`, which may be missing, and has at most `limit` items."""
     items = fields.listed(document.get(key, ()), key)
     limits.require_within(len(items), limit, "cars" if key == "history" else key, key)
     return fields.each_built(items, key, build)
@@ -109,20 +100,21 @@ def _each(document: Mapping[str, Any], key: str, limit: int, build: Callable[[An
 
 def _field_defaults(kind: Any) -> dict[str, Any]:
     """Each JSON key's default, or MISSING, in the order in which the JSON form lists them."""
-    last = ("step", "from_", "to", "line", "measure", "penalty", "hard", "priority")
-    ordered = sorted(
-        (each for each in dataclasses.fields(kind) if each.name not in ("note", "source")),
-        key=lambda each: (
-            each.kw_only and each.name not in ("each", "load"),
-            last.index(each.name) if each.name in last else -1,
-        ),
-    )
-    return {
-        each.name.rstrip("_"): each.default
-        if each.default_factory is dataclasses.MISSING
-        else each.default_factory()
-        for each in ordered
-    }
+    saved = [field for field in dataclasses.fields(kind) if field.name not in _UNSAVED_FIELDS]
+    defaults = {}
+    for field in sorted(saved, key=_key_order):
+        key = field.name.rstrip("_")
+        if field.default_factory is dataclasses.MISSING:
+            defaults[key] = field.default
+        else:
+            defaults[key] = field.default_factory()
+    return defaults
+
+
+def _key_order(field: dataclasses.Field[Any]) -> tuple[bool, int]:
+    is_keyword = field.kw_only is True and field.name not in _STAND_INS
+    rank = _LAST_FIELDS.index(field.name) if field.name in _LAST_FIELDS else -1
+    return is_keyword, rank
 
 
 DEFAULTS: dict[Any, dict[str, Any]] = {
@@ -136,6 +128,7 @@ _FIELD_OF_KEY = {"from": "from_"}  # a word that Python keeps for itself
 
 
 def _build(kind: Callable[..., Built], item: Any) -> Built:
+    """Build one of the model's classes from a JSON object whose keys are its fields."""
     values = keyed(item, _REQUIRED[kind], DEFAULTS[kind])
     if "from" in values:
         values = {_FIELD_OF_KEY.get(key, key): value for key, value in values.items()}
@@ -145,7 +138,8 @@ def _build(kind: Callable[..., Built], item: Any) -> Built:
 def rule_from_dict(item: Any) -> Rule:
     values = dict(fields.mapping(item, ""))
     if "kind" not in values:
-        keyed(values, ["kind"], [key for kind in RULE_KINDS.values() for key in DEFAULTS[kind]])
+        keys_of_any_kind = [key for kind in RULE_KINDS.values() for key in DEFAULTS[kind]]
+        keyed(values, ["kind"], keys_of_any_kind)  # it raises, and names a misspelt key if there is one
     kind = values.pop("kind")
     if not isinstance(kind, str) or kind not in RULE_KINDS:
         raise InputError(unknown("rule kind", kind, RULE_KINDS), "kind")
@@ -163,20 +157,27 @@ def _line(item: Any) -> Line:
 
 
 def _given(item: Any) -> dict[str, Any]:
-    defaults = DEFAULTS[type(item)].items()
-    values = ((key, getattr(item, _FIELD_OF_KEY.get(key, key)), default) for key, default in defaults)
-    return {key: _plain(value) for key, value, default in values if value != default}
+    """The JSON object for one of the model's objects: the fields that differ from their defaults."""
+    given = {}
+    for key, default in DEFAULTS[type(item)].items():
+        value = getattr(item, _FIELD_OF_KEY.get(key, key))
+        if value != default:
+            given[key] = _plain(value)
+    return given
 
 
 def _plain(value: Any) -> Any:
+    """A field's value as JSON's lists, objects, text and numbers."""
     if isinstance(value, str | int | float):
         return value
     if isinstance(value, tuple):
-        return [_plain(each) for each in value]
+        return [_plain(item) for item in value]
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, Selector):
         return selector_json(value)
     if isinstance(value, PerType):
         return {"attribute": value.attribute}
-    return list(value.options) if isinstance(value, PastCar) and not value.attributes else _given(value)
+    if isinstance(value, PastCar) and not value.attributes:
+        return list(value.options)
+    return _given(value)

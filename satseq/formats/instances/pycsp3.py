@@ -19,24 +19,31 @@ def is_pycsp3(document: Any) -> bool:
 
 
 def from_pycsp3(document: Mapping[str, Any]) -> Instance:
-    classes_key, limits_key = (
-        ("carClasses", "optionLimits") if "carClasses" in document else ("classes", "limits")
-    )
+    """Read the classes and their ratios, under either of the model's two pairs of keys."""
+    if "carClasses" in document:
+        classes_key, limits_key = "carClasses", "optionLimits"
+    else:
+        classes_key, limits_key = "classes", "limits"
     keyed(document, [classes_key, limits_key])
     classes = fields.listed(document[classes_key], classes_key)
     ratios = fields.listed(document[limits_key], limits_key)
     limits.require_within(len(classes), limits.TYPES, "types", classes_key)
     limits.require_within(len(ratios), limits.OPTIONS, "options", limits_key)
-    counts, bits, at_most, windows = [], [], [], []
+    counts = []
+    bits = []
     for index, item in enumerate(classes):
         with located(f"{classes_key}[{index}]"):
-            counts.append(fields.whole(keyed(item, ["demand", "options"])["demand"], "demand"))
+            keyed(item, ["demand", "options"])
+            counts.append(fields.whole(item["demand"], "demand"))
             bits.append(fields.listed(item["options"], "options"))
+    at_most = []
+    windows = []
     for index, item in enumerate(ratios):
         with located(f"{limits_key}[{index}]"):
-            at_most.append(fields.whole(keyed(item, ["num", "den"])["num"], "num"))
+            keyed(item, ["num", "den"])
+            at_most.append(fields.whole(item["num"], "num"))
             windows.append(fields.whole(item["den"], "den", 1))
-    return RatioForm(counts, bits, at_most, windows, [0] * len(windows)).instance()
+    return RatioForm(counts, bits, at_most, windows, at_least=[0] * len(windows)).instance()
 
 
 def pycsp3_text(instance: Instance) -> str:

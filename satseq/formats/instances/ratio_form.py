@@ -17,6 +17,16 @@ NO_RATIOS = (
 
 @dataclass(frozen=True)
 class RatioForm:
+    """An instance as lists of numbers.
+
+    Attributes:
+        counts: The number of cars of each type.
+        bits: For each type, a 0 or 1 in each column.
+        at_most: For each column, the most cars with its option in a window.
+        windows: For each column, the length of that window.
+        at_least: For each column, the fewest such cars. It is 0 for no bound.
+    """
+
     counts: Sequence[int]
     bits: Sequence[Sequence[int]]
     at_most: Sequence[int]
@@ -24,7 +34,7 @@ class RatioForm:
     at_least: Sequence[int]
 
     def instance(self, names: Sequence[str] | None = None) -> Instance:
-        """Options are named o1, o2, ..., and types by their index unless `names` is given."""
+        """Build the instance. Options are named o1, o2, ..., and types by `names`, or else by their index."""
         limits.require_within(len(self.counts), limits.TYPES, "types")
         options = [f"o{index}" for index in range(1, len(self.windows) + 1)]
         rules = []
@@ -39,21 +49,25 @@ class RatioForm:
             with located(f"class {name}", join=": "):
                 if len(bits) != len(options) or any(bit not in (0, 1) for bit in bits):
                     raise InputError(f"expected {len(options)} options, each 0 or 1")
-                types.append(
-                    CarType(name, count, [option for option, bit in zip(options, bits, strict=True) if bit])
-                )
+                type_options = [option for option, bit in zip(options, bits, strict=True) if bit]
+                types.append(CarType(name, count, type_options))
         return Instance(options, types, rules)
 
     @classmethod
     def without_ratios(
         cls, counts: Sequence[int], bits: Sequence[Sequence[int]], names: Sequence[str] | None = None
     ) -> Instance:
-        ones = [1] * len(bits[0] if bits else ())
-        return replace(cls(counts, bits, ones, ones, [0] * len(ones)).instance(names), rules=())
+        """Build an instance that has the types and no rules."""
+        width = len(bits[0]) if bits else 0
+        form = cls(counts, bits, at_most=[1] * width, windows=[1] * width, at_least=[0] * width)
+        return replace(form.instance(names), rules=())
 
     @classmethod
     def of(cls, instance: Instance, format: str, *, lower_bounds: bool = False) -> "RatioForm":
-        """Refuses an instance that says more than the format can. An option with no rule gets 1 in 1."""
+        """Put an instance into this form, or refuse it if it says more than `format` can.
+
+        Each ratio gets a column, and an option with no rule gets one of 1 in 1.
+        """
         if instance.history:
             raise InputError(f"{format} cannot hold a history", "history", advice="JSON can")
         if instance.is_ring:
@@ -73,34 +87,39 @@ class RatioForm:
         columns.sort(key=lambda rule: order[str(rule.option)])
         limits.require_within(len(columns) * len(instance.types), limits.CELLS, "cells")
         return cls(
-            [each.count for each in instance.types],
-            [[int(rule.option in each.options) for rule in columns] for each in instance.types],
-            [
-                max(rule.window, rule.at_least or 0) if rule.at_most is None else rule.at_most
-                for rule in columns
-            ],
-            [rule.window for rule in columns],
-            [rule.at_least or 0 for rule in columns],
+            counts=[car_type.count for car_type in instance.types],
+            bits=[[int(rule.option in car_type.options) for rule in columns] for car_type in instance.types],
+            at_most=[_upper_bound(rule) for rule in columns],
+            windows=[rule.window for rule in columns],
+            at_least=[rule.at_least or 0 for rule in columns],
         )
 
 
+def _upper_bound(rule: Ratio) -> int:
+    """The rule's `at_most`, or if it has none, a bound that always holds."""
+    if rule.at_most is None:
+        return max(rule.window, rule.at_least or 0)
+    return rule.at_most
+
+
 def _is_plain_ratio(rule: Rule, lower_bounds: bool) -> bool:
-    if (
-        not isinstance(rule, Ratio)
-        or not isinstance(rule.option, str)
-        or (rule.at_least and not lower_bounds)
-    ):
+    """Whether it is a ratio on one option, with nothing set but its window and the allowed bounds."""
+    if not isinstance(rule, Ratio) or not isinstance(rule.option, str):
+        return False
+    if rule.at_least and not lower_bounds:
         return False
     return rule == Ratio(rule.option, window=rule.window, at_most=rule.at_most, at_least=rule.at_least)
 
 
 def chosen_index(names: Sequence[str], wanted: str | None) -> int:
-    """Which of a file's instances. 4/72 and 4-72 are one name."""
+    """The index of the wanted instance among a file's, or of its only one. 4/72 and 4-72 are one name."""
     names = [name.replace("/", "-") for name in names]
-    if wanted is None and len(names) != 1:
-        raise InputError(
-            f"it holds {len(names)} instances", advice=f"choose one with --instance: {', '.join(names)}"
-        )
-    if wanted is not None and wanted.replace("/", "-") not in names:
+    if wanted is None:
+        if len(names) == 1:
+            return 0
+        advice = f"choose one with --instance: {', '.join(names)}"
+        raise InputError(f"it holds {len(names)} instances", advice=advice)
+    name = wanted.replace("/", "-")
+    if name not in names:
         raise InputError(unknown("instance", wanted, names))
-    return 0 if wanted is None else names.index(wanted.replace("/", "-"))
+    return names.index(name)

@@ -21,7 +21,7 @@ from satseq.formats.tables.rules.writing import line_rows, rule_rows
 from satseq.formats.tables.selector_text import simplified
 from satseq.formats.tables.workbook import workbook_bytes
 from satseq.model import limits
-from satseq.model.instance import Instance, require_instance
+from satseq.model.instance import CarType, Instance, require_instance
 from satseq.model.rules import LoadRule
 from satseq.model.selectors import HasValue, OfType, leaves
 
@@ -41,6 +41,7 @@ _FOREIGN = (
 
 
 def instance_format(path: PathLike, named: str | None) -> str:
+    """The format that is named, or else the one that the ending names, or else JSON."""
     ending = plain_ending(path)
     if not named and ending in _FOREIGN.split():
         cause = f"an order cannot be written as {ending}, only as .json, .xlsx, .csv, .txt or .dzn"
@@ -69,17 +70,23 @@ def save(instance: Instance, path: PathLike, format: str | None = None) -> None:
 
 
 def _table_bytes(instance: Instance, format: str) -> bytes:
-    has_history = any(line.history for line in instance.assembly_lines)
-    if has_history or instance.ends != "free":
-        lost = "a history" if has_history else f"{instance.ends} ends"
-        raise InputError(f"{format} cannot hold {lost}", advice="JSON can")
-    limits.require_within(
-        (len(instance.cars) or len(instance.types)) * len(instance.options), limits.CELLS, "cells"
-    )
+    """The instance as CSV or xlsx. Raises InputError if that would not read back with the same meaning."""
+    if any(line.history for line in instance.assembly_lines):
+        raise InputError(f"{format} cannot hold a history", advice="JSON can")
+    if instance.ends != "free":
+        raise InputError(f"{format} cannot hold {instance.ends} ends", advice="JSON can")
+    row_count = len(instance.cars) or len(instance.types)
+    limits.require_within(row_count * len(instance.options), limits.CELLS, "cells")
     sheets = {"order": list(order_rows(instance)), "rules": rule_rows(instance.rules)}
-    sheets |= {"lines": line_rows(instance.lines)} if instance.lines else {}
-    stacked = [row for rows in sheets.values() for row in (*rows, [])][:-1]
-    data = csv_bytes(stacked) if format == "csv" else workbook_bytes(sheets)
+    if instance.lines:
+        sheets["lines"] = line_rows(instance.lines)
+    if format == "csv":
+        stacked, *others = sheets.values()
+        for rows in others:
+            stacked = [*stacked, [], *rows]  # a blank row parts the tables
+        data = csv_bytes(stacked)
+    else:
+        data = workbook_bytes(sheets)
     # Names can clash with the table's own words in more ways than are worth listing: read it back instead.
     try:
         same = _meaning(parse_instance(data, notes=Notes(quiet=True))) == _meaning(instance)
@@ -93,26 +100,36 @@ def _table_bytes(instance: Instance, format: str) -> bytes:
 
 
 def _meaning(instance: Instance) -> object:
-    """The rules and lines, and the cars as far as those can tell them apart."""
+    """What saving must keep: the rules and lines, and the cars as far as those can tell them apart."""
+    rules = [rule._with_selectors(simplified) for rule in instance.all_rules]
+    lines = [(line.name, line.cars) for line in instance.lines]
+    return rules, lines, _cars_as_rules_see_them(instance)
+
+
+def _cars_as_rules_see_them(instance: Instance) -> Counter[object]:
+    """Count the cars by the options, the attributes and the type name that some rule reads."""
     rules = instance.all_rules
-    ruled = {name for rule in rules for name in rule.option_names()}
+    options = {name for rule in rules for name in rule.option_names()}
     attributes = sorted({name for rule in rules for name in rule.attribute_names()})
-    selectors = [leaf for rule in rules for each in rule.selectors() for leaf in leaves(each)]
-    named = {leaf.name for leaf in selectors if isinstance(leaf, OfType)}
+    tests = [leaf for rule in rules for selector in rule.selectors() for leaf in leaves(selector)]
+    type_names = {leaf.name for leaf in tests if isinstance(leaf, OfType)}
+    load_rule_of = {rule.load: rule for rule in rules if isinstance(rule, LoadRule)}
     # Where an empty value counts for a rule, it is not the same as none.
-    telling = {rule.each for rule in rules}
-    telling |= {leaf.attribute for leaf in selectors if isinstance(leaf, HasValue) and "" in leaf.values}
+    empty_matters = {rule.each for rule in rules}
+    empty_matters |= {leaf.attribute for leaf in tests if isinstance(leaf, HasValue) and "" in leaf.values}
+
+    def value_of(car_type: CarType, attribute: str) -> int | str | None:
+        if attribute in load_rule_of:
+            return load_rule_of[attribute].load_of(car_type)
+        if attribute in empty_matters:
+            return car_type.attributes.get(attribute)
+        return car_type.attributes.get(attribute, "")
+
     cars: Counter[object] = Counter()
-    loads = {rule.load: rule for rule in rules if isinstance(rule, LoadRule)}
-    for each in instance.types:
-        values = tuple(
-            loads[name].load_of(each)
-            if name in loads
-            else each.attributes.get(name, None if name in telling else "")
-            for name in attributes
-        )
-        cars[frozenset(ruled.intersection(each.options)), values, each.name in named and each.name] += (
-            each.count
-        )
-    plainest = [rule._with_selectors(simplified) for rule in rules]
-    return plainest, [(line.name, line.cars) for line in instance.lines], +cars
+    for car_type in instance.types:
+        ruled_options = frozenset(options.intersection(car_type.options))
+        values = tuple(value_of(car_type, attribute) for attribute in attributes)
+        name = car_type.name if car_type.name in type_names else None
+        if car_type.count:
+            cars[ruled_options, values, name] += car_type.count
+    return cars

@@ -19,23 +19,26 @@ from satseq.model.instance import Instance
 def completed(
     content: Instance | Sheets, reading: Reading, plan: object, notes: Notes
 ) -> tuple[Reading, Order, list[PlannedCar]]:
-    """`reading` with its files read, the order with all that it adds, and the cars of `plan`."""
-    after, earlier = (
-        None if given is None else read_plan_file(given, name, reading, notes.quiet)
-        for name, given in (("after", reading.after), ("plan", plan))
-    )
-    plans = [each.table for each in (after, earlier) if each]
-    books: dict[str | None, Sheets] = {}
+    """Build the order from a file's content, with the rules, lines and history that `reading` adds.
+
+    Returns `reading` with its files read, so that it can be used again; the order; and the cars of `plan`.
+    """
+    after = None if reading.after is None else read_plan_file(reading.after, "after", reading, notes.quiet)
+    earlier = None if plan is None else read_plan_file(plan, "plan", reading, notes.quiet)
+    plans = [plan_file.table for plan_file in (after, earlier) if plan_file]
+    books: dict[str | None, Sheets] = {}  # by file, and the order's own under None
     rows: list[Row] = []
     blocks: list[Block] = []
     if not isinstance(content, Instance):
         rows, blocks = order_and_blocks(content, reading.instance, reading.columns or ())
         books[None] = content
-    if rules := None if reading.rules is None else opened(reading.rules, "rules"):
+    rules = None if reading.rules is None else opened(reading.rules, "rules")
+    if rules:
         with located(file=rules.file):
             books[rules.file] = sheets_of(rules.content, reading.text_encoding)
             blocks += blocks_in(books[rules.file], rules.file)
-    statements = Statements(blocks, books, reading, notes, len(earlier.table.rows) if earlier else 0)
+    cars_in_plan = len(earlier.table.rows) if earlier else 0
+    statements = Statements(blocks, books, reading, notes, cars_in_plan)
     if isinstance(content, Instance):
         order = extended(content, statements, reading, plans, notes)
     else:
