@@ -61,7 +61,7 @@ def read_limited(stream: BinaryIO, limit: int = limits.FILE_BYTES) -> bytes:
     file_size = 0
     with suppress(OSError):  # not every stream is a file
         file_size = os.fstat(stream.fileno()).st_size
-    pieces = []
+    pieces: list[bytes] = []
     bytes_read = 0
     while file_size <= limit and bytes_read <= limit:
         piece = stream.read(_PIECE_BYTES)
