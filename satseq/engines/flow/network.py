@@ -11,34 +11,42 @@ from satseq.compiler.walk.trails import euler_trail
 from satseq.engines import highs
 from satseq.engines.flow.product import Integers, Product
 
-_CUT_ROUNDS = 200
-_SIMPLEX_ARCS = 3_500
+_CUT_ROUNDS = 200  # each solves the integer program again
+_SIMPLEX_ARCS = 3_500  # up to here the simplex method is the quicker, and beyond it the interior point method
 _PRIMAL_SIMPLEX: dict[str, Any] = {"solver": "simplex", "simplex_strategy": 4}
 _INTERIOR: dict[str, Any] = {"solver": "ipm", "run_crossover": "off"}
+_TOLERANCE = 1e-5  # cars
 
 
 def flow_program(product: Product, counts: Sequence[int], costs: Any, *, exact: bool, **options: Any) -> Any:
-    """One unit flows from the start to any end. Each class's arcs carry its count, or at most that.
+    """The linear program in which one unit flows from the start to any end.
 
-    The columns are the arcs, then an exit per state. The rows are the classes, then the states.
+    Each class's arcs carry its count if `exact`, and else at most that. The columns are the arcs, then an
+    exit per state. The rows are the classes, then the states.
     """
-    arcs, states = np.arange(len(product.tails)), np.arange(product.size)
+    arcs = np.arange(len(product.tails))
+    states = np.arange(product.size)
     solver = highs.new_solver(**options)
     highs.add_columns(solver, np.broadcast_to(costs, len(arcs)), 0, highs.INFINITY)
     highs.add_columns(solver, np.zeros(product.size), 0, np.where(product.may_end, highs.INFINITY, 0))
-    highs.add_rows(solver, counts if exact else -highs.INFINITY, counts, product.members, arcs, 1)
+    highs.add_rows(solver, counts if exact else -highs.INFINITY, counts, product.classes, arcs, 1)
+    # For each state: the flow out, less the flow in, and its exit.
     rows = np.concatenate([product.tails, product.heads, states])
     columns = np.concatenate([arcs, arcs, len(arcs) + states])
     values = np.repeat([1, -1, 1], [len(arcs), len(arcs), product.size])
-    highs.add_rows(solver, states == 0, states == 0, rows, columns, values)
+    supply = np.where(states == 0, 1, 0)
+    highs.add_rows(solver, supply, supply, rows, columns, values)
     return solver
 
 
 def shortfall_weights(product: Product, counts: Sequence[int]) -> NDArray[np.float64] | None:
-    """If even a fractional flow cannot place every car, the dual's weight per class. Only a hint."""
+    """Suggest a weight per class from the dual, if even a fractional flow cannot place every car."""
     method = _PRIMAL_SIMPLEX if len(product.tails) <= _SIMPLEX_ARCS else _INTERIOR
     solver = flow_program(product, counts, -1, exact=False, presolve="off", **method)
-    if not highs.run(solver) or -solver.getObjectiveValue() > sum(counts) - 1e-5:
+    if not highs.run(solver):
+        return None
+    placed_cars = -solver.getObjectiveValue()
+    if placed_cars > sum(counts) - _TOLERANCE:
         return None
     duals: NDArray[np.float64] = np.array(solver.getSolution().row_dual[: len(counts)])
     return 1 + duals
@@ -66,24 +74,27 @@ def connected_sequence(
             return None
         flow = np.rint(solver.getSolution().col_value[: len(product.tails)]).astype(np.int64)
         used = np.flatnonzero(flow)
-        arcs = np.column_stack([product.tails, product.members, product.heads])[used].tolist()
+        arcs = np.column_stack([product.tails, product.classes, product.heads])[used].tolist()
         sequence, unused = euler_trail(arcs, flow[used].tolist())
         if not any(unused):
-            return sequence if np.bincount(sequence, minlength=len(counts)).tolist() == list(counts) else None
-        while any(unused):
-            _, rest = euler_trail(arcs, unused, arcs[np.argmax(unused)][0])
-            _demand_entry(solver, product, counts, product.tails[used[np.greater(unused, rest)]])
+            placed = np.bincount(sequence, minlength=len(counts)).tolist()
+            return sequence if placed == list(counts) else None
+        while any(unused):  # each connected part of the stranded flow gets its class_arcs cuts
+            tail, _, _ = arcs[np.argmax(unused)]
+            _, rest = euler_trail(arcs, unused, tail)
+            cycle_arcs = used[np.greater(unused, rest)]
+            _demand_entry(solver, product, counts, product.tails[cycle_arcs])
             unused = rest
     return None
 
 
 def _demand_entry(solver: Any, product: Product, counts: Sequence[int], states: Integers) -> None:
-    """Subtour cuts: flow leaves these states only if some enters them. One cut per class is tighter."""
+    """Add subtour cuts: flow leaves these states only if some enters them. One cut per class is tighter."""
     stranded = np.zeros(product.size, bool)
     stranded[states] = True
     leaving = stranded[product.tails]
     entering = np.flatnonzero(~leaving & stranded[product.heads])
-    for member in np.unique(product.members[leaving]):
-        own = np.flatnonzero(leaving & (product.members == member))
-        factors = np.repeat([1, -counts[member]], [len(own), len(entering)])
-        highs.add_rows(solver, -highs.INFINITY, 0, 0, np.concatenate([own, entering]), factors)
+    for car_class in np.unique(product.classes[leaving]):
+        class_arcs = np.flatnonzero(leaving & (product.classes == car_class))
+        factors = np.repeat([1, -counts[car_class]], [len(class_arcs), len(entering)])
+        highs.add_rows(solver, -highs.INFINITY, 0, 0, np.concatenate([class_arcs, entering]), factors)

@@ -14,43 +14,46 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satseq.engines.flow.product import Integers, Product, Transitions
+from satseq.engines.flow.product import Integers, Product, Transitions, renumbered_states
 
 UNREACHABLE = 2**61
-_KEPT_COSTS = 4_000_000  # phases times arcs
-_KEPT_STATES = 36_000_000  # places times states
+_KEPT_COSTS = 4_000_000  # phases times arcs; with more, costs are worked out again to save memory
+_KEPT_STATES = 36_000_000  # places times states, all of which tracing a path holds in memory
+_ARCS_PER_PLACE = 3_000  # the fixed work of a place is as much as that of so many arcs
 
 
 class Paths:
-    """A path's value is its violations times `scale`, less the prices times its usage.
+    """Finds the cheapest paths of `length` arcs under given prices.
 
-    The usage is the number of cars of each class. With `credited`, the index of a change form's table, it
-    goes on with what the changes to each of that form's values cost.
+    A path's value is its violations times `scale`, less the prices times its usage. The usage is the number
+    of cars of each class. With `credited`, the index of a change form's table, it goes on with what the
+    changes to each of that form's values cost.
     """
 
     def __init__(self, product: Product, length: int, credited: int | None = None) -> None:
-        self.product, self.length, self.credited = product, length, credited
+        self.product = product
+        self.length = length
+        self.credited = credited
         self._soft = [(index, table) for index, table in enumerate(product.tables) if table.form.level]
         self.start_cost = sum(table.machine.start_cost() * table.form.penalty for _, table in self._soft)
-        first: dict[tuple[object, ...], int] = {}
-        phases = zip(
-            [None] * length,
-            *(map(table.machine.phase, range(length)) for _, table in self._soft),
-            strict=True,
-        )
-        self.phase_of = [first.setdefault(phase, place) for place, phase in enumerate(phases)]
-        self._phases = len(first)
+        # Places at which every arc costs the same have one phase, which is named by the first of them.
+        first_place: dict[tuple[object, ...], int] = {}
+        self.phase_of: list[int] = []
+        machines = [table.machine for _, table in self._soft]
+        for place in range(length):
+            phases = tuple([machine.phase(place) for machine in machines])
+            self.phase_of.append(first_place.setdefault(phases, place))
+        self._phases = len(first_place)
         self._tables: dict[tuple[int, Hashable], Integers] = {}
         self._costs: dict[int, Integers] = {}
 
     def restricted(self, arcs: Integers) -> "Paths":
         """The paths that use only these arcs, given in order."""
-        product, part = self.product, copy(self)
-        tails, heads = product.tails[arcs], product.heads[arcs]
-        states = np.unique(np.concatenate([[0], tails, heads]))
-        tails, heads = np.searchsorted(states, tails), np.searchsorted(states, heads)
+        product = self.product
+        states, tails, heads = renumbered_states(product.tails[arcs], product.heads[arcs])
+        part = copy(self)  # it shares the phases and the forms' tables of costs, but nothing per arc or state
         part.product = replace(
-            product, parts=product.parts[states], tails=tails, members=product.members[arcs], heads=heads
+            product, parts=product.parts[states], tails=tails, classes=product.classes[arcs], heads=heads
         )
         part._costs = {}
         for cached in ("_leaving", "credits", "_end_costs"):
@@ -59,8 +62,8 @@ class Paths:
 
     @property
     def cells(self) -> int:
-        """The work of one cheapest path. A place costs as much as a few thousand arcs."""
-        return self.length * (len(self.product.tails) + 3_000)
+        """The work of one cheapest path, in places times arcs."""
+        return self.length * (len(self.product.tails) + _ARCS_PER_PLACE)
 
     @cached_property
     def _leaving(self) -> tuple[Integers, Integers]:
@@ -80,35 +83,42 @@ class Paths:
         if self.credited is None:
             return None
         columns = self.product.tables[self.credited].column_of_class
-        return len(columns) + columns[self.product.members], self._own_costs(self.credited, 0)
+        return len(columns) + columns[self.product.classes], self._table_costs(self.credited, 0)
 
-    def _own_costs(self, index: int, place: int) -> Integers:
-        product, table = self.product, self.product.tables[index]
+    def _table_costs(self, index: int, place: int) -> Integers:
+        """Per arc, what the form of table `index` charges at this place."""
+        product = self.product
+        table = product.tables[index]
         key = index, table.machine.phase(place)
         if key not in self._tables:
             self._tables[key] = _cost_table(table, place)
         by_state = self._tables[key][:, table.column_of_class][product.parts[:, index]]
-        costs: Integers = by_state[product.tails, product.members]
+        costs: Integers = by_state[product.tails, product.classes]
         return costs
 
     def costs_at(self, place: int) -> Integers:
+        """Per arc, what all soft forms charge at this place."""
         phase = self.phase_of[place]
         if phase not in self._costs:
             if self._phases * len(self.product.tails) > _KEPT_COSTS:
+                # The middle phase is the one that most places have.
                 middle = self.phase_of[self.length // 2]
                 self._costs = {kept: costs for kept, costs in self._costs.items() if kept == middle}
             nothing = np.zeros(len(self.product.tails), np.int64)
-            self._costs[phase] = sum((self._own_costs(index, phase) for index, _ in self._soft), nothing)
+            self._costs[phase] = sum((self._table_costs(index, phase) for index, _ in self._soft), nothing)
         return self._costs[phase]
 
     def values(self, prices: Integers, scale: int, places: Sequence[int]) -> Iterator[Integers]:
         """At each of these places, what each arc adds to a path."""
-        paid, phase = prices[self.product.members], None
+        paid = prices[self.product.classes]
         if self.credits:
-            paid += prices[self.credits[0]] * self.credits[1]
+            entries, amounts = self.credits
+            paid += prices[entries] * amounts
+        phase = None
         for place in places:
             if self.phase_of[place] != phase:
-                phase, values = self.phase_of[place], self.costs_at(place) * scale - paid
+                phase = self.phase_of[place]
+                values = self.costs_at(place) * scale - paid
             yield values
 
     def step_back(self, ahead: Integers, values: Integers) -> Integers:
@@ -118,10 +128,10 @@ class Paths:
         states, first = self._leaving
         if len(states) == self.product.size:
             return np.minimum.reduceat(through, first)
-        ahead = np.full(self.product.size, UNREACHABLE)
+        earlier = np.full(self.product.size, UNREACHABLE)
         if len(through):
-            ahead[states] = np.minimum.reduceat(through, first)
-        return ahead
+            earlier[states] = np.minimum.reduceat(through, first)
+        return earlier
 
     def step_on(self, through: Integers) -> Integers:
         """The least value into each state, given the least value up to and through each arc."""
@@ -134,17 +144,18 @@ class Paths:
         ahead = np.where(self._end_costs < 0, UNREACHABLE, self._end_costs * scale)
         yield ahead
         for values in self.values(prices, scale, range(self.length)[::-1]):
-            yield (ahead := self.step_back(ahead, values))
+            ahead = self.step_back(ahead, values)
+            yield ahead
 
     def least(self, prices: Integers, scale: int = 1) -> int | None:
         """The cheapest path's value, or None if there is no path."""
         for ahead in self.to_go(prices, scale):
-            value = int(ahead[0])
+            value = int(ahead[0])  # the last is the start state's at place 0
         return None if value > UNREACHABLE // 2 else value + self.start_cost * scale
 
     @property
     def traceable(self) -> bool:
-        """Whether `cheapest` has the memory."""
+        """Whether `cheapest` and `through` would fit in memory."""
         return self.length * self.product.size <= _KEPT_STATES
 
     def cheapest(self, prices: Integers, scale: int, near: int = 0) -> tuple[int, Integers, Integers]:
@@ -154,18 +165,23 @@ class Paths:
         """
         product = self.product
         to_go = list(self.to_go(prices, scale))[::-1]
-        arcs_from, heads = np.searchsorted(product.tails, np.arange(product.size + 1)), product.heads
-        state, cost, arcs = 0, self.start_cost, []
+        first_arc_of = np.searchsorted(product.tails, np.arange(product.size + 1))
+        heads = product.heads
+        state = 0
+        cost = self.start_cost
+        arcs = []
         for place, values in enumerate(self.values(prices, scale, range(self.length))):
-            first, stop = arcs_from[state], arcs_from[state + 1]
-            arc = first + (values[first:stop] + to_go[place + 1].take(heads[first:stop])).argmin()
+            leaving = slice(first_arc_of[state], first_arc_of[state + 1])
+            onward = values[leaving] + to_go[place + 1].take(heads[leaving])
+            arc = leaving.start + onward.argmin()
             state = heads[arc]
             cost += int(self.costs_at(place)[arc])
             arcs.append(arc)
         cost += int(self._end_costs[state])
-        usage = np.bincount(product.members[arcs], minlength=len(prices))
+        usage = np.bincount(product.classes[arcs], minlength=len(prices))
         if self.credits:
-            np.add.at(usage, self.credits[0][arcs], self.credits[1][arcs])
+            entries, amounts = self.credits
+            np.add.at(usage, entries[arcs], amounts[arcs])
         if not near:
             return cost, usage, np.array(arcs)
         through = reduce(np.minimum, self.through(prices, scale, to_go))
@@ -176,7 +192,8 @@ class Paths:
     ) -> Iterator[Integers]:
         """At each place, how much dearer than the cheapest path the cheapest through each arc is."""
         to_go = to_go or list(self.to_go(prices, scale))[::-1]
-        behind = np.where(np.arange(self.product.size), UNREACHABLE, -to_go[0][0])
+        behind = np.full(self.product.size, UNREACHABLE)
+        behind[0] = -to_go[0][0]  # so that the cheapest path comes to 0
         for place, values in enumerate(self.values(prices, scale, range(self.length))):
             through = behind.take(self.product.tails)
             through += values
@@ -191,5 +208,6 @@ def lowest(values: NDArray[Any], count: int) -> Integers:
 
 
 def _cost_table(table: Transitions, place: int) -> Integers:
+    """What the form charges at this place, by its state and the next car's symbol."""
     costs = [[table.machine.cost(state, symbol, place) for symbol in table.symbols] for state in table.states]
     return np.array(costs, np.int64) * table.form.penalty

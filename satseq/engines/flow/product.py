@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import prod
 from typing import Any, assert_never
 
 import numpy as np
@@ -26,6 +25,10 @@ from satseq.lowering.machines import Machine, carries_place, machine_with_end
 Integers = NDArray[np.int64]
 _MEMORY_CELLS = 2_000_000  # of one automaton: its states times the numbers in a state
 _CODE_BITS = 62  # a joint state is one integer
+# A product is given up early once an estimate of its arcs is so many times the limit. A larger margin gives
+# up fewer that would have fitted, and spends longer on the others.
+_ESTIMATE_MARGIN = 4
+_FRONTIER_MARGIN = 50  # for the frontier's states times the classes, of which the hard forms may forbid most
 
 
 @dataclass(frozen=True)
@@ -42,12 +45,16 @@ class Transitions:
 
 @dataclass(frozen=True)
 class Product:
-    """Arcs in the order of their tails. State 0 is the start; `parts[state, i]` is the state of table i."""
+    """The graph whose paths from state 0 are the sequences that keep the hard forms, whatever the counts.
+
+    Arc a leads from `tails[a]` to `heads[a]` by a car of `classes[a]`, and the arcs are in the order of
+    their tails. `parts[state, i]` is the state of table i.
+    """
 
     tables: list[Transitions]
     parts: Integers
     tails: Integers
-    members: Integers
+    classes: Integers
     heads: Integers
 
     @property
@@ -57,9 +64,8 @@ class Product:
     def end_violations(self, index: int) -> Integers:
         """Per state, what table `index` adds if the sequence ends there, as a closed run does."""
         table = self.tables[index]
-        return np.array([table.machine.end_cost(state) for state in table.states], np.int64)[
-            self.parts[:, index]
-        ]
+        by_table_state = np.array([table.machine.end_cost(state) for state in table.states], np.int64)
+        return by_table_state[self.parts[:, index]]
 
     @property
     def may_end(self) -> NDArray[np.bool_]:
@@ -71,19 +77,26 @@ class Product:
         return allowed
 
 
+def renumbered_states(tails: Integers, heads: Integers) -> tuple[Integers, Integers, Integers]:
+    """The start and the states that these arcs touch, and the arcs' tails and heads as indices of those."""
+    states = np.unique(np.concatenate([[0], tails, heads]))
+    return states, np.searchsorted(states, tails), np.searchsorted(states, heads)
+
+
 def transitions_of(form: Form, problem: Problem, max_states: int) -> Transitions | None:
-    """None if the automaton has more states than that."""
+    """Tabulate the form's automaton. Returns None if it has too many states."""
     machine = machine_with_end(form, problem.length)
     max_states = min(max_states, _MEMORY_CELLS // machine.width)
-    seen = [machine.symbol(member) for member in range(len(problem.classes))]
-    symbols = sorted(set(seen))
+    symbol_of_class = [machine.symbol(car_class) for car_class in range(len(problem.classes))]
+    symbols = sorted(set(symbol_of_class))
     max_states = min(max_states, _MEMORY_CELLS // len(symbols))
     # Most cars lead on from every state of a station, so its arcs run out before its states.
     if isinstance(form, Workload):
-        max_states = min(max_states, 4 * max_states // len(symbols))
-    states, number = [machine.start], {machine.start: 0}
+        max_states = min(max_states, _ESTIMATE_MARGIN * max_states // len(symbols))
+    states = [machine.start]
+    number = {machine.start: 0}
     following = []
-    for state in states:
+    for state in states:  # the list grows as new states are met
         for symbol in symbols:
             if not form.level and not machine.allows(state, symbol):
                 following.append(-1)
@@ -94,12 +107,15 @@ def transitions_of(form: Form, problem: Problem, max_states: int) -> Transitions
             following.append(number[after])
         if len(states) > max_states:
             return None
-    columns = np.searchsorted(symbols, seen)
+    columns = np.searchsorted(symbols, symbol_of_class)
     return Transitions(form, machine, states, symbols, columns, np.array(following).reshape(len(states), -1))
 
 
 def holds_place(form: Form, length: int) -> bool:
-    """Whether the form's states hold the place. `end_violations` spares rings and closed runs that."""
+    """Whether the form's states must count the places.
+
+    Those of rings and closed runs need not, since `end_violations` judges the sequence's end.
+    """
     match form:
         case Capacity() | Pairs() | Runs():
             return not form.covers(length)
@@ -110,41 +126,54 @@ def holds_place(form: Form, length: int) -> bool:
 
 
 def _places_carried(form: Form, length: int) -> int:
-    last = form.start + form.spans[-1].stop if isinstance(form, Count) else form.stop
-    return last * holds_place(form, length)
+    """The number of places that the form's states tell apart. Each takes a state of its own."""
+    if not holds_place(form, length):
+        return 0
+    return form.start + form.spans[-1].stop if isinstance(form, Count) else form.stop
 
 
 def has_too_many_factors(forms: Sequence[Form]) -> bool:
-    """A test that costs next to nothing: each of these windows at least doubles the joint states."""
-    return (
-        sum(isinstance(form, Capacity) and form.window > 1 and form.limit > 0 for form in forms) >= _CODE_BITS
-    )
+    """Whether the joint states cannot fit one integer, judged without building any automaton."""
+    # Each of these at least doubles the joint states.
+    windows = sum(isinstance(form, Capacity) and form.window > 1 and form.limit > 0 for form in forms)
+    return windows >= _CODE_BITS
 
 
 def product_of(problem: Problem, max_arcs: int) -> Product | None:
-    """The reachable part, breadth first. None if it has more than `max_arcs` arcs."""
+    """Build the product of the problem's forms. Returns None if it has more than `max_arcs` arcs."""
     classes = len(problem.classes)
     if has_too_many_factors(problem.forms):
         return None
-    if any(_places_carried(form, problem.length) * classes > 4 * max_arcs for form in problem.forms):
-        return None
+    for form in problem.forms:
+        if _places_carried(form, problem.length) * classes > _ESTIMATE_MARGIN * max_arcs:
+            return None
     tables = []
+    joint_states = 1
     for form in problem.forms:
         table = transitions_of(form, problem, max_arcs // 2)
         if table is None:
             return None
         tables.append(table)
-        if prod(len(each.states) for each in tables) >= 2**_CODE_BITS:
+        joint_states *= len(table.states)
+        if joint_states >= 2**_CODE_BITS:
             return None
+    return _reachable_part(tables, classes, max_arcs)
+
+
+def _reachable_part(tables: list[Transitions], classes: int, max_arcs: int) -> Product | None:
+    """The joint states that the start leads to, breadth first, with a whole frontier in each step."""
     sizes = np.array([len(table.states) for table in tables], np.int64)
     units = np.cumprod(sizes) // sizes
     steps = [table.following[:, table.column_of_class] for table in tables]
 
     number = {0: 0}  # by the joint state's mixed-radix code
     frontier = np.zeros(1, np.int64)
-    tails, members, head_codes = [], [], []
+    tails = []
+    arc_classes = []
+    head_codes = []
+    arcs_left = max_arcs
     while len(frontier):
-        if len(frontier) * classes > 50 * max_arcs:
+        if len(frontier) * classes > _FRONTIER_MARGIN * arcs_left:
             return None
         codes = np.zeros((len(frontier), classes), np.int64)
         allowed = np.ones(codes.shape, bool)
@@ -153,11 +182,11 @@ def product_of(problem: Problem, max_arcs: int) -> Product | None:
             allowed &= after >= 0
             codes += after * unit
         rows, columns = np.nonzero(allowed)
-        tails.append(rows + len(number) - len(frontier))
-        members.append(columns)
+        tails.append(rows + len(number) - len(frontier))  # the frontier has the highest numbers
+        arc_classes.append(columns)
         head_codes.append(codes[allowed])
-        max_arcs -= len(rows)
-        if max_arcs < 0:
+        arcs_left -= len(rows)
+        if arcs_left < 0:
             return None
         fresh = [code for code in np.unique(head_codes[-1]).tolist() if code not in number]
         number.update(zip(fresh, range(len(number), len(number) + len(fresh)), strict=True))
@@ -166,4 +195,4 @@ def product_of(problem: Problem, max_arcs: int) -> Product | None:
     order = np.argsort(all_codes)
     heads = order[np.searchsorted(all_codes[order], np.concatenate(head_codes))]
     parts = all_codes[:, None] // units % sizes
-    return Product(tables, parts, np.concatenate(tails), np.concatenate(members), heads)
+    return Product(tables, parts, np.concatenate(tails), np.concatenate(arc_classes), heads)

@@ -22,14 +22,17 @@ from satseq.lowering.forms import (
 )
 from satseq.lowering.measures import utilisation
 
-HORIZONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)
-_CANDIDATE_RULES = 14
+HORIZONS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32)  # a longer one is tighter, and has more states
+_CANDIDATE_RULES = 14  # the tightest; each further one doubles the subsets
+_BUILDING_DIVISOR = 50  # building a product costs so many times less than solving it
 
 
 def within_horizon(problem: Problem, horizon: int) -> Problem | None:
     """All the capacities, but only as far as they bind `horizon` consecutive cars. None if too many do."""
     forms: list[Form] = []
-    for form in problem.forms if horizon <= problem.length else ():
+    if horizon > problem.length:
+        return merged(problem.with_forms(forms))
+    for form in problem.forms:
         if not form.covers(problem.length):
             continue
         match form:
@@ -62,25 +65,33 @@ def rule_subsets(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple
     too_large: list[frozenset[int]] = []
 
     def attempt(chosen: frozenset[int]) -> tuple[Problem, Product] | None:
+        """The problem of these rules and its product, if that fits."""
         nonlocal budget
         if budget <= 0 or any(known <= chosen for known in too_large):
             return None
         part = merged(problem.with_forms([form for form in problem.forms if form.rule in chosen]))
         product = product_of(part, max_arcs)
-        budget -= max_arcs // 50  # building costs little beside solving
+        budget -= max_arcs // _BUILDING_DIVISOR
         if product is None:
             too_large.append(chosen)
-        return None if product is None else (part, product)
+            return None
+        return part, product
 
     for size in range(1, len(rules) + 1):
-        for seed in map(frozenset, combinations(rules, size)):
+        for combination in combinations(rules, size):
             if budget <= 0:
                 return
-            if any(seed <= known for known in covered) or not (largest := attempt(seed)):
+            subset = frozenset(combination)
+            if any(subset <= known for known in covered):
+                continue
+            largest = attempt(subset)
+            if not largest:
                 continue
             for rule in rules:
-                if rule not in seed and (larger := attempt(seed | {rule})):
-                    seed, largest = seed | {rule}, larger
-            covered.append(seed)
-            budget -= len(largest[1].tails)
-            yield largest
+                if rule not in subset and (larger := attempt(subset | {rule})):
+                    subset = subset | {rule}
+                    largest = larger
+            covered.append(subset)
+            part, product = largest
+            budget -= len(product.tails)
+            yield part, product
