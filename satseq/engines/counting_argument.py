@@ -15,8 +15,11 @@ class Claim(NamedTuple):
     members: int
     loads: Mapping[int, int] | None = None
 
-    def load(self, member: int) -> int:
-        return self.members >> member & 1 if self.loads is None else self.loads.get(member, 0)
+    def load(self, car_class: int) -> int:
+        """How much of the room one car of this class takes."""
+        if self.loads is None:
+            return (self.members >> car_class) & 1
+        return self.loads.get(car_class, 0)
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,15 @@ class CountingArgument:
         return sorted({claim.rule for claim in self.claims})
 
 
+def is_subset(part: int, whole: int) -> bool:
+    return part & whole == part
+
+
 def bits(mask: int) -> Iterator[int]:
-    digits = bin(mask)[:1:-1]
-    at = digits.find("1")
-    while at >= 0:
-        yield at
-        at = digits.find("1", at + 1)
+    """The indices of the bits that are set, from the lowest."""
+    # Searching a string takes linear time, where shifting a long integer again and again would not.
+    digits = bin(mask).removeprefix("0b")[::-1]
+    index = digits.find("1")
+    while index >= 0:
+        yield index
+        index = digits.find("1", index + 1)

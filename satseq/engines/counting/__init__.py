@@ -41,64 +41,79 @@ _TINY_CARS = 40  # the exact engines decide these as quickly
 
 def run(problem: Problem, clock: Clock | None = None) -> Outcome:
     """Refute the hard forms, or answer unknown. This runs in the calling process, and imports no numpy."""
-    length, by_position, barred = problem.length, False, False
+    length = problem.length
+    by_position = False
+    has_bans = False
     for form in long_runs_as_windows(problem.forms, problem):
         if form.level:
             continue
         if isinstance(form, Capacity | Workload) and form.covers(length):
             if outcome := _overloaded(form, problem):
                 return outcome
-        else:
-            by_position = by_position or depends_on_position(form, length)
-            barred |= isinstance(form, Count)
+        elif by_position or depends_on_position(form, length):
+            by_position = True
+        elif isinstance(form, Count):
+            has_bans = True
     if outcome := settled(problem):
         return outcome
     if by_position:
-        found = argument_for(problem, clock)
-    elif not (found := _crowded_ring(problem)) and barred and length > _TINY_CARS:
-        bans = [form for form in problem.forms if isinstance(form, Count)]
-        found = too_few_places(LimitSet(problem.with_forms(bans), clock))
-    if found is None:
+        argument = argument_for(problem, clock)
+    else:
+        argument = _crowded_ring(problem)
+        if not argument and has_bans and length > _TINY_CARS:
+            bans = [form for form in problem.forms if isinstance(form, Count)]
+            argument = too_few_places(LimitSet(problem.with_forms(bans), clock))
+    if argument is None:
         return undecided("every station has room for its load")
-    reason = f"{rule_list(found.rules)} cannot hold: room for {found.shortage.room} of {found.shortage.need}"
-    return Outcome("infeasible", reason=reason, argument=found)
+    shortage = argument.shortage
+    reason = f"{rule_list(argument.rules)} cannot hold: room for {shortage.room} of {shortage.need}"
+    return Outcome("infeasible", reason=reason, argument=argument)
 
 
 def _overloaded(form: Capacity | Workload, problem: Problem) -> Outcome | None:
-    """One form that sees every car, and cannot carry their load. A ring is taken as cut open."""
+    """Refute by one form that sees every car, if it cannot carry their load. A ring is taken as cut open."""
     loads = form.loads
     match form:
         case Capacity():
             room = greatest_load(form, problem.length)
         case Workload() if form.heaviest > form.length:
-            loads, room = {member: 1 for member, load in loads.items() if load > form.length}, 0
+            # There is no room at all for a car whose work is longer than the station.
+            loads = {car_class: 1 for car_class, load in loads.items() if load > form.length}
+            room = 0
         case Workload():
             room = form.greatest_work
         case _:
             assert_never(form)
     if problem.total(loads) <= room:
         return None
-    weights = [loads.get(member, 0) for member in range(len(problem.classes))]
+    weights = [loads.get(car_class, 0) for car_class in range(len(problem.classes))]
     return outweighed(problem.with_forms([form]), weights, room)
 
 
 def _crowded_ring(problem: Problem) -> CountingArgument | None:
-    """A capacity whose windows, all round the ring, hold less than they must."""
-    length = problem.length
-    for form in long_runs_as_windows(problem.forms, problem) if problem.is_ring else ():
+    """Refute a ring by a capacity whose windows, all round it, hold less than they must."""
+    if not problem.is_ring:
+        return None
+    for form in long_runs_as_windows(problem.forms, problem):
         if isinstance(form, Capacity) and form.cyclic and not form.level and ring_excess(form, problem) > 0:
-            stride = gcd(length, form.window)  # the windows at its multiples already cover all places evenly
-            members = sum(1 << member for member in form.loads)
-            claims = [
-                Claim(form.rule, start, start + form.window, form.limit, members, form.loads)
-                for start in range(0, length, stride)
-            ]
-            loads = {name: load for member, load in form.loads.items() for name in problem.classes[member]}
-            weights = {name: load * form.window // stride for name, load in loads.items()}
-            room = length * form.limit // form.window
-            shortage = Shortage(loads, problem.total(form.loads), room, (0, length), length, "need")
-            return CountingArgument(problem.classes, claims, weights, shortage)
+            return _ring_argument(form, problem)
     return None
+
+
+def _ring_argument(form: Capacity, problem: Problem) -> CountingArgument:
+    """The sum of the form's windows round the ring."""
+    length = problem.length
+    stride = gcd(length, form.window)  # the windows at its multiples already cover all places evenly
+    members = sum(1 << car_class for car_class in form.loads)
+    claims = [
+        Claim(form.rule, start, start + form.window, form.limit, members, form.loads)
+        for start in range(0, length, stride)
+    ]
+    loads = {name: load for car_class, load in form.loads.items() for name in problem.classes[car_class]}
+    weights = {name: load * form.window // stride for name, load in loads.items()}
+    room = length * form.limit // form.window
+    shortage = Shortage(loads, problem.total(form.loads), room, (0, length), length, "need")
+    return CountingArgument(problem.classes, claims, weights, shortage)
 
 
 def depends_on_position(form: Form, length: int) -> bool:
@@ -120,8 +135,8 @@ def depends_on_position(form: Form, length: int) -> bool:
 
 def argument_for(problem: Problem, clock: Clock | None = None) -> CountingArgument | None:
     """A count that refutes the hard forms, if one is found with work in proportion to the cars."""
-    if found := _crowded_ring(problem):
-        return found
+    if argument := _crowded_ring(problem):
+        return argument
     limits = LimitSet(problem, clock)
     if not limits.length or not limits.affords(0):
         return None

@@ -9,102 +9,138 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from satseq.engines.counting.limits import Limit, LimitSet
-from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits
+from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits, is_subset
 
 
 class _Bound(NamedTuple):
+    """The most or the fewest cars of a set that a block holds, and the claims that show it."""
+
     cars: int
     claims: list[Claim]
 
 
 Bounds = Mapping[int, _Bound]  # by set
-Block = tuple[int, int]
+Block = tuple[int, int]  # start and stop
+
+# What is charged to the budget, in steps.
+_WORK_PER_LIMIT = 4
+_WORK_PER_CLAIM = 8
+_ROOMS_PER_STEP = 4
 
 
 def crowded_block(limits: LimitSet) -> CountingArgument | None:
+    """Refute by a block whose sets need more places than it has, or have too little room to fill it."""
     limits.renew()
     if len({limit.members for limit in limits.unweighted}) < 2:
         return None
     for block in _blocks(limits):
-        size = block[1] - block[0]
-        rooms: dict[int, _Bound] = {}
-        for limit in limits.unweighted:
-            bound = _room_in(limit, block)
-            if not limits.affords(4 + 8 * len(bound.claims)):
-                return None
-            if bound.cars < rooms.get(limit.members, (size,))[0]:
-                rooms[limit.members] = bound
+        rooms = _rooms(limits, block)
+        if rooms is None:
+            return None
+        # The places for which a set has no room need cars from outside it.
         needs = {
-            limits.everything ^ key: _Bound(size - cars, claims) for key, (cars, claims) in rooms.items()
+            limits.everything ^ members: _Bound(_size(block) - room.cars, room.claims)
+            for members, room in rooms.items()
         }
-        if found := _overfilled(limits, block, rooms, needs) or _unfilled(limits, block, rooms, needs):
-            return found
+        if argument := _overfilled(limits, block, rooms, needs) or _unfilled(limits, block, rooms, needs):
+            return argument
     return None
+
+
+def _size(block: Block) -> int:
+    start, stop = block
+    return stop - start
+
+
+def _rooms(limits: LimitSet, block: Block) -> Bounds | None:
+    """The tightest room of each set that cannot fill the block. Returns None if the budget runs out."""
+    rooms: dict[int, _Bound] = {}
+    size = _size(block)
+    for limit in limits.unweighted:
+        room = _room_in(limit, block)
+        if not limits.affords(_WORK_PER_LIMIT + _WORK_PER_CLAIM * len(room.claims)):
+            return None
+        tightest = rooms[limit.members].cars if limit.members in rooms else size
+        if room.cars < tightest:
+            rooms[limit.members] = room
+    return rooms
 
 
 def _blocks(limits: LimitSet) -> list[Block]:
     """Each limit's first and last window or block and its whole stretch, the shortest first."""
     blocks = set()
     for limit in limits.unweighted:
-        if limits.affords(limit.size // 4) and limit.rooms:
+        if limits.affords(limit.size // _ROOMS_PER_STEP) and limit.rooms:
             blocks |= {limit.rooms[0][:2], limit.rooms[-1][:2], (limit.form.start, limit.form.stop)}
-    return sorted(blocks, key=lambda block: (block[1] - block[0], block))
+    return sorted(blocks, key=lambda block: (_size(block), block))
 
 
 def _room_in(limit: Limit, block: Block) -> _Bound:
-    """Lay the limit's windows end to end through the block."""
-    rooms, (reached, end) = limit.rooms, block
-    cars, claims = end - reached, []
+    """The most members that the block holds, by laying the limit's windows end to end through it."""
+    rooms = limit.rooms
+    reached, end = block
+    cars = end - reached
+    claims = []
     while reached < end:
-        later = bisect_left(rooms, (reached + 1,))
-        if later:
-            start, stop, room = rooms[min(bisect_left(rooms, (rooms[later - 1][0], end)), later - 1)]
-            if stop > reached and (saved := min(stop, end) - reached - room) > 0:
+        later = bisect_left(rooms, (reached + 1,))  # the first window that starts after `reached`
+        if later > 0:
+            # Of the windows that start last before that, take the first to reach the end, or the longest.
+            last_start = rooms[later - 1][0]
+            reaching_end = bisect_left(rooms, (last_start, end))
+            start, stop, room = rooms[min(reaching_end, later - 1)]
+            saved = min(stop, end) - reached - room
+            if stop > reached and saved > 0:
                 claims.append(limit.claim((start, stop, room)))
-                cars, reached = cars - saved, stop
+                cars -= saved
+                reached = stop
                 continue
         reached = rooms[later][0] if later < len(rooms) else end
     return _Bound(cars, claims)
 
 
 def _wholes(limits: LimitSet, block: Block, bounds: Bounds, parts: Bounds) -> Iterator[tuple[int, _Bound]]:
-    """The block itself, and then each set that has a bound in it."""
-    for whole, bound in ((limits.everything, _Bound(block[1] - block[0], [])), *bounds.items()):
+    """The sets that `parts` are compared with: all cars, and then each set in `bounds`."""
+    all_cars = limits.everything, _Bound(_size(block), [])
+    for whole, bound in (all_cars, *bounds.items()):
         if limits.affords(2 * len(parts)):
             yield whole, bound
 
 
 def _overfilled(limits: LimitSet, block: Block, rooms: Bounds, needs: Bounds) -> CountingArgument | None:
-    """Disjoint sets whose needs add up to more than the room of a set that holds them all."""
+    """Look for disjoint sets whose needs add up to more than the room of a set that holds them all."""
     by_need = sorted(needs, key=lambda members: -needs[members].cars)
     by_size = sorted(needs, key=int.bit_count)
     for whole, room in _wholes(limits, block, rooms, needs):
         for candidates in (by_need, by_size):
-            left, parts = whole, []
+            left = whole
+            parts = []
             for members in candidates:
-                if members & left == members:
+                if is_subset(members, left):
                     left ^= members
                     parts.append(needs[members])
-            if (need := sum(part.cars for part in parts)) > room.cars:
+            need = sum(part.cars for part in parts)
+            if need > room.cars:
                 claims = [claim for part in (*parts, room) for claim in part.claims]
-                shortage = Shortage(limits.by_name(whole), need, room.cars, block, block[1] - block[0])
+                shortage = Shortage(limits.by_name(whole), need, room.cars, block, _size(block))
                 return limits.argument(claims, {}, shortage)
     return None
 
 
 def _unfilled(limits: LimitSet, block: Block, rooms: Bounds, needs: Bounds) -> CountingArgument | None:
-    """Sets whose rooms, with all the order's cars under no limit, are less than the block needs."""
+    """Look for sets whose rooms, with all the order's other cars, are less than the block needs."""
     by_surplus = sorted(rooms, key=lambda members: rooms[members].cars - limits.total(members))
     by_size = sorted(rooms, key=int.bit_count)
     for whole, need in _wholes(limits, block, needs, rooms):
         for candidates in (by_surplus, by_size):
-            left, parts = whole, []
+            left = whole
+            parts = []
             for members in candidates:
                 if members & left and limits.total(members & left) > rooms[members].cars:
                     left &= ~members
                     parts.append(rooms[members])
-            if need.cars > (room := sum(part.cars for part in parts) + limits.total(left)):
+            room = sum(part.cars for part in parts) + limits.total(left)
+            if need.cars > room:
                 claims = [claim for part in (need, *parts) for claim in part.claims]
-                shortage = Shortage(limits.by_name(whole), need.cars, room, block, block[1] - block[0])
+                shortage = Shortage(limits.by_name(whole), need.cars, room, block, _size(block))
                 return limits.argument(claims, dict.fromkeys(bits(left), -1), shortage)
     return None

@@ -29,14 +29,23 @@ from satseq.runtime.clock import Clock
 
 Room = tuple[int, int, int]  # start, stop, and the most that the places between hold
 
-_LEAST_WORK, _WORK_PER_CAR, _MOST_WORK = 200_000, 400, 5_000_000
-_LEAST_WINDOWS, _WINDOWS_PER_CAR = 60_000, 6
-_FEW_RANGES = 8
+# The steps that one argument may take. More find more refutations, and delay every order that has none.
+_LEAST_WORK = 200_000
+_WORK_PER_CAR = 400
+_MOST_WORK = 5_000_000
+_WORK_PER_FORM = 10  # what turning a form into limits is charged
+
+# The windows of all capacities that are kept. More take memory, and leave less work for each.
+_LEAST_WINDOWS = 60_000
+_WINDOWS_PER_CAR = 6
+
+_FEW_RANGES = 8  # a placement with no more distinct ranges gets a limit for each
 
 
 def greatest_load(form: Capacity, length: int) -> int:
-    """No `length` consecutive cars that keep the form carry more."""
-    (windows, rest), heaviest = divmod(length, form.window), form.heaviest
+    """The most that `length` consecutive cars can carry, if they keep the form."""
+    windows, rest = divmod(length, form.window)
+    heaviest = form.heaviest
     return windows * min(form.limit, form.window * heaviest) + min(form.limit, rest * heaviest)
 
 
@@ -47,22 +56,19 @@ def ring_excess(form: Capacity, problem: Problem) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """`named` is the set that the form speaks of: `members`, or for a lower bound all the others.
-
-    With `loads`, the members weigh that much. `barring` is false if no room can be 0.
-    """
+    """What one form allows of one set of classes: a room for each of its windows or blocks."""
 
     form: Form
     members: int
-    named: int
+    named: int  # the set that the form speaks of: `members`, or for a lower bound all the others
     listing: Callable[[], Sequence[Room]]
-    size: int
-    barring: bool = True
-    loads: Mapping[int, int] | None = None
+    size: int  # about the number of rooms, known without listing them
+    barring: bool = True  # false if no room can be 0
+    loads: Mapping[int, int] | None = None  # what each class weighs, unless all weigh 1
 
     @cached_property
     def rooms(self) -> Sequence[Room]:
-        """In order. Listed only on demand, since a window rule has one for each place."""
+        """The rooms in order. They are listed only on demand, since a window rule has one for each place."""
         return self.listing()
 
     def claim(self, room: Room) -> Claim:
@@ -73,16 +79,21 @@ class LimitSet:
     """A problem's limits, and a budget of work that grows with the cars but not with the rules."""
 
     def __init__(self, problem: Problem, clock: Clock | None = None) -> None:
-        self.problem, self.length, self._clock = problem, problem.length, clock
+        self.problem = problem
+        self.length = problem.length
+        self._clock = clock
         self.everything = (1 << len(problem.classes)) - 1
         self.unweighted: list[Limit] = []
         self.weighted: list[Limit] = []
         self.placements: list[Placement] = []
         self.renew()
-        if self.affords(10 * len(problem.forms)):
+        if self.affords(_WORK_PER_FORM * len(problem.forms)):
             for form in _affordable_forms(straightened(problem)):
                 for limit in self._limits(form):
-                    (self.unweighted if limit.loads is None else self.weighted).append(limit)
+                    if limit.loads is None:
+                        self.unweighted.append(limit)
+                    else:
+                        self.weighted.append(limit)
 
     def renew(self) -> None:
         """Start a new budget, so that each argument gets the same whatever the last one took."""
@@ -90,13 +101,18 @@ class LimitSet:
 
     def affords(self, steps: int) -> bool:
         """Charge this much work, and say whether the budget still holds."""
-        self._work = -1 if self._clock and self._clock.expired else self._work - steps
+        if self._clock and self._clock.expired:
+            self._work = -1
+        else:
+            self._work -= steps
         return self._work >= 0
 
     def mask(self, members: Collection[int]) -> int:
+        """A set of classes as the bits of an integer."""
+        # Setting each bit in the integer itself would take quadratic time.
         flags = bytearray(len(self.problem.classes) // 8 + 1)
-        for member in members:
-            flags[member >> 3] |= 1 << (member & 7)
+        for car_class in members:
+            flags[car_class // 8] |= 1 << (car_class % 8)
         return int.from_bytes(flags, "little")
 
     @cached_property
@@ -104,16 +120,20 @@ class LimitSet:
         """For each binary digit, the classes whose count has it."""
         counts = self.problem.counts
         return [
-            self.mask([member for member, count in enumerate(counts) if count >> digit & 1])
+            self.mask([car_class for car_class, count in enumerate(counts) if (count >> digit) & 1])
             for digit in range(max(counts, default=0).bit_length())
         ]
 
     def total(self, members: int) -> int:
+        """The number of cars in a set of classes."""
         return sum((members & having).bit_count() << digit for digit, having in enumerate(self._digits))
 
     def by_name(self, loads: Mapping[int, int] | int) -> dict[str, int]:
-        loads = dict.fromkeys(bits(loads), 1) if isinstance(loads, int) else loads
-        return {name: load for member, load in loads.items() if load for name in self.problem.classes[member]}
+        """The loads by type name. In a set of classes, each has the load 1."""
+        if isinstance(loads, int):
+            loads = dict.fromkeys(bits(loads), 1)
+        classes = self.problem.classes
+        return {name: load for car_class, load in loads.items() if load for name in classes[car_class]}
 
     def argument(
         self, claims: Sequence[Claim], weights: Mapping[int, int] | int, shortage: Shortage
@@ -121,27 +141,26 @@ class LimitSet:
         return CountingArgument(self.problem.classes, claims, self.by_name(weights), shortage)
 
     def _limits(self, form: Form) -> Iterator[Limit]:
+        """The limits that follow from a form. A placement is also kept whole, in `placements`."""
         match form:
             case Capacity():
-                members, loads = self.mask(form.loads), form.loads if form.heaviest > 1 else None
+                members = self.mask(form.loads)
                 barring = form.limit <= sum(form.past)
-                yield Limit(form, members, members, partial(_windows, form), form.size, barring, loads)
+                yield Limit(form, members, members, partial(_windows, form), form.size, barring, _loads(form))
             case Workload():
-                members, loads = self.mask(form.loads), form.loads if form.heaviest > 1 else None
+                members = self.mask(form.loads)
                 rooms = [(form.start, form.stop, form.greatest_work)]
-                yield Limit(form, members, members, rooms.copy, 1, False, loads)
+                yield Limit(form, members, members, rooms.copy, size=1, barring=False, loads=_loads(form))
             case Count():
-                members, at = self.mask(form.members), form.start
-                most = [(at + a, at + b, most) for a, b, _, most in form.spans if most < b - a]
-                least = [(at + a, at + b, b - a - least) for a, b, least, _ in form.spans if least]
-                yield from _listed(form, members, members, most)
-                yield from _listed(form, self.everything ^ members, members, least)
+                yield from self._quota_limits(form)
             case Precedence() if form.covers(self.length):
-                leaders, followers = self.mask(form.leaders), self.mask(form.followers)
-                yield from _listed(form, followers, followers, [(0, self.total(leaders), 0)])
-                yield from _listed(
-                    form, leaders, leaders, [(form.stop - self.total(followers), form.stop, 0)]
-                )
+                # The first places go to the leaders, so no follower fits there. Likewise at the back.
+                leaders = self.mask(form.leaders)
+                followers = self.mask(form.followers)
+                front = (0, self.total(leaders), 0)
+                back = (form.stop - self.total(followers), form.stop, 0)
+                yield from _listed(form, followers, followers, [front])
+                yield from _listed(form, leaders, leaders, [back])
             case Placement():
                 self.placements.append(form)
                 yield from self._common_ranges(form)
@@ -154,39 +173,75 @@ class LimitSet:
             case _:
                 assert_never(form)
 
+    def _quota_limits(self, form: Count) -> Iterator[Limit]:
+        """A block's greatest number limits the members, and its least number limits the other cars."""
+        member_rooms = []
+        other_rooms = []
+        for start, stop, least, most in form.spans:
+            size = stop - start
+            if most < size:
+                member_rooms.append((form.start + start, form.start + stop, most))
+            if least:
+                other_rooms.append((form.start + start, form.start + stop, size - least))
+        members = self.mask(form.members)
+        yield from _listed(form, members, members, member_rooms)
+        yield from _listed(form, self.everything ^ members, members, other_rooms)
+
     def _common_ranges(self, form: Placement) -> Iterator[Limit]:
+        """For the classes that share a range, a limit that leaves them no room outside it."""
         sharing = defaultdict(list)
-        for member, places in form.ranges.items():
-            sharing[places].append(member)
-        for places, group in sharing.items() if len(sharing) <= _FEW_RANGES else ():
+        for car_class, places in form.ranges.items():
+            sharing[places].append(car_class)
+        if len(sharing) > _FEW_RANGES:
+            return
+        for places, classes in sharing.items():
             start, stop = allowed_range(form, places)
-            rooms = [(a, b, 0) for a, b in ((form.start, start), (stop, form.stop)) if a < b]
-            yield from _listed(form, members := self.mask(group), members, rooms)
+            rooms = []
+            if form.start < start:
+                rooms.append((form.start, start, 0))
+            if stop < form.stop:
+                rooms.append((stop, form.stop, 0))
+            members = self.mask(classes)
+            yield from _listed(form, members, members, rooms)
 
 
 def _affordable_forms(problem: Problem) -> list[Form]:
     """The hard forms. A capacity has a limit for every place, so of very many only the tightest are kept."""
     forms = list(long_runs_as_windows((form for form in problem.forms if not form.level), problem))
     capacities = [form for form in forms if isinstance(form, Capacity)]
-    room = max(_LEAST_WINDOWS, _WINDOWS_PER_CAR * problem.length)
-    if sum(form.size for form in capacities) <= room:
+    most_windows = max(_LEAST_WINDOWS, _WINDOWS_PER_CAR * problem.length)
+    if sum(form.size for form in capacities) <= most_windows:
         return forms
     capacities.sort(key=lambda form: -utilisation(form, problem))
-    kept = capacities[: bisect_right(list(accumulate(form.size for form in capacities)), room)]
+    windows_so_far = list(accumulate(form.size for form in capacities))
+    kept = capacities[: bisect_right(windows_so_far, most_windows)]
     return [form for form in forms if not isinstance(form, Capacity)] + kept
 
 
 def allowed_range(form: Placement, places: tuple[int, int]) -> tuple[int, int]:
     """A class's first and last place as a start and a stop over all lines, cut to the form's stretch."""
-    start = min(max(form.start + places[0], form.start), form.stop)
-    return start, min(max(form.start + places[1] + 1, start), form.stop)
+    first, last = places
+    start = min(max(form.start + first, form.start), form.stop)
+    stop = min(max(form.start + last + 1, start), form.stop)
+    return start, stop
 
 
 def _listed(form: Form, members: int, named: int, rooms: list[Room]) -> Iterator[Limit]:
+    """A limit with these rooms, unless there are none."""
     if rooms:
         yield Limit(form, members, named, rooms.copy, len(rooms))
 
 
+def _loads(form: Capacity | Workload) -> Mapping[int, int] | None:
+    """The form's loads, or None if it only counts cars."""
+    return form.loads if form.heaviest > 1 else None
+
+
 def _windows(form: Capacity) -> list[Room]:
-    at, heaviest = form.start, form.heaviest
-    return [(at + a, at + b, room) for a, b, room in form.spans() if a < b and room < (b - a) * heaviest]
+    """The rooms of the windows that could be overfilled."""
+    heaviest = form.heaviest
+    return [
+        (form.start + start, form.start + stop, room)
+        for start, stop, room in form.spans()
+        if start < stop and room < (stop - start) * heaviest
+    ]
