@@ -9,11 +9,13 @@ import signal
 import sys
 
 GUARD = {"linux": "signal", "win32": "thread"}.get(sys.platform, "watchdog")
-_PR_SET_PDEATHSIG = 1
-_SYNCHRONIZE = 0x100000
+_PR_SET_PDEATHSIG = 1  # Linux's option for a signal when the parent dies
+_SYNCHRONIZE = 0x100000  # Windows's right to wait for a process
+_POLL_SECONDS = 0.1
 
 
 def die_with(guard: str, parent: int, lifeline: int) -> None:
+    """Set up the guard that ends this process after `parent`. Only the watchdog needs the `lifeline`."""
     if guard == "signal":
         _ask_the_kernel()
     elif guard == "watchdog":
@@ -32,12 +34,15 @@ def _ask_the_kernel() -> None:
 
 
 def _fork_a_watchdog(lifeline: int) -> None:
-    """A small process with a GIL of its own. It ends with the worker."""
+    """Fork a small process that kills the worker when the parent's end of the `lifeline` pipe closes.
+
+    It has a GIL of its own, and ends with the worker.
+    """
     import selectors
 
     worker = os.getpid()
     worker_ended, held_by_worker = os.pipe()
-    if os.fork():
+    if os.fork():  # the worker goes on with its work
         os.close(worker_ended)
         os.close(lifeline)
         return
@@ -55,6 +60,7 @@ def _fork_a_watchdog(lifeline: int) -> None:
 
 
 def _exit_after(parent: int) -> None:
+    """Wait until the parent has ended, and then end this process."""
     if sys.platform == "win32":
         import _winapi
 
@@ -63,5 +69,5 @@ def _exit_after(parent: int) -> None:
         import time
 
         while os.getppid() == parent:
-            time.sleep(0.1)
+            time.sleep(_POLL_SECONDS)
     os._exit(1)

@@ -16,8 +16,8 @@ from satseq.runtime.process import Process, Surroundings
 from satseq.runtime.task import Task
 from satseq.runtime.worker import CAN_BE_ASKED_TO_STOP, load
 
-IDLE_SECONDS = 10.0
-GRACE_SECONDS = 0.5
+IDLE_SECONDS = 10.0  # that a worker waits for another task, and holds its memory
+GRACE_SECONDS = 0.5  # that a task has to stop when asked, before its process is killed
 
 # Guards the list and every worker's fields. Taken directly: Ctrl-C can interrupt a Condition's `__enter__`.
 _lock = threading.RLock()
@@ -43,6 +43,7 @@ class Job:
     started: bool = False
 
     def tell(self, kind: Any, value: object) -> None:
+        """Pass an event to whoever waits for this job."""
         if events := self.events:
             events.put((self, Event(self.task, kind, value)))
 
@@ -60,15 +61,19 @@ class _Worker:
         threading.Thread(target=self._serve, name="satseq worker", daemon=True).start()
 
     def can_take(self, task: Task) -> bool:
-        """A task waits for a worker that is loading for it or stopping, since a new one would take longer."""
+        """Whether the task can go to this worker.
+
+        It may wait for one that is loading for it or stopping, since a new one would take longer.
+        """
         jobs = [job for job in (self.running, self.next) if job]
         if self.retired or any(job.events for job in jobs):
             return False
         if jobs:
-            return self.affinity == task.affinity != ""
+            return task.affinity != "" and task.affinity == self.affinity
         return self.affinity in ("", task.affinity)
 
     def ask_to_stop(self, job: Job) -> None:
+        """Ask the process to drop the job, and kill it if it has not done so in time."""
         assert self.process
         with suppress(OSError, ValueError):
             self.process.send(None)
@@ -90,18 +95,21 @@ class _Worker:
             pass
 
     def _run_next(self) -> bool:
+        """Wait for a job and run it. Returns False if none came, and the worker has ended."""
         with _lock:
-            kept = self.process is not None
-            _changed.wait_for(lambda: self.next or self.retired, IDLE_SECONDS if kept else 0)
+            was_idle = self.process is not None
+            _changed.wait_for(lambda: self.next or self.retired, IDLE_SECONDS if was_idle else 0)
             job = self.running = self.next
-            self.next, self.retired = None, self.retired or not job
+            self.next = None
+            if not job:
+                self.retired = True
         if not job:
             self._end_process()
             with _lock:
-                _workers[:] = [each for each in _workers if each is not self]
+                _workers[:] = [worker for worker in _workers if worker is not self]
             return False
         kind, value, reusable = self._converse(job)
-        if kind == "lost" and kept and job.events and not job.started:  # it died while idle
+        if kind == "lost" and was_idle and job.events and not job.started:  # it died while idle
             kind, value, reusable = self._converse(job)
         if not reusable:
             self._end_process()
@@ -111,27 +119,37 @@ class _Worker:
         return True
 
     def _converse(self, job: Job) -> tuple[str, object, bool]:
+        """Run the job in the process, which is started if need be, and pass on its reports.
+
+        Returns how it ended, its value, and whether the process can be used again. It is "lost" if the
+        process has died.
+        """
         try:
             # Under the lock, so that neither a fork nor `stop` meets a process that is half started.
             with _lock:
                 if self.retired:
                     return "crashed", "its process was shut down", False
-                process = self.process = self.process or Process(self.surroundings)
+                if not self.process:
+                    self.process = Process(self.surroundings)
+                process = self.process
         except (OSError, ValueError) as error:
             return "crashed", f"its process could not be started: {error}", False
         try:
             process.send(job.task.work)
-            while (message := process.receive())[0] in ("started", "report"):
+            while True:
+                kind, value, reusable = process.receive()
+                if kind not in ("started", "report"):
+                    return kind, value, reusable
                 job.started = True
-                if message[0] == "report":
-                    job.tell(*message[:2])
-            return message  # type: ignore[no-any-return]
+                if kind == "report":
+                    job.tell(kind, value)
         except (EOFError, OSError, pickle.UnpicklingError):
             return "lost", f"its process ended with status {self._end_process()}", False
         except Exception as error:
             return "crashed", repr(error), False
 
     def _end_process(self) -> int | None:
+        """Kill the process, if there is one, and return its exit status."""
         if not (process := self.process):
             return None
         process.kill()
@@ -144,16 +162,27 @@ class _Worker:
 
 def start(job: Job) -> None:
     """Hand the job to a worker, if possible one that has run a task with the same affinity."""
-    surroundings, affinity = Surroundings.current(), job.task.affinity
+    surroundings = Surroundings.current()
+    affinity = job.task.affinity
+
+    def readiness(worker: _Worker) -> tuple[bool, bool, bool]:
+        return worker.process is not None, worker.affinity == affinity, worker.running is None
+
     with _lock:
-        for each in _workers:
-            each.retired |= each.surroundings != surroundings and not each.running and not each.next
-        free = [each for each in _workers if each.surroundings == surroundings and each.can_take(job.task)]
-        if not free:
-            free.append(_Worker(surroundings))
-            _workers.extend(free)
-        worker = max(free, key=lambda each: (bool(each.process), each.affinity == affinity, not each.running))
-        worker.next, worker.affinity = job, affinity
+        free = []
+        for worker in _workers:
+            if worker.surroundings == surroundings:
+                if worker.can_take(job.task):
+                    free.append(worker)
+            elif not worker.running and not worker.next:
+                worker.retired = True
+        if free:
+            chosen = max(free, key=readiness)
+        else:
+            chosen = _Worker(surroundings)
+            _workers.append(chosen)
+        chosen.next = job
+        chosen.affinity = affinity
         _changed.notify_all()
 
 
@@ -162,10 +191,12 @@ def prestart(affinity: str, module: str) -> None:
 
     Returns at once. The next task with that affinity waits for this worker.
     """
-    wanted = affinity, Surroundings.current()
+    surroundings = Surroundings.current()
     with _lock:
-        if not any((each.affinity, each.surroundings) == wanted and not each.retired for each in _workers):
-            start(Job(Task(affinity, partial(load, module), affinity), None))
+        for worker in _workers:
+            if worker.affinity == affinity and worker.surroundings == surroundings and not worker.retired:
+                return
+        start(Job(Task(affinity, partial(load, module), affinity), events=None))
 
 
 def stop(jobs: Iterable[Job], *, gently: bool) -> None:
@@ -177,12 +208,12 @@ def stop(jobs: Iterable[Job], *, gently: bool) -> None:
             for worker in _workers:
                 if worker.next is job:
                     worker.next = None
-                elif worker.running is not job:
-                    continue
-                elif gently and job.started and job.task.affinity and CAN_BE_ASKED_TO_STOP and worker.process:
-                    worker.ask_to_stop(job)
-                else:
-                    killed.append(_retire(worker))
+                elif worker.running is job:
+                    can_be_asked = CAN_BE_ASKED_TO_STOP and job.started and job.task.affinity
+                    if gently and can_be_asked and worker.process:
+                        worker.ask_to_stop(job)
+                    else:
+                        killed.append(_retire(worker))
     _wait_for(killed)
 
 
@@ -195,6 +226,7 @@ def shut_down() -> None:
 
 
 def _retire(worker: _Worker) -> Process | None:
+    """Kill the worker's process and let it take no more jobs. Returns the process, to be waited for."""
     worker.retired = True
     _changed.notify_all()
     if worker.process:
@@ -208,6 +240,7 @@ def _wait_for(processes: Iterable[Process | None]) -> None:
 
 
 def _forget_after_fork() -> None:
+    """Give a fork of this process an empty pool, since the workers are its parent's."""
     global _lock, _changed
     _lock = threading.RLock()
     _changed = threading.Condition(_lock)
@@ -218,6 +251,7 @@ def _forget_after_fork() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
+        # Lambdas, because a fork gets a new lock.
         before=lambda: _lock.acquire(),
         after_in_parent=lambda: _lock.release(),
         after_in_child=_forget_after_fork,

@@ -11,7 +11,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from satseq.runtime import orphans
 
@@ -36,30 +36,37 @@ class Surroundings(NamedTuple):
         return cls(sys.executable, path, folder, os.environ | {"OPENBLAS_NUM_THREADS": "1"}, cores)
 
     def command(self, module: str, *arguments: object) -> list[str]:
-        """Calls the module's `main` with the arguments, which must be literals."""
+        """The command that calls the module's `main` with the arguments, which must be literals."""
         boot = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import main; main(*{arguments!r})"
         return [self.executable, "-P", "-c", boot, *self.path]
 
 
 class Process:
-    """On Linux it dies with the thread that made it, so that thread must stay."""
+    """A worker process and the pipes to it.
+
+    On Linux it dies with the thread that made it, so that thread must stay.
+    """
 
     def __init__(self, surroundings: Surroundings) -> None:
         # The parent never writes to the lifeline, so it becomes readable when the parent is gone.
-        ends = os.pipe() if orphans.GUARD == "watchdog" else ()
-        self._lifeline = [open(ends[1], "wb")] if ends else []  # noqa: SIM115
+        self._lifeline: BinaryIO | None = None
+        inherited = []
+        if orphans.GUARD == "watchdog":
+            reading_end, writing_end = os.pipe()
+            self._lifeline = open(writing_end, "wb")  # noqa: SIM115
+            inherited.append(reading_end)
         try:
             self._popen = subprocess.Popen(
-                surroundings.command("satseq.runtime.worker", orphans.GUARD, os.getpid(), *ends[:1]),
+                surroundings.command("satseq.runtime.worker", orphans.GUARD, os.getpid(), *inherited),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 env=surroundings.environment,
-                pass_fds=ends[:1],
+                pass_fds=inherited,
             )
         finally:
-            if ends:
-                os.close(ends[0])
+            for descriptor in inherited:
+                os.close(descriptor)
         self._sending: Any = self._popen.stdin
         self._receiving: Any = self._popen.stdout
 
@@ -78,20 +85,23 @@ class Process:
         return self._popen.wait()
 
     def close(self) -> None:
-        """Beneath the buffers, which flushes nothing and takes no lock."""
-        for pipe in (self._sending, self._receiving, *self._lifeline):
+        """Close the pipes beneath their buffers, which flushes nothing and takes no lock."""
+        pipes = [self._sending, self._receiving]
+        if self._lifeline:
+            pipes.append(self._lifeline)
+        for pipe in pipes:
             with suppress(OSError):
                 pipe.raw.close()
 
     def disown(self) -> None:
-        """In a fork of the parent, which must neither use the process nor keep its pipes open."""
+        """Let go of the process in a fork of the parent, which must not use it or keep its pipes open."""
         self._popen.returncode = 0
         self.close()
 
 
 @contextmanager
 def _without_sigpipe() -> Iterator[None]:
-    """Writing to a dead worker must raise, even if the caller has let SIGPIPE end the process."""
+    """Make writing to a dead worker raise, even if the caller has let SIGPIPE end the process."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

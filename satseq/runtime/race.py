@@ -13,7 +13,7 @@ from satseq.runtime.task import Task
 
 __all__ = ["Event", "call", "race"]
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1  # how soon a race sees that another thread has stopped its clock
 
 
 def race(tasks: Iterable[Task], workers: int, clock: Clock) -> Generator[Event, None, None]:
@@ -39,7 +39,7 @@ def race(tasks: Iterable[Task], workers: int, clock: Clock) -> Generator[Event, 
             if event.kind != "report":
                 running.remove(job)
             yield event
-    except GeneratorExit:
+    except GeneratorExit:  # the caller has its answer
         decided = True
         raise
     finally:
@@ -47,7 +47,7 @@ def race(tasks: Iterable[Task], workers: int, clock: Clock) -> Generator[Event, 
 
 
 def call(task: Task, clock: Clock, on_report: Callable[[Any], None] | None = None) -> Any:
-    """The task's return value, or None if the clock runs out."""
+    """Run one task in a worker. Returns its value, or None if the clock runs out."""
     with closing(race([task], 1, clock)) as events:
         for event in events:
             if event.kind == "refused":

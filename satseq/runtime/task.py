@@ -12,12 +12,14 @@ def silent(_: object) -> None:
 
 
 class Work(Protocol):
+    """A call that may report on its way, and returns its result."""
+
     def __call__(self, *, report: Report) -> object: ...
 
 
 @dataclass(frozen=True)
 class Task:
-    """`work` is pickled, so it is a module's function or a `partial` of one.
+    """A named call for a worker. `work` is pickled, so it is a module's function or a `partial` of one.
 
     An `affinity` names something that is slow to load. Such a task goes to a worker that has run one like it,
     and when it loses a race it is asked to stop, not killed: it should call `report` or `worker.checkpoint`

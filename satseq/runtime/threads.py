@@ -16,6 +16,7 @@ Value = TypeVar("Value")
 
 
 def _fulfil(future: "Future[Value]", work: Callable[[], Value]) -> None:
+    """Do the work, and give the future its value or its exception."""
     try:
         future.set_result(work())
     except BaseException as error:
@@ -23,7 +24,10 @@ def _fulfil(future: "Future[Value]", work: Callable[[], Value]) -> None:
 
 
 def off_main_thread(work: Callable[[], Value]) -> Value:
-    """On the main thread PySAT takes over Ctrl-C, and does not give it back. For short work only."""
+    """Run short work on another thread, and wait for it.
+
+    On the main thread PySAT takes over Ctrl-C, and does not give it back.
+    """
     future: Future[Value] = Future()
     thread = threading.Thread(target=_fulfil, args=(future, work))
     thread.start()
@@ -35,7 +39,8 @@ class ChildExecutor:
     """Runs calls in worker processes, `lanes` at a time and in turn. It needs no `__main__` guard."""
 
     def __init__(self, lanes: int) -> None:
-        self.lanes, self._clock = lanes, Clock()
+        self.lanes = lanes
+        self._clock = Clock()
         self._calls: SimpleQueue[tuple[Future[Any], Task] | None] = SimpleQueue()
         self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(lanes)]
         for thread in self._threads:
@@ -49,7 +54,8 @@ class ChildExecutor:
         **keywords: Arguments.kwargs,
     ) -> "Future[Value]":
         future: Future[Value] = Future()
-        self._calls.put((future, Task("a worker", partial(_run, partial(function, *arguments, **keywords)))))
+        bound_call = partial(function, *arguments, **keywords)
+        self._calls.put((future, Task("a worker", partial(_run, bound_call))))
         return future
 
     def close(self) -> None:
@@ -61,9 +67,12 @@ class ChildExecutor:
             thread.join()
 
     def _serve(self) -> None:
-        for future, task in iter(self._calls.get, None):
+        """Run the queued calls one after another, until `close` queues None."""
+        while (queued := self._calls.get()) is not None:
+            future, task = queued
             _fulfil(future, partial(call, task, self._clock))
 
 
 def _run(function: Callable[[], Any], report: object) -> Any:
+    """Let a function that takes no `report` be a task's work."""
     return function()

@@ -18,31 +18,37 @@ from satseq.errors import InternalError, SatseqError
 from satseq.runtime import orphans
 
 CAN_BE_ASKED_TO_STOP = sys.platform != "win32"  # where `select` takes no pipe
+# A worker that has grown past this is not kept. The next task then starts later, but the memory is freed.
 _LARGE_BYTES = 400 * 2**20
-_LONG_SECONDS = 2
+_LONG_SECONDS = 2  # where the system does not tell the size, a shorter task cannot have grown much
 _in_worker = False
 
 
 class _Stopped(BaseException):
-    """Not an Exception, so that no engine takes it for a fault."""
+    """Ends a task that is no longer wanted. It is no Exception, so that no engine takes it for a fault."""
 
 
 def checkpoint() -> None:
     """End the running task here, if it is no longer wanted. Takes microseconds; outside a worker, nothing."""
-    if _in_worker and CAN_BE_ASKED_TO_STOP and select.select([0], [], [], 0)[0]:
-        raise _Stopped
+    if _in_worker and CAN_BE_ASKED_TO_STOP:
+        readable, _, _ = select.select([0], [], [], 0)  # during a call, any input asks to stop
+        if readable:
+            raise _Stopped
 
 
 def load(module: str, *, report: object) -> None:
+    """A task's work that only imports a module, so that a later task finds it loaded."""
     import_module(module)
 
 
 def main(guard: str, parent: int, lifeline: int = -1) -> None:
+    """Serve calls until the parent closes standard input. The arguments are those of `orphans.die_with`."""
     global _in_worker
     _in_worker = True
     gc.set_threshold(50_000)  # importing makes many objects and little garbage
     try:
         orphans.die_with(guard, parent, lifeline)
+        # Messages get standard output to themselves: what a solver prints goes nowhere.
         channel = os.fdopen(os.dup(1), "wb")
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
@@ -52,6 +58,8 @@ def main(guard: str, parent: int, lifeline: int = -1) -> None:
 
 
 def _serve(channel: BinaryIO) -> None:
+    """Run the next call, and tell the parent how it ended and whether this process can take another."""
+
     def send(kind: str, value: object = None, reusable: bool = False) -> None:
         channel.write(pickle.dumps((kind, value, reusable)))
         channel.flush()
@@ -87,7 +95,8 @@ def _with_traceback(description: str) -> str:
 
 
 def _is_small(started: float) -> bool:
-    """Where the system does not tell the size, a task that was short cannot have grown much."""
+    """Whether this process is small enough to keep, after a task that began at `started`."""
     with suppress(OSError), open("/proc/self/statm") as sizes:
-        return int(sizes.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") < _LARGE_BYTES
+        resident_pages = int(sizes.read().split()[1])
+        return resident_pages * os.sysconf("SC_PAGE_SIZE") < _LARGE_BYTES
     return time.monotonic() - started < _LONG_SECONDS
