@@ -105,7 +105,7 @@ def _row(name: str, instance: Instance, engine: str) -> list[object]:
 
 def _kinds(task: Task) -> list[str]:
     function, arguments = task.work.func, task.work.args
-    if function is jobs.sat_rival:
+    if function is jobs.sat_alternative:
         return [arguments[1].formula]
     return [_NAMES.get(function, task.name), *["in pieces"] * (function is jobs.sat and bool(arguments[-1]))]
 

@@ -25,92 +25,103 @@ State = tuple[int, int]  # the remaining counts as one mixed-radix number, and t
 
 
 class _BudgetSpent(Exception):
-    pass
+    """There are more states than the budget allows."""
 
 
 class _Graph:
-    """The joint states are numbered as they are met, and each one's moves are worked out once."""
+    """The states, and the cars that lead from one to the next.
+
+    The machines' joint states are numbered as they are met, and each one's moves are worked out once.
+    """
 
     def __init__(self, problem: Problem, budget: int, one_rotation: bool = False) -> None:
         """With `one_rotation`, a ring whose rotations are all alike starts with its rarest class."""
+        classes = range(len(problem.classes))
         self.machines = [machine_with_end(form, problem.length) for form in problem.forms]
-        self.symbols = [[machine.symbol(c) for machine in self.machines] for c in range(len(problem.classes))]
+        self.symbols = [[machine.symbol(car_class) for machine in self.machines] for car_class in classes]
         self.radices = [count + 1 for count in problem.counts]
-        *self.units, size = accumulate(self.radices, mul, initial=1)
-        self.start = size - 1, 0
-        self.joint: list[tuple[Any, ...]] = [tuple(machine.start for machine in self.machines)]
-        self.number = {self.joint[0]: 0}
+        *self.units, combinations = accumulate(self.radices, mul, initial=1)
+        self.start = combinations - 1, 0  # every digit is at its greatest: all cars remain
+        self.joint_states: list[tuple[Any, ...]] = [tuple(machine.start for machine in self.machines)]
+        self.number_of = {self.joint_states[0]: 0}
         self.moves: dict[int, list[tuple[int, int]]] = {}
         # Hard cars first: depth-first search then tends to find a sequence without turning back.
-        self.order = sorted(range(len(problem.classes)), key=lambda member: -sum(self.symbols[member]))
-        self.width = len(self.order) * sum(machine.width for machine in self.machines)
-        self.cells = budget * _CELLS_PER_STATE
-        self.first = (
-            min(self.order, key=problem.counts.__getitem__) if one_rotation and problem.rotates else None
-        )
+        self.order = sorted(classes, key=lambda car_class: -sum(self.symbols[car_class]))
+        self.cells_per_joint_state = len(classes) * sum(machine.width for machine in self.machines)
+        self.cells_left = budget * _CELLS_PER_STATE
+        self.first_class: int | None = None
+        if one_rotation and problem.rotates:
+            self.first_class = min(self.order, key=lambda car_class: problem.counts[car_class])
 
     def successors(self, state: State) -> Iterator[tuple[int, State]]:
+        """Each class that may come next and has a car left, with the state after that car."""
         remaining, joint = state
         if joint not in self.moves:
-            self.moves[joint] = list(self._moves_from(self.joint[joint]))
-        for member, after in self.moves[joint]:
-            if state is self.start and self.first not in (None, member):
+            self.moves[joint] = list(self._moves_from(self.joint_states[joint]))
+        for car_class, after in self.moves[joint]:
+            if state is self.start and self.first_class not in (None, car_class):
                 continue
-            if remaining // self.units[member] % self.radices[member]:
-                yield member, (remaining - self.units[member], after)
+            cars_left = remaining // self.units[car_class] % self.radices[car_class]
+            if cars_left:
+                yield car_class, (remaining - self.units[car_class], after)
 
     def may_end(self, state: State) -> bool:
-        return not any(
-            machine.end_cost(own) for machine, own in zip(self.machines, self.joint[state[1]], strict=True)
-        )
+        """Whether every machine lets the sequence end in this state."""
+        _, joint = state
+        machines = zip(self.machines, self.joint_states[joint], strict=True)
+        return not any(machine.end_cost(machine_state) for machine, machine_state in machines)
 
     def _moves_from(self, states: tuple[Any, ...]) -> Iterator[tuple[int, int]]:
-        self.cells -= self.width
-        if self.cells < 0:
+        """Each class that all machines allow, with the number of their joint state after it."""
+        self.cells_left -= self.cells_per_joint_state
+        if self.cells_left < 0:
             raise _BudgetSpent
-        for member in self.order:
-            steps = list(zip(self.machines, states, self.symbols[member], strict=True))
+        for car_class in self.order:
+            steps = list(zip(self.machines, states, self.symbols[car_class], strict=True))
             if all(machine.allows(state, symbol) for machine, state, symbol in steps):
                 after = tuple(machine.advance(state, symbol) for machine, state, symbol in steps)
-                if self.number.setdefault(after, len(self.joint)) == len(self.joint):
-                    self.joint.append(after)
-                yield member, self.number[after]
+                number = self.number_of.setdefault(after, len(self.joint_states))
+                if number == len(self.joint_states):
+                    self.joint_states.append(after)
+                yield car_class, number
 
 
 def run(problem: Problem, budget: int = limits.STATES, report: Report = silent) -> Outcome:
+    """Decide a problem, or answer unknown after `budget` states."""
+    if outcome := settled(problem):
+        return outcome
     try:
-        if outcome := settled(problem):
-            return outcome
         sequence = next(_paths(_Graph(problem, budget, one_rotation=True), budget), None)
     except _BudgetSpent:
-        return _over(budget)
-    return (
-        Outcome("infeasible", reason="no reachable state places every car")
-        if sequence is None
-        else found(sequence)
-    )
+        return _over_budget(budget)
+    if sequence is None:
+        return Outcome("infeasible", reason="no reachable state places every car")
+    return found(sequence)
 
 
 def count(problem: Problem, budget: int = limits.STATES, report: Report = silent) -> Outcome:
     """As `run`, with the exact number of sequences of type names."""
     outcome = run(problem, budget)
-    if outcome.status != "feasible":
-        return replace(outcome, count=0 if outcome.status == "infeasible" else None)
+    if outcome.status == "unknown":
+        return outcome
+    if outcome.status == "infeasible":
+        return replace(outcome, count=0)
     try:
         paths = _count_paths(_Graph(problem, budget), problem.length, budget)
     except _BudgetSpent:
-        return _over(budget)
+        return _over_budget(budget)
     return replace(outcome, count=paths * problem.type_sequences_each())
 
 
 def list_sequences(problem: Problem, budget: int, wanted: int, report: Report) -> Outcome:
+    """Report `wanted` sequences, or all for 0, as far as `budget` states reach."""
     try:
         return listed(problem, lambda: _paths(_Graph(problem, budget), budget), wanted, report)
     except _BudgetSpent:
-        return _over(budget)
+        return _over_budget(budget)
 
 
-def _over(budget: int) -> Outcome:
+def _over_budget(budget: int) -> Outcome:
     return undecided(f"the dynamic program passed its budget of {budget:,} states")
 
 
@@ -119,20 +130,24 @@ def _paths(graph: _Graph, budget: int) -> Iterator[list[int]]:
     dead: set[State] = set()
     sequence: list[int] = []
     yielded = 0
+    # Each state on the path, its untried successors, and the number of sequences before it was entered.
     stack = [(graph.start, graph.successors(graph.start), yielded)]
     while stack:
-        for member, state in stack[-1][1]:
-            if not state[0]:
+        _, successors, _ = stack[-1]
+        for car_class, state in successors:
+            remaining, _ = state
+            if not remaining:
                 if graph.may_end(state):
                     yielded += 1
-                    yield [*sequence, member]
+                    yield [*sequence, car_class]
             elif state not in dead:
-                sequence.append(member)
+                sequence.append(car_class)
                 stack.append((state, graph.successors(state), yielded))
                 break
-        else:
+        else:  # every successor has been tried, so turn back
             state, _, yielded_before = stack.pop()
-            del sequence[-1:]
+            if sequence:
+                sequence.pop()
             if yielded == yielded_before:
                 dead.add(state)
         if len(dead) + len(stack) > budget:
@@ -140,6 +155,7 @@ def _paths(graph: _Graph, budget: int) -> Iterator[list[int]]:
 
 
 def _count_paths(graph: _Graph, length: int, budget: int) -> int:
+    """The number of sequences of classes. A layer holds the number of paths to each of its states."""
     layer = Counter({graph.start: 1})
     for _ in range(length):
         following: Counter[State] = Counter()

@@ -29,7 +29,7 @@ def sat(
     return run(problem, settings, solver, seed, conflicts, piece_solvers, report, paced)
 
 
-def sat_rival(
+def sat_alternative(
     problem: Problem,
     settings: Settings,
     solver: str,

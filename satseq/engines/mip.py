@@ -28,6 +28,7 @@ _LARGEST_SAFE_LOAD = 10_000
 
 
 def run(problem: Problem, settings: Settings, seed: int = 0, report: Report = silent) -> Outcome:
+    """Decide a problem by its integer program, unless its loads are too large for floating point."""
     if outcome := settled(problem):
         return outcome
     if any(_heaviest_load(form) > _LARGEST_SAFE_LOAD for form in problem.forms):
@@ -38,15 +39,17 @@ def run(problem: Problem, settings: Settings, seed: int = 0, report: Report = si
     highs.add_columns(solver, 0, 0, program.upper)
     for columns, factors, limits, equal in program.blocks:
         rows = np.arange(len(columns))[:, None]
-        highs.add_rows(solver, limits if equal else -highs.INFINITY, limits, rows, columns, factors)
+        lower = limits if equal else -highs.INFINITY
+        highs.add_rows(solver, lower, limits, rows, columns, factors)
     highs.require_integers(solver)
     solved = highs.run(solver)
     if solved is None:
         return undecided(f"HiGHS stopped: {solver.modelStatusToString(solver.getModelStatus())}")
     if not solved:
         return Outcome("infeasible", reason="the integer program has no solution")
-    x = np.array(solver.getSolution().col_value[: len(problem.classes) * problem.length])
-    return found(x.reshape(-1, problem.length).argmax(axis=0).tolist())
+    # The first variables say, class by class, at which places its cars stand.
+    placements = np.array(solver.getSolution().col_value[: len(problem.classes) * problem.length])
+    return found(placements.reshape(-1, problem.length).argmax(axis=0).tolist())
 
 
 def _heaviest_load(form: Form) -> int:

@@ -12,12 +12,14 @@ from satseq.runtime.task import Report
 
 @dataclass(frozen=True)
 class Outcome:
+    """An engine's verdict, with a sequence of classes for a yes, and any weights or argument for a no."""
+
     status: Literal["feasible", "infeasible", "unknown"]
     sequence: Sequence[int] | None = None
     reason: str | None = None
     weights: WeightCertificate | None = None
     heaviest: int | None = None  # what no sequence exceeds under the weights
-    count: int | None = None
+    count: int | None = None  # of all sequences
     argument: CountingArgument | None = None
 
 
@@ -30,12 +32,16 @@ def undecided(reason: str) -> Outcome:
 
 
 def outweighed(problem: Problem, weights: Sequence[int], heaviest: int | None) -> Outcome:
-    """The order weighs more than any sequence that keeps the forms. None says that no sequence does."""
-    by_name = {name: weight for types, weight in zip(problem.classes, weights, strict=True) for name in types}
+    """The refutation that the order weighs more than `heaviest`, which no valid sequence exceeds.
+
+    If `heaviest` is None, no sequence of this length keeps the forms, whatever its counts.
+    """
+    by_name: dict[str, int] = {}
+    for types, weight in zip(problem.classes, weights, strict=True):
+        if weight:
+            by_name.update(dict.fromkeys(types, weight))
     rules = sorted({form.rule for form in problem.forms})
-    certificate = WeightCertificate(
-        {name: weight for name, weight in by_name.items() if weight}, tuple(rules)
-    )
+    certificate = WeightCertificate(by_name, tuple(rules))
     order = problem.total(dict(enumerate(weights)))
     if heaviest is None:
         reason = f"no sequence of {problem.length} of these types keeps {rule_list(rules)}"
@@ -61,9 +67,10 @@ def listed(
 ) -> Outcome:
     """Report `wanted` sequences, or all for 0. The outcome has a count if there are no more."""
     if outcome := settled(problem):
-        if outcome.sequence is not None:
-            report([])
-        return replace(outcome, count=int(outcome.sequence is not None))
+        if outcome.sequence is None:
+            return replace(outcome, count=0)
+        report([])
+        return replace(outcome, count=1)
     count = 0
     for count, sequence in enumerate(sequences(), 1):
         report(sequence)

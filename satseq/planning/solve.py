@@ -84,107 +84,124 @@ def solve(
     fields.flag(level, "level")
     fields.flag(shuffle, "shuffle")
     fields.callback(progress, "progress")
-    engine = _chosen_engine(engine, (solver, encoding, formula) != (None, None, None), count, total)
+    names_sat = solver is not None or encoding is not None or formula is not None
+    engine = _chosen_engine(engine, names_sat, count, total)
     settings = Settings(
-        DEFAULT_ENCODING if encoding is None else encoding,
-        implied,
-        symmetry,
-        None,
-        max_clauses,
+        encoding=DEFAULT_ENCODING if encoding is None else encoding,
+        implied=implied,
+        symmetry=symmetry,
+        max_clauses=max_clauses,
         formula=formula,
     )
     lists = count is not None or total
     if formula not in (None, "positions") and lists:
         raise InputError(f"the formula {formula!r} cannot list sequences", advice="use --formula positions")
-    choices = (
-        worker_count(workers),
-        fields.whole(seed, "seed"),
-        None if solver is None else solver_named(solver),
-        fields.whole(state_budget, "state_budget", 1),
-    )
+    workers = worker_count(workers)
+    seed = fields.whole(seed, "seed")
+    solver = None if solver is None else solver_named(solver)
+    state_budget = fields.whole(state_budget, "state_budget", 1)
+
     problem = lower_in_time(instance, clock, merge=count is None)
     if problem is None:
         return Result(
             instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
         )
-    schedule = Schedule(problem, settings, *choices)
-    if engine == "sat" and (lists or not schedule.alternative_formula) and not schedule.formula_fits:
+    schedule = Schedule(problem, settings, workers, seed, solver, state_budget)
+    needs_positions = engine == "sat" and (lists or not schedule.alternative_formula)
+    if needs_positions and not schedule.formula_fits:
         raise too_large(schedule.clauses, settings)
+
     sequences = None
     if count is not None:
-        outcome, sequences = _list_sequences(
-            instance, problem, schedule.listing(engine, count), clock, progress
-        )
+        task = schedule.listing(engine, count)
+        outcome, sequences = _list_sequences(instance, problem, task, clock, progress)
     elif total:
-        answer, tasks = instant_total(schedule, engine), schedule.totals(engine)
-        engine, outcome = answer or _first_answer(tasks, engine, schedule.workers, clock, progress)
+        engine, outcome = _count_sequences(schedule, engine, clock, progress)
     else:
         engine, outcome = decide(schedule, engine, clock, progress)
+
     sequence = None if outcome.sequence is None else problem.type_names(outcome.sequence)
     if sequence and shuffle and count is None:
-        sequence = _types_dealt(problem, sequence, schedule.seed)
+        sequence = _types_dealt(problem, sequence, seed)
     if sequence and level and count is None:
         from satseq.planning.smoothing import smoothed
 
-        sequence = smoothed(instance, problem, sequence, schedule.seed, clock)
+        sequence = smoothed(instance, problem, sequence, seed, clock)
     if outcome.status == "infeasible":
         from satseq.planning.explaining.reasons import reason_for
 
         outcome = replace(outcome, reason=reason_for(instance, problem, outcome))
+
     result = replace(_result(instance, sequence, engine, outcome, clock), sequences=sequences)
     if shuffle:
-        result = with_shuffled_cars(result, schedule.seed)
+        result = with_shuffled_cars(result, seed)
     if certificate and result.status == "infeasible":
-        from satseq.planning.certifying.produce import certify
-
-        proof = certify(instance, schedule, outcome, clock)
-        if proof is None:
-            result = replace(
-                result, status="unknown", reason=f"refuted, but {OUT_OF_TIME} before a certificate"
-            )
-        result = replace(result, certificate=proof)
+        result = _certified(instance, result, schedule, outcome, clock)
     return replace(result, seconds=clock.elapsed)
+
+
+def _certified(
+    instance: Instance, result: Result, schedule: Schedule, outcome: Outcome, clock: Clock
+) -> Result:
+    """Add a certificate to an infeasible result. If the time runs out first, the result is unknown."""
+    from satseq.planning.certifying.produce import certify
+
+    certificate = certify(instance, schedule, outcome, clock)
+    if certificate is None:
+        return replace(result, status="unknown", reason=f"refuted, but {OUT_OF_TIME} before a certificate")
+    return replace(result, certificate=certificate)
 
 
 def _types_dealt(problem: Problem, sequence: list[str], seed: int) -> list[str]:
     """The same classes, with the types of each in a seeded random order."""
-    pools = {member: list(Counter(types).elements()) for member, types in enumerate(problem.classes)}
+    pools = {car_class: list(Counter(types).elements()) for car_class, types in enumerate(problem.classes)}
     return dealt(pools, problem.class_sequence(sequence), seed)
 
 
 def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool) -> str:
+    """Check that the engine can do what is asked, and narrow "auto" down to one that can.
+
+    `names_sat` says that a solver, an encoding or a formula was given.
+    """
     require_choice("engine", engine, ENGINES)
-    fitting: tuple[str, ...] = ENGINES
     if count is not None:
         fields.whole(count, "count")
-    demands = (
-        (count is not None, "listing sequences", ("sat", "dp")),
-        (total, "the total number of sequences", ("dp", "sat")),
-        (names_sat, "a solver, an encoding or a formula", ("sat",)),
-    )
-    if total and count is not None:
-        raise InputError("ask for a list of sequences or for their total, not both")
-    for demanded, what, engines in demands:
-        if demanded:
-            fitting = tuple(each for each in fitting if each in engines)
-            if not fitting or engine not in ("auto", *fitting):
-                raise InputError(f"{what} needs the engine {' or '.join(engines)}")
-    races = total and len(fitting) > 1
-    return fitting[0] if engine == "auto" and not races else engine
+        if total:
+            raise InputError("ask for a list of sequences or for their total, not both")
+        if engine not in ("auto", "sat", "dp"):
+            raise InputError("listing sequences needs the engine sat or dp")
+    if total and engine not in ("auto", "dp", "sat"):
+        raise InputError("the total number of sequences needs the engine dp or sat")
+    if names_sat and engine not in ("auto", "sat"):
+        raise InputError("a solver, an encoding or a formula needs the engine sat")
+    if engine == "auto" and (names_sat or count is not None):
+        return "sat"
+    return engine
 
 
 def decide(schedule: Schedule, engine: str, clock: Clock, progress: Progress = None) -> tuple[str, Outcome]:
-    """The engine that answered, and its outcome, not yet checked."""
+    """Decide a lowered problem. Returns the engine that answered, and its outcome, not yet checked."""
     answer = instant_answer(schedule, engine, clock)
     return answer or _first_answer(schedule.tasks(engine), engine, schedule.workers, clock, progress)
+
+
+def _count_sequences(
+    schedule: Schedule, engine: str, clock: Clock, progress: Progress
+) -> tuple[str, Outcome]:
+    """As `decide`, with the number of sequences."""
+    answer = instant_total(schedule, engine)
+    return answer or _first_answer(schedule.totals(engine), engine, schedule.workers, clock, progress)
 
 
 def _first_answer(
     tasks: Iterable[Task], engine: str, workers: int, clock: Clock, progress: Progress
 ) -> tuple[str, Outcome]:
-    """The first task to decide wins. In `auto`, a task that fails costs only its own chance."""
-    notes: dict[str, str] = {}
-    crashes: dict[str, None] = {}
+    """Race the tasks, and return the first that decides, with its engine.
+
+    In `auto`, the others go on when a task fails. It is an error only if all of them crash.
+    """
+    endings: dict[str, str] = {}  # how each engine's last task ended
+    crashes: dict[str, None] = {}  # a set that keeps its order
     gave_up = False
     with closing(race(tasks, workers, clock)) as events:
         for event in events:
@@ -193,15 +210,16 @@ def _first_answer(
                 return name, _noted(event.value, crashes)
             if event.kind == "refused" and engine != "auto":
                 raise event.value
-            gave_up |= event.kind in ("done", "refused")
+            if event.kind in ("done", "refused"):
+                gave_up = True
             text = str(event.value.reason if event.kind == "done" else event.value)
             if event.kind != "report":
-                notes[name] = text
+                endings[name] = text
             if event.kind == "crashed":
                 crashes[f"{name} crashed: {text}"] = None
             if progress:
                 progress(f"{name}: {text}")
-    causes = "; ".join(text if name == engine else f"{name}: {text}" for name, text in notes.items())
+    causes = "; ".join(text if name == engine else f"{name}: {text}" for name, text in endings.items())
     if clock.expired:
         return engine, _noted(undecided(OUT_OF_TIME), crashes)
     if not gave_up:
@@ -210,13 +228,15 @@ def _first_answer(
 
 
 def _noted(outcome: Outcome, notes: Iterable[str]) -> Outcome:
-    return replace(outcome, reason="; ".join(filter(None, [outcome.reason, *notes])) or None)
+    """Add the notes to the outcome's reason."""
+    reasons = [text for text in (outcome.reason, *notes) if text]
+    return replace(outcome, reason="; ".join(reasons) or None)
 
 
 def _list_sequences(
     instance: Instance, problem: Problem, task: Task, clock: Clock, progress: Progress
 ) -> tuple[Outcome, list[list[str]]]:
-    """The sequences that are found and checked by the time limit stand."""
+    """Run a listing task, and check each sequence that it reports. Those found by the time limit stand."""
     sequences: list[list[str]] = []
 
     def collect(classes: list[int]) -> None:
@@ -234,6 +254,7 @@ def _list_sequences(
 def _result(
     instance: Instance, sequence: list[str] | None, engine: str, outcome: Outcome, clock: Clock
 ) -> Result:
+    """The outcome as a result, with its sequence checked against the instance's own rules."""
     if sequence is None:
         result = Result(instance=instance, status=outcome.status, engine=engine)
     else:

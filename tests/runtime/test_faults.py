@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import satseq
-from satseq.engines import in_process
+from satseq.engines import tuning
 from satseq.engines.schedule import Schedule
 from satseq.formats.io.output import writing
 from satseq.model import limits
@@ -53,7 +53,7 @@ def test_a_failing_worker_costs_only_its_engine(monkeypatch, fault, cause, worke
     for engine in ("search", "flow"):
         task = Task(engine, getattr(faults, fault))
         monkeypatch.setattr(Schedule, engine, lambda *_, task=task, **__: task)
-    monkeypatch.setattr(in_process, "_SEARCHED_CARS", 0)
+    monkeypatch.setattr(tuning, "INSTANT_SEARCH_CARS", 0)
     instance, reports = satseq.generate(60, 3), []
     result = satseq.solve(instance, workers=workers, progress=reports.append)
     assert cause in reports[0]

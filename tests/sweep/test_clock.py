@@ -6,7 +6,7 @@ import pytest
 
 import satseq
 from satseq import CarType, Instance, Quota, Ratio
-from satseq.engines import in_process
+from satseq.engines import in_process, tuning
 from satseq.lowering.rules import lower, lower_in_time
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.runtime.clock import Clock
@@ -64,7 +64,7 @@ def test_optimize_begins_no_long_check_after_its_limit(monkeypatch, looks, check
 def test_counting_in_a_worker_gives_the_same_refutation(monkeypatch):
     problem = lower(Instance(["a"], _TYPES, [Quota("a", at_most=1, every=4)]))
     here = in_process.by_counting(problem, Clock())
-    monkeypatch.setattr(in_process, "_COUNTED_STEPS", 0)
+    monkeypatch.setattr(tuning, "INSTANT_COUNTING_STEPS", 0)
     there = in_process.by_counting(problem, Clock())
     assert (there.status, there.reason) == ("infeasible", here.reason)
     assert there.argument.shortage == here.argument.shortage

@@ -18,7 +18,7 @@ from satseq.errors import LimitError
 from satseq.lowering.forms import Problem
 
 _ROUND_CONFLICTS = 20  # the least that a round is charged, so that a budget also ends a run of easy rounds
-_GUESS_CONFLICTS = 100_000
+_GUESS_CONFLICTS = 100_000  # for a walk between likely ends; all are wasted if the guess is wrong
 _LARGER = undecided("the position formula is the smaller one")
 
 
@@ -29,12 +29,13 @@ def compiled(
     connected: bool = False,
     ends: Ends | None = None,
 ) -> Walk | GapFormula | None:
-    """The formula that `settings` names; None if it has more clauses than the position formula."""
-    limited = (
-        replace(settings, max_clauses=position_clauses)
-        if 0 < position_clauses < settings.max_clauses
-        else settings
-    )
+    """Build the formula that `settings` names.
+
+    Returns None if it is larger than the position formula. With `position_clauses` 0, they are not compared.
+    """
+    limited = settings
+    if 0 < position_clauses < settings.max_clauses:
+        limited = replace(settings, max_clauses=position_clauses)
     try:
         if settings.formula == "gaps":
             return compile_gaps(problem, limited)
@@ -52,13 +53,16 @@ def compiled(
 def solve_alternative(
     problem: Problem, settings: Settings, name: str, conflicts: int | None = None, position_clauses: int = 0
 ) -> Outcome:
-    """Free ends square a walk's states, so likely ends are tried first. Failing there proves nothing."""
+    """Decide a problem by the walk or the gap formula, on the solver `name`.
+
+    Free ends square a walk's states, so likely ends are tried first. Failing there proves nothing.
+    """
     attempt = partial(_attempt, problem, settings, name, position_clauses)
     if settings.formula == "walk" and BACKENDS[name].budgets and (ends := awkward_cars(problem)):
         outcome = attempt(min(conflicts or _GUESS_CONFLICTS, _GUESS_CONFLICTS), ends)
         if outcome.sequence or outcome is _LARGER:
             return outcome
-    return attempt(conflicts, None)
+    return attempt(conflicts, ends=None)
 
 
 def _attempt(
@@ -69,37 +73,43 @@ def _attempt(
     conflicts: int | None,
     ends: Ends | None,
 ) -> Outcome:
-    built = compiled(problem, settings, position_clauses, not BACKENDS[name].incremental, ends)
+    """Build the formula and solve it. With `ends`, a no speaks only of the walks between them."""
+    backend = BACKENDS[name]
+    # A solver that takes no cuts later needs a formula that is connected by itself.
+    built = compiled(problem, settings, position_clauses, connected=not backend.incremental, ends=ends)
     if built is None:
         return _LARGER
-    verdict, model, _ = cut_until_connected(built, name, conflicts if BACKENDS[name].budgets else None)
+    verdict, model, _ = cut_until_connected(built, name, conflicts if backend.budgets else None)
     if verdict is None:
         return undecided(f"undecided after {conflicts:,} conflicts")
     if not verdict:
         return Outcome("infeasible", reason="the formula is unsatisfiable")
-    return found(
-        built.sequence(model)
-        if isinstance(built, GapFormula)
-        else sequence_of_walk(problem, built.table, model)
-    )
+    if isinstance(built, GapFormula):
+        return found(built.sequence(model))
+    return found(sequence_of_walk(problem, built.table, model))
 
 
 def cut_until_connected(
     built: Walk | GapFormula, name: str, conflicts: int | None
 ) -> tuple[bool | None, Sequence[int], list[list[int]]]:
-    """The verdict, a model if there is one, and the cuts that it took."""
+    """Solve, and cut off each model whose walk is not connected.
+
+    Returns the verdict, which is None if the conflicts run out, a model if there is one, and the cuts.
+    """
     cuts: list[list[int]] = []
-    left, rounds = conflicts, 0
+    conflicts_left = conflicts
+    rounds = 0
     with loaded(built.formula, name) as solver:
-        while verdict := satisfiable(solver, left):
+        while verdict := satisfiable(solver, conflicts_left):
             model = solver.get_model()
-            if isinstance(built, GapFormula) or not (violated := violated_cuts(built, model)):
+            violated = [] if isinstance(built, GapFormula) else violated_cuts(built, model)
+            if not violated:
                 return True, model, cuts
             solver.append_formula(violated)
             cuts += violated
             rounds += 1
             if conflicts is not None:
-                left = conflicts - solver.accum_stats()["conflicts"] - rounds * _ROUND_CONFLICTS
-                if left <= 0:
+                conflicts_left = conflicts - solver.accum_stats()["conflicts"] - rounds * _ROUND_CONFLICTS
+                if conflicts_left <= 0:
                     return None, [], cuts
     return verdict, [], cuts

@@ -6,6 +6,8 @@ from satseq.errors import require_choice
 
 
 class Backend(NamedTuple):
+    """What a solver can do, and how it starts."""
+
     budgets: bool = True  # can stop after a number of conflicts
     incremental: bool = True  # takes clauses after a solve; Kissat aborts the process
     phase: bool = False  # the value that it first tries; MiniSat and its descendants try false
@@ -35,6 +37,7 @@ BACKENDS = {
 DEFAULT_SOLVER = "kissat404"
 QUICK_SOLVER = "glucose4"  # starts fastest, which is all that counts on an easy formula
 INCREMENTAL_SOLVER = "cadical195"  # the default where clauses are added or a proof is needed
+MOST_CONFLICTS = 2**31 - 1  # a budget must fit a C int
 _SHORT_NAMES = {
     "kissat": "kissat404",
     "cadical": "cadical195",
@@ -44,8 +47,9 @@ _SHORT_NAMES = {
 
 
 def solver_named(name: str) -> str:
-    """The name as listed here, for a short one or any of PySAT's aliases too."""
-    name = _SHORT_NAMES.get(str(name).lower(), str(name).lower())
+    """The name in `BACKENDS` for a solver's name, its short name or any of PySAT's aliases."""
+    name = str(name).lower()
+    name = _SHORT_NAMES.get(name, name)
     if name not in BACKENDS:
         from pysat.solvers import SolverNames
 

@@ -18,9 +18,11 @@ from satseq.lowering.forms import Problem
 
 @contextmanager
 def loaded(formula: Clauses, name: str, **options: Any) -> Iterator[Any]:
+    """A solver that holds the formula, and is freed on leaving."""
     solver = Solver(name=name, **options)
     try:
         for clauses in formula.clause_lists():
+            # The empty deque runs the loop over the clauses in C.
             deque(map(solver.solver.add_clause, clauses), maxlen=0)
         yield solver
     finally:
@@ -28,7 +30,7 @@ def loaded(formula: Clauses, name: str, **options: Any) -> Iterator[Any]:
 
 
 def satisfiable(solver: Any, conflicts: int | None) -> bool | None:
-    """None when the conflicts run out."""
+    """Run the solver. Returns None if the conflicts run out first."""
     if conflicts is None:
         return bool(solver.solve())
     solver.conf_budget(conflicts)
@@ -45,13 +47,16 @@ def solve_once(
     seed: int = 0,
     paced: bool = False,
 ) -> Outcome:
-    """`infeasible` speaks of this formula only: inside a corridor it does not speak of the problem."""
+    """Compile the position formula and solve it. With `paced`, the solver is steered along the even pace.
+
+    Under a corridor, `infeasible` says only that no sequence lies inside it.
+    """
     if paced:
         formula = compile_paced(problem, settings, BACKENDS[name].phase, seed)
     else:
         formula = _shuffled(problem, settings, seed)
     with loaded(formula, name) as solver:
-        del formula
+        del formula  # the solver has its own copy
         verdict = satisfiable(solver, conflicts if BACKENDS[name].budgets else None)
         if verdict is None:
             return undecided(f"undecided after {conflicts:,} conflicts")
@@ -61,7 +66,10 @@ def solve_once(
 
 
 def _shuffled(problem: Problem, settings: Settings, seed: int) -> Clauses:
-    """The plain formula. Kissat takes no seed, but every solver's search depends on the clauses' order."""
+    """The plain formula, with its clauses in an order that the seed chooses.
+
+    Kissat takes no seed, but every solver's search depends on that order.
+    """
     formula = compile_problem(problem, settings)
     if seed:
         random = np.random.default_rng(seed)

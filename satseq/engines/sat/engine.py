@@ -11,7 +11,7 @@ from satseq.compiler.passes import compile_problem, sequence_of_model, variables
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses, require_size
 from satseq.engines.outcome import Outcome, found, listed, settled, undecided
-from satseq.engines.sat.backends import BACKENDS
+from satseq.engines.sat.backends import BACKENDS, MOST_CONFLICTS
 from satseq.engines.sat.calls import loaded, satisfiable, solve_once
 from satseq.engines.sat.pieces import sequence_by_pieces
 from satseq.engines.sat.proofs import refutation_by_either
@@ -21,8 +21,9 @@ from satseq.model.certificates import ProofCertificate
 from satseq.runtime.task import Report, silent
 
 _CLAUSES_PER_STATE = 100  # a solver passes over so many for a model while `dp` visits one state
-_QUICK_CONFLICTS = 2_000
-_PIECE_CONFLICTS = 20_000
+_STATES_PER_CONFLICT = 2  # `dp` visits so many while a solver has one conflict
+_QUICK_CONFLICTS = 2_000  # on a piece, before a solver that starts fast makes way for a stronger one
+_PIECE_CONFLICTS = 20_000  # before a piece is widened, which gives more freedom but a larger formula
 _PACED_CONFLICTS = 500  # along the even pace, a solver finds a sequence almost at once or not at all
 
 
@@ -44,40 +45,62 @@ def run(
         return outcome
     require_size(problem, settings)
     settings = replace(settings, lean=settings.encoding == DEFAULT_ENCODING)
-    # Whether pieces succeed is partly luck, so each solver starts an attempt of its own.
-    for first in range(len(piece_solvers)) if settings.implied and BACKENDS[solver].budgets else ():
-        solve = partial(_solve_piece, list(piece_solvers[first:]), settings, seed, paced)
-        if sequence := sequence_by_pieces(problem, solve, report):
-            return found(sequence)
+    has_budgets = BACKENDS[solver].budgets
+    if settings.implied and has_budgets:
+        # Whether pieces succeed is partly luck, so each solver starts an attempt of its own.
+        for first in range(len(piece_solvers)):
+            solve = partial(_solve_piece, list(piece_solvers[first:]), settings, seed, paced)
+            if sequence := sequence_by_pieces(problem, solve, report):
+                return found(sequence)
     report(f"{solver} on the complete formula")
-    if paced and BACKENDS[solver].budgets and has_a_pace(problem, settings):
-        outcome = solve_once(problem, settings, solver, _PACED_CONFLICTS, seed, paced=True)
-        if outcome.status != "unknown":
+    if paced and has_budgets:
+        outcome = _along_the_pace(problem, settings, solver, _PACED_CONFLICTS, seed)
+        if outcome and outcome.status != "unknown":
             return outcome
     return solve_once(problem, settings, solver, conflicts, seed)
 
 
+def _along_the_pace(
+    problem: Problem, settings: Settings, solver: str, conflicts: int, seed: int
+) -> Outcome | None:
+    """Solve a problem or a piece along its even pace. Returns None if the pace cannot help there."""
+    if not has_a_pace(problem, settings):
+        return None
+    return solve_once(problem, settings, solver, conflicts, seed, paced=True)
+
+
 def _solve_piece(solvers: list[str], settings: Settings, seed: int, paced: bool, piece: Problem) -> Outcome:
-    """A solver before the last gets a small budget, and is taken off the list once that is not enough."""
-    paced = paced and has_a_pace(piece, settings)
+    """Solve one piece by the first solver that can.
+
+    A solver before the last gets a small budget. Once that is not enough, it is taken off the list, and so
+    it tries no later piece.
+    """
+
+    def attempt(solver: str, conflicts: int) -> Outcome:
+        if paced and (outcome := _along_the_pace(piece, settings, solver, conflicts, seed)):
+            return outcome
+        return solve_once(piece, settings, solver, conflicts, seed)
+
     while len(solvers) > 1:
-        outcome = solve_once(piece, settings, solvers[0], _QUICK_CONFLICTS, seed, paced)
+        outcome = attempt(solvers[0], _QUICK_CONFLICTS)
         if outcome.status != "unknown":
             return outcome
         del solvers[0]
-    return solve_once(piece, settings, solvers[0], _PIECE_CONFLICTS, seed, paced)
+    return attempt(solvers[0], _PIECE_CONFLICTS)
 
 
 def list_sequences(problem: Problem, settings: Settings, solver: str, wanted: int, report: Report) -> Outcome:
+    """Report `wanted` sequences, or all for 0."""
     return listed(problem, lambda: _sequences(problem, settings, solver), wanted, report)
 
 
 def count_by_listing(problem: Problem, settings: Settings, solver: str, budget: int) -> Outcome:
     """The number of sequences of types, for about the work of `budget` states of the dynamic program."""
     if outcome := settled(problem):
-        return replace(outcome, count=int(outcome.sequence is not None))
+        return replace(outcome, count=0 if outcome.sequence is None else 1)
     most = 1 + budget * _CLAUSES_PER_STATE // estimated_clauses(problem, settings)
-    sequences = _sequences(problem, settings, solver, min(budget // 2 + 1, 2**31 - 1))
+    conflicts = min(budget // _STATES_PER_CONFLICT + 1, MOST_CONFLICTS)
+    sequences = _sequences(problem, settings, solver, conflicts)
     try:
         if (first := next(sequences, None)) is None:
             return Outcome("infeasible", reason="the formula is unsatisfiable", count=0)
@@ -90,27 +113,28 @@ def count_by_listing(problem: Problem, settings: Settings, solver: str, budget: 
 
 
 class _OutOfConflicts(Exception):
-    pass
+    """Listing has spent its budget before it reached the last sequence."""
 
 
 def _sequences(
     problem: Problem, settings: Settings, name: str, conflicts: int | None = None
 ) -> Iterator[list[int]]:
-    """Each is barred by a clause on the placement variables alone, so none comes twice."""
+    """Every sequence, once: each is then barred by a clause on the placement variables alone."""
     formula = compile_problem(problem, replace(settings, symmetry=False))
     barred: list[list[int]] = []
     while True:
         with loaded(formula, name) as solver:
             solver.append_formula(barred)
-            left = conflicts if BACKENDS[name].budgets else None
-            while verdict := satisfiable(solver, left):
-                yield (sequence := sequence_of_model(problem, solver.get_model()))
+            conflicts_left = conflicts if BACKENDS[name].budgets else None
+            while verdict := satisfiable(solver, conflicts_left):
+                sequence = sequence_of_model(problem, solver.get_model())
+                yield sequence
                 barred.append([-variable for variable in variables_of_sequence(problem, sequence)])
                 if not BACKENDS[name].incremental:
-                    break
+                    break  # a fresh solver takes over, with all that is barred
                 solver.add_clause(barred[-1])
-                if left and conflicts:
-                    left = max(1, conflicts - solver.accum_stats()["conflicts"])
+                if conflicts_left and conflicts:
+                    conflicts_left = max(1, conflicts - solver.accum_stats()["conflicts"])
         if verdict is None:
             raise _OutOfConflicts
         if not verdict:
