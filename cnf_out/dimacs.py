@@ -7,6 +7,8 @@ import numpy as np
 
 from cnf_out.formula import Clauses, Formula, Literals, with_terminators
 
+_MACHINE_WORD = 8  # bytes; numpy looks up entries of this width fastest
+
 
 def write_dimacs(formula: Clauses, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
     _write_comments(stream, comments)
@@ -17,7 +19,7 @@ def write_dimacs(formula: Clauses, stream: BinaryIO, comments: Iterable[str] = (
 
 
 def write_wcnf(formula: Formula, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
-    """The form with a `p wcnf` line, in which hard clauses carry the top weight."""
+    """Write WCNF with a `p wcnf` line, in which hard clauses carry the top weight."""
     clauses = formula.clauses + sum(len(literals) for _, literals in formula.soft)
     _write_comments(stream, comments)
     stream.write(b"p wcnf %d %d %d\n" % (formula.variables, clauses, formula.top))
@@ -25,17 +27,19 @@ def write_wcnf(formula: Formula, stream: BinaryIO, comments: Iterable[str] = ())
 
 
 def write_wcnf2022(formula: Formula, stream: BinaryIO, comments: Iterable[str] = ()) -> None:
-    """The MaxSAT Evaluation's form since 2022: no `p` line, and `h` before each hard clause."""
+    """Write WCNF as the MaxSAT Evaluation has it since 2022: no `p` line, and `h` before each hard clause."""
     _write_comments(stream, comments)
     _write_weighted(formula, stream, b"h ")
 
 
 def _write_weighted(formula: Formula, stream: BinaryIO, hard: bytes) -> None:
+    """Write the hard clauses, each after the given mark, and then the soft ones with their weights."""
     words = _LiteralWords(formula.variables)
     for run in formula.terminated_clauses():
         stream.write(words.weighted_text(run, hard))
     for weight, literals in formula.soft:
-        stream.write(words.weighted_text(with_terminators(literals[:, None]).ravel(), b"%d " % weight))
+        unit_clauses = with_terminators(literals[:, None]).ravel()
+        stream.write(words.weighted_text(unit_clauses, b"%d " % weight))
 
 
 def _write_comments(stream: BinaryIO, comments: Iterable[str]) -> None:
@@ -53,7 +57,7 @@ class _LiteralWords:
 
     def __init__(self, variables: int) -> None:
         digits = len(str(variables))
-        width = max(8, digits + 2)
+        width = max(_MACHINE_WORD, digits + 2)  # with a sign and a space
         numbers = np.arange(variables + 1, dtype=np.int32)
         letters = np.zeros((2 * variables + 1, width), np.uint8)
         for place in range(digits):
@@ -62,8 +66,8 @@ class _LiteralWords:
         letters[:, digits + 1] = ord(" ")
         letters[variables + 1 :] = letters[variables:0:-1]  # negative indices reach the negative literals
         letters[variables + 1 :, 0] = ord("-")
-        letters[0, :2], letters[0, 2:] = list(b"0\n"), 0
-        self._words = letters.view(np.uint64 if width == 8 else f"V{width}").ravel()
+        letters[0] = list(b"0\n".ljust(width, b"\0"))  # the terminator ends the line
+        self._words = letters.view(np.uint64 if width == _MACHINE_WORD else f"V{width}").ravel()
 
     def text(self, literals: Literals) -> bytes:
         """A line for each clause in a run of terminated clauses."""
@@ -72,4 +76,7 @@ class _LiteralWords:
     def weighted_text(self, literals: Literals, weight: bytes) -> bytes:
         """As `text`, with the weight before each line."""
         text = self.text(literals)
-        return weight + text.replace(b"\n", b"\n" + weight, text.count(b"\n") - 1) if text else text
+        if not text:
+            return text
+        inner_line_ends = text.count(b"\n") - 1
+        return weight + text.replace(b"\n", b"\n" + weight, inner_line_ends)

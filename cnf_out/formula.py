@@ -25,6 +25,8 @@ class FormulaTooLarge(Exception):
 
 @dataclass
 class GroupSize:
+    """How much of a formula one named part takes."""
+
     variables: int = 0
     clauses: int = 0
     literals: int = 0
@@ -63,7 +65,10 @@ def with_terminators(block: Literals) -> Literals:
 
 
 class Formula:
-    """Hard clauses in blocks of equal width, soft unit clauses, hints, and the size of each named group."""
+    """A formula while it is written.
+
+    It holds hard clauses in blocks of equal width, soft unit clauses, hints, and each named group's size.
+    """
 
     def __init__(self, max_clauses: float = math.inf) -> None:
         self.variables = 0
@@ -83,7 +88,8 @@ class Formula:
     @contextmanager
     def group(self, name: str) -> Iterator[None]:
         """Count what is added inside under `name`."""
-        outer, self._group = self._group, self.groups.setdefault(name, GroupSize())
+        outer = self._group
+        self._group = self.groups.setdefault(name, GroupSize())
         try:
             yield
         finally:
@@ -104,6 +110,7 @@ class Formula:
             raise FormulaTooLarge(self.clauses + clauses)
 
     def new_variables(self, *shape: int) -> Literals:
+        """An array of this shape, filled with the next unused variables."""
         count = math.prod(shape)
         if self.variables + count >= TRUE:
             raise FormulaTooLarge(self.variables + count)
@@ -113,21 +120,22 @@ class Formula:
         return np.arange(first, first + count, dtype=np.int32).reshape(shape)
 
     def add(self, *columns: ArrayLike) -> None:
-        """One clause per element: the disjunction of the columns, broadcast against each other."""
+        """Add one clause per element: the disjunction of the columns, broadcast against each other."""
         rows = np.empty((*np.broadcast(*columns).shape, len(columns)), np.int32)
         for index, column in enumerate(columns):
             rows[..., index] = column
         self.add_rows(rows)
 
     def add_rows(self, rows: Literals) -> None:
-        """One clause along the last axis."""
+        """Add the clauses that lie along the last axis, simplified by their TRUE and FALSE."""
         rows = rows.reshape(math.prod(rows.shape[:-1]), rows.shape[-1])
         if not rows.size or (rows.max() < TRUE and rows.min() > FALSE):
             self._store(rows)
             return
         # Row sums by a matrix product: reducing along a short axis is several times slower.
         ones = np.ones(rows.shape[1], np.int32)
-        rows = rows[(rows == TRUE) @ ones == 0]
+        true_literals = (rows == TRUE) @ ones
+        rows = rows[true_literals == 0]
         kept = rows != FALSE
         widths = kept @ ones
         for width in np.flatnonzero(np.bincount(widths)):
@@ -135,14 +143,19 @@ class Formula:
             self._store(rows[chosen][kept[chosen]].reshape(np.count_nonzero(chosen), width))
 
     def add_contradiction(self) -> None:
-        """A variable and its negation: not every solver or proof checker takes the empty clause."""
+        """Make the formula unsatisfiable.
+
+        This takes a variable and its negation, since not every solver or checker takes the empty clause.
+        """
         variable = self.new_variables(1, 1)
         self._store(np.concatenate([variable, -variable]))
 
     def add_soft(self, literals: Literals, weight: int) -> None:
-        """Each literal costs `weight` when it is false."""
+        """Add soft unit clauses: each literal costs `weight` when it is false."""
         literals = literals[literals != TRUE]
-        if (broken := literals == FALSE).any():
+        broken = literals == FALSE
+        if broken.any():
+            # A file cannot say FALSE, so a variable that must be false stands for it.
             literals[broken] = self.new_variables(int(broken.sum()))
             self.add(-literals[broken])
         self.soft.append((weight, literals))
@@ -163,6 +176,7 @@ class Formula:
                 yield block[start : start + CHUNK_CLAUSES]
 
     def _store(self, block: Literals) -> None:
+        """Keep and count a block of clauses that holds neither TRUE nor FALSE."""
         if not len(block):
             return
         if not block.shape[1]:

@@ -33,7 +33,7 @@ class OrderedFormula:
         renamed = _renaming(formula, kept, phase)
         self._literals = np.empty(sum(block.size + len(block) for block in formula.blocks), np.int32)
         lengths = np.empty(self.clauses, np.int32)
-        highest = np.empty(self.clauses, np.int32)
+        highest = np.empty(self.clauses, np.int32)  # each clause's highest variable
         clause = literal = 0
         for block in formula.blocks:
             rows = with_terminators(renamed[block])
@@ -43,6 +43,7 @@ class OrderedFormula:
             highest[clause : clause + len(rows)] = np.abs(rows.T, order="C").max(axis=0)
             clause += len(rows)
             literal += rows.size
+        # The literals stay where they are, and only the clauses' starts and lengths are sorted.
         order = np.argsort(highest, kind="stable")
         self._starts = (np.cumsum(lengths) - lengths)[order]
         self._lengths = lengths[order]
@@ -52,13 +53,15 @@ class OrderedFormula:
         for first in range(0, self.clauses, CHUNK_CLAUSES):
             starts = self._starts[first : first + CHUNK_CLAUSES]
             lengths = self._lengths[first : first + CHUNK_CLAUSES]
-            shifts = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+            starts_in_run = np.cumsum(lengths) - lengths
+            shifts = np.repeat(starts - starts_in_run, lengths)
             yield self._literals[shifts + np.arange(len(shifts))]
 
     def clause_lists(self) -> Iterator[list[list[int]]]:
         """The clauses as Python lists, some thousands at a time."""
         for run in self.terminated_clauses():
-            literals, ends = run.tolist(), np.flatnonzero(run == 0)
+            literals = run.tolist()
+            ends = np.flatnonzero(run == 0)
             starts = np.append(0, ends[:-1] + 1)
             yield [literals[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 
@@ -66,15 +69,16 @@ class OrderedFormula:
 def _renaming(formula: Formula, kept: int, phase: bool) -> NDArray[np.int32]:
     """The new literal for each old one. Negative indices reach the negative literals."""
     size = formula.variables + 1
-    places, ranks = np.full(size, np.inf), np.zeros(size)
+    places = np.full(size, np.inf)
+    ranks = np.zeros(size)
     values = np.zeros(size, bool)
     for hint in formula.hints:
         places[hint.variables] = hint.places
         ranks[hint.variables] = hint.ranks
         values[hint.variables] = hint.values
-    further = slice(kept + 1, size)
-    last_decided_first = np.lexsort((-ranks[further], -places[further]))
+    movable = slice(kept + 1, size)
+    last_decided_first = np.lexsort((-ranks[movable], -places[movable]))
     numbers = np.arange(size, dtype=np.int32)
-    numbers[further][last_decided_first] = np.arange(kept + 1, size)
-    numbers[further] *= np.where(values[further] == phase, 1, -1)
+    numbers[movable][last_decided_first] = np.arange(kept + 1, size)
+    numbers[movable] *= np.where(values[movable] == phase, 1, -1)
     return np.concatenate([numbers, -numbers[:0:-1]])

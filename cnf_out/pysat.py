@@ -9,14 +9,16 @@ from cnf_out.formula import Clauses, Formula
 
 def to_cnf(formula: Clauses) -> Any:
     cnf = CNF()
-    cnf.nv, cnf.clauses = formula.variables, [clause for block in formula.clause_lists() for clause in block]
+    cnf.nv = formula.variables
+    cnf.clauses = [clause for block in formula.clause_lists() for clause in block]
     return cnf
 
 
 def to_wcnf(formula: Formula) -> Any:
-    """A literal that is soft several times becomes one clause, with the sum of its weights."""
+    """The formula as a `WCNF`. A literal that is soft several times gets the sum of its weights."""
     wcnf = WCNF()
-    wcnf.nv, wcnf.hard = formula.variables, to_cnf(formula).clauses
+    wcnf.nv = formula.variables
+    wcnf.hard = to_cnf(formula).clauses
     weights: dict[int, int] = {}
     for weight, literals in formula.soft:
         for literal in literals.tolist():

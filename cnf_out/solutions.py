@@ -12,9 +12,11 @@ _STATUSES = (
 _INFEASIBLE = re.compile("infeasible|empty")
 _UNDECIDED = re.compile("no integer solution|undefined")
 _NO_VALUES = re.compile(r"^# Primal solution values\s++(?!Feasible)", re.MULTILINE)
+# A variable's line: its name and then its value, perhaps after a number and stars.
 _NAME_FIRST = re.compile(r"^[ *]*+(?:[0-9]++ ++)?([A-Za-z]\w*+)[\s*]++(\S+)", re.MULTILINE)
+# A line of HiGHS's table: index, two bounds, value, type and name.
 _NAME_LAST = re.compile(r"^ ++[0-9]++ ++\S++ ++\S++ ++(\S++) ++Integer ++(\w+)", re.MULTILINE)
-_TOLERANCE = 1e-4
+_TOLERANCE = 1e-4  # by which a solver's value may miss 0 or 1
 
 
 def is_solution_file(text: str) -> bool:
@@ -22,24 +24,35 @@ def is_solution_file(text: str) -> bool:
 
 
 def parse_solution_file(text: str, wanted: re.Pattern[str]) -> tuple[bool | None, list[re.Match[str]]]:
-    """Whether there is a solution, and which of the binary variables with a wanted name are 1."""
-    status = next(filter(None, (pattern.search(text) for pattern in _STATUSES)))[1].lower()
+    """Read whether there is a solution, and which of the binary variables with a wanted name are 1.
+
+    The first is None if the solver did not decide. The text must be one that `is_solution_file`.
+    """
+    statuses = (match[1] for pattern in _STATUSES if (match := pattern.search(text)))
+    status = next(statuses).lower()
     if _INFEASIBLE.search(status):
         return False, []
     if _UNDECIDED.search(status) or _NO_VALUES.search(text):
         return None, []
-    primal = text.partition("# Dual solution values")[0]
-    as_table = primal.lstrip().startswith("Columns")
-    pairs = [pair[::-1] for pair in _NAME_LAST.findall(primal)] if as_table else _NAME_FIRST.findall(primal)
     ones = []
-    for name, word in pairs:
+    for name, word in _names_and_values(text):
         if match := wanted.fullmatch(name):
             value = _number(name, word)
             if abs(value - 1) <= _TOLERANCE:
                 ones.append(match)
-            elif not abs(value) <= _TOLERANCE:
+            elif not abs(value) <= _TOLERANCE:  # written so, it also refuses NaN
                 raise SolverOutputError(f"{name} is {word[:20]}, not 0 or 1: solve it as an integer program")
-    return (True if ones or "optimal" in status else None), ones
+    if ones or "optimal" in status:
+        return True, ones
+    return None, []
+
+
+def _names_and_values(text: str) -> list[tuple[str, str]]:
+    """Each variable of the primal solution, with its value as it is written."""
+    primal, _, _ = text.partition("# Dual solution values")
+    if primal.lstrip().startswith("Columns"):
+        return [(name, value) for value, name in _NAME_LAST.findall(primal)]
+    return _NAME_FIRST.findall(primal)
 
 
 def _number(name: str, word: str) -> float:

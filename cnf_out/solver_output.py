@@ -18,6 +18,8 @@ _BITS = re.compile("[01]{2,}")
 
 
 class SolverOutputError(ValueError):
+    """A solver's output cannot be read. `line` counts from 1, and is None if no one line is at fault."""
+
     def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(cause)
         self.line = line
@@ -25,39 +27,73 @@ class SolverOutputError(ValueError):
 
 @dataclass(frozen=True)
 class SolverOutput:
+    """A solver's verdict, which is None if it gave up, and its model if it printed one."""
+
     satisfiable: bool | None
     model: list[int]
 
 
+class _Models:
+    """Gathers the models that a solver prints one after another, each perhaps over several lines."""
+
+    def __init__(self) -> None:
+        self._previous: list[int] = []
+        self._current: list[int] = []
+        self._is_terminated = False  # a 0 has ended the current model
+        self._in_bits = False
+
+    @property
+    def takes_bits(self) -> bool:
+        """Whether a word of 0s and 1s is a bit string. Amid a model in literals it is a variable."""
+        return self._in_bits or not self._current
+
+    def add_bits(self, bits: str) -> None:
+        """Take a whole model, with a bit for each variable."""
+        self._previous = self._current
+        self._current = [variable if bit == "1" else -variable for variable, bit in enumerate(bits, 1)]
+        self._in_bits = True
+        self._is_terminated = False
+
+    def add_literals(self, literals: list[int]) -> None:
+        """Take a line of literals. It begins a new model after a 0, or if it starts as the model did."""
+        if not literals:
+            return
+        if self._current and any(literals):
+            starts_again = abs(literals[0]) == abs(self._current[0])
+            if self._is_terminated or starts_again:
+                self._previous = self._current
+                self._current = []
+        self._current += [literal for literal in literals if literal]
+        self._is_terminated = literals[-1] == 0
+
+    def last(self) -> list[int]:
+        """The last model, or the one before it if the last was cut short."""
+        is_cut_short = not self._is_terminated and len(self._current) < len(self._previous)
+        return self._previous if is_cut_short else self._current
+
+
 def parse_solver_output(text: str) -> SolverOutput:
-    """Competition style (`s` and `v` lines, a bit string from MaxSAT too), or MiniSat's result file.
+    """Read competition style (`s` and `v` lines, a bit string from MaxSAT too), or MiniSat's result file.
 
     Of several models the last counts, unless the solver was stopped while it printed that one.
     """
     statuses: set[bool | None] = set()
-    previous: list[int] = []
-    model: list[int] = []
-    in_bits = ended = False
+    models = _Models()
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if not line or line[0] in "co":
+        if not line or line.startswith(("c", "o")):  # a comment, or a MaxSAT solver's cost so far
             continue
         verdict = " ".join(line.upper().split()).removeprefix("S ")
-        values = line[1:].replace("x", "").strip() if line[0] == "v" else line  # OPB solvers write x1
+        is_value_line = line.startswith("v")
+        values = line[1:].replace("x", "").strip() if is_value_line else line  # OPB solvers write x1
         if verdict in _STATUS:
             statuses.add(_STATUS[verdict])
-        elif line[0] == "v" and (in_bits or not model) and _BITS.fullmatch(line[1:].strip()):
-            previous, in_bits, ended = model, True, False
-            model = [index if bit == "1" else -index for index, bit in enumerate(values, 1)]
+        elif is_value_line and models.takes_bits and _BITS.fullmatch(line[1:].strip()):
+            models.add_bits(values)
         elif _LITERALS.fullmatch(values):
-            literals = list(map(int, values.split()))
-            if model and any(literals) and (ended or abs(literals[0]) == abs(model[0])):
-                previous, model = model, []
-            model += filter(None, literals)
-            ended = literals[-1] == 0 if literals else ended
+            models.add_literals(list(map(int, values.split())))
         else:
             raise SolverOutputError(f"expected a status or literals, found {line[:40]!r}", number)
-    if not ended and len(model) < len(previous):
-        model = previous
+    model = models.last()
     if len(statuses) > 1 or (model and False in statuses):
         raise SolverOutputError("it gives two different answers")
     if not statuses and not model:
