@@ -10,22 +10,28 @@ from encoders.template import Template
 
 def at_most(formula: Formula, rows: Literals, bound: int, encoding: str) -> None:
     """At most `bound` literals are true along the last axis."""
+    size = rows.shape[-1]
     if bound < 0:
-        formula.add_rows(rows[..., :0])
+        formula.add_rows(rows[..., :0])  # the empty clause
     elif bound == 0:
         formula.add(-rows)
-    elif bound < rows.shape[-1] and rows.size:
-        formula.expect(rows.size // rows.shape[-1] * least_size(rows.shape[-1], bound, encoding))
-        at_most_template(rows.shape[-1], bound, encoding).stamp(formula, rows)
+    elif bound < size and rows.size:
+        row_count = rows.size // size
+        formula.expect(row_count * least_size(size, bound, encoding))
+        at_most_template(size, bound, encoding).stamp(formula, rows)
 
 
 def at_least(formula: Formula, rows: Literals, bound: int, encoding: str) -> None:
+    """At least `bound` literals are true along the last axis."""
     at_most(formula, -rows, rows.shape[-1] - bound, encoding)
 
 
 @lru_cache(maxsize=256)
 def at_most_template(size: int, bound: int, encoding: str) -> Template:
-    """For 0 < bound < size: PySAT's encoders mishandle the trivial bounds."""
+    """The clauses for at most `bound` of `size` inputs.
+
+    It takes only 0 < bound < size, since PySAT's encoders mishandle the trivial bounds.
+    """
     pysat_name = ENCODINGS[encoding].pysat_name
     if pysat_name is None:
         return network_at_most(size, bound)

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Encoding(NamedTuple):
+    """Where a cardinality encoding comes from, and how well it propagates."""
+
     pysat_name: str | None  # None for the networks of this package
     propagates: bool  # unit propagation sets every other input false once the bound is reached
 
@@ -22,4 +24,8 @@ def least_size(size: int, bound: int, encoding: str) -> int:
     narrow = min(bound, size - bound)
     if narrow <= 1:
         return 1
-    return {"seqcounter": size * narrow, "totalizer": size * size // 4}.get(encoding, size)
+    if encoding == "seqcounter":
+        return size * narrow
+    if encoding == "totalizer":
+        return size * size // 4
+    return size

@@ -7,27 +7,39 @@ clauses when that is smaller, counting clauses and variables alike.
 from functools import cache
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 
 from encoders.template import Draft, Template
 
 _DIRECT_INPUTS = 12  # wider blocks are never smaller when direct, except with one output
+_BINOMIAL_INPUTS = 40  # past this, the clauses of a constraint without a network are too many or too long
+_COMPARATOR_SIZE = 5  # two variables and three clauses
+
+
+class _Plan(NamedTuple):
+    """The best way to write a block. Its size counts clauses and variables alike."""
+
+    size: int
+    is_direct: bool
 
 
 def network_at_most(size: int, bound: int) -> Template:
     """At most `bound` of `size` inputs, for 0 < bound < size."""
     draft = Draft(size)
+    negated = [-literal for literal in draft.inputs]
     # Near the top it is cheaper to count the false inputs and to demand enough of them.
     upward = bound + 1 <= size - bound
     top = bound + 1 if upward else size - bound
     half = size // 2
-    split = _sort_size(half, top, upward)[0] + _sort_size(size - half, top, upward)[0] + top
-    if (size <= 40 or top == 1) and comb(size, bound + 1) <= split:
-        draft.clauses += combinations([-literal for literal in draft.inputs], bound + 1)
+    network_size = _sort_plan(half, top, upward).size + _sort_plan(size - half, top, upward).size + top
+    if (size <= _BINOMIAL_INPUTS or top == 1) and comb(size, bound + 1) <= network_size:
+        draft.clauses += combinations(negated, bound + 1)
         return draft.template()
     sorter = _Sorter(draft, upward)
-    inputs = draft.inputs if upward else [-literal for literal in draft.inputs]
-    left, right = sorter.sort(inputs[:half], top), sorter.sort(inputs[half:], top)
-    draft.clauses += sorter.reaching(left, right, top)
+    inputs = draft.inputs if upward else negated
+    left = sorter.sort(inputs[:half], top)
+    right = sorter.sort(inputs[half:], top)
+    draft.clauses += sorter.count_clauses(left, right, top)
     return draft.template()
 
 
@@ -36,39 +48,48 @@ def _splits(left: int, right: int, total: int) -> range:
     return range(max(0, total - right), min(left, total) + 1)
 
 
+def _deciding_counts(top: int, upward: bool) -> range:
+    """For each of `top` outputs, the count of true inputs whose every case takes a direct clause.
+
+    Upward, output i follows from i + 1 true inputs. Downward, it is ruled out by only i.
+    """
+    return range(1, top + 1) if upward else range(top)
+
+
 @cache
-def _merge_size(left: int, right: int, top: int, upward: bool) -> tuple[int, bool]:
-    """The size of the best merger, and whether it is the direct one."""
-    left, right = min(left, top), min(right, top)
+def _merge_plan(left: int, right: int, top: int, upward: bool) -> _Plan:
+    """How best to merge sorted lists of these lengths into `top` outputs."""
+    left = min(left, top)
+    right = min(right, top)
     top = min(top, left + right)
     if not left or not right:
-        return 0, True
-    direct = top + sum(len(_splits(left, right, count - (not upward))) for count in range(1, top + 1))
+        return _Plan(0, is_direct=True)
+    direct = top + sum(len(_splits(left, right, count)) for count in _deciding_counts(top, upward))
     if left + right == 2:
-        return direct, True
-    odd, _ = _merge_size((left + 1) // 2, (right + 1) // 2, top // 2 + 1, upward)
-    even, _ = _merge_size(left // 2, right // 2, top // 2, upward)
-    recursive = odd + even + 5 * (top - 1) // 2
-    return min(direct, recursive), direct <= recursive
+        return _Plan(direct, is_direct=True)
+    odd = _merge_plan((left + 1) // 2, (right + 1) // 2, top // 2 + 1, upward)
+    even = _merge_plan(left // 2, right // 2, top // 2, upward)
+    recursive = odd.size + even.size + _COMPARATOR_SIZE * (top - 1) // 2
+    return _Plan(min(direct, recursive), is_direct=direct <= recursive)
 
 
 @cache
-def _sort_size(size: int, top: int, upward: bool) -> tuple[int, bool]:
-    """The size of the best sorter, and whether it is the direct one."""
+def _sort_plan(size: int, top: int, upward: bool) -> _Plan:
+    """How best to sort `size` inputs into `top` outputs."""
     top = min(top, size)
     if size <= 1:
-        return 0, False
+        return _Plan(0, is_direct=False)
     half = size // 2
-    halves = _sort_size(half, top, upward)[0] + _sort_size(size - half, top, upward)[0]
-    recursive = halves + _merge_size(half, size - half, top, upward)[0]
+    halves = _sort_plan(half, top, upward).size + _sort_plan(size - half, top, upward).size
+    recursive = halves + _merge_plan(half, size - half, top, upward).size
     if size > _DIRECT_INPUTS and top > 1:
-        return recursive, False
-    direct = top + sum(comb(size, count - (not upward)) for count in range(1, top + 1))
-    return min(direct, recursive), direct <= recursive
+        return _Plan(recursive, is_direct=False)
+    direct = top + sum(comb(size, count) for count in _deciding_counts(top, upward))
+    return _Plan(min(direct, recursive), is_direct=direct <= recursive)
 
 
 class _Sorter:
-    """Output i stands for "more than i inputs are true".
+    """Writes sorting networks into a draft. Output i stands for "more than i inputs are true".
 
     Upward, true inputs force outputs; downward, a true output forces enough inputs.
     """
@@ -78,10 +99,11 @@ class _Sorter:
         self.upward = upward
 
     def sort(self, inputs: list[int], top: int) -> list[int]:
+        """The first `top` outputs of a network that sorts the inputs."""
         top = min(top, len(inputs))
         if len(inputs) <= 1:
             return inputs
-        if not _sort_size(len(inputs), top, self.upward)[1]:
+        if not _sort_plan(len(inputs), top, self.upward).is_direct:
             half = len(inputs) // 2
             return self.merge(self.sort(inputs[:half], top), self.sort(inputs[half:], top), top)
         outputs = self.draft.new_variables(top)
@@ -94,34 +116,41 @@ class _Sorter:
         return outputs
 
     def merge(self, left: list[int], right: list[int], top: int) -> list[int]:
-        left, right = left[:top], right[:top]
+        """The first `top` outputs of a network that merges two sorted lists."""
+        left = left[:top]
+        right = right[:top]
         top = min(top, len(left) + len(right))
         if not left or not right:
             return left or right
-        if _merge_size(len(left), len(right), top, self.upward)[1]:
+        if _merge_plan(len(left), len(right), top, self.upward).is_direct:
             outputs = self.draft.new_variables(top)
             for count, output in enumerate(outputs, 1):
-                bodies = self.reaching(left, right, count)
+                bodies = self.count_clauses(left, right, count)
                 self.draft.clauses += [(*body, self._head(output)) for body in bodies]
             return outputs
         odd = self.merge(left[::2], right[::2], top // 2 + 1)
         even = self.merge(left[1::2], right[1::2], top // 2)
         outputs = odd[:1]
         for index in range(top // 2):
+            # A comparator, which is a merger of two single literals.
             outputs += self.merge(even[index : index + 1], odd[index + 1 : index + 2], top - len(outputs))
         return outputs
 
-    def reaching(self, left: list[int], right: list[int], count: int) -> list[list[int]]:
+    def count_clauses(self, left: list[int], right: list[int], count: int) -> list[list[int]]:
         """Clauses for "the sides hold fewer than `count`" (upward) or "at least `count`" (downward)."""
+        clauses = []
         if self.upward:
-            return [
-                [-side[share - 1] for side, share in ((left, i), (right, count - i)) if share]
-                for i in _splits(len(left), len(right), count)
-            ]
-        return [
-            left[i : i + 1] + right[count - 1 - i : count - i]
-            for i in _splits(len(left), len(right), count - 1)
-        ]
+            # However `count` is split, one side falls short of its share.
+            for left_share in _splits(len(left), len(right), count):
+                shares = (left, left_share), (right, count - left_share)
+                clauses.append([-side[share - 1] for side, share in shares if share > 0])
+        else:
+            # However `count` - 1 is split, one side has more than its share.
+            for left_share in _splits(len(left), len(right), count - 1):
+                shares = (left, left_share), (right, count - 1 - left_share)
+                clauses.append([side[share] for side, share in shares if share < len(side)])
+        return clauses
 
     def _head(self, output: int) -> int:
+        """An output as it stands in its clauses."""
         return output if self.upward else -output

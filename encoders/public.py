@@ -35,19 +35,20 @@ def at_most(
 
     Args:
         literals: Non-zero integers, negative for a negated variable. One that is repeated counts each time.
-        bound: A whole number from 0.
+        bound: How many may be true, from 0.
         top_id: The largest variable in use. New ones lie above it and above every literal.
         vpool: An `IDPool` that gives the new variables, in place of `top_id`.
         encoding: "cardnet", "seqcounter", "totalizer" or "mtotalizer", or the `EncType` of one.
-        lits: `CardEnc`'s name for `literals`.
+        lits: `CardEnc`'s name for `literals`. Give one of the two.
 
     Returns:
         The clauses. Their `nv` is never below `top_id` or a literal, so it can be the next `top_id`.
 
     Raises:
-        ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
+        ValueError: An argument is not as described, both `top_id` and `vpool` are given, or both `literals`
+            and `lits` are.
     """
-    return _encoded(_either(literals, lits), None, bound, top_id, vpool, encoding, lower=False)
+    return _encoded(_either(literals, lits), None, bound, top_id, vpool, encoding, is_lower_bound=False)
 
 
 def at_least(
@@ -62,20 +63,21 @@ def at_least(
     """At least `bound` of the literals are true.
 
     Args:
-        literals: As for `at_most`.
-        bound: A whole number from 0 to the number of literals.
-        top_id: As for `at_most`.
-        vpool: As for `at_most`.
-        encoding: As for `at_most`.
-        lits: `CardEnc`'s name for `literals`.
+        literals: Non-zero integers, negative for a negated variable. One that is repeated counts each time.
+        bound: How many must be true, from 0 to the number of literals.
+        top_id: The largest variable in use. New ones lie above it and above every literal.
+        vpool: An `IDPool` that gives the new variables, in place of `top_id`.
+        encoding: "cardnet", "seqcounter", "totalizer" or "mtotalizer", or the `EncType` of one.
+        lits: `CardEnc`'s name for `literals`. Give one of the two.
 
     Returns:
-        The clauses, as for `at_most`.
+        The clauses. Their `nv` is never below `top_id` or a literal, so it can be the next `top_id`.
 
     Raises:
-        ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
+        ValueError: An argument is not as described, both `top_id` and `vpool` are given, or both `literals`
+            and `lits` are.
     """
-    return _encoded(_either(literals, lits), None, bound, top_id, vpool, encoding, lower=True)
+    return _encoded(_either(literals, lits), None, bound, top_id, vpool, encoding, is_lower_bound=True)
 
 
 def sliding_at_most(
@@ -91,22 +93,26 @@ def sliding_at_most(
     """Of every `window` consecutive literals, at most `bound` are true.
 
     Args:
-        literals: As for `at_most`. Fewer than `window` have no window, and so give no clauses.
-        window: A whole number from 1.
-        bound: A whole number from 0.
-        top_id: As for `at_most`.
-        vpool: As for `at_most`.
-        encoding: With "cardnet", overlapping windows share clauses. The others encode each window alone.
-        lits: `CardEnc`'s name for `literals`.
+        literals: Non-zero integers in the order of the row, negative for a negated variable. Fewer than
+            `window` have no window, and so give no clauses.
+        window: How many consecutive literals make a window, from 1.
+        bound: How many may be true in each window, from 0.
+        top_id: The largest variable in use. New ones lie above it and above every literal.
+        vpool: An `IDPool` that gives the new variables, in place of `top_id`.
+        encoding: "cardnet", "seqcounter", "totalizer" or "mtotalizer", or the `EncType` of one. With
+            "cardnet", overlapping windows share clauses. The others encode each window alone.
+        lits: `CardEnc`'s name for `literals`. Give one of the two.
 
     Returns:
-        The clauses, as for `at_most`.
+        The clauses. Their `nv` is never below `top_id` or a literal, so it can be the next `top_id`.
 
     Raises:
-        ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
+        ValueError: An argument is not as described, both `top_id` and `vpool` are given, or both `literals`
+            and `lits` are.
     """
+    literals = _either(literals, lits)
     return _encoded(
-        _either(literals, lits), _whole(window, "window", 1), bound, top_id, vpool, encoding, lower=False
+        literals, _whole(window, "window", 1), bound, top_id, vpool, encoding, is_lower_bound=False
     )
 
 
@@ -123,57 +129,87 @@ def sliding_at_least(
     """Of every `window` consecutive literals, at least `bound` are true.
 
     Args:
-        literals: As for `sliding_at_most`.
-        window: A whole number from 1.
-        bound: A whole number from 0 to `window`.
-        top_id: As for `at_most`.
-        vpool: As for `at_most`.
-        encoding: As for `sliding_at_most`.
-        lits: `CardEnc`'s name for `literals`.
+        literals: Non-zero integers in the order of the row, negative for a negated variable. Fewer than
+            `window` have no window, and so give no clauses.
+        window: How many consecutive literals make a window, from 1.
+        bound: How many must be true in each window, from 0 to `window`.
+        top_id: The largest variable in use. New ones lie above it and above every literal.
+        vpool: An `IDPool` that gives the new variables, in place of `top_id`.
+        encoding: "cardnet", "seqcounter", "totalizer" or "mtotalizer", or the `EncType` of one. With
+            "cardnet", overlapping windows share clauses. The others encode each window alone.
+        lits: `CardEnc`'s name for `literals`. Give one of the two.
 
     Returns:
-        The clauses, as for `at_most`.
+        The clauses. Their `nv` is never below `top_id` or a literal, so it can be the next `top_id`.
 
     Raises:
-        ValueError: An argument is not as described, or both `top_id` and `vpool` are given.
+        ValueError: An argument is not as described, both `top_id` and `vpool` are given, or both `literals`
+            and `lits` are.
     """
+    literals = _either(literals, lits)
     return _encoded(
-        _either(literals, lits), _whole(window, "window", 1), bound, top_id, vpool, encoding, lower=True
+        literals, _whole(window, "window", 1), bound, top_id, vpool, encoding, is_lower_bound=True
     )
 
 
 def _encoded(
-    literals: Any, window: int | None, bound: Any, top_id: Any, vpool: Any, encoding: Any, *, lower: bool
+    literals: Any,
+    window: int | None,
+    bound: Any,
+    top_id: Any,
+    vpool: Any,
+    encoding: Any,
+    *,
+    is_lower_bound: bool,
 ) -> CNF:
-    """Encode over the variables 1 to n, then rename those to the literals, and the others to new ones."""
-    inputs, bound = _literals(literals), _whole(bound, "bound", 0)
-    window = len(inputs) if window is None else window
-    if lower and bound > window:
+    """Check the arguments and encode the constraint. Without a window, all the literals are one."""
+    inputs = _literals(literals)
+    bound = _whole(bound, "bound", 0)
+    if window is None:
+        window = len(inputs)
+    if is_lower_bound and bound > window:
         raise ValueError(f"bound {bound} cannot be reached by {window} literals")
     encoding = _encoding_name(encoding)
+    top = _top_variable(inputs, top_id, vpool)
+
+    formula = Formula()
+    row = formula.new_variables(1, len(inputs))
+    if is_lower_bound:
+        sliding.sliding_at_most(formula, -row, window, window - bound, encoding)
+    else:
+        sliding.sliding_at_most(formula, row, window, bound, encoding)
+    return _renamed(formula, inputs, top, vpool)
+
+
+def _top_variable(inputs: list[int], top_id: Any, vpool: Any) -> int:
+    """The largest variable among the literals and `top_id`, above which new ones must lie."""
     if vpool is not None and not isinstance(vpool, IDPool):
         raise ValueError(f"vpool must be a pysat.formula.IDPool, not {vpool!r}")
     if vpool is not None and top_id is not None:
         raise ValueError("give top_id or vpool, not both")
-    top = max([0 if top_id is None else _whole(top_id, "top_id", 0), *map(abs, inputs)])
+    top = max(map(abs, inputs), default=0)
+    if top_id is not None:
+        top = max(top, _whole(top_id, "top_id", 0))
     if top > _LARGEST_VARIABLE:
         raise ValueError(f"the variable {top} is past the largest that solvers take, {_LARGEST_VARIABLE}")
+    return top
 
-    formula = Formula()
-    row = formula.new_variables(1, len(inputs))
-    sliding.sliding_at_most(
-        formula, -row if lower else row, window, window - bound if lower else bound, encoding
-    )
-    fresh = _new_variables(formula.variables - len(inputs), top, vpool)
-    names = np.array([0, *inputs, *fresh], np.int64)
+
+def _renamed(formula: Formula, inputs: list[int], top: int, vpool: IDPool | None) -> CNF:
+    """The formula with the caller's literals for its first variables, and new variables for the others."""
+    helpers = _new_variables(formula.variables - len(inputs), top, vpool)
+    names = np.array([0, *inputs, *helpers], np.int64)
     renamed = np.concatenate([names, -names[:0:-1]])  # negative indices reach the negations
     cnf = CNF()
     cnf.clauses = [clause for block in formula.blocks for clause in renamed[block].tolist()]
-    cnf.nv = max([top, *fresh, 0 if vpool is None else vpool.top])
+    cnf.nv = max([top, *helpers])
+    if vpool is not None:
+        cnf.nv = max(cnf.nv, vpool.top)
     return cnf
 
 
 def _either(literals: Iterable[int] | None, lits: Iterable[int] | None) -> Iterable[int] | None:
+    """The literals, under whichever of their two names they were given."""
     if literals is not None and lits is not None:
         raise ValueError("give literals or lits, not both")
     return lits if literals is None else literals
@@ -190,6 +226,7 @@ def _encoding_name(encoding: Any) -> str:
 
 
 def _new_variables(count: int, top: int, vpool: IDPool | None) -> list[int]:
+    """Variables above `top`, taken from the pool if there is one."""
     if vpool is None:
         return list(range(top + 1, top + count + 1))
     # The literals need not have come from the pool, and it must never hand them out again.
@@ -207,6 +244,7 @@ def _literals(literals: Any) -> list[int]:
 
 
 def _whole(value: Any, name: str, least: int | None) -> int:
+    """Check that the argument called `name` is an integer, and no less than `least`."""
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise ValueError(f"{name} must be an integer, not {value!r}")
     if least is not None and value < least:

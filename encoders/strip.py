@@ -12,10 +12,15 @@ from encoders.prefix import Edges, Numbers, PrefixCounter
 
 
 class StripCounter(PrefixCounter):
-    """`band` holds the count in any case, and `strip`, which lies inside it, under the guard."""
+    """A prefix counter that keeps the count inside `strip` while `guard` is true.
+
+    The count lies inside `band`, which holds the strip, in any case. Between the two, a cell is the negated
+    guard, which voids its clause once the guard is false.
+    """
 
     def __init__(self, formula: Formula, literals: Literals, band: Edges, strip: Edges, guard: int) -> None:
-        self._band, self._guard = band, guard
+        self._band = band
+        self._guard = guard
         super().__init__(formula, literals, *strip)
 
     def at_least(self, k: Numbers, v: Numbers) -> Literals:

@@ -10,7 +10,7 @@ from cnf_out.formula import Formula, Literals
 
 
 class Draft:
-    """Clauses over the inputs 1 to `inputs` and the helper variables after them."""
+    """A template while it is written: clauses over the inputs 1 to `inputs` and helpers after them."""
 
     def __init__(self, inputs: int) -> None:
         self.inputs = list(range(1, inputs + 1))
@@ -26,6 +26,8 @@ class Draft:
 
 
 class Template:
+    """A finished encoding. It takes `size` clauses and `helpers` new variables for each row of inputs."""
+
     def __init__(self, inputs: int, variables: int, clauses: Iterable[Sequence[int]]) -> None:
         by_width = defaultdict(list)
         for clause in clauses:
@@ -38,9 +40,8 @@ class Template:
         """Add the clauses for every row along the last axis, each with its own helper variables."""
         count = math.prod(rows.shape[:-1])
         formula.expect(count * self.size)
-        positive = np.hstack(
-            [rows.reshape(count, rows.shape[-1]), formula.new_variables(count, self.helpers)]
-        )
+        inputs = rows.reshape(count, rows.shape[-1])
+        positive = np.hstack([inputs, formula.new_variables(count, self.helpers)])
         # Column i holds the literal i, and column -i its negation.
         literals = np.hstack([np.zeros((count, 1), np.int32), positive, -positive[:, ::-1]])
         for block in self._blocks:

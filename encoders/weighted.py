@@ -16,7 +16,7 @@ from cnf_out.formula import Formula, Literals
 from encoders.cardinality import at_most
 from encoders.template import Draft, Template
 
-_TOTALIZER_CLAUSES_PER_INPUT = 60
+_TOTALIZER_CLAUSES_PER_INPUT = 60  # the budget; a larger one trades size for propagation
 
 
 def weighted_at_most(
@@ -25,7 +25,8 @@ def weighted_at_most(
     """Along the last axis, the weights of the true literals sum to at most `bound`. Any sign is allowed."""
     # w·x = w + |w|·¬x for a negative w.
     bound -= sum(weight for weight in weights if weight < 0)
-    rows = (rows * np.sign(np.array(weights, np.int64)).astype(np.int32))[..., np.flatnonzero(weights)]
+    signs = np.sign(np.array(weights, np.int64)).astype(np.int32)
+    rows = (rows * signs)[..., np.flatnonzero(weights)]
     divisor = gcd(*weights) or 1
     sizes = tuple(abs(weight) // divisor for weight in weights if weight)
     bound //= divisor
@@ -41,60 +42,88 @@ def _weighted_template(weights: tuple[int, ...], bound: int) -> Template:
 
 
 def totalizer_at_most(weights: Sequence[int], bound: int) -> Template | None:
-    """Each node maps the sums that its leaves can reach to a literal. None when past the budget."""
+    """Bound a weighted sum by a generalized totalizer. Returns None if that would pass the budget.
+
+    Each node of its tree maps the sums that its leaves can reach to a literal.
+    """
     draft = Draft(len(weights))
     budget = _TOTALIZER_CLAUSES_PER_INPUT * len(weights)
     leaves = list(zip(weights, draft.inputs, strict=True))
     draft.clauses += [[-literal] for weight, literal in leaves if weight > bound]
     nodes = deque({weight: literal} for weight, literal in sorted(leaves) if weight <= bound)
     while len(nodes) > 1:
-        left, right = nodes.popleft(), nodes.popleft()
+        left = nodes.popleft()
+        right = nodes.popleft()
+        is_root = not nodes
         if len(draft.clauses) + (len(left) + 1) * (len(right) + 1) > budget:
             return None
         sums: dict[int, int] = {}
-        for (a, first), (b, second) in product([(0, 0), *left.items()], [(0, 0), *right.items()]):
-            body = [-literal for literal in (first, second) if literal]
-            if a + b > bound:
+        nothing = (0, 0)  # a side can add the sum 0, which has no literal
+        pairs = product([nothing, *left.items()], [nothing, *right.items()])
+        for (left_sum, left_literal), (right_sum, right_literal) in pairs:
+            total = left_sum + right_sum
+            body = [-literal for literal in (left_literal, right_literal) if literal]
+            if total > bound:
                 draft.clauses.append(body)
-            elif body and nodes:  # the root needs no outputs
-                if a + b not in sums:
-                    (sums[a + b],) = draft.new_variables(1)
-                draft.clauses.append([*body, sums[a + b]])
+            elif body and not is_root:  # the root needs no outputs
+                if total not in sums:
+                    (sums[total],) = draft.new_variables(1)
+                draft.clauses.append([*body, sums[total]])
         nodes.append(sums)
     return draft.template()
 
 
 def adder_at_most(weights: Sequence[int], bound: int) -> Template:
-    """Add the weights bit by bit, then compare the binary sum with the bound."""
+    """Bound a weighted sum by adding it up in binary, and comparing that with the bound."""
     draft = Draft(len(weights))
-    columns: dict[int, deque[int]] = defaultdict(deque)
-    for weight, literal in zip(weights, draft.inputs, strict=True):
-        for bit in range(weight.bit_length()):
-            if weight >> bit & 1:
-                columns[bit].append(literal)
-    digits: list[int] = []  # 0 where the sum's bit is always clear
-    while len(digits) <= max(*columns, bound.bit_length()):
-        column = columns[len(digits)]
-        while len(column) > 1:
-            digit, carry = _add_bits(draft, [column.popleft() for _ in range(min(3, len(column)))])
-            column.append(digit)
-            columns[len(digits) + 1].append(carry)
-        digits.append(column[0] if column else 0)
+    digits = _binary_sum(draft, weights, bound.bit_length())
+    bound_bits = _set_bits(bound)
     for bit, digit in enumerate(digits):
+        if bit in bound_bits:
+            continue
         # The sum is too large if it has this bit, which the bound lacks, and all the bound's higher ones.
-        needed = [digit] + [digits[higher] for higher in range(bit + 1, len(digits)) if bound >> higher & 1]
-        if not bound >> bit & 1 and all(needed):
-            draft.clauses.append([-literal for literal in needed])
+        too_large = [digit] + [digits[higher] for higher in bound_bits if higher > bit]
+        if all(too_large):
+            draft.clauses.append([-literal for literal in too_large])
     return draft.template()
 
 
-def _add_bits(draft: Draft, bits: list[int]) -> list[int]:
+def _set_bits(number: int) -> list[int]:
+    """The indices of the bits that are 1."""
+    return [bit for bit in range(number.bit_length()) if (number >> bit) & 1]
+
+
+def _binary_sum(draft: Draft, weights: Sequence[int], up_to_bit: int) -> list[int]:
+    """The bits of the inputs' weighted sum as literals, the lowest first, and at least up to this bit.
+
+    A bit that is always clear is 0.
+    """
+    columns: dict[int, deque[int]] = defaultdict(deque)
+    for weight, literal in zip(weights, draft.inputs, strict=True):
+        for bit in _set_bits(weight):
+            columns[bit].append(literal)
+    digits: list[int] = []
+    while len(digits) <= max(*columns, up_to_bit):
+        bit = len(digits)
+        column = columns[bit]
+        while len(column) > 1:
+            summands = [column.popleft() for _ in range(min(3, len(column)))]
+            digit, carry = _add_bits(draft, summands)
+            column.append(digit)
+            columns[bit + 1].append(carry)
+        digits.append(column[0] if column else 0)
+    return digits
+
+
+def _add_bits(draft: Draft, bits: list[int]) -> tuple[int, int]:
+    """Write a half or full adder from its truth table. Returns its digit and its carry."""
     digit, carry = draft.new_variables(2)
     for values in product((0, 1), repeat=len(bits)):
-        other = [-literal if value else literal for literal, value in zip(bits, values, strict=True)]
-        draft.clauses.append([*other, digit if sum(values) % 2 else -digit])
+        differs = [-literal if value else literal for literal, value in zip(bits, values, strict=True)]
+        draft.clauses.append([*differs, digit if sum(values) % 2 else -digit])
+        # The true bits alone force a carry, and the false ones alone rule it out.
         if sum(values) >= 2:
-            draft.clauses.append([*(literal for literal in other if literal < 0), carry])
+            draft.clauses.append([*(literal for literal in differs if literal < 0), carry])
         else:
-            draft.clauses.append([*(literal for literal in other if literal > 0), -carry])
-    return [digit, carry]
+            draft.clauses.append([*(literal for literal in differs if literal > 0), -carry])
+    return digit, carry
