@@ -18,9 +18,9 @@ _ROUNDS = 4  # any number is sound; more seldom narrows the band
 
 @dataclass(frozen=True)
 class Growth:
-    """From each start to its stop, the count grows by `least` to `most`; None is no limit.
+    """Limits on how much a count grows from each start to its stop: by `least` to `most`.
 
-    A lower limit with `counts` applies only where the count at the start is one of them.
+    None is no limit. A lower limit with `counts` applies only where the count at the start is one of them.
     """
 
     starts: tuple[int, ...]
@@ -40,19 +40,20 @@ class CountFacts:
     corridor: int | None
 
 
-def capacity_growths(form: Capacity, inside: bool, total: int) -> list[Growth]:
-    """For a form of one load value, on the count of its classes (`inside`) or of all the others.
+def capacity_growths(form: Capacity, counts_loaded: bool, total: int) -> list[Growth]:
+    """What a capacity with one load value says of a count that comes to `total`.
 
-    `total` is what that count comes to. On a ring, a window across the end holds the total less what stands
-    between its two parts.
+    The count is of the form's classes if `counts_loaded`, and else of all the others.
     """
     last = form.size - form.window if form.cyclic else form.last
     shape = form.window, form.limit, form.first, last, form.past
-    growths = [_capacity_growth(form.heaviest, shape, form.start, form.stop, inside)]
+    growths = [_window_growth(form.heaviest, shape, form.start, form.stop, counts_loaded)]
     if form.cyclic and form.window > 1:
-        starts, stops = tuple(range(1, form.window)), tuple(range(last + 1, form.size))
+        # A window across the ring's end holds the total less what stands between its two parts.
+        starts = tuple(range(1, form.window))
+        stops = tuple(range(last + 1, form.size))
         most = form.limit // form.heaviest
-        if inside:
+        if counts_loaded:
             growths.append(Growth(starts, stops, least=(total - most,) * len(starts)))
         else:
             growths.append(Growth(starts, stops, most=(total - form.window + most,) * len(starts)))
@@ -60,28 +61,30 @@ def capacity_growths(form: Capacity, inside: bool, total: int) -> list[Growth]:
 
 
 @lru_cache(maxsize=256)
-def _capacity_growth(
-    load: int, shape: tuple[int, int, int, int, tuple[int, ...]], offset: int, end: int, inside: bool
+def _window_growth(
+    load: int, shape: tuple[int, int, int, int, tuple[int, ...]], offset: int, end: int, counts_loaded: bool
 ) -> Growth:
+    """The growth over each window of a capacity. It takes only the shape, so that many forms share it."""
     spans = [
         (offset + start, offset + stop, room)
         for start, stop, room in Capacity({}, *shape, start=offset, stop=end).spans()
     ]
     starts, stops, rooms = zip(*spans, strict=True)
-    if inside:
+    if counts_loaded:
         return Growth(starts, stops, most=tuple(room // load for room in rooms))
     return Growth(starts, stops, least=tuple(stop - start - room // load for start, stop, room in spans))
 
 
 def count_growth(form: Count) -> Growth:
+    """The form's spans, as limits on the count of its members."""
     starts, stops, least, most = zip(*form.spans, strict=True)
-    return Growth(
-        tuple(form.start + at for at in starts), tuple(form.start + at for at in stops), least, most
-    )
+    starts = tuple(form.start + start for start in starts)
+    stops = tuple(form.start + stop for stop in stops)
+    return Growth(starts, stops, least, most)
 
 
 def reach_growths(form: Reach, length: int, total: int) -> list[Growth]:
-    """Once a member is placed and until the last one is, every limit + 1 places hold one."""
+    """A longest gap as growths: from the first member to the last, any limit + 1 places hold one."""
     stops = tuple(min(start + form.limit + 1, length) for start in range(length))
     growths = [Growth(tuple(range(length)), stops, least=(1,) * length, counts=range(1, total))]
     if form.since is not None:
@@ -93,32 +96,45 @@ def reach_growths(form: Reach, length: int, total: int) -> list[Growth]:
 def band(facts: CountFacts) -> Edges | None:
     """The least and greatest count of each prefix, or None if no count fits."""
     places = np.arange(facts.length + 1)
-    low, high = np.maximum(places - (facts.length - facts.total), 0), np.minimum(places, facts.total)
+    other_cars = facts.length - facts.total
+    low = np.maximum(places - other_cars, 0)
+    high = np.minimum(places, facts.total)
     if facts.corridor is not None:
-        share = places * facts.total
-        low = np.maximum(low, -(-share // facts.length) - facts.corridor)
-        high = np.minimum(high, share // facts.length + facts.corridor)
+        share_rounded_down = places * facts.total // facts.length
+        share_rounded_up = (places * facts.total + facts.length - 1) // facts.length
+        low = np.maximum(low, share_rounded_up - facts.corridor)
+        high = np.minimum(high, share_rounded_down + facts.corridor)
     return narrowed(Edges(low, high), facts)
 
 
 def narrowed(edges: Edges, facts: CountFacts) -> Edges | None:
     """What the rules leave of the counts between these edges, or None if they leave none."""
     low, high = edges
-    places = np.arange(facts.length + 1)
     for _ in range(_ROUNDS):
-        lows, highs = low.tolist(), high.tolist()
+        lows = low.tolist()
+        highs = high.tolist()
         for growth in facts.growths:
             _narrow(lows, highs, growth)
-        # The count never falls, and rises by at most one a place.
-        new_low = np.maximum.accumulate((np.maximum.accumulate(lows) - places)[::-1])[::-1] + places
-        new_high = np.minimum.accumulate(np.minimum.accumulate(highs[::-1])[::-1] - places) + places
+        new_low, new_high = _in_unit_steps(lows, highs)
         if (new_low == low).all() and (new_high == high).all():
             break
         low, high = new_low, new_high
     return None if (low > high).any() else Edges(low, high)
 
 
+def _in_unit_steps(lows: list[int], highs: list[int]) -> Edges:
+    """Tighten the edges by what holds of any count: it never falls, and rises by at most one a place."""
+    places = np.arange(len(lows))
+    low = np.maximum.accumulate(lows)
+    high = np.minimum.accumulate(highs[::-1])[::-1]
+    # A count rises by at most one a place if the count less the place never rises.
+    low = np.maximum.accumulate((low - places)[::-1])[::-1] + places
+    high = np.minimum.accumulate(high - places) + places
+    return Edges(low, high)
+
+
 def _narrow(low: list[int], high: list[int], growth: Growth) -> None:
+    """Tighten the edges in place by one growth, in a pass forwards and a pass backwards."""
     if growth.most is not None:
         spans = list(zip(growth.starts, growth.stops, growth.most, strict=True))
         for start, stop, most in spans:

@@ -19,9 +19,9 @@ from satseq.lowering.forms import (
     Workload,
 )
 
-_CARS_PER_CLASS = 3
-_CARS_PER_MARKED = 4
-_MANY_RULES = 12
+_CARS_PER_CLASS = 3  # on average; with more, the walk formula's arcs need too many variables
+_CARS_PER_MARKED = 4  # the gap formula pays where at most one car in so many is marked
+_MANY_RULES = 12  # with more rules on few cars than this, their automata have too many states together
 FEW_CARS = 6  # the distances between t cars take t (t - 1) clauses a place; windows and a counter, about 6 t
 _SHORTEST_WINDOW = 3  # a rule on neighbours is better said of single places
 
@@ -34,14 +34,7 @@ def few_classes(form: Form, problem: Problem) -> Collection[int]:
     match form:
         case Capacity():
             members = form.loads
-            if (
-                form.window < _SHORTEST_WINDOW
-                or len(members) > FEW_CARS
-                or len(set(form.loads.values())) != 1
-            ):
-                return ()
-            most = form.limit // form.heaviest
-            if not most or (form.cyclic and most > 1):
+            if len(members) > FEW_CARS or not _is_a_distance(form):
                 return ()
         case Reach():
             members = form.members
@@ -53,7 +46,19 @@ def few_classes(form: Form, problem: Problem) -> Collection[int]:
             return ()  # `few_cars` has no distances for them
         case _:
             assert_never(form)
-    return members if len(members) <= FEW_CARS and problem.total(frozenset(members)) <= FEW_CARS else ()
+    if len(members) > FEW_CARS or problem.total(frozenset(members)) > FEW_CARS:
+        return ()
+    return members
+
+
+def _is_a_distance(form: Capacity) -> bool:
+    """Whether the capacity can be said, and is worth saying, as distances between its cars."""
+    if form.window < _SHORTEST_WINDOW or len(set(form.loads.values())) != 1:
+        return False
+    cars_per_window = form.limit // form.heaviest
+    if form.cyclic:
+        return cars_per_window == 1
+    return cars_per_window > 0
 
 
 def has_a_pace(problem: Problem, settings: Settings) -> bool:
@@ -64,8 +69,8 @@ def has_a_pace(problem: Problem, settings: Settings) -> bool:
     """
     if not settings.implied and settings.corridor is None:
         return False
-    named = frozenset(member for form in problem.forms for member in few_classes(form, problem))
-    return 2 * problem.total(named) < problem.length
+    placed_singly = frozenset(car_class for form in problem.forms for car_class in few_classes(form, problem))
+    return 2 * problem.total(placed_singly) < problem.length
 
 
 def has_many_rare_rules(problem: Problem) -> bool:
@@ -75,11 +80,12 @@ def has_many_rare_rules(problem: Problem) -> bool:
     states.
     """
     rare = (form for form in problem.forms if isinstance(form, Capacity) and few_classes(form, problem))
-    return next(islice(rare, _MANY_RULES, None), None) is not None
+    first_few = list(islice(rare, _MANY_RULES + 1))
+    return len(first_few) > _MANY_RULES
 
 
 def alternative_formula(problem: Problem) -> str | None:
-    """The formula that may be smaller than the position formula.
+    """The name of a formula that may be smaller than the position formula, or None.
 
     An arc needs a variable for each car of its class, so the walk formula gains only where most cars differ.
     """
@@ -92,6 +98,7 @@ def alternative_formula(problem: Problem) -> str | None:
 
 
 def plain_class(problem: Problem) -> int:
+    """The class with the most cars. The gap formula calls all other cars marked."""
     return problem.counts.index(max(problem.counts))
 
 
@@ -104,13 +111,16 @@ def has_only_gaps(problem: Problem) -> bool:
 
 
 def _is_gap(form: Form, plain: int, length: int) -> bool:
+    """Whether the form is a hard gap between marked cars, on the whole sequence and without history."""
     if form.level or form.cyclic or not form.covers(length):
         return False
     match form:
         case Capacity():
             if not form.loads or form.past or plain in form.loads:
                 return False
-            return form.heaviest <= form.limit < 2 * min(form.loads.values())
+            one_car_fits = form.heaviest <= form.limit
+            two_cars_fit = 2 * min(form.loads.values()) <= form.limit
+            return one_car_fits and not two_cars_fit
         case Reach():
             return bool(form.members) and form.since is None and plain not in form.members
         case Runs() | Count() | Placement() | Pairs() | Precedence() | Workload() | Fixed():

@@ -26,10 +26,11 @@ from satseq.lowering.forms import (
 )
 from satseq.lowering.measures import level_weights
 
-_UNARY_EXCESS = 6
+_UNARY_EXCESS = 6  # the largest excess that is counted in unary, which propagates better but is larger
 
 
 def add_costs(positions: Positions, forms: Sequence[Form]) -> None:
+    """Add the soft forms, weighted so that a level outweighs all later ones."""
     if not forms:
         return
     factors = level_weights(positions.problem)
@@ -39,7 +40,7 @@ def add_costs(positions: Positions, forms: Sequence[Form]) -> None:
 
 
 def _add_cost(positions: Positions, form: Form, weight: int) -> None:
-    """Each violation of the form costs `weight`."""
+    """Charge `weight` for each violation of the form."""
     match form:
         case Capacity():
             _add_windows(positions, form, weight)
@@ -60,50 +61,63 @@ def _add_cost(positions: Positions, form: Form, weight: int) -> None:
 
 
 def _add_windows(positions: Positions, form: Capacity, weight: int) -> None:
-    steps, step_weights = positions.steps(form)
+    """Charge each window for its load above the limit. Windows of one size and room are encoded together."""
+    steps, step_weights = positions.load_steps(form)
     starts_of: dict[tuple[int, int], list[int]] = defaultdict(list)
     for start, stop, room in form.spans():
-        starts_of[form.window if form.cyclic else stop - start, room].append(start)
+        size = form.window if form.cyclic else stop - start
+        starts_of[size, room].append(start)
     for (size, room), starts in starts_of.items():
-        worst = min(size * form.heaviest, positions.problem.total(form.loads)) - room
-        loads = steps[np.add.outer(starts, np.arange(size))].reshape(len(starts), -1)
-        _add_excess(positions, form, loads, step_weights * size, room, worst, weight)
+        greatest_load = min(size * form.heaviest, positions.problem.total(form.loads))
+        places = np.add.outer(starts, np.arange(size))
+        rows = steps[places].reshape(len(starts), -1)
+        _add_excess(positions, form, rows, step_weights * size, room, greatest_load - room, weight)
 
 
 def _add_blocks(positions: Positions, form: Count, weight: int) -> None:
+    """Charge each span for its members above `most` or below `least`."""
     for rows, least, most in positions.blocks(form):
         size = rows.shape[1]
-        _add_excess(positions, form, rows, [1] * size, most, size - most, weight)
-        _add_excess(positions, form, -rows, [1] * size, size - least, least, weight)
+        _add_excess(positions, form, rows, [1] * size, room=most, worst=size - most, weight=weight)
+        # Too few members are too many other cars.
+        _add_excess(positions, form, -rows, [1] * size, room=size - least, worst=least, weight=weight)
 
 
 def _add_excess(
     positions: Positions, form: Form, rows: Literals, loads: list[int], room: int, worst: int, weight: int
 ) -> None:
-    """load - excess <= room in every row. The excess is one flag if counted, else unary or binary."""
+    """Charge each row for its excess, which is at most `worst`: load - excess <= room."""
     if worst <= 0:
         return
-    formula, unary = positions.formula, worst <= _UNARY_EXCESS
-    units = (
-        [worst] if form.counted else [1] * worst if unary else [2**bit for bit in range(worst.bit_length())]
-    )
+    formula = positions.formula
+    is_unary = worst <= _UNARY_EXCESS
+    # What each of the excess's variables stands for.
+    if form.counted:
+        units = [worst]
+    elif is_unary:
+        units = [1] * worst
+    else:
+        units = [2**bit for bit in range(worst.bit_length())]
     excess = formula.new_variables(len(rows), len(units))
-    if unary:
+    if is_unary:
         formula.add(-excess[:, 1:], excess[:, :-1])
-    weighted_at_most(
-        formula, np.hstack([rows, excess]), loads + [-unit for unit in units], room, positions.encoding
-    )
+    factors = loads + [-unit for unit in units]
+    weighted_at_most(formula, np.hstack([rows, excess]), factors, room, positions.encoding)
     for column, unit in enumerate(units):
         formula.add_soft(-excess[:, column], weight * form.measured(unit))
 
 
 def _add_prefixes(positions: Positions, form: Count, weight: int) -> None:
-    """Each value of a prefix's counter above the span's bound, or missing below it, is one violation."""
+    """Charge nested spans on a prefix counter: once for each car by which a prefix is over or under."""
+    formula = positions.formula
     places = np.arange(form.size + 1)
     highest = np.minimum(places, positions.problem.total(form.members))
-    counter = PrefixCounter(positions.formula, positions.seen(form, form.members)[None], 0 * places, highest)
-    stops, least, most = np.array([span[1:] for span in form.spans]).T
-    for off in range(1, 2 if form.counted else form.size + 1):
-        over, under = most + off <= highest[stops], least >= off
-        positions.formula.add_soft(-counter.at_least(stops[over], most[over] + off), weight)
-        positions.formula.add_soft(counter.at_least(stops[under], least[under] + 1 - off), weight)
+    row = positions.on_stretch(form, form.members)
+    counter = PrefixCounter(formula, row[None], np.zeros_like(places), highest)
+    _, stops, least, most = np.array(form.spans).T
+    largest_miss = 1 if form.counted else form.size
+    for miss in range(1, largest_miss + 1):
+        can_be_over = most + miss <= highest[stops]
+        can_be_under = least >= miss
+        formula.add_soft(-counter.at_least(stops[can_be_over], most[can_be_over] + miss), weight)
+        formula.add_soft(counter.at_least(stops[can_be_under], least[can_be_under] + 1 - miss), weight)

@@ -1,4 +1,8 @@
-"""The integer program of the paper's section 2, repaired as docs/reference/reductions.md explains."""
+"""The integer program of the paper's section 2, repaired as docs/reference/reductions.md explains.
+
+`x[c, k]` is 1 if a car of class c stands at place k, and `X[k]` is the load of some classes on the first k
+places. Numbers in brackets are those of the paper's rows.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -29,14 +33,18 @@ from satseq.lowering.restating import long_runs_as_windows
 from satseq.model import limits
 
 _Clausal = Runs | Pairs | Precedence  # their rows are their clauses
+_ENTRIES_PER_X = 10  # what a variable x[c, k] and its rows count for, against the limit on size
 
 
 def linear_program(
     problem: Problem, *, binary: bool = False, max_size: int = limits.CLAUSES
 ) -> LinearProgram:
-    """Column c * length + k is x[c, k]. With `binary`, the prefix counts X are substituted away."""
+    """Write the problem as an integer program, in which column c * length + k is x[c, k].
+
+    With `binary`, the prefix counts X are substituted away, so that every variable is 0 or 1.
+    """
     forms = list(long_runs_as_windows(problem.forms, problem))
-    size = len(problem.classes) * 10 * problem.length
+    size = _ENTRIES_PER_X * len(problem.classes) * problem.length
     size += sum(_estimated_entries(form, problem.length, binary) for form in forms)
     try:
         if size > max_size:
@@ -63,7 +71,7 @@ def linear_program(
             case Workload():
                 model.add_workload(form)
             case Fixed():
-                model.program.add(model.x[:1, :1], 1, -1)
+                model.program.add(model.x[:1, :1], 1, -1)  # a row that cannot hold
             case _:
                 assert_never(form)
     return model.program
@@ -73,9 +81,11 @@ def _estimated_entries(form: Form, length: int, binary: bool) -> int:
     """About how many factors the form's rows have."""
     match form:
         case Capacity():
-            return (10 + len(form.loads) * (form.window if binary else 1)) * length
+            per_class = form.window if binary else 1
+            return (10 + len(form.loads) * per_class) * length
         case Reach():
-            return (30 + len(form.members) * (form.limit + 3 if binary else 1)) * length
+            per_class = form.limit + 3 if binary else 1
+            return (30 + len(form.members) * per_class) * length
         case Workload():
             bits = form.length.bit_length() if binary else 0
             return (10 + len(form.loads) + 2 * bits) * length
@@ -91,7 +101,11 @@ def _estimated_entries(form: Form, length: int, binary: bool) -> int:
 
 
 class _LinearPositions(Positions):
-    """For clauses that become rows. A selection becomes an equation: `sums` lists each one's terms."""
+    """The position variables for clauses that are to become rows.
+
+    "One of these classes stands here" gets an equation in place of clauses. Each row of a block in `sums`
+    holds its variable, and then those that add up to it.
+    """
 
     def __init__(self, formula: Formula, problem: Problem) -> None:
         super().__init__(formula, problem, DEFAULT_ENCODING)
@@ -99,13 +113,15 @@ class _LinearPositions(Positions):
         self.sums: list[Literals] = []
 
     def _fill_each_place(self) -> None:
-        """Rows (1) do."""
+        """Add no clauses, since rows (1) fill the places."""
 
     def _define(self, y: Literals, alternatives: Literals) -> None:
         self.sums.append(np.vstack([y, alternatives]).T)
 
 
 class _Model:
+    """An integer program while it is written, form by form."""
+
     def __init__(self, problem: Problem, binary: bool) -> None:
         self.problem = problem
         self.binary = binary
@@ -118,83 +134,97 @@ class _Model:
             self.program.add(self.program.new_variables("none", 1, 1), 1, 0)
 
     def add_clauses(self, forms: Sequence[_Clausal], max_clauses: int) -> None:
-        """Each clause as a row. This comes first, so that variable v is column v - 1."""
+        """Add the forms' clauses as rows. This comes first, so that variable v is column v - 1."""
         if not forms:
             return
         positions = _LinearPositions(Formula(max_clauses), self.problem)
         for form in forms:
             add_pattern(positions, form)
         self.program.new_variables("y", positions.formula.variables - self.x.size)
-        for rows in positions.sums:
-            self.program.add(rows.astype(np.int64) - 1, [-1] + [1] * (rows.shape[1] - 1), 0, equal=True)
+        for variables in positions.sums:
+            factors = [-1] + [1] * (variables.shape[1] - 1)
+            self.program.add(variables.astype(np.int64) - 1, factors, 0, equal=True)
         for block in positions.formula.blocks:
-            block = np.take_along_axis(block, np.abs(block).argsort(axis=1), axis=1).astype(np.int64)
-            columns, factors = np.abs(block) - 1, -np.sign(block)
-            limits = (block < 0).sum(axis=1) - 1
-            for at in range(1, block.shape[1]):  # a column may stand only once in a row
-                again = columns[:, at] == columns[:, at - 1]
-                factors[again, at] += factors[again, at - 1]
-                factors[again, at - 1] = 0
-            self.program.add(columns, factors, limits)
+            self._add_clause_block(block)
+
+    def _add_clause_block(self, block: Literals) -> None:
+        """Add a row for each clause: a ∨ ¬b ∨ ¬c becomes −a + b + c <= 1."""
+        by_variable = np.abs(block).argsort(axis=1)
+        literals = np.take_along_axis(block, by_variable, axis=1).astype(np.int64)
+        columns = np.abs(literals) - 1
+        factors = -np.sign(literals)
+        negations = (literals < 0).sum(axis=1)
+        for index in range(1, literals.shape[1]):  # a column may stand only once in a row
+            repeated = columns[:, index] == columns[:, index - 1]
+            factors[repeated, index] += factors[repeated, index - 1]
+            factors[repeated, index - 1] = 0
+        self.program.add(columns, factors, negations - 1)
 
     def add_capacity(self, form: Capacity) -> None:
-        """(5), for windows of any length and limit."""
+        """Limit the load of each window: rows (5), for any length and limit."""
         spans = list(form.spans())
         if form.cyclic:
             # A window across the end holds the whole load less what stands between its two parts.
             del spans[form.size - form.window + 1 :]
             spare = form.limit - self.problem.total(form.loads)
             between = ((start, start + form.size - form.window, spare) for start in range(1, form.window))
-            self._add_spans(form.loads, 0, between, -1)
+            self._add_spans(form.loads, 0, between, sign=-1)
         self._add_spans(form.loads, form.start, spans)
 
     def add_workload(self, form: Workload) -> None:
-        """behind[k] + load[k] - cycle <= behind[k + 1] <= length - cycle. With `binary`, it is in bits."""
-        slack, name = form.slack, f"behind{len(self.program.names)}"
-        units = [2**bit for bit in range(max(slack.bit_length(), 1))] if self.binary else [1]
-        behind = self.program.new_variables(
-            name, form.size + 1, len(units), upper=1 if self.binary else slack
-        )
-        less = [-unit for unit in units]
-        self.program.add(behind[:1], less, -form.behind)
+        """Keep the team from an overload: behind[k] + load[k] - cycle <= behind[k + 1] <= length - cycle."""
         if self.binary:
-            self.program.add(behind, units, slack)
+            units = [2**bit for bit in range(max(form.slack.bit_length(), 1))]
+            upper = 1
+        else:
+            units = [1]
+            upper = form.slack
+        name = f"behind{len(self.program.names)}"
+        behind = self.program.new_variables(name, form.size + 1, len(units), upper=upper)
+        negated_units = [-unit for unit in units]
+        self.program.add(behind[:1], negated_units, -form.behind)
+        if self.binary:
+            self.program.add(behind, units, form.slack)
         cars = self.x[list(form.loads), form.start : form.stop].T
-        factors = [*form.loads.values(), *units, *less]
+        factors = [*form.loads.values(), *units, *negated_units]
         self.program.add(np.column_stack([cars, behind[:-1], behind[1:]]), factors, form.cycle)
 
     def add_count(self, form: Count) -> None:
-        members = dict.fromkeys(sorted(form.members), 1)
-        self._add_spans(members, form.start, ((start, stop, most) for start, stop, _, most in form.spans))
-        shortfalls = ((start, stop, -least) for start, stop, least, _ in form.spans if least)
-        self._add_spans(members, form.start, shortfalls, -1)
+        loads = dict.fromkeys(sorted(form.members), 1)
+        upper_limits = ((span.start, span.stop, span.most) for span in form.spans)
+        self._add_spans(loads, form.start, upper_limits)
+        lower_limits = ((span.start, span.stop, -span.least) for span in form.spans if span.least)
+        self._add_spans(loads, form.start, lower_limits, sign=-1)
 
     def add_placement(self, form: Placement) -> None:
-        for member, (first, last) in form.ranges.items():
-            row = self.x[member, form.start : form.stop]
+        for car_class, (first, last) in form.ranges.items():
+            row = self.x[car_class, form.start : form.stop]
             places = np.arange(form.size)
-            self.program.add(row[None, (places < first) | (places > last)], 1, 0)
+            outside = (places < first) | (places > last)
+            self.program.add(row[None, outside], 1, 0)
 
     def _add_spans(
         self, loads: Mapping[int, int], offset: int, spans: Iterable[tuple[int, int, int]], sign: int = 1
     ) -> None:
-        """`sign` times the load of each (start, stop, room) is at most its room."""
+        """Add a row for each (start, stop, room): `sign` times the load on those places is at most room."""
         by_size = defaultdict(list)
         for start, stop, room in spans:
             by_size[stop - start].append((offset + start, room))
-        for size, own in by_size.items():
-            starts, rooms = np.array(own).T
+        for size, same_size in by_size.items():
+            starts, rooms = np.array(same_size).T
             columns, factors = self._load(loads, starts, size)
             self.program.add(columns, sign * factors, rooms)
 
     def add_reach(self, form: Reach) -> None:
-        """(6), only where a member stands before the window and another after it."""
-        length, size = self.problem.length, form.limit + 1
+        """Ask for a member in each window that has one before it and another after it: rows (6)."""
+        length = self.problem.length
+        size = form.limit + 1
         loads = dict.fromkeys(sorted(form.members), 1)
         if form.since is not None:
             columns, factors = self._load(loads, np.array([0]), min(size - form.since, length))
             self.program.add(columns, -factors, -1)
         here, here_factors = self._load(loads, np.arange(length), 1)
+        # before[k] is 1 if a member stands at place k or earlier; after[k], if at k or later.
         before = self.program.new_variables(f"before{len(self.program.names)}", length)
         after = self.program.new_variables(f"after{len(self.program.names)}", length)
         for flags in (before, after):
@@ -212,16 +242,19 @@ class _Model:
         if not self.binary:
             prefix = self._prefix(loads)
             return np.column_stack([prefix[starts + size], prefix[starts]]), np.array([1, -1])
-        columns = self.x[list(loads)].T[np.add.outer(starts, np.arange(size))]
-        return columns.reshape(len(starts), -1), np.tile(np.array(list(loads.values()), np.int64), size)
+        places = np.add.outer(starts, np.arange(size))
+        columns = self.x[list(loads)].T[places].reshape(len(starts), -1)
+        factors = np.tile(np.array(list(loads.values()), np.int64), size)
+        return columns, factors
 
     def _prefix(self, loads: Mapping[int, int]) -> Columns:
+        """The columns X[0] to X[length] for these loads. They are defined at the first call."""
         key = tuple(loads.items())
         if key not in self.prefixes:
-            name, total = f"X{len(self.prefixes)}", self.problem.total(loads)
-            prefix = self.prefixes[key] = self.program.new_variables(
-                name, self.problem.length + 1, upper=total
-            )
+            name = f"X{len(self.prefixes)}"
+            total = self.problem.total(loads)
+            prefix = self.program.new_variables(name, self.problem.length + 1, upper=total)
+            self.prefixes[key] = prefix
             self.program.add(prefix[None, :1], 1, 0, equal=True)  # (3)
             step = np.column_stack([prefix[1:], prefix[:-1], self.x[list(loads)].T])
             self.program.add(step, [-1, 1, *loads.values()], 0, equal=True)  # (4)

@@ -31,27 +31,31 @@ Reals = NDArray[np.float64]
 
 _MOST_RATIOS = 32  # each costs a step in every round of fitting
 _MOST_CELLS = 1_000_000  # segments times classes; past this, the rates are the same throughout
-_MOST_ROUNDS = 200
-_LEAST_ROUNDS = 5
+_MOST_ROUNDS = 200  # of fitting; more rounds meet the quotas more closely, and take longer
+_LEAST_ROUNDS = 5  # made however large the table is
 _FITTING_WORK = 20_000_000  # cells scaled over all rounds
-_TINY = 1e-9
+_TINY = 1e-9  # stands for a divisor of 0
 
 
 class _Quota(NamedTuple):
-    """Bounds on some classes. `spans` has a row of start, stop, least and most for each span."""
+    """Bounds on the count of some classes. Each row of `spans` is a start, a stop, a least and a most."""
 
     members: Collection[int]
     spans: Reals
 
 
 class Pace:
-    """`cars[s, c]` cars of class c are expected in segment s, from place `cuts[s]` to `cuts[s + 1]`."""
+    """The rates at which an evenly mixed sequence builds each class.
+
+    `cars[s, c]` cars of class c are expected in segment s, from place `cuts[s]` to `cuts[s + 1]`.
+    """
 
     def __init__(self, problem: Problem) -> None:
         counts = np.array(problem.counts, float)
         quotas = _quotas(problem)
         self.cuts = _cuts(problem, quotas)
-        if 2 < len(self.cuts) <= _MOST_CELLS / max(len(counts), 1):
+        has_several_segments = len(self.cuts) > 2
+        if has_several_segments and len(self.cuts) * len(counts) <= _MOST_CELLS:
             self.cars = _fitted(problem, self.cuts, quotas + _ratios(problem, self.cuts))
         else:
             self.cuts = np.array([0, problem.length])
@@ -59,12 +63,17 @@ class Pace:
 
     def prefix_counts(self, members: Collection[int]) -> Reals:
         """For each k from 0 to the length, how many of the first k cars are expected to be members."""
-        at_cuts = np.append(0, np.cumsum(self.cars[:, sorted(members)].sum(axis=1)))
-        return np.asarray(np.interp(np.arange(self.cuts[-1] + 1), self.cuts, at_cuts))
+        per_segment = self.cars[:, sorted(members)].sum(axis=1)
+        at_cuts = np.append(0, np.cumsum(per_segment))
+        places = np.arange(self.cuts[-1] + 1)
+        return np.asarray(np.interp(places, self.cuts, at_cuts))
 
 
 def _quotas(problem: Problem) -> list[_Quota]:
-    """The forms that bound a count on a stretch. A precedence gets a border, in proportion to its cars."""
+    """The bounds that the forms set on counts.
+
+    A precedence parts its stretch between leaders and followers, in proportion to their cars.
+    """
     quotas = []
     for form in problem.forms:
         match form:
@@ -76,7 +85,8 @@ def _quotas(problem: Problem) -> list[_Quota]:
                 quotas.append(_Quota(form.members, spans))
             case Precedence():
                 leaders = problem.total(form.leaders)
-                border = form.start + form.size * leaders // max(leaders + problem.total(form.followers), 1)
+                followers = problem.total(form.followers)
+                border = form.start + form.size * leaders // max(leaders + followers, 1)
                 quotas.append(_Quota(form.followers, np.array([Span(form.start, border, 0, 0)], float)))
                 quotas.append(_Quota(form.leaders, np.array([Span(border, form.stop, 0, 0)], float)))
             case Capacity() | Placement():
@@ -89,13 +99,15 @@ def _quotas(problem: Problem) -> list[_Quota]:
 
 
 def _barred_stretches(problem: Problem) -> list[tuple[int, int, int]]:
-    """Where a class may not stand for its range of places: the class, a start and a stop."""
+    """The stretches before and after each class's range of places, as the class, a start and a stop."""
     stretches = []
     for form in problem.forms:
         if isinstance(form, Placement):
-            for member, (first, last) in form.ranges.items():
-                stretches.append((member, form.start, form.start + min(max(first, 0), form.size)))
-                stretches.append((member, form.start + min(max(last + 1, 0), form.size), form.stop))
+            for car_class, (first, last) in form.ranges.items():
+                range_start = form.start + min(max(first, 0), form.size)
+                range_stop = form.start + min(max(last + 1, 0), form.size)
+                stretches.append((car_class, form.start, range_start))
+                stretches.append((car_class, range_stop, form.stop))
     return stretches
 
 
@@ -112,22 +124,24 @@ def _cuts(problem: Problem, quotas: list[_Quota]) -> NDArray[np.int64]:
 
 
 def _ratios(problem: Problem, cuts: NDArray[np.int64]) -> list[_Quota]:
-    """No segment is fuller than a ratio allows."""
+    """Quotas that keep each segment from being fuller than a ratio allows."""
     quotas = []
     for form in problem.forms[:_MOST_RATIOS]:
         if isinstance(form, Capacity) and form.heaviest == 1:
-            own = cuts[(cuts >= form.start) & (cuts <= form.stop)]
-            most = np.diff(own) * form.limit / form.window
-            quotas.append(_Quota(form.loads, np.column_stack([own[:-1], own[1:], np.zeros(len(most)), most])))
+            form_cuts = cuts[(cuts >= form.start) & (cuts <= form.stop)]
+            most = np.diff(form_cuts) * form.limit / form.window
+            spans = np.column_stack([form_cuts[:-1], form_cuts[1:], np.zeros(len(most)), most])
+            quotas.append(_Quota(form.loads, spans))
     return quotas
 
 
 def _fitted(problem: Problem, cuts: NDArray[np.int64], quotas: list[_Quota]) -> Reals:
     """The cars of each class in each segment: scaled in turn to the quotas, the counts and the segments."""
-    counts, sizes = np.array(problem.counts, float), np.diff(cuts)
+    counts = np.array(problem.counts, float)
+    sizes = np.diff(cuts)
     cars: Reals = np.outer(sizes, counts) / problem.length
-    for member, start, stop in _barred_stretches(problem):
-        cars[np.searchsorted(cuts, start) : np.searchsorted(cuts, stop), member] = 0
+    for car_class, start, stop in _barred_stretches(problem):
+        cars[np.searchsorted(cuts, start) : np.searchsorted(cuts, stop), car_class] = 0
     rounds = _LEAST_ROUNDS + _FITTING_WORK // (cars.size * (len(quotas) + 1))
     for _ in range(min(rounds, _MOST_ROUNDS)):
         for quota in quotas:
@@ -142,11 +156,14 @@ def _fit(cars: Reals, cuts: NDArray[np.int64], quota: _Quota) -> None:
     inside = np.zeros(cars.shape[1], bool)
     inside[list(quota.members)] = True
     starts, stops, least, most = quota.spans.T
-    firsts, ends = np.searchsorted(cuts, starts), np.searchsorted(cuts, stops)
-    sums = np.append(0, np.cumsum(cars[:, inside].sum(axis=1)))
-    have, sizes = sums[ends] - sums[firsts], stops - starts
-    wanted = np.clip(have, least, most)
-    members_factor = wanted / np.maximum(have, _TINY)
-    others_factor = (sizes - wanted) / np.maximum(sizes - have, _TINY)
-    for span in np.flatnonzero(wanted != have).tolist():
-        cars[firsts[span] : ends[span]] *= np.where(inside, members_factor[span], others_factor[span])
+    first_segments = np.searchsorted(cuts, starts)
+    end_segments = np.searchsorted(cuts, stops)
+    at_cuts = np.append(0, np.cumsum(cars[:, inside].sum(axis=1)))
+    present = at_cuts[end_segments] - at_cuts[first_segments]
+    wanted = np.clip(present, least, most)
+    sizes = stops - starts
+    members_factor = wanted / np.maximum(present, _TINY)
+    others_factor = (sizes - wanted) / np.maximum(sizes - present, _TINY)
+    for span in np.flatnonzero(wanted != present).tolist():
+        factors = np.where(inside, members_factor[span], others_factor[span])
+        cars[first_segments[span] : end_segments[span]] *= factors

@@ -15,11 +15,12 @@ from cnf_out.formula import Clauses, Formula, FormulaTooLarge
 from cnf_out.ordering import OrderedFormula
 from satseq.compiler.choice import few_classes
 from satseq.compiler.costs import add_costs
-from satseq.compiler.counters import (
-    add_class_counts,
+from satseq.compiler.counters.classes import add_class_counts
+from satseq.compiler.counters.options import (
     add_option_counters,
     choose_option_counters,
-    left_by_counters,
+    classes_counted_alone,
+    forms_needing_clauses,
 )
 from satseq.compiler.few_cars import add_few_car_rules
 from satseq.compiler.neighbours import add_neighbours
@@ -35,7 +36,7 @@ from satseq.lowering.restating import long_runs_as_windows
 
 
 def compile_problem(problem: Problem, settings: Settings) -> Formula:
-    """A formula whose variable c * length + k + 1 says that a car of class c stands at place k."""
+    """Write the position formula. Its variable c * length + k + 1 is x[c, k]."""
     require_size(problem, settings)
     formula = Formula(settings.max_clauses)
     _add_clauses(formula, problem, settings, None)
@@ -43,7 +44,7 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
 
 
 def compile_paced(problem: Problem, settings: Settings, phase: bool, seed: int = 0) -> Clauses:
-    """As `compile_problem` for hard forms, but steered for a solver that first tries the value `phase`."""
+    """Write the position formula of hard forms, steered for a solver that first tries the value `phase`."""
     require_size(problem, settings)
     formula = Formula(settings.max_clauses)
     steering = Steering(formula, problem, complete=settings.corridor is None, seed=seed)
@@ -58,46 +59,52 @@ def compile_paced(problem: Problem, settings: Settings, phase: bool, seed: int =
 
 
 def _add_clauses(formula: Formula, problem: Problem, settings: Settings, steering: Steering | None) -> None:
+    """Run the passes in order."""
     forms = list(long_runs_as_windows(problem.forms, problem))
-    hard, soft = [form for form in forms if not form.level], [form for form in forms if form.level]
-    few, common, ordered = _by_rarity(problem, hard) if settings.implied else ([], hard, set())
+    hard = [form for form in forms if not form.level]
+    soft = [form for form in forms if form.level]
+    on_few_cars, on_many_cars, ordered = _by_rarity(problem, hard, settings)
     try:
         positions = Positions(formula, problem, settings.encoding, steering)
-        counters = choose_option_counters(positions, common, settings) if settings.implied else {}
-        whole_sets = [each for group in counters.values() if not group.in_strips for each in group.sets]
-        counted = {min(each) for each in whole_sets if len(each) == 1}
-        add_class_counts(positions, hard, settings, ordered, counted)
-        add_few_car_rules(positions, few)
-        add_hard_rules(positions, left_by_counters(common, counters, settings.lean))
+        counters = choose_option_counters(positions, on_many_cars, settings) if settings.implied else {}
+        add_class_counts(positions, hard, settings, ordered, classes_counted_alone(counters))
+        add_few_car_rules(positions, on_few_cars)
+        add_hard_rules(positions, forms_needing_clauses(on_many_cars, counters, settings.lean))
         if settings.implied:
             add_option_counters(positions, counters)
-            add_neighbours(positions, common)
+            add_neighbours(positions, on_many_cars)
         add_costs(positions, soft)
         if settings.symmetry:
-            break_symmetry(positions, few)
+            break_symmetry(positions, on_few_cars)
     except FormulaTooLarge as error:
         raise too_large(error.args[0], settings) from None
 
 
-def _by_rarity(problem: Problem, forms: Sequence[Form]) -> tuple[list[Form], list[Form], set[int]]:
-    """The forms on few cars, the others, and the classes that the first name."""
-    few: list[Form] = []
-    common: list[Form] = []
-    named: set[int] = set()
+def _by_rarity(
+    problem: Problem, forms: Sequence[Form], settings: Settings
+) -> tuple[list[Form], list[Form], set[int]]:
+    """The forms that become distances between few cars, the other forms, and the classes of those cars."""
+    on_few_cars: list[Form] = []
+    on_many_cars: list[Form] = []
+    classes: set[int] = set()
     for form in forms:
-        members = few_classes(form, problem)
-        (few if members else common).append(form)
-        named.update(members)
-    return few, common, named
+        if settings.implied and (members := few_classes(form, problem)):
+            on_few_cars.append(form)
+            classes.update(members)
+        else:
+            on_many_cars.append(form)
+    return on_few_cars, on_many_cars, classes
 
 
 def sequence_of_model(problem: Problem, model: Sequence[int]) -> list[int]:
-    """The class at each place."""
+    """Read the class at each place from a model. One that does not build the order is refused."""
     literals = np.asarray(model, np.int64)
     placed = np.zeros((len(problem.classes), problem.length), bool)
-    placed.flat[literals[(literals > 0) & (literals <= placed.size)] - 1] = True
-    for place in np.flatnonzero(placed.sum(axis=0) != 1)[:1]:
-        raise AnswerError(f"the model puts {placed[:, place].sum()} cars at position {place + 1}")
+    true_positions = literals[(literals > 0) & (literals <= placed.size)]
+    placed.flat[true_positions - 1] = True
+    for place, cars in enumerate(placed.sum(axis=0).tolist()):
+        if cars != 1:
+            raise AnswerError(f"the model puts {cars} cars at position {place + 1}")
     if placed.sum(axis=1).tolist() != list(problem.counts):
         raise AnswerError("the model does not build the cars that are ordered")
     sequence: list[int] = np.nonzero(placed.T)[1].tolist()
@@ -105,4 +112,5 @@ def sequence_of_model(problem: Problem, model: Sequence[int]) -> list[int]:
 
 
 def variables_of_sequence(problem: Problem, sequence: Sequence[int]) -> list[int]:
-    return [member * problem.length + place + 1 for place, member in enumerate(sequence)]
+    """The variables x[c, k] that are true in this sequence."""
+    return [car_class * problem.length + place + 1 for place, car_class in enumerate(sequence)]

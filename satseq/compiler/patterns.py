@@ -6,7 +6,7 @@ from typing import assert_never
 import numpy as np
 
 from cnf_out.formula import FALSE, TRUE, Literals
-from encoders.sliding import any_so_far, sliding_any
+from encoders.sliding import any_from_here, any_so_far, sliding_any
 from satseq.compiler.positions import Positions
 from satseq.lowering.forms import NO_VALUE, Count, Pairs, Placement, Precedence, Reach, Runs
 from satseq.lowering.restating import classes_by_value
@@ -15,41 +15,40 @@ Pattern = Reach | Runs | Count | Placement | Pairs | Precedence
 
 
 def add_pattern(positions: Positions, form: Pattern, weight: int | None = None) -> None:
-    """Each violation costs `weight`, or is forbidden if there is none. A count must be one that `bars`."""
-    clauses = _Patterns(positions, weight)
+    """Charge `weight` for each violation of the form, or forbid it if there is no weight.
+
+    A `Count` must be one that `bars`.
+    """
+    clauses = _PatternClauses(positions, weight)
     match form:
         case Reach():
-            clauses.add(
-                long_gap_clauses(positions, positions.seen(form, form.members)[None], form.limit, form.since)
-            )
-        case Runs() if form.cyclic:
-            for members in classes_by_value(form).values():
-                _add_runs_on_a_ring(clauses, form, positions.seen(form, members))
+            row = positions.on_stretch(form, form.members)
+            clauses.add(long_gap_clauses(positions, row[None], form.limit, form.since))
         case Runs():
-            for value, members in classes_by_value(form).items():
-                (_add_short_runs if form.most is None else _add_long_runs)(clauses, form, value, members)
-            if form.most is None and form.previous not in (NO_VALUE, *form.values.values()):
-                _add_short_runs(clauses, form, form.previous, frozenset())
+            _add_runs(clauses, form)
         case Count():
-            places = np.concatenate([np.arange(span.start, span.stop) for span in form.spans])
-            clauses.add(-positions.seen(form, form.members)[places, None])
+            barred_places = np.concatenate([np.arange(span.start, span.stop) for span in form.spans])
+            clauses.add(-positions.on_stretch(form, form.members)[barred_places, None])
         case Placement():
             _add_placement(clauses, form)
         case Pairs():
             _add_pairs(clauses, form)
         case Precedence():
-            leader_later = any_so_far(positions.formula, positions.seen(form, form.leaders)[:0:-1])[::-1]
-            clauses.add(_columns(-positions.seen(form, form.followers)[:-1], -leader_later))
+            _add_precedence(clauses, form)
         case _:
             assert_never(form)
 
 
-class _Patterns:
+class _PatternClauses:
+    """Adds one form's clauses to the formula: as hard ones, or with a weight as soft ones."""
+
     def __init__(self, positions: Positions, weight: int | None) -> None:
-        self.positions, self.formula, self._weight = positions, positions.formula, weight
+        self.positions = positions
+        self.formula = positions.formula
+        self._weight = weight
 
     def add(self, rows: Literals, violations: int = 1) -> None:
-        """Each clause along the last axis counts that many violations when it is false."""
+        """Add the clauses along the last axis. Each counts so many violations when it is false."""
         rows = rows.reshape(-1, rows.shape[-1])
         if rows.shape[1] > 1 or self._weight is None:
             self.add_exclusive(rows[None], violations)
@@ -57,124 +56,194 @@ class _Patterns:
             self.formula.add_soft(rows[:, 0], self._weight * violations)
 
     def add_exclusive(self, rows: Literals, violations: int) -> None:
-        """Along the first axis at most one clause can be false, so they share the variable that says so."""
+        """As `add`, where at most one clause along the first axis can be false. They share a variable."""
         if violations <= 0:
             return
         if self._weight is not None:
             broken = self.formula.new_variables(rows.shape[1])
             self.formula.add_soft(-broken, self._weight * violations)
-            rows = np.concatenate([rows, np.broadcast_to(broken[:, None], (*rows.shape[:2], 1))], axis=-1)
+            last_column = np.broadcast_to(broken[:, None], (*rows.shape[:2], 1))
+            rows = np.concatenate([rows, last_column], axis=-1)
         self.formula.add_rows(rows)
 
 
-def _columns(*columns: Literals) -> Literals:
-    return np.stack(columns, axis=-1)
+def _either(first: Literals, second: Literals) -> Literals:
+    """The clauses `first[i] ∨ second[i]`."""
+    return np.stack([first, second], axis=-1)
 
 
 def long_gap_clauses(
     positions: Positions, rows: Literals, limit: int, since: int | None, first_only: bool = False
 ) -> Literals:
-    """For each window of limit + 1 places: it holds a member, or none stands before it, or none after it.
+    """The clauses against more than `limit` false literals between two true ones, in each row.
 
-    With `first_only`, a gap has one such clause: for the window that a member stands right before.
+    Each window of limit + 1 places holds a member, or none stands before it, or none after it. `since` counts
+    the cars after the history's last member. With `first_only`, a long gap breaks only one clause: that of
+    the window right after a member.
     """
     if since is not None:
-        rows = np.hstack([np.tile(np.array([TRUE] + [FALSE] * since, np.int32), (len(rows), 1)), rows])
-    inner = rows.shape[1] - limit - 2
-    if inner <= 0:
+        history = np.array([TRUE] + [FALSE] * since, np.int32)
+        rows = np.hstack([np.tile(history, (len(rows), 1)), rows])
+    inner_windows = rows.shape[1] - limit - 2  # those with a place before and a place after them
+    if inner_windows <= 0:
         return np.empty((0, 1), np.int32)
-    before = rows[:, :inner] if first_only else any_so_far(positions.formula, rows[:, :inner])
-    after = any_so_far(positions.formula, rows[:, : limit + 1 : -1])[:, ::-1]
+    before = rows[:, :inner_windows]
+    if not first_only:
+        before = any_so_far(positions.formula, before)
+    after = any_from_here(positions.formula, rows[:, limit + 2 :])
     inside = sliding_any(positions.formula, rows[:, 1:-1], limit + 1)
     return np.concatenate([-before[..., None], inside, -after[..., None]], axis=-1)
 
 
-def _add_long_runs(clauses: _Patterns, form: Runs, value: int, members: frozenset[int]) -> None:
-    """A long run is a long gap between the other cars, of which one stands at each end that is not free."""
-    others = -clauses.positions.seen(form, members)
-    others = others if form.free_end else np.append(others, TRUE)
-    since = 0 if value != form.previous else None if form.free_start else form.run
-    clauses.add(long_gap_clauses(clauses.positions, others[None], form.most or 0, since, form.counted))
+def _add_runs(clauses: _PatternClauses, form: Runs) -> None:
+    """Add the clauses against runs that are too long or too short, value by value."""
+    for value, members in classes_by_value(form).items():
+        if form.cyclic:
+            _add_runs_on_a_ring(clauses, form, members)
+        elif form.most is None:
+            _add_short_runs(clauses, form, value, members)
+        else:
+            _add_long_runs(clauses, form, value, members)
+    # The history's run may be too short although no car of the order can continue it.
+    if not form.cyclic and form.most is None and form.previous not in (NO_VALUE, *form.values.values()):
+        _add_short_runs(clauses, form, form.previous, frozenset())
 
 
-def _add_short_runs(clauses: _Patterns, form: Runs, value: int, members: frozenset[int]) -> None:
-    """In a closed stretch, a car of no value stands after the last place."""
-    inside, formula = clauses.positions.seen(form, members), clauses.formula
-    inside = np.append(inside, FALSE) if form.closed else inside
-    size, continues = len(inside), value == form.previous
-    # The history's run ends at the first place that another value takes.
-    reached: Literals = np.array([TRUE])
-    for place in range(min(form.least - form.run, size) if continues and not form.free_start else 0):
-        clauses.add(
-            _columns(-reached, inside[place : place + 1]), form.measured(form.least - form.run - place)
-        )
-        longer = formula.new_variables(1)
-        formula.add(-reached, -inside[place], longer)
-        reached = longer
+def _add_long_runs(clauses: _PatternClauses, form: Runs, value: int, members: frozenset[int]) -> None:
+    """Add the clauses against long runs of one value, which are long gaps between the other cars.
+
+    One of those is taken to stand at each end that is not free.
+    """
+    others = -clauses.positions.on_stretch(form, members)
+    if not form.free_end:
+        others = np.append(others, TRUE)
+    since: int | None
+    if value != form.previous:
+        since = 0
+    elif form.free_start:
+        since = None
+    else:
+        since = form.run
+    limit = form.most or 0
+    clauses.add(long_gap_clauses(clauses.positions, others[None], limit, since, first_only=form.counted))
+
+
+def _add_short_runs(clauses: _PatternClauses, form: Runs, value: int, members: frozenset[int]) -> None:
+    """Add the clauses against short runs of one value."""
+    formula = clauses.formula
+    inside = clauses.positions.on_stretch(form, members)
+    if form.closed:
+        inside = np.append(inside, FALSE)  # a car of no value ends the last run
+    size = len(inside)
+    continues_history = value == form.previous
+    if continues_history and not form.free_start:
+        _add_short_first_run(clauses, form, inside)
+    inside_before = np.append(TRUE if continues_history else FALSE, inside)
     # reached[k]: a run that began on the stretch at place k has `length` cars or more.
     reached = formula.new_variables(size - 1)
-    formula.add(np.append(TRUE if continues else FALSE, inside)[: size - 1], -inside[:-1], reached)
-    for length in range(1, min(form.least, size)):
-        clauses.add(_columns(-reached, inside[length:]), form.measured(form.least - length))
-        longer = formula.new_variables((len(reached) - 1) * (length + 1 < form.least))
-        if len(longer):
+    formula.add(inside_before[: size - 1], -inside[:-1], reached)
+    longest_short_run = min(form.least, size) - 1
+    for length in range(1, longest_short_run + 1):
+        clauses.add(_either(-reached, inside[length:]), form.measured(form.least - length))
+        if length < longest_short_run:
+            longer = formula.new_variables(len(reached) - 1)
             formula.add(-reached[:-1], -inside[length:-1], longer)
+            reached = longer
+
+
+def _add_short_first_run(clauses: _PatternClauses, form: Runs, inside: Literals) -> None:
+    """Add the clauses against ending the history's run too early."""
+    missing = form.least - form.run
+    reached: Literals = np.array([TRUE])  # the run has gone on up to `place`
+    for place in range(min(missing, len(inside))):
+        clauses.add(_either(-reached, inside[place : place + 1]), form.measured(missing - place))
+        longer = clauses.formula.new_variables(1)
+        clauses.formula.add(-reached, -inside[place], longer)
         reached = longer
 
 
-def _add_runs_on_a_ring(clauses: _Patterns, form: Runs, inside: Literals) -> None:
-    """Each run is found from its first car. A longest run that is not counted has become a capacity."""
-    formula, before = clauses.formula, np.roll(inside, 1)
+def _add_runs_on_a_ring(clauses: _PatternClauses, form: Runs, members: frozenset[int]) -> None:
+    """Add the clauses against long or short runs of one value on a ring. Each run is found by its first car.
+
+    A longest run that is not counted never comes here, since it has become a capacity.
+    """
+    formula = clauses.formula
+    inside = clauses.positions.on_stretch(form, members)
+    inside_before = np.roll(inside, 1)
     if form.most is not None:
         if form.most + 1 < form.size:
             others = -np.append(inside, inside[: form.most])
-            clauses.add(np.column_stack([before, sliding_any(formula, others[None], form.most + 1)[0]]))
+            ends_in_time = sliding_any(formula, others[None], form.most + 1)[0]
+            clauses.add(np.column_stack([inside_before, ends_in_time]))
         return
-    reached = -before
+    # reached[k]: a run that began at place k has `length` cars or more.
+    reached = -inside_before
     for length in range(1, min(form.least, form.size)):
-        shorter, reached = reached, formula.new_variables(form.size)
+        shorter = reached
+        reached = formula.new_variables(form.size)
         formula.add(-shorter, -np.roll(inside, 1 - length), reached)
-        clauses.add(_columns(-reached, np.roll(inside, -length)), form.measured(form.least - length))
+        clauses.add(_either(-reached, np.roll(inside, -length)), form.measured(form.least - length))
 
 
-def _add_placement(clauses: _Patterns, form: Placement) -> None:
-    firsts, lasts = np.array(list(form.ranges.values()), np.int64).reshape(-1, 2).T[:, :, None]
+def _add_placement(clauses: _PatternClauses, form: Placement) -> None:
+    """Add a unit clause for each class and each place outside its range."""
+    ranges = np.array(list(form.ranges.values()), np.int64).reshape(-1, 2)
+    firsts = ranges[:, :1]
+    lasts = ranges[:, 1:]
     places = np.arange(form.size)
-    amounts = np.maximum(firsts - places, 0) + np.maximum(places - lasts, 0)
-    literals = -clauses.positions.x[list(form.ranges), form.start : form.stop][amounts > 0]
+    distance_table = np.maximum(firsts - places, 0) + np.maximum(places - lasts, 0)
+    outside = distance_table > 0
+    literals = -clauses.positions.x[list(form.ranges), form.start : form.stop][outside]
     if form.counted or not form.level:
         clauses.add(literals[:, None])
         return
-    order = np.argsort(amounts[amounts > 0], kind="stable")
-    sizes, starts = np.unique(amounts[amounts > 0][order], return_index=True)
-    for size, group in zip(sizes.tolist(), np.split(literals[order], starts[1:]), strict=False):
-        clauses.add(group[:, None], size)
+    # The clauses of one distance have one weight, and are added together.
+    distances = distance_table[outside]
+    nearest_first = np.argsort(distances, kind="stable")
+    distinct, starts = np.unique(distances[nearest_first], return_index=True)
+    groups = np.split(literals[nearest_first], starts[1:])
+    for distance, group in zip(distinct.tolist(), groups, strict=False):
+        clauses.add(group[:, None], distance)
 
 
-def _add_pairs(clauses: _Patterns, form: Pairs) -> None:
+def _add_precedence(clauses: _PatternClauses, form: Precedence) -> None:
+    """Add a clause for each place: no follower stands there, or no leader after it."""
+    leaders = clauses.positions.on_stretch(form, form.leaders)
+    leader_later = any_from_here(clauses.formula, leaders[1:])
+    followers = clauses.positions.on_stretch(form, form.followers)
+    clauses.add(_either(-followers[:-1], -leader_later))
+
+
+def _add_pairs(clauses: _PatternClauses, form: Pairs) -> None:
+    """Add a clause against each two nearby cars that cost something, the history's cars included."""
     positions = clauses.positions
-    having: dict[int, list[int]] = defaultdict(list)
-    for member, value in enumerate(form.values):
-        having[value].append(member)
+    classes_of: dict[int, list[int]] = defaultdict(list)  # by value
+    for car_class, value in enumerate(form.values):
+        classes_of[value].append(car_class)
 
-    def troubles(earlier: int) -> dict[int, Literals]:
-        """By cost, the literals for a car that costs so much after this value."""
-        later: dict[int, list[int]] = defaultdict(list)
-        for value, members in having.items():
-            later[form.violations(earlier, value)] += members
+    def costly_after(earlier: int) -> dict[int, Literals]:
+        """For each cost, the literals that say that a car costs so much after one of this value."""
+        classes_costing: dict[int, list[int]] = defaultdict(list)
+        for value, members in classes_of.items():
+            if cost := form.violations(earlier, value):
+                classes_costing[cost] += members
         return {
-            cost: positions.seen(form, frozenset(members)) for cost, members in sorted(later.items()) if cost
+            cost: positions.on_stretch(form, frozenset(members))
+            for cost, members in sorted(classes_costing.items())
         }
 
     for age, value in enumerate(reversed(form.past), 1):
-        for cost, later in troubles(value).items():
+        for cost, later in costly_after(value).items():
             clauses.add(-later[: form.within - age + 1, None], cost)
     by_cost: dict[int, list[tuple[Literals, Literals]]] = defaultdict(list)
-    for value, members in sorted(having.items()):
-        for cost, later in troubles(value).items():
-            by_cost[cost].append((positions.seen(form, frozenset(members)), later))
+    for value, members in sorted(classes_of.items()):
+        for cost, later in costly_after(value).items():
+            by_cost[cost].append((positions.on_stretch(form, frozenset(members)), later))
     for cost, pairs in sorted(by_cost.items()):
-        first, second = map(np.array, zip(*pairs, strict=True))
+        firsts = np.array([first for first, _ in pairs])
+        seconds = np.array([second for _, second in pairs])
         for distance in range(1, min(form.within + 1, form.size)):
-            rows = _columns(-first, -np.roll(second, -distance, axis=1))
-            clauses.add_exclusive(rows if form.cyclic else rows[:, :-distance], cost)
+            rows = _either(-firsts, -np.roll(seconds, -distance, axis=1))
+            if not form.cyclic:
+                rows = rows[:, :-distance]
+            clauses.add_exclusive(rows, cost)

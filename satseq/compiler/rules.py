@@ -10,7 +10,7 @@ from cnf_out.formula import Literals
 from encoders.cardinality import at_least, at_most
 from encoders.sliding import sliding_at_most, windows
 from encoders.weighted import weighted_at_most
-from satseq.compiler.counters import add_own_counter
+from satseq.compiler.counters.whole import add_nested_count
 from satseq.compiler.patterns import add_pattern, long_gap_clauses
 from satseq.compiler.positions import Positions, first_windows
 from satseq.compiler.stations import add_workload
@@ -27,10 +27,11 @@ from satseq.lowering.forms import (
     Workload,
 )
 
-_Single = Count | Runs | Placement | Pairs | Precedence | Workload
+_Single = Count | Runs | Placement | Pairs | Precedence | Workload  # encoded one form at a time
 
 
 def add_hard_rules(positions: Positions, forms: Sequence[Form]) -> None:
+    """Add each form's own clauses. Capacities and longest gaps can be very many, and are added in bulk."""
     capacities: list[Capacity] = []
     reaches: list[Reach] = []
     singles: list[_Single] = []
@@ -60,7 +61,7 @@ def add_hard_rules(positions: Positions, forms: Sequence[Form]) -> None:
 
 
 def _add_single(positions: Positions, form: _Single) -> None:
-    """The clauses of a form that is not encoded together with others of its kind."""
+    """Add the clauses of a form that is not encoded together with others of its kind."""
     group = positions.formula.group
     match form:
         case Count() if form.bars:
@@ -68,7 +69,7 @@ def _add_single(positions: Positions, form: _Single) -> None:
                 add_pattern(positions, form)
         case Count() if form.nested:
             with group("quotas"):
-                add_own_counter(positions, form)
+                add_nested_count(positions, form)
         case Count():
             with group("quotas"):
                 _add_blocks(positions, form)
@@ -92,33 +93,39 @@ def _add_single(positions: Positions, form: _Single) -> None:
 
 
 def _add_windows(positions: Positions, forms: Sequence[Capacity]) -> None:
-    """Forms of one shape are encoded together, as rows of one array."""
-    counted: dict[tuple[int, int, int], list[Literals]] = defaultdict(list)
+    """Limit the load of every window. Forms of one shape are encoded together, as rows of one array."""
+    by_shape: dict[tuple[int, int, int], list[Literals]] = defaultdict(list)
     for form in forms:
         _add_first_windows(positions, form)
         if len(set(form.loads.values())) == 1:
-            row = positions.seen(form, frozenset(form.loads))
-            counted[len(row), min(form.window, form.size), form.limit // form.heaviest].append(row)
+            row = positions.on_stretch(form, frozenset(form.loads))
+            window = min(form.window, form.size)
+            most = form.limit // form.heaviest
+            by_shape[len(row), window, most].append(row)
         else:
             _add_weighted_windows(positions, form)
-    for (_, window, limit), rows in counted.items():
-        sliding_at_most(positions.formula, np.array(rows), window, limit, positions.encoding)
+    for (_, window, most), rows in by_shape.items():
+        sliding_at_most(positions.formula, np.array(rows), window, most, positions.encoding)
 
 
 def _add_weighted_windows(positions: Positions, form: Capacity) -> None:
-    steps, weights = positions.steps(form)
+    """Limit the windows of a form whose classes have different loads."""
+    steps, weights = positions.load_steps(form)
     window = min(form.window, form.size)
-    rows = windows(steps.ravel(), window * len(weights))[:: len(weights)]
+    steps_per_place = len(weights)
+    rows = windows(steps.ravel(), window * steps_per_place)[::steps_per_place]
     weighted_at_most(positions.formula, rows, weights * window, form.limit, positions.encoding)
 
 
 def _add_first_windows(positions: Positions, form: Capacity) -> None:
+    """Limit the first windows, in which the history takes up room."""
     for room, stop in first_windows(form).items():
-        steps, weights = positions.steps(form)
+        steps, weights = positions.load_steps(form)
         weighted_at_most(positions.formula, steps[:stop].ravel(), weights * stop, room, positions.encoding)
 
 
 def _add_reaches(positions: Positions, forms: Sequence[Reach]) -> None:
+    """Forbid long gaps. Forms of one shape are encoded together."""
     by_shape: dict[tuple[int, int | None], list[Literals]] = defaultdict(list)
     for form in forms:
         by_shape[form.limit, form.since].append(positions.selected(form.members))
@@ -127,6 +134,7 @@ def _add_reaches(positions: Positions, forms: Sequence[Reach]) -> None:
 
 
 def _add_blocks(positions: Positions, form: Count) -> None:
+    """Bound the members in each of the form's spans, which do not overlap."""
     for rows, least, most in positions.blocks(form):
         at_most(positions.formula, rows, most, positions.encoding)
         at_least(positions.formula, rows, least, positions.encoding)

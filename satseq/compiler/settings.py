@@ -11,10 +11,11 @@ FORMULAS = ("positions", "walk", "gaps")
 
 @dataclass(frozen=True)
 class Settings:
-    """`corridor` keeps every prefix count that near its even share, which can lose solutions.
+    """How a problem is turned into clauses.
 
-    `lean` encodes a long window by its prefix counter alone, where it has one. Without a `formula`, the
-    sat engine chooses.
+    `implied` adds the prefix counters and the other implied constraints, and `symmetry` breaks symmetries.
+    `corridor` keeps every prefix count that near its even share, which can lose solutions. `lean` encodes a
+    long window by its prefix counter alone, where it has one. Without a `formula`, the sat engine chooses.
     """
 
     encoding: str = DEFAULT_ENCODING

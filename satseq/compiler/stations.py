@@ -19,23 +19,26 @@ from satseq.lowering.forms import Workload
 
 
 def add_workload(positions: Positions, form: Workload, weight: int | None = None) -> None:
-    """Each violation costs `weight`, or is forbidden if there is none."""
+    """Charge `weight` for each violation at a station, or forbid overloads if there is no weight."""
     formula = positions.formula
-    steps, rises = positions.steps(form)
-    loads, takes = np.cumsum([0, *rises]), np.column_stack([np.full(form.size, TRUE), steps])
+    steps, rises = positions.load_steps(form)
+    loads = np.cumsum([0, *rises])
+    takes = np.column_stack([np.full(form.size, TRUE), steps])  # L
     delays = _delays(formula, form, loads.tolist())
-    later = _ladders(formula, form.size - 1, len(delays))
-    behind = np.vstack([np.where(delays <= form.behind, TRUE, FALSE), later])
+    behind_at_start = np.where(delays <= form.behind, TRUE, FALSE)
+    behind_later = _ladders(formula, form.size - 1, len(delays))
+    behind = np.vstack([behind_at_start, behind_later])  # B
 
-    after = form.behind_after(delays[:, None], loads)
-    _imply(formula, behind[:-1], takes[:-1], np.searchsorted(delays, after, "right") - 1, later)
+    next_delays = form.behind_after(delays[:, None], loads)
+    next_columns = np.searchsorted(delays, next_delays, "right") - 1
+    _imply(formula, behind[:-1], takes[:-1], next_columns, behind_later)
 
     overloads = form.overload(delays[:, None], loads)
     if weight is None or form.counted:
         overloads = np.minimum(overloads, 1)
     amounts = np.union1d([0], overloads)
     if weight is None:
-        over = np.tile([TRUE, FALSE], (form.size, 1))
+        over = np.tile([TRUE, FALSE], (form.size, 1))  # O: at least 0, and never at least 1
     else:
         over = _ladders(formula, form.size, len(amounts))
         for column, rise in enumerate(np.diff(amounts).tolist(), 1):
@@ -49,7 +52,7 @@ def _delays(formula: Formula, form: Workload, loads: list[int]) -> Numbers:
     fresh = {form.behind}
     for _ in range(form.size):
         known |= fresh
-        formula.expect(len(known) * len(loads) * form.size // 4)
+        formula.expect(len(known) * len(loads) * form.size // 4)  # a low guess, to give up early
         fresh = {form.behind_after(behind, load) for behind in fresh for load in loads} - known
         if not fresh:
             break
@@ -57,14 +60,17 @@ def _delays(formula: Formula, form: Workload, loads: list[int]) -> Numbers:
 
 
 def _ladders(formula: Formula, rows: int, values: int) -> Literals:
-    """Rows of literals of which each implies the one before it, and the first is TRUE."""
+    """A number in the order encoding for each row: TRUE, then literals that each imply the one before."""
     variables = formula.new_variables(rows, values - 1)
     formula.add(-variables[:, 1:], variables[:, :-1])
     return np.column_stack([np.full(rows, TRUE), variables])
 
 
 def _imply(formula: Formula, behind: Literals, takes: Literals, table: Numbers, outputs: Literals) -> None:
-    """`behind[i] ∧ takes[j] → outputs[table[i, j]]` at each place, unless a smaller i or j says as much."""
+    """Add `behind[i] ∧ takes[j] → outputs[table[i, j]]` at each place.
+
+    A clause is left out if one for a smaller i or j says as much.
+    """
     rises = (np.diff(table, axis=0, prepend=0) > 0) & (np.diff(table, axis=1, prepend=0) > 0)
     i, j = np.nonzero(rises)
     formula.expect(len(behind) * len(i))

@@ -16,21 +16,23 @@ from satseq.lowering.forms import Capacity, Form, Problem
 
 
 def break_symmetry(positions: Positions, few_car_forms: Sequence[Form]) -> None:
+    """Bar rotations and reversals where the rules allow it, by way of the most constrained classes."""
     problem = positions.problem
     if problem.length < 2:
         return
-    turns = problem.rotates
     ranked = _most_constrained(problem, few_car_forms)
+    start = 0  # of the part that can be reversed
     with positions.formula.group("symmetry"):
-        if turns:
+        if problem.rotates:
             pinned = ranked.pop(0) if ranked else _rarest_class(problem)
             positions.formula.add(positions.x[pinned, 0])
+            start = 1
         if not problem.is_reversible:
             return
         if ranked:
-            _hold_to_first_half(positions, ranked[0], int(turns))
+            _hold_to_first_half(positions, ranked[0], start)
         else:
-            _order_ends(positions, int(turns))
+            _order_ends(positions, start)
 
 
 def _most_constrained(problem: Problem, forms: Sequence[Form]) -> list[int]:
@@ -38,20 +40,27 @@ def _most_constrained(problem: Problem, forms: Sequence[Form]) -> list[int]:
     barred: Counter[int] = Counter()
     for form in forms:
         members = few_classes(form, problem)
-        reach = form.window if isinstance(form, Capacity) else 1
-        barred.update(dict.fromkeys(members, reach * (problem.total(frozenset(members)) - 1)))
-    return sorted(barred, key=lambda member: (problem.counts[member], -barred[member], member))
+        window = form.window if isinstance(form, Capacity) else 1
+        other_cars = problem.total(frozenset(members)) - 1
+        for car_class in members:
+            barred[car_class] += window * other_cars
+    return sorted(barred, key=lambda car_class: (problem.counts[car_class], -barred[car_class], car_class))
 
 
 def _rarest_class(problem: Problem) -> int:
-    """Of the rarest, the one that most capacities name."""
-    named = Counter(member for form in problem.forms if isinstance(form, Capacity) for member in form.loads)
-    return min(range(len(problem.counts)), key=lambda member: (problem.counts[member], -named[member]))
+    """The class with the fewest cars. Of several, it is the one that most capacities name."""
+    named = Counter(
+        car_class for form in problem.forms if isinstance(form, Capacity) for car_class in form.loads
+    )
+    return min(
+        range(len(problem.counts)), key=lambda car_class: (problem.counts[car_class], -named[car_class])
+    )
 
 
-def _hold_to_first_half(positions: Positions, member: int, start: int) -> None:
-    """From `start` on, no more places stand before the class's first car than after its last."""
-    order, length = positions.order[member], positions.problem.length
+def _hold_to_first_half(positions: Positions, car_class: int, start: int) -> None:
+    """Bar reversals: from `start` on, a class has no more places before its first car than after its last."""
+    order = positions.order[car_class]
+    length = positions.problem.length
     middle = (length + start + 1) // 2
     positions.formula.add(order[0, middle])
     if len(order) > 1:
@@ -60,8 +69,10 @@ def _hold_to_first_half(positions: Positions, member: int, start: int) -> None:
 
 
 def _order_ends(positions: Positions, start: int) -> None:
-    """The last car's class is not before that of the car at `start`."""
-    first, last = positions.x[:, start], positions.x[:, -1]
+    """Bar reversals: the last car's class has no lower number than that of the car at `start`."""
+    first = positions.x[:, start]
+    last = positions.x[:, -1]
+    # from_here[c]: the last car is of class c or a higher one.
     from_here = np.append(positions.formula.new_variables(len(first)), FALSE)
     positions.formula.add(-first, from_here[:-1])
     positions.formula.add(-from_here[:-1], last, from_here[1:])

@@ -9,7 +9,8 @@ from pysat.examples.rc2 import RC2
 import satseq
 from encoders.names import ENCODINGS
 from satseq import CarType, Gap, Instance, Ratio, Window
-from satseq.compiler import choice, counters
+from satseq.compiler import choice
+from satseq.compiler.counters import budget, options
 from satseq.compiler.passes import compile_problem, variables_of_sequence
 from satseq.compiler.settings import Settings
 from satseq.engines.sat import engine as sat
@@ -86,13 +87,13 @@ def test_edge_cases(name, encoding):
 
 
 def test_counts_past_the_counter_budget(monkeypatch):
-    monkeypatch.setattr(counters, "_COUNTER_BUDGET", 4)
+    monkeypatch.setattr(budget, "_COUNTER_BUDGET", 4)
     for seed in range(300):
         assert listed(known(seed)[0], Settings()) == known(seed)[1]
 
 
 def test_counters_alone_enforce_their_windows(monkeypatch, no_distances):
-    monkeypatch.setattr(counters, "_LONG_WINDOW", 1)
+    monkeypatch.setattr(options, "_LONG_WINDOW", 1)
     for seed in range(2000):
         assert listed(known(seed)[0], Settings(lean=True)) == known(seed)[1], seed
 

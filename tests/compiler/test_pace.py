@@ -11,7 +11,8 @@ from cnf_out.dimacs import write_dimacs
 from cnf_out.formula import Formula, Hint
 from cnf_out.ordering import OrderedFormula
 from satseq import CarType, Instance, Line, Quota
-from satseq.compiler import counters, steering
+from satseq.compiler import steering
+from satseq.compiler.counters import budget, options, strips
 from satseq.compiler.pace import Pace
 from satseq.compiler.passes import compile_paced, sequence_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
@@ -37,9 +38,9 @@ def paced_sequences(instance, settings, phase=True):
 def narrow_strips(monkeypatch):
     """Even a tiny order gets strips, so narrow that many of its sequences leave them."""
     monkeypatch.setattr(steering, "LONG_SEQUENCE", 0)
-    monkeypatch.setattr(steering, "STRIP_RADIUS", 1)
-    monkeypatch.setattr(counters, "_NARROW_BAND", 0)
-    monkeypatch.setattr(counters, "_LONG_WINDOW", 1)
+    monkeypatch.setattr(strips, "STRIP_RADIUS", 1)
+    monkeypatch.setattr(options, "_NARROW_BAND", 0)
+    monkeypatch.setattr(options, "_LONG_WINDOW", 1)
 
 
 def test_whole_counters_keep_every_sequence():
@@ -57,8 +58,8 @@ def test_strips_keep_every_sequence():
 
 @pytest.mark.usefixtures("narrow_strips")
 def test_strips_beside_distances_and_past_the_budget(monkeypatch):
-    monkeypatch.setattr(counters, "_COUNTER_BUDGET", 6)
-    monkeypatch.setattr(counters, "_STRIP_BUDGET_PER_PLACE", 1)
+    monkeypatch.setattr(budget, "_COUNTER_BUDGET", 6)
+    monkeypatch.setattr(budget, "_STRIP_BUDGET_PER_PLACE", 1)
     for seed in range(1000, 1400):
         instance, expected = known(seed)
         assert paced_sequences(instance, Settings()) == expected, seed
@@ -98,7 +99,7 @@ def test_the_formula_grows_in_proportion_to_the_cars():
 
 
 def test_a_formula_that_fits_only_without_strips_is_still_written(monkeypatch):
-    monkeypatch.setattr(counters, "_COUNTER_BUDGET", 0)
+    monkeypatch.setattr(budget, "_COUNTER_BUDGET", 0)
     instance = satseq.generate(500, 3, seed=2)
     plain = satseq.encode(instance, pace=False).clauses
     assert satseq.encode(instance).clauses > plain

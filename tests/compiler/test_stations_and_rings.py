@@ -10,7 +10,8 @@ from cnf_out.formula import Formula
 from cnf_out.pysat import to_wcnf
 from encoders.weighted import weighted_at_most
 from satseq import CarType, Gap, Instance
-from satseq.compiler import choice, counters
+from satseq.compiler import choice
+from satseq.compiler.counters import options
 from satseq.compiler.linear import linear_program
 from satseq.compiler.passes import compile_problem, sequence_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
@@ -38,7 +39,7 @@ def test_the_models_are_the_valid_sequences(feature, monkeypatch):
         assert_symmetry_keeps_one_of_each(instance, expected)
         with monkeypatch.context() as patch:  # windows by their counters alone
             patch.setattr(choice, "FEW_CARS", 0)
-            patch.setattr(counters, "_LONG_WINDOW", 1)
+            patch.setattr(options, "_LONG_WINDOW", 1)
             assert listed(instance, Settings(lean=True)) == expected, seed
 
 

@@ -14,5 +14,6 @@ the subtour cuts of Dantzig, Fulkerson and Johnson (`cuts`), or encoded in full 
 formula is small when the product is and most classes have one car: a Hamiltonian path gets one variable for
 each direction of an edge, where the position formula has one for each node and place.
 
-`automata` and `product` build the graph, `arcs` writes the clauses, and `passes` ties them together.
+`automata` and `product` build the graph, `arcs` writes the clauses into a `buffer`, and `passes` ties them
+together.
 """

@@ -27,10 +27,14 @@ from satseq.lowering.forms import (
 from satseq.lowering.machines import machine_of
 
 _BITS_PER_STEP = 2048  # to store this many is counted as one step
-_WIDE = 20_000  # forms in a automaton, from which a few of them are quicker to look up than to mask
-_FEW = 0.02
+# A set of forms is quicker to look up one by one than to mask, if it is a small share of very many.
+_WIDE = 20_000  # forms in an automaton
+_FEW = 0.02  # of those forms
+_WIDTH_PER_STEP = 8  # a machine whose state is this much wider takes a step more for a move
+_CLASSES_PER_STEP = 32  # to mask this many is counted as one step
 
-Parts = frozenset[tuple[int, int]]  # a state of the machine, by number, and the forms that are in it
+# A state of an automaton. Each pair is a state of the machine, by number, and the forms that are in it.
+Parts = frozenset[tuple[int, int]]
 
 
 class Budget:
@@ -48,77 +52,96 @@ class Budget:
 
 
 class SlicedAutomaton:
-    """States are numbered from 0, the start. Sets of classes are integers, a bit for each.
+    """The automata of forms of one shape, run side by side. Its states are built as they are reached.
+
+    States are numbered from 0, the start. Sets of forms and sets of classes are integers, a bit for each.
 
     `barred[state]` holds the classes that may not come next. `closing[state]` holds those that make a gap
     too long, which only a free end of the sequence excuses.
     """
 
     def __init__(self, forms: Sequence[Form], problem: Problem, budget: Budget) -> None:
-        first, classes = forms[0], len(problem.classes)
+        first = forms[0]
+        classes = len(problem.classes)
         self._budget = budget
-        self._steps = 1 + len(forms) // _BITS_PER_STEP
-        budget.spend(classes * self._steps)
+        self._steps_per_set = 1 + len(forms) // _BITS_PER_STEP
+        budget.spend(classes * self._steps_per_set)
         self._machine = machine_of(first, problem.length)
-        self._symbols: list[Mapping[int, int]]
+        self._symbols: list[Mapping[int, int]]  # for each form, the symbol that it sees in each class
         if _shape(first, problem.length) is None:
-            self._symbols = [{member: self._machine.symbol(member) for member in range(classes)}]
+            self._symbols = [{car_class: self._machine.symbol(car_class) for car_class in range(classes)}]
         else:
             self._symbols = [form.class_values() for form in forms]
-        self._seen = _forms_by_symbol(self._symbols, classes)
-        self._alphabet = {symbol for seen in self._seen for symbol in seen}
+        self._forms_seeing = _forms_by_symbol(self._symbols, classes)
+        self._alphabet = {symbol for by_symbol in self._forms_seeing for symbol in by_symbol}
+        self._showing: dict[tuple[int, int], int] = {}  # the answers of `_classes_showing`
 
-        self._local_number: dict[Hashable, int] = {}
-        self._locals: list[Any] = []
-        self._local_moves: list[dict[int, int]] = []
+        # The machine's states by number, each with its moves by symbol and the symbols that it refuses.
+        self._machine_numbers: dict[Hashable, int] = {}
+        self._machine_states: list[Any] = []
+        self._machine_moves: list[dict[int, int]] = []
         self._refused: list[list[int]] = []
-        self._number: dict[Parts, int] = {}
+
+        # The automaton's own states by number, each with its moves by class.
+        self._numbers: dict[Parts, int] = {}
         self._states: list[Parts] = []
-        self._hit: dict[tuple[int, int], int] = {}
         self._moves: list[dict[int, int]] = []
         self.barred: list[int] = []
         self.closing: list[int] = []
-        self._last_chance = self._local(first.limit) if isinstance(first, Reach) else None
-        self._add(frozenset([(self._local(self._machine.start), (1 << len(forms)) - 1)]))
 
-    def after(self, state: int, member: int) -> int:
+        self._gap_at_limit = self._machine_number(first.limit) if isinstance(first, Reach) else None
+        all_forms = (1 << len(forms)) - 1
+        self._add_state(frozenset([(self._machine_number(self._machine.start), all_forms)]))
+
+    def after(self, state: int, car_class: int) -> int:
+        """The state after a car of this class."""
         moves = self._moves[state]
-        if member in moves:
-            return moves[member]
-        moved: dict[int, int] = {}
-        seen = self._seen[member].items()
-        for local, forms in self._states[state]:
-            targets = self._local_moves[local]
-            for symbol, seeing in seen:
-                if both := forms & seeing:
-                    if (target := targets.get(symbol)) is None:
-                        target = targets[symbol] = self._local(
-                            self._machine.advance(self._locals[local], symbol)
-                        )
-                    moved[target] = moved[target] | both if target in moved else both
-        parts = frozenset(moved.items())
-        number = self._number.get(parts)
-        moves[member] = number = self._add(parts) if number is None else number
+        if car_class in moves:
+            return moves[car_class]
+        forms_in: dict[int, int] = {}  # by the machine's next state
+        by_symbol = self._forms_seeing[car_class].items()
+        for machine_state, forms in self._states[state]:
+            targets = self._machine_moves[machine_state]
+            for symbol, seeing in by_symbol:
+                moving = forms & seeing
+                if not moving:
+                    continue
+                target = targets.get(symbol)
+                if target is None:
+                    advanced = self._machine.advance(self._machine_states[machine_state], symbol)
+                    target = targets[symbol] = self._machine_number(advanced)
+                if target in forms_in:
+                    forms_in[target] |= moving
+                else:
+                    forms_in[target] = moving
+        parts = frozenset(forms_in.items())
+        number = self._numbers.get(parts)
+        if number is None:
+            number = self._add_state(parts)
+        moves[car_class] = number
         return number
 
-    def _local(self, state: Any) -> int:
-        number = self._local_number.setdefault(state, len(self._locals))
-        if number == len(self._locals):
-            self._budget.spend(len(self._alphabet) * (1 + self._machine.width // 8))
-            self._locals.append(state)
-            self._local_moves.append({})
-            self._refused.append([each for each in self._alphabet if not self._machine.allows(state, each)])
+    def _machine_number(self, state: Any) -> int:
+        """The number of a state of the machine. A new state gets the next one."""
+        number = self._machine_numbers.setdefault(state, len(self._machine_states))
+        if number == len(self._machine_states):
+            self._budget.spend(len(self._alphabet) * (1 + self._machine.width // _WIDTH_PER_STEP))
+            self._machine_states.append(state)
+            self._machine_moves.append({})
+            refused = [symbol for symbol in self._alphabet if not self._machine.allows(state, symbol)]
+            self._refused.append(refused)
         return number
 
-    def _add(self, parts: Parts) -> int:
-        self._budget.spend(len(parts) * self._steps)
+    def _add_state(self, parts: Parts) -> int:
+        """Number a new state, and work out which classes may follow it."""
+        self._budget.spend(len(parts) * self._steps_per_set)
         barred = closing = 0
-        for local, forms in parts:
-            for symbol in self._refused[local]:
+        for machine_state, forms in parts:
+            for symbol in self._refused[machine_state]:
                 barred |= self._classes_showing(symbol, forms)
-            if local == self._last_chance:
+            if machine_state == self._gap_at_limit:
                 closing = self._classes_showing(0, forms)
-        number = self._number[parts] = len(self._states)
+        number = self._numbers[parts] = len(self._states)
         self._states.append(parts)
         self._moves.append({})
         self.barred.append(barred)
@@ -128,28 +151,34 @@ class SlicedAutomaton:
     def _classes_showing(self, symbol: int, forms: int) -> int:
         """The classes in which one of these forms sees the symbol."""
         key = symbol, forms
-        if key not in self._hit:
-            members: Iterable[int]
+        if key not in self._showing:
+            classes: Iterable[int]
+            # A form does not list the classes in which it sees 0, so those cannot be looked up.
             if symbol and len(self._symbols) > _WIDE and forms.bit_count() < _FEW * len(self._symbols):
-                seen = (self._symbols[index] for index in _set_bits(forms))
-                members = {member for each in seen for member, own in each.items() if own == symbol}
+                tables = (self._symbols[index] for index in _set_bits(forms))
+                classes = {
+                    car_class for table in tables for car_class, shown in table.items() if shown == symbol
+                }
             else:
-                members = [member for member, seen in enumerate(self._seen) if forms & seen.get(symbol, 0)]
-            self._budget.spend(len(self._seen) // 32)
-            self._hit[key] = sum([1 << member for member in members])
-        return self._hit[key]
+                by_class = enumerate(self._forms_seeing)
+                classes = [car_class for car_class, by_symbol in by_class if forms & by_symbol.get(symbol, 0)]
+            self._budget.spend(len(self._forms_seeing) // _CLASSES_PER_STEP)
+            self._showing[key] = sum([1 << car_class for car_class in classes])
+        return self._showing[key]
 
 
 def automata_of(problem: Problem, budget: Budget) -> list[SlicedAutomaton]:
+    """An automaton for each shape of form, and one for each form that has no shape."""
     alike: dict[Hashable, list[Form]] = defaultdict(list)
     for index, form in enumerate(problem.forms):
         if not isinstance(form, Fixed):
-            alike[type(form).__name__, _shape(form, problem.length) or index].append(form)
+            shape = _shape(form, problem.length)
+            alike[type(form).__name__, index if shape is None else shape].append(form)
     return [SlicedAutomaton(_unimplied(forms), problem, budget) for forms in alike.values()]
 
 
 def _unimplied(forms: list[Form]) -> list[Form]:
-    """Of capacities of one shape, the widest implies those whose loads are a part of its own."""
+    """Forms of one shape, less the capacities that the widest implies by having all their loads."""
     capacities = [form for form in forms if isinstance(form, Capacity)]
     if len(capacities) < 2:
         return forms
@@ -159,7 +188,10 @@ def _unimplied(forms: list[Form]) -> list[Form]:
 
 
 def _shape(form: Form, length: int) -> Hashable | None:
-    """Equal for forms whose machines differ only in their symbols, the `class_values`; None if not known."""
+    """A key that is equal for forms that can share a machine, or None for a form that needs its own.
+
+    Such forms differ only in their symbols, the `class_values`.
+    """
     match form:
         case Capacity():
             if form.cyclic or not form.covers(length):
@@ -175,17 +207,19 @@ def _shape(form: Form, length: int) -> Hashable | None:
 
 def _forms_by_symbol(symbols: Sequence[Mapping[int, int]], classes: int) -> list[dict[int, int]]:
     """For each class, the forms that see each symbol in it."""
+    # Bits are set in byte arrays, since setting one in a long integer copies it.
     size = len(symbols) // 8 + 1
     bitmaps: list[dict[int, bytearray]] = [defaultdict(lambda: bytearray(size)) for _ in range(classes)]
-    for index, seen in enumerate(symbols):
-        byte, bit = index >> 3, 1 << (index & 7)
-        for member, symbol in seen.items():
-            bitmaps[member][symbol][byte] |= bit
-    everything = (1 << len(symbols)) - 1
+    for index, table in enumerate(symbols):
+        byte = index // 8
+        bit = 1 << (index % 8)
+        for car_class, symbol in table.items():
+            bitmaps[car_class][symbol][byte] |= bit
+    all_forms = (1 << len(symbols)) - 1
     by_class = []
     for bitmap in bitmaps:
         forms = {symbol: int.from_bytes(bits, "little") for symbol, bits in bitmap.items() if symbol}
-        if rest := everything - sum(forms.values()):
+        if rest := all_forms - sum(forms.values()):
             forms[0] = rest
         by_class.append(forms)
         bitmap.clear()
@@ -193,6 +227,7 @@ def _forms_by_symbol(symbols: Sequence[Mapping[int, int]], classes: int) -> list
 
 
 def _set_bits(number: int) -> list[int]:
+    """The indices of the bits that are 1."""
     packed = np.frombuffer(number.to_bytes(number.bit_length() // 8 + 1, "little"), np.uint8)
     indices: list[int] = np.flatnonzero(np.unpackbits(packed, bitorder="little").view(bool)).tolist()
     return indices

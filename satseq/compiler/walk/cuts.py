@@ -12,14 +12,15 @@ def violated_cuts(walk: Walk, model: Sequence[int]) -> list[list[int]]:
     for (source, _, target), taken in zip(walk.arcs, walk.taken, strict=True):
         if model[taken - 1] > 0:
             successors[source].append(target)
-    part_of: dict[int, int] = {}
+    part_of: dict[int, int] = {}  # a part is named by its first state, so that of the start is 0
     for first in [0, *successors]:
         if first not in part_of:
-            part_of |= dict.fromkeys(_reached(successors, first), first)
-    cuts = {first: [-walk.visited[first]] for first in part_of.values() if first}
+            part_of.update(dict.fromkeys(_reached(successors, first), first))
+    cuts = {first: [-walk.visited[first]] for first in part_of.values() if first != 0}
     if cuts:
         for (source, _, target), taken in zip(walk.arcs, walk.taken, strict=True):
-            if (part := part_of.get(target)) and part_of.get(source) != part:
+            part = part_of.get(target)
+            if part in cuts and part_of.get(source) != part:
                 cuts[part].append(taken)
     return list(cuts.values())
 
@@ -36,10 +37,12 @@ def is_cut(walk: Walk, clause: Sequence[int]) -> bool:
 
 
 def _reached(successors: Mapping[int, Sequence[int]], first: int) -> Collection[int]:
-    seen, stack = {first}, [first]
+    """The states that can be reached from `first`, which is one of them."""
+    reached = {first}
+    stack = [first]
     while stack:
         for target in successors.get(stack.pop(), ()):
-            if target not in seen:
-                seen.add(target)
+            if target not in reached:
+                reached.add(target)
                 stack.append(target)
-    return seen
+    return reached

@@ -16,7 +16,7 @@ from satseq.model import limits
 
 _CLAUSES_PER_STEP = 10  # so that a product may take about the memory of the largest formula allowed
 _LOADED_PER_STEP = 6  # clauses that a solver loads in the time of a step
-_LEAST_STEPS = 1_000
+_LEAST_STEPS = 1_000  # so that a small product is built however small the position formula is
 
 
 def compile_walk(
@@ -50,14 +50,19 @@ def compile_walk(
 
 def sequence_of_walk(problem: Problem, arcs: Sequence[CountedArc], model: Sequence[int]) -> list[int]:
     """The classes along a walk that takes every arc as often as the model says."""
-    true = {literal for literal in model if literal > 0}
-    flow, first = [], 1
+    true_variables = {literal for literal in model if literal > 0}
+    flow = []
+    first = 1
     for *_, most in arcs:
-        flow.append(len(true.intersection(range(first, first + most))) if first in true else 0)
+        if first in true_variables:
+            flow.append(len(true_variables.intersection(range(first, first + most))))
+        else:
+            flow.append(0)
         first += most
     sequence, unused = euler_trail([arc[:3] for arc in arcs], flow)
     if any(unused):
         raise AnswerError("the model's arcs are not one walk")
-    if sorted(sequence) != [member for member, count in enumerate(problem.counts) for _ in range(count)]:
+    ordered_cars = [car_class for car_class, count in enumerate(problem.counts) for _ in range(count)]
+    if sorted(sequence) != ordered_cars:
         raise AnswerError("the model does not build the cars that are ordered")
     return sequence

@@ -14,14 +14,21 @@ from satseq.compiler.walk.automata import Budget, automata_of
 from satseq.compiler.walk.trails import Arc
 from satseq.lowering.forms import Fixed, Problem, Reach
 
-Ends = tuple[int, int]  # two classes
+Ends = tuple[int, int]  # a guess: the class that starts the sequence, and the one that may close a gap
+_Moves = Sequence[dict[int, int]]  # for each state, the state after each class that may come next
+_Future = frozenset[tuple[int, int | None]]  # a state's arcs, as classes and merged targets
+
+# So much work is counted as one step of the budget.
+_AUTOMATA_PER_STEP = 4
+_MOVES_PER_STEP = 8
 
 
 @dataclass(frozen=True)
 class StateGraph:
-    """The valid sequences are the walks from state 0 to one of `ends` that use each class as it is ordered.
+    """The graph in which a sequence is a walk.
 
-    No arc enters state 0.
+    The valid sequences are the walks from state 0 to one of `ends` that use each class as it is ordered. No
+    arc enters state 0.
     """
 
     states: int
@@ -32,16 +39,19 @@ class StateGraph:
 def awkward_cars(problem: Problem) -> Ends | None:
     """The two single cars that lengthen the most gaps. A free end is their likeliest place."""
     reaches = [form.members for form in problem.forms if isinstance(form, Reach)]
-    singles = [member for member, count in enumerate(problem.counts) if count == 1]
+    singles = [car_class for car_class, count in enumerate(problem.counts) if count == 1]
     if len(reaches) < len(singles) or len(singles) < 2:
         return None
-    held = Counter(chain.from_iterable(reaches))
-    first, last = sorted(singles, key=held.__getitem__)[:2]
+    gaps_ended = Counter(chain.from_iterable(reaches))
+    first, last = sorted(singles, key=lambda car_class: gaps_ended[car_class])[:2]
     return first, last
 
 
 def state_graph(problem: Problem, budget: Budget, ends: Ends | None = None) -> StateGraph:
-    """Every form is taken as hard. With `ends`, one class must start and only one may close a gap."""
+    """Build the product of the forms' automata, taking every form as hard.
+
+    With `ends`, its first class must start the sequence, and only its second may close a gap.
+    """
     if any(isinstance(form, Fixed) for form in problem.forms):
         return StateGraph(1, [], ())
     if not problem.length:
@@ -52,37 +62,55 @@ def state_graph(problem: Problem, budget: Budget, ends: Ends | None = None) -> S
     # cars stand, or before the sequence is full, needs no closing arc and is no end.
     totals = [problem.total(form.members) for form in problem.forms if isinstance(form, Reach)]
     early = _early_states(explorer.moves, min(totals, default=problem.length))
-    still_open = len(explorer.moves)
+    open_states = len(explorer.moves)
     explorer.admit_closing(early)
-    return _merged(explorer.moves, early, still_open)
+    return _merged(explorer.moves, early, open_states)
 
 
 class _Explorer:
-    """`moves[state]` maps each class that may come next to the state after it."""
+    """Finds the product's states, breadth first. Sets of classes are integers, a bit for each.
+
+    `moves[state]` maps each class that may come next to the state after it.
+    """
 
     def __init__(self, problem: Problem, budget: Budget, ends: Ends | None) -> None:
         self._budget = budget
         self._length = problem.length
         self._automata = automata_of(problem, budget)
-        self._everyone = (1 << len(problem.classes)) - 1
-        self._single = [(count == 1) << member for member, count in enumerate(problem.counts)]
-        self._closers = 1 << ends[1] if ends else self._everyone
-        self._held_back = self._everyone  # the classes that may not close a gap yet
-        self._number: dict[tuple[int, ...], int] = {}
-        self._keys = [(0,) * len(self._automata)]
-        self._spent = [0]  # the classes of one car that every known way to the state has used
+        self._all_classes = (1 << len(problem.classes)) - 1
+        # For each class, what one of its cars uses up: the class if that is its only car, and else nothing.
+        self._uses_up = [
+            1 << car_class if count == 1 else 0 for car_class, count in enumerate(problem.counts)
+        ]
+        if ends:
+            first, last = ends
+            barred_at_start = self._all_classes & ~(1 << first)
+            self._closers = 1 << last
+        else:
+            barred_at_start = 0
+            self._closers = self._all_classes
+        self._held_back = self._all_classes  # the classes that may not close a gap yet
+        self._waiting: set[int] = set()  # the states in which some class would close a gap
+        self._numbers: dict[tuple[int, ...], int] = {}  # by key
+
+        # For each state:
+        self._keys = [(0,) * len(self._automata)]  # the state of each automaton
+        self._used_up = [0]  # the classes of one car that every known way to it has used
         self._depth = [0]  # the fewest cars on a known way to it
-        self._tried = [self._everyone ^ 1 << ends[0] if ends else 0]
-        self._waiting: set[int] = set()
+        self._tried = [barred_at_start]  # the classes that need not be tried in it again
         self.moves: list[dict[int, int]] = [{}]
 
     def admit_closing(self, early: Iterable[int]) -> None:
-        self._held_back ^= self._closers
+        """Go on along the arcs that close a gap, except from the early states."""
+        self._held_back &= ~self._closers
         self.explore(sorted(self._waiting.difference(early)))
 
     def explore(self, states: Iterable[int]) -> None:
-        """A state is taken up again when a new way to it frees a class, or is shorter."""
-        keys, spent, depth, number = self._keys, self._spent, self._depth, self._number
+        """Find all that can be reached from these states.
+
+        A state is taken up again when a new way to it frees a class, or is shorter.
+        """
+        used_up, depth = self._used_up, self._depth
         queue = deque(states)
         queued = set(queue)
         while queue:
@@ -90,43 +118,55 @@ class _Explorer:
             queued.remove(state)
             if depth[state] >= self._length:
                 continue
-            moves, deeper = self.moves[state], depth[state] + 1
-            places = list(zip(self._automata, keys[state], strict=True))
-            fresh = self._fresh_classes(state)
-            self._budget.spend(1 + fresh.bit_count() * (1 + len(places) // 4) + len(moves) // 8)
-            while fresh:
-                member = fresh.bit_length() - 1
-                fresh ^= 1 << member
-                key = tuple([automaton.after(own, member) for automaton, own in places])
-                moves[member] = target = number.setdefault(key, len(keys))
-                if target == len(keys):
-                    keys.append(key)
-                    spent.append(self._everyone)
-                    depth.append(self._length + 1)
-                    self._tried.append(0)
-                    self.moves.append({})
-            for member, target in moves.items():
-                still = spent[target] & (spent[state] | self._single[member])
-                if still != spent[target] or deeper < depth[target]:
-                    spent[target], depth[target] = still, min(deeper, depth[target])
+            self._add_moves(state)
+            next_depth = depth[state] + 1
+            for car_class, target in self.moves[state].items():
+                still_used_up = used_up[target] & (used_up[state] | self._uses_up[car_class])
+                if still_used_up != used_up[target] or next_depth < depth[target]:
+                    used_up[target] = still_used_up
+                    depth[target] = min(next_depth, depth[target])
                     if target not in queued:
                         queued.add(target)
                         queue.append(target)
 
-    def _fresh_classes(self, state: int) -> int:
-        barred, closing = self._spent[state] | self._tried[state], 0
-        for automaton, own in zip(self._automata, self._keys[state], strict=True):
-            barred |= automaton.barred[own]
-            closing |= automaton.closing[own]
+    def _add_moves(self, state: int) -> None:
+        """Add the moves that have become possible in a state, and the new states that they lead to."""
+        moves = self.moves[state]
+        parts = list(zip(self._automata, self._keys[state], strict=True))
+        untried = self._take_untried_classes(state)
+        steps_per_class = 1 + len(parts) // _AUTOMATA_PER_STEP
+        self._budget.spend(1 + untried.bit_count() * steps_per_class + len(moves) // _MOVES_PER_STEP)
+        while untried:
+            car_class = untried.bit_length() - 1
+            untried ^= 1 << car_class
+            key = tuple([automaton.after(part, car_class) for automaton, part in parts])
+            target = self._numbers.setdefault(key, len(self._keys))
+            moves[car_class] = target
+            if target == len(self._keys):
+                # No way to it is recorded yet, so the first one will count as better.
+                self._keys.append(key)
+                self._used_up.append(self._all_classes)
+                self._depth.append(self._length + 1)
+                self._tried.append(0)
+                self.moves.append({})
+
+    def _take_untried_classes(self, state: int) -> int:
+        """The classes that may follow a state and have not been tried in it. This marks them as tried."""
+        barred = self._used_up[state] | self._tried[state]
+        closing = 0
+        for automaton, part in zip(self._automata, self._keys[state], strict=True):
+            barred |= automaton.barred[part]
+            closing |= automaton.closing[part]
         if closing:
             self._waiting.add(state)
-        fresh = self._everyone & ~(barred | closing & self._held_back)
-        self._tried[state] |= fresh
-        return fresh
+            barred |= closing & self._held_back
+        untried = self._all_classes & ~barred
+        self._tried[state] |= untried
+        return untried
 
 
 def before_any_cycle(successors: Sequence[Iterable[int]]) -> list[int]:
-    """The states that no cycle leads to, each before its successors."""
+    """The states that no cycle leads to, each before its successors (Kahn's topological sort)."""
     entries = [0] * len(successors)
     for targets in successors:
         for target in targets:
@@ -140,10 +180,10 @@ def before_any_cycle(successors: Sequence[Iterable[int]]) -> list[int]:
     return order
 
 
-def _early_states(moves: Sequence[dict[int, int]], cars: int) -> list[int]:
+def _early_states(moves: _Moves, cars: int) -> list[int]:
     """The states that every walk meets with fewer than `cars` behind it, each before its successors."""
-    latest = [0] * len(moves)
-    order = before_any_cycle([each.values() for each in moves])
+    latest = [0] * len(moves)  # the most cars on a way to the state
+    order = before_any_cycle([state_moves.values() for state_moves in moves])
     for state in order:
         for target in moves[state].values():
             if latest[target] <= latest[state]:
@@ -151,32 +191,53 @@ def _early_states(moves: Sequence[dict[int, int]], cars: int) -> list[int]:
     return [state for state in order if latest[state] < cars]
 
 
-def _merged(moves: Sequence[dict[int, int]], early: Sequence[int], still_open: int) -> StateGraph:
-    """Merge states with equal arcs, among the closed ones (from `still_open` on) and from the early ones.
-
-    An early state may join one that has closing arcs besides: taken that early, they leave cars unbuilt.
-    """
-    stands_for: list[int | None] = list(range(len(moves)))
-
-    def future(state: int, below: int) -> frozenset[tuple[int, int | None]]:
-        arcs = moves[state].items()
-        return frozenset([(c, stands_for[t]) for c, t in arcs if t < below and stands_for[t] is not None])
-
-    known: dict[frozenset[tuple[int, int | None]], int] = {}
-    for state in range(len(moves) - 1, still_open - 1, -1):
-        stands_for[state] = known.setdefault(future(state, len(moves)), state)
-    is_early = set(early)
-    known = {future(state, still_open): state for state in range(1, still_open) if state not in is_early}
-    for state in reversed(early[1:]):
-        arcs = future(state, still_open)
-        stands_for[state] = known.setdefault(arcs, state) if arcs else None
-
-    number, order, kept = {0: 0}, [0], []
+def _merged(moves: _Moves, early: Sequence[int], open_states: int) -> StateGraph:
+    """The graph in which states with equal futures are one, numbered in breadth-first order."""
+    representative = _representatives(moves, early, open_states)
+    numbers = {0: 0}
+    order = [0]
+    arcs = []
     for source, state in enumerate(order):
-        for member, following in moves[state].items():
-            if (target := stands_for[following]) is not None:
-                if target not in number:
-                    number[target] = len(order)
-                    order.append(target)
-                kept.append((source, member, number[target]))
-    return StateGraph(len(order), kept, [number[state] for state in order[1:] if state not in is_early])
+        for car_class, following in moves[state].items():
+            target = representative[following]
+            if target is None:
+                continue
+            if target not in numbers:
+                numbers[target] = len(order)
+                order.append(target)
+            arcs.append((source, car_class, numbers[target]))
+    is_early = set(early)
+    ends = [numbers[state] for state in order[1:] if state not in is_early]
+    return StateGraph(len(order), arcs, ends)
+
+
+def _representatives(moves: _Moves, early: Sequence[int], open_states: int) -> list[int | None]:
+    """For each state, one with the same arcs that stands for it, or None if it is a dead end.
+
+    The first `open_states` states were found before any gap was closed, and the others are closed. Closed
+    states are merged with each other, and early states with open ones. An early state may join one that has
+    closing arcs besides: taken that early, they leave cars unbuilt.
+    """
+    representative: list[int | None] = list(range(len(moves)))
+
+    def future(state: int, below: int) -> _Future:
+        """The state's arcs to the states numbered below `below`, less those to dead ends."""
+        return frozenset(
+            [
+                (car_class, representative[target])
+                for car_class, target in moves[state].items()
+                if target < below and representative[target] is not None
+            ]
+        )
+
+    closed_by_future: dict[_Future, int] = {}
+    for state in reversed(range(open_states, len(moves))):
+        representative[state] = closed_by_future.setdefault(future(state, len(moves)), state)
+
+    is_early = set(early)
+    late = [state for state in range(1, open_states) if state not in is_early]
+    open_by_future = {future(state, open_states): state for state in late}
+    for state in reversed(early[1:]):
+        arcs = future(state, open_states)
+        representative[state] = open_by_future.setdefault(arcs, state) if arcs else None
+    return representative
