@@ -7,13 +7,13 @@ times rules.
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
-from itertools import accumulate, chain, groupby, pairwise
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby, pairwise
 from operator import sub
-from typing import NamedTuple
 
-from satseq.model.cars import CarType, PastCar
+from satseq.checking.built_line import Stretch
+from satseq.checking.rounding import divide_up
+from satseq.checking.window_loads import window_loads
 from satseq.model.rules import (
     Ban,
     Before,
@@ -29,287 +29,277 @@ from satseq.model.rules import (
     Station,
     Window,
 )
-from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
+from satseq.model.selectors import Selector
 
-Found = Iterator[tuple[int, int, int]]  # first position, last position, amount
-
-
-class BuiltLine:
-    """A line's history and new cars, indexed by what selectors ask."""
-
-    def __init__(
-        self, history: Sequence[PastCar], names: Sequence[str], types: Mapping[str, CarType]
-    ) -> None:
-        self.start = 1 - len(history)
-        self.cars: list[PastCar | CarType] = [*history, *map(types.__getitem__, names)]
-        self._of_type: dict[str, list[int]] = defaultdict(list)
-        for position, name in enumerate(names, 1):
-            self._of_type[name].append(position)
-        self._alike: list[tuple[PastCar | CarType, list[int]]] = [
-            *((car, [position]) for position, car in enumerate(history, self.start)),
-            *((types[name], positions) for name, positions in self._of_type.items()),
-        ]
-        self.having: dict[str, list[int]] = defaultdict(list)
-        for car, positions in self._alike:
-            for option in car.options:
-                self.having[option] += positions
-        for positions in self.having.values():
-            positions.sort()
-
-    @cached_property
-    def _valued(self) -> Mapping[tuple[str, str], list[list[int]]]:
-        valued = defaultdict(list)
-        for car, positions in self._alike:
-            for pair in car.attributes.items():
-                valued[pair].append(positions)
-        return valued
-
-    def selected(self, selector: Selector) -> list[int]:
-        """The positions of the selected cars, in order."""
-        match selector:
-            case str():
-                return self.having.get(selector, [])
-            case AnyOf():
-                return sorted(set().union(*map(self.selected, selector.names)))
-            case AllOf() | Not():
-                parts = selector.names if isinstance(selector, AllOf) else [selector]
-                wanted = [self.selected(part) for part in parts if not isinstance(part, Not)]
-                barred = [self.selected(part.selector) for part in parts if isinstance(part, Not)]
-                some = wanted.pop() if wanted else range(self.start, self.start + len(self.cars))
-                return sorted(set(some).intersection(*wanted).difference(*barred))
-            case HasValue():
-                groups = (self._valued.get((selector.attribute, value), ()) for value in selector.values)
-                return sorted(chain.from_iterable(chain.from_iterable(groups)))
-            case OfType():
-                return self._of_type.get(selector.name, [])
+Violations = Iterator[tuple[int, int, int]]  # first position, last position, amount
+_Batch = tuple[int, int, object]  # a run's first position, last position and value
 
 
-class Stretch(NamedTuple):
-    """What a rule sees: the new cars from `first` to `end`, after any history from `start` on.
+def gaps(stretch: Stretch, rule: Gap, selector: Selector) -> Violations:
+    """Between two consecutive selected cars stand `min` to `max` others.
 
-    `ends` is "free", "bounded", or "cyclic" for a ring, which starts at 1.
+    Bounded ends count as selected cars, but only for `max`.
     """
-
-    line: BuiltLine
-    start: int
-    first: int
-    end: int
-    ends: str
-
-    @property
-    def ring(self) -> bool:
-        return self.ends == "cyclic"
-
-    @property
-    def cars(self) -> list[PastCar | CarType]:
-        return self.line.cars[self.start - self.line.start : self.end + 1 - self.line.start]
-
-    def selected(self, selector: Selector) -> list[int]:
-        positions = self.line.selected(selector)
-        return positions[bisect_left(positions, self.start) : bisect_left(positions, self.end + 1)]
-
-    def new(self, selector: Selector) -> list[int]:
-        positions = self.line.selected(selector)
-        return positions[bisect_left(positions, self.first) : bisect_left(positions, self.end + 1)]
-
-    def values(self, attribute: str) -> list[str | None]:
-        return [car.attributes.get(attribute) for car in self.cars]
-
-
-def gaps(seen: Stretch, rule: Gap, selector: Selector) -> Found:
-    marks = seen.selected(selector)
-    if seen.ring and marks:
-        marks.append(marks[0] + seen.end)
-    elif seen.ends == "bounded":
-        marks = [seen.start - 1, *marks, seen.end + 1]
-    for before, after in pairwise(marks):
-        if after < seen.first:
-            continue
+    is_ring = stretch.is_ring
+    borders = stretch.selected(selector)
+    if is_ring and borders:
+        borders.append(borders[0] + stretch.end)
+    elif stretch.ends == "bounded":
+        borders = [stretch.start - 1, *borders, stretch.end + 1]
+    for before, after in pairwise(borders):
+        if after < stretch.first:
+            continue  # the gap lies in the history
         between = after - before - 1
-        at_an_end = not seen.ring and (before < seen.start or after > seen.end)
+        at_an_end = not is_ring and (before < stretch.start or after > stretch.end)
         if between < rule.min and not at_an_end:
             yield before, after, rule.min - between
         if rule.max is not None and between > rule.max:
-            yield max(before, seen.start), after if seen.ring else min(after, seen.end), between - rule.max
+            last = after if is_ring else min(after, stretch.end)
+            yield max(before, stretch.start), last, between - rule.max
 
 
-def ratios(seen: Stretch, rule: Ratio, selector: Selector) -> Found:
-    selected = seen.selected(selector)
-    if not (rule.at_least or seen.ring):
-        # No window is too full if every at_most + 1 selected cars reach further than a window does.
-        reaches = map(sub, selected[rule.at_most :], selected)
-        if rule.at_most is None or min(reaches, default=rule.window) >= rule.window:
-            return iter(())
-    return _sums(seen, rule, dict.fromkeys(selected, 1), rule.shrink)
+def ratios(stretch: Stretch, rule: Ratio, selector: Selector) -> Violations:
+    """Every `window` consecutive cars hold `at_least` to `at_most` selected ones."""
+    selected = stretch.selected(selector)
+    if not rule.at_least and not stretch.is_ring and _no_window_is_too_full(selected, rule):
+        return iter(())
+    return _windows_out_of_bounds(stretch, rule, dict.fromkeys(selected, 1), rule.shrink)
 
 
-def windows(seen: Stretch, rule: Window) -> Found:
-    return _sums(seen, rule, _loads(seen, rule), shrink=False)
+def _no_window_is_too_full(selected: list[int], rule: Ratio) -> bool:
+    """A shortcut on a straight line: whether any `at_most` + 1 selected cars span more than a window."""
+    if rule.at_most is None:
+        return True
+    distances = map(sub, selected[rule.at_most :], selected)
+    return min(distances, default=rule.window) >= rule.window
 
 
-def stations(seen: Stretch, rule: Station) -> Found:
-    cycle, length = rule.in_steps(rule.cycle), rule.in_steps(rule.length)
-    behind, previous = 0, seen.start - 1
-    for position, work in sorted(_loads(seen, rule).items()):
-        done = max(0, behind - (position - previous - 1) * cycle) + work  # the cars between bring no work
-        if done > length and position >= seen.first:
-            yield position, position, done - length
-        behind, previous = max(0, min(done, length) - cycle), position
+def windows(stretch: Stretch, rule: Window) -> Violations:
+    """The loads of every `window` consecutive cars sum to between `at_least` and `at_most`."""
+    return _windows_out_of_bounds(stretch, rule, _loads(stretch, rule), shrink=False)
 
 
-def _loads(seen: Stretch, rule: LoadRule) -> dict[int, int]:
-    """The load at each position that may have one, in steps."""
-    if rule.weights is None:
-        texts = seen.values(rule.load or "")
-        steps = {text: rule.in_steps(text or 0) for text in set(texts)}
-        return dict(enumerate(map(steps.__getitem__, texts), seen.start))
-    loads: dict[int, int] = defaultdict(int)
-    for option, weight in rule.weights.items():
-        own = rule.in_steps(weight)
-        for position in seen.selected(option):
-            loads[position] += own
-    return loads
+def _windows_out_of_bounds(
+    stretch: Stretch, rule: Ratio | Window, loads: Mapping[int, int], shrink: bool
+) -> Violations:
+    """The windows whose load is above or below the rule's bounds. Each holds at least one new car.
 
+    With `shrink`, the upper bound also holds in the shorter windows that end with the stretch.
+    """
+    least, most = rule.bounds
+    is_ring = stretch.is_ring
+    if is_ring:
+        # A window is some whole rounds of the ring and a rest, which may reach into the next round.
+        rounds, window = divmod(rule.window, stretch.end)
+        load_of_rounds = rounds * sum(loads.values())
+        next_round = {position + stretch.end: load for position, load in loads.items() if position < window}
+        loads = {**loads, **next_round}
+        last_full_start = stretch.end
+        firsts = range(1, stretch.end + 1)
+    else:
+        window = rule.window
+        load_of_rounds = 0
+        last_full_start = stretch.end - window + 1
+        last_start = stretch.end if shrink else last_full_start
+        firsts = range(max(stretch.start, stretch.first + 1 - window), last_start + 1)
 
-def _sums(seen: Stretch, rule: Ratio | Window, loads: Mapping[int, int], shrink: bool) -> Found:
-    (least, most), window, everywhere = rule.bounds, rule.window, 0
-    last_full = seen.end - window + 1
-    firsts = range(max(seen.start, seen.first + 1 - window), (seen.end if shrink else last_full) + 1)
-    if seen.ring:
-        rounds, window = divmod(window, seen.end)
-        everywhere, last_full, firsts = rounds * sum(loads.values()), seen.end, range(1, seen.end + 1)
-        loads = {**loads, **{at + seen.end: load for at, load in loads.items() if at < window}}
-    for start, stop, part in _window_loads(loads, window, firsts):
-        load = everywhere + part
+    for start, stop, load_of_rest in window_loads(loads, window, firsts):
+        load = load_of_rounds + load_of_rest
         if most is not None and load > most:
             amount = load - most
         elif least is not None and load < least:
-            amount, stop = least - load, min(stop, last_full + 1)
+            amount = least - load
+            stop = min(stop, last_full_start + 1)  # only a full window can hold too little
         else:
             continue
         for first in range(start, stop):
             last = first + rule.window - 1
-            yield first, last if seen.ring else min(last, seen.end), amount
+            if not is_ring:
+                last = min(last, stretch.end)
+            yield first, last, amount
 
 
-def _window_loads(loads: Mapping[int, int], window: int, firsts: range) -> Iterable[tuple[int, int, int]]:
-    """(start, stop, load): the windows whose first position is from start to before stop have that load."""
-    if not firsts:
-        return ()
-    low, high = firsts.start, firsts.stop
-    if 8 * len(loads) > len(firsts):
-        top = max(loads) + 1
-        sums = [0, *accumulate([loads.get(position, 0) for position in range(low, top)])]
-        ahead = chain(sums[window:], [sums[-1]] * len(firsts))
-        behind = chain(sums, [sums[-1]] * len(firsts))
-        return zip(firsts, range(low + 1, high + 1), map(sub, ahead, behind), strict=False)
-    deltas = dict.fromkeys((low, high), 0)
-    for position, load in loads.items():
-        for first, delta in ((position - window + 1, load), (position + 1, -load)):
-            first = min(max(first, low), high)
-            deltas[first] = deltas.get(first, 0) + delta
-    marks = sorted(deltas)
-    return zip(marks, marks[1:], accumulate(map(deltas.__getitem__, marks)), strict=False)
+def stations(stretch: Stretch, rule: Station) -> Violations:
+    """The team finishes each car within `length` of its arrival. A car arrives every `cycle`."""
+    cycle = rule.in_steps(rule.cycle)
+    length = rule.in_steps(rule.length)
+    behind = 0
+    previous = stretch.start - 1
+    for position, work in sorted(_loads(stretch, rule).items()):
+        cars_without_work = position - previous - 1
+        done = max(0, behind - cars_without_work * cycle) + work
+        if done > length and position >= stretch.first:
+            yield position, position, done - length
+        behind = max(0, min(done, length) - cycle)
+        previous = position
 
 
-def follows(seen: Stretch, rule: Follow) -> Found:
-    leaders, trailers, within = seen.selected(rule.option), seen.new(rule.never), rule.within
-    if seen.ring:
-        yield from _follows_round(seen.end, leaders, trailers, within)
+def _loads(stretch: Stretch, rule: LoadRule) -> dict[int, int]:
+    """The load at each position that may have one, in steps."""
+    if rule.weights is None:
+        texts = stretch.values(rule.load or "")
+        steps_of = {text: rule.in_steps(text or 0) for text in set(texts)}
+        return {position: steps_of[text] for position, text in enumerate(texts, stretch.start)}
+    loads: dict[int, int] = defaultdict(int)
+    for option, weight in rule.weights.items():
+        steps = rule.in_steps(weight)
+        for position in stretch.selected(option):
+            loads[position] += steps
+    return loads
+
+
+def follows(stretch: Stretch, rule: Follow) -> Violations:
+    """No `never` car stands 1 to `within` places after an `option` car."""
+    leaders = stretch.selected(rule.option)
+    followers = stretch.selected_new(rule.never)
+    if stretch.is_ring:
+        yield from _follows_on_ring(stretch.end, leaders, followers, rule.within)
         return
-    for later in trailers:
-        for earlier in leaders[bisect_left(leaders, later - within) : bisect_left(leaders, later)]:
+    for later in followers:
+        for earlier in leaders[bisect_left(leaders, later - rule.within) : bisect_left(leaders, later)]:
             yield earlier, later, 1
 
 
-def _follows_round(cars: int, leaders: Sequence[int], trailers: list[int], within: int) -> Found:
-    """Two cars that meet again in each round of the ring are one finding, whose amount is the rounds."""
-    ahead = trailers + [position + cars for position in trailers]
+def _follows_on_ring(cars: int, leaders: list[int], followers: list[int], within: int) -> Violations:
+    """The pairs on a ring. Two cars that meet in several rounds are one violation, of that amount."""
+    two_rounds = followers + [position + cars for position in followers]
     for earlier in leaders:
         farthest = earlier + min(within, cars)
-        for later in ahead[bisect_left(ahead, earlier + 1) : bisect_left(ahead, farthest + 1)]:
-            yield earlier, later, 1 + (within - (later - earlier)) // cars
+        for later in two_rounds[bisect_left(two_rounds, earlier + 1) : bisect_left(two_rounds, farthest + 1)]:
+            further_rounds = (within - (later - earlier)) // cars
+            yield earlier, later, 1 + further_rounds
 
 
-def changes(seen: Stretch, rule: Change) -> Found:
-    values = seen.values(rule.attribute)
-    for position, (before, after) in enumerate(pairwise(values + values[: seen.ring]), seen.start + 1):
-        if position >= seen.first and before is not None and before != after:
-            cost = rule.costs.get(before, {}).get(after or "", 1)
+def changes(stretch: Stretch, rule: Change) -> Violations:
+    """Each car has the value of the car before it. A change costs `costs[old][new]`, or else 1."""
+    values = stretch.values(rule.attribute)
+    if stretch.is_ring:
+        values.append(values[0])
+    for position, (old, new) in enumerate(pairwise(values), stretch.start + 1):
+        if position >= stretch.first and old is not None and old != new:
+            cost = rule.costs.get(old, {}).get(new or "", 1)
             if cost:
                 yield position - 1, position, cost
 
 
-def runs(seen: Stretch, rule: Run) -> Found:
-    found = list(_runs(seen if rule.history else seen._replace(start=seen.first), rule))
-    if seen.ring and found and found[0][0] == 1 and found[-1][1] == seen.end and found[0][2] == found[-1][2]:
-        if len(found) == 1:  # the run never ends
+def runs(stretch: Stretch, rule: Run) -> Violations:
+    """Each run has `at_least` to `at_most` cars.
+
+    Only new cars count as too many. A run is too short only if a new car ends it, or the end does when the
+    rule is `closed`.
+    """
+    if not rule.history:
+        stretch = stretch._replace(start=stretch.first)
+    batches = list(_batches(stretch, rule))
+    if stretch.is_ring and _goes_on_across_the_end(batches, stretch.end):
+        if len(batches) == 1:  # the run never ends
             if rule.at_most is not None:
-                yield 1, seen.end, seen.end
+                yield 1, stretch.end, stretch.end
             return
-        _, last, value = found.pop(0)
-        found[-1] = found[-1][0], seen.end + last, value
-    for first, last, _ in found:
+        _, cars_after_the_end, value = batches.pop(0)
+        first, _, _ = batches.pop()
+        batches.append((first, stretch.end + cars_after_the_end, value))
+
+    least = rule.at_least or 0
+    for first, last, _ in batches:
         length = last - first + 1
-        ended = seen.ring or rule.closed or last < seen.end
-        if rule.at_most is not None and length > rule.at_most and last >= seen.first:
-            yield first, last, min(length - rule.at_most, last - seen.first + 1)
-        if length < (rule.at_least or 0) and ended and last + 1 >= seen.first:
-            yield first, max(last, seen.first), (rule.at_least or 0) - length
+        new_cars = last - stretch.first + 1  # up to the run's last car
+        if rule.at_most is not None and length > rule.at_most and new_cars > 0:
+            yield first, last, min(length - rule.at_most, new_cars)
+        ended_in_history = last + 1 < stretch.first
+        is_ended = stretch.is_ring or rule.closed or last < stretch.end
+        if length < least and is_ended and not ended_in_history:
+            yield first, max(last, stretch.first), least - length
 
 
-def _runs(seen: Stretch, rule: Run) -> Iterator[tuple[int, int, object]]:
-    """Each run's first and last position, and its value."""
+def _batches(stretch: Stretch, rule: Run) -> Iterator[_Batch]:
+    """The runs of selected cars, or of cars with one value, as if the stretch were straight."""
     if rule.option is not None:
         # Within a run, a selected car's position less its rank is constant.
-        for _, ranked in groupby(enumerate(seen.selected(rule.option)), lambda each: each[1] - each[0]):
-            run = list(ranked)
-            yield run[0][1], run[-1][1], True
+        ranked = enumerate(stretch.selected(rule.option))
+        for _, group in groupby(ranked, lambda pair: pair[1] - pair[0]):
+            positions = [position for _, position in group]
+            yield positions[0], positions[-1], True
         return
-    first = seen.start
-    for value, cars in groupby(seen.values(rule.attribute or "")):
+    first = stretch.start
+    for value, cars in groupby(stretch.values(rule.attribute or "")):
         length = len(list(cars))
         if value is not None:
             yield first, first + length - 1, value
         first += length
 
 
-def bans(seen: Stretch, rule: Ban) -> Found:
-    for position in sorted(set(seen.selected(*rule.selectors())).intersection(rule.positions)):
+def _goes_on_across_the_end(batches: list[_Batch], cars: int) -> bool:
+    """Whether a ring's last car and its first are in runs of the same value."""
+    if not batches:
+        return False
+    first, _, first_value = batches[0]
+    _, last, last_value = batches[-1]
+    return first == 1 and last == cars and first_value == last_value
+
+
+def bans(stretch: Stretch, rule: Ban) -> Violations:
+    """No selected car stands at one of `positions`."""
+    selected = set(stretch.selected(*rule.selectors()))
+    for position in sorted(selected.intersection(rule.positions)):
         yield position, position, 1
 
 
-def quotas(seen: Stretch, rule: Quota, selector: Selector) -> Found:
-    size = rule.every or seen.end - seen.first + 1
-    counts = Counter(position - (position - seen.first) % size for position in seen.new(selector))
-    for first in range(seen.first, seen.end + 1, size) if rule.at_least else counts:
-        last = min(first + size - 1, seen.end)
-        if rule.at_most is not None and counts[first] > rule.at_most:
-            yield first, last, counts[first] - rule.at_most
-        if rule.at_least is not None and counts[first] < rule.at_least and last - first + 1 == size:
-            yield first, last, rule.at_least - counts[first]
+def quotas(stretch: Stretch, rule: Quota, selector: Selector) -> Violations:
+    """Each block of `every` new cars, or else the whole stretch, holds `at_least` to `at_most` selected ones.
+
+    A shorter last block has only `at_most`.
+    """
+    size = rule.every or stretch.end - stretch.first + 1
+    # A block goes by its first position.
+    counts = Counter(
+        position - (position - stretch.first) % size for position in stretch.selected_new(selector)
+    )
+    blocks: Iterable[int] = counts
+    if rule.at_least:  # then a block without a selected car is at fault too
+        blocks = range(stretch.first, stretch.end + 1, size)
+    for first in blocks:
+        last = min(first + size - 1, stretch.end)
+        count = counts[first]
+        if rule.at_most is not None and count > rule.at_most:
+            yield first, last, count - rule.at_most
+        is_full = last - first + 1 == size
+        if rule.at_least is not None and count < rule.at_least and is_full:
+            yield first, last, rule.at_least - count
 
 
-def places(seen: Stretch, rule: Place) -> Found:
-    for position in range(1, seen.end + 1) if rule.option is None else seen.new(rule.option):
-        earliest, latest = rule.positions_of(seen.line.cars[position - seen.start], seen.end)
+def places(stretch: Stretch, rule: Place) -> Violations:
+    """Each selected car, or else every car, stands between its earliest and its latest position."""
+    positions = range(1, stretch.end + 1) if rule.option is None else stretch.selected_new(rule.option)
+    for position in positions:
+        car = stretch.line.cars[position - stretch.start]
+        earliest, latest = rule.positions_of(car, stretch.end)
         early = 0 if earliest is None else max(0, earliest - position)
         late = 0 if latest is None else max(0, position - latest)
         if early or late:
             yield position, position, early + late
 
 
-def precedences(seen: Stretch, rule: Before) -> Found:
-    leaders = seen.new(rule.option)
-    for position in sorted(set(seen.new(rule.then)).difference(leaders)):
+def precedences(stretch: Stretch, rule: Before) -> Violations:
+    """All new `option` cars precede all new `then` cars. A car that is both counts as `option`."""
+    leaders = stretch.selected_new(rule.option)
+    followers = set(stretch.selected_new(rule.then)).difference(leaders)
+    for position in sorted(followers):
         if leaders and position < leaders[-1]:
             yield position, position, 1
 
 
-def spreads(seen: Stretch, rule: Spread, selector: Selector) -> Found:
-    selected, count = set(seen.new(selector)), 0
-    for k in range(1, seen.end + 1):
-        count += k in selected
-        share, rest = divmod(k * len(selected), seen.end)
-        if (off := max(share - count, count - share - (rest > 0)) - rule.within) > 0:
-            yield k, k, off
+def spreads(stretch: Stretch, rule: Spread, selector: Selector) -> Violations:
+    """With N of n cars selected, the first k hold ⌊kN/n⌋ - `within` to ⌈kN/n⌉ + `within` of them."""
+    selected = set(stretch.selected_new(selector))
+    total, cars = len(selected), stretch.end
+    count = 0
+    for k in range(1, cars + 1):
+        if k in selected:
+            count += 1
+        least = k * total // cars - rule.within
+        most = divide_up(k * total, cars) + rule.within
+        if count < least:
+            yield k, k, least - count
+        elif count > most:
+            yield k, k, count - most

@@ -1,14 +1,13 @@
 """The judge of every sequence. It shares no logic with the lowering or the engines."""
 
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from operator import mul
 from typing import Any, assert_never
 
 from satseq.checking import definitions
-from satseq.checking.definitions import BuiltLine, Found, Stretch
+from satseq.checking.built_line import BuiltLine, Stretch
+from satseq.checking.levelness import levelness_of
 from satseq.errors import AnswerError, brief, unknown
 from satseq.model.instance import Instance, Line
 from satseq.model.rules import (
@@ -53,19 +52,24 @@ class Violation:
     label: str = field(default="", compare=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        fields = {
             "rule": self.rule,
             "positions": list(self.positions),
             "amount": self.amount,
             "cost": self.cost,
             "description": self.description,
-        } | ({} if self.line is None else {"line": self.line})
+        }
+        if self.line is not None:
+            fields["line"] = self.line
+        return fields
 
     def __str__(self) -> str:
         first, last = self.positions
         where = f"position {first}" if first == last else f"positions {first} to {last}"
-        where += ", across the end" * (last < first)
-        where = where if self.line is None else f"line {self.line}, {where}"
+        if last < first:
+            where += ", across the end"
+        if self.line is not None:
+            where = f"line {self.line}, {where}"
         label = self.label or f"rules[{self.rule}]"
         return f"{where}: {label} ({self.description}) is off by {self.amount}"
 
@@ -119,111 +123,112 @@ def check(
     levelness = 0.0
     for line, names in zip(instance.assembly_lines, instance.split(sequence), strict=True):
         if names:
-            whole = BuiltLine(line.history, names, instance.type_named)
-            violations += _violations(instance, line, whole, checkpoint)
-            levelness += _levelness(whole, line.cars)
-    costs, hard_cost = dict.fromkeys(instance.priorities, 0), 0
-    for found in violations:
-        rule = instance.all_rules[found.rule]
-        costs[rule.priority] += found.cost
-        hard_cost += found.cost * rule.hard
+            built = BuiltLine(line.history, names, instance.type_named)
+            violations += _line_violations(instance, line, built, checkpoint)
+            levelness += levelness_of(built, line.cars)
+    costs = dict.fromkeys(instance.priorities, 0)
+    hard_cost = 0
+    for violation in violations:
+        rule = instance.all_rules[violation.rule]
+        costs[rule.priority] += violation.cost
+        if rule.hard:
+            hard_cost += violation.cost
     return Report(sum(costs.values()), list(costs.values()), hard_cost, round(levelness, 6), violations)
 
 
-def _violations(
-    instance: Instance, line: Line, built: BuiltLine, checkpoint: Callable[[], None]
-) -> Iterator[Violation]:
-    line_name = line.name if instance.lines else None
-    whole = Stretch(built, built.start, 1, line.cars, instance.ends)
-    for index, rule in enumerate(instance.all_rules):
-        seen = _part(whole, rule.stretch(line.cars)) if rule.has_stretch else whole
-        if rule.line not in (None, line_name) or seen.first > seen.end:
-            continue
-        description = label = ""
-        for selector in instance.subjects(rule).values():
-            checkpoint()
-            for first, last, size in _found(rule, selector or "", seen):
-                checkpoint()
-                if not label:
-                    description, label = _description(instance, index, line), instance.rule_label(index)
-                # A follow rule's amount is a number of pairs, each of size 1.
-                amount = size if rule.measure == "amount" or isinstance(rule, Follow) else 1
-                where = _folded(first, last, seen.end) if seen.ring else (first, last)
-                yield Violation(index, where, amount, amount * rule.penalty, description, line_name, label)
-
-
-def _part(whole: Stretch, positions: range) -> Stretch:
-    """These positions as if they were the whole line, and a straight one."""
-    start = whole.start if positions.start == 1 else positions.start
-    return Stretch(
-        whole.line, start, positions.start, positions.stop - 1, "free" if whole.ring else whole.ends
-    )
-
-
-def _folded(first: int, last: int, cars: int) -> tuple[int, int]:
-    """Positions on a ring. What goes round more than once is cut to one round."""
-    return first, (min(last, first + cars - 1) - 1) % cars + 1
-
-
-def _description(instance: Instance, index: int, line: Line) -> str:
-    return str(instance.rules[index]) if index < len(instance.rules) else f"builds only {line.builds}"
-
-
 def require_same_cars(instance: Instance, sequence: Sequence[str]) -> None:
+    """Raise AnswerError unless the sequence names each type as often as it is ordered, and nothing else."""
     if sequence is None or isinstance(sequence, str):
         raise AnswerError(f"expected a list of type names, found {brief(sequence)}")
-    built = Counter(sequence) if set(map(type, sequence)) == {str} else None
-    if built is None or not built.keys() <= instance.type_named.keys():
-        for position, name in enumerate(sequence, 1):
-            if not isinstance(name, str) or name not in instance.type_named:
-                raise AnswerError(f"position {position}: {unknown('type', name, instance.type_named)}")
-        built = Counter(sequence)
+    built = _cars_by_type(instance, sequence)
     for car_type in instance.types:
         if built[car_type.name] != car_type.count:
             counts = f"{built[car_type.name]} cars of type {brief(car_type.name)}"
             raise AnswerError(f"the sequence has {counts}, but {car_type.count} are ordered")
 
 
-def _found(rule: Rule, selector: Selector, seen: Stretch) -> Found:
+def _cars_by_type(instance: Instance, sequence: Sequence[str]) -> Counter[str]:
+    """Count the sequence's cars. Raises AnswerError at the first entry that names no type."""
+    if set(map(type, sequence)) == {str}:  # the usual case needs no loop over the cars
+        built = Counter(sequence)
+        if built.keys() <= instance.type_named.keys():
+            return built
+    for position, name in enumerate(sequence, 1):
+        if not isinstance(name, str) or name not in instance.type_named:
+            raise AnswerError(f"position {position}: {unknown('type', name, instance.type_named)}")
+    return Counter(sequence)
+
+
+def _line_violations(
+    instance: Instance, line: Line, built: BuiltLine, checkpoint: Callable[[], None]
+) -> Iterator[Violation]:
+    """The violations on one line, rule by rule."""
+    line_name = line.name if instance.lines else None
+    whole = Stretch(built, built.start, 1, line.cars, instance.ends)
+    for index, rule in enumerate(instance.all_rules):
+        stretch = _part(whole, rule.stretch(line.cars)) if rule.has_stretch else whole
+        if rule.line not in (None, line_name) or stretch.first > stretch.end:
+            continue
+        description = label = ""  # worded only for a rule that is broken
+        for selector in instance.subjects(rule).values():
+            checkpoint()
+            for first, last, size in _by_definition(rule, selector or "", stretch):
+                checkpoint()
+                if not label:
+                    description = _description(instance, index, line)
+                    label = instance.rule_label(index)
+                # A follow rule's amount is a number of pairs, each of size 1.
+                amount = size if rule.measure == "amount" or isinstance(rule, Follow) else 1
+                where = _folded(first, last, stretch.end) if stretch.is_ring else (first, last)
+                yield Violation(index, where, amount, amount * rule.penalty, description, line_name, label)
+
+
+def _part(whole: Stretch, positions: range) -> Stretch:
+    """These positions as if they were the whole line, and a straight one."""
+    start = whole.start if positions.start == 1 else positions.start
+    ends = "free" if whole.is_ring else whole.ends
+    return Stretch(whole.line, start, positions.start, positions.stop - 1, ends)
+
+
+def _folded(first: int, last: int, cars: int) -> tuple[int, int]:
+    """Bring a last position that lies past a ring's end back onto it, at most one round after the first."""
+    last = min(last, first + cars - 1)
+    return first, (last - 1) % cars + 1
+
+
+def _description(instance: Instance, index: int, line: Line) -> str:
+    """A rule in words. The indices after the instance's own rules are what the lines build."""
+    if index < len(instance.rules):
+        return str(instance.rules[index])
+    return f"builds only {line.builds}"
+
+
+def _by_definition(rule: Rule, selector: Selector, stretch: Stretch) -> definitions.Violations:
+    """The rule's violations on a stretch. With `each`, the selector stands for one of the values."""
     match rule:
         case Gap():
-            return definitions.gaps(seen, rule, selector)
+            return definitions.gaps(stretch, rule, selector)
         case Ratio():
-            return definitions.ratios(seen, rule, selector)
+            return definitions.ratios(stretch, rule, selector)
         case Quota():
-            return definitions.quotas(seen, rule, selector)
+            return definitions.quotas(stretch, rule, selector)
         case Spread():
-            return definitions.spreads(seen, rule, selector)
+            return definitions.spreads(stretch, rule, selector)
         case Window():
-            return definitions.windows(seen, rule)
+            return definitions.windows(stretch, rule)
         case Station():
-            return definitions.stations(seen, rule)
+            return definitions.stations(stretch, rule)
         case Follow():
-            return definitions.follows(seen, rule)
+            return definitions.follows(stretch, rule)
         case Change():
-            return definitions.changes(seen, rule)
+            return definitions.changes(stretch, rule)
         case Run():
-            return definitions.runs(seen, rule)
+            return definitions.runs(stretch, rule)
         case Ban():
-            return definitions.bans(seen, rule)
+            return definitions.bans(stretch, rule)
         case Place():
-            return definitions.places(seen, rule)
+            return definitions.places(stretch, rule)
         case Before():
-            return definitions.precedences(seen, rule)
+            return definitions.precedences(stretch, rule)
         case _:
             assert_never(rule)
-
-
-def _levelness(line: BuiltLine, n: int) -> float:
-    """The sum over options j and positions k of (X[j, k] - k N[j] / n)², on the new cars.
-
-    The square is expanded, so that each car with the option adds its part in closed form.
-    """
-    scaled = 0
-    for positions in line.having.values():
-        new = positions[bisect_left(positions, 1) :]
-        squares = len(new) ** 2 * (n + 1) - sum(map(mul, range(1, 2 * len(new), 2), new))
-        products = len(new) * n * (n + 1) - sum(map(mul, new, new)) + sum(new)
-        shares = len(new) ** 2 * n * (n + 1) * (2 * n + 1) // 6
-        scaled += n * n * squares - n * len(new) * products + shares
-    return scaled / (n * n)

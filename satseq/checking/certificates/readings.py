@@ -1,4 +1,4 @@
-"""Where each rule holds, and what reads it there."""
+"""Choose the readers of an instance's rules, for each stretch on which a rule holds."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satseq.checking.certificates import rule_states, totals
-from satseq.checking.certificates.rings import Lap, RingPart, ring_readers, sees_ring
-from satseq.checking.certificates.rule_states import Reader, seen_by, signed_limits
+from satseq.checking.certificates.rings import Lap, ring_readers, sees_ring
+from satseq.checking.certificates.rule_states import Reader, RulePart, seen_by, signed_limits
 from satseq.checking.certificates.terms import valued_attribute
 from satseq.errors import LimitError
 from satseq.model.instance import CarType, Instance, PastCar
@@ -31,7 +31,7 @@ from satseq.model.rules import (
 
 Factors = Mapping[str | None, int | None]  # per part of a rule: what a violation costs; None if it must hold
 _ReadByPart = Gap | Ratio | Window | Run | Quota | Before | Follow | Spread | Station
-_FAR = 2**40
+_FARTHEST_POSITION = 2**40  # distances up to this are safe in 64 bits
 
 
 @dataclass(frozen=True)
@@ -61,12 +61,14 @@ class RuleReaders:
         self.types = [car_type for car_type in self.instance.types if car_type.count]
 
     def add(self, rule: Rule, factors: Factors) -> None:
-        for places, history in stretches(self.instance, rule) if factors else ():
+        """Read the parts of the rule that `factors` lists, on each of its stretches."""
+        if not factors:
+            return
+        for places, history in stretches(self.instance, rule):
             match rule:
                 case Ban() | Place():
-                    self.position_costs.append(
-                        PositionCost(places, factors[None], _sizes(rule, self.types, len(places)))
-                    )
+                    sizes = _violation_sizes(rule, self.types, len(places))
+                    self.position_costs.append(PositionCost(places, factors[None], sizes))
                 case Change():
                     self._add_change(rule, factors, places, history)
                 case Run() if rule.attribute and len(set(factors.values())) == 1:
@@ -79,37 +81,40 @@ class RuleReaders:
                 case _:
                     assert_never(rule)
 
-    def _seen(self, rule: Rule, history: Sequence[PastCar], value: str | None = None) -> Iterator[list[Any]]:
-        return ([seen_by(rule, car, value) for car in cars] for cars in (self.types, history))
-
     def _add_change(self, rule: Change, factors: Factors, places: range, history: Sequence[PastCar]) -> None:
-        sees, past = self._seen(rule, history[-1:])
+        """Add one reader for the changes that must not happen, and one for those that have a cost."""
+        sees = _seen_of(rule, self.types)
+        past = _seen_of(rule, history[-1:])
         barred = {value: 1 for value, factor in factors.items() if factor is None}
         priced = {value: factor for value, factor in factors.items() if factor}
-        for own, factor in ((barred, None), (priced, 1)):
-            if own:
-                reader = rule_states.ChangeReader(rule, places, factor, sees)
-                reader.begin(rule, past, own)
-                # A cost that is subtracted must not be understated.
-                exact = sees_ring(self.instance, rule) and (self.exact or min(own.values()) < 0)
-                self.readers.append(Lap(reader, bool) if exact else reader)
+        for value_factors, factor in ((barred, None), (priced, 1)):
+            if not value_factors:
+                continue
+            reader = rule_states.ChangeReader(rule, places, factor, sees)
+            reader.begin(rule, past, value_factors)
+            is_subtracted = min(value_factors.values()) < 0  # such a cost must not be understated
+            if sees_ring(self.instance, rule) and (self.exact or is_subtracted):
+                self.readers.append(Lap(reader, lambda head: len(head) > 0))
+            else:
+                self.readers.append(reader)
 
     def _add_runs(self, rule: Run, factors: Factors, places: range, history: Sequence[PastCar]) -> None:
-        sees, past = self._seen(rule, history)
+        """Add one reader for the runs of all the values in `factors`, which have the same factor."""
+        sees = _seen_of(rule, self.types)
+        past = _seen_of(rule, history)
         if rule.attribute and not set(factors).issuperset(sees):
-            sees, past = ([seen if seen in factors else None for seen in cars] for cars in (sees, past))
+            sees = [value if value in factors else None for value in sees]
+            past = [value if value in factors else None for value in past]
         factor = next(iter(factors.values()))
         if sees_ring(self.instance, rule):
-            self._add_ring(rule, factor, sees)
+            self.readers += ring_readers(self._with_totals(rule, factor, sees), self.exact)
         else:
-            self.readers.append(reader := rule_states.RunReader(rule, places, factor, sees))
+            reader = rule_states.RunReader(rule, places, factor, sees)
             reader.begin(rule, past)
+            self.readers.append(reader)
 
-    def _add_ring(self, rule: Rule, factor: int | None, sees: Sequence[Any]) -> None:
-        self.readers += ring_readers(self._with_counts(rule, factor, sees), self.exact)
-
-    def _with_counts(self, rule: Rule, factor: int | None, sees: Sequence[Any]) -> RingPart:
-        return RingPart(rule, factor, sees, [each.count for each in self.types])
+    def _with_totals(self, rule: Rule, factor: int | None, sees: Sequence[Any]) -> RulePart:
+        return RulePart(rule, factor, sees, [car_type.count for car_type in self.types])
 
     def _add_part(
         self,
@@ -119,48 +124,60 @@ class RuleReaders:
         places: range,
         history: Sequence[PastCar],
     ) -> None:
-        sees, past = self._seen(rule, history, value)
-        setting, add = (rule, places, factor, sees), self.readers.append
+        """Add the readers of one part of a rule on one stretch."""
+        sees = _seen_of(rule, self.types, value)
+        past = _seen_of(rule, history, value)
+        part = self._with_totals(rule, factor, sees)
         by_totals = self.by_totals and len(places) == self.instance.length
+        bounded = self.instance.ends == "bounded"
         match rule:
             case Run():
                 self._add_runs(rule, {value: factor}, places, history)
             case _ if sees_ring(self.instance, rule):
-                self._add_ring(rule, factor, sees)
+                self.readers += ring_readers(part, self.exact)
             case Gap() if by_totals:
-                part = self._with_counts(rule, factor, sees)
-                self.readers += totals.gap_readers(rule, part, past, self.instance.ends == "bounded")
+                self.readers += totals.gap_readers(rule, part, past, bounded)
             case Quota() if by_totals and rule.every in (None, len(places)):
-                add(totals.quota_reader(rule, self._with_counts(rule, factor, sees)))
+                self.readers.append(totals.quota_reader(rule, part))
             case Gap():
-                add(gaps := rule_states.GapReader(*setting))
-                gaps.begin(rule, past, self.instance.ends == "bounded")
+                gaps = rule_states.GapReader(rule, places, factor, sees)
+                gaps.begin(rule, past, bounded)
+                self.readers.append(gaps)
             case Ratio() | Window():
-                shrink = isinstance(rule, Ratio) and rule.shrink
                 for sign, limit in signed_limits(rule):
-                    add(sums := rule_states.SumReader(*setting))
-                    sums.begin(rule.window, past, sign, limit, sign > 0 and shrink)
+                    shrink = isinstance(rule, Ratio) and rule.shrink and sign > 0
+                    sums = rule_states.SumReader(rule, places, factor, sees)
+                    sums.begin(rule.window, past, sign, limit, shrink)
+                    self.readers.append(sums)
             case Station():
-                add(station := rule_states.StationReader(*setting))
+                station = rule_states.StationReader(rule, places, factor, sees)
                 station.begin(rule, past)
+                self.readers.append(station)
             case Follow():
-                add(follows := rule_states.FollowReader(*setting))
+                follows = rule_states.FollowReader(rule, places, factor, sees)
                 follows.begin(rule.within, past)
+                self.readers.append(follows)
             case Spread():
-                add(spreads := rule_states.SpreadReader(*setting))
-                spreads.begin(
-                    rule, sum(seen * each.count for seen, each in zip(sees, self.types, strict=True))
-                )
+                spread = rule_states.SpreadReader(rule, places, factor, sees)
+                spread.begin(part.total())
+                self.readers.append(spread)
             case Before():
-                add(rule_states.BeforeReader(*setting))
+                self.readers.append(rule_states.BeforeReader(rule, places, factor, sees))
             case Quota():
-                add(rule_states.QuotaReader(*setting))
+                self.readers.append(rule_states.QuotaReader(rule, places, factor, sees))
             case _:
                 assert_never(rule)
 
 
+def _seen_of(rule: Rule, cars: Sequence[CarType | PastCar], value: str | None = None) -> list[Any]:
+    return [seen_by(rule, car, value) for car in cars]
+
+
 def parts_of(instance: Instance, rule: Rule) -> Sequence[str | None]:
-    """A rule's cost is the sum of its parts': the values of `each`, of a run, or that a change goes to."""
+    """The parts whose costs add up to the rule's.
+
+    They are the values of `each`, of a run, or that a change goes to. Any other rule has the one part None.
+    """
     attribute = valued_attribute(rule)
     return instance.values_of(attribute) if attribute else [None]
 
@@ -172,7 +189,8 @@ def stretches(instance: Instance, rule: Rule) -> Iterator[tuple[range, Sequence[
         positions = rule.stretch(line.cars)
         if positions and rule.line in (None, line.name):
             places = range(offset + positions.start - 1, offset + positions.stop - 1)
-            yield places, line.history if positions.start == 1 else ()
+            history = line.history if positions.start == 1 else ()
+            yield places, history
         offset += line.cars
 
 
@@ -181,8 +199,9 @@ def implied_within(rule: Rule, horizon: int, instance: Instance) -> Rule:
     ring = sees_ring(instance, rule)
     match rule:
         case Gap():
-            near = (ring or instance.ends == "bounded") and rule.max is not None and rule.max < horizon
-            return replace(rule, min=min(rule.min, horizon - 1), max=rule.max if near else None)
+            has_free_ends = not ring and instance.ends != "bounded"
+            keeps_max = not has_free_ends and rule.max is not None and rule.max < horizon
+            return replace(rule, min=min(rule.min, horizon - 1), max=rule.max if keeps_max else None)
         case Ratio():
             if rule.window <= horizon or (ring and rule.window >= instance.length):
                 return rule
@@ -205,29 +224,32 @@ def implied_within(rule: Rule, horizon: int, instance: Instance) -> Rule:
 
 
 def _ratio_within(rule: Ratio, horizon: int, instance: Instance) -> Ratio:
-    # Each stretch lies inside a window that counts, provided that one does.
-    full = all(rule.window <= len(history) + len(places) for places, history in stretches(instance, rule))
-    at_least = max(0, (rule.at_least or 0) - (rule.window - horizon)) if full else 0
-    return replace(
-        rule, window=horizon, at_least=at_least, at_most=rule.at_most if full or rule.shrink else None
-    )
+    """What a ratio demands of `horizon` cars, which lie inside a full window if their stretch has one."""
+    if all(rule.window <= len(history) + len(places) for places, history in stretches(instance, rule)):
+        at_least = max(0, (rule.at_least or 0) - (rule.window - horizon))
+        return replace(rule, window=horizon, at_least=at_least)
+    return replace(rule, window=horizon, at_least=0, at_most=rule.at_most if rule.shrink else None)
 
 
-def _sizes(rule: Ban | Place, types: Sequence[CarType], length: int) -> Callable[[int], NDArray[np.int64]]:
+def _violation_sizes(
+    rule: Ban | Place, types: Sequence[CarType], length: int
+) -> Callable[[int], NDArray[np.int64]]:
+    """A function from a position to the violation of each type that stands there."""
     selected = np.array([seen_by(rule, car_type) for car_type in types], np.int64)
     if isinstance(rule, Ban):
         barred = set(rule.positions)
-        return lambda position: selected * (position in barred)
+        no_violations = np.zeros_like(selected)
+        return lambda position: selected if position in barred else no_violations
     ranges = [rule.positions_of(car_type, length) for car_type in types]
-    if any(abs(end or 0) > _FAR for ends in ranges for end in ends):
+    if any(abs(end or 0) > _FARTHEST_POSITION for ends in ranges for end in ends):
         raise LimitError("a place rule's positions are too large to check a certificate")
     earliest = np.array([1 if first is None else first for first, _ in ranges], np.int64)
     latest = np.array([length if last is None else last for _, last in ranges], np.int64)
 
     def sizes(position: int) -> NDArray[np.int64]:
-        off: NDArray[np.int64] = selected * (
-            np.maximum(earliest - position, 0) + np.maximum(position - latest, 0)
-        )
+        early = np.maximum(earliest - position, 0)
+        late = np.maximum(position - latest, 0)
+        off: NDArray[np.int64] = selected * (early + late)
         return np.minimum(off, 1) if rule.measure == "count" else off
 
     return sizes

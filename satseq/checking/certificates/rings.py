@@ -7,15 +7,17 @@ round the ring holds every car, and gaps exist only if some car is selected.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any, NamedTuple, assert_never
+from typing import Any, assert_never
 
 from satseq.checking.certificates.rule_states import (
     CertainCost,
     FollowReader,
     GapReader,
     Reader,
+    RulePart,
     RunReader,
     SumReader,
+    measured,
     signed_limits,
 )
 from satseq.errors import InternalError
@@ -49,14 +51,19 @@ def sees_ring(instance: Instance, rule: Rule) -> bool:
 
 
 class Lap(Reader):
-    """The exact reading. The first cars only set the memory, and are paid for after the last car.
+    """Reads a ring exactly with the reader of a straight line. The first cars are paid for after the last.
 
-    `is_set` says when they are enough: the memory then no longer depends on what came before them.
+    Those cars are the head, and at first only set the reader's memory. `is_enough` says when a head is long
+    enough: the reader's memory then no longer depends on what came before it. A lap's memory is the head and
+    the reader's memory.
     """
 
-    def __init__(self, reader: Reader, is_set: Callable[[Sequence[Any]], bool]) -> None:
-        self.reader, self.is_set = reader, is_set
-        self.places, self.sees, self.must_hold = reader.places, reader.sees, reader.must_hold
+    def __init__(self, reader: Reader, is_enough: Callable[[Sequence[Any]], bool]) -> None:
+        self.reader = reader
+        self.is_enough = is_enough
+        self.places = reader.places
+        self.sees = reader.sees
+        self.must_hold = reader.must_hold
         self.start = (), reader.start
 
     def phase(self, position: int) -> bool:
@@ -64,119 +71,155 @@ class Lap(Reader):
         return position == len(self.places)
 
     def step(self, memory: tuple[tuple[Any, ...], Any], seen: Any, phase: bool) -> tuple[Hashable, int]:
-        (head, own), anywhere = memory, self.reader.phase(1)
-        own, cost = self.reader.step(own, seen, anywhere)
-        if not self.is_set(head):
-            head, cost = (*head, seen), 0
+        head, inner = memory
+        inner_phase = self.reader.phase(1)  # a ring's positions are all alike
+        inner, cost = self.reader.step(inner, seen, inner_phase)
+        if not self.is_enough(head):
+            head = (*head, seen)
+            cost = 0
         if not phase:
-            return (head, own), cost
-        for again in head:
-            own, more = self.reader.step(own, again, anywhere)
+            return (head, inner), cost
+        for seen_again in head:
+            inner, more = self.reader.step(inner, seen_again, inner_phase)
             cost += more
         return self.start, cost
 
 
-class _EndedRuns(RunReader):
-    """The relaxed reading of runs. The first and the last may be one run, so neither can be too short.
+class _CutRunReader(RunReader):
+    """Reads runs on a ring that is cut. The first and the last may be one run, so neither is too short.
 
-    The memory also says whether the first run goes on. If each violation counts 1, the last run is free.
+    The memory also says whether the first run goes on. If each violation counts 1, a long run is paid for
+    only when a car ends it, so that the last run is free.
     """
 
+    def begin(self, rule: Run, past: Sequence[Any]) -> None:
+        super().begin(rule, past)
+        self.start = True, self.start
+
     def step(self, memory: Any, seen: Any, phase: bool) -> tuple[Hashable, int]:
-        is_first, (value, length) = memory
+        in_first_run, (value, length) = memory
         after, cost = super().step((value, length), seen, False)
-        ends = value is not None and seen != value
-        if is_first and ends:
-            cost -= self.cost((self.rule.at_least or 0) - length)
-        if self.counted and not self.must_hold and (most := self.rule.at_most) is not None:
-            cost += self.cost(length - most) if ends else -self.cost(int(seen == value and length == most))
-        return (is_first and bool(self.rule.at_least) and not ends and seen not in (None, 0), after), cost
+        ends_a_run = value is not None and seen != value
+        if in_first_run and ends_a_run:
+            cost -= self.cost(self.least - length)
+        most = self.rule.at_most
+        if most is not None and self.counted and not self.must_hold:
+            if ends_a_run:
+                cost += self.cost(length - most)
+            elif seen == value and length == most:
+                cost -= self.cost(1)  # the straight reading has just paid for this run
+        first_run_goes_on = in_first_run and not ends_a_run and seen not in (None, 0)
+        return (first_run_goes_on and self.least > 0, after), cost
 
 
-class RingPart(NamedTuple):
-    """One rule, or one value of it. `sees` and `counts` have an entry per type."""
-
-    rule: Rule
-    factor: int | None
-    sees: Sequence[Any]
-    counts: Sequence[int]
-
-    def total(self, load: Callable[[Any], int] = int) -> int:
-        return sum(load(seen) * count for seen, count in zip(self.sees, self.counts, strict=True))
-
-    def measured(self, size: int) -> int:
-        return max(min(size, 1) if self.rule.measure == "count" else size, 0)
-
-
-def ring_readers(part: RingPart, exact: bool) -> Iterator[Reader]:
-    """The readers of any rule on a ring but a change."""
-    rule, places = part.rule, range(sum(part.counts))
-    setting = rule, places, part.factor, part.sees
-    if certain := certain_violations(part):
-        yield CertainCost(*setting, certain)
+def ring_readers(part: RulePart, exact: bool) -> Iterator[Reader]:
+    """The readers of any rule on a ring but a change: its certain cost, and what depends on the sequence."""
+    rule = part.rule
+    certain = certain_violations(part)
+    if certain:
+        yield CertainCost(rule, range(part.cars), part.factor, part.sees, certain)
     match rule:
-        case Gap() if part.total() not in (0, 1, len(places)) and not certain:
-            gaps = GapReader(*setting)
-            gaps.begin(rule, (), bounded=exact or not gaps.counted or gaps.must_hold, open_start=True)
-            yield Lap(gaps, any) if exact else gaps
+        case Gap():
+            if part.total() not in (0, 1, part.cars) and not certain:
+                yield _gap_reader(rule, part, exact)
         case Ratio() | Window():
-            for loads, window, limit in _short_windows(rule, part):
-                sums = SumReader(rule, places, part.factor, loads)
-                if limit < 0 and sums.counted:
-                    continue
-                # The two parts of a window across the cut exceed the limit by no more than it does.
-                before = [0] * (window - 1) * (not sums.counted)
-                sums.begin(window, before, 1, max(limit, 0), shrink=True)
-                yield Lap(sums, _as_long_as(window - 1)) if exact else sums
-        case Follow() if within := rule.within % len(places):
-            follows = FollowReader(*setting)
-            follows.begin(within, ())
-            yield Lap(follows, _as_long_as(within)) if exact else follows
-        case Run() if len(set(part.sees)) > 1:
-            runs = (RunReader if exact else _EndedRuns)(*setting)
-            runs.begin(rule, ())
-            if not exact:
-                runs.start = True, runs.start
-            yield Lap(runs, lambda head: len(set(head)) > 1) if exact else runs
-        case Gap() | Follow() | Run():
-            pass  # the certain cost is all that is read
+            yield from _sum_readers(rule, part, exact)
+        case Follow():
+            within = rule.within % part.cars  # whole rounds are in the certain cost
+            if within:
+                yield _follow_reader(within, part, exact)
+        case Run():
+            if len(set(part.sees)) > 1:
+                yield _run_reader(rule, part, exact)
         case Ban() | Change() | Quota() | Place() | Before() | Spread() | Station():
             raise InternalError(f"a {rule.kind} rule has no reader for a ring")
         case _:
             assert_never(rule)
 
 
-def certain_violations(part: RingPart) -> int:
-    """The part of a rule's violations that is the same in every sequence of the order."""
-    rule, cars = part.rule, sum(part.counts)
+def _gap_reader(rule: Gap, part: RulePart, exact: bool) -> Reader:
+    reader = GapReader(rule, range(part.cars), part.factor, part.sees)
+    # The two parts of a gap across the cut must not count as two violations, so the last is then left free.
+    last_gap_is_free = not exact and reader.counted and not reader.must_hold
+    reader.begin(rule, (), bounded=not last_gap_is_free, open_start=True)
+    return Lap(reader, any) if exact else reader
+
+
+def _sum_readers(rule: Ratio | Window, part: RulePart, exact: bool) -> Iterator[Reader]:
+    for loads, window, limit in _within_one_round(rule, part):
+        reader = SumReader(rule, range(part.cars), part.factor, loads)
+        if window == 0 or (limit < 0 and reader.counted):
+            continue  # the certain cost is all
+        # The two parts of a window across the cut exceed the limit by no more than it does, so both are
+        # read. If each violation counts 1, only the part before the cut is.
+        past = [] if reader.counted else [0] * (window - 1)
+        reader.begin(window, past, 1, max(limit, 0), shrink=True)
+        yield Lap(reader, _as_long_as(window - 1)) if exact else reader
+
+
+def _follow_reader(within: int, part: RulePart, exact: bool) -> Reader:
+    reader = FollowReader(part.rule, range(part.cars), part.factor, part.sees)
+    reader.begin(within, ())
+    return Lap(reader, _as_long_as(within)) if exact else reader
+
+
+def _run_reader(rule: Run, part: RulePart, exact: bool) -> Reader:
+    reader_class = RunReader if exact else _CutRunReader
+    reader = reader_class(rule, range(part.cars), part.factor, part.sees)
+    reader.begin(rule, ())
+    return Lap(reader, _has_two_values) if exact else reader
+
+
+def _as_long_as(cars: int) -> Callable[[Sequence[Any]], bool]:
+    return lambda head: len(head) >= cars
+
+
+def _has_two_values(head: Sequence[Any]) -> bool:
+    return len(set(head)) > 1
+
+
+def certain_violations(part: RulePart) -> int:
+    """The part of a rule's violations on a ring that is the same in every sequence of the order."""
+    rule, cars = part.rule, part.cars
     match rule:
         case Gap():
-            selected = part.total()
-            others = cars - selected
-            if selected in (1, cars):  # all gaps are alike
-                too_long = 0 if rule.max is None else others - rule.max
-                return selected * part.measured(max(rule.min - others, too_long))
-            if rule.measure == "count":
-                return selected * (rule.min > others)
-            if selected and rule.min >= others:  # no gap has a car to spare
-                return rule.min * selected - others
-            return 0
+            return _certain_gap_violations(rule, part.total(), cars)
         case Ratio() | Window():
-            return cars * sum(part.measured(-limit) for _, _, limit in _short_windows(rule, part, empty=True))
+            # Under a limit below 0, each of the ring's windows is off by that much before any car counts.
+            return cars * sum(measured(rule, -limit) for _, _, limit in _within_one_round(rule, part))
         case Follow():
-            pairs = part.total(lambda seen: seen[0]) * part.total(lambda seen: seen[1])
-            return rule.within // cars * pairs
-        case Run() if rule.at_most is not None and len(set(part.sees)) == 1:
-            return part.measured(cars) * (part.sees[0] not in (None, 0))
-        case Ban() | Change() | Run() | Quota() | Place() | Before() | Spread() | Station():
+            leaders = part.total(lambda seen: seen[0])
+            followers = part.total(lambda seen: seen[1])
+            rounds = rule.within // cars
+            return rounds * leaders * followers
+        case Run():
+            never_ends = len(set(part.sees)) == 1 and part.sees[0] not in (None, 0)
+            return measured(rule, cars) if never_ends and rule.at_most is not None else 0
+        case Ban() | Change() | Quota() | Place() | Before() | Spread() | Station():
             return 0
         case _:
             assert_never(rule)
 
 
-def least_on_ring(part: RingPart) -> int:
-    """What the totals show: the gaps share out the other cars, and each car lies in `window` windows."""
-    rule, cars, off = part.rule, sum(part.counts), 0
+def _certain_gap_violations(rule: Gap, selected: int, cars: int) -> int:
+    others = cars - selected
+    if selected in (1, cars):  # all gaps are alike
+        too_long = 0 if rule.max is None else others - rule.max
+        return selected * measured(rule, max(rule.min - others, too_long))
+    if rule.measure == "count":
+        return selected if rule.min > others else 0
+    if selected and rule.min >= others:  # no gap has a car to spare
+        return rule.min * selected - others
+    return 0
+
+
+def least_on_ring(part: RulePart) -> int:
+    """A lower bound on a rule's violations on a ring, from the order's totals.
+
+    The gaps share out the other cars, and each car lies in `window` windows.
+    """
+    rule, cars = part.rule, part.cars
+    off = 0
     match rule:
         case Gap():
             if selected := part.total():
@@ -184,27 +227,22 @@ def least_on_ring(part: RingPart) -> int:
                 too_long = 0 if rule.max is None else others - rule.max * selected
                 off = max(rule.min * selected - others, too_long)
         case Ratio() | Window():
-            off = max(sign * rule.window * part.total() - cars * limit for sign, limit in signed_limits(rule))
+            load_of_all_windows = rule.window * part.total()
+            off = max(sign * load_of_all_windows - cars * limit for sign, limit in signed_limits(rule))
         case Ban() | Change() | Run() | Quota() | Place() | Before() | Follow() | Spread() | Station():
             pass
         case _:
             assert_never(rule)
-    return max(part.measured(off), certain_violations(part))
+    return max(measured(rule, off), certain_violations(part))
 
 
-def _short_windows(
-    rule: Ratio | Window, part: RingPart, empty: bool = False
-) -> Iterator[tuple[list[int], int, int]]:
-    """Each side of the rule as (loads, window, limit): at most, on loads from 0 up, and less than a round.
+def _within_one_round(rule: Ratio | Window, part: RulePart) -> Iterator[tuple[list[int], int, int]]:
+    """Restate each side of the rule as an upper limit, on loads from 0 up, in a window shorter than the ring.
 
-    Windows of no cars are left out, unless `empty` is set.
+    Each is (loads, window, limit). Whole rounds of the ring are taken off the limit, so the window may be 0.
     """
-    rounds, window = divmod(rule.window, sum(part.counts))
-    for sign, limit in signed_limits(rule) if window or empty else ():
+    rounds, window = divmod(rule.window, part.cars)
+    for sign, limit in signed_limits(rule):
         lightest = min(sign * load for load in part.sees)
         loads = [sign * load - lightest for load in part.sees]
         yield loads, window, limit - rounds * sign * part.total() - window * lightest
-
-
-def _as_long_as(cars: int) -> Callable[[Sequence[Any]], bool]:
-    return lambda head: len(head) >= cars
