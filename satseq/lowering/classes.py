@@ -14,22 +14,26 @@ def merged(problem: Problem, clock: Clock | None = None) -> Problem:
 
 
 def merged_with_numbers(problem: Problem, clock: Clock | None = None) -> tuple[Problem, Mapping[int, int]]:
-    """As `merged`, with each class's new number."""
+    """Merge as `merged` does, and also return each class's new number."""
     effort = Effort(clock or Clock())
+    # A class's traits are the forms that tell it from the rest, each with what it sees of the class.
     traits: list[list[tuple[int, Any]]] = [[] for _ in problem.classes]
     for index, form in enumerate(problem.forms):
         effort.spend(1 + form.entries)
-        for member, value in form.distinguished():
-            traits[member].append((index, value))
-    index_of: dict[tuple[tuple[int, Any], ...], int] = {}
-    new = {member: index_of.setdefault(tuple(trait), len(index_of)) for member, trait in enumerate(traits)}
-    if len(index_of) == len(problem.classes):
-        return problem, new
-    classes: list[dict[str, int]] = [{} for _ in index_of]
-    for member, types in enumerate(problem.classes):
-        classes[new[member]].update(types)
+        for car_class, value in form.distinguished():
+            traits[car_class].append((index, value))
+    number_of_traits: dict[tuple[tuple[int, Any], ...], int] = {}
+    new_number = {}
+    for car_class, class_traits in enumerate(traits):
+        new_number[car_class] = number_of_traits.setdefault(tuple(class_traits), len(number_of_traits))
+    if len(number_of_traits) == len(problem.classes):
+        return problem, new_number
+
+    classes: list[dict[str, int]] = [{} for _ in number_of_traits]
+    for car_class, types in enumerate(problem.classes):
+        classes[new_number[car_class]].update(types)
     forms = []
     for form in problem.forms:
         effort.spend(1 + form.entries)
-        forms.append(form.renumbered(new))
-    return Problem(tuple(classes), tuple(forms), problem.levels), new
+        forms.append(form.renumbered(new_number))
+    return Problem(tuple(classes), tuple(forms), problem.levels), new_number

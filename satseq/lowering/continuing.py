@@ -1,7 +1,7 @@
 """What is left of a problem once some cars are on the line."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, reduce
 from itertools import accumulate, groupby
@@ -19,7 +19,6 @@ from satseq.lowering.forms import (
     Problem,
     Reach,
     Runs,
-    Setting,
     Span,
     Workload,
 )
@@ -38,101 +37,144 @@ def continued(problem: Problem, placed: Sequence[tuple[int, Sequence[int]]]) -> 
     left = Counter(dict(enumerate(problem.counts)))
     for _, cars in placed:
         left.subtract(cars)
-    members = [member for member, count in left.items() if count > 0]
-    new = {member: index for index, member in enumerate(members)}
+    old_numbers = [car_class for car_class, count in left.items() if count > 0]
+    new_number = {car_class: index for index, car_class in enumerate(old_numbers)}
 
     def shifted(place: int) -> int:
-        return place - sum(min(max(place - start, 0), len(cars)) for start, cars in placed)
+        """A place's number once the placed cars before it are taken out."""
+        taken_before = sum(min(max(place - start, 0), len(cars)) for start, cars in placed)
+        return place - taken_before
 
     @cache
-    def seen_from(place: int) -> list[int]:
-        return [member for at, cars in placed if at <= place for member in cars[place - at :]]
+    def placed_from(place: int) -> list[int]:
+        """The placed cars that stand from this place on, on its line."""
+        return [car_class for start, cars in placed if start <= place for car_class in cars[place - start :]]
 
     forms: list[Form] = []
-    remaining = frozenset(members)
+    remaining = frozenset(old_numbers)
     for form in problem.forms:
-        start, stop = shifted(form.start), shifted(form.stop)
+        start = shifted(form.start)
+        stop = shifted(form.stop)
         if start < stop:
-            seen = seen_from(form.start)
-            own = _after(form, seen, form.setting | {"start": start, "stop": stop}, remaining)
-            forms += (each.renumbered(new) for each in own)
-    classes = tuple({str(member): left[member]} for member in members)
-    return Problem(classes, tuple(forms), problem.levels), members
+            moved = replace(form, start=start, stop=stop)
+            for rest in _after(moved, placed_from(form.start), remaining):
+                forms.append(rest.renumbered(new_number))
+    classes = tuple({str(car_class): left[car_class]} for car_class in old_numbers)
+    return Problem(classes, tuple(forms), problem.levels), old_numbers
 
 
-def _after(form: Form, seen: Sequence[int], setting: Setting, left: frozenset[int]) -> Iterator[Form]:
-    """The form on the rest of its stretch, whose first cars are `seen`."""
-    done, size = len(seen), form.size - len(seen)
-    moved = replace(form, **setting)
-    match moved:
+def _after(form: Form, built: Sequence[int], remaining: frozenset[int]) -> Iterator[Form]:
+    """What is left of a form after its first cars, `built`. The classes `remaining` still have cars.
+
+    The form's `start` and `stop` are already those of the rest of its stretch; its other fields are not.
+    """
+    done = len(built)
+    match form:
         case Capacity():
-            past = (*moved.past, *(moved.loads.get(member, 0) for member in seen[-moved.window :]))
-            if moved.is_gap and any(past):
-                past = past[-1 - past[::-1].index(1) :]
-            first = max(moved.first - done, 1 - moved.window)
-            yield replace(moved, first=first, last=moved.last - done, past=past[max(0, len(past) + first) :])
+            yield _capacity_after(form, built)
         case Reach():
-            ages = (age for age, member in enumerate(reversed(seen)) if member in moved.members)
-            since = next(ages, None if moved.since is None else moved.since + done)
-            if moved.members & left:
-                if since is not None and since > moved.limit:
-                    yield Fixed(since - moved.limit, **setting)
-                yield replace(moved, since=since and min(since, moved.limit))
+            yield from _reach_after(form, built, remaining)
         case Runs():
-            yield from _runs_after(moved, seen, left)
+            yield from _runs_after(form, built, remaining)
         case Count():
-            sums = [0, *accumulate(member in moved.members for member in seen)]
-            yield from counts(moved.members & left, _spans_after(moved, sums), moved.counted, setting)
+            yield from counts(form.members & remaining, _spans_after(form, built), form.counted, form.setting)
         case Placement():
-            ranges = moved.ranges.items()
-            yield replace(
-                moved, ranges={member: (first - done, last - done) for member, (first, last) in ranges}
-            )
+            ranges = {
+                car_class: (first - done, last - done) for car_class, (first, last) in form.ranges.items()
+            }
+            yield replace(form, ranges=ranges)
         case Pairs():
-            past = (*moved.past, *(moved.values[member] for member in seen[-moved.within :]))
-            yield replace(moved, past=past[-moved.within :])
+            recent = tuple(form.values[car_class] for car_class in built[-form.within :])
+            yield replace(form, past=(form.past + recent)[-form.within :])
         case Precedence():
-            yield moved
-            since_leader = next(
-                (age for age, member in enumerate(reversed(seen)) if member in moved.leaders), done
-            )
-            if waiting := sum(member in moved.followers for member in seen[done - since_leader :]):
-                late = setting | {"penalty": moved.penalty * waiting}
-                yield from counts(moved.leaders & left, [Span(0, size, 0, 0)], True, late)
+            yield from _precedence_after(form, built, remaining)
         case Workload():
-            loads = (moved.loads.get(member, 0) for member in seen)
-            yield replace(moved, behind=reduce(moved.behind_after, loads, moved.behind))
+            loads = (form.loads.get(car_class, 0) for car_class in built)
+            yield replace(form, behind=reduce(form.behind_after, loads, form.behind))
         case Fixed():
-            yield moved
+            yield form
         case _:
-            assert_never(moved)
+            assert_never(form)
 
 
-def _spans_after(form: Count, sums: Sequence[int]) -> Iterator[Span]:
-    done = len(sums) - 1
+def _capacity_after(form: Capacity, built: Sequence[int]) -> Capacity:
+    past = form.past + tuple(form.loads.get(car_class, 0) for car_class in built[-form.window :])
+    if form.is_gap and any(past):  # only the last selected car counts
+        cars_since = past[::-1].index(1)
+        past = past[-cars_since - 1 :]
+    first = max(form.first - len(built), 1 - form.window)
+    past_in_windows = past[max(0, len(past) + first) :]
+    return replace(form, first=first, last=form.last - len(built), past=past_in_windows)
+
+
+def _reach_after(form: Reach, built: Sequence[int], remaining: frozenset[int]) -> Iterator[Form]:
+    if not form.members & remaining:
+        return  # no car will end another gap
+    since = _cars_since(form.members, built)
+    if since == len(built):  # none of them is a member
+        if form.since is None:
+            yield form
+            return
+        since += form.since
+    if since > form.limit:
+        yield Fixed(since - form.limit, **form.setting)
+    yield replace(form, since=min(since, form.limit))
+
+
+def _spans_after(form: Count, built: Sequence[int]) -> Iterator[Span]:
+    """The spans that are not yet full, with their bounds less the members that they already hold."""
+    done = len(built)
+    members_before = [0, *accumulate(car_class in form.members for car_class in built)]
     for start, stop, least, most in form.spans:
         if stop > done:
-            had = sums[done] - sums[min(start, done)]
-            most = 0 if form.bars else most - had  # a barred place that is taken is past mending
-            yield Span(max(start - done, 0), stop - done, least - had, most)
+            held = members_before[done] - members_before[min(start, done)]
+            most = 0 if form.bars else most - held  # a barred place that is taken is past mending
+            yield Span(max(start - done, 0), stop - done, least - held, most)
 
 
-def _runs_after(form: Runs, seen: Sequence[int], left: frozenset[int]) -> Iterator[Form]:
-    if not seen:
+def _precedence_after(form: Precedence, built: Sequence[int], remaining: frozenset[int]) -> Iterator[Form]:
+    yield form
+    after_last_leader = built[len(built) - _cars_since(form.leaders, built) :]
+    waiting = sum(car_class in form.followers for car_class in after_last_leader)
+    if waiting:  # these followers are all too early, if any leader is still to come
+        yield from _if_any_comes(form.leaders & remaining, waiting, form)
+
+
+def _runs_after(form: Runs, built: Sequence[int], remaining: frozenset[int]) -> Iterator[Form]:
+    """The same runs, with the last run of the built cars as the one that ends the history."""
+    if not built:
         yield form
         return
-    value, cars = next(groupby(form.values.get(member, NO_VALUE) for member in reversed(seen)))
-    length = sum(1 for _ in cars)
-    from_start = length == len(seen) and value == form.previous
-    length = 0 if value == NO_VALUE else length + form.run * from_start
+    newest_first = (form.values.get(car_class, NO_VALUE) for car_class in reversed(built))
+    value, last_run = next(groupby(newest_first))
+    length = len(list(last_run))
+    is_first_run = length == len(built) and value == form.previous
+    if value == NO_VALUE:
+        length = 0
+    elif is_first_run:
+        length += form.run
     excess = 0 if form.most is None else max(length - form.most, 0)
-    exempt = bool(length) and ((from_start and form.free_start) or (form.counted and excess > 0))
-    if form.free_end and excess and not (from_start and form.free_start):
+    is_free = is_first_run and form.free_start
+    if form.free_end and excess and not is_free:
         # The run costs this much already, if any car comes to end it.
-        ending = frozenset(member for member in left if form.values.get(member) != value)
-        setting = form.setting | {"penalty": form.penalty * form.measured(excess)}
-        yield from counts(ending, [Span(0, form.size, 0, 0)], True, setting)
-    if exempt:
+        ending = frozenset(car_class for car_class in remaining if form.values.get(car_class) != value)
+        yield from _if_any_comes(ending, form.measured(excess), form)
+    is_paid_in_full = form.counted and excess > 0
+    if length and (is_free or is_paid_in_full):
         yield replace(form, previous=value, run=0, free_start=True)
     else:
         yield replace(form, previous=value, run=length - excess, free_start=False)
+
+
+def _cars_since(classes: Container[int], built: Sequence[int]) -> int:
+    """How many cars follow the last one of these classes. If there is none, that is all the cars."""
+    for age, car_class in enumerate(reversed(built)):
+        if car_class in classes:
+            return age
+    return len(built)
+
+
+def _if_any_comes(classes: frozenset[int], violations: int, form: Form) -> Iterator[Form]:
+    """Forms that cost so many of the form's violations if its stretch holds any car of these classes."""
+    setting = form.setting | {"penalty": form.penalty * violations}
+    return counts(classes, [Span(0, form.size, 0, 0)], True, setting)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from satseq.runtime.clock import Clock
 
-# A step is about one type, past car or block of a rule. So many take some hundredths of a second.
+# A step is about one type, past car or block of a rule. So many take some hundredths of a second, which is
+# how late lowering may stop.
 _STEPS_BETWEEN_LOOKS = 20_000
 
 
@@ -27,8 +28,8 @@ class Effort:
             if self._clock.expired:
                 raise TimeIsUpError
 
-    def each(self, numbers: range) -> Iterator[int]:
-        """The numbers, at a step each."""
+    def spend_on(self, numbers: range) -> Iterator[int]:
+        """Go through the numbers, and spend a step on each."""
         for start in range(0, len(numbers), _STEPS_BETWEEN_LOOKS):
             part = numbers[start : start + _STEPS_BETWEEN_LOOKS]
             self.spend(len(part))

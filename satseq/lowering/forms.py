@@ -12,7 +12,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
+from itertools import accumulate, compress
 from math import comb
 from operator import itemgetter
 from typing import Any, NamedTuple, Self, TypedDict, TypeVar
@@ -20,7 +20,7 @@ from typing import Any, NamedTuple, Self, TypedDict, TypeVar
 from satseq.lowering.columns import from_columns, to_columns
 from satseq.model import timing
 
-NO_VALUE = -1
+NO_VALUE = -1  # in place of a value: the car forms no run or pair, or there is no car
 
 _Value = TypeVar("_Value")
 
@@ -37,10 +37,11 @@ class Setting(TypedDict):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _Form:  # no ABC, which would slow every `isinstance`; mypy holds the abstract members all the same
-    """It sees the places from `start` to before `stop`, at least one. `rule` indexes `all_rules`.
+    """What all forms share: where they hold, and what their violations cost.
 
-    Level 0 must hold; the others are minimised in order. A `counted` form costs 1 for each violation,
-    whatever its size.
+    A form sees the places from `start` to before `stop`, at least one. `rule` indexes `all_rules`. Level 0
+    must hold; the others are minimised in order. A `counted` form costs 1 for each violation, whatever its
+    size.
 
     A `cyclic` form sees the whole sequence, of two cars or more, as a ring, and has no past. Only `Capacity`,
     `Pairs` and `Runs` can be cyclic.
@@ -70,10 +71,12 @@ class _Form:  # no ABC, which would slow every `isinstance`; mypy holds the abst
 
     def measured(self, amount: int) -> int:
         """The violations in being off by `amount`, which may be negative for none."""
-        return int(amount > 0) if self.counted else max(amount, 0)
+        if amount <= 0:
+            return 0
+        return 1 if self.counted else amount
 
     def worst_cost(self, problem: "Problem") -> int:
-        """No sequence costs more than this under the form."""
+        """An upper bound on what any sequence costs under the form."""
         return self.worst_violations(problem) * self.penalty
 
     def distinguished(self) -> Iterable[tuple[int, Any]]:
@@ -100,7 +103,7 @@ class _Form:  # no ABC, which would slow every `isinstance`; mypy holds the abst
 
     @abstractmethod
     def worst_violations(self, problem: "Problem") -> int:
-        """No sequence has more violations than this."""
+        """An upper bound on any sequence's violations."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,12 +134,11 @@ class Capacity(_Form):
 
         Of a cyclic form's last windows this leaves out the part from place 0 on.
         """
-        carried, size = [0], self.size
-        for load in reversed(self.past):
-            carried.append(carried[-1] + load)
+        size = self.size
+        load_of_last = [0, *accumulate(reversed(self.past))]  # by the number of past cars
         for start in range(self.first, self.last + 1):
-            before = carried[min(max(-start, 0), len(self.past))]
-            yield max(start, 0), min(start + self.window, size), self.limit - before
+            past_cars = min(max(-start, 0), len(self.past))
+            yield max(start, 0), min(start + self.window, size), self.limit - load_of_last[past_cars]
 
     def class_values(self) -> Mapping[int, Any]:
         return self.loads
@@ -154,8 +156,11 @@ class Capacity(_Form):
             return True
         if self.past:
             return False
-        # Overhanging windows add to a cost, but forbid nothing that the others allow.
-        return not self.level or self.first + self.last == self.size - self.window
+        if not self.level:
+            return True  # overhanging windows add to a cost, but forbid nothing that the others allow
+        overhang_at_start = -self.first
+        overhang_at_end = self.last + self.window - self.size
+        return overhang_at_start == overhang_at_end
 
     def worst_violations(self, problem: "Problem") -> int:
         if self.counted:
@@ -232,10 +237,13 @@ class Runs(_Form):
         return self.most is not None and not self.run and self.free_start == self.free_end
 
     def worst_violations(self, problem: "Problem") -> int:
-        return (self.size + self.closed) * self.measured(max(self.least, 1))
+        run_ends = self.size + 1 if self.closed else self.size
+        return run_ends * self.measured(max(self.least, 1))
 
 
 class Span(NamedTuple):
+    """The places from `start` to before `stop`, which hold `least` to `most` of a `Count`'s members."""
+
     start: int
     stop: int
     least: int
@@ -254,13 +262,15 @@ class Count(_Form):
 
     @property
     def nested(self) -> bool:
+        """Whether the spans are several prefixes of the stretch."""
         return len(self.spans) > 1 and self.spans[-1].start == 0
 
     @property
     def bars(self) -> bool:
         """Whether it only keeps the members out of some places, at a cost for each."""
-        plain = not self.nested and not any(span.most for span in self.spans)
-        return plain and (not self.counted or all(span.stop - span.start == 1 for span in self.spans))
+        if self.nested or any(span.most for span in self.spans):
+            return False
+        return not self.counted or all(span.stop - span.start == 1 for span in self.spans)
 
     def class_values(self) -> Mapping[int, Any]:
         return dict.fromkeys(self.members, 1)
@@ -291,8 +301,9 @@ class Placement(_Form):
 
     ranges: Mapping[int, tuple[int, int]]
 
-    def violations(self, member: int, place: int) -> int:
-        first, last = self.ranges.get(member, (place, place))
+    def violations(self, car_class: int, place: int) -> int:
+        """What a car of this class costs at this place of the stretch."""
+        first, last = self.ranges.get(car_class, (place, place))
         return self.measured(max(first - place, 0) + max(place - last, 0))
 
     def class_values(self) -> Mapping[int, Any]:
@@ -311,7 +322,7 @@ class Placement(_Form):
 
     def worst_violations(self, problem: "Problem") -> int:
         ends = (0, self.size - 1)
-        worst = {member: max(self.violations(member, end) for end in ends) for member in self.ranges}
+        worst = {car_class: max(self.violations(car_class, end) for end in ends) for car_class in self.ranges}
         return problem.total(worst)
 
 
@@ -330,12 +341,15 @@ class Pairs(_Form):
     past: tuple[int, ...] = ()
 
     def violations(self, earlier: int, later: int) -> int:
+        """What a pair of cars with these values costs."""
         if earlier == NO_VALUE:
             return 0
-        return self.costs.get((earlier, later), self.other * (earlier != later))
+        unlisted = 0 if earlier == later else self.other
+        return self.costs.get((earlier, later), unlisted)
 
     @property
     def previous(self) -> int:
+        """The value of the history's last car."""
         return self.past[-1] if self.past else NO_VALUE
 
     @property
@@ -345,21 +359,23 @@ class Pairs(_Form):
 
     @property
     def dearest(self) -> int:
+        """The most that one pair can cost."""
         return max([self.other, *self.costs.values()])
 
     def distinguished(self) -> Iterable[tuple[int, Any]]:
-        """Leaves out the many classes that a rule on rare pairs sees as 0."""
-        members = compress(range(len(self.values)), self.values)
-        return zip(members, filter(None, self.values), strict=True)
+        """The classes whose value is not 0, each with its value. A rule on rare pairs has few of them."""
+        # Every form of the kind lists every class, so this loop is kept out of the interpreter.
+        classes = compress(range(len(self.values)), self.values)
+        return zip(classes, filter(None, self.values), strict=True)
 
     def class_values(self) -> Mapping[int, Any]:
         return dict(enumerate(self.values))
 
     def renumbered(self, new: Mapping[int, int]) -> Self:
         values = [0] * (max(new.values(), default=-1) + 1)
-        for member, value in self.distinguished():
-            if member in new:
-                values[new[member]] = value
+        for car_class, value in self.distinguished():
+            if car_class in new:
+                values[new[car_class]] = value
         return replace(self, values=tuple(values))
 
     @property
@@ -385,7 +401,8 @@ class Precedence(_Form):
         return dict.fromkeys(self.leaders, True) | dict.fromkeys(self.followers, False)
 
     def renumbered(self, new: Mapping[int, int]) -> Self:
-        leaders, followers = _renumbered_set(self.leaders, new), _renumbered_set(self.followers, new)
+        leaders = _renumbered_set(self.leaders, new)
+        followers = _renumbered_set(self.followers, new)
         return replace(self, leaders=leaders, followers=followers)
 
     @property
@@ -436,6 +453,7 @@ class Workload(_Form):
         return timing.overload(behind, load, self.length)
 
     def violations(self, behind: int, load: int) -> int:
+        """What a car with this load costs when the team is so far behind."""
         return self.measured(self.overload(behind, load))
 
     def class_values(self) -> Mapping[int, Any]:
@@ -485,7 +503,7 @@ Form = Capacity | Reach | Runs | Count | Placement | Pairs | Precedence | Worklo
 
 
 def _renumbered_keys(values: Mapping[int, _Value], new: Mapping[int, int]) -> dict[int, _Value]:
-    kept = {new[member]: value for member, value in values.items() if member in new}
+    kept = {new[car_class]: value for car_class, value in values.items() if car_class in new}
     return dict(sorted(kept.items()))
 
 
@@ -495,7 +513,11 @@ def _renumbered_set(members: frozenset[int], new: Mapping[int, int]) -> frozense
 
 @dataclass(frozen=True)
 class Problem:
-    """A lowered instance. `classes[c]` maps its types' names to their counts, none of them 0."""
+    """A lowered instance: classes of cars, and the forms that judge their sequence.
+
+    `classes[c]` maps its types' names to their counts, none of them 0. `levels` is the number of levels of
+    cost, which is 0 if every form must hold.
+    """
 
     classes: tuple[Mapping[str, int], ...]
     forms: tuple[Form, ...]
@@ -509,6 +531,7 @@ class Problem:
 
     @cached_property
     def counts(self) -> tuple[int, ...]:
+        """The number of cars in each class."""
         return tuple(sum(types.values()) for types in self.classes)
 
     @cached_property
@@ -528,14 +551,14 @@ class Problem:
     @property
     def is_reversible(self) -> bool:
         """Whether every sequence is as good backwards, since no form tells the two ends apart."""
-        placed = (form for form in self.forms if not isinstance(form, Fixed))
-        return all(form.covers(self.length) and form.is_reversible for form in placed)
+        not_fixed = (form for form in self.forms if not isinstance(form, Fixed))
+        return all(form.covers(self.length) and form.is_reversible for form in not_fixed)
 
     def total(self, loads: Mapping[int, int] | frozenset[int]) -> int:
         """The load of the whole order, or its number of members."""
         if isinstance(loads, frozenset):
-            return sum(self.counts[member] for member in loads)
-        return sum(self.counts[member] * load for member, load in loads.items())
+            return sum(self.counts[car_class] for car_class in loads)
+        return sum(self.counts[car_class] * load for car_class, load in loads.items())
 
     def with_forms(self, forms: Sequence[Form]) -> "Problem":
         return replace(self, forms=tuple(forms))
@@ -543,9 +566,10 @@ class Problem:
     def type_names(self, sequence: Sequence[int]) -> list[str]:
         """A sequence of classes as type names, with the types of one class spread evenly through it."""
         queues = [iter(evenly_mixed(types)) for types in self.classes]
-        return [next(queues[member]) for member in sequence]
+        return [next(queues[car_class]) for car_class in sequence]
 
     def class_sequence(self, sequence: Sequence[str]) -> list[int]:
+        """A sequence of type names as classes."""
         class_of = {name: index for index, types in enumerate(self.classes) for name in types}
         return [class_of[name] for name in sequence]
 
@@ -564,5 +588,6 @@ def evenly_mixed(types: Mapping[str, int]) -> list[str]:
     """Each name as often as its count says, spread evenly among the others."""
     if len(types) == 1:
         return list(types) * sum(types.values())
-    shares = (((index + 0.5) / count, name) for name, count in types.items() for index in range(count))
-    return [name for _, name in sorted(shares, key=itemgetter(0))]
+    # Each car is due in the middle of its share of the sequence, whose whole length is 1.
+    due = (((index + 0.5) / count, name) for name, count in types.items() for index in range(count))
+    return [name for _, name in sorted(due, key=itemgetter(0))]

@@ -22,6 +22,7 @@ def utilisation(form: Form, problem: Problem) -> float:
     """The share of a station's capacity that the order takes. Other forms count as half used."""
     match form:
         case Capacity():
+            # Each car lies in `window` windows. The 1 keeps a limit of 0 from dividing by zero.
             return problem.total(form.loads) * form.window / (problem.length * form.limit + 1)
         case Workload():
             time = timing.greatest_work(problem.length, form.behind, form.cycle, form.length)
@@ -37,7 +38,8 @@ def level_weights(problem: Problem) -> list[int]:
     worst = [0] * (problem.levels + 1)
     for form in problem.forms:
         worst[form.level] += form.worst_cost(problem)
-    weights = [1]
-    for cost in worst[:0:-1]:
-        weights.append(weights[-1] * (cost + 1))
-    return weights[::-1]
+    weights = [1] * (problem.levels + 1)
+    for level in reversed(range(problem.levels)):
+        # One violation must outweigh all that the later levels can cost.
+        weights[level] = weights[level + 1] * (worst[level + 1] + 1)
+    return weights

@@ -27,7 +27,7 @@ from satseq.lowering.restating import classes_by_value
 
 
 def straightened(problem: Problem) -> Problem:
-    """The relaxation, over the same classes. A problem that is no ring is returned as it is."""
+    """Relax a ring to a straight line over the same classes. Any other problem is returned as it is."""
     if not problem.is_ring:
         return problem
     return problem.with_forms([part for form in problem.forms for part in straight_forms(form)])
@@ -43,11 +43,12 @@ def straight_forms(form: Form) -> Iterator[Form]:
         case Capacity() if cut.is_gap or (cut.level and not cut.counted):
             # A window across the cut falls into two parts, whose excesses add up to no more than its own.
             yield replace(cut, first=1 - cut.window)
-        case Capacity():
+        case Capacity():  # the windows across the cut are dropped
             yield replace(cut, last=cut.size - cut.window)
         case Runs() if cut.most is None:
-            for value, members in classes_by_value(cut).items():
-                values = dict.fromkeys(sorted(members), value)
+            # The first run may go on from the last, so it is never too short. A form frees only one value.
+            for value, classes in classes_by_value(cut).items():
+                values = dict.fromkeys(sorted(classes), value)
                 yield replace(cut, values=values, previous=value, free_start=True)
         case Runs() if cut.counted:
             yield replace(cut, free_end=True)  # the last run may be the first one, which counts once

@@ -1,7 +1,7 @@
 """What a rule is lowered against: the order's types, and one stretch of one line."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,45 +15,47 @@ class Selection:
 
     def __init__(self, cars: Sequence[Described]) -> None:
         self._cars = cars
-        self._with: dict[str, list[int]] = defaultdict(list)
+        self._with_option: dict[str, list[int]] = defaultdict(list)
         for index, car in enumerate(cars):
             for option in car.options:
-                self._with[option].append(index)
+                self._with_option[option].append(index)
 
     @cached_property
-    def _valued(self) -> dict[tuple[str, str], list[int]]:
-        valued = defaultdict(list)
+    def _with_value(self) -> dict[tuple[str, str], list[int]]:
+        with_value = defaultdict(list)
         for index, car in enumerate(self._cars):
             for pair in car.attributes.items():
-                valued[pair].append(index)
-        return valued
+                with_value[pair].append(index)
+        return with_value
 
     @cached_property
     def _named(self) -> dict[str | None, list[int]]:
         return {getattr(car, "name", None): [index] for index, car in enumerate(self._cars)}
 
     def __call__(self, selector: Selector) -> list[int]:
-        """Their indices, in order."""
+        """The indices of the selected ones, in order."""
         match selector:
             case str():
-                return self._with.get(selector, [])
+                return self._with_option.get(selector, [])
             case HasValue():
-                return sorted(
-                    at
-                    for value in selector.values
-                    for at in self._valued.get((selector.attribute, value), ())
-                )
+                indices = []
+                for value in selector.values:
+                    indices += self._with_value.get((selector.attribute, value), [])
+                return sorted(indices)
             case OfType():
                 return self._named.get(selector.name, [])
             case AnyOf():
                 return sorted(set().union(*map(self, selector.names)))
-            case AllOf() | Not():
-                parts = selector.names if isinstance(selector, AllOf) else [selector]
-                found = [set(self(part)) for part in parts if not isinstance(part, Not)]
-                kept = set.intersection(*found) if found else set(range(len(self._cars)))
-                return sorted(
-                    kept.difference(*(self(part.selector) for part in parts if isinstance(part, Not)))
-                )
+            case AllOf():
+                return self._selected_by_all(selector.names)
+            case Not():
+                return self._selected_by_all([selector])
+
+    def _selected_by_all(self, selectors: Sequence[Selector]) -> list[int]:
+        wanted = [set(self(part)) for part in selectors if not isinstance(part, Not)]
+        barred = [self(part.selector) for part in selectors if isinstance(part, Not)]
+        indices = set.intersection(*wanted) if wanted else set(range(len(self._cars)))
+        return sorted(indices.difference(*barred))
 
 
 class OrderedTypes:
@@ -66,17 +68,24 @@ class OrderedTypes:
         self.members = Selection(self.types)
 
     def total(self, members: Collection[int]) -> int:
-        return sum(map(self.counts.__getitem__, members))
+        """The number of cars of these classes."""
+        return sum([self.counts[car_class] for car_class in members])
+
+    def load(self, loads: Mapping[int, int]) -> int:
+        """The load of the whole order, given that of one car of each class."""
+        return sum([self.counts[car_class] * load for car_class, load in loads.items()])
 
     def others(self, members: Collection[int]) -> list[int]:
+        """The classes that are not among these, in order."""
         return sorted(set(range(len(self.types))).difference(members))
 
 
 @dataclass(slots=True)
 class Scope:
-    """`whole` says that the stretch holds every car. `past` selects among the history that it sees.
+    """One stretch of `size` places on which a rule holds, with all that lowering the rule there needs.
 
-    `cyclic` says that the rule sees a ring, which is then whole and has no history.
+    `whole` says that the stretch holds every car. `past` selects among the history that it sees. `cyclic`
+    says that the rule sees a ring, which is then whole and has no history.
     """
 
     order: OrderedTypes
@@ -98,13 +107,18 @@ class Scope:
             flags[index - first] = 1
         return flags
 
+    def measured(self, amount: int) -> int:
+        """What a violation of this size counts under the rule's measure."""
+        return min(amount, 1) if self.counted else amount
+
     def fixed(self, amount: int) -> Iterator[Form]:
+        """The form of so many violations that no sequence avoids, if there are any."""
         if amount > 0:
             yield Fixed(amount, **self.setting)
 
     def each_off_by(self, amount: int, violations: int) -> Iterator[Form]:
-        """So many violations of the same size, which no sequence avoids."""
-        return self.fixed((min(amount, 1) if self.counted else amount) * violations)
+        """The form of so many violations of the same size, which no sequence avoids."""
+        return self.fixed(self.measured(amount) * violations)
 
     def times(self, factor: int) -> Setting:
         """The setting of a form whose violations weigh `factor` times as much."""

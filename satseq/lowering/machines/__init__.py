@@ -61,13 +61,18 @@ def _feels_end(form: Form) -> bool:
 
 
 def machine_of(form: Form, length: int) -> Machine:
-    """For a sequence of `length` cars. It has no `end_cost`: the last car bears that."""
+    """The form's machine for a sequence of `length` cars. It has no `end_cost`: the last car bears that."""
     machine = machine_with_end(form, length)
-    return StretchMachine(machine, range(length)) if _feels_end(form) and form.covers(length) else machine
+    if _feels_end(form) and form.covers(length):
+        return StretchMachine(machine, range(length))
+    return machine
 
 
 def machine_with_end(form: Form, length: int) -> Machine:
-    """As `machine_of`, for a caller that adds `end_cost`. Rings and closed runs then have fewer states."""
+    """The form's machine for a caller that adds `end_cost` itself.
+
+    Rings and closed runs then have fewer states than under `machine_of`.
+    """
     machine: Machine
     match form:
         case Capacity() | Pairs() if form.cyclic:
@@ -89,7 +94,7 @@ def machine_with_end(form: Form, length: int) -> Machine:
         case Count() if not form.bars:
             machine = CountMachine(form)
         case Count() | Placement():
-            return PlaceMachine(form)
+            return PlaceMachine(form)  # it keeps to its stretch by itself
         case Fixed():
             raise ValueError("a fixed cost reads no cars")
         case _:
