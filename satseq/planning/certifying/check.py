@@ -13,7 +13,7 @@ from satseq.model.certificates import (
 )
 from satseq.model.instance import Instance, require_instance
 
-_NAMED_RULES = 5
+_NAMED_RULES = 5  # a message names so many rules, and counts the rest
 
 
 def check_certificate(
@@ -43,18 +43,19 @@ def check_certificate(
         from satseq.checking.certificates.bounds import check_bound
 
         return check_bound(instance, certificate)
-    if not (used := soft_rules_used(instance, certificate)):
+    used = soft_rules_used(instance, certificate)
+    if not used:
         return f"{_refutation(instance, certificate, max_clauses)}; it rests on hard rules alone"
-    uses = f"it uses {'soft rules' if len(used) > 1 else 'a soft rule'}, {_labels(instance, used)}"
+    noun = "soft rules" if len(used) > 1 else "a soft rule"
+    uses = f"it uses {noun}, {_labels(instance, used)}"
     if soft:
         raise AnswerError(f"{uses}, so it does not show that the hard rules cannot hold")
-    return (
-        f"{_refutation(instance, certificate, max_clauses)}; {uses}, so the hard rules alone may still hold"
-    )
+    reason = _refutation(instance, certificate, max_clauses)
+    return f"{reason}; {uses}, so the hard rules alone may still hold"
 
 
 def soft_rules_used(instance: Instance, certificate: Certificate) -> list[int]:
-    """The rules that are not hard among those that a no relies on. A bound takes none of them to hold."""
+    """The soft rules that the certificate takes to hold. That of a bound takes none to hold."""
     rules = instance.all_rules
     if isinstance(certificate, WeightCertificate | CountingCertificate):
         named = set(certificate.rules)
@@ -65,10 +66,12 @@ def soft_rules_used(instance: Instance, certificate: Certificate) -> list[int]:
 
 
 def _labels(instance: Instance, rules: Iterable[int]) -> str:
-    """The first few, each once: one flag or row can give many rules."""
+    """Name the first few rules. Each label comes once, since a flag or row can give many rules."""
     labels = list(dict.fromkeys(map(instance.rule_label, rules)))
-    more = len(labels) - _NAMED_RULES
-    return ", ".join(labels[:_NAMED_RULES]) + f" and {more:,} more" * (more > 0)
+    text = ", ".join(labels[:_NAMED_RULES])
+    if len(labels) > _NAMED_RULES:
+        text += f" and {len(labels) - _NAMED_RULES:,} more"
+    return text
 
 
 def _refutation(
@@ -76,6 +79,7 @@ def _refutation(
     certificate: WeightCertificate | CountingCertificate | ProofCertificate,
     max_clauses: int,
 ) -> str:
+    """Have the certificate's judge confirm that no sequence exists, and say why."""
     # The judges are imported on their own paths, since some need numpy or the compiler.
     if isinstance(certificate, ProofCertificate):
         from satseq.planning.certifying.drat import check_proof

@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, chain, product
-from typing import assert_never, get_args
+from itertools import accumulate, product
+from typing import Literal, assert_never, get_args
 
 from satseq.checking.certificates.rings import sees_ring
 from satseq.checking.certificates.terms import Terms
@@ -35,7 +35,7 @@ from satseq.model.rules import (
 
 @dataclass(frozen=True)
 class CountedNo:
-    """A certificate that is not yet checked, with its gist and the engine's claims, if it made any."""
+    """A certificate that is not yet checked, with the shortage that it shows and any engine's argument."""
 
     certificate: CountingCertificate
     shortage: Shortage
@@ -43,105 +43,153 @@ class CountedNo:
 
 
 def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> CountedNo | None:
-    """The outcome's own count, or else one among the rules that its weights name, or else any."""
+    """Find a count that refutes the problem, or return None.
+
+    It is the outcome's own count, or else one among the rules that its weights name, or else any.
+    """
     if outcome.weights is not None:
         rules = set(outcome.weights.rules)
         problem = problem.with_forms([form for form in problem.forms if form.rule in rules])
     translator = _Translator(instance)
-    for form in problem.forms if outcome.argument is None else ():
-        if isinstance(form, Fixed) and not form.level:
-            return next(chain(translator.single_terms(form), translator.round_the_ring(form.rule)), None)
-    argument = outcome.argument or argument_for(problem)
-    if count := argument and translator.count(argument):
+    argument = outcome.argument
+    if argument is None:
+        for form in problem.forms:
+            if isinstance(form, Fixed) and not form.level:
+                return translator.by_one_term(form) or translator.round_the_ring(form.rule)
+        argument = argument_for(problem)
+    if argument is not None and (count := translator.of_argument(argument)):
         return count
-    cyclic = dict.fromkeys(form.rule for form in problem.forms if form.cyclic and not form.level)
-    return next(chain.from_iterable(map(translator.round_the_ring, cyclic)), None)
+    cyclic_rules = dict.fromkeys(form.rule for form in problem.forms if form.cyclic and not form.level)
+    for index in cyclic_rules:
+        if count := translator.round_the_ring(index):
+            return count
+    return None
 
 
 class _Translator:
+    """Makes counting certificates, whose terms speak of rules and types, from what is known of the forms."""
+
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.reader = instance, Terms(instance)
-        self.offsets = list(accumulate((line.cars for line in instance.assembly_lines), initial=0))
-        self._readings: dict[tuple[int, int, int], list[tuple[str | None, Side, int]]] = {}
+        self.instance = instance
+        self.reader = Terms(instance)
+        self.line_starts = list(accumulate((line.cars for line in instance.assembly_lines), initial=0))
+        self._matches: dict[tuple[int, int, int], list[tuple[str | None, Side, int]]] = {}
 
     def _term(self, rule: int, start: int, stop: int) -> tuple[CountingTerm, Line]:
-        index = bisect_right(self.offsets, start) - 1
-        line, offset = self.instance.assembly_lines[index], self.offsets[index]
+        """A term on these places of the whole sequence, as yet without value and side, and its line."""
+        index = bisect_right(self.line_starts, start) - 1
+        line = self.instance.assembly_lines[index]
+        offset = self.line_starts[index]
         name = line.name if self.instance.lines else None
         return CountingTerm(rule=rule, line=name, first=start - offset + 1, last=stop - offset), line
 
-    def count(self, argument: CountingArgument) -> CountedNo | None:
-        names = [next(iter(types)) for types in argument.classes]
-        factors = Counter(self._stating(claim, names) for claim in argument.claims)
-        terms = [replace(term, factor=factor) for term, factor in factors.items() if term]
-        if len(terms) < len(factors):
-            return None
+    def of_argument(self, argument: CountingArgument) -> CountedNo | None:
+        """Restate an engine's argument claim by claim. Returns None if no term says one of its claims."""
+        names = [next(iter(types)) for types in argument.classes]  # one type stands for each class
+        factors: Counter[CountingTerm] = Counter()
+        for claim in argument.claims:
+            term = self._term_for(claim, names)
+            if term is None:
+                return None
+            factors[term] += 1
+        terms = [replace(term, factor=factor) for term, factor in factors.items()]
         terms.sort(key=lambda term: (term.rule, term.line or "", term.first))
         return CountedNo(CountingCertificate(argument.weights, tuple(terms)), argument.shortage, argument)
 
-    def _stating(self, claim: Claim, names: Sequence[str]) -> CountingTerm | None:
+    def _term_for(self, claim: Claim, names: Sequence[str]) -> CountingTerm | None:
         """A term that says at least what the claim does."""
         term, line = self._term(claim.rule, claim.start, claim.stop)
         if isinstance(self.instance.all_rules[claim.rule], Place):
             return replace(term, first=1, last=line.cars)
-        key = claim.rule, claim.members, id(claim.loads)
-        if key not in self._readings:
-            self._readings[key] = list(self._same_loads(claim, names))
-        for value, side, lift in self._readings[key]:
-            bound = self.reader.bound(term := replace(term, value=value, side=side))
+        key = claim.rule, claim.members, id(claim.loads)  # many claims share one table of loads
+        if key not in self._matches:
+            self._matches[key] = list(self._matching_loads(claim, names))
+        for value, side, lift in self._matches[key]:
+            term = replace(term, value=value, side=side)
+            bound = self.reader.bound(term)
             if bound is not None and _sign(side) * bound + lift * (claim.stop - claim.start) <= claim.room:
                 return term
         return None
 
-    def _same_loads(self, claim: Claim, names: Sequence[str]) -> Iterator[tuple[str | None, Side, int]]:
+    def _matching_loads(self, claim: Claim, names: Sequence[str]) -> Iterator[tuple[str | None, Side, int]]:
         """The values and sides whose loads are the claim's, but for the same lift on every car."""
-        own = [claim.load(member) for member in range(len(names))]
-        samples = names[own.index(min(own))], names[own.index(max(own))]
-        valued = self.reader.loads(claim.rule)
-        for value, loads in valued.items():
-            for side in get_args(Side) if len(valued) <= 2 or any(name in loads for name in samples) else ():
+        claimed = [claim.load(car_class) for car_class in range(len(names))]
+        lightest = names[claimed.index(min(claimed))]
+        heaviest = names[claimed.index(max(claimed))]
+        loads_by_value = self.reader.loads(claim.rule)
+        for value, loads in loads_by_value.items():
+            # Among many values, only those of these two types can match.
+            if len(loads_by_value) > 2 and lightest not in loads and heaviest not in loads:
+                continue
+            for side in get_args(Side):
                 sign = _sign(side)
-                lifts = {load - sign * loads.get(name, 0) for name, load in zip(names, own, strict=True)}
+                lifts = {load - sign * loads.get(name, 0) for name, load in zip(names, claimed, strict=True)}
                 if len(lifts) == 1:
                     yield value, side, lifts.pop()
 
-    def single_terms(self, form: Fixed) -> Iterator[CountedNo]:
-        """A rule that every order breaks does so in its whole stretch, or a window or block at an end."""
-        rule, types = self.instance.all_rules[form.rule], self.reader.types
-        size = min(_block_size(rule), form.size)
-        spans = (form.start, form.stop), (form.start, form.start + size), (form.stop - size, form.stop)
-        valued = self.reader.loads(form.rule)
-        for span, (value, loads), side in product(spans, valued.items(), get_args(Side)):
-            term, places = replace(self._term(form.rule, *span)[0], value=value, side=side), span[1] - span[0]
-            if (bound := self.reader.bound(term)) is None:
-                continue
-            sign, whole = _sign(side), places == self.instance.length
-            extremes = [*loads.values(), *[0] * (len(loads) < len(types))]
-            best = places * (min if side == "most" else max)(extremes)
-            ordered = whole and sign * best <= sign * bound
-            had = self.reader.total(form.rule, value) if ordered else best
-            if sign * had > sign * bound:
-                shortage = Shortage(loads, max(had, bound), min(had, bound), span, places)
-                if ordered or (whole and not loads):
-                    shortage = replace(shortage, ordered="need" if side == "most" else "room")
-                weights = {name: sign * load for name, load in loads.items() if ordered}
-                yield CountedNo(CountingCertificate(weights, (term,)), shortage)
+    def by_one_term(self, form: Fixed) -> CountedNo | None:
+        """Refute a rule that no sequence keeps by one term: on its stretch, or on a block at either end."""
+        size = min(_block_size(self.instance.all_rules[form.rule]), form.size)
+        spans = [(form.start, form.stop), (form.start, form.start + size), (form.stop - size, form.stop)]
+        for span, value, side in product(spans, self.reader.loads(form.rule), get_args(Side)):
+            term, _ = self._term(form.rule, *span)
+            if count := self._if_broken(replace(term, value=value, side=side), span):
+                return count
+        return None
 
-    def round_the_ring(self, index: int) -> Iterator[CountedNo]:
-        """Add up a rule's term at every position of a ring: each car is in as many as a term has places."""
-        rule, cars = self.instance.all_rules[index], self.instance.length
-        sizes = _span_sizes(rule) if sees_ring(self.instance, rule) else []
-        for size, (value, loads), side in product(sizes, self.reader.loads(index).items(), get_args(Side)):
-            term, sign = replace(self._term(index, 0, size)[0], value=value, side=side), _sign(side)
-            bound, had = self.reader.bound(term), self.reader.total(index, value)
-            if bound is None or sign * had * size <= sign * cars * bound:
+    def _if_broken(self, term: CountingTerm, span: tuple[int, int]) -> CountedNo | None:
+        """The count of this term alone, if no cars at all can meet its bound, or the whole order does not."""
+        bound = self.reader.bound(term)
+        if bound is None:
+            return None
+        loads = self.reader.loads(term.rule)[term.value]
+        sign = _sign(term.side)
+        start, stop = span
+        places = stop - start
+        is_whole = places == self.instance.length
+        car_loads = list(loads.values())
+        if len(loads) < len(self.reader.types):
+            car_loads.append(0)
+        # The load of these places if each holds the type that suits the bound best.
+        load = places * (min(car_loads) if term.side == "most" else max(car_loads))
+        needs_order = is_whole and sign * load <= sign * bound
+        weights = {}
+        if needs_order:
+            load = self.reader.total(term.rule, term.value)
+            weights = {name: sign * car_load for name, car_load in loads.items()}
+        if sign * load <= sign * bound:
+            return None
+        shortage = Shortage(loads, max(load, bound), min(load, bound), span, places)
+        if needs_order or (is_whole and not loads):
+            shortage = replace(shortage, ordered=_what_is_ordered(term.side))
+        return CountedNo(CountingCertificate(weights, (term,)), shortage)
+
+    def round_the_ring(self, index: int) -> CountedNo | None:
+        """Refute a rule on a ring by adding up its term at every position.
+
+        Each car then lies in as many terms as one term has places.
+        """
+        rule = self.instance.all_rules[index]
+        cars = self.instance.length
+        if not sees_ring(self.instance, rule):
+            return None
+        loads_by_value = self.reader.loads(index)
+        for size, value, side in product(_span_sizes(rule), loads_by_value, get_args(Side)):
+            term, _ = self._term(index, 0, size)
+            term = replace(term, value=value, side=side)
+            sign = _sign(side)
+            bound = self.reader.bound(term)
+            total = self.reader.total(index, value)
+            if bound is None or sign * total * size <= sign * cars * bound:
                 continue
+            loads = loads_by_value[value]
             allowed = sign * (sign * cars * bound // size)  # the most, or the least, that the ring can hold
-            shortage = Shortage(loads, max(had, allowed), min(had, allowed), (0, cars), cars)
+            shortage = Shortage(loads, max(total, allowed), min(total, allowed), (0, cars), cars)
+            shortage = replace(shortage, ordered=_what_is_ordered(side))
             terms = tuple(replace(term, first=first, last=first + size - 1) for first in range(1, cars + 1))
             weights = {name: sign * size * load for name, load in loads.items()}
-            shortage = replace(shortage, ordered="need" if side == "most" else "room")
-            yield CountedNo(CountingCertificate(weights, terms), shortage)
+            return CountedNo(CountingCertificate(weights, terms), shortage)
+        return None
 
 
 def _block_size(rule: Rule) -> int:
@@ -174,3 +222,8 @@ def _span_sizes(rule: Rule) -> list[int]:
 
 def _sign(side: Side) -> int:
     return 1 if side == "most" else -1
+
+
+def _what_is_ordered(side: Side) -> Literal["need", "room"]:
+    """The order's side of a shortage: too much for an upper bound, or too little for a lower."""
+    return "need" if side == "most" else "room"

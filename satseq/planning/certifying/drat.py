@@ -18,8 +18,11 @@ from satseq.runtime.race import call
 from satseq.runtime.task import Task
 
 _OTHER_CNF = "the certificate's CNF is not the one that this instance compiles to"
+
+# The solver's budget for proving a claim again grows with the given proof, so a short forgery costs little.
 _LEAST_CONFLICTS = 200_000
 _CONFLICTS_PER_STEP = 20
+_MOST_CONFLICTS = 2**31 - 1  # the solver takes a 32-bit number
 
 
 def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: int) -> str:
@@ -44,7 +47,8 @@ def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: 
     header = re.search(r"^p cnf (\d{1,18}) ", certificate.cnf, re.MULTILINE)
     if certificate.formula == "positions" and (not header or int(header[1]) < problem.length):
         raise AnswerError(f"{_OTHER_CNF}: it has fewer variables than the order has cars")
-    _prove_again(problem, settings, _LEAST_CONFLICTS + _CONFLICTS_PER_STEP * certificate.proof.count("\n"))
+    steps = certificate.proof.count("\n")
+    _prove_again(problem, settings, _LEAST_CONFLICTS + _CONFLICTS_PER_STEP * steps)
     return (
         f"{_OTHER_CNF} in this version, so it was set aside:"
         " the claim was proved again, and the new DRAT proof was checked"
@@ -52,11 +56,12 @@ def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: 
 
 
 def _prove_again(problem: Problem, settings: Settings, conflicts: int) -> None:
-    work = partial(jobs.sat_refutation, problem, settings, min(conflicts, 2**31 - 1))
+    """Refute the problem anew within so many conflicts and check that proof, or raise AnswerError."""
+    work = partial(jobs.sat_refutation, problem, settings, min(conflicts, _MOST_CONFLICTS))
     fresh = call(Task("sat", work), Clock())
-    if fresh is True:
+    if fresh is True:  # satisfiable
         raise AnswerError(f"{_OTHER_CNF}, and the instance has a sequence")
-    if fresh is False:
+    if fresh is False:  # undecided
         raise AnswerError(f"{_OTHER_CNF}, and the claim was not proved again within {conflicts:,} conflicts")
     if fault := refutation_fault(fresh.cnf, fresh.proof):
         raise InternalError(f"the solver's own proof fails: {fault}")

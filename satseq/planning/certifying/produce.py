@@ -36,11 +36,11 @@ from satseq.runtime.clock import Clock
 from satseq.runtime.race import call
 from satseq.runtime.task import Report, Task
 
-_GUESSED_VALUES = 30
+_GUESSED_VALUES = 30  # weights are guessed for so many of a rule's values; each guess costs a check
 
 
 def certify(instance: Instance, schedule: Schedule, outcome: Outcome, clock: Clock) -> Certificate | None:
-    """That the rules cannot all hold. None if the clock runs out."""
+    """Get a certificate that the rules cannot all hold. Returns None if the clock runs out."""
     if short := _count_or_weights(instance, schedule.problem, outcome, clock):
         return short
     proof: ProofCertificate | None = call(schedule.proof(), clock)
@@ -48,28 +48,35 @@ def certify(instance: Instance, schedule: Schedule, outcome: Outcome, clock: Clo
 
 
 def certify_hard_rules(instance: Instance, hard: Problem, clock: Clock) -> Certificate | None:
-    """That the hard rules cannot hold, whose forms `hard` has. None if the clock runs out."""
+    """Get a certificate that the hard rules cannot hold. Returns None if the clock runs out.
+
+    `hard` has the forms of those rules.
+    """
     if short := _count_or_weights(instance, hard, undecided(""), clock):
         return short
     part = instance.hard_part()
     proof: ProofCertificate | None = call(Schedule(lower(part), Settings()).proof(), clock)
-    return proof and replace(proof, hard_only=len(part.rules) < len(instance.rules))
+    if proof is None:
+        return None
+    return replace(proof, hard_only=len(part.rules) < len(instance.rules))
 
 
 def _count_or_weights(
     instance: Instance, problem: Problem, outcome: Outcome, clock: Clock
 ) -> Certificate | None:
+    """Find a short certificate that its judge accepts, if there is one.
+
+    Weights are preferred to a count where the first file format can say them, since every release reads that.
+    """
     count = refuting_count(instance, problem, outcome)
-    if count is not None:
-        rules = count.certificate.rules
-        problem = problem.with_forms([form for form in problem.forms if form.rule in rules])
-    is_plain = not instance.lines and not instance.is_ring
-    if count is None or (is_plain and all(_in_first_format(instance.rules[at]) for at in rules)):
-        weighed: Outcome | None = call(weights_task(instance, problem, outcome), clock)
-        if weighed:
-            return weighed.weights
     if count is None:
-        return None
+        return _weights(instance, problem, outcome, clock)
+    rules = count.certificate.rules
+    is_one_straight_line = not instance.lines and not instance.is_ring
+    if is_one_straight_line and all(_in_first_format(instance.rules[index]) for index in rules):
+        counted_part = problem.with_forms([form for form in problem.forms if form.rule in rules])
+        if weights := _weights(instance, counted_part, outcome, clock):
+            return weights
     try:
         check_counting(instance, count.certificate)
     except AnswerError as error:
@@ -77,8 +84,15 @@ def _count_or_weights(
     return count.certificate
 
 
+def _weights(
+    instance: Instance, problem: Problem, outcome: Outcome, clock: Clock
+) -> WeightCertificate | None:
+    weighed: Outcome | None = call(weights_task(instance, problem, outcome), clock)
+    return None if weighed is None else weighed.weights
+
+
 def _in_first_format(rule: Rule) -> bool:
-    """Such rules get weights if they can, which every release reads."""
+    """Whether the first format of certificates can hold weights for this rule."""
     match rule:
         case Gap() | Ratio():
             return not (rule.each or rule.has_stretch)
@@ -93,20 +107,21 @@ def _in_first_format(rule: Rule) -> bool:
 
 
 def weights_task(instance: Instance, problem: Problem, outcome: Outcome) -> Task:
+    """The task that runs `checked_weights` in a child process."""
     return Task("weights", partial(checked_weights, instance, problem, outcome))
 
 
 def checked_weights(instance: Instance, problem: Problem, outcome: Outcome, report: Report) -> Outcome | None:
-    """Weights are handed out only after the independent checker has accepted them."""
+    """Find weights that refute the problem and that the judge accepts. Returns None if there are none."""
     from satseq.checking.certificates.weights import check_weights
 
-    for certificate, proved in _candidates(instance, problem, outcome):
+    for certificate, is_from_engine in _candidates(instance, problem, outcome):
         try:
             _, heaviest = check_weights(instance, certificate)
         except LimitError:
             continue
         except AnswerError as error:
-            if proved:
+            if is_from_engine:
                 raise InternalError(f"an engine's weights fail the checker: {error}") from error
         else:
             return Outcome("infeasible", weights=certificate, heaviest=heaviest)
@@ -116,12 +131,13 @@ def checked_weights(instance: Instance, problem: Problem, outcome: Outcome, repo
 def _candidates(
     instance: Instance, problem: Problem, outcome: Outcome
 ) -> Iterator[tuple[WeightCertificate, bool]]:
-    """Each with whether an engine vouches for it."""
+    """Weights to try, the quickest to find first. Each comes with whether an engine vouches for it."""
     if weights := outcome.weights or counting.run(problem).weights:
         yield weights, True
         return
     for rule in {form.rule for form in problem.forms if isinstance(form, Fixed)}:
-        yield from ((weights, False) for weights in _plain_weights(instance, rule))
+        for guess in _guessed_weights(instance, rule):
+            yield guess, False
     if worth_trying(problem):
         from satseq.engines.flow.engine import refute_thoroughly
 
@@ -129,13 +145,15 @@ def _candidates(
             yield weights, True
 
 
-def _plain_weights(instance: Instance, index: int) -> Iterator[WeightCertificate]:
-    """Guesses for a rule that no sequence keeps: none at all, or the cars that it selects, or the others."""
+def _guessed_weights(instance: Instance, index: int) -> Iterator[WeightCertificate]:
+    """Guess weights against a rule that no sequence keeps: none at all, or 1 or -1 on the cars it selects."""
     from satseq.checking.certificates.readings import parts_of
     from satseq.checking.certificates.rule_states import seen_by
 
     rule = instance.all_rules[index]
     yield WeightCertificate({}, (index,))
     for value in parts_of(instance, rule)[:_GUESSED_VALUES]:
-        selected = [each.name for each in instance.types if seen_by(rule, each, value) in (1, value)]
-        yield from (WeightCertificate(dict.fromkeys(selected, sign), (index,)) for sign in (1, -1))
+        # A rule sees a car of this part as 1, or as the value itself.
+        selected = [car.name for car in instance.types if seen_by(rule, car, value) in (1, value)]
+        for sign in (1, -1):
+            yield WeightCertificate(dict.fromkeys(selected, sign), (index,))
