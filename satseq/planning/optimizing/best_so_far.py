@@ -14,10 +14,16 @@ from satseq.runtime.clock import Clock
 
 
 class BestSoFar:
+    """Collects what the engines report, and can give it as a result at any moment.
+
+    `bounds` has a cost for each level from level 1. `no_sequence` is the certificate of a refutation.
+    """
+
     def __init__(
         self, instance: Instance, progress: Callable[[str], None] | None, certifying: bool = False
     ) -> None:
-        self.instance, self.certifying = instance, certifying
+        self.instance = instance
+        self.certifying = certifying
         self.clock = Clock()  # past its limit, a long check is given up and its sequence is lost
         self._progress = progress
         self._notes: dict[str, str] = {}
@@ -30,16 +36,18 @@ class BestSoFar:
 
     @property
     def settled(self) -> bool:
+        """Whether the work is done: the hard rules are refuted, or the best sequence meets every bound."""
         return self.refutation is not None or (self.best is not None and self.best.costs == self.bounds)
 
     def offer(self, sequence: Sequence[str], engine: str) -> None:
+        """Check a sequence of type names, and keep it if it is valid and the best so far."""
         result = checked_result(self.instance, sequence, engine, strict=False, clock=self.clock)
         if result.status == "feasible" and (self.best is None or _rank(result) < _rank(self.best)):
             self.best = result
-            self._take_stock()
+            self._update_bounds()
 
     def adopt(self, sequence: Sequence[str]) -> None:
-        """The best sequence, rearranged for a goal that the costs do not show."""
+        """Replace the best sequence by one that is rearranged for a goal that the costs do not show."""
         if self.best is not None and list(sequence) != self.best.sequence:
             result = checked_result(self.instance, sequence, self.best.engine, strict=False, clock=self.clock)
             if result.sequence is None:
@@ -49,7 +57,7 @@ class BestSoFar:
             self.best = result
 
     def note(self, engine: str, text: str, *, is_crash: bool = True) -> None:
-        """Why an engine has not done its work. It is shown at once, and in the result.
+        """Record why an engine has not done its work. It is shown at once, and in the result.
 
         A settled result keeps only the crashes, since it has lost nothing by an engine's limits.
         """
@@ -59,51 +67,57 @@ class BestSoFar:
             self._progress(text)
 
     def begin(self, problem: Problem) -> None:
+        """Start from the bounds that counting gives."""
         self._reported += [Bound(level, floor) for level, floor in enumerate(floors(problem), 1)]
         self.bounds = [bound.cost for bound in self._in_force(self._reported)]
 
     def receive(self, problem: Problem, message: object, engine: str) -> None:
+        """Take in a worker's report of a sequence or a bound."""
         if isinstance(message, Candidate):
             self.offer(problem.type_names(message.sequence), engine)
         elif isinstance(message, Bound):
             self._reported.append(message)
             if message.cost > self.bounds[message.level - 1]:
-                self._take_stock()
+                self._update_bounds()
 
-    def _take_stock(self) -> None:
+    def _update_bounds(self) -> None:
         self.bounds = [bound.cost for bound in self._in_force(self._reported)]
         self._show()
 
     def _in_force(self, reported: Sequence[Bound]) -> list[Bound]:
-        """The best for each level. One that takes costs as given counts once they are known to be the least.
+        """Choose the best of the reported bounds for each level.
 
-        So each holds for the best sequence that exists, and their sum for its cost.
+        One that takes costs as given counts once they are known to be the least. So each holds for the best
+        sequence that exists, and their sum for its cost.
         """
         costs = tuple(self.best.costs or ()) if self.best else ()
         chosen: list[Bound] = []
         for level in range(1, len(self.bounds) + 1):
             earlier = tuple(bound.cost for bound in chosen)
-            own = (bound for bound in reported if bound.level == level)
-            usable = (
-                each for each in own if each.given == costs[: len(each.given)] == earlier[: len(each.given)]
-            )
+            usable = [
+                bound
+                for bound in reported
+                if bound.level == level
+                and _starts_with(costs, bound.given)
+                and _starts_with(earlier, bound.given)
+            ]
             chosen.append(max(usable, key=lambda bound: bound.cost, default=Bound(level, 0)))
         return chosen
 
     def certificate(self) -> BoundCertificate:
+        """The best bounds that have a proof, which may be lower than `bounds`."""
         proved = self._in_force([bound for bound in self._reported if bound.proof])
-        return BoundCertificate(tuple(each.cost for each in proved), tuple(each.proof for each in proved))
+        return BoundCertificate(tuple(bound.cost for bound in proved), tuple(bound.proof for bound in proved))
 
     @property
     def certified(self) -> bool:
-        return (
-            self.no_sequence is not None
-            if self.refutation
-            else list(self.certificate().bounds) == self.bounds
-        )
+        """Whether the refutation, or else every bound, has its proof."""
+        if self.refutation:
+            return self.no_sequence is not None
+        return list(self.certificate().bounds) == self.bounds
 
     def result(self) -> Result:
-        result = self._result()
+        result = self._bare_result()
         if self.certifying:
             certificate = self.no_sequence if self.refutation else self.certificate()
             result = replace(result, certificate=certificate, certified=self.certified)
@@ -112,7 +126,8 @@ class BestSoFar:
             reasons += self._notes.values()
         return replace(result, reason="; ".join(filter(None, reasons)) or None)
 
-    def _result(self) -> Result:
+    def _bare_result(self) -> Result:
+        """The result without the certificate and the engines' notes."""
         if self.best is not None:
             if self.refutation or self.bounds > (self.best.costs or []):
                 raise InternalError(f"a checked sequence costs {self.best.costs}, below what was proved")
@@ -135,24 +150,29 @@ class BestSoFar:
 
     def _show(self) -> None:
         if self._progress:
-            costs = "none yet" if self.best is None else _levels(self.best.costs or [])
-            self._progress(f"best cost {costs}, lower bound {_levels(self.bounds)}{self._gap()}")
+            costs = "none yet" if self.best is None else _cost_words(self.best.costs or [])
+            self._progress(f"best cost {costs}, lower bound {_cost_words(self.bounds)}{self._gap_words()}")
 
-    def _gap(self) -> str:
-        """Of the first level that is not settled."""
+    def _gap_words(self) -> str:
+        """Describe the gap on the first level that is not settled, if there is one."""
         costs = self.best and self.best.costs
         for level, (cost, bound) in enumerate(zip(costs or (), self.bounds, strict=False), 1):
             if cost > bound:
-                return (
-                    f", gap {(cost - bound) / cost:.1%}"
-                    + f" at priority {self.instance.priorities[level - 1]}" * (len(self.bounds) > 1)
-                )
+                gap = f", gap {(cost - bound) / cost:.1%}"
+                if len(self.bounds) > 1:
+                    gap += f" at priority {self.instance.priorities[level - 1]}"
+                return gap
         return ""
 
 
+def _starts_with(costs: tuple[int, ...], given: tuple[int, ...]) -> bool:
+    return costs[: len(given)] == given
+
+
 def _rank(result: Result) -> tuple[list[int], float]:
+    """Order results by their costs, and then by how even they are. The least is best."""
     return result.costs or [], result.levelness or 0
 
 
-def _levels(costs: list[int]) -> str:
+def _cost_words(costs: list[int]) -> str:
     return str(costs[0] if len(costs) == 1 else costs)

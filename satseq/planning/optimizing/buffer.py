@@ -11,7 +11,10 @@ from satseq.model.selectors import AllOf, AnyOf, Described, HasValue, Not, OfTyp
 
 
 def behind_buffer(instance: Instance, buffer: int) -> Instance:
-    """Each car becomes a type named by its identifier, and the i-th cannot stand before i - buffer + 1."""
+    """Restate the order so that its sequences are those that a buffer of this size allows.
+
+    Each car becomes a type named by its identifier, and the i-th cannot stand before i - buffer + 1.
+    """
     fields.whole(buffer, "buffer", 1)
     if instance.lines:
         raise InputError("a buffer feeds one line, and the order has several", "buffer")
@@ -20,25 +23,28 @@ def behind_buffer(instance: Instance, buffer: int) -> Instance:
             "it needs the cars in their order of arrival, and the order lists only counts", "buffer"
         )
     cars: list[Described] = [*instance.types, *instance.history]
-    taken = {name for each in cars for name in each.attributes}
+    taken = {name for car in cars for name in car.attributes}
     *_, type_key, place_key = distinct([*filter(None, taken), "type", "earliest"])
     types = []
     for arrival, car in enumerate(instance.cars, 1):
-        own = instance.type_named[car.type]
-        attributes = {**own.attributes, type_key: own.name, place_key: str(max(1, arrival - buffer + 1))}
-        types.append(CarType(car.id, 1, own.options, attributes))
-    unused = [each for each in instance.types if not each.count]  # rules may name what only these have
-    names = distinct([*(each.name for each in types), *(each.name for each in unused)])[len(types) :]
-    types += [
-        replace(each, name=name, attributes={**each.attributes, type_key: each.name, place_key: ""})
-        for each, name in zip(unused, names, strict=True)
-    ]
+        car_type = instance.type_named[car.type]
+        earliest = max(1, arrival - buffer + 1)
+        attributes = {**car_type.attributes, type_key: car_type.name, place_key: str(earliest)}
+        types.append(CarType(car.id, 1, car_type.options, attributes))
+    # Rules may name what only the types without cars have, so those stay, under names that no car has.
+    unused = [car_type for car_type in instance.types if not car_type.count]
+    names = distinct([car_type.name for car_type in types + unused])
+    for car_type, name in zip(unused, names[len(instance.cars) :], strict=True):
+        attributes = {**car_type.attributes, type_key: car_type.name, place_key: ""}
+        types.append(replace(car_type, name=name, attributes=attributes))
     rules = [_by_attribute(rule, type_key) for rule in instance.rules]
     waiting = Place(earliest=PerType(place_key), hard=True, priority=instance.priorities[0])
     return replace(instance, types=types, rules=[*rules, waiting], cars=())
 
 
 def _by_attribute(rule: Rule, key: str) -> Rule:
+    """Restate the rule to select by the attribute `key` wherever it selects by type."""
+
     def restated(selector: Selector) -> Selector:
         if isinstance(selector, AnyOf | AllOf):
             return type(selector)([restated(part) for part in selector.names])

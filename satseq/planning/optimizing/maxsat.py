@@ -20,14 +20,15 @@ from satseq.runtime.task import Report
 
 
 def run(problem: Problem, report: Report) -> Outcome:
+    """Solve to optimality. Reports a bound after each core, and then the sequence and each level's cost."""
     wcnf = to_wcnf(compile_problem(problem, Settings()))
     factors = level_weights(problem)[1:]
     several_weights = len(set(wcnf.wght)) > 1
-    with (RC2Stratified if several_weights else RC2)(
-        wcnf, solver="g4", adapt=True, exhaust=True, minz=True
-    ) as rc2:
+    solver_class = RC2Stratified if several_weights else RC2
+    with solver_class(wcnf, solver="g4", adapt=True, exhaust=True, minz=True) as rc2:
         _after_each_core(rc2, lambda: report(Bound(1, rc2.cost // factors[0])))
-        model, total = rc2.compute(), rc2.cost
+        model = rc2.compute()
+        total = rc2.cost
     if model is None:
         return Outcome("infeasible", reason="the hard rules cannot all hold")
     sequence = sequence_of_model(problem, model)
@@ -41,6 +42,7 @@ def run(problem: Problem, report: Report) -> Outcome:
 
 
 def _after_each_core(rc2: Any, notify: Callable[[], None]) -> None:
+    """Have RC2 call `notify` whenever it has processed a core, for which it has no hook of its own."""
     process = rc2.process_core
 
     def process_and_notify() -> None:

@@ -9,7 +9,11 @@ from satseq.model.certificates import BoundStep
 
 @dataclass(frozen=True)
 class Turn:
-    """Search on one level, until its cost is at `floor` or the work or the time is spent."""
+    """A request to search one level, until its cost is at `floor` or the work or the time is spent.
+
+    With `heat` the turn is a cooling, and without it a cold drift. `breaks_out` allows the search to break
+    out of a local minimum.
+    """
 
     problem: Problem
     start: Sequence[int] | None
@@ -24,7 +28,7 @@ class Turn:
 
 @dataclass(frozen=True)
 class TurnResult:
-    """Costs are from level 0 to the turn's."""
+    """Where a turn ended, and the costs that it began with. Costs are from level 0 to the turn's."""
 
     sequence: Sequence[int]
     costs: list[int]
@@ -34,6 +38,8 @@ class TurnResult:
 
 @dataclass(frozen=True)
 class Candidate:
+    """A sequence that a worker has found, and that is still to be checked."""
+
     sequence: Sequence[int]
 
 

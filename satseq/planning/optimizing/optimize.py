@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from satseq.checking.sequences import require_same_cars
 from satseq.errors import AnswerError, InputError
@@ -11,16 +10,13 @@ from satseq.lowering.forms import evenly_mixed
 from satseq.lowering.rules import lower_in_time, require_few_blocks
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
+from satseq.planning.optimizing import tuning
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.buffer import behind_buffer
 from satseq.planning.optimizing.portfolio import Portfolio
 from satseq.planning.smoothing import smoothed
 from satseq.result import Result, checked_result, with_shuffled_cars
 from satseq.runtime.clock import Clock, worker_count
-
-_SMOOTHING_SHARE = 0.2
-_QUICK_SMOOTHING_SHARE = 0.02
-_QUICK_CHECK = 100_000  # pairs of a car and a rule that the checker judges in a moment
 
 
 def optimize(
@@ -62,7 +58,8 @@ def optimize(
     """
     clock = Clock(time_limit)
     require_instance(instance)
-    workers, seed = worker_count(workers), fields.whole(seed, "seed")
+    workers = worker_count(workers)
+    seed = fields.whole(seed, "seed")
     fields.flag(level, "level")
     fields.callback(progress, "progress")
     if fields.flag(certificate, "certificate") and buffer is not None:
@@ -77,10 +74,16 @@ def optimize(
     if buffer is not None:
         arriving = behind_buffer(instance, buffer)
         first = [car.id for car in instance.cars] if start is None else instance.car_ids(start)
-        options: dict[str, Any] = {"workers": workers, "seed": seed, "level": level, "progress": progress}
-        return _with_cars_named(
-            instance, optimize(arriving, time_limit=clock.remaining, start=first, **options)
+        result = optimize(
+            arriving,
+            time_limit=clock.remaining,
+            workers=workers,
+            seed=seed,
+            start=first,
+            level=level,
+            progress=progress,
         )
+        return _with_cars_named(instance, result)
     require_few_blocks(instance)  # judging the first sequence would walk through them all
     so_far = BestSoFar(instance, progress, certificate)
     interrupted = False
@@ -93,11 +96,7 @@ def optimize(
         problem = lower_in_time(instance, clock, costs=True)
         if problem is not None and _may_go_on(instance, clock):
             setup = clock.elapsed  # a last check, and setting up the smoothing, each take about as long
-            share = _SMOOTHING_SHARE if level else _QUICK_SMOOTHING_SHARE
-            for_cost = Clock(
-                min(clock.remaining * (1 - share), max(clock.remaining - setup, clock.remaining / 2))
-            )
-            portfolio = Portfolio(problem, so_far, for_cost, seed, workers, start)
+            portfolio = Portfolio(problem, so_far, _clock_for_cost(clock, setup, level), seed, workers, start)
             portfolio.carry_out()
             if certificate:
                 portfolio.certify()
@@ -112,26 +111,38 @@ def optimize(
     return replace(result, seconds=clock.elapsed, interrupted=interrupted)
 
 
+def _clock_for_cost(clock: Clock, setup: float, thorough_smoothing: bool) -> Clock:
+    """The time for lowering the cost. It leaves smoothing its share, and `setup` seconds up to a half."""
+    share = tuning.SMOOTHING_SHARE if thorough_smoothing else tuning.QUICK_SMOOTHING_SHARE
+    before_smoothing = clock.remaining * (1 - share)
+    before_last_check = max(clock.remaining - setup, clock.remaining / 2)
+    return Clock(min(before_smoothing, before_last_check))
+
+
 def _offer_own_starts(so_far: BestSoFar, clock: Clock) -> None:
-    """The cars as they are listed, and the types evenly mixed."""
+    """Offer two sequences that need no search: the cars as they are listed, and the types evenly mixed."""
     instance = so_far.instance
     if instance.cars and _may_go_on(instance, clock):
         so_far.offer([car.type for car in instance.cars], "start")
     if _may_go_on(instance, clock):
-        mixed = evenly_mixed({each.name: each.count for each in instance.types})
+        mixed = evenly_mixed({car_type.name: car_type.count for car_type in instance.types})
         if _may_go_on(instance, clock):
             so_far.offer(mixed, "start")
 
 
 def _may_go_on(instance: Instance, clock: Clock) -> bool:
     """Whether to begin a step that cannot be stopped. A small order gets its first answer at any limit."""
-    return instance.length * (1 + len(instance.all_rules)) <= _QUICK_CHECK or not clock.expired
+    pairs = instance.length * (1 + len(instance.all_rules))
+    return pairs <= tuning.QUICK_CHECK_PAIRS or not clock.expired
 
 
 def _with_cars_named(instance: Instance, result: Result) -> Result:
-    """A result behind a buffer, whose types are cars, in the order's own terms."""
+    """Restate a result behind a buffer, whose types are cars, in the order's own terms."""
     if result.sequence is None:
         return replace(result, instance=instance)
     type_of = {car.id: car.type for car in instance.cars}
-    own = checked_result(instance, [type_of[car] for car in result.sequence], result.engine, strict=False)
-    return replace(result, instance=instance, sequence=own.sequence, cars=own.cars, violations=own.violations)
+    sequence = [type_of[car] for car in result.sequence]
+    checked = checked_result(instance, sequence, result.engine, strict=False)
+    return replace(
+        result, instance=instance, sequence=checked.sequence, cars=checked.cars, violations=checked.violations
+    )

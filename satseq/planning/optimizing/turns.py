@@ -14,43 +14,46 @@ from collections.abc import Sequence
 from itertools import count
 
 from satseq.lowering.forms import Fixed, Pairs, Problem
+from satseq.planning.optimizing import tuning
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.messages import Turn, TurnResult
 from satseq.runtime.clock import Clock
 
-_LONGEST_SEARCH = 3600  # seconds that are shared out among the levels
-_LEVEL_SHARE, _LAST_SHARE = 0.7, 0.98  # of the time that is left
-# Work per car: of a level's first turn, of a cold turn, of one on the hard rules, and the least for a level.
-_FIRST_WORK, _COLD_WORK, _MENDING_WORK, _LEAST_WORK = 500, 4_000, 20_000, 500_000
-# Of its time, after which a level has had enough even so; more if its bound says that a gain is close.
-_LEAST_SHARE, _NEAR_SHARE = 0.4, 0.75
-_PATIENCE = 4  # a level ends when its work is so many times that at its last gain
-_COLD_FROM = 150  # cars; fewer have too few moves to drift far
+_SEEDS_PER_RUN = 1_000_003  # so that runs with different seeds share no turn's seed
 
 
 class SearchTurns:
+    """Plans each turn of local search from the results of those before it.
+
+    `_turns` and `_work` count what the current level has had, and `_round` the passes through all levels.
+    """
+
     def __init__(
         self, problem: Problem, so_far: BestSoFar, clock: Clock, seed: int, start: Sequence[int] | None
     ) -> None:
-        self.problem, self.so_far, self.clock = problem, so_far, Clock(min(clock.remaining, _LONGEST_SEARCH))
-        self._seeds = count(seed * 1_000_003)
+        self.problem = problem
+        self.so_far = so_far
+        self.clock = Clock(min(clock.remaining, tuning.LONGEST_SEARCH_SECONDS))
+        self._seeds = count(seed * _SEEDS_PER_RUN)
         self._levels = sorted({0, *(form.level for form in problem.forms if not isinstance(form, Fixed))})
         self._change_levels = {
             form.level for form in problem.forms if isinstance(form, Pairs) and form.is_change
         }
-        self._sequence, self._round = start, 0
+        self._round = 0
+        self._sequence = start
         self._costs: list[int] = []  # of `_sequence`, as far as they are known
-        self._open(0)
+        self._begin_level(0)
 
-    def _open(self, level: int) -> None:
-        self._level, self._costs = level, self._costs[:level]
+    def _begin_level(self, level: int) -> None:
+        self._level = level
+        self._costs = self._costs[:level]
         self._turns = 0
         self.resume()
 
     def resume(self) -> None:
         """Begin the level's share of the time anew, after a pause in which search did not run."""
-        share = _LAST_SHARE if self._level == self._levels[-1] else _LEVEL_SHARE
-        self._share = Clock(self.clock.remaining * share)
+        share = tuning.LAST_LEVEL_SHARE if self._level == self._levels[-1] else tuning.LEVEL_SHARE
+        self._level_clock = Clock(self.clock.remaining * share)
         self._work = self._work_at_gain = 0.0
 
     def has_had(self, turns: int, level: int) -> bool:
@@ -58,36 +61,64 @@ class SearchTurns:
         return (self._round, self._level, self._turns) >= (0, level, turns)
 
     def has_left(self, level: int) -> bool:
+        """Whether search has moved on from the level for the first time."""
         return (self._round, self._level) > (0, level)
 
     @property
     def _floor(self) -> int:
+        """The current level's bound, at which search can stop."""
         return self.so_far.bounds[self._level - 1] if self._level else 0
 
     def next_turn(self) -> Turn:
+        """Plan a turn on the current level, or on the next if this one is done."""
         self._catch_up()
         if self._is_level_done():
             self._move_on()
-        level, length, doubled = self._level, self.problem.length, 2 ** min(self._turns + 2 * self._round, 40)
-        is_cold = (
-            level in self._change_levels
-            and length >= _COLD_FROM
-            and not (self._round % 2 and self._turns < 3)
-        )
-        work: float = length * (_FIRST_WORK if level else _MENDING_WORK) * doubled
-        if is_cold:
-            work = min(work, length * _COLD_WORK)
-        elif level and self._work and 2.5 * work * self._share.elapsed / self._work > self._share.remaining:
-            work = math.inf  # there is no time for another after it
-        seconds = (self._share if level else self.clock).remaining
+        is_cold = self._is_cold()
+        work = self._work_of_turn(is_cold)
+        clock = self._level_clock if self._level else self.clock  # the hard rules may take all the time
         self._turns += 1
-        breaks_out = not self._floor and self._turns % 3 > 0 and level not in self._change_levels
-        seed = next(self._seeds)
         return Turn(
-            self.problem, self._sequence, level, self._floor, work, seconds, not is_cold, breaks_out, seed
+            problem=self.problem,
+            start=self._sequence,
+            level=self._level,
+            floor=self._floor,
+            work=work,
+            seconds=clock.remaining,
+            heat=not is_cold,
+            breaks_out=self._breaks_out(),
+            seed=next(self._seeds),
         )
 
+    def _is_cold(self) -> bool:
+        """Whether the next turn drifts without heat, as suits the colour changes of a long order."""
+        if self._level not in self._change_levels or self.problem.length < tuning.COLD_FROM_CARS:
+            return False
+        is_reheated = self._round % 2 == 1 and self._turns < tuning.REHEATED_TURNS
+        return not is_reheated
+
+    def _work_of_turn(self, is_cold: bool) -> float:
+        """The work that the next turn may do, which doubles from turn to turn."""
+        cars = self.problem.length
+        per_car = tuning.FIRST_WORK_PER_CAR if self._level else tuning.MENDING_WORK_PER_CAR
+        doublings = min(self._turns + tuning.DOUBLINGS_PER_ROUND * self._round, tuning.MOST_DOUBLINGS)
+        work: float = cars * per_car * 2**doublings
+        if is_cold:
+            return min(work, cars * tuning.COLD_WORK_PER_CAR)
+        if self._level and self._work:
+            seconds_needed = tuning.TURNS_THAT_MUST_FIT * work * self._level_clock.elapsed / self._work
+            if seconds_needed > self._level_clock.remaining:
+                return math.inf  # there is no time for another after it
+        return work
+
+    def _breaks_out(self) -> bool:
+        """Whether the turn that has just been counted may break out of local minima."""
+        if self._floor or self._level in self._change_levels:
+            return False
+        return self._turns % tuning.PLAIN_TURN_EVERY != 0
+
     def take(self, result: TurnResult) -> None:
+        """Count a finished turn's work, and go on from its sequence unless that is worse."""
         if len(result.costs) != self._level + 1:
             return  # if it has gained, `so_far` has it
         self._work += result.work
@@ -108,23 +139,38 @@ class SearchTurns:
             self._work_at_gain = self._work
 
     def _is_level_done(self) -> bool:
+        """Whether the level has met its bound, has stopped gaining, or has used up its time."""
         if len(self._costs) <= self._level:
             return False
         if self._costs[self._level] <= self._floor:
             return True
-        is_near = self._costs[self._level] - self._floor <= 0.02 * self._floor
-        least = _LEAST_WORK * self.problem.length * _PATIENCE ** min(self._round + is_near, 20)
-        has_had_enough = self._work >= least or self._share.share_used > (
-            _NEAR_SHARE if is_near else _LEAST_SHARE
-        )
-        is_stalled = has_had_enough and self._work > _PATIENCE * self._work_at_gain
-        return self._level > 0 and (is_stalled or self._share.expired)
+        if self._level == 0:
+            return False  # the hard rules are never given up
+        is_stalled = self._has_had_fair_try() and self._work > tuning.SEARCH_PATIENCE * self._work_at_gain
+        return is_stalled or self._level_clock.expired
+
+    def _has_had_fair_try(self) -> bool:
+        """Whether the level has had enough work or time. Later rounds and costs near the bound get more."""
+        is_near = self._costs[self._level] - self._floor <= tuning.NEAR_GAP * self._floor
+        steps = self._round + 1 if is_near else self._round
+        patience = tuning.SEARCH_PATIENCE ** min(steps, tuning.MOST_PATIENCE_STEPS)
+        fair_work = tuning.FAIR_WORK_PER_CAR * self.problem.length * patience
+        fair_share = tuning.FAIR_SHARE_IF_NEAR if is_near else tuning.FAIR_SHARE
+        return self._work >= fair_work or self._level_clock.share_used > fair_share
 
     def _move_on(self) -> None:
-        """The next level goes on from the best checked sequence, unless that is only the order as it came."""
-        best, later = self.so_far.best, [level for level in self._levels if level > self._level]
+        """Begin the next level, or after the last a new round.
+
+        It goes on from the best checked sequence, unless that is only the order as it came.
+        """
+        best = self.so_far.best
         if best is not None and best.engine != "start":
             self._sequence = self.problem.class_sequence(best.sequence or ())
             self._costs = [0, *(best.costs or ())]
-        self._round += not later
-        self._open(later[0] if later else self._levels[len(self._levels) > 1])
+        later = [level for level in self._levels if level > self._level]
+        if later:
+            self._begin_level(later[0])
+        else:
+            self._round += 1
+            soft_levels = self._levels[1:]
+            self._begin_level(soft_levels[0] if soft_levels else 0)

@@ -19,7 +19,7 @@ def added_up(steps: Sequence[BoundStep]) -> BoundStep:
     useful = [step for step in steps if step.bound > 0 and step.only is None]
     by_bound = sorted(useful, key=lambda step: -step.bound)
     by_share = sorted(useful, key=lambda step: -step.bound / len(step.costs))
-    chosen = max(_disjoint(by_bound), _disjoint(by_share), key=lambda own: sum(step.bound for step in own))
+    chosen = max(_disjoint(by_bound), _disjoint(by_share), key=lambda part: sum(step.bound for step in part))
     if len(chosen) == 1:
         return chosen[0]
     return BoundStep(
@@ -30,7 +30,9 @@ def added_up(steps: Sequence[BoundStep]) -> BoundStep:
 
 
 def _disjoint(steps: Sequence[BoundStep]) -> list[BoundStep]:
-    chosen, counted = [], set[int]()
+    """Take each step, in this order, that counts no rule of a step already taken."""
+    chosen = []
+    counted: set[int] = set()
     for step in steps:
         if counted.isdisjoint(step.costs):
             chosen.append(step)
@@ -39,10 +41,15 @@ def _disjoint(steps: Sequence[BoundStep]) -> list[BoundStep]:
 
 
 class LevelBound:
-    """Times are processor seconds, so that a busy machine gets the same bounds, only later."""
+    """Adds up one level's steps, reports the sum as it rises, and keeps the round's time.
+
+    Times are processor seconds, so that a busy machine gets the same bounds, only later.
+    """
 
     def __init__(self, request: BoundRequest, seconds: float, report: Report) -> None:
-        self.request, self.findings, self._report = request, request.findings, report
+        self.request = request
+        self.findings = request.findings
+        self._report = report
         self._deadline = time.process_time() + min(seconds, request.seconds)
         self.patience = request.patience
         self._rose_at = time.process_time() - self.findings.idle
@@ -50,7 +57,7 @@ class LevelBound:
         self.single_values = list(SingleValues.of(self.rules))
         self._total = added_up(self.findings.steps)
         self._reported = self.value
-        self._prover = request.instance and Prover(request.instance, request.level, request.given)
+        self._prover = Prover(request.instance, request.level, request.given) if request.instance else None
 
     @property
     def value(self) -> int:
@@ -72,45 +79,53 @@ class LevelBound:
         return 0 if self.is_done else max(self._deadline - time.process_time(), 0)
 
     def add(self, *steps: BoundStep, final: bool = True) -> None:
-        """Checking takes time, so with a prover the sum is reported only after a `final` step."""
+        """Add steps to the findings, and report the sum if it has risen.
+
+        Checking takes time, so with a prover the sum is reported only after a `final` step.
+        """
         self.findings.steps += steps
         if steps and (total := added_up(self.findings.steps)).bound > self.value:
             self._total, self._rose_at = total, time.process_time()
         if self.value > self._reported and (final or not self._prover):
-            began, self._reported = time.process_time(), self.value
-            proof = self._total if self._prover and self._prover.accepts(self._total) else None
-            checking = time.process_time() - began  # not charged, so that a certificate weakens no bound
-            self._deadline, self._rose_at = self._deadline + checking, self._rose_at + checking
-            self._report(Bound(self.request.level, self.value, self.request.given, proof))
+            self._report_total()
+
+    def _report_total(self) -> None:
+        self._reported = self.value
+        began = time.process_time()
+        proof = self._total if self._prover and self._prover.accepts(self._total) else None
+        checking = time.process_time() - began  # not charged, so that a certificate weakens no bound
+        self._deadline += checking
+        self._rose_at += checking
+        self._report(Bound(self.request.level, self.value, self.request.given, proof))
 
     def with_lemmas(self, subproblem: Subproblem) -> Subproblem:
-        own = (
-            each.best(self.findings.steps)
-            for each in self.single_values
-            if each.form.rule in subproblem.rules
-        )
-        return replace(subproblem, lemmas=next(own, []))
+        """The subproblem with the best bounds on the single values of its first change rule, if any."""
+        for values in self.single_values:
+            if values.form.rule in subproblem.rules:
+                return replace(subproblem, lemmas=values.best(self.findings.steps))
+        return replace(subproblem, lemmas=[])
 
     def strongest(self, rules: set[int], only: str | None = None) -> BoundStep | None:
         """The best step by prices that counts no other rules than these."""
         priced = (step for step in self.findings.steps if step.prices and not step.refutes)
-        own = (step for step in priced if step.only == only and rules.issuperset(step.costs))
-        return max(own, key=lambda step: (step.bound, len(step.costs) + len(step.keeps)), default=None)
+        fitting = (step for step in priced if step.only == only and rules.issuperset(step.costs))
+        return max(fitting, key=lambda step: (step.bound, len(step.costs) + len(step.keeps)), default=None)
 
     def price(self, subproblem: Subproblem, cells: int, only: str | None = None) -> DualBound | None:
         """Add the subproblem's bound, after so much pricing. Work that has been done is not repeated."""
         key = only, frozenset(subproblem.rules), sum(lemma.bound for lemma in subproblem.lemmas)
-        done, best = self.findings.priced.get(key, (-1, None))
-        if done >= cells:
+        cells_spent, best = self.findings.priced.get(key, (-1, None))
+        if cells_spent >= cells:
             return best
         best = None
-        for each in subproblem.improving_bounds(cells, self.strongest(set(subproblem.own), only)):
-            rose = best is None or each.bound > best.bound
-            best = each if best is None or each.value > best.value else best
+        for dual in subproblem.improving_bounds(cells, self.strongest(set(subproblem.own), only)):
+            rose = best is None or dual.bound > best.bound
+            if best is None or dual.value > best.value:
+                best = dual
             if rose:
                 self.add(subproblem.step(best, only), final=False)
             if self.is_done:
                 break
-        self.add()
+        self.add()  # reports what the steps above have held back
         self.findings.priced[key] = cells, best
         return best

@@ -11,13 +11,16 @@ from satseq.model.instance import Instance
 from satseq.planning.optimizing.messages import Bound
 from satseq.runtime.task import Report
 
-_REMAINDERS = 100_000
+_REMAINDERS = 100_000  # of the order, that the checker goes through; more proves larger orders, more slowly
 
 
 class Prover:
+    """Puts the steps for one level before the independent checker."""
+
     def __init__(self, instance: Instance, level: int, given: Sequence[int]) -> None:
         # A step relies only on the levels that are given, so any cost above 0 can stand for the others.
-        self._check = LevelCheck(instance, [*given, *[1] * (level - 1 - len(given))])
+        not_given = [1] * (level - 1 - len(given))
+        self._check = LevelCheck(instance, [*given, *not_given])
 
     def accepts(self, step: BoundStep) -> bool:
         """Whether the checker confirms the step.
@@ -37,18 +40,26 @@ class Prover:
 
 
 def prove_exhaustively(instance: Instance, bounds: Sequence[int], report: Report) -> None:
-    """Where the checker can go through all that may remain of the order, it finds the least costs itself."""
-    counts = [each.count + 1 for each in instance.types if each.count]
+    """Report a proof for each bound, if the checker can go through all that may remain of the order.
+
+    It then finds the least costs itself.
+    """
+    counts = [car_type.count + 1 for car_type in instance.types if car_type.count]
+    # Each type at least doubles the product, so the first test spares a huge multiplication.
     if len(counts) >= _REMAINDERS.bit_length() or prod(counts) > _REMAINDERS:
         return
     for level, bound in enumerate(bounds, 1):
-        given, step = tuple(bounds[: level - 1]), _exhaustive_step(instance, bounds[:level])
+        given = tuple(bounds[: level - 1])
+        step = _exhaustive_step(instance, bounds[:level])
         if bound and Prover(instance, level, given).accepts(step):
             report(Bound(level, bound, given, step))
 
 
 def _exhaustive_step(instance: Instance, bounds: Sequence[int]) -> BoundStep:
-    """For the last of these bounds. A sequence that is dearer on an earlier level pays enough to pass it."""
+    """The step that has the checker confirm the last of these bounds by trying everything.
+
+    The earlier levels get such factors that a sequence that is dearer on one of them passes the bound.
+    """
     earlier: list[int] = []
     dearer = bounds[-1]
     for cost in reversed(bounds[:-1]):

@@ -7,19 +7,21 @@ from typing import TYPE_CHECKING
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import BoundStep
 from satseq.model.instance import Instance
+from satseq.planning.optimizing.tuning import ROUND_BUDGETS
 
 if TYPE_CHECKING:
     from satseq.engines.flow.pricing import DualBound
 
-ROUNDS = 3
+ROUNDS = len(ROUND_BUDGETS)
 
 
 @dataclass
 class Findings:
-    """`interactions` has what two rules cost together beyond their own costs.
+    """What the rounds so far have found for one level.
 
-    `priced` has each subproblem's best bound, with the work that was allowed for it. `idle` is the processor
-    seconds since the level's bound last rose.
+    `interactions` has what two rules cost together beyond their own costs. `priced` has each subproblem's
+    best bound, with the work that was allowed for it. `idle` is the processor seconds since the level's bound
+    last rose.
     """
 
     steps: list[BoundStep] = field(default_factory=list)
@@ -32,7 +34,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class BoundRequest:
-    """The least cost of `level`, among the sequences whose costs start as `given`.
+    """Asks for a bound on the cost of `level`, among the sequences whose costs start as `given`.
 
     A sequence that costs `known` exists. With `instance`, each bound goes through the independent checker.
     The task ends after `seconds`, or once the bound has not risen for `patience` seconds.

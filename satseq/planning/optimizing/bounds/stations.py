@@ -23,23 +23,31 @@ from satseq.lowering.classes import merged
 from satseq.lowering.forms import Form, Problem, Workload
 from satseq.model import timing
 from satseq.model.certificates import BoundStep
-from satseq.planning.optimizing.counting_bounds import by_rule
+from satseq.planning.optimizing.counting_bounds import by_rule, divided_up
 
-_MAX_ARCS = 600_000  # contexts times classes
+_MAX_ARCS = 600_000  # contexts times classes; more remembers longer delays, and is slower to check
 _SCALE = 720  # prices are multiples of 1 / _SCALE
-_ARCS_PER_CONTEXT, _MORE_ARCS = 4, 3_000  # in the linear program
-_LEAST_FLOW = 0.02
-_SWEEPS = 24
-_EXACT_CELLS = 80_000_000  # places times arcs
-_STALL_ROUNDS, _STALL_GAIN = 6, 1.03
+# The arcs in the linear program. More give better prices in each round, and fewer rounds in the time.
+_ARCS_PER_CONTEXT = 4
+_MORE_ARCS = 3_000
+_LEAST_FLOW = 0.02  # an arc with less is not worth a context
+_SWEEPS = 24  # of value iteration; more settles the potentials better
+_EXACT_CELLS = 80_000_000  # places times arcs of Bellman's recursion; the other places are only bounded
+# Refining ends when so many rounds have not raised the estimate by this factor.
+_STALL_ROUNDS = 6
+_STALL_GAIN = 1.03
 
 Context = tuple[int, ...]  # classes, oldest first
 
 
 def stations_of(forms: Sequence[Form], length: int) -> list[list[Workload]]:
     """The stations that see every car, each with a form per line."""
-    stations = ([form for form in own if isinstance(form, Workload)] for own in by_rule(forms).values())
-    return [lines for lines in stations if sum(form.size for form in lines) == length]
+    stations = []
+    for rule_forms in by_rule(forms).values():
+        lines = [form for form in rule_forms if isinstance(form, Workload)]
+        if sum(form.size for form in lines) == length:
+            stations.append(lines)
+    return stations
 
 
 def station_step(
@@ -48,83 +56,108 @@ def station_step(
     start: BoundStep | None,
     stop: Callable[[int], bool],
 ) -> BoundStep | None:
-    """Refine the contexts of an earlier step, until they stall or `stop` accepts the estimated bound.
+    """Bound these stations together. Returns None if there are too many classes, or the costs are huge.
 
-    None if there are too many classes, or the costs are huge.
+    The contexts of the earlier step `start` are refined until they stall, or `stop` accepts the estimated
+    bound.
     """
     forms = [lines[0] for lines in stations]
     problem = merged(problem.with_forms(forms))
     dearest = sum(form.penalty * (form.heaviest + form.length) for form in forms)
-    if len(problem.classes) ** 2 > _MAX_ARCS or 16 * _SCALE * dearest * problem.length >= UNREACHABLE:
+    may_overflow = 16 * _SCALE * dearest * problem.length >= UNREACHABLE
+    if len(problem.classes) ** 2 > _MAX_ARCS or may_overflow:
         return None
     automaton = _ContextAutomaton(problem, dearest, start)
     estimates: list[float] = []
     while True:
         estimate, arcs = automaton.solve_circulation()
         estimates.append(estimate)
-        stalled = (
-            len(estimates) > _STALL_ROUNDS and estimate < _STALL_GAIN * estimates[-1 - _STALL_ROUNDS] + 0.5
-        )
-        if not automaton.refine(arcs) or stalled or stop(ceil(estimate - 0.01)):
+        if not automaton.refine(arcs) or _has_stalled(estimates) or stop(ceil(estimate - 0.01)):
             return automaton.step([form.size for form in stations[0]])
 
 
+def _has_stalled(estimates: Sequence[float]) -> bool:
+    if len(estimates) <= _STALL_ROUNDS:
+        return False
+    return estimates[-1] < _STALL_GAIN * estimates[-1 - _STALL_ROUNDS] + 0.5
+
+
 class _ContextAutomaton:
-    """`costs` and `heads` are indexed [class, context]. Every part of a context is a context too."""
+    """The contexts known so far as states, with an arc for each class of car that may come next.
+
+    `costs` and `heads` are indexed [class, context], and `behind` has each context's delay at each station.
+    Every part of a context is a context too.
+    """
 
     def __init__(self, problem: Problem, dearest: int, start: BoundStep | None) -> None:
         self.problem, self.dearest = problem, dearest
         self.forms = [form for form in problem.forms if isinstance(form, Workload)]
         classes = range(len(problem.classes))
         self.names = [next(iter(types)) for types in problem.classes]
-        self.loads = np.array([[form.loads.get(member, 0) for form in self.forms] for member in classes])
+        self.loads = np.array(
+            [[form.loads.get(car_class, 0) for form in self.forms] for car_class in classes]
+        )
         self.cycles, self.lengths = np.array([(form.cycle, form.length) for form in self.forms]).T
         self.contexts: list[Context] = [()]
         self.number: dict[Context, int] = {(): 0}
         self.behind = [np.zeros(len(self.forms), np.int64)]
         self.costs = np.zeros((len(classes), 0), np.int64)
-        self.prices, self.potentials = np.zeros(len(classes)), np.zeros(1)
-        member_of = {name: member for member, name in enumerate(self.names)}
-        for parent, name in start.contexts if start else [(0, name) for name in self.names]:
-            self._add((*self.contexts[parent], member_of[name]))
+        self.prices = np.zeros(len(classes))
+        self.potentials = np.zeros(1)
+        class_of = {name: car_class for car_class, name in enumerate(self.names)}
+        first_contexts = start.contexts if start else [(0, name) for name in self.names]
+        for parent, name in first_contexts:
+            self._add((*self.contexts[parent], class_of[name]))
         if start:
             self.prices = np.array([start.prices.get(name, 0) for name in self.names]) / start.scale
         self._rebuild()
 
-    def _behind_after(self, behind: Integers, members: Integers | int) -> Integers:
-        return timing.behind_after(behind, self.loads[members], self.cycles, self.lengths)
+    def _behind_after(self, behind: Integers, car_classes: Integers | int) -> Integers:
+        return timing.behind_after(behind, self.loads[car_classes], self.cycles, self.lengths)
 
     def _add(self, context: Context) -> None:
-        suffixes = (context[cut:] for cut in reversed(range(len(context))))
-        for each in [each for each in suffixes if each not in self.number]:
-            self.number[each] = len(self.contexts)
-            self.contexts.append(each)
-            self.behind.append(self._behind_after(self.behind[self.number[each[:-1]]], each[-1]))
+        """Add the context, and those of its suffixes that are new."""
+        for cut in reversed(range(len(context))):
+            suffix = context[cut:]
+            if suffix not in self.number:
+                self.number[suffix] = len(self.contexts)
+                self.contexts.append(suffix)
+                parent = self.number[suffix[:-1]]
+                self.behind.append(self._behind_after(self.behind[parent], suffix[-1]))
 
     def _rebuild(self) -> None:
         """Give the new contexts their costs and potentials, and all contexts their arcs."""
-        contexts, known = self.contexts, self.costs.shape[1]
-        behind = np.array(self.behind[known:])
+        known = self.costs.shape[1]
+        self.costs = np.hstack([self.costs, self._costs_after(np.array(self.behind[known:]))])
+        shorter = np.array([self.number[context[1:]] for context in self.contexts])  # less the oldest car
+        self.heads = self._heads(shorter)
+        self.potentials = np.resize(self.potentials, len(self.contexts))
+        for new in range(known, len(self.contexts)):
+            self.potentials[new] = self.potentials[shorter[new]]
+        self._relax(_SWEEPS)
+
+    def _costs_after(self, behind: Integers) -> Integers:
+        """[class, context]: the cost of the next car, for contexts whose teams are so far behind."""
         costs = np.zeros((len(self.loads), len(behind)), np.int64)
         for index, form in enumerate(self.forms):
             overload = form.overload(behind[:, index], self.loads[:, index, None])
             costs += form.penalty * (overload > 0 if form.counted else overload)
-        self.costs = np.hstack([self.costs, costs])
-        children = np.zeros(self.costs.shape, np.int64)
-        for child, context in enumerate(contexts[1:], 1):
-            children[context[-1], self.number[context[:-1]]] = child
-        shorter = np.array([self.number[context[1:]] for context in contexts])
-        sizes, self.heads = np.array([len(context) for context in contexts]), children
+        return costs
+
+    def _heads(self, shorter: Integers) -> Integers:
+        """[class, context]: the longest context that the sequence ends with after the next car."""
+        heads = np.zeros(self.costs.shape, np.int64)
+        for child, context in enumerate(self.contexts[1:], 1):
+            heads[context[-1], self.number[context[:-1]]] = child
+        sizes = np.array([len(context) for context in self.contexts])
         for size in range(1, sizes.max() + 1):
-            own = np.flatnonzero(sizes == size)
-            self.heads[:, own] = np.where(children[:, own], children[:, own], self.heads[:, shorter[own]])
-        self.potentials = np.resize(self.potentials, len(contexts))
-        for new in range(known, len(contexts)):
-            self.potentials[new] = self.potentials[shorter[new]]
-        self._relax(_SWEEPS)
+            # Where the car makes no longer context, it leads where it does from the shorter one.
+            tails = np.flatnonzero(sizes == size)
+            heads[:, tails] = np.where(heads[:, tails], heads[:, tails], heads[:, shorter[tails]])
+        return heads
 
     def _relax(self, sweeps: int) -> None:
-        """Value iteration, damped so that it settles: the potentials approach the states' dual values."""
+        """Bring the potentials nearer to the states' dual values, by value iteration damped to settle."""
         values = self.costs - self.prices[:, None]
         for _ in range(sweeps):
             self.potentials += _step_back(values, self.heads, self.potentials)
@@ -136,7 +169,22 @@ class _ContextAutomaton:
         reduced = self.costs - self.prices[:, None] + self.potentials.take(self.heads) - self.potentials
         best_of_each = reduced.argmin(0) * size + np.arange(size)
         arcs = np.union1d(lowest(reduced.ravel(), _ARCS_PER_CONTEXT * size + _MORE_ARCS), best_of_each)
-        (members, tails), columns = np.divmod(arcs, size), np.arange(len(arcs))
+        solver = self._linear_program(arcs)
+        solver.run()
+        solution = solver.getSolution()
+        if not solution.dual_valid:
+            return 0, arcs[:0]
+        self.prices = np.clip(solution.row_dual[:classes], -self.dearest, self.dearest)
+        flow = np.array(solution.col_value[: len(arcs)])
+        fullest_first = np.argsort(-flow)
+        carries_flow = flow[fullest_first] > _LEAST_FLOW
+        return solver.getObjectiveValue(), arcs[fullest_first[carries_flow]]
+
+    def _linear_program(self, arcs: Integers) -> Any:
+        """The circulation on these arcs. It has a row for each class's demand, then one for each context."""
+        classes, size = self.costs.shape
+        car_classes, tails = np.divmod(arcs, size)
+        columns = np.arange(len(arcs))
         solver = highs.new_solver(solver="ipm", run_crossover="off", ipm_optimality_tolerance=1e-5)
         # A car may be left out at a high cost, so that any choice of arcs has a solution.
         highs.add_columns(
@@ -144,29 +192,23 @@ class _ContextAutomaton:
         )
         sides = np.append(self.problem.counts, np.zeros(size))
         rows = np.concatenate(
-            [members, np.arange(classes), classes + tails, classes + self.heads.ravel()[arcs]]
+            [car_classes, np.arange(classes), classes + tails, classes + self.heads.ravel()[arcs]]
         )
-        spots = np.concatenate([np.arange(len(arcs) + classes), columns, columns])
-        highs.add_rows(
-            solver, sides, sides, rows, spots, np.repeat([1, -1], [len(rows) - len(arcs), len(arcs)])
-        )
-        solver.run()
-        solution = solver.getSolution()
-        if not solution.dual_valid:
-            return 0, arcs[:0]
-        self.prices = np.clip(solution.row_dual[:classes], -self.dearest, self.dearest)
-        flow = np.array(solution.col_value[: len(arcs)])
-        order = np.argsort(-flow)
-        return solver.getObjectiveValue(), arcs[order[flow[order] > _LEAST_FLOW]]
+        entry_columns = np.concatenate([np.arange(len(arcs) + classes), columns, columns])
+        entries = np.repeat([1, -1], [len(rows) - len(arcs), len(arcs)])  # -1 at the heads
+        highs.add_rows(solver, sides, sides, rows, entry_columns, entries)
+        return solver
 
     def refine(self, arcs: Integers) -> bool:
         """Make a context of each of these arcs that forgets some delay. Returns whether there was any."""
         classes, size = self.costs.shape
-        (members, tails), behind = np.divmod(arcs, size), np.array(self.behind)
-        forgets = (self._behind_after(behind[tails], members) != behind[self.heads.ravel()[arcs]]).any(1)
-        for member, tail in zip(members[forgets].tolist(), tails[forgets].tolist(), strict=True):
+        car_classes, tails = np.divmod(arcs, size)
+        behind = np.array(self.behind)
+        remembered = behind[self.heads.ravel()[arcs]]
+        forgets = (self._behind_after(behind[tails], car_classes) != remembered).any(1)
+        for car_class, tail in zip(car_classes[forgets].tolist(), tails[forgets].tolist(), strict=True):
             if (len(self.contexts) + len(self.contexts[tail]) + 1) * classes <= _MAX_ARCS:
-                self._add((*self.contexts[tail], member))
+                self._add((*self.contexts[tail], car_class))
         if len(self.contexts) > size:
             self._rebuild()
         return len(self.contexts) > size
@@ -180,28 +222,31 @@ class _ContextAutomaton:
         cheapest = sum(_cheapest_path(values, self.heads, potentials, size) for size in line_sizes)
         total = cheapest + self.problem.total(dict(enumerate(prices.tolist())))
         by_class = zip(self.problem.classes, prices.tolist(), strict=True)
+        contexts = [(self.number[context[:-1]], self.names[context[-1]]) for context in self.contexts[1:]]
         return BoundStep(
-            bound=-(-total // _SCALE),
+            bound=divided_up(total, _SCALE),
             costs=tuple(form.rule for form in self.forms),
             scale=_SCALE,
             prices={name: price for types, price in by_class if price for name in types},
-            contexts=tuple((self.number[each[:-1]], self.names[each[-1]]) for each in self.contexts[1:]),
+            contexts=tuple(contexts),
         )
 
 
 def _step_back(values: Floats | Integers, heads: Integers, ahead: Floats | Integers) -> Any:
+    """One step of Bellman's recursion: for each context, the least of an arc's value plus what is ahead."""
     through = ahead.take(heads)
     through += values
     return through.min(0)
 
 
 def _cheapest_path(values: Integers, heads: Integers, potentials: Integers, length: int) -> int:
-    """No path of `length` arcs from the empty context is cheaper.
+    """A lower bound on the value of every path of `length` arcs from the empty context.
 
     Bellman's recursion gives the last arcs, as many as there is time for. Under any potentials, each arc
     before them adds at least the least reduced cost.
     """
-    exact, to_go = min(length, _EXACT_CELLS // values.size), np.zeros_like(potentials)
+    exact = min(length, _EXACT_CELLS // values.size)
+    to_go = np.zeros_like(potentials)
     for _ in range(exact):
         to_go = _step_back(values, heads, to_go)
     if exact == length:

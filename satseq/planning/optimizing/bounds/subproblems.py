@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import assert_never
+from itertools import chain
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
@@ -32,9 +33,16 @@ from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.counting_bounds import by_rule
 
 _SHORT_SEQUENCE = 150  # on a longer one, a rule whose state holds the place is left out
-_TABLE_CELLS = 1_000_000
-_RULES = 40
-_CHANGES_PER_VIOLATION, _VIOLATIONS_PER_CHANGE = 4, 12
+_TABLE_CELLS = 1_000_000  # a rule with larger tables is left out, since building them would take the round
+_RULES = 40  # of the level's, and of the others; more adds only looser ones, and many pairs to try
+# What one unit of an earlier level is taken to be worth. Any value is valid, and a poor one weakens a bound.
+_CHANGES_PER_VIOLATION = 4
+_VIOLATIONS_PER_CHANGE = 12
+# A subproblem stops growing when its product has no room to grow by this factor, or when so many arcs have
+# been built for products that proved too large. Going on might fit one more rule, and mostly wastes time.
+_LEAST_GROWTH = 1.3
+_WASTED_ARCS = 4_000_000
+_LEAST_PASSES = 8  # over the product; pricing is not begun with work for fewer
 
 
 class LevelRules:
@@ -50,36 +58,48 @@ class LevelRules:
 
     def __init__(self, problem: Problem, level: int, given: Sequence[int]) -> None:
         dearest = max((form.penalty for form in problem.forms if form.level == level), default=1)
-        self.earlier = tuple(cost and dearest * _factor(problem, at) for at, cost in enumerate(given, 1))
-        self.given, forms = given, []
+        self.given = given
+        self.earlier = tuple(
+            dearest * _factor(problem, earlier) if cost else 0 for earlier, cost in enumerate(given, 1)
+        )
         self.level_of = {form.rule: form.level for form in problem.forms}
-        for form in problem.forms:
-            if form.level in (0, level):
-                forms.append(form)
-            elif form.level <= len(given) and (factor := self.earlier[form.level - 1]):
-                forms.append(replace(form, penalty=form.penalty * factor))
-            elif form.level <= len(given):
-                forms.append(replace(form, level=0, counted=False))
-        self.problem = straightened(problem.with_forms(forms))
+        self.problem = straightened(problem.with_forms(self._weighted_forms(problem, level)))
         common = by_rule(without_rare_rules(self.problem).forms)
         self.forms = {
-            rule: own for rule, own in common.items() if all(_is_light(each, problem) for each in own)
+            rule: forms for rule, forms in common.items() if all(_is_light(form, problem) for form in forms)
         }
         self.tightness = {
-            rule: max(utilisation(form, problem) for form in own) for rule, own in self.forms.items()
+            rule: max(utilisation(form, problem) for form in forms) for rule, forms in self.forms.items()
         }
         ranked = sorted(self.forms, key=lambda rule: -self.tightness[rule])
         self.own = [rule for rule in ranked if self.level_of[rule] == level][:_RULES]
         self.others = [rule for rule in ranked if self.level_of[rule] != level][:_RULES]
         self.complete = len(self.own) + len(self.others) == len({form.rule for form in self.problem.forms})
 
+    def _weighted_forms(self, problem: Problem, level: int) -> list[Form]:
+        """The hard forms and the level's, with those of the given levels dualised or made hard."""
+        forms = []
+        for form in problem.forms:
+            if form.level in (0, level):
+                forms.append(form)
+            elif form.level <= len(self.given):
+                if factor := self.earlier[form.level - 1]:
+                    forms.append(replace(form, penalty=form.penalty * factor))
+                else:
+                    forms.append(replace(form, level=0, counted=False))
+        return forms
+
     def subproblem(
         self, rules: Iterable[int], max_arcs: int, forms: Mapping[int, list[Form]] | None = None
     ) -> "Subproblem | None":
-        """None if the product is too large. `forms` stand in for some rules' own."""
-        chosen = {rule: (forms or {}).get(rule) or self.forms[rule] for rule in rules}
-        read = [form for own in chosen.values() for form in own if not isinstance(form, Fixed)]
-        part = merged(self.problem.with_forms(read))
+        """Build the subproblem of these rules, or None if its product is too large.
+
+        `forms` stand in for some rules' own.
+        """
+        stand_ins = forms or {}
+        chosen = {rule: stand_ins.get(rule) or self.forms[rule] for rule in rules}
+        varying = [form for form in chain.from_iterable(chosen.values()) if not isinstance(form, Fixed)]
+        part = merged(self.problem.with_forms(varying))
         product = product_of(part, max_arcs)
         return None if product is None else Subproblem(self, chosen, part, product)
 
@@ -92,11 +112,16 @@ class LevelRules:
         forms: Mapping[int, list[Form]] | None = None,
     ) -> "Subproblem":
         """Add the rule with the highest score, as long as any fits."""
-        waiting, misses = [rule for rule in candidates if rule not in subproblem.rules], 0
-        while waiting and subproblem.arcs * 1.3 < max_arcs and misses * max_arcs < 4_000_000:
-            waiting.remove(rule := max(waiting, key=lambda rule: score(subproblem, rule)))
-            larger = self.subproblem([*subproblem.rules, rule], max_arcs, forms)
-            subproblem, misses = larger or subproblem, misses + (larger is None)
+        waiting = [rule for rule in candidates if rule not in subproblem.rules]
+        wasted_arcs = 0
+        while waiting and subproblem.arcs * _LEAST_GROWTH < max_arcs and wasted_arcs < _WASTED_ARCS:
+            best = max(waiting, key=lambda rule: score(subproblem, rule))
+            waiting.remove(best)
+            larger = self.subproblem([*subproblem.rules, best], max_arcs, forms)
+            if larger is None:
+                wasted_arcs += max_arcs
+            else:
+                subproblem = larger
         return subproblem
 
 
@@ -123,6 +148,13 @@ def _is_light(form: Form, problem: Problem) -> bool:
     return cells <= _TABLE_CELLS
 
 
+class _Credited(NamedTuple):
+    """The index of the change's table in a product, and the lemma for each of that table's values."""
+
+    table: int | None
+    lemmas: list[BoundStep | None]
+
+
 @dataclass(frozen=True)
 class Subproblem:
     """Some rules with their product. If its own rule is a change, `lemmas` bound the single values' part."""
@@ -139,86 +171,94 @@ class Subproblem:
 
     @property
     def own(self) -> tuple[int, ...]:
+        """Those of its rules that are the level's."""
         return tuple(rule for rule in self.rules if rule in self.source.own)
 
     @cached_property
-    def _credited(self) -> tuple[int | None, list[BoundStep | None]]:
-        """The change's table, and the lemma for each of its values."""
-        about = {lemma.only: lemma for lemma in self.lemmas}
+    def _credited(self) -> _Credited:
+        lemma_of = {lemma.only: lemma for lemma in self.lemmas}
         for index, table in enumerate(self.product.tables):
             if self.lemmas and (table.form.rule,) == self.lemmas[0].costs:
                 lemmas: list[BoundStep | None] = [None] * len(table.symbols)
                 for types, column in zip(self.problem.classes, table.column_of_class.tolist(), strict=True):
-                    lemmas[column] = next((about[name] for name in types if name in about), lemmas[column])
-                return index, lemmas
-        return None, []
+                    lemmas[column] = next(
+                        (lemma_of[name] for name in types if name in lemma_of), lemmas[column]
+                    )
+                return _Credited(index, lemmas)
+        return _Credited(None, [])
 
     @cached_property
     def paths(self) -> Paths:
-        return Paths(self.product, self.problem.length, self._credited[0])
+        return Paths(self.product, self.problem.length, self._credited.table)
 
     @cached_property
     def demand(self) -> Demand:
+        """What a path must meet: the order's counts and the lemmas' bounds, with a limit on the prices."""
         box = 2 * sum(form.penalty * _dearest_car(form) for form in self.problem.forms)
-        return Demand(self.problem.counts, box, [lemma.bound if lemma else 0 for lemma in self._credited[1]])
+        return Demand(
+            self.problem.counts, box, [lemma.bound if lemma else 0 for lemma in self._credited.lemmas]
+        )
 
     @cached_property
     def _earlier(self) -> tuple[int, ...]:
+        """The multiplier of each earlier level, or 0 if none of its rules is here."""
         levels = {self.source.level_of[rule] for rule in self.rules}
-        return tuple(factor * (level in levels) for level, factor in enumerate(self.source.earlier, 1))
+        return tuple(factor if level in levels else 0 for level, factor in enumerate(self.source.earlier, 1))
 
     @cached_property
     def offset(self) -> int:
         """What the subproblem's own rules cost beyond its paths."""
-        fixed = (form for own in self.rules.values() for form in own if isinstance(form, Fixed))
-        allowed = map(int.__mul__, self._earlier, self.source.given)
-        return sum(form.amount * form.penalty for form in fixed) - sum(allowed)
+        fixed = (form for form in chain.from_iterable(self.rules.values()) if isinstance(form, Fixed))
+        allowed = sum(factor * cost for factor, cost in zip(self._earlier, self.source.given, strict=True))
+        return sum(form.amount * form.penalty for form in fixed) - allowed
 
     def improving_bounds(self, cells: int, near: BoundStep | None = None) -> Iterator[DualBound]:
         """Yield the best bound so far. There is none if no path keeps the hard rules, or costs are huge."""
         worst = sum(form.worst_cost(self.problem) for form in self.problem.forms)
-        credit = worst * self.demand.box * bool(self.lemmas)
+        credit = worst * self.demand.box if self.lemmas else 0
         if 16 * SCALE * (self.demand.box * self.problem.length + worst + credit) >= UNREACHABLE:
             return
         estimate = stationary_prices(self.paths, self.demand, self._prices_of(near) if near else None).prices
         if (first := dual_bound(self.paths, self.demand, self.demand.rounded(estimate))) is not None:
             yield first
-            if self.paths.traceable and cells > 8 * self.paths.cells:
+            if self.paths.traceable and cells > _LEAST_PASSES * self.paths.cells:
                 yield from improving_prices(self.paths, self.demand, estimate, cells)
 
     def _prices_of(self, step: BoundStep) -> Floats:
         """Another subproblem's prices, as a start for this one."""
         credits = {lemma.only: factor for factor, lemma in step.uses}
         of_classes = [np.mean([step.prices.get(name, 0) for name in types]) for types in self.problem.classes]
-        of_values = [credits.get(lemma.only, 0) if lemma else 0 for lemma in self._credited[1]]
+        of_values = [credits.get(lemma.only, 0) if lemma else 0 for lemma in self._credited.lemmas]
         prices: Floats = np.append(of_classes, of_values) / step.scale
         return prices
 
     def _fixed_steps(self) -> Iterator[BoundStep]:
-        """The rules whose cost the order fixes. The checker's paths have any counts, and would miss it."""
+        """Steps for the rules whose cost the order fixes, which the checker's paths would miss."""
         for rule in self.own:
             fixed = [form for form in self.rules[rule] if isinstance(form, Fixed)]
             if len(fixed) == len(self.rules[rule]):
                 yield BoundStep(bound=sum(form.amount * form.penalty for form in fixed), costs=(rule,))
 
     def step(self, best: DualBound, only: str | None = None) -> BoundStep:
+        """Write a dual bound as a step of the proof, with its prices in lowest terms."""
         divisor = int(np.gcd.reduce(np.append(best.prices, SCALE)))
-        prices, classes = (best.prices // divisor).tolist(), self.problem.classes
-        credits = zip(prices[len(classes) :], self._credited[1], strict=True)
+        scale = SCALE // divisor
+        prices = (best.prices // divisor).tolist()  # of the classes, and then of the lemmas
+        classes = self.problem.classes
+        by_class = zip(classes, prices, strict=False)
+        credits = zip(prices[len(classes) :], self._credited.lemmas, strict=True)
         lemmas = [(factor, lemma) for factor, lemma in credits if factor and lemma]
+        fixed = [(scale, step) for step in self._fixed_steps()]
+        earlier = tuple(factor * scale for factor in self._earlier)
         return BoundStep(
             bound=best.bound + self.offset,
             costs=self.own,
             only=only,
             keeps=tuple(rule for rule in self.rules if rule not in self.own),
-            scale=SCALE // divisor,
-            prices={
-                name: price for types, price in zip(classes, prices, strict=False) if price for name in types
-            },
-            uses=(*lemmas, *((SCALE // divisor, step) for step in self._fixed_steps())),
-            earlier=tuple(factor * (SCALE // divisor) for factor in self._earlier)
-            if any(self._earlier)
-            else (),
+            scale=scale,
+            prices={name: price for types, price in by_class if price for name in types},
+            uses=(*lemmas, *fixed),
+            earlier=earlier if any(earlier) else (),
         )
 
 
