@@ -31,47 +31,59 @@ from satseq.planning.replanning.open_places import OpenPlaces
 from satseq.planning.solve import decide
 from satseq.runtime.clock import Clock
 
-_SECONDS_PER_ATTEMPT = 1.5, 10.0  # the least and the most
+# For one attempt. Less would go to starting the engines, and more would leave too few attempts.
+_LEAST_SECONDS = 1.5
+_MOST_SECONDS = 10.0
 
 
 def blame(places: OpenPlaces, clock: Clock, workers: int, seed: int) -> str:
-    """The reason for open places whose hard rules are refuted."""
+    """Put in words why the open places, whose hard rules are refuted, have no sequence."""
     return _Bisection(places, clock, workers, seed).reason()
 
 
 class _Bisection:
-    """Fixing the cars up to the position `works` leaves a sequence, and up to `fails` leaves none."""
+    """Looks for the first position of the earlier plan whose fixing leaves no sequence.
+
+    Fixing the cars up to the position `works` leaves a sequence, and up to `fails` leaves none.
+    """
 
     def __init__(self, places: OpenPlaces, clock: Clock, workers: int, seed: int) -> None:
         self.day, self.clock, self.workers, self.seed = places.day, clock, workers, seed
         self._whole = places.whole
-        self.built, self.fault = max(map(len, self.day.built)), places.frozen_fault
-        last = [self.fault[0]] if self.fault else [car for line in self.day.fixed for car in line[-1:]]
-        self.works, self.fails = -1, max((self.day.planned[car][1] for car in last), default=0)
+        self.built = max(map(len, self.day.built))
+        self.fault = places.frozen_fault
+        last_cars = [self.fault.car] if self.fault else [line[-1] for line in self.day.fixed if line]
+        self.works = -1
+        self.fails = max((self.day.planned[car].position for car in last_cars), default=0)
         self._known = {} if self.fault else {self.fails: places}
 
     def after(self, position: int) -> OpenPlaces:
+        """The open places if only the cars up to this position were fixed."""
         if position not in self._known:
             self._known[position] = OpenPlaces(self.day.fixed_up_to(position), self._whole)
         return self._known[position]
 
     def reason(self) -> str:
+        """The cause, with what is known of the largest number of frozen cars that works."""
         if late := self._late_cars(self.built):
             return late
         self._narrow_instantly()
         self._narrow_by_solving()
         cause = self._cause()
         if self.works >= self.built:
-            largest = "is the largest that " * (self.works + 1 == self.fails)
-            return f"{cause}; --frozen {self.works - self.built} {largest}works"
+            verdict = "is the largest that works" if self.works + 1 == self.fails else "works"
+            return f"{cause}; --frozen {self.works - self.built} {verdict}"
         if self.fails > self.built:
-            return (
-                f"{cause}; try --frozen {self.fails - 1 - self.built} or less, which was not decided in time"
-            )
-        return cause + "; no smaller --frozen helps" * bool(self.fails and any(self.day.frozen))
+            undecided = self.fails - 1 - self.built
+            return f"{cause}; try --frozen {undecided} or less, which was not decided in time"
+        if self.fails and any(self.day.frozen):
+            return f"{cause}; no smaller --frozen helps"
+        return cause
 
     def _narrow_instantly(self) -> None:
-        unrefuted, probe = -1, self.fails - 1
+        """Lower `fails` by the refutations that need no search."""
+        unrefuted = -1
+        probe = self.fails - 1
         while unrefuted + 1 < self.fails and not self.clock.expired:
             if self.after(probe).instant_refutation(self.clock):
                 self.fails = probe
@@ -80,27 +92,38 @@ class _Bisection:
             probe = self._between(unrefuted, self.fails)
 
     def _narrow_by_solving(self) -> None:
-        unsolved, probe = self.fails, self.fails - 1
+        """Bring `works` and `fails` together, by deciding the positions between them."""
+        unsolved = self.fails
+        probe = self.fails - 1
         while self.works + 1 < unsolved and not self.clock.expired:
-            status = self.after(probe).decided(self._share(3), self.workers, self.seed)[1]
+            _, status, _ = self.after(probe).decided(self._share(attempts=3), self.workers, self.seed)
             if status == "feasible":
                 self.works = probe
             else:
-                unsolved, self.fails = probe, probe if status == "infeasible" else self.fails
+                unsolved = probe
+                if status == "infeasible":
+                    self.fails = probe
             probe = self._between(self.works, unsolved)
 
     def _between(self, low: int, high: int) -> int:
-        """The frozen cars are settled first: with fewer cars built, what those broke would count again."""
-        return (max(low, self.built - 1 if high > self.built else -1) + high) // 2
+        """The next position to try.
+
+        The frozen cars are settled first: with fewer cars built, what those broke would count again.
+        """
+        if high > self.built:
+            low = max(low, self.built - 1)
+        return (low + high) // 2
 
     def _share(self, attempts: int) -> Clock:
-        least, most = _SECONDS_PER_ATTEMPT
-        return Clock(min(self.clock.remaining, most, max(least, self.clock.remaining / attempts)))
+        """The time for the first of so many attempts."""
+        seconds = max(_LEAST_SECONDS, self.clock.remaining / attempts)
+        return Clock(min(self.clock.remaining, _MOST_SECONDS, seconds))
 
     def _cause(self) -> str:
+        """Say what goes wrong once the cars up to `fails` are fixed."""
         day = self.day
-        if self.fault and day.planned[self.fault[0]][1] == self.fails:
-            return f"the frozen car {self.fault[0]} breaks a hard rule at {self.fault[1]}"
+        if self.fault and day.planned[self.fault.car].position == self.fails:
+            return f"the frozen car {self.fault.car} breaks a hard rule at {self.fault.violation}"
         if late := self._late_cars(self.fails):
             return late
         if not self.fails:
@@ -113,12 +136,14 @@ class _Bisection:
         return f"{self._after_words(self.fails)}, no sequence keeps {named}"
 
     def _after_words(self, position: int) -> str:
-        cars = [car for line in self.day.fixed for car in line if self.day.planned[car][1] == position]
+        cars = [car for line in self.day.fixed for car in line if self.day.planned[car].position == position]
         state = "built" if position <= self.built else "frozen"
-        return f"after the {state} car{'s' * (len(cars) > 1)} {in_a_row(cars)} at position {position}"
+        noun = "cars" if len(cars) > 1 else "car"
+        return f"after the {state} {noun} {in_a_row(cars)} at position {position}"
 
     def _refutation(self, problem: Problem) -> Outcome | None:
-        outcome = decide(Schedule(problem, Settings(), self.workers, self.seed), "auto", self._share(10))[1]
+        schedule = Schedule(problem, Settings(), self.workers, self.seed)
+        _, outcome = decide(schedule, "auto", self._share(attempts=10))
         return outcome if outcome.status == "infeasible" else None
 
     def _conflict(self, places: OpenPlaces) -> list[int]:
@@ -131,23 +156,21 @@ class _Bisection:
         counted_on = outcome.argument or outcome.weights
         rules = list(counted_on.rules) if counted_on else sorted({form.rule for form in hard.forms})
         for rule in list(rules):
-            rest = [each for each in rules if each != rule]
+            rest = [other for other in rules if other != rule]
             if rest and not self.clock.expired and self._refutation(places.hard_problem(rest)):
                 rules = rest
         return rules
 
     def _late_cars(self, position: int) -> str | None:
-        """The cars to which a rule leaves no place after this position, although it leaves one before."""
+        """Name the cars to which a rule leaves no place after this position, but would leave one before."""
         for rule, cars in _without_place(self.after(position)).items():
             never = set(_without_place(self.after(0)).get(rule, ()))
             if late := [car for car in cars if car not in never]:
-                added = "added " * all(car not in self.day.planned for car in late)
-                subject = (
-                    f"the {added}car {late[0]}" if len(late) == 1 else f"the {added}cars {in_a_row(late)}"
-                )
-                verb = (
-                    f"{'is' if len(late) == 1 else 'are'} already" if position <= self.built else "would be"
-                )
+                subject, verb = ("car", "is") if len(late) == 1 else ("cars", "are")
+                if all(car not in self.day.planned for car in late):
+                    subject = f"added {subject}"
+                subject = f"the {subject} {in_a_row(late)}"
+                verb = f"{verb} already" if position <= self.built else "would be"
                 title = rule_title(self.day.instance, rule)
                 return f"{subject} {verb} late: {self._after_words(position)}, {title} allows no position"
         return None
@@ -157,12 +180,13 @@ def _without_place(places: OpenPlaces) -> dict[int, list[str]]:
     """By hard rule, the cars that it bars from every open place."""
     barred: dict[tuple[int, int], set[range]] = defaultdict(set)
     for form in places.hard_problem().forms:
-        for member in _barred_classes(form):
-            barred[form.rule, member].add(range(form.start, form.stop))
+        for car_class in _barred_classes(form):
+            barred[form.rule, car_class].add(range(form.start, form.stop))
     cars = defaultdict(list)
     for rule in sorted({rule for rule, _ in barred}):
-        for car, member in zip(places.day.others, places.classes(places.day.others), strict=True):
-            if sum(map(len, barred.get((rule, member), ()))) == places.problem.length:
+        for car, car_class in zip(places.day.others, places.classes(places.day.others), strict=True):
+            barred_places = sum(len(stretch) for stretch in barred.get((rule, car_class), ()))
+            if barred_places == places.problem.length:
                 cars[rule].append(car)
     return cars
 
@@ -171,7 +195,7 @@ def _barred_classes(form: Form) -> Iterable[int]:
     """The classes that the form allows nowhere on its stretch."""
     match form:
         case Placement():
-            return [member for member, (_, last) in form.ranges.items() if last < 0]
+            return [car_class for car_class, (_, last) in form.ranges.items() if last < 0]
         case Count():
             closed = sum(span.stop - span.start for span in form.spans if not span.most)
             return form.members if closed == form.size and not form.nested else ()

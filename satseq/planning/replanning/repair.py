@@ -7,7 +7,6 @@ draws the sequence back to the old order at no more cost.
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from operator import gt
 
 from satseq.engines.search.annealing import STEP
 from satseq.engines.search.neighbourhoods import (
@@ -39,18 +38,37 @@ _DRAWING_BACK: Mix = {kind: 3 * weight for kind, weight in _NEARBY.items()} | {
     Neighbourhood(INSERTION, 40, 12, snaps=True): 30,
 }
 _WEIGHT = 1e-6  # of one rank beside a violation, on a short sequence
-_TIGHTEST, _LOOSEST = 0.4, 60.0  # freedoms, in ranks
-_OWN_LEVEL, _LATER_LEVEL = 100.0, 4.0  # the weights of a violation
+# Freedoms, in ranks. More mends a violation sooner, and moves more cars for it.
+_TIGHTEST = 0.4
+_LOOSEST = 60.0
+_LOOSEST_FOR_HARD_RULES = 100 * _LOOSEST
+# Drawing back begins at the last freedom, within these. More may undo far moves, and first makes new ones.
+_LEAST_DRAWING_BACK_FREEDOM = 3.0
+_MOST_DRAWING_BACK_FREEDOM = 20.0
+# The weights of a violation: on the level that is being lowered, on the next, and the factor by which each
+# earlier level counts more.
+_OWN_LEVEL = 100.0
+_LATER_LEVEL = 4.0
+_EARLIER_FACTOR = 1e3
 _HARD_SHARE = 0.3  # of the time; what they leave may be needed to refute the hard rules
 _DRAWING_BACK_TIME = 0.8  # beside 1 for each level that can still gain
 _WORK_PER_CAR = 300_000  # for each level, and for drawing back
-_SHORT = 30
+_LEAST_STEPS = 60  # in which that work is done; more changes the freedom more smoothly
+_SHORT = 30  # cars up to which all levels are annealed together
+# Then there are so many passes, each with so many falling temperatures for each level. More finds the least
+# displacement more surely, and takes longer.
+_SHORT_PASSES = 6
+_SHORT_TEMPERATURES = 6
+_SHORT_COOLING = 0.57
 
 
 def repair(
     problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, seconds: float, report: Report
 ) -> None:
-    """`ranks` has the old rank of each car of `start`, or -1. Candidates list places of `start`."""
+    """Improve the sequence `start`, and report a candidate after each stage.
+
+    `ranks` has the old rank of each car of `start`, or -1. Candidates list places of `start`.
+    """
     clock = Clock(seconds)
     annealing = _Annealing(problem, start, ranks, seed, clock)
     if problem.length <= _SHORT:
@@ -60,7 +78,7 @@ def repair(
     floors = [0, *counting_bounds.floors(problem)]
     for level, floor in enumerate(floors):
         if annealing.costs[level] > floor:
-            unfinished = sum(map(gt, annealing.costs[level:], floors[level:]))
+            unfinished = sum(annealing.costs[later] > floors[later] for later in range(level, len(floors)))
             share = 1 / (unfinished + _DRAWING_BACK_TIME) if level else _HARD_SHARE
             annealing.lower(level, floor, Clock(clock.remaining * share))
             report(Candidate(annealing.cars))
@@ -69,7 +87,10 @@ def repair(
 
 
 class _Annealing:
-    """`cars` is the best sequence so far, as places of `start`, and `costs` are its levels'."""
+    """The stages of a repair, each of which goes on from the best sequence so far.
+
+    `cars` is that sequence, as places of `start`, and `costs` has its cost on each level.
+    """
 
     def __init__(
         self, problem: Problem, start: Sequence[int], ranks: Sequence[int], seed: int, clock: Clock
@@ -79,18 +100,14 @@ class _Annealing:
         self._budget = _WORK_PER_CAR * problem.length
         self._freedom = _TIGHTEST
         self.cars = list(range(len(start)))
-        self.costs = self._search().costs
+        self.costs = self._new_search().costs
 
-    def _search(self, level: int = 0, *, drawing_back: bool = False) -> Search:
+    def _new_search(self, level: int = 0, *, drawing_back: bool = False) -> Search:
+        """Set up a search from the best sequence, with displacement as its goal and mostly nearby moves."""
         self._seed += 1000
         ranks = [self._ranks[car] for car in self.cars]
-        search = Search(
-            self._problem,
-            [self._classes[car] for car in self.cars],
-            self._seed,
-            self._clock,
-            displacement(ranks),
-        )
+        classes = [self._classes[car] for car in self.cars]
+        search = Search(self._problem, classes, self._seed, self._clock, displacement(ranks))
         search.weigh_goal(_WEIGHT)
         # Sift less often: it finds far places that the rules accept, but the displacement refuses most.
         mix: Counter[Neighbourhood] = Counter()
@@ -99,12 +116,14 @@ class _Annealing:
             sifted = 0 if drawing_back else weight // 4
             mix[kind._replace(tries=1)] += weight - sifted
             mix[kind] += sifted
-        search.use(+mix, aimed_percent=60 if drawing_back else 30)
+        in_use = {kind: weight for kind, weight in mix.items() if weight > 0}
+        search.use(in_use, aimed_percent=60 if drawing_back else 30)
         return search
 
     def _adopt(self, search: Search) -> None:
         """Take the search's best sequence, with the old cars of each class in their old order."""
-        cars, self.costs = [self.cars[car] for car in search.cars], search.costs
+        cars = [self.cars[car] for car in search.cars]
+        self.costs = search.costs
         alike = defaultdict(list)
         for car in sorted(cars, key=self._ranks.__getitem__, reverse=True):
             if self._ranks[car] >= 0:
@@ -113,45 +132,57 @@ class _Annealing:
 
     def lower(self, level: int, floor: int, clock: Clock) -> None:
         """Lower one level's cost towards `floor`, with rising freedom."""
-        search, loosest = self._search(level), _LOOSEST if level else 100 * _LOOSEST
+        search = self._new_search(level)
+        loosest = _LOOSEST if level else _LOOSEST_FOR_HARD_RULES
         while search.costs[level] > floor and (done := self._progress(search, clock)) < 1:
             self._freedom = _TIGHTEST * (loosest / _TIGHTEST) ** done
-            self._run(search, level, self._freedom, _LATER_LEVEL * (1 if level else 1 - done))
+            # The costs give way more and more while the hard rules stay broken.
+            later_weight = _LATER_LEVEL if level else _LATER_LEVEL * (1 - done)
+            self._run(search, level, self._freedom, later_weight)
         self._adopt(search)
 
     def draw_back(self, clock: Clock) -> None:
         """Lower the displacement at no more cost, with falling freedom."""
-        search, loosest = self._search(drawing_back=True), min(max(self._freedom, 3.0), 20.0)
+        search = self._new_search(drawing_back=True)
+        loosest = min(max(self._freedom, _LEAST_DRAWING_BACK_FREEDOM), _MOST_DRAWING_BACK_FREEDOM)
         while search.goal_cost and (done := self._progress(search, clock)) < 1:
             self._run(search, self._problem.levels, loosest * (_TIGHTEST / loosest) ** done, 0)
         self._adopt(search)
 
     def _progress(self, search: Search, clock: Clock) -> float:
+        """How much of a stage is done, by its work or by its time, from 0 to 1."""
         return max(search.work / self._budget, clock.share_used)
 
-    def _run(self, search: Search, level: int, freedom: float, later_level: float) -> None:
+    def _run(self, search: Search, level: int, freedom: float, later_weight: float) -> None:
         """Search at the temperature 1, with the weight 1 for `freedom` ranks of displacement."""
-        search.weigh_levels(
-            [
-                (later_level + 1e-3) / step**0.5 if step > 0 else _OWN_LEVEL * 1e3 ** min(-step, 40)
-                for step in range(-level, self._problem.levels + 1 - level)
-            ]
-        )
+        levels = range(self._problem.levels + 1)
+        search.weigh_levels([_level_weight(other - level, later_weight) for other in levels])
         search.weigh_goal(1 / freedom)
-        search.run(min(STEP, self._budget // 60), 1.0)
+        search.run(min(STEP, self._budget // _LEAST_STEPS), 1.0)
 
     def anneal_all_levels(self) -> None:
-        """On a short sequence few moves keep the cost, so the search must pass through worse ones."""
+        """Cool through the scale of each level's cost, and then through that of the displacement.
+
+        On a short sequence few moves keep the cost, so the search must pass through worse ones.
+        """
         levels, length = self._problem.levels, self._problem.length
         scales = [
             *(BETWEEN_LEVELS ** min(level, 30) for level in range(levels, -1, -1)),
             _WEIGHT * length,
             _WEIGHT,
         ]
-        for _ in range(6):
-            search = self._search()
+        work = max(60 * length**2, 600)  # at each temperature
+        for _ in range(_SHORT_PASSES):
+            search = self._new_search()
             search.weigh(levels)
             for scale in scales:
-                for step in range(6):
-                    search.run(max(60 * length**2, 600), scale * 2 * 0.57**step)
+                for step in range(_SHORT_TEMPERATURES):
+                    search.run(work, scale * 2 * _SHORT_COOLING**step)
             self._adopt(search)
+
+
+def _level_weight(distance: int, later_weight: float) -> float:
+    """The weight of a violation so many levels after the one being lowered, or before it if negative."""
+    if distance > 0:
+        return float((later_weight + 1e-3) / distance**0.5)  # never quite 0
+    return _OWN_LEVEL * _EARLIER_FACTOR ** min(-distance, 40)  # never infinite

@@ -30,7 +30,7 @@ from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import race
 from satseq.runtime.task import Report, Task
 
-_UNLIMITED_SECONDS = 600
+_UNLIMITED_SECONDS = 600  # the longest search, so that its stages have a time to share
 _SEARCH_SHARE = 0.93  # of the time: the workers' last reports must arrive within the limit
 
 
@@ -72,10 +72,10 @@ def replan(
     require_instance(instance)
     instance.require_straight("replan")
     fields.callback(progress, "progress")
-    workers, seed = worker_count(workers), fields.whole(seed, "seed")
-    day = matched(
-        instance, _planned_cars(plan, instance), fields.whole(built, "built"), fields.whole(frozen, "frozen")
-    )
+    workers = worker_count(workers)
+    seed = fields.whole(seed, "seed")
+    old_cars = _planned_cars(plan, instance)
+    day = matched(instance, old_cars, fields.whole(built, "built"), fields.whole(frozen, "frozen"))
     whole = lower_in_time(day.instance, clock.for_setup(), costs=True)
     if whole is None:
         return Result(
@@ -103,43 +103,61 @@ def _is_table(plan: object) -> bool:
 
 
 def _planned_cars(plan: object, instance: Instance) -> list[PlannedCar]:
+    """Read the earlier plan, in whichever form `replan` was given it."""
     if isinstance(plan, str | os.PathLike) or _is_table(plan):
         return read_plan(plan, instance)
     if not isinstance(plan, Result):
-        cars = enumerate(fields.listed(plan, "plan"), 1)
-        return [
-            car if isinstance(car, PlannedCar) else PlannedCar(fields.name(car, "plan"), None, None, None, at)
-            for at, car in cars
-        ]
+        return [_listed_car(car, position) for position, car in enumerate(fields.listed(plan, "plan"), 1)]
     if plan.sequence is None or (plan.sequence and plan.cars is None):
         raise InputError(f"expected a result that names its cars, found {brief(plan)}", "plan")
     if any(car.columns for car in plan.instance.cars):  # today's rules may ask for other columns
         return read_plan(plan, instance)
-    old, known, planned = plan.instance, set(instance.options), []
+    return _cars_of_result(plan, instance)
+
+
+def _listed_car(car: object, position: int) -> PlannedCar:
+    if isinstance(car, PlannedCar):
+        return car
+    return PlannedCar(fields.name(car, "plan"), None, None, None, position)
+
+
+def _cars_of_result(plan: Result, instance: Instance) -> list[PlannedCar]:
+    """A result's cars in today's terms. A car keeps its type's name only if that still means the same."""
+    old = plan.instance
+    known = set(instance.options)
+    planned = []
     details = {car.id: (old.type_named[car.type], car.columns) for car in old.cars}
     for line, ids in zip(old.assembly_lines, old.split(plan.cars or []), strict=True):
         for position, car_id in enumerate(ids, 1):
             car_type, columns = details[car_id]
             car = PastCar([name for name in car_type.options if name in known], car_type.attributes)
-            own = instance.type_named.get(car_type.name)
-            is_same = own is not None and (set(own.options), own.attributes) == (
-                set(car.options),
-                car.attributes,
+            today = instance.type_named.get(car_type.name)
+            is_same = (
+                today is not None
+                and set(today.options) == set(car.options)
+                and today.attributes == car.attributes
             )
-            planned.append(
-                PlannedCar(car_id, line.name, car, car_type.name if is_same else None, position, columns)
-            )
+            type_name = car_type.name if is_same else None
+            planned.append(PlannedCar(car_id, line.name, car, type_name, position, columns))
     return planned
 
 
 def _search(places: OpenPlaces, others: Sequence[str], seed: int, seconds: float, *, report: Report) -> None:
+    """A worker's entry point. It imports the search late, so that the calling process stays light."""
     from satseq.planning.replanning.repair import repair
 
     ranks = [places.old_ranks.get(car, -1) for car in others]
     repair(places.problem, places.classes(others), ranks, seed, seconds, report)
 
 
+def _rank(result: Result) -> tuple[list[int], int]:
+    """Order results by their costs, and then by their displacement. The least is best."""
+    return result.costs or [], result.displacement or 0
+
+
 class _Run:
+    """One call of `replan`, which keeps the best plan so far or the reason why there is none."""
+
     def __init__(
         self,
         day: Day,
@@ -156,9 +174,10 @@ class _Run:
         self.best_others: Sequence[str] = day.others
         self.refuter: str | None = None  # the engine that has shown that the hard rules cannot hold
         self.reason = "no sequence that keeps the hard rules was found in time"
-        self.crashes: dict[str, None] = {}
+        self.crashes: dict[str, None] = {}  # an ordered set of messages
 
     def carry_out(self) -> None:
+        """Repair the old order. If that fails, ask the exact engines for a sequence or for the cause."""
         self.offer(self.day.others, "start")
         if self.best is None:
             is_broken = self.places.frozen_fault is not None
@@ -178,16 +197,19 @@ class _Run:
             self.reason = blame(self.places, self.clock, self.workers, self.seed)
 
     def search(self, give_up: bool) -> None:
-        """With `give_up`, a search that does not soon mend the hard rules leaves the time to the engines."""
+        """Have every worker repair the best order so far, each with its own seed.
+
+        With `give_up`, a search that does not soon mend the hard rules leaves the time to the engines.
+        """
         warn_if_slow()
         seconds = min(self.clock.remaining, _UNLIMITED_SECONDS) * _SEARCH_SHARE
         start = self.best_others
-        lanes = (
-            partial(_search, self.places, start, self.seed + lane, seconds) for lane in range(self.workers)
+        seeds = range(self.seed, self.seed + self.workers)
+        tasks = (
+            Task("search", partial(_search, self.places, start, seed, seconds), affinity="search")
+            for seed in seeds
         )
-        with closing(
-            race((Task("search", lane, affinity="search") for lane in lanes), self.workers, self.clock)
-        ) as events:
+        with closing(race(tasks, self.workers, self.clock)) as events:
             for event in events:
                 if isinstance(event.value, Candidate):
                     self.offer([start[place] for place in event.value.sequence], "search")
@@ -204,14 +226,12 @@ class _Run:
         old = [car for car in others if car in self.places.old_ranks]
         shifts = {car: abs(rank - self.places.old_ranks[car]) for rank, car in enumerate(old)}
         result = replace(result, displacement=sum(shifts.values()), moved=[car for car in old if shifts[car]])
-        if self.best is None or (result.costs, result.displacement) < (
-            self.best.costs,
-            self.best.displacement,
-        ):
+        if self.best is None or _rank(result) < _rank(self.best):
             self.best, self.best_others = result, others
             self.tell(f"best cost {result.costs}, displacement {result.displacement}")
 
     def result(self) -> Result:
+        """The best plan with what has changed, or the reason why there is none."""
         changes: dict[str, Any] = {"added": self.day.added, "dropped": self.day.dropped}
         if self.best is None:
             return Result(
@@ -221,8 +241,9 @@ class _Run:
                 reason="; ".join([self.reason, *self.crashes]),
                 **changes,
             )
-        broken = self.places.hard_violations(self.best)[:1]
-        notes = [f"the built cars break a hard rule, at {found}" for found in broken]
+        notes = []
+        if broken := self.places.hard_violations(self.best):
+            notes.append(f"the built cars break a hard rule, at {broken[0]}")
         is_least = not self.best.cost or len(self.day.others) < 2
         return replace(
             self.best,
