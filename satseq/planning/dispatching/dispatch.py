@@ -44,7 +44,8 @@ def dispatch(
     Raises:
         InputError: An argument or an arrival is wrong, or the order has several lines or is a ring.
     """
-    clock, seed = Clock(time_limit), fields.whole(seed, "seed", None)
+    clock = Clock(time_limit)
+    seed = fields.whole(seed, "seed", None)
     fields.callback(on_choice, "on_choice")
     if not isinstance(arrivals, Iterable | None):
         raise InputError(f"expected the names of cars or types, found {brief(arrivals)}", "arrivals")
@@ -54,12 +55,12 @@ def dispatch(
         return _cut_short(instance, 0, clock)
     size = instance.length if buffer is None else fields.whole(buffer, "buffer", 1)
     choices: Iterator[str]
-    if arrivals is None and buffer is None:
-        choices = (dispatcher.choose() for _ in range(instance.length))
+    has_memory = arrivals is not None or buffer is not None
+    if has_memory:
+        arrivals = _default_order(instance, seed) if arrivals is None else arrivals
+        choices = _from_memory(instance, dispatcher, arrivals, size)
     else:
-        choices = _from_memory(
-            instance, dispatcher, _default_order(instance, seed) if arrivals is None else arrivals, size
-        )
+        choices = (dispatcher.choose() for _ in range(instance.length))
     chosen = []
     for label in choices:
         chosen.append(label)
@@ -70,11 +71,7 @@ def dispatch(
     result = checked_result(instance, dispatcher.sequence, "dispatch", strict=False, clock=clock)
     if result.sequence is None:
         return replace(result, seconds=clock.elapsed)
-    if (
-        instance.cars
-        and set(chosen) == {car.id for car in instance.cars}
-        and (arrivals, buffer) != (None, None)
-    ):
+    if has_memory and instance.cars and set(chosen) == {car.id for car in instance.cars}:
         result = replace(result, cars=chosen)
     return replace(result, seconds=clock.elapsed)
 
@@ -87,6 +84,7 @@ def _cut_short(instance: Instance, chosen: int, clock: Clock) -> Result:
 
 
 def _default_order(instance: Instance, seed: int) -> list[str]:
+    """The arrivals if none are given: the cars as they are listed, or else the types shuffled."""
     if instance.cars:
         return [car.id for car in instance.cars]
     order = [car_type.name for car_type in instance.types for _ in range(car_type.count)]
@@ -97,6 +95,7 @@ def _default_order(instance: Instance, seed: int) -> list[str]:
 def _from_memory(
     instance: Instance, dispatcher: Dispatcher, arrivals: Iterable[str], size: int
 ) -> Iterator[str]:
+    """Yield the chosen cars, named as they arrived. One leaves whenever `size` of them are waiting."""
     waiting: dict[str, deque[str]] = {}
 
     def release() -> str:
@@ -118,7 +117,7 @@ def _from_memory(
 
 
 def _typed(instance: Instance, arrivals: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Each arrival with its type name."""
+    """Yield each arrival with its type name. Raises InputError for one that the order does not have."""
     type_of = {car.id: car.type for car in instance.cars}
     types: Counter[str] = Counter()
     ids: set[str] = set()
@@ -126,9 +125,8 @@ def _typed(instance: Instance, arrivals: Iterable[str]) -> Iterator[tuple[str, s
         place = f"arrival {number}"
         name = type_of.get(fields.text(label, place), label)
         if name not in instance.type_named:
-            raise InputError(
-                unknown("car or type" if type_of else "type", label, [*type_of, *instance.type_named]), place
-            )
+            what = "car or type" if type_of else "type"
+            raise InputError(unknown(what, label, [*type_of, *instance.type_named]), place)
         if label in ids:
             raise InputError(f"the car {brief(label)} has arrived before", place)
         if label in type_of:

@@ -21,6 +21,7 @@ from satseq.runtime.clock import Clock
 
 STRATEGIES = ("lookahead", "paper")
 DISPATCHER_FORMAT = "satseq-dispatcher/1"
+_GREATEST_WEIGHT = 1e12
 
 
 class Dispatcher:
@@ -47,13 +48,8 @@ class Dispatcher:
             )
         instance.require_straight("dispatch")
         require_choice("strategy", strategy, STRATEGIES)
-        for option, weight in fields.mapping({} if weights is None else weights, "weights").items():
-            if option not in instance.options:
-                raise InputError(unknown("option", option, instance.options), "weights")
-            if not isinstance(weight, Real) or not 0 <= float(weight) <= 1e12:
-                raise InputError(f"expected a number from 0 up, found {brief(weight)}", f"weights.{option}")
         self._instance, self._strategy = instance, strategy
-        self._weights = {option: float(weight) for option, weight in (weights or {}).items()}
+        self._weights = _checked_weights({} if weights is None else weights, instance)
         self._greedy = self._set_up()
         self._index_of = {name: index for index, name in enumerate(self._greedy.names)}
         self._built: list[str] = []
@@ -162,11 +158,21 @@ class Dispatcher:
             return dispatcher
 
     def _index(self, name: str) -> int:
+        """The greedy's index of a type. Raises InputError if the type is unknown or used up."""
         if not isinstance(name, str) or name not in self._instance.type_named:
             raise InputError(unknown("type", name, self._instance.type_named))
         if name not in self._index_of or not self._greedy.left[self._index_of[name]]:
             raise InputError(f"no car of type {brief(name)} remains to be built")
         return self._index_of[name]
+
+
+def _checked_weights(weights: Mapping[str, float], instance: Instance) -> dict[str, float]:
+    for option, weight in fields.mapping(weights, "weights").items():
+        if option not in instance.options:
+            raise InputError(unknown("option", option, instance.options), "weights")
+        if not isinstance(weight, Real) or not 0 <= float(weight) <= _GREATEST_WEIGHT:
+            raise InputError(f"expected a number from 0 up, found {brief(weight)}", f"weights.{option}")
+    return {option: float(weight) for option, weight in weights.items()}
 
 
 class TimedDispatcher(Dispatcher):

@@ -8,7 +8,6 @@ types, the forms, and the pairs of a form and a class that it names.
 """
 
 from collections.abc import Iterator, Mapping
-from itertools import takewhile
 from typing import assert_never
 
 import numpy as np
@@ -37,7 +36,8 @@ from satseq.planning.dispatching.windows import Windows
 from satseq.runtime.clock import Clock
 
 _EVENNESS = 0.05  # the weight of goal chasing beside the advisers' pull
-_TYPE_EVENNESS = 0.25
+_TYPE_EVENNESS = 0.25  # the weight of spreading the types beside that of spreading the options
+_TIE = 1e-9  # scores that differ by less are equal but for rounding
 _AUTOMATA_AT_ONCE = 200  # the clock is read between such batches
 
 
@@ -48,22 +48,24 @@ def dispatched(instance: Instance, problem: Problem, clock: Clock) -> list[int]:
     cars left follow evenly mixed.
     """
     names: list[str] = []
-    left = {each.name: each.count for each in instance.types}
+    left = {car_type.name: car_type.count for car_type in instance.types}
     try:
         greedy = Greedy(instance, straightened(problem), clock=clock)
     except LimitError:
         return problem.class_sequence(evenly_mixed(left))
     while greedy.place < problem.length and not clock.expired:
-        greedy.build(chosen := greedy.best(greedy.left.nonzero()[0]))
+        chosen = greedy.best(greedy.left.nonzero()[0])
+        greedy.build(chosen)
         names.append(greedy.names[chosen])
         left[names[-1]] -= 1
     return problem.class_sequence(names + evenly_mixed(left))
 
 
 class Greedy:
-    """The state after `place` cars. Types go by their index in `names`, and `left` counts each one's cars.
+    """Chooses the next car, and keeps the state after the `place` cars that are built.
 
-    If `clock` runs out while this is set up, some forms are left out.
+    Types go by their index in `names`, and `left` counts each one's cars. If `clock` runs out while this is
+    set up, some forms are left out.
     """
 
     def __init__(
@@ -75,21 +77,29 @@ class Greedy:
         weights: Mapping[str, float] | None = None,
         clock: Clock | None = None,
     ) -> None:
-        types = [each for each in instance.types if each.count]
-        self.names, self.place = [each.name for each in types], 0
-        self._counts = np.array([each.count for each in types], np.int64)
-        self.left, self._left_by_class = self._counts.copy(), np.array(problem.counts, np.int64)
+        types = [car_type for car_type in instance.types if car_type.count]
+        self.names = [car_type.name for car_type in types]
+        self.place = 0
+        self._counts = np.array([car_type.count for car_type in types], np.int64)
+        self.left = self._counts.copy()
+        self._left_by_class = np.array(problem.counts, np.int64)
         self._class_of = np.array(problem.class_sequence(self.names), np.int64)
-        self._length, self._levels, self._looks_ahead = problem.length, problem.levels + 1, looks_ahead
-        self._advisers = list(takewhile(lambda _: not (clock and clock.expired), _advisers(problem)))
+        self._length = problem.length
+        self._levels = problem.levels + 1
+        self._looks_ahead = looks_ahead
+        self._advisers: list[Adviser] = []
+        for adviser in _advisers(problem):
+            if clock and clock.expired:
+                break
+            self._advisers.append(adviser)
 
+        # For goal chasing. `_type` and `_option` list every pair of a type and an option that it has.
         column = {option: index for index, option in enumerate(instance.options)}
-        self._options_of = [[column[option] for option in each.options] for each in types]
-        pairs = [(index, option) for index, own in enumerate(self._options_of) for option in own]
+        self._options_of = [[column[option] for option in car_type.options] for car_type in types]
+        pairs = [(index, option) for index, options in enumerate(self._options_of) for option in options]
         self._type, self._option = np.array(pairs, np.int64).reshape(-1, 2).T.copy()
-        self._rates = np.bincount(self._option, self._counts[self._type], len(column)) / max(
-            problem.length, 1
-        )
+        demands = np.bincount(self._option, self._counts[self._type], len(column))
+        self._rates = demands / max(problem.length, 1)
         self._weights = np.array([(weights or {}).get(option, 1) for option in column], float)
         self._used = np.zeros(len(column))
 
@@ -99,24 +109,23 @@ class Greedy:
         for adviser in self._advisers:
             costs += adviser.costs(self.place, self._left_by_class, self._looks_ahead)
         for by_class in costs:
-            own = by_class[self._class_of[choices]]
-            choices = choices[own <= own.min() + 1e-9]
+            choices = _least(choices, by_class[self._class_of[choices]])
         if len(choices) > 1:
-            own = self._tie_breaker()[choices]
-            choices = choices[own <= own.min() + 1e-9]
+            choices = _least(choices, self._tie_breaker()[choices])
         return int(choices[0])
 
     def build(self, index: int) -> None:
-        member = int(self._class_of[index])
+        """Put a car of this type on the line."""
+        car_class = int(self._class_of[index])
         for adviser in self._advisers:
-            adviser.build(member, self.place)
+            adviser.build(car_class, self.place)
         self._used[self._options_of[index]] += 1
         self.left[index] -= 1
-        self._left_by_class[member] -= 1
+        self._left_by_class[car_class] -= 1
         self.place += 1
 
     def _tie_breaker(self) -> Reals:
-        """By type; the least is best."""
+        """Score each type by goal chasing and the advisers' pull. The least is best."""
         # What each option adds to the squared norm, if the next car has it.
         growth = self._weights * (2 * (self._used - (self.place + 1) * self._rates) + 1)
         unevenness = np.bincount(self._type, growth[self._option], len(self.names)).astype(float, copy=False)
@@ -130,9 +139,19 @@ class Greedy:
         return scores
 
 
+def _least(choices: Integers, scores: Reals) -> Integers:
+    """The choices that tie for the least score."""
+    is_least = scores <= scores.min() + _TIE
+    least: Integers = choices[is_least]
+    return least
+
+
 def _advisers(problem: Problem) -> Iterator[Adviser]:
+    """Hand each form to the adviser that sees furthest for it, or else to its automaton."""
     windows: list[Capacity | Reach] = []
-    workloads, counts, precedences = [], [], []
+    workloads: list[Workload] = []
+    counts: list[Count] = []
+    precedences: list[Precedence] = []
     others: list[Form] = []
     for form in long_runs_as_windows(problem.forms, problem):
         match form:

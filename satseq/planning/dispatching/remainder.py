@@ -56,10 +56,10 @@ def remainder(instance: Instance, sequence: Sequence[str]) -> Instance:
             raise InputError(error.cause, instance.rule_label(index)) from None
     gone = set(instance.car_ids(sequence) or ())
     types = [
-        replace(each, count=rest.left[each.name], attributes=rest.attributes_of(each))
-        for each in instance.types
+        replace(car_type, count=rest.left[car_type.name], attributes=rest.attributes_of(car_type))
+        for car_type in instance.types
     ]
-    built = [PastCar(each.options, rest.attributes_of(each)) for each in rest.built]
+    built = [PastCar(car_type.options, rest.attributes_of(car_type)) for car_type in rest.built]
     return replace(
         instance,
         types=types,
@@ -77,7 +77,7 @@ class _Rest:
         self._done = len(sequence)
         self.built = [instance.type_named[name] for name in sequence]
         used = Counter(sequence)
-        self.left = {each.name: each.count - used[each.name] for each in instance.types}
+        self.left = {car_type.name: car_type.count - used[car_type.name] for car_type in instance.types}
         cars: list[Described] = [*instance.types, *instance.history]
         self._own_attributes = {name for car in cars for name in car.attributes}
         self._added: dict[str, Mapping[str, str]] = {}  # by attribute, the value of each type
@@ -95,9 +95,8 @@ class _Rest:
             return []
         match rule:
             case Ban():
-                return [
-                    replace(rule, positions=[at - self._done for at in rule.positions if at > self._done])
-                ]
+                positions = [at - self._done for at in rule.positions if at > self._done]
+                return [replace(rule, positions=positions)]
             case Place():
                 return self._places(rule)
             case Quota() | Spread():
@@ -122,28 +121,32 @@ class _Rest:
         return replace(rule, from_=max(stretch.start - self._done, 1), to=stretch[-1] - self._done)
 
     def _on_history(self, rule: Stretched) -> Stretched:
-        """A rule that reads the history, and so goes on from the built cars by itself."""
+        """Restate a rule that reads the history, and so goes on from the built cars by itself."""
         start = rule.stretch(self._instance.length).start
         if 1 < start <= self._done + 1:
             raise InputError("its stretch has begun, and a rule sees either all of a history or none")
-        by_type = any(isinstance(leaf, OfType) for each in rule.selectors() for leaf in leaves(each))
+        by_type = any(isinstance(leaf, OfType) for selector in rule.selectors() for leaf in leaves(selector))
         if start == 1 and by_type:
             raise InputError("it selects by type, and the cars of a history have none")
         return self._shifted(rule)
 
     def _with_used_up_values(self, rule: Gap | Ratio) -> list[Rule]:
-        """`each` covers only the values that cars to build have, so a used-up one needs its own rule."""
+        """The rule, and one more for each value that only built cars have, which `each` would not cover."""
         rules: list[Rule] = [rule]
         if rule.each is None:
             return rules
-        to_come = {each.attributes.get(rule.each) for each in self._instance.types if self.left[each.name]}
+        to_come = {
+            car_type.attributes.get(rule.each)
+            for car_type in self._instance.types
+            if self.left[car_type.name]
+        }
         for value in self._instance.values_of(rule.each):
             if value not in to_come:
                 rules.append(replace(rule, option=HasValue(rule.each, [value]), each=None))
         return rules
 
     def _run(self, rule: Run) -> Run:
-        """A rule that ignores the history must still see the built cars, and only those."""
+        """Restate a run rule. One that ignores the history must still see the built cars, and only those."""
         shifted = self._on_history(rule)
         if rule.history or rule.stretch(self._instance.length).start > 1:
             return shifted
@@ -153,25 +156,33 @@ class _Rest:
         if not older or len({_run_value(rule, car) for car in cars}) > 1:
             return shifted
         # The last run would reach back into the older history. An attribute that those cars lack cuts it.
-        values = {each.name: _run_value(rule, each) or "" for each in self._instance.types}
+        values = {car_type.name: _run_value(rule, car_type) or "" for car_type in self._instance.types}
         attribute = self._add_attribute(rule.attribute or str(rule.option), values)
         if rule.option is None:
             return replace(shifted, attribute=attribute)
         return replace(shifted, option=HasValue(attribute, ["yes"]))
 
     def _precedences(self, rule: Before) -> list[Rule]:
-        """The `then` cars that were built after the last `option` car are too early if another one comes."""
+        """Restate a precedence, with a quota that charges for the built cars.
+
+        The `then` cars that were built after the last `option` car are too early if another one comes.
+        """
         shifted = self._shifted(rule)
-        seen = self.built[rule.stretch(self._instance.length).start - 1 :]
-        since = takewhile(lambda car: not selects(rule.option, car), reversed(seen))
+        on_stretch = self.built[rule.stretch(self._instance.length).start - 1 :]
+        since = takewhile(lambda car: not selects(rule.option, car), reversed(on_stretch))
         waiting = sum(selects(rule.then, car) for car in since)
         if not waiting:
             return [shifted]
-        weight: dict[str, Any] = _weight(rule) | {"penalty": rule.penalty * waiting, "measure": "count"}
-        return [Quota(rule.option, at_most=0, to=shifted.to, **weight), shifted]
+        keywords: dict[str, Any] = _cost_keywords(rule) | {
+            "penalty": rule.penalty * waiting,
+            "measure": "count",
+        }
+        return [Quota(rule.option, at_most=0, to=shifted.to, **keywords), shifted]
 
     def _places(self, rule: Place) -> list[Rule]:
-        earliest, latest = self._bound(rule.earliest), self._bound(rule.latest)
+        """Restate a place rule, as two if its bounds have crossed."""
+        earliest = self._bound(rule.earliest)
+        latest = self._bound(rule.latest)
         if isinstance(earliest, int) and isinstance(latest, int) and earliest > latest:
             # One rule would refuse bounds that contradict each other.
             return [
@@ -187,12 +198,13 @@ class _Rest:
         if isinstance(bound, int):
             return self._position(bound)
         values = {}
-        for each in self._instance.types:
-            own = each.attributes.get(bound.attribute)
-            values[each.name] = str(self._position(int(own))) if own else ""
+        for car_type in self._instance.types:
+            position = car_type.attributes.get(bound.attribute)
+            values[car_type.name] = str(self._position(int(position))) if position else ""
         return PerType(self._add_attribute(bound.attribute, values))
 
     def _position(self, position: int) -> int:
+        """A position of the whole order as one of the rest. A negative one counts from the end."""
         if position < 0:
             return position
         if position > self._done:
@@ -226,11 +238,12 @@ class _Rest:
                 at_most=max(most - built_from[first], 0),
                 from_=max(first - self._done, 1),
                 to=last - self._done,
-                **_weight(rule),
+                **_cost_keywords(rule),
             )
 
 
 def _blocks(rule: Quota, length: int) -> Iterator[_Block]:
+    """The quota's blocks. A last one that is cut short asks for no cars."""
     stretch = rule.stretch(length)
     size = rule.every or len(stretch)
     least = rule.at_least or 0
@@ -243,10 +256,11 @@ def _blocks(rule: Quota, length: int) -> Iterator[_Block]:
 
 
 def _prefixes(rule: Spread, selector: Selector, instance: Instance) -> Iterator[_Block]:
-    total = sum(each.count for each in instance.types if selects(selector, each))
+    """The prefixes of the order, each with the counts that the spread allows it."""
+    total = sum(car_type.count for car_type in instance.types if selects(selector, car_type))
     for last in range(1, instance.length):
         rounded_down = last * total // instance.length
-        rounded_up = -(-last * total // instance.length)
+        rounded_up = (last * total + instance.length - 1) // instance.length
         yield _Block(1, last, rounded_down - rule.within, rounded_up + rule.within)
 
 
@@ -257,7 +271,7 @@ def _run_value(rule: Run, car: Described) -> str | None:
     return "yes" if selects(rule.option, car) else "no"
 
 
-def _weight(rule: Rule) -> dict[str, Any]:
+def _cost_keywords(rule: Rule) -> dict[str, Any]:
     """The keywords that a rule hands on to those that stand in for it."""
     return {
         "penalty": rule.penalty,
