@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from satseq.engines.counting_argument import Shortage
 from satseq.engines.outcome import Outcome
@@ -13,7 +14,11 @@ from satseq.planning.certifying.counts import CountedNo, refuting_count
 
 @dataclass(frozen=True)
 class Core:
-    """Rules that conflict, though fewer may do. The order has too many cars of high `weights`."""
+    """Rules that conflict, though fewer may do, with whatever shows it.
+
+    The order has too many cars of high `weights`. `shortage` says so in cars or loads, and `count` is the
+    counting argument behind it. `weighed` is the outcome if its weights have no such plain reading.
+    """
 
     rules: Sequence[int]
     weights: Mapping[str, int] = field(default_factory=dict)
@@ -22,7 +27,16 @@ class Core:
     weighed: Outcome | None = None
 
 
+class LoadScale(NamedTuple):
+    """Says that each type's weight is `sign` times its load under `rule`, plus `lift`."""
+
+    rule: LoadRule
+    sign: int
+    lift: int
+
+
 def core_of(instance: Instance, problem: Problem, outcome: Outcome) -> Core:
+    """The core of a refutation, in the plainest terms that fit. Failing all, it is every hard rule."""
     weights = outcome.weights
     if weights is not None and (shortage := _plain_shortage(instance, outcome)):
         return Core(weights.rules, weights.weights, shortage)
@@ -34,30 +48,30 @@ def core_of(instance: Instance, problem: Problem, outcome: Outcome) -> Core:
 
 
 def _plain_shortage(instance: Instance, outcome: Outcome) -> Shortage | None:
-    """Weights of two values count cars, and those of a window or station rule its load."""
+    """Read a refutation's weights as a shortage, if they have two values or are a rule's loads."""
     if outcome.weights is None or outcome.heaviest is None:
         return None
-    types, length = [each for each in instance.types if each.count], instance.length
-    loads = {each.name: outcome.weights.weights.get(each.name, 0) for each in types}
-    room, (low, *higher) = outcome.heaviest, sorted(set(loads.values()))
+    types = [car_type for car_type in instance.types if car_type.count]
+    length = instance.length
+    loads = {car_type.name: outcome.weights.weights.get(car_type.name, 0) for car_type in types}
+    room = outcome.heaviest
+    low, *higher = sorted(set(loads.values()))
     if not load_scale(instance, outcome.weights.rules, loads):
         if len(higher) != 1 or room < low * length:
             return None
         room = (room - low * length) // (higher[0] - low)
         loads = {name: 1 for name, load in loads.items() if load > low}
-    need = sum(loads.get(each.name, 0) * each.count for each in types)
+    need = sum(loads.get(car_type.name, 0) * car_type.count for car_type in types)
     return Shortage(loads, need, room, (0, length), length, "need")
 
 
-def load_scale(
-    instance: Instance, rules: Sequence[int], loads: Mapping[str, int]
-) -> tuple[LoadRule, int, int] | None:
-    """A rule on loads, with the sign and the lift that turn its loads into these."""
-    types = [each for each in instance.types if each.count]
+def load_scale(instance: Instance, rules: Sequence[int], loads: Mapping[str, int]) -> LoadScale | None:
+    """Find one of these rules whose loads are the given ones, but for a sign and a constant."""
+    types = [car_type for car_type in instance.types if car_type.count]
     for rule in (instance.all_rules[index] for index in rules):
         if isinstance(rule, LoadRule):
             for sign in (1, -1):
-                lifts = {loads.get(each.name, 0) - sign * rule.load_of(each) for each in types}
+                lifts = {loads.get(car_type.name, 0) - sign * rule.load_of(car_type) for car_type in types}
                 if len(lifts) == 1:
-                    return rule, sign, lifts.pop()
+                    return LoadScale(rule, sign, lifts.pop())
     return None

@@ -20,7 +20,8 @@ _SCANNED = 16  # amounts tried one by one where doubling may have leapt over all
 class Trial:
     """A changed instance. If it has no sequence and is not `conclusive`, the change might still help.
 
-    `cars` are the identifiers of those that it leaves out, and `where` selects the others.
+    `cars` are the identifiers of those that it leaves out, and `where` selects the others. `wider` is tried
+    if this one gives no sequence.
     """
 
     instance: Instance
@@ -41,7 +42,7 @@ class OpenTrial:
 
 @dataclass(frozen=True)
 class Correction:
-    """`trial(amount)` makes the change by an amount of 1 to `most`.
+    """One kind of change, which `trial(amount)` makes by an amount of 1 to `most`.
 
     If `monotone`, an amount that fails shows that all smaller ones do. If it is not, `fewest` has each
     smaller amount tried.
@@ -59,44 +60,69 @@ class AmountSearch:
     """The search for one correction's least amount. It can be resumed until it is `decided`."""
 
     def __init__(self, correction: Correction, decider: Decider) -> None:
-        self.correction, self.decider, self.clock = correction, decider, Clock(0)
+        self.correction = correction
+        self.decider = decider
+        self.clock = Clock(0)
         self.best: Remedy | None = None
         self.decided = False
         self._failed: dict[int, bool] = {0: True}  # by amount, whether no such change can help
 
     def go_on(self, clock: Clock) -> None:
-        """Double the amount until it helps, then bisect."""
-        self.clock, self.decided = clock, True
-        correction, failed = self.correction, 0
-        while failed + 1 < (self.best.amount if self.best else correction.most + 1) and self._in_time():
-            amount = (
-                (failed + self.best.amount) // 2 if self.best else min(max(1, 2 * failed), correction.most)
+        """Search for as long as this clock allows. Amounts that have failed before are not tried again."""
+        self.clock = clock
+        self.decided = True  # until the time runs out, or an attempt stays open
+        self._double_and_bisect()
+        correction = self.correction
+        every_amount = correction.fewest and not correction.monotone
+        if every_amount or (self.best is None and not correction.monotone):
+            self._scan()
+        if self.best:
+            smaller = range(self.best.amount) if every_amount else [self.best.amount - 1]
+            self.best = replace(
+                self.best, smallest=all(self._failed.get(amount, False) for amount in smaller)
             )
+
+    def _double_and_bisect(self) -> None:
+        """Double the amount until it helps, and then bisect."""
+        most = self.correction.most
+        failed = 0
+        while True:
+            if self.best:
+                ceiling = self.best.amount
+                amount = (failed + ceiling) // 2
+            else:
+                ceiling = most + 1
+                amount = min(max(1, 2 * failed), most)
+            if failed + 1 >= ceiling or not self._in_time():
+                return
             if not self._helps(amount):
                 failed = amount
-        every_amount = correction.fewest and not correction.monotone
-        if every_amount or not (correction.monotone or self.best):
-            for amount in range(1, self.best.amount if self.best else min(correction.most, _SCANNED) + 1):
-                if not self._in_time() or self._helps(amount):
-                    break
-        if self.best:
-            less = range(0 if every_amount else self.best.amount - 1, self.best.amount)
-            self.best = replace(self.best, smallest=all(self._failed.get(amount, False) for amount in less))
+
+    def _scan(self) -> None:
+        """Try the small amounts one by one, up to the first that helps."""
+        last = self.best.amount - 1 if self.best else min(self.correction.most, _SCANNED)
+        for amount in range(1, last + 1):
+            if not self._in_time() or self._helps(amount):
+                return
 
     def _in_time(self) -> bool:
-        self.decided &= not self.clock.expired
-        return not self.clock.expired
+        """Whether there is time left. If there is none, the search stays undecided."""
+        if self.clock.expired:
+            self.decided = False
+            return False
+        return True
 
     def _helps(self, amount: int) -> bool:
+        """Whether the change by this amount is found to give a sequence. If so, it becomes `best`."""
         if amount in self._failed:
             return False
         try:
             trial = self.correction.trial(amount)
             self.decider.tell(f"trying: {trial.description}")
-            attempt, conclusive = self.decider.attempt(trial.instance, share(self.clock, 2)), trial.conclusive
+            attempt = self.decider.attempt(trial.instance, share(self.clock, attempts=2))
             sequence = attempt.sequence
             if sequence is None and trial.wider:
-                attempt = self.decider.attempt(trial.wider.instance, share(self.clock, 2))
+                attempt = self.decider.attempt(trial.wider.instance, share(self.clock, attempts=2))
                 if attempt.sequence is not None:
                     trial, sequence = trial.wider.read(attempt.sequence)
                     checked_result(trial.instance, sequence, "explain", strict=True)
@@ -105,11 +131,19 @@ class AmountSearch:
             return False
         if sequence is None:
             if attempt.refuted:
-                self._failed[amount] = conclusive
-            self.decided &= attempt.refuted
+                self._failed[amount] = trial.conclusive
+            else:
+                self.decided = False
             return False
-        kind, subject, cars = self.correction.kind, self.correction.subject, list(trial.cars)
         self.best = Remedy(
-            kind, subject, amount, trial.description, False, trial.instance, sequence, cars, trial.where
+            kind=self.correction.kind,
+            subject=self.correction.subject,
+            amount=amount,
+            description=trial.description,
+            smallest=False,
+            instance=trial.instance,
+            sequence=sequence,
+            cars=list(trial.cars),
+            where=trial.where,
         )
         return True

@@ -21,7 +21,7 @@ from satseq.model.rules import (
     Station,
     Window,
 )
-from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, selects
+from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector, selects
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
@@ -55,7 +55,7 @@ def with_empty_slots(instance: Instance, count: int, lines: Sequence[Line]) -> I
 
 def _slot_attributes(instance: Instance) -> dict[str, str]:
     """What a slot has for the attributes that rules need on every type: no load, and the commonest colour."""
-    commonest = max(instance.types, key=lambda each: each.count)
+    commonest = max(instance.types, key=lambda car_type: car_type.count)
     attributes: dict[str, str] = {}
     for rule in instance.rules:
         match rule:
@@ -74,11 +74,12 @@ def _slot_attributes(instance: Instance) -> dict[str, str]:
 
 
 def _by_value(instance: Instance, rule: Rule, slot: CarType) -> Iterator[Rule]:
-    """A rule for each value, as rules with selectors where the slot would count as a value."""
+    """Split a rule on an attribute into one for each value, where the slot would count as a value."""
     attribute = valued_attribute(rule)
     if attribute and isinstance(rule, Run):
-        last = (car for line in instance.assembly_lines for car in line.history[-1:])  # its run may be short
-        past = [car.attributes[attribute] for car in last if attribute in car.attributes]
+        # The history's last run may be too short, so its value needs a rule too.
+        last_built = [line.history[-1] for line in instance.assembly_lines if line.history]
+        past = [car.attributes[attribute] for car in last_built if attribute in car.attributes]
         for value in dict.fromkeys([*instance.values_of(attribute), *past]):
             yield replace(rule, option=HasValue(attribute, [value]), attribute=None)
     elif attribute in slot.attributes:
@@ -92,4 +93,8 @@ def _blind(rule: Rule, slot: CarType) -> Rule:
     a_car = Not(OfType(slot.name))
     if isinstance(rule, Place) and rule.option is None:
         return replace(rule, option=a_car)
-    return rule._with_selectors(lambda own: AllOf([own, a_car]) if selects(own, slot) else own)
+
+    def without_slot(selector: Selector) -> Selector:
+        return AllOf([selector, a_car]) if selects(selector, slot) else selector
+
+    return rule._with_selectors(without_slot)

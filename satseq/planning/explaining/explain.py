@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from satseq.model import fields
 from satseq.model.instance import Instance, require_instance
@@ -14,7 +15,7 @@ from satseq.planning.explaining.order_changes import OrderChanges, Spare, spare_
 from satseq.planning.explaining.relaxations import Relaxations
 from satseq.runtime.clock import Clock, worker_count
 
-_QUICK_SECONDS = 1.0
+_QUICK_SECONDS = 1.0  # the least for a change in the first round; more lets hard ones delay the easy ones
 
 
 def explain(
@@ -59,57 +60,76 @@ def explain(
     try:
         if search.run():
             if on_conflict:
-                on_conflict(search.found)
+                on_conflict(search.explanation)
             _CorrectionSearch(search, spare).run()
     except KeyboardInterrupt:
-        search.found = replace(search.found, interrupted=True)
-    return replace(search.found, seconds=clock.elapsed)
+        search.explanation = replace(search.explanation, interrupted=True)
+    return replace(search.explanation, seconds=clock.elapsed)
+
+
+class _RuleSearches(NamedTuple):
+    """The searches for the changes to one rule of the conflict."""
+
+    removal: AmountSearch
+    loosenings: list[AmountSearch]
+    is_ban: bool
 
 
 class _CorrectionSearch:
-    """Adds each change to the explanation as soon as it is found."""
+    """Tries the changes that could end a conflict, and adds each to the explanation once it is found."""
 
     def __init__(self, search: ConflictSearch, spare: Spare) -> None:
         self.search = search
         instance, scope = search.instance, search.scope
-        self.by_rule: list[tuple[AmountSearch, list[AmountSearch], bool]] = []
-        for index in search.found.conflict:
-            rule = Relaxations(instance, scope, index)
-            (removal,), loosenings = self._searches([rule.removal()]), self._searches(rule.loosenings())
-            self.by_rule.append((removal, loosenings, isinstance(rule.rule, Ban)))
+        self.by_rule: list[_RuleSearches] = []
+        for index in search.explanation.conflict:
+            relaxations = Relaxations(instance, scope, index)
+            removal = AmountSearch(relaxations.removal(), search.decider)
+            loosenings = self._searches(relaxations.loosenings())
+            self.by_rule.append(_RuleSearches(removal, loosenings, isinstance(relaxations.rule, Ban)))
         order = OrderChanges(instance, scope, search.core, spare)
         self.of_order = self._searches([*order.by_type(), *order.across_types()])
 
     def _searches(self, corrections: Iterable[Correction]) -> list[AmountSearch]:
-        return [AmountSearch(each, self.search.decider) for each in corrections if each.most > 0]
+        decider = self.search.decider
+        return [AmountSearch(correction, decider) for correction in corrections if correction.most > 0]
 
     def run(self) -> None:
-        """The first round is short, so that a hard question does not keep the easy ones waiting."""
+        """Give every change its share of the time, in two rounds.
+
+        The first round is short, so that a hard question does not keep the easy ones waiting.
+        """
         search = self.search
         for least_seconds in (_QUICK_SECONDS, LEAST_SECONDS):
             waiting = self._undecided()
-            for done, each in enumerate(waiting):
-                if each in self._undecided():
-                    each.go_on(share(search.clock, len(waiting) - done, least_seconds))
-                    search.found = replace(search.found, changes=self._changes())
-        if not search.found.changes:
-            rest = sorted(set(search.scope).difference(search.found.conflict))
+            for done, amount_search in enumerate(waiting):
+                if amount_search in self._undecided():
+                    amount_search.go_on(share(search.clock, len(waiting) - done, least_seconds))
+                    search.explanation = replace(search.explanation, changes=self._changes())
+        if not search.explanation.changes:
+            rest = sorted(set(search.scope).difference(search.explanation.conflict))
             others = search.decider.attempt(with_rules(search.instance, rest), search.clock)
-            search.found = replace(search.found, more_conflicts=others.refuted)
-        search.found = replace(search.found, changes_complete=not self._undecided())
+            search.explanation = replace(search.explanation, more_conflicts=others.refuted)
+        search.explanation = replace(search.explanation, changes_complete=not self._undecided())
 
     def _undecided(self) -> list[AmountSearch]:
-        """If removing a rule does not help, no loosening does."""
+        """The searches that are still open. If removing a rule does not help, no loosening of it does."""
         searches = []
         for removal, loosenings, _ in self.by_rule:
             if removal.best or not removal.decided:
                 searches += [removal, *loosenings]
-        return [each for each in (*searches, *self.of_order) if not each.decided]
+        return [search for search in (*searches, *self.of_order) if not search.decided]
 
     def _changes(self) -> list[Remedy]:
-        """A rule's removal is offered only while no loosening is found, or for a ban."""
+        """The changes found so far, the smallest first.
+
+        A rule's removal is offered only while no loosening is found, or for a ban.
+        """
         searches = []
-        for removal, loosenings, always in self.by_rule:
-            searches += loosenings + [removal] * (always or not any(each.best for each in loosenings))
-        distinct = {each.best.description: each.best for each in (*searches, *self.of_order) if each.best}
-        return sorted(distinct.values(), key=lambda each: each.amount)
+        for removal, loosenings, is_ban in self.by_rule:
+            searches += loosenings
+            if is_ban or not any(loosening.best for loosening in loosenings):
+                searches.append(removal)
+        remedies = [search.best for search in (*searches, *self.of_order) if search.best]
+        distinct = {remedy.description: remedy for remedy in remedies}
+        return sorted(distinct.values(), key=lambda remedy: remedy.amount)

@@ -108,25 +108,34 @@ class Explanation:
         """The first part of `lines`, which is final before the changes are tried."""
         instance = self.instance
         hard = all(instance.all_rules[index].hard for index in self.conflict)
-        return [
-            "No sequence exists.",
-            "",
-            f"These {'hard ' * hard}rules conflict" + (":" if self.minimal else " (not proved minimal):"),
-            *(f"  {instance.rule_label(index)}  {rule_words(instance, index)}" for index in self.conflict),
-            "",
-            self.reason or "",
-            "",
-            *([_GOALS, ""] if self.goals_only else []),
-        ]
+        rules = "hard rules" if hard else "rules"
+        caveat = "" if self.minimal else " (not proved minimal)"
+        lines = ["No sequence exists.", "", f"These {rules} conflict{caveat}:"]
+        lines += [f"  {instance.rule_label(index)}  {rule_words(instance, index)}" for index in self.conflict]
+        lines += ["", self.reason or "", ""]
+        if self.goals_only:
+            lines += [_GOALS, ""]
+        return lines
 
     def _change_lines(self) -> list[str]:
-        lines = []
-        for each in self.changes:
-            lines.append(f"  {each.description}{' (not proved smallest)' * (not each.smallest)}")
-            if each.where:
-                lines.append(f"      --where {shlex.quote(each.where)}")
-        aside = f", with {counted(len(self.left_out), 'less important rule')} left to `satseq optimize`"
-        heading = f"Any one of these changes gives a sequence{aside * bool(self.left_out)}:"
-        others = ["Other rules conflict too: mend these, and explain again."] * self.more_conflicts
-        undecided = [] if self.changes_complete else ["Some changes were not decided in time."]
-        return [heading if lines else "No single change was found to help.", *lines, *others, *undecided]
+        lines = [self._change_heading()]
+        for change in self.changes:
+            caveat = "" if change.smallest else " (not proved smallest)"
+            lines.append(f"  {change.description}{caveat}")
+            if change.where:
+                lines.append(f"      --where {shlex.quote(change.where)}")
+        if self.more_conflicts:
+            lines.append("Other rules conflict too: mend these, and explain again.")
+        if not self.changes_complete:
+            lines.append("Some changes were not decided in time.")
+        return lines
+
+    def _change_heading(self) -> str:
+        if not self.changes:
+            return "No single change was found to help."
+        heading = "Any one of these changes gives a sequence"
+        if self.left_out:
+            heading += (
+                f", with {counted(len(self.left_out), 'less important rule')} left to `satseq optimize`"
+            )
+        return f"{heading}:"
