@@ -2,26 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Sized
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from random import Random
-from typing import Any, Literal, TypeVar
+from typing import TypeVar
 
 from satseq.checking import sequences
-from satseq.checking.sequences import Report, Violation
-from satseq.errors import AnswerError, InputError, InternalError, brief, unknown
-from satseq.formats.io.jsontext import RESULT_FORMAT
+from satseq.checking.sequences import Report
+from satseq.errors import AnswerError, InputError, InternalError, brief
 from satseq.lowering.effort import TimeIsUpError
-from satseq.model.certificates import Certificate
 from satseq.model.instance import Instance, require_instance
+from satseq.result_data import ResultData, Status as Status, types_in
 from satseq.runtime.clock import Clock
 
-Status = Literal["feasible", "optimal", "infeasible", "unknown"]
 Key = TypeVar("Key")
-_CHECK_GRACE_SECONDS = 0.3
+_CHECK_GRACE_SECONDS = 0.3  # more saves the sequence of a long line, but overruns the time limit further
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(ResultData):
     """A status with what supports it. Fields that do not apply are None.
 
     Attributes:
@@ -41,69 +39,6 @@ class Result:
         added: The cars that the earlier plan lacks. `dropped` has those that only it had.
     """
 
-    instance: Instance = field(repr=False, compare=False)
-    status: Status
-    engine: str
-    seconds: float = 0.0
-    sequence: list[str] | None = None
-    cars: list[str] | None = field(default=None, repr=False)
-    cost: int | None = None
-    costs: list[int] | None = None
-    violations: list[Violation] | None = field(default=None, repr=False)
-    levelness: float | None = None
-    lower_bound: int | None = None
-    lower_bounds: list[int] | None = None
-    reason: str | None = None
-    sequences: list[list[str]] | None = field(default=None, repr=False)
-    count: int | None = None
-    interrupted: bool = False
-    certificate: Certificate | None = field(default=None, repr=False)
-    certified: bool | None = None
-    displacement: int | None = None
-    moved: list[str] | None = field(default=None, repr=False)
-    resequenced: list[str] | None = field(default=None, repr=False)
-    added: list[str] | None = field(default=None, repr=False)
-    dropped: list[str] | None = field(default=None, repr=False)
-
-    @property
-    def lines(self) -> dict[str, list[str]] | None:
-        """With several lines, each one's part of the sequence."""
-        if self.sequence is None or not self.instance.lines:
-            return None
-        names = (line.name for line in self.instance.lines)
-        return dict(zip(names, self.instance.split(self.sequence), strict=True))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
-        several_levels = len(self.instance.priorities) > 1
-        optional = {
-            "cars": self.cars,
-            "lines": self.lines,
-            "costs": self.costs if several_levels else None,
-            "lower_bound": self.lower_bound,
-            "lower_bounds": self.lower_bounds if several_levels else None,
-            "certified": self.certified,
-            "violations": None if self.violations is None else [found.to_dict() for found in self.violations],
-            "levelness": self.levelness,
-            "reason": self.reason,
-            "sequences": self.sequences,
-            "count": self.count,
-            "displacement": self.displacement,
-            "moved": self.moved,
-            "resequenced": self.resequenced,
-            "added": self.added,
-            "dropped": self.dropped,
-            "interrupted": self.interrupted or None,
-        }
-        return {
-            "format": RESULT_FORMAT,
-            "status": self.status,
-            "sequence": self.sequence,
-            "cost": self.cost,
-            "engine": self.engine,
-            "seconds": round(self.seconds, 3),
-        } | {key: value for key, value in optional.items() if value is not None}
-
     def rows(self) -> list[dict[str, str | int]]:
         """The plan, a dict per car, with the keys of a CSV plan. Empty if there is no sequence."""
         from satseq.views.overview import Overview
@@ -113,18 +48,6 @@ class Result:
             return []
         header, *rows = car_rows(Overview.of(self))
         return [dict(zip(map(str, header), row, strict=True)) for row in rows]
-
-    def _types_in(self, instance: Instance) -> list[str]:
-        """The sequence in the type names of `instance`. Other rules give the same cars other types."""
-        if self.sequence is None:
-            raise AnswerError(f"the result is {self.status}, and has no sequence")
-        if not (self.cars and instance.cars):
-            return self.sequence
-        type_of = {car.id: car.type for car in instance.cars}
-        for position, car in enumerate(self.cars, 1):
-            if car not in type_of:
-                raise AnswerError(f"position {position}: {unknown('car', car, type_of)}")
-        return [type_of[car] for car in self.cars]
 
     def _repr_html_(self) -> str:
         from satseq.views.notebook import result_html
@@ -154,12 +77,12 @@ def check(instance: Instance, sequence: Sequence[str] | Result) -> Report:
 def _type_names(instance: Instance, sequence: Sequence[str] | Result) -> Sequence[str]:
     """The type at each position of a user's sequence. Names that are all those of types are taken as such."""
     if isinstance(sequence, Result):
-        return sequence._types_in(instance)
+        return types_in(sequence, instance)
     if sequence is not None and not isinstance(sequence, Sized):
         raise InputError(f"expected a list of type names or a Result, found {brief(sequence)}", "sequence")
-    if sequence is None or isinstance(sequence, str) or not instance.cars:
-        return sequence
-    if not all(isinstance(name, str) for name in sequence) or instance.type_named.keys() >= set(sequence):
+    if sequence is None or isinstance(sequence, str) or not all(isinstance(name, str) for name in sequence):
+        return sequence  # the checker says what is wrong with it
+    if not instance.cars or instance.type_named.keys() >= set(sequence):
         return sequence
     from satseq.formats.answers.sequences import from_labels
 
@@ -169,7 +92,7 @@ def _type_names(instance: Instance, sequence: Sequence[str] | Result) -> Sequenc
 def checked_result(
     instance: Instance, sequence: Sequence[str], engine: str, *, strict: bool, clock: Clock | None = None
 ) -> Result:
-    """The one way from an engine's sequence to a user: through the checker.
+    """Make a result of an engine's sequence by checking it. No sequence reaches a user another way.
 
     With `strict`, a violation is the engine's fault. Without, a broken hard rule makes the status unknown.
     So does a check that goes on well past the `clock`'s limit, and then the result has no sequence.
@@ -215,7 +138,7 @@ def with_shuffled_cars(result: Result, seed: int) -> Result:
 
 def dealt(pools: Mapping[Key, list[str]], keys: Iterable[Key], seed: int) -> list[str]:
     """For each key, a name drawn at random from its pool. The pools are used up."""
-    chance = Random(seed)
+    generator = Random(seed)
     for pool in pools.values():
-        chance.shuffle(pool)
+        generator.shuffle(pool)
     return [pools[key].pop() for key in keys]

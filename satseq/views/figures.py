@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-import satseq
 from satseq.checking.sequences import check
 from satseq.errors import import_extra, require_choice
 from satseq.formats.io.output import writing
@@ -16,6 +15,7 @@ from satseq.formats.io.text import PathLike
 from satseq.model import fields
 from satseq.model.colours import palette
 from satseq.model.instance import Instance, require_instance
+from satseq.result_data import ResultData, types_in
 from satseq.views.evenness import evenness_words
 from satseq.views.grid import OptionGrid, grid_of, label
 from satseq.views.outputs import ending_of
@@ -42,7 +42,7 @@ def picture_format(output: PathLike) -> str:
 
 def plot(
     instance: Instance,
-    sequence: "Sequence[str] | satseq.Result",
+    sequence: Sequence[str] | ResultData,
     output: PathLike | None = None,
     *,
     graph: Any = None,
@@ -69,11 +69,10 @@ def plot(
     format = None if output is None else picture_format(output)
     path = fields.listed(path, "path")
     matplotlib = import_extra("matplotlib", "plot")
-    sequence = (
-        sequence._types_in(instance)
-        if hasattr(sequence, "_types_in")
-        else fields.listed(sequence, "sequence")
-    )
+    if isinstance(sequence, ResultData):
+        sequence = types_in(sequence, instance)
+    else:
+        sequence = fields.listed(sequence, "sequence")
     report = check(instance, sequence)
     overview = Overview(instance, sequence, report.violations)
     grid = grid_of(overview, _ROWS)

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING
 
 from satseq.model.colours import ink_on
+from satseq.result_data import ResultData
 from satseq.views.evenness import greatest_drift
 from satseq.views.overview import Batches, Overview
-
-if TYPE_CHECKING:
-    from satseq.result import Result
 
 _CARS = 40
 _OPTIONS = 24
@@ -26,7 +23,7 @@ def _painted(batches: Batches, car: int) -> str:
     return f'<td style="background: {colour}; color: {ink_on(colour)}">{escape(batches.values[car])}</td>'
 
 
-def result_html(result: "Result") -> str:
+def result_html(result: ResultData) -> str:
     facts = {
         key: value
         for key, value in result.to_dict().items()

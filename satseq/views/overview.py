@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, chain, groupby, islice, repeat
-from typing import TYPE_CHECKING, Any, assert_never
+from typing import Any, assert_never
 
 from satseq.checking.sequences import Violation, check
 from satseq.model.colours import colours_of
@@ -30,9 +30,7 @@ from satseq.model.rules import (
     Window,
 )
 from satseq.model.selectors import Not, Selector, selects
-
-if TYPE_CHECKING:
-    from satseq.result import Result
+from satseq.result_data import ResultData
 
 Span = tuple[int, int]
 REPEATS = "the first car follows the last"
@@ -156,7 +154,7 @@ class Overview:
         self._held: dict[Selector, list[bool]] = {}
 
     @classmethod
-    def of(cls, result: "Result") -> "Overview":
+    def of(cls, result: ResultData) -> "Overview":
         return cls(result.instance, result.sequence or [], result.violations or [], result.cars)
 
     def places(self) -> Iterator[tuple[int, str | None]]:

@@ -4,15 +4,15 @@ import json
 import os
 from collections.abc import Sequence
 
-import satseq
 from satseq.errors import InputError, brief
 from satseq.formats.io.output import writing
 from satseq.formats.io.text import PathLike, printable
+from satseq.result_data import ResultData
 from satseq.views.outputs import plan_format, separator_of
 
 
 def save_result(
-    result: "satseq.Result",
+    result: ResultData,
     path: PathLike,
     format: str | None = None,
     *,
@@ -31,7 +31,7 @@ def save_result(
     Raises:
         InputError: An argument is wrong, or the file cannot be written.
     """
-    if not hasattr(result, "sequences"):
+    if not isinstance(result, ResultData):
         raise InputError(f"expected a Result, such as satseq.solve gives, found {brief(result)}", "result")
     format = plan_format(path, format)
     mark = separator_of(separator, format)
@@ -43,7 +43,7 @@ def save_result(
 
 
 def _content(
-    result: "satseq.Result", format: str, separator: str, title: str, columns: Sequence[str] | None
+    result: ResultData, format: str, separator: str, title: str, columns: Sequence[str] | None
 ) -> bytes:
     labels = result.cars or result.sequence or []
     if format == "json":

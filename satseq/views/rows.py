@@ -2,17 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, zip_longest
-from typing import TYPE_CHECKING
 
 from satseq.errors import InputError, brief, unknown
 from satseq.formats.tables.cells import key_of
 from satseq.formats.tables.layout import plan_rows
 from satseq.model.instance import Instance
+from satseq.result_data import ResultData
 from satseq.views.overview import Overview
 from satseq.views.summary import replanned
-
-if TYPE_CHECKING:
-    from satseq.result import Result
 
 Cells = list[str | int]
 BROKEN, REPLANNED = "broken rules", "replanned"
@@ -66,7 +63,7 @@ class CarList:
     """
 
     def __init__(
-        self, result: "Result", overview: Overview, chosen: Sequence[str] | None, *, join_options: bool
+        self, result: ResultData, overview: Overview, chosen: Sequence[str] | None, *, join_options: bool
     ) -> None:
         instance = result.instance
         header, *rows = car_rows(overview)
@@ -151,7 +148,7 @@ def _types_only_list_options(instance: Instance) -> bool:
     return bool(instance.cars) and not own_column and any(listed) and all(listed)
 
 
-def _remarks(result: "Result", overview: Overview) -> dict[str, list[str]]:
+def _remarks(result: ResultData, overview: Overview) -> dict[str, list[str]]:
     """The columns that say which cars were replanned and which break rules, if any did."""
     change_of = {car: name for name, cars in replanned(result).items() for car in cars}
     columns = {

@@ -4,7 +4,7 @@ import io
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
@@ -14,12 +14,10 @@ from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from satseq.formats.tables.workbook import NOT_IN_XML
+from satseq.result_data import ResultData
 from satseq.views.overview import Overview
 from satseq.views.rows import BROKEN, SHEET, CarList, column_widths
 from satseq.views.summary import circumstances, facts, off_by, replanned, rule_costs, titled, verdict
-
-if TYPE_CHECKING:
-    from satseq.result import Result
 
 Value = str | int | float
 
@@ -41,7 +39,7 @@ _LOOKS: dict[str, dict[str, object]] = {
 }
 
 
-def plan_workbook(result: "Result", columns: Sequence[str] | None) -> bytes:
+def plan_workbook(result: ResultData, columns: Sequence[str] | None) -> bytes:
     overview = Overview.of(result)
     book = openpyxl.Workbook(write_only=True)
     cars = CarList(result, overview, columns, join_options=False)
@@ -74,7 +72,7 @@ def _add_plan(sheet: Any, cars: CarList) -> None:
         _append(sheet, number, row, look, widths[: len(cars.printed)])
 
 
-def _add_summary(sheet: Any, result: "Result", overview: Overview) -> None:
+def _add_summary(sheet: Any, result: ResultData, overview: Overview) -> None:
     rows: list[tuple[str, Sequence[Value]]] = [("heading", ["Summary", ""])]
     rows.append(("broken" if overview.faults else "plain", ["Verdict", verdict(overview)[1]]))
     rows += [("left", fact) for fact in facts(result, overview).items()]

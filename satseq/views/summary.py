@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, assert_never
+from typing import assert_never
 
 from satseq.errors import counted
 from satseq.model.rules import (
@@ -20,11 +20,9 @@ from satseq.model.rules import (
     Station,
     Window,
 )
+from satseq.result_data import ResultData
 from satseq.views.evenness import greatest_drift
 from satseq.views.overview import Finding, Overview, counts_changes
-
-if TYPE_CHECKING:
-    from satseq.result import Result
 
 
 @dataclass(frozen=True)
@@ -125,7 +123,7 @@ def verdict(overview: Overview) -> tuple[str, str]:
     return "good", "No rule is broken"
 
 
-def facts(result: "Result", overview: Overview) -> dict[str, int | float | str]:
+def facts(result: ResultData, overview: Overview) -> dict[str, int | float | str]:
     def by_priority(total: int | None, each: list[int] | None) -> int | str | None:
         return " / ".join(map(str, each)) if each and len(each) > 1 else total
 
@@ -146,7 +144,7 @@ def facts(result: "Result", overview: Overview) -> dict[str, int | float | str]:
     return {name: value for name, value in found.items() if value is not None}
 
 
-def replanned(result: "Result") -> dict[str, list[str]]:
+def replanned(result: ResultData) -> dict[str, list[str]]:
     """The cars that were resequenced, added and dropped. Empty unless the result replaces an earlier plan."""
     changes = {"resequenced": result.resequenced, "added": result.added, "dropped": result.dropped}
     return {name: cars for name, cars in changes.items() if cars is not None}

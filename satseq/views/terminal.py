@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -10,18 +9,16 @@ from rich.text import Text
 
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on
+from satseq.result_data import ResultData
 from satseq.views.grid import OptionGrid, grid_of, label
 from satseq.views.overview import REPEATS, Batches, Overview, Part
-
-if TYPE_CHECKING:
-    from satseq.result import Result
 
 _ROWS = 24
 _BANDS = 4
 _SHADES = {False: "·░▒▓█", True: ".:+*#"}  # by whether the terminal has ASCII only
 
 
-def show_line(result: "Result", with_names: bool = True, console: Console | None = None) -> None:
+def show_line(result: ResultData, with_names: bool = True, console: Console | None = None) -> None:
     console = console or Console(highlight=False)
     overview = Overview.of(result)
     if with_names:

@@ -6,9 +6,9 @@ import json
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING
 
 from satseq.errors import counted
+from satseq.result_data import ResultData
 from satseq.views.overview import Overview
 from satseq.views.page.cars import CarTable, table_head, text
 from satseq.views.page.chart import Chart
@@ -16,15 +16,12 @@ from satseq.views.page.violations import violation_data
 from satseq.views.rows import CarList
 from satseq.views.summary import RuleCost, facts, replanned, rule_costs, verdict
 
-if TYPE_CHECKING:
-    from satseq.result import Result
-
 _SCRIPTS = ("basics", "viewport", "painter", "tracks", "stations", "chart", "lists", "main")
 _RULES_LISTED = 500
 _LINE_BUTTONS = 8
 
 
-def page_bytes(result: "Result", title: str, columns: Sequence[str] | None) -> bytes:
+def page_bytes(result: ResultData, title: str, columns: Sequence[str] | None) -> bytes:
     overview = Overview.of(result)
     costs = rule_costs(overview)
     chart = Chart(overview, costs)
