@@ -1,7 +1,10 @@
+"""The entry point of the `satseq` command and of `python -m satseq`."""
+
 import gc
 import sys
 
-# An affinity, and the module that is slow to load for it. `solve` begins its search in the calling process.
+# For each command, the kind of worker that it needs first, and that worker's slowest import.
+# `solve` needs no search worker at first, since it begins its search in the calling process.
 _FIRST_WORKER = {
     "solve": ("flow", "satseq.engines.flow.engine"),
     "optimize": ("search", "satseq.planning.optimizing.improving"),
@@ -11,9 +14,10 @@ _WITHOUT_THAT_WORKER = "-h", "--help", "--engine", "--solver", "--encoding", "--
 
 
 def main() -> None:
-    """A command starts the worker that it will need first, so that the processes import side by side."""
+    """Run the command line. Its first worker is started early, so that both processes import side by side."""
     gc.set_threshold(50_000)  # importing and reading make many objects and little garbage
-    command, flags = "".join(sys.argv[1:2]), {word.partition("=")[0] for word in sys.argv[2:]}
+    command = sys.argv[1] if len(sys.argv) > 1 else ""
+    flags = {word.partition("=")[0] for word in sys.argv[2:]}
     try:
         if command in _FIRST_WORKER and flags.isdisjoint(_WITHOUT_THAT_WORKER):
             from satseq.runtime import pool

@@ -69,17 +69,19 @@ def check(
 
 
 def _confirmed(instance: "Instance", proof: "Certificate", soft: bool, max_clauses: int) -> dict[str, Any]:
+    """Check a certificate, and give the JSON report. Raises AnswerError if it proves nothing."""
     from satseq.planning.certifying.check import soft_rules_used
 
     reason = satseq.check_certificate(instance, proof, max_clauses=max_clauses, soft=soft)
-    document = {"valid": True, "status": "infeasible", "reason": reason}
     if not isinstance(proof, satseq.BoundCertificate):
-        return document | {"soft_rules": soft_rules_used(instance, proof)}
+        soft_rules = soft_rules_used(instance, proof)
+        return {"valid": True, "status": "infeasible", "reason": reason, "soft_rules": soft_rules}
     bound = {"lower_bounds": proof.bounds} if len(proof.bounds) > 1 else {"lower_bound": proof.bounds[0]}
-    return document | {"status": "unknown", **bound}
+    return {"valid": True, "status": "unknown", "reason": reason, **bound}
 
 
 def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[str, Any], list[str]]:
+    """Check a sequence, and give the report both as JSON and as lines of text."""
     report = satseq.check(instance, answer.sequence)
     fault = answer.fault(report, soft)
     document = {
@@ -97,22 +99,21 @@ def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[st
     by_priority = f" {report.costs}" if len(report.costs) > 1 else ""
     verdict = f"rejected: {fault}" if fault else "valid"
     measures = ", ".join([f"cost {report.cost}{by_priority}", *evenness_words(instance, answer.sequence)])
-    return document, [
-        *_listed(instance, report),
-        f"{verdict}; {counted(len(answer.sequence), 'car')}, {measures}",
-    ]
+    summary = f"{verdict}; {counted(len(answer.sequence), 'car')}, {measures}"
+    return document, [*_violation_lines(instance, report), summary]
 
 
-def _listed(instance: "Instance", report: "Report") -> Iterator[str]:
-    """Each violation, but for the changes under a soft rule: those are expected, so they are summed up."""
+def _violation_lines(instance: "Instance", report: "Report") -> Iterator[str]:
+    """A line for each violation. Changes under a soft rule are expected, so they get one line in all."""
     from satseq.views.overview import counts_changes
 
-    changes: dict[int, list[Violation]] = {}
-    for found in report.violations:
-        if counts_changes(instance.all_rules[found.rule]):
-            changes.setdefault(found.rule, []).append(found)
+    changes_of_rule: dict[int, list[Violation]] = {}
+    for violation in report.violations:
+        if counts_changes(instance.all_rules[violation.rule]):
+            changes_of_rule.setdefault(violation.rule, []).append(violation)
         else:
-            yield str(found)
-    for index, all_found in changes.items():
-        rule, cost = f"{instance.rule_label(index)} ({instance.rules[index]})", sum(x.cost for x in all_found)
-        yield f"{rule}: {counted(len(all_found), 'change')}, cost {cost}"
+            yield str(violation)
+    for index, changes in changes_of_rule.items():
+        rule = f"{instance.rule_label(index)} ({instance.rules[index]})"
+        cost = sum(change.cost for change in changes)
+        yield f"{rule}: {counted(len(changes), 'change')}, cost {cost}"

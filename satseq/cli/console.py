@@ -10,6 +10,8 @@ from satseq.formats.io.text import printable
 
 
 class Exit(IntEnum):
+    """The exit codes, which stay the same from release to release."""
+
     DONE = 0
     REJECTED = 1
     BAD_INPUT = 2
@@ -21,11 +23,13 @@ class Exit(IntEnum):
 
 
 def say(message: str) -> None:
+    """Print a line on standard error, if that is still open."""
     with suppress(OSError):
         print(printable(message), file=sys.stderr, flush=True)
 
 
 def _logger(pause: float) -> Callable[[str], None]:
+    """A function that says a message with the time so far, unless it said one in the last `pause` seconds."""
     started = logged = time.monotonic()
 
     def log(message: str) -> None:
@@ -78,4 +82,7 @@ def progress_bar(
             yield
             progress.start()
 
-        yield lambda steps: progress.advance(task, steps), paused if sys.stdout.isatty() else nullcontext
+        def advance(steps: int) -> None:
+            progress.advance(task, steps)
+
+        yield advance, (paused if sys.stdout.isatty() else nullcontext)

@@ -36,13 +36,14 @@ def explain(
     instance = load_in_time(source, time_limit, "auto", Destination.of(source.file, output, as_json, None))
     shown: list[str] = []
 
-    def show_early(found: "satseq.Explanation") -> None:
-        shown.extend(found.conflict_lines())
+    def show_early(explanation: "satseq.Explanation") -> None:
+        """Print the conflict as soon as it is known, since the remedies take longer."""
+        shown.extend(explanation.conflict_lines())
         with write_errors("standard output"):
             print(*map(printable, shown), sep="\n", flush=True)
 
     with progress_line() as progress:
-        found = satseq.explain(
+        explanation = satseq.explain(
             instance,
             hard_only=hard_only,
             keep=keep or (),
@@ -52,5 +53,5 @@ def explain(
             progress=progress,
             on_conflict=None if as_json or output else show_early,
         )
-    write_report(found.to_dict(), found.lines()[len(shown) :], output, as_json)
-    leave(found.status, found.interrupted)
+    write_report(explanation.to_dict(), explanation.lines()[len(shown) :], output, as_json)
+    leave(explanation.status, explanation.interrupted)

@@ -51,6 +51,7 @@ def convert(
 
 
 def _export_proof(file: str, cnf: str) -> None:
+    """Write the CNF of the certificate in `file`, and its DRAT proof beside it."""
     from satseq.formats.answers.certificates import certificate_from, proof_path, save_cnf_and_proof
     from satseq.formats.io.jsontext import parse_json
     from satseq.formats.io.text import decode_text, file_label, read_bytes

@@ -53,8 +53,7 @@ def encode(
     require_choice("phase", phase, ("true", "false"))
     if stats and format not in CLAUSE_FORMATS:
         raise InputError(f"--stats counts clauses, which the format {format} does not have")
-    name = "instance" if source.file == "-" else source.instance or Path(source.file).resolve().stem
-    output = output or f"{name}.{'cnf' if format == 'dimacs' else format.removesuffix('2022')}"
+    output = output or _default_output(source, format)
     require_outputs(source.file, output)
     try:
         with within(time_limit):
@@ -82,7 +81,16 @@ def encode(
         say(f"wrote {output}")
 
 
+def _default_output(source: Source, format: str) -> str:
+    """The instance's name with the format's ending."""
+    ending = "cnf" if format == "dimacs" else format.removesuffix("2022")
+    if source.file == "-":
+        return f"instance.{ending}"
+    return f"{source.instance or Path(source.file).resolve().stem}.{ending}"
+
+
 def _show_sizes(groups: dict[str, dict[str, int]]) -> None:
+    """Print the table of `--stats`: a row for each group of constraints, and their total."""
     columns = ("variables", "clauses", "literals")
     total = {column: sum(sizes[column] for sizes in groups.values()) for column in columns}
     say(f"{'group':<20}" + "".join(f"{column:>14}" for column in columns))

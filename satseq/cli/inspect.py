@@ -59,14 +59,18 @@ def inspect(
 def _lines(
     cars: int, columns: "Mapping[str, ColumnView]", rules: Sequence[Mapping[str, Any]]
 ) -> Iterator[str]:
+    """The report as text: the totals, a line for each column, and two for each rule."""
     yield f"{counted(cars, 'car')}, {counted(len(columns), 'column')}, {counted(len(rules), 'rule')}"
     width = max(map(len, columns), default=0)
     for name, view in columns.items():
         yield f"  {name:{width}}  {view.column.kind:6}  {view.words}"
     for rule in rules:
-        facts = ["hard"] * rule["hard"]
-        facts += [] if rule["selected"] is None else [f"selects {counted(rule['selected'], 'car')}"]
+        facts = [rule["text"]]
+        if rule["hard"]:
+            facts.append("hard")
+        if rule["selected"] is not None:
+            facts.append(f"selects {counted(rule['selected'], 'car')}")
         if rule["full"] is not None:
             facts.append(f"{rule['full']:.0%} of its capacity of {rule['capacity']:,}")
         yield rule["label"]
-        yield "  " + "; ".join([rule["text"], *facts])
+        yield "  " + "; ".join(facts)

@@ -20,6 +20,8 @@ from satseq.errors import AnswerError, InputError, InputWarning, InternalError, 
 # PySAT's compiled encoders catch Ctrl-C themselves, and raise an error of their own with this text.
 _PYSAT_INTERRUPT = "Caught keyboard interrupt"
 
+_FLAG = re.compile(r"(?<!\S)--[a-z-]+")
+
 # Each command with its module in this package, in the order of `--help`.
 _COMMANDS = {
     "inspect": "inspect",
@@ -40,12 +42,20 @@ _COMMANDS = {
 }
 
 
+def _first_word() -> str:
+    return sys.argv[1] if len(sys.argv) > 1 else ""
+
+
 def _app(first_word: str = "") -> typer.Typer:
-    """Importing a command and reading its flags takes a while, so only what the first word needs is read."""
+    """Build the command line, with only the command that `first_word` names if it names one.
+
+    Importing a command and reading its flags takes a while.
+    """
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
     is_listing = first_word in ("-h", "--help", "--version")
-    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
+    names = [first_word] if first_word in _COMMANDS else list(_COMMANDS)
+    for name in names:
         command = getattr(import_module(f"satseq.cli.{_COMMANDS[name]}"), name.replace("-", "_"))
         text, examples = summary_and_examples(command.__doc__)
         summary = " ".join(text.partition("\n\n")[0].split())
@@ -55,7 +65,7 @@ def _app(first_word: str = "") -> typer.Typer:
 
 
 def _listed_only() -> None:
-    """Stands in the list of commands for one that is not called."""
+    """Take the place of a command that is only listed, so that its flags need not be read."""
 
 
 def _print_version(wanted: bool) -> None:
@@ -73,23 +83,23 @@ def _root(
 
 
 def _terminate(number: int, _frame: object) -> NoReturn:
-    # An exception unwinds the stack, which stops the workers and removes half-written files.
+    """End on a signal by an exception, which stops the workers and removes half-written files."""
     raise SystemExit(128 + number)
 
 
 def _worded(problem: Warning | Exception | str) -> str:
     """The message, with only the advice that can be followed: none that names a flag this command lacks."""
-    name = "".join(sys.argv[1:2])
+    name = _first_word()
     if not isinstance(problem, InputError | InputWarning) or not problem.advice or name not in _COMMANDS:
         return str(problem)
     command: Any = typer.main.get_command(_app(name))
-    flags = {flag for each in command.commands[name].params for flag in (*each.opts, *each.secondary_opts)}
-    return problem.worded(
-        clause for clause in problem.advice if flags.issuperset(re.findall(r"(?<!\S)--[a-z-]+", clause))
-    )
+    parameters = command.commands[name].params
+    flags = {flag for parameter in parameters for flag in (*parameter.opts, *parameter.secondary_opts)}
+    return problem.worded(clause for clause in problem.advice if flags.issuperset(_FLAG.findall(clause)))
 
 
 def _warn(message: Warning | str, *_where: object, **_more: object) -> None:
+    """Show a warning as one line, in place of Python's `showwarning`."""
     say(f"satseq: warning: {_worded(message)}")
 
 
@@ -98,7 +108,8 @@ def _fail(message: str, code: int) -> NoReturn:
     raise SystemExit(code)
 
 
-def main() -> None:
+def _set_up_process() -> None:
+    """Settle how the process prints, warns and answers signals."""
     # No engine gains from BLAS threads, and starting them slows numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -108,8 +119,13 @@ def main() -> None:
             signal.signal(getattr(signal, name), _terminate)
     warnings.showwarning = _warn
     warnings.simplefilter("default", InputWarning)
+
+
+def main() -> None:
+    """Run the command that was given, and turn any exception into one message and an exit code."""
+    _set_up_process()
     try:
-        _app("".join(sys.argv[1:2]))(prog_name="satseq")
+        _app(_first_word())(prog_name="satseq")
     except KeyboardInterrupt:
         raise SystemExit(Exit.INTERRUPTED) from None
     except SystemExit as stop:
@@ -136,7 +152,10 @@ def main() -> None:
 
 
 def _flush_or_drop() -> None:
-    """Python flushes again at exit, and would print a traceback for a closed pipe or a full disk."""
+    """Flush standard output, or drop what is left if that fails.
+
+    Python flushes again at exit, and would print a traceback for a closed pipe or a full disk.
+    """
     try:
         sys.stdout.flush()
     except (OSError, AttributeError):

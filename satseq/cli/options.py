@@ -4,14 +4,13 @@ from typing import Annotated, Any
 
 import typer
 
-GROUPS = OUTPUT, RULES, READING, EFFORT, ENGINE, FORMULA = (
-    "Output",
-    "Rules",
-    "Reading FILE",
-    "Time and cores",
-    "Engine",
-    "Formula",
-)
+OUTPUT = "Output"
+RULES = "Rules"
+READING = "Reading FILE"
+EFFORT = "Time and cores"
+ENGINE = "Engine"
+FORMULA = "Formula"
+GROUPS = (OUTPUT, RULES, READING, EFFORT, ENGINE, FORMULA)  # in the order of `--help`
 
 
 def flag(group: str | None, help: str, *names: str, metavar: str | None = None, **more: Any) -> Any:

@@ -105,9 +105,10 @@ def dispatch(
     weights = dict(map(_weight, weight or ()))
     if arrivals is not None:  # faults of the instance or the flags must not be blamed on that file
         satseq.Dispatcher(instance, strategy=strategy, weights=weights)
+    # As the cars arrive on standard input, each choice is printed at once, unless JSON is to go there.
     live = arrivals == "-" and (destination.named or destination.lists_names)
-    waiting = reading_in_time(time_limit, "dispatch", destination)
-    with waiting, located(file=arrivals and file_label(arrivals)):
+    arrivals_file = file_label(arrivals) if arrivals else None
+    with reading_in_time(time_limit, "dispatch", destination), located(file=arrivals_file):
         result = satseq.dispatch(
             instance,
             strategy=strategy,
@@ -126,6 +127,7 @@ def _announce(label: str) -> None:
 
 
 def _weight(text: str) -> tuple[str, float]:
+    """Read one `--weight OPTION=W`."""
     option, _, number = text.rpartition("=")
     try:
         return option, float(number)

@@ -1,7 +1,6 @@
 """`satseq plot`."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +16,7 @@ from satseq.cli.source import Source, takes_source
 from satseq.errors import InputError, import_extra
 
 if TYPE_CHECKING:
+    from satseq.model.instance import Instance
     from satseq.reductions.sources import Source as ReducedSource
 
 
@@ -49,45 +49,61 @@ def plot(
     for file in source.files:
         require_outputs(file, output)
     import_extra("matplotlib", "plot")
-    reduced, origin = None, None
-    late = f"the time limit of {time_limit or 0:g} s was reached"
+    graph = None
     try:
         with within(None if answer else time_limit):
             instance = None if reduction else source.load()
     except OutOfTime:
-        say(f"unknown: {late} while reading; raise --time-limit")
+        say(f"unknown: {_limit_reached(time_limit)} while reading; raise --time-limit")
         leave("unknown", interrupted=False)
     except InputError:
-        instance, origin = None, _as_graph(source.file)
-        if origin is None:
+        instance = None
+        graph = _as_graph(source.file)
+        if graph is None:
             raise
-    if instance is None:
-        origin = origin or one_source(source.file, reduction)
-        reduced = satseq.reduce(origin, reduction or "hampath-spacing")
-        instance = reduced.instance
-    if answer is not None:
-        sequence = satseq.load_sequence(answer, instance)
+    if instance is not None:
+        sequence = _sequence_to_draw(instance, answer, time_limit, optimize=True)
+        satseq.plot(instance, sequence, output)
     else:
-        with progress_line() as progress:
-            find = satseq.solve if reduced else satseq.optimize
-            result = find(instance, time_limit=remaining(time_limit), progress=progress)
-        settled = result.status in ("feasible" if reduced else "optimal", "infeasible")
-        out_of_time = not settled and not result.interrupted
-        if result.sequence is None or result.interrupted:
-            why = f", since {late}; raise --time-limit" * out_of_time
-            say(f"{result.status}: there is no sequence to draw{why}")
-            leave(result.status, result.interrupted)
-        if out_of_time:
-            say(f"{late}: this is the best sequence so far, of cost {result.cost}; raise --time-limit")
-        sequence = result.sequence
-    graph = origin if reduced and reduction != "3partition" else None
-    satseq.plot(instance, sequence, output, graph=graph, path=reduced.backward(sequence) if reduced else ())
+        origin = graph or one_source(source.file, reduction)
+        reduced = satseq.reduce(origin, reduction or "hampath-spacing")
+        sequence = _sequence_to_draw(reduced.instance, answer, time_limit, optimize=False)
+        graph = None if reduction == "3partition" else origin
+        satseq.plot(reduced.instance, sequence, output, graph=graph, path=reduced.backward(sequence))
     say(f"wrote {output}")
 
 
+def _sequence_to_draw(
+    instance: "Instance", answer: str | None, time_limit: float | None, *, optimize: bool
+) -> list[str]:
+    """Read the sequence from `answer`, or else look for one. Ends the command if none is found."""
+    if answer is not None:
+        return satseq.load_sequence(answer, instance)
+    with progress_line() as progress:
+        find = satseq.optimize if optimize else satseq.solve
+        result = find(instance, time_limit=remaining(time_limit), progress=progress)
+    wanted = "optimal" if optimize else "feasible"
+    out_of_time = result.status not in (wanted, "infeasible") and not result.interrupted
+    late = _limit_reached(time_limit)
+    if result.sequence is None or result.interrupted:
+        why = f", since {late}; raise --time-limit" if out_of_time else ""
+        say(f"{result.status}: there is no sequence to draw{why}")
+        leave(result.status, result.interrupted)
+    if out_of_time:
+        say(f"{late}: this is the best sequence so far, of cost {result.cost}; raise --time-limit")
+    return result.sequence
+
+
+def _limit_reached(time_limit: float | None) -> str:
+    return f"the time limit of {time_limit or 0:g} s was reached"
+
+
 def _as_graph(path: str) -> "ReducedSource | None":
-    if path != "-" and not os.path.isdir(path):
-        with suppress(InputError):
-            source = one_source(path, None)
-            return source if hasattr(source, "edges") else None
-    return None
+    """Read a file that is no order as a graph. Returns None if it is not that either."""
+    if path == "-" or os.path.isdir(path):
+        return None
+    try:
+        source = one_source(path, None)
+    except InputError:
+        return None
+    return source if hasattr(source, "edges") else None

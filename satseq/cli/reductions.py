@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 
 _SOURCE_HELP = "A graph or number file, - for standard input, or a named graph such as petersen."
 
-_REDUCTION, _GENERATED, _READING = "Reduction", "Generated sources", "Reading SOURCE"
+_REDUCTION = "Reduction"
+_GENERATED = "Generated sources"
+_READING = "Reading SOURCE"
 
 ReductionName = Annotated[str | None, flag(_REDUCTION, "hampath-gap, hampath-spacing or 3partition.")]
 AsPrinted = Annotated[bool, flag(_REDUCTION, "Build the paper's text, without the repairs.", "--as-printed")]
@@ -40,6 +42,7 @@ CountsLine = Annotated[
 
 
 def one_source(path: str, reduction: str | None, **reading: Any) -> "Source":
+    """Read a file that must hold exactly one graph or list of items."""
     sources = list(islice(satseq.load_sources(path, reduction, **reading), 2))
     if len(sources) != 1:
         raise InputError("it holds several graphs, and this needs one", file=path)
@@ -109,7 +112,9 @@ def verify_reduction(
     from satseq.reductions.families import GRAPHS_UP_TO
 
     generated = all_graphs is not None or random_graphs or random_partitions
-    paths = sources or ([] if generated or sys.stdin is None or sys.stdin.isatty() else ["-"])
+    paths = sources or []
+    if not paths and not generated and _has_piped_input():
+        paths = ["-"]
     for path in paths or ["-"]:
         require_outputs(path, output)
     reading: dict[str, Any] = {"text_encoding": text_encoding, "counts_line": counts_line}
@@ -119,7 +124,7 @@ def verify_reduction(
         source = one_source(paths[0], reduction, **reading)
         known = satseq.load_witness(witness, source, text_encoding=text_encoding)
         carried = satseq.verify_reduction(source, reduction, as_printed=as_printed, witness=known)
-        report(((each, _table(source, each) if show else None) for each in carried), 1, output, as_json)
+        report(_with_tables(carried, repeat(source) if show else None), 1, output, as_json)
     if not paths and not generated:
         raise InputError(
             "name a SOURCE (- for standard input), --all-graphs, --random-graphs or --random-partitions"
@@ -131,7 +136,9 @@ def verify_reduction(
         satseq.random_partitions(random_partitions, triples, bound, seed=seed),
     )
     total = None if paths else GRAPHS_UP_TO[all_graphs or 0] + random_graphs + random_partitions
-    stream, again = tee(stream) if show else (stream, iter(()))
+    sources_to_show = None
+    if show:
+        stream, sources_to_show = tee(stream)
     verifications = satseq.sweep(
         stream,
         reduction,
@@ -146,19 +153,30 @@ def verify_reduction(
         scheduler=scheduler,
     )
     with closing(verifications):
-        shown = _with_tables(verifications, again) if show else zip(verifications, repeat(None))
-        report(shown, total, output, as_json)
+        report(_with_tables(verifications, sources_to_show), total, output, as_json)
 
 
-def _table(source: "Source", each: "Verification") -> str:
-    return satseq.reduce(source, each.reduction, as_printed=each.as_printed).table(each.sequence)
+def _has_piped_input() -> bool:
+    return sys.stdin is not None and not sys.stdin.isatty()
 
 
-def _with_tables(verifications: Iterable["Verification"], sources: Iterator["Source"]) -> Iterator[Shown]:
-    """Each source has one verification or more, all under different reductions."""
-    source, seen = None, set[str]()
-    for each in verifications:
-        if source is None or each.source != source.name or each.reduction in seen:
-            source, seen = next(sources), set()
-        seen.add(each.reduction)
-        yield each, _table(source, each)
+def _with_tables(
+    verifications: Iterable["Verification"], sources: Iterator["Source"] | None
+) -> Iterator[Shown]:
+    """Pair each verification with the table of `--show`, or with None if no `sources` are given.
+
+    A source has one verification for each reduction. So a new name, or a reduction that comes again,
+    belongs to the next source.
+    """
+    if sources is None:
+        yield from zip(verifications, repeat(None))
+        return
+    source = None
+    reductions: set[str] = set()
+    for verification in verifications:
+        if source is None or verification.source != source.name or verification.reduction in reductions:
+            source = next(sources)
+            reductions.clear()
+        reductions.add(verification.reduction)
+        reduced = satseq.reduce(source, verification.reduction, as_printed=verification.as_printed)
+        yield verification, reduced.table(verification.sequence)

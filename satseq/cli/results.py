@@ -53,16 +53,19 @@ class Destination:
         separator: str | None = None,
         columns: str | None = None,
     ) -> "Destination":
-        """Settled before the work begins, so that a bad path or format does not waste it."""
+        """Check the output flags, before a bad path or format can waste the work.
+
+        `others` are further files that the command writes, such as a certificate.
+        """
         paths = [output] if isinstance(output, str) else list(output or ())
-        inputs = [source] if isinstance(source, str) else source.files
-        for file in filter(None, (*inputs, getattr(source, "after", None))):
+        inputs = [source] if isinstance(source, str) else [*source.files, source.after or ""]
+        for file in filter(None, inputs):
             require_outputs(file, *paths, *others)
-        default = "json" if as_json else "renault" if os.path.isdir(inputs[0]) else "text"
-        formats = plan_formats(paths or ["-"], format, default)
+        formats = plan_formats(paths or ["-"], format, _default_format(inputs[0], as_json))
         if as_json and formats.get("-", "json") != "json":
             raise InputError(f"--json and --format {format} cannot both go to standard output; give -o")
-        separator_of(separator, "csv" if "csv" in formats.values() else next(iter(formats.values())))
+        first_format = next(iter(formats.values()))
+        separator_of(separator, "csv" if "csv" in formats.values() else first_format)  # refuses a bad one
         json_too = as_json and "-" not in formats and set(formats.values()) != {"json"}
         chosen = None if columns is None else [name.strip() for name in columns.split(",")]
         return cls(formats, bool(paths), json_too, separator, chosen)
@@ -103,18 +106,27 @@ class Destination:
             say(_summary(result))
 
 
+def _default_format(order_file: str, as_json: bool) -> str:
+    """The format of a plan for which neither --format nor an ending says. Renault's orders are folders."""
+    if as_json:
+        return "json"
+    return "renault" if os.path.isdir(order_file) else "text"
+
+
 def leave(status: str, interrupted: bool) -> NoReturn:
+    """End the command with the exit code of a status."""
     raise typer.Exit(Exit.INTERRUPTED if interrupted else _EXITS[status])
 
 
 def require_report(output: str | None, as_json: bool) -> None:
-    """Before the work begins, refuse an ending that promises more than a report is."""
+    """Before the work begins, refuse an output whose ending is not that of text or JSON."""
     report_format(output or "-", as_json)
 
 
 def write_report(
     document: Mapping[str, Any], lines: Iterable[str], output: str | None, as_json: bool
 ) -> None:
+    """Write a report as the JSON `document` or as `lines` of text, whichever was asked for."""
     if report_format(output or "-", as_json) == "json":
         lines = [json.dumps(document)]
     write_text(output or "-", "".join(f"{printable(line)}\n" for line in lines))
@@ -123,6 +135,7 @@ def write_report(
 def load_in_time(
     source: Source, time_limit: float | None, engine: str, destination: Destination
 ) -> "Instance":
+    """Read the order. If the time runs out first, end the command with a result that is unknown."""
     with reading_in_time(time_limit, engine, destination):
         instance = source.load()
     ready_for_work(instance, time_limit, destination)
@@ -138,12 +151,13 @@ def ready_for_work(instance: "Instance", time_limit: float | None, destination: 
 
 @contextmanager
 def reading_in_time(time_limit: float | None, engine: str, destination: Destination) -> Iterator[None]:
-    """Ends the command if the time runs out first."""
+    """Run a block that reads. If the time runs out in it, end the command with a result that is unknown."""
     try:
         with within(time_limit):
             yield
     except OutOfTime:
-        nothing, reason = satseq.Instance([], []), "the time limit was reached while reading"
+        nothing = satseq.Instance([], [])
+        reason = "the time limit was reached while reading"
         destination.finish(
             satseq.Result(
                 instance=nothing, status="unknown", engine=engine, reason=reason, seconds=time_limit or 0
@@ -152,25 +166,45 @@ def reading_in_time(time_limit: float | None, engine: str, destination: Destinat
 
 
 def require_outputs(source: str, *outputs: str | None) -> None:
+    """Refuse an output that cannot be written, or that would overwrite the input or another output."""
     taken = {os.path.realpath(source): "the input"}
     for path in outputs:
         require_writable(path)
-        if path and path != "-" and (os.path.isfile(path) or not os.path.exists(path)):
-            if os.path.realpath(path) in taken:
-                raise InputError(f"it is also {taken[os.path.realpath(path)]}; name another file", file=path)
-            taken[os.path.realpath(path)] = "another output"
+        if not path or path == "-":
+            continue
+        if os.path.exists(path) and not os.path.isfile(path):
+            continue  # a device or a pipe loses nothing
+        real_path = os.path.realpath(path)
+        if real_path in taken:
+            raise InputError(f"it is also {taken[real_path]}; name another file", file=path)
+        taken[real_path] = "another output"
+
+
+def _sequence_facts(result: "Result", sequence: Sequence[str]) -> list[str]:
+    """What the summary says of a sequence: its size, its cost, the lower bound and how even it is."""
+    size = counted(len(sequence), "car")
+    if len(result.instance.lines) > 1:
+        size += f" on {len(result.instance.lines)} lines"
+    several_levels = len(result.costs or ()) > 1
+    cost = f"cost {result.cost}"
+    if several_levels:
+        cost += f" {result.costs}"
+    facts = [size, cost]
+    if result.lower_bound is not None:
+        bound = f"lower bound {result.lower_bound}"
+        if several_levels:
+            bound += f" {result.lower_bounds}"
+        if result.certified is False:
+            bound += " (not all of it has a certificate)"
+        facts.append(bound)
+    return facts + evenness_words(result.instance, sequence)
 
 
 def _summary(result: "Result") -> str:
+    """The line on standard error that sums up a result."""
     parts = []
     if result.sequence is not None:
-        levels = f" {result.costs}" if result.costs and len(result.costs) > 1 else ""
-        lines = f" on {len(result.instance.lines)} lines" * (len(result.instance.lines) > 1)
-        parts += [counted(len(result.sequence), "car") + lines, f"cost {result.cost}{levels}"]
-        if result.lower_bound is not None:
-            parts.append(f"lower bound {result.lower_bound}" + (f" {result.lower_bounds}" if levels else ""))
-            parts[-1] += " (not all of it has a certificate)" * (result.certified is False)
-        parts += evenness_words(result.instance, result.sequence)
+        parts += _sequence_facts(result, result.sequence)
     if result.displacement is not None:
         changes = {"resequenced": result.resequenced, "added": result.added, "dropped": result.dropped}
         parts += [f"{len(cars or ())} {name}" for name, cars in changes.items()]

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from satseq.model.certificates import Certificate
     from satseq.model.instance import Instance
 
+# The flags whose fields in `Reading` have a plural name.
 _PLURALS = {"gap": "gaps", "ratio": "ratios", "ban": "bans", "day": "days", "line": "lines"}
 
 
@@ -34,6 +35,8 @@ def _read(metavar: str, help: str) -> Any:
 
 @dataclass(frozen=True)
 class Source:
+    """The order's file and the flags for reading it. `takes_source` shows the fields to typer."""
+
     file: Annotated[str, typer.Argument(metavar="FILE", help="The order; - for standard input.")]
     rules: Annotated[str | None, _rule("TABLE", "More rules, lines and days, in CSV or a workbook.")] = None
     gap: Annotated[list[str] | None, _rule("SELECTOR=MIN..MAX", "Add a gap rule.")] = None
@@ -62,13 +65,13 @@ class Source:
         from satseq.formats.instances.loading import settled
         from satseq.formats.tables.reading import Reading
 
-        given = ((each.name, getattr(self, each.name)) for each in fields(self)[1:])
-        return settled(Reading(**{_PLURALS.get(name, name): value for name, value in given}))
+        flags = [field.name for field in fields(self) if field.name != "file"]
+        return settled(Reading(**{_PLURALS.get(name, name): getattr(self, name) for name in flags}))
 
     @property
     def files(self) -> list[str]:
-        """FILE, the profile and the rules, which no output may overwrite. A new plan may replace `after`."""
-        return [each for each in (self.file, self.profile, self.reading.rules) if isinstance(each, str)]
+        """The files that no output may overwrite: FILE, the profile and the rules."""
+        return [path for path in (self.file, self.profile, self.reading.rules) if isinstance(path, str)]
 
     def load(self) -> "Instance":
         return self.loaded().instance
@@ -85,7 +88,7 @@ class Source:
         return answered(self.loaded(), answer, built)
 
     def loaded(self, plan: str | None = None) -> "Loaded":
-        """Also says on standard error what was read."""
+        """Read the order and any earlier `plan`, and say on standard error what was read."""
         from satseq.formats.instances.loading import read_source
 
         with _collector_paused():
@@ -93,14 +96,18 @@ class Source:
         instance = loaded.instance
         for line in loaded.summary:
             say(line)
-        if not instance.all_rules and (instance.cars or any(each.columns for each in instance.types)):
+        is_table = instance.cars or any(car_type.columns for car_type in instance.types)
+        if is_table and not instance.all_rules:
             say(f"{self.file} has no rules; give them with --rules, --gap or --ratio")
         return loaded
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects that stay. Passes over them are slow, and deaf to the time limit."""
+    """Keep the garbage collector off while reading, which makes millions of objects that stay.
+
+    Its passes over them are slow, and the time limit cannot interrupt them.
+    """
     gc.disable()
     try:
         yield
@@ -112,13 +119,17 @@ def _collector_paused() -> Iterator[None]:
 def takes_source(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of `Source` in place of the command's first parameter."""
     file, *flags = inspect.signature(Source).parameters.values()
-    own = list(inspect.signature(command).parameters.values())[1:]
-    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (file, *own, *flags)]
+    command_parameters = list(inspect.signature(command).parameters.values())[1:]
+    parameters = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in (file, *command_parameters, *flags)
+    ]
 
     @functools.wraps(command)
     def with_source(**arguments: Any) -> None:
-        command(Source(**{each.name: arguments.pop(each.name) for each in (file, *flags)}), **arguments)
+        source = Source(**{field.name: arguments.pop(field.name) for field in fields(Source)})
+        command(source, **arguments)
 
     with_source.__dict__["__signature__"] = inspect.Signature(parameters)
-    with_source.__annotations__ = {each.name: each.annotation for each in parameters}
+    with_source.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_source

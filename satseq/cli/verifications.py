@@ -18,6 +18,7 @@ Shown = tuple["Verification", str | None]  # with its table, if that was asked f
 
 _ANSWERS = {True: "yes", False: "no", None: "undecided"}
 _VERDICTS = {True: "agree", False: "DISAGREE", None: "undecided"}
+_EXITS = {True: Exit.DONE, False: Exit.REJECTED, None: Exit.UNDECIDED}
 _SHOWN_IN_FULL = 12  # in a longer sweep, only what does not agree is shown
 
 
@@ -28,7 +29,7 @@ def report(verifications: Iterable[Shown], total: int | None, output: str | None
 
     as_json = as_json or plain_ending(output or "") in (".json", ".jsonl")
     verdicts: Counter[tuple[str, bool | None]] = Counter()
-    yes: Counter[str] = Counter()
+    yes_answers: Counter[str] = Counter()
     with writing(output or "-") as stream:
 
         def write(lines: Iterable[str]) -> None:
@@ -36,49 +37,56 @@ def report(verifications: Iterable[Shown], total: int | None, output: str | None
             stream.flush()
 
         with progress_bar(total) as (advance, paused):
-            previous = None
-            for each, table in verifications:
-                few = max(verdicts.total() + 1, total or 0) <= _SHOWN_IN_FULL
-                if as_json or few or table or each.agree is not True:
+            previous_source = None
+            for verification, table in verifications:
+                is_short = max(verdicts.total() + 1, total or 0) <= _SHOWN_IN_FULL
+                if as_json or is_short or table or verification.agree is not True:
                     with paused():
-                        write([_json(each, table)] if as_json else _lines(each, table))
-                verdicts[each.reduction, each.agree] += 1
-                yes[each.reduction] += each.source_answer is True
-                advance(each.source != previous)
-                previous = each.source
-        for name in yes:
-            counts = ", ".join(
-                f"{verdicts[name, agree]:,} {word.lower()}" for agree, word in _VERDICTS.items()
-            )
-            summary = f"{name}: {counts}; the source's answer is yes for {yes[name]:,}"
+                        write([_json(verification, table)] if as_json else _lines(verification, table))
+                verdicts[verification.reduction, verification.agree] += 1
+                if verification.source_answer:
+                    yes_answers[verification.reduction] += 1
+                if verification.source != previous_source:
+                    advance(1)
+                previous_source = verification.source
+        for name in dict.fromkeys(reduction for reduction, _ in verdicts):
+            counts = [f"{verdicts[name, agree]:,} {word.lower()}" for agree, word in _VERDICTS.items()]
+            summary = f"{name}: {', '.join(counts)}; the source's answer is yes for {yes_answers[name]:,}"
             if as_json:
                 say(summary)
             else:
                 write([summary])
     verdict = overall(agree for _, agree in verdicts)
-    raise typer.Exit({True: Exit.DONE, False: Exit.REJECTED, None: Exit.UNDECIDED}[verdict])
+    raise typer.Exit(_EXITS[verdict])
 
 
-def _json(each: "Verification", table: str | None) -> str:
-    return json.dumps(each.to_dict() | ({"table": table} if table else {}), default=str)
+def _json(verification: "Verification", table: str | None) -> str:
+    return json.dumps(verification.to_dict() | ({"table": table} if table else {}), default=str)
 
 
-def _lines(each: "Verification", table: str | None) -> Iterator[str]:
+def _lines(verification: "Verification", table: str | None) -> Iterator[str]:
+    """One verification as text: the verdict, both answers, and what supports them."""
     from satseq.reductions.layout import runs
 
-    sizes = ", ".join(counted(count, what[:-1]) for what, count in each.sizes.items()) or "not built"
-    yield f"{each.source} under {each.reduction}{' as printed' * each.as_printed}: {_VERDICTS[each.agree]}"
-    yield f"  question:   {each.question}"
-    yield f"  source:     {_ANSWERS[each.source_answer]} ({each.source_seconds:.2f} s)"
-    yield f"  sequencing: {_ANSWERS[each.sequencing_answer]} ({each.sequencing_seconds:.2f} s; {sizes})"
-    if each.witness is not None:
-        what = "triples" if each.reduction == "3partition" else "path"
-        yield f"  {what}: {' '.join(map(str, each.witness))}"
-    yield from (f"  note: {note}" for note in each.notes)
-    for key, value in (each.counterexample or {}).items():
+    counts = [counted(count, noun.removesuffix("s")) for noun, count in verification.sizes.items()]
+    sizes = ", ".join(counts) or "not built"
+    reduction = f"{verification.reduction} as printed" if verification.as_printed else verification.reduction
+    sequencing_answer = _ANSWERS[verification.sequencing_answer]
+    yield f"{verification.source} under {reduction}: {_VERDICTS[verification.agree]}"
+    yield f"  question:   {verification.question}"
+    yield f"  source:     {_ANSWERS[verification.source_answer]} ({verification.source_seconds:.2f} s)"
+    yield f"  sequencing: {sequencing_answer} ({verification.sequencing_seconds:.2f} s; {sizes})"
+    if verification.witness is not None:
+        what = "triples" if verification.reduction == "3partition" else "path"
+        yield f"  {what}: {' '.join(map(str, verification.witness))}"
+    yield from (f"  note: {note}" for note in verification.notes)
+    for key, value in (verification.counterexample or {}).items():
         if value is not None and key != "sequence":
             yield f"  {key}: {' '.join(map(str, value)) if isinstance(value, list) else value}"
-    if each.sequence and (each.as_printed or each.agree is False):  # a cause or a note may speak of it
-        yield f"  sequence: {' '.join(label for _, label in runs(each.sequence))}"
+    # A cause or a note may speak of the sequence.
+    if verification.sequence and (verification.as_printed or verification.agree is False):
+        yield f"  sequence: {' '.join(label for _, label in runs(verification.sequence))}"
     if table:
-        yield from ("", *(f"  {line}".rstrip() for line in table.split("\n")), "")
+        yield ""
+        yield from (f"  {line}".rstrip() for line in table.split("\n"))
+        yield ""
