@@ -6,7 +6,6 @@ just after one of its cars, and furthest behind just before one, so only those p
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import count
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,20 +13,33 @@ if TYPE_CHECKING:
 
 
 def greatest_drift(instance: "Instance", sequence: Sequence[str]) -> float:
+    """The most cars by which any option, on any line, is ahead of or behind its even share."""
     drift = 0.0
     for names in instance.split(sequence):
-        of_type: dict[str, list[int]] = defaultdict(list)
-        for position, name in enumerate(names, 1):
-            of_type[name].append(position)
-        of_option: dict[str, list[int]] = defaultdict(list)
-        for name, positions in of_type.items():
-            for option in instance.type_named[name].options:
-                of_option[option] += positions
-        for positions in of_option.values():
-            n, t = len(names), len(positions)
-            leads = [built - k * t for built, k in zip(count(n, n), sorted(positions))]  # times n
-            drift = max(drift, max(leads) / n, (n - t - min(leads)) / n)
+        for positions in _positions_of_options(instance, names).values():
+            drift = max(drift, _drift_of(sorted(positions), len(names)))
     return drift
+
+
+def _positions_of_options(instance: "Instance", names: Sequence[str]) -> dict[str, list[int]]:
+    of_type: dict[str, list[int]] = defaultdict(list)
+    for position, name in enumerate(names, 1):
+        of_type[name].append(position)
+    of_option: dict[str, list[int]] = defaultdict(list)
+    for name, positions in of_type.items():
+        for option in instance.type_named[name].options:
+            of_option[option] += positions
+    return of_option
+
+
+def _drift_of(positions: Sequence[int], n: int) -> float:
+    """The drift of one option, whose cars stand at these rising positions of a line of n cars."""
+    t = len(positions)
+    # The lead just after each of the cars, times n so that it is whole. Just before the car it is n - t less.
+    leads = [built * n - k * t for built, k in enumerate(positions, 1)]
+    furthest_ahead = max(leads)
+    furthest_behind = n - t - min(leads)
+    return max(furthest_ahead, furthest_behind) / n
 
 
 def evenness_words(instance: "Instance", sequence: Sequence[str]) -> list[str]:

@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import islice
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,18 @@ from satseq.views.grid import OptionGrid, grid_of, label
 from satseq.views.outputs import ending_of
 from satseq.views.overview import REPEATS, Batches, Overview, Part
 
-_ROWS = 24
-_CARS_PER_BAND = 400
-_BANDS = 5
+# The most that a figure shows of each thing. More would make it too tall or too crowded to read.
+_ROWS = 24  # options in a band
+_BANDS = 5  # bands, over which a long line is wrapped
 _LINES = 8
-_DRIFTS = 10
-_NAMED_CARS = 40
-_NAMED_VALUES = 16
+_DRIFTS = 10  # curves of drift
+_NAMED_CARS = 40  # cars whose types are written under them
+_NAMED_VALUES = 16  # colours in the legend
+_SEPARATE_BARS = 120  # cars or batches in a band that are drawn apart
+
+_CARS_PER_BAND = 400  # a longer line is wrapped
+_GRAPH_INCHES = 4.5
+_DRIFT_INCHES = 2.4
 _COLOURS = tuple(islice(palette(), _DRIFTS))
 _BROKEN = "#d62728"
 # The user's names are text: not mathematics, and not outlines.
@@ -35,6 +41,7 @@ _STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "sat
 
 
 def picture_format(output: PathLike) -> str:
+    """The format that a picture's ending asks for; png if it has none."""
     ending = ending_of(output).removeprefix(".") or "png"
     require_choice("picture format", ending, ("png", "svg", "pdf"))
     return ending
@@ -75,41 +82,70 @@ def plot(
         sequence = fields.listed(sequence, "sequence")
     report = check(instance, sequence)
     overview = Overview(instance, sequence, report.violations)
-    grid = grid_of(overview, _ROWS)
-    parts = overview.parts[:_LINES] or [Part(None, 0, 0, ())]
-    longest = max(1, *(part.stop - part.start for part in parts))
-    size = -(-longest // min(max(1, _BANDS // len(parts)), -(-longest // _CARS_PER_BAND)))
-    bands = [(part, start) for part in parts for start in range(part.start, max(part.stop, 1), size)]
-    band_height = 0.7 + 0.17 * (len(grid.marked) + len(grid.batches))
-    heights = [4.5] * (graph is not None) + [band_height] * len(bands) + [2.4] * bool(grid.labels)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = import_extra("matplotlib.figure", "plot").Figure(
-            (12, sum(heights) + 0.5), 130, layout="constrained"
-        )
-        axes = list(figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0])
-        if graph is not None:
-            from satseq.views.graphs import draw_graph
-
-            draw_graph(axes.pop(0), graph, path)
-        for band, (part, start) in zip(axes, bands, strict=False):
-            _draw_band(band, grid, sequence, part, range(start, min(start + size, part.stop)), size)
-        if grid.labels:
-            _draw_drift(axes[-1], grid, parts)
-        if grid.batches:
-            _name_colours(figure, grid.batches[0])
-        left_out = {"options": grid.hidden, "lines": len(overview.parts[_LINES:])}
-        hidden = "".join(f"; {count} more {what} are not shown" for what, count in left_out.items() if count)
-        figures = [f"{len(sequence)} cars", f"cost {report.cost}", *evenness_words(instance, sequence)]
-        axes[0].set_title(", ".join(figures) + f"; {REPEATS}" * instance.is_ring + hidden, loc="left")
+        figure = _figure(overview, report.cost, graph, path)
         if output is not None:
             with writing(output) as stream:
                 figure.savefig(stream, format=format)
     return figure
 
 
-def _runs(flags: Sequence[bool], cars: range, left: float, inset: float = 0) -> list[tuple[float, float]]:
-    """Bars as (left, width), where car 0 would begin at `left`. With an inset, each car has its own bar."""
+def _figure(overview: Overview, cost: int, graph: Any, path: Sequence[Hashable]) -> Any:
+    """Draw, from the top: any graph, the cars in bands, and the options' drift."""
+    grid = grid_of(overview, _ROWS)
+    parts = overview.parts[:_LINES] or [Part(None, 0, 0, ())]
+    size = _band_size(parts)
+    bands = [(part, start) for part in parts for start in range(part.start, max(part.stop, 1), size)]
+    rows = len(grid.batches) + len(grid.labels) + 1  # the last one marks the violations
+    heights = [0.7 + 0.17 * rows] * len(bands)
+    if graph is not None:
+        heights.insert(0, _GRAPH_INCHES)
+    if grid.labels:
+        heights.append(_DRIFT_INCHES)
+    figure_module = import_extra("matplotlib.figure", "plot")
+    figure = figure_module.Figure(figsize=(12, sum(heights) + 0.5), dpi=130, layout="constrained")
+    axes = list(figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0])
+    if graph is not None:
+        from satseq.views.graphs import draw_graph
+
+        draw_graph(axes.pop(0), graph, path)
+    for band, (part, start) in zip(axes, bands, strict=False):
+        cars = range(start, min(start + size, part.stop))
+        _draw_band(band, grid, overview.sequence, part, cars, size)
+    if grid.labels:
+        _draw_drift(axes[-1], grid, parts)
+    if grid.batches:
+        _name_colours(figure, grid.batches[0])
+    axes[0].set_title(_title(overview, cost, grid), loc="left")
+    return figure
+
+
+def _band_size(parts: Sequence[Part]) -> int:
+    """How many cars a band has room for, so that the longest line fills its bands evenly."""
+    longest = max(1, *(part.stop - part.start for part in parts))
+    bands_allowed = max(1, _BANDS // len(parts))
+    bands_wanted = ceil(longest / _CARS_PER_BAND)
+    return ceil(longest / min(bands_allowed, bands_wanted))
+
+
+def _title(overview: Overview, cost: int, grid: OptionGrid) -> str:
+    instance, sequence = overview.instance, overview.sequence
+    clauses = [", ".join([f"{len(sequence)} cars", f"cost {cost}", *evenness_words(instance, sequence)])]
+    if instance.is_ring:
+        clauses.append(REPEATS)
+    if grid.hidden:
+        clauses.append(f"{grid.hidden} more options are not shown")
+    if len(overview.parts) > _LINES:
+        clauses.append(f"{len(overview.parts) - _LINES} more lines are not shown")
+    return "; ".join(clauses)
+
+
+def _bars(flags: Sequence[bool], cars: range, left: float, inset: float = 0) -> list[tuple[float, float]]:
+    """A bar, as (left, width), for each run of flagged cars, where car 0 would begin at `left`.
+
+    With an inset, each car has its own bar.
+    """
     if inset:
         return [(left + car + inset, 1 - 2 * inset) for car in cars if flags[car]]
     edges = np.flatnonzero(np.diff([0, *flags[cars.start : cars.stop], 0])).reshape(-1, 2)
@@ -119,28 +155,31 @@ def _runs(flags: Sequence[bool], cars: range, left: float, inset: float = 0) -> 
 def _draw_band(
     axes: Any, grid: OptionGrid, sequence: Sequence[str], part: Part, cars: range, size: int
 ) -> None:
-    left, roomy = 0.5 - part.start, size <= 120  # the axis shows the line's own positions
-    for row, batches in enumerate(grid.batches, -len(grid.batches)):
+    """Draw some cars of one line: their batches in the rows below 0, then their options and violations."""
+    left = 0.5 - part.start  # the axis shows the line's own positions
+    top = -len(grid.batches)
+    for row, batches in enumerate(grid.batches, top):
         runs = list(batches.runs(cars.start, cars.stop))
         axes.broken_barh(
             [(left + start, stop - start) for _, (start, stop) in runs],
             (row - 0.42, 0.84),
             facecolors=[batches.colours[value] for value, _ in runs],
             edgecolor="#808080",
-            linewidth=0.4 if len(runs) <= 120 else 0,
+            linewidth=0.4 if len(runs) <= _SEPARATE_BARS else 0,
         )
-    for row, (held, marked) in enumerate(zip(grid.held, grid.marked, strict=False)):
-        axes.broken_barh(_runs(marked, cars, left), (row - 0.5, 1), color=_BROKEN, alpha=0.3, linewidth=0)
-        bars = _runs(held, cars, left, 0.08 * roomy)
-        axes.broken_barh(
-            bars, (row - 0.36, 0.72), color=_COLOURS[row % len(_COLOURS)], linewidth=0, snap=False
-        )
-    axes.broken_barh(_runs(grid.marked[-1], cars, left), (len(grid.labels) - 0.25, 0.5), color=_BROKEN)
-    rows = [*(label(each.name) for each in grid.batches), *grid.labels, *["broken"] * any(grid.marked[-1])]
-    top = -len(grid.batches)
-    axes.set(
-        xlim=(left + cars.start, left + cars.start + size), ylim=(top + max(len(rows), 1) - 0.5, top - 0.5)
-    )
+    inset = 0.08 if size <= _SEPARATE_BARS else 0
+    for row, (held, marked) in enumerate(zip(grid.held, grid.marked, strict=True)):
+        axes.broken_barh(_bars(marked, cars, left), (row - 0.5, 1), color=_BROKEN, alpha=0.3, linewidth=0)
+        bars = _bars(held, cars, left, inset)
+        colour = _COLOURS[row % len(_COLOURS)]
+        axes.broken_barh(bars, (row - 0.36, 0.72), color=colour, linewidth=0, snap=False)
+    axes.broken_barh(_bars(grid.broken, cars, left), (len(grid.labels) - 0.25, 0.5), color=_BROKEN)
+
+    rows = [label(batches.name) for batches in grid.batches] + grid.labels
+    if any(grid.broken):
+        rows.append("broken")
+    bottom = top + max(len(rows), 1)
+    axes.set(xlim=(left + cars.start, left + cars.start + size), ylim=(bottom - 0.5, top - 0.5))
     axes.set_yticks(range(top, top + len(rows)), rows)
     axes.xaxis.get_major_locator().set_params(integer=True)
     if part.name is not None:
@@ -151,6 +190,7 @@ def _draw_band(
 
 
 def _name_colours(figure: Any, batches: Batches) -> None:
+    """Add a legend of the most common colours."""
     from matplotlib.patches import Patch
 
     values = [value for value, _ in Counter(batches.values).most_common(_NAMED_VALUES)]
@@ -158,27 +198,32 @@ def _name_colours(figure: Any, batches: Batches) -> None:
         Patch(facecolor=batches.colours[value], edgecolor="#808080", linewidth=0.4) for value in values
     ]
     names = [f" {label(value)}" for value in values]
-    columns = _NAMED_VALUES if sum(map(len, names)) < 80 else _NAMED_VALUES // 3
+    fits_one_row = sum(map(len, names)) < 80
+    columns = _NAMED_VALUES if fits_one_row else _NAMED_VALUES // 3
     spacing = {"columnspacing": 1, "handlelength": 1.2, "handletextpad": 0.2}
     figure.legend(patches, names, loc="outside upper right", ncols=columns, frameon=False, **spacing)
 
 
 def _draw_drift(axes: Any, grid: OptionGrid, parts: Sequence[Part]) -> None:
-    """Each line has its own even share."""
+    """Draw how far each option is ahead of its even share. Each line has its own even share."""
     length = parts[-1].stop
     for row, (name, held) in enumerate(zip(grid.labels[:_DRIFTS], grid.held, strict=False)):
-        stretches = (np.array(held[part.start : part.stop], float) for part in parts)
-        drift = np.cumsum(
-            np.concatenate([[0], *(each - each.sum() / max(len(each), 1) for each in stretches)])
-        )
+        steps = [np.zeros(1)]
+        for part in parts:
+            on_line = np.array(held[part.start : part.stop], float)
+            even_share = on_line.sum() / max(len(on_line), 1)
+            steps.append(on_line - even_share)
+        drift = np.cumsum(np.concatenate(steps))
         axes.plot(drift, color=_COLOURS[row], linewidth=1.4 if length <= 200 else 0.7, label=f" {name}")
     axes.axhline(0, color="black", linewidth=0.5)
     axes.set(xlim=(0.5, max(length, 1) + 0.5), xlabel="position", ylabel="cars ahead of the even share")
     axes.xaxis.get_major_locator().set_params(integer=True)
     if parts[0].name is not None:
-        axes.set_xticks([(x.start + x.stop + 1) / 2 for x in parts], [label(x.name) for x in parts])
+        middles = [(part.start + part.stop + 1) / 2 for part in parts]
+        axes.set_xticks(middles, [label(part.name) for part in parts])
         axes.set_xlabel("line")
         for part in parts[1:]:
             axes.axvline(part.start + 0.5, color="black", linewidth=0.8)
-    columns = _DRIFTS if sum(map(len, grid.labels[:_DRIFTS])) < 90 else _DRIFTS // 2
+    fits_one_row = sum(map(len, grid.labels[:_DRIFTS])) < 90
+    columns = _DRIFTS if fits_one_row else _DRIFTS // 2
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderpad=0)

@@ -9,9 +9,12 @@ import networkx
 from satseq.errors import InputError
 from satseq.views.grid import label
 
+_LABELLED_NODES = 70  # in a larger graph the labels would cover each other
+_SPRING_NODES = 500  # from this size on, the spring layout needs SciPy
+
 
 def _nodes_and_edges(graph: Any) -> tuple[list[Hashable], list[Sequence[Hashable]]]:
-    """Of a networkx graph, or of a graph from `load_sources`, whose edges are pairs of indices."""
+    """The nodes and the edges of a networkx graph, or of a graph from `load_sources`."""
     if not hasattr(graph, "edges"):
         raise InputError("expected a networkx graph", "graph")
     if not hasattr(graph, "is_directed"):
@@ -22,17 +25,16 @@ def _nodes_and_edges(graph: Any) -> tuple[list[Hashable], list[Sequence[Hashable
 
 
 def draw_graph(axes: Any, graph: Any, path: Sequence[Hashable]) -> None:
+    """Draw the graph in grey, and mark the path's edges and its two ends."""
     nodes, edges = _nodes_and_edges(graph)
     drawn: Any = networkx.Graph()
     drawn.add_nodes_from([*path, *nodes])
     drawn.add_edges_from(edges)
-    small = len(drawn) <= 70
-    # The spring layout needs SciPy from 500 nodes on.
-    spots = (
-        networkx.spring_layout(drawn, seed=1, iterations=200)
-        if len(drawn) < 500
-        else networkx.circular_layout(drawn)
-    )
+    small = len(drawn) <= _LABELLED_NODES
+    if len(drawn) < _SPRING_NODES:
+        spots = networkx.spring_layout(drawn, seed=1, iterations=200)
+    else:
+        spots = networkx.circular_layout(drawn)
     networkx.draw_networkx_edges(drawn, spots, ax=axes, edge_color="#c8c8c8")
     networkx.draw_networkx_edges(drawn, spots, list(pairwise(path)), ax=axes, edge_color="#1f77b4", width=2.5)
     ends = {*path[:1], *path[-1:]}

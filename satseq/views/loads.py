@@ -25,13 +25,17 @@ from satseq.model.rules.loads import Timing
 from satseq.model.selectors import selects
 from satseq.views.overview import Overview, Part, Span
 
-Values = list[int | None]
+Values = list[int | None]  # one for each car
+Weights = list[int | str]  # what each car adds to a load; for a run of equal values, its value
 _Measured = Gap | Ratio | Window | Station | Quota | Run | Spread
 
 
 @dataclass(frozen=True)
 class Load:
-    """A value for each car, or None where the rule measures nothing. The numbers count `step`s."""
+    """A rule's load at each car, with its limits. The numbers count `step`s.
+
+    A value is None where the rule measures nothing.
+    """
 
     values: Values
     least: int | None
@@ -41,14 +45,17 @@ class Load:
 
 
 def spans_of(overview: Overview, rule: Rule) -> Iterator[tuple[Part, Span]]:
-    """Where the rule holds."""
+    """The cars on which the rule holds, on each line that it concerns."""
     for part in overview.parts:
         if rule.line in (None, part.name) and (positions := rule.stretch(part.stop - part.start)):
             yield part, (part.start + positions.start - 1, part.start + positions.stop - 1)
 
 
 def load_of(overview: Overview, rule: Rule) -> Load | None:
-    """None for the kinds that limit no amount. A rule with `each` has a load only for each value."""
+    """The rule's load along the sequence, or None for the kinds that limit no amount.
+
+    A rule with `each` has a load only for each of its values.
+    """
     match rule:
         case Gap() | Ratio() | Window() | Station() | Quota() | Run() | Spread():
             return _with_limits(rule, _values(overview, rule))
@@ -59,6 +66,7 @@ def load_of(overview: Overview, rule: Rule) -> Load | None:
 
 
 def _values(overview: Overview, rule: _Measured) -> Values:
+    """Measure the load on each of the rule's stretches."""
     values: Values = [None] * len(overview.types)
     ignores_history = isinstance(rule, Run) and not rule.history
     for part, (start, stop) in spans_of(overview, rule):
@@ -72,6 +80,7 @@ def _values(overview: Overview, rule: _Measured) -> Values:
 
 
 def _with_limits(rule: _Measured, values: Values) -> Load:
+    """Add the rule's limits to its values, and say in words what they measure."""
     match rule:
         case Gap(max=None):
             return Load(values, None, 1, f"such cars in the last {rule.min + 1}")
@@ -107,40 +116,44 @@ def _weight(rule: _Measured, car: CarType | PastCar) -> int | str:
             assert_never(rule)
 
 
-def _weights(overview: Overview, rule: _Measured, start: int, stop: int) -> list[int | str]:
+def _weights(overview: Overview, rule: _Measured, start: int, stop: int) -> Weights:
     names = overview.sequence[start:stop]
     weights = {name: _weight(rule, overview.instance.type_named[name]) for name in set(names)}
     return [weights[name] for name in names]
 
 
-def _measured(overview: Overview, rule: _Measured, past: list[int | str], new: list[int | str]) -> Values:
+def _measured(overview: Overview, rule: _Measured, past: Weights, new: Weights) -> Values:
+    """The load at each `new` car of one stretch, which follows the `past` cars of the history."""
     if isinstance(rule, Run):
         return _run_lengths(past + new)[len(past) :]
-    seen = [int(weight) for weight in past + new]
+    weights = [int(weight) for weight in past + new]
     match rule:
         case Quota():
-            return _block_sums(seen[len(past) :], rule.every or len(new))
+            return _block_sums(weights[len(past) :], rule.every or len(new))
         case Spread():
-            return _leads(seen[len(past) :])
+            return _leads(weights[len(past) :])
         case Station():
-            values = _backlog(seen, Timing.of(rule))
+            values = _backlog(weights, Timing.of(rule))
         case Gap(max=None):
             # Cars that stood too close before this plan are not its fault: only the last of them counts.
-            for at in [at for at in range(len(past)) if seen[at]][:-1]:
-                seen[at] = 0
-            values = _window_sums(seen, rule.min + 1, whole_from=0)
+            selected = [at for at in range(len(past)) if weights[at]]
+            for at in selected[:-1]:
+                weights[at] = 0
+            values = _window_sums(weights, rule.min + 1, whole_from=0)
         case Gap():
-            values = _gap_lengths(seen, rule.min if overview.instance.ends == "bounded" else None)
+            shortest_at_ends = rule.min if overview.instance.ends == "bounded" else None
+            values = _gap_lengths(weights, shortest_at_ends)
         case Ratio(shrink=True):
-            values = _window_sums(seen, rule.window, whole_from=min(rule.window, len(seen)))
+            values = _window_sums(weights, rule.window, whole_from=min(rule.window, len(weights)))
         case Ratio() | Window():
-            values = _window_sums(seen, rule.window, whole_from=rule.window)
+            values = _window_sums(weights, rule.window, whole_from=rule.window)
         case _:
             assert_never(rule)
     return values[len(past) :]
 
 
-def _round_the_ring(overview: Overview, rule: _Measured, new: list[int | str]) -> Values:
+def _round_the_ring(overview: Overview, rule: _Measured, new: Weights) -> Values:
+    """The load at each car of a ring, whose windows, gaps and runs go on across the end."""
     cars = len(new)
     match rule:
         case Quota() | Spread() | Station():  # none of them goes round
@@ -152,17 +165,19 @@ def _round_the_ring(overview: Overview, rule: _Measured, new: list[int | str]) -
         case Gap() | Run():
             # Of three rounds, the middle one has all its gaps and runs whole.
             middle = _measured(overview, rule, [], new * 3)[cars : 2 * cars]
-            return [value and min(value, cars) for value in middle]
+            return [None if value is None else min(value, cars) for value in middle]
         case _:
             assert_never(rule)
 
 
-def _ring_sums(new: Sequence[int | str], window: int) -> Values:
+def _ring_sums(new: Weights, window: int) -> Values:
     """The sum of the window that ends at each car of a ring."""
-    weights, cars = [*map(int, new)], len(new)
+    weights = [int(weight) for weight in new]
+    cars = len(weights)
     rounds, rest = divmod(window, cars)
-    whole = rounds * sum(weights)
-    return [whole + (part or 0) for part in _window_sums(weights * 2, rest, whole_from=0)[cars:]]
+    in_whole_rounds = rounds * sum(weights)
+    in_the_rest = _window_sums(weights * 2, rest, whole_from=0)[cars:]
+    return [in_whole_rounds + (load or 0) for load in in_the_rest]
 
 
 def _backlog(works: Sequence[int], timing: Timing) -> Values:
@@ -176,6 +191,7 @@ def _backlog(works: Sequence[int], timing: Timing) -> Values:
 
 
 def _window_sums(weights: Sequence[int], window: int, whole_from: int) -> Values:
+    """The sum of the window that ends at each car. Before the car number `whole_from` it is None."""
     sums = [0, *accumulate(weights)]
     return [
         sums[stop] - sums[max(0, stop - window)] if stop >= whole_from else None
@@ -184,31 +200,48 @@ def _window_sums(weights: Sequence[int], window: int, whole_from: int) -> Values
 
 
 def _gap_lengths(held: Sequence[int], shortest_at_ends: int | None) -> Values:
-    """A gap's length stands on its cars and on the one that closes it. A short gap at an end is no fault."""
+    """The length of each gap, on its cars and on the one that closes it.
+
+    A gap at an end of the line is shown only if it has at least `shortest_at_ends` cars.
+    With None it never is.
+    """
     values: Values = [None] * (len(held) + 1)
-    for before, after in pairwise([-1, *(at for at, has in enumerate(held) if has), len(held)]):
+    selected = [at for at, has in enumerate(held) if has]
+    for before, after in pairwise([-1, *selected, len(held)]):
         length = after - before - 1
-        if (before >= 0 and after < len(held)) or (
-            shortest_at_ends is not None and length >= shortest_at_ends
-        ):
+        is_inner = before >= 0 and after < len(held)
+        if is_inner or (shortest_at_ends is not None and length >= shortest_at_ends):
             values[before + 1 : after + 1] = [length] * (length + 1)
     return values[:-1]
 
 
 def _block_sums(held: Sequence[int], size: int) -> Values:
-    blocks = (held[start : start + size] for start in range(0, len(held), size))
-    return [total for block in blocks for total in [sum(block)] * len(block)]
+    """The sum of the block of `size` cars that each car stands in."""
+    sums: Values = []
+    for start in range(0, len(held), size):
+        block = held[start : start + size]
+        sums += [sum(block)] * len(block)
+    return sums
 
 
-def _run_lengths(values: Sequence[int | str]) -> Values:
-    runs = ((value, len(list(run))) for value, run in groupby(values))
-    return [None if value == 0 else length for value, length in runs for _ in range(length)]
+def _run_lengths(values: Weights) -> Values:
+    """The length of the run that each car stands in. Cars with the value 0 are in none."""
+    lengths: Values = []
+    for value, run in groupby(values):
+        length = len(list(run))
+        lengths += [None if value == 0 else length] * length
+    return lengths
 
 
 def _leads(held: Sequence[int]) -> Values:
-    """Beyond the even share, rounded either way."""
-    total, length = sum(held), len(held)
-    return [
-        min(0, count - k * total // length) + max(0, count + -k * total // length)
-        for k, count in enumerate(accumulate(held), 1)
-    ]
+    """How far the count after each car is above the even share rounded up, or below it rounded down."""
+    total = sum(held)
+    leads: Values = []
+    for position, count in enumerate(accumulate(held), 1):
+        share, fraction = divmod(position * total, len(held))
+        if count <= share:
+            leads.append(count - share)
+        else:
+            rounded_up = share + 1 if fraction else share
+            leads.append(count - rounded_up)
+    return leads

@@ -6,8 +6,9 @@ from html import escape
 from satseq.model.colours import ink_on
 from satseq.result_data import ResultData
 from satseq.views.evenness import greatest_drift
-from satseq.views.overview import Batches, Overview
+from satseq.views.overview import Batches, Overview, Part
 
+# The most that the table shows of each thing, so that it stays small enough for a cell.
 _CARS = 40
 _OPTIONS = 24
 _BATCHES = 3
@@ -19,38 +20,60 @@ def _cells(cells: Iterable[object], tag: str = "td") -> str:
 
 
 def _painted(batches: Batches, car: int) -> str:
+    """The cell of a car's value, in that value's colour."""
     colour = batches.colours[batches.values[car]]
     return f'<td style="background: {colour}; color: {ink_on(colour)}">{escape(batches.values[car])}</td>'
 
 
 def result_html(result: ResultData) -> str:
-    facts = {
-        key: value
-        for key, value in result.to_dict().items()
-        if key == "costs" or not (key in ("format", "levelness") or isinstance(value, list | dict | None))
-    }
+    """A table of the result's main figures, and below it one of the first cars."""
+    facts = {key: value for key, value in result.to_dict().items() if _is_shown(key, value)}
     if result.sequence and result.instance.options:
         facts["cars ahead or behind"] = round(greatest_drift(result.instance, result.sequence), 1)
-    table = f"<table><tr>{_cells(facts, 'th')}</tr><tr>{_cells(facts.values())}</tr></table>"
-    return table + _first_cars(Overview.of(result)) if result.sequence else table
+    html = f"<table><tr>{_cells(facts, 'th')}</tr><tr>{_cells(facts.values())}</tr></table>"
+    if result.sequence:
+        html += _first_cars(Overview.of(result))
+    return html
+
+
+def _is_shown(key: str, value: object) -> bool:
+    """Whether an entry of the result's JSON is short and plain enough for the main figures."""
+    if key in ("format", "levelness"):
+        return False
+    return key == "costs" or not isinstance(value, list | dict | None)
 
 
 def _first_cars(overview: Overview) -> str:
-    """The first cars of each line. With many options, those with violations are shown first."""
-    instance, sequence, cars = overview.instance, overview.sequence, overview.ids
-    typed = not (cars and instance.origin.columns)  # a table's cars have types that its reader made up
-    subjects, batches = overview.leading_subjects(_OPTIONS), overview.batches[:_BATCHES]
-    lead = ["position", *["line"] * bool(instance.lines), *["car"] * bool(cars), *["type"] * typed]
-    rows = [f"<tr>{_cells([*lead, *(each.name for each in batches), *subjects, 'broken'], 'th')}</tr>"]
+    """A table of the first cars of each line. Options with violations are the last to be left out."""
     parts = overview.parts[:_LINES]
-    for part in parts:
-        for position, car in enumerate(range(part.start, part.stop)[: _CARS // len(parts)], 1):
-            broken = car in overview.blamed
-            names = [position, *filter(None, [part.name]), *(cars or ())[car : car + 1]]
-            names += [sequence[car]] * typed
-            marks = [*("●" * overview.held(subject)[car] for subject in subjects), "!" * broken]
-            cells = _cells(names) + "".join(_painted(each, car) for each in batches) + _cells(marks)
-            style = ' style="color: #c0392b"' * broken
-            rows.append(f"<tr{style}>{cells}</tr>")
-    left = len(sequence) - len(rows) + 1
-    return f"<table>{''.join(rows)}</table>" + f"<p>and {left} more cars</p>" * (left > 0)
+    shown = [(part, car) for part in parts for car in range(part.start, part.stop)[: _CARS // len(parts)]]
+    names = _naming_columns(overview, shown)
+    subjects = overview.leading_subjects(_OPTIONS)
+    attributes = overview.batches[:_BATCHES]
+    header = [*names, *(batches.name for batches in attributes), *subjects, "broken"]
+    rows = [f"<tr>{_cells(header, 'th')}</tr>"]
+    for row, (_, car) in enumerate(shown):
+        is_broken = car in overview.blamed
+        cells = _cells(column[row] for column in names.values())
+        cells += "".join(_painted(batches, car) for batches in attributes)
+        cells += _cells("●" if overview.held(subject)[car] else "" for subject in subjects)
+        cells += _cells(["!" if is_broken else ""])
+        style = ' style="color: #c0392b"' if is_broken else ""
+        rows.append(f"<tr{style}>{cells}</tr>")
+    html = f"<table>{''.join(rows)}</table>"
+    if left_out := len(overview.sequence) - len(shown):
+        html += f"<p>and {left_out} more cars</p>"
+    return html
+
+
+def _naming_columns(overview: Overview, shown: list[tuple[Part, int]]) -> dict[str, list[object]]:
+    """The columns that say where each car stands and which it is, by their headings."""
+    columns: dict[str, list[object]] = {"position": [car - part.start + 1 for part, car in shown]}
+    if overview.instance.lines:
+        columns["line"] = [part.name for part, _ in shown]
+    if overview.ids:
+        columns["car"] = [overview.ids[car] for _, car in shown]
+    has_made_up_types = overview.ids and overview.instance.origin.columns  # by the reader of a table
+    if not has_made_up_types:
+        columns["type"] = [overview.sequence[car] for _, car in shown]
+    return columns

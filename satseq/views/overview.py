@@ -1,19 +1,22 @@
 """A checked sequence as every view shows it: its lines, its batches, and the cars behind each violation.
 
-Cars are counted from 0 over all lines, and a span is (start, stop) as in a slice.
+Cars are counted from 0 over all lines, and a span is (start, stop) as in a slice. A *finding* is a violation
+with the span of its cars. It is *ordinary* if it is only a change of colour under a soft rule, and else a
+*fault*. A *subject* is what a rule is about: an option, or another selector.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, chain, groupby, islice, repeat
-from typing import Any, assert_never
+from operator import attrgetter
+from typing import assert_never
 
 from satseq.checking.sequences import Violation, check
 from satseq.model.colours import colours_of
-from satseq.model.instance import CarType, Instance, PastCar
+from satseq.model.instance import Instance, PastCar
 from satseq.model.rules import (
     Ban,
     Before,
@@ -62,7 +65,9 @@ class Finding:
 
     @property
     def spans(self) -> list[Span]:
-        return [(self.start, self.stop), *[(0, self.wrap)] * (self.wrap > 0)]
+        if self.wrap:
+            return [(self.start, self.stop), (0, self.wrap)]
+        return [(self.start, self.stop)]
 
     @property
     def ordinary(self) -> bool:
@@ -81,6 +86,7 @@ class Batches:
         return colours_of(self.values)
 
     def runs(self, start: int, stop: int) -> Iterator[tuple[str, Span]]:
+        """Each batch between two cars, with its value."""
         for value, run in groupby(self.values[start:stop]):
             length = sum(1 for _ in run)
             yield value, (start, start + length)
@@ -88,7 +94,7 @@ class Batches:
 
 
 def counts_changes(rule: Rule) -> bool:
-    """Colours must change at some point. That costs, but nothing is broken."""
+    """Whether the rule only puts a cost on changes. Colours must change, so that breaks nothing."""
     return isinstance(rule, Change) and not rule.hard
 
 
@@ -115,7 +121,9 @@ def _batched_attribute(rule: Rule) -> str | None:
 
 
 def subjects_of(rule: Rule) -> list[Selector]:
-    return [*map(_without_double_not, rule.selectors())] or [*rule.option_names()]
+    """What the rule is about: its selectors, or if it has none, the options that it names."""
+    selectors = [_without_double_not(selector) for selector in rule.selectors()]
+    return selectors or list(rule.option_names())
 
 
 def _without_double_not(selector: Selector) -> Selector:
@@ -126,6 +134,7 @@ def _without_double_not(selector: Selector) -> Selector:
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
+    """The spans in order, with those that overlap or touch joined."""
     joined: list[Span] = []
     for start, stop in sorted(spans):
         if joined and start <= joined[-1][1]:
@@ -136,6 +145,8 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 
 class Overview:
+    """What the views need to know of a checked sequence. Most of it is worked out when first asked for."""
+
     def __init__(
         self,
         instance: Instance,
@@ -143,7 +154,10 @@ class Overview:
         violations: Sequence[Violation],
         ids: Sequence[str] | None = None,
     ) -> None:
-        self.instance, self.sequence, self.violations, self.ids = instance, sequence, violations, ids
+        self.instance = instance
+        self.sequence = sequence
+        self.violations = violations
+        self.ids = ids
         self.types = [instance.type_named[name] for name in sequence]
         stops = accumulate(line.cars for line in instance.assembly_lines)
         self.parts = [
@@ -167,19 +181,23 @@ class Overview:
     def dates(self) -> list[str]:
         """The day on which each car is built; empty past the last day. No entries if no days are given."""
         days = self.instance.origin.days
+        if not days:
+            return []
         dates: list[str] = []
-        for part in self.parts if days else ():
+        for part in self.parts:
             built = chain.from_iterable(repeat(date.isoformat(), cars) for date, cars in days)
             dates += islice(chain(built, repeat("")), part.stop - part.start)
         return dates
 
     def held(self, selector: Selector) -> list[bool]:
+        """Whether the selector takes each car."""
         if selector not in self._held:
-            chosen = {each.name for each in self.instance.types if selects(selector, each)}
+            chosen = {car_type.name for car_type in self.instance.types if selects(selector, car_type)}
             self._held[selector] = [name in chosen for name in self.sequence]
         return self._held[selector]
 
     def describe(self, index: int) -> str:
+        """The rule with this index in words. After the instance's own come those of what a line builds."""
         rule = self.instance.all_rules[index]
         if index < len(self.instance.rules):
             return str(rule)
@@ -187,15 +205,19 @@ class Overview:
         return f"line {rule.line}: builds only {builds}"
 
     def wording(self, finding: Finding) -> str:
+        """The finding's rule in words, with the value concerned if the rule has `each`."""
         index = finding.violation.rule
         return str(finding.rule) if index < len(self.instance.rules) else self.describe(index)
 
     def name_of(self, index: int) -> str:
         """The rule's note and where it was written, as far as it has them."""
         rule = self.instance.all_rules[index]
-        return f"{rule.note} ({rule.source})" if rule.note and rule.source else rule.note or rule.source
+        if rule.note and rule.source:
+            return f"{rule.note} ({rule.source})"
+        return rule.note or rule.source
 
     def in_short(self, finding: Finding) -> str:
+        """The note of the finding's rule, or else its wording."""
         return finding.rule.note or self.wording(finding)
 
     @cached_property
@@ -204,23 +226,29 @@ class Overview:
         offsets = {part.name: part.start for part in self.parts}
         findings = []
         for violation, rule in self._by_value():
-            offset, (first, last) = offsets[violation.line], violation.positions
-            if last < first:
+            first, last = violation.positions
+            if last < first:  # across the end of a ring
                 findings.append(Finding(violation, rule, first - 1, len(self.sequence), wrap=last))
             else:
+                offset = offsets[violation.line]  # positions below 1 are those of the history
                 findings.append(Finding(violation, rule, offset + max(first, 1) - 1, offset + max(last, 1)))
         return sorted(findings, key=lambda finding: (finding.start, finding.stop))
 
     def _by_value(self) -> Iterator[tuple[Violation, Rule]]:
-        """A violation does not say which value of `each` it concerns, so those rules are checked again."""
-        for index, found in groupby(sorted(self.violations, key=lambda x: x.rule), lambda x: x.rule):
+        """Each violation with its rule, which for a rule with `each` is the one for the value concerned.
+
+        A violation does not say which value that is, so those rules are checked again.
+        """
+        rule_index = attrgetter("rule")
+        for index, violations in groupby(sorted(self.violations, key=rule_index), rule_index):
             rule = self.instance.all_rules[index]
             if rule.each is None:
-                yield from ((violation, rule) for violation in found)
+                yield from ((violation, rule) for violation in violations)
                 continue
-            rules = [*self.instance.expanded(rule).values()]
-            for violation in check(replace(self.instance, rules=rules, cars=()), self.sequence).violations:
-                if violation.rule < len(rules):
+            rules = list(self.instance.expanded(rule).values())
+            report = check(replace(self.instance, rules=rules, cars=()), self.sequence)
+            for violation in report.violations:
+                if violation.rule < len(rules):  # the others are about what a line builds
                     yield replace(violation, rule=index), rules[violation.rule]
 
     @cached_property
@@ -228,7 +256,10 @@ class Overview:
         return [finding for finding in self.findings if not finding.ordinary]
 
     def marked(self, faults: Iterable[Finding]) -> list[Span]:
-        """Where to draw these violations. Where no such car may stand at all, on each one that does."""
+        """The spans on which these violations are drawn.
+
+        A quota of none is drawn on each car that breaks it, and not on its whole stretch.
+        """
         spans = []
         for fault in faults:
             if isinstance(fault.rule, Quota) and fault.rule.at_most == 0:
@@ -240,27 +271,30 @@ class Overview:
 
     @cached_property
     def blamed(self) -> dict[int, list[str]]:
-        """The rules that each car helps to break: by its options, or as the last of cars that lack them."""
+        """For each car that helps to break rules, the short names of those rules."""
         by_rule: dict[tuple[str, str], list[Finding]] = defaultdict(list)
         for fault in self.faults:
             by_rule[self.in_short(fault), self.wording(fault)].append(fault)
-        blamed: dict[int, dict[str, None]] = defaultdict(dict)
+        blamed: dict[int, dict[str, None]] = defaultdict(dict)  # the names in order, each once
         for (name, _), faults in by_rule.items():
-            subjects = subjects_of(faults[0].rule)
-            cars = [
-                car
-                for start, stop in self.marked(faults)
-                for car in range(start, stop)
-                if not subjects or any(selects(subject, self.types[car]) for subject in subjects)
-            ]
-            empty = {
-                (fault.wrap or fault.stop) - 1
-                for fault in faults
-                if all(bisect_left(cars, start) == bisect_left(cars, stop) for start, stop in fault.spans)
-            }
-            for car in {*cars, *empty}:
+            for car in self._cars_to_blame(faults):
                 blamed[car][name] = None
-        return {car: [*names] for car, names in blamed.items()}
+        return {car: list(names) for car, names in blamed.items()}
+
+    def _cars_to_blame(self, faults: Sequence[Finding]) -> set[int]:
+        """The selected cars in one rule's violations, and the last car of each violation that has none."""
+        subjects = subjects_of(faults[0].rule)
+        selected = [
+            car
+            for start, stop in self.marked(faults)
+            for car in range(start, stop)
+            if not subjects or any(selects(subject, self.types[car]) for subject in subjects)
+        ]
+        cars = set(selected)
+        for fault in faults:
+            if not any(_has_one_in(selected, span) for span in fault.spans):
+                cars.add((fault.wrap or fault.stop) - 1)
+        return cars
 
     @cached_property
     def subjects(self) -> list[Selector]:
@@ -269,7 +303,7 @@ class Overview:
         return list(dict.fromkeys([*self.instance.options, *selected]))
 
     def leading_subjects(self, most: int) -> list[Selector]:
-        """In their own order. Those with violations are the last to be left out."""
+        """At most so many subjects, in their own order. Those with violations are the last to be left out."""
         troubled = {subject for fault in self.faults for subject in subjects_of(fault.rule)}
         chosen = set(sorted(self.subjects, key=lambda subject: subject not in troubled)[:most])
         return [subject for subject in self.subjects if subject in chosen]
@@ -278,25 +312,42 @@ class Overview:
     def batches(self) -> list[Batches]:
         """The colour, the attributes that rules keep in batches, and those whose values they keep apart."""
         rules = self.instance.rules
-        batched = filter(None, map(_batched_attribute, rules))
+        batched = [name for rule in rules if (name := _batched_attribute(rule))]
         apart = [rule.each for rule in rules if rule.each]
+        # Of names that differ only in case, the last one stays.
+        names = {name.casefold(): name for name in [*self._colour_columns()[:1], *batched, *apart]}
+        return [Batches(name, self._values_of(name)) for name in names.values()]
+
+    @cached_property
+    def _car_columns(self) -> list[Mapping[str, str]]:
+        """Each car's own cells, besides those of its type."""
+        if not self.ids:
+            return [{}] * len(self.types)
         columns = {car.id: car.columns for car in self.instance.cars}
-        own = [columns[car] for car in self.ids] if self.ids else [{}] * len(self.types)
-        present = [*self.types[0].attributes, *self.types[0].columns, *own[0]] if own else []
-        colour = [name for name in present if _COLOUR_COLUMNS.intersection(name.casefold().split())]
-        names = {name.casefold(): name for name in [*colour[:1], *batched, *apart]}
+        return [columns[car] for car in self.ids]
+
+    def _colour_columns(self) -> list[str]:
+        """The first car's attributes and columns whose name says that they hold a colour."""
+        if not self.types:
+            return []
+        names = [*self.types[0].attributes, *self.types[0].columns, *self._car_columns[0]]
+        return [name for name in names if _COLOUR_COLUMNS.intersection(name.casefold().split())]
+
+    def _values_of(self, name: str) -> list[str]:
+        """Each car's value of an attribute or a column."""
         return [
-            Batches(
-                name, [_value(name, car_type, cells) for car_type, cells in zip(self.types, own, strict=True)]
-            )
-            for name in names.values()
+            car_type.attributes.get(name) or columns.get(name) or car_type.columns.get(name, "")
+            for car_type, columns in zip(self.types, self._car_columns, strict=True)
         ]
 
     def batch_count(self, batches: Batches) -> int:
-        """On a ring, the last batch may go on in the first."""
+        """The number of batches on all lines."""
         runs = sum(1 for part in self.parts for _ in batches.runs(part.start, part.stop))
-        return runs - (self.instance.is_ring and runs > 1 and batches.values[0] == batches.values[-1])
+        if self.instance.is_ring and runs > 1 and batches.values[0] == batches.values[-1]:
+            return runs - 1  # the last batch goes on in the first
+        return runs
 
 
-def _value(name: str, car_type: CarType, columns: Any) -> str:
-    return car_type.attributes.get(name) or columns.get(name) or car_type.columns.get(name, "")
+def _has_one_in(sorted_cars: Sequence[int], span: Span) -> bool:
+    start, stop = span
+    return bisect_left(sorted_cars, start) != bisect_left(sorted_cars, stop)

@@ -36,21 +36,28 @@ def save_result(
     format = plan_format(path, format)
     mark = separator_of(separator, format)
     if format == "json" or result.sequence is not None:
-        title = os.path.basename(path).removesuffix(".gz").removesuffix(".xz")
-        data = _content(result, format, mark, "Plan" if title == "-" else os.path.splitext(title)[0], columns)
+        data = _content(result, format, mark, _title(path), columns)
         with writing(path) as stream:
             stream.write(data)
+
+
+def _title(path: PathLike) -> str:
+    """The title of a page: its file's name without the endings."""
+    name = os.path.basename(path).removesuffix(".gz").removesuffix(".xz")
+    return "Plan" if name == "-" else os.path.splitext(name)[0]
 
 
 def _content(
     result: ResultData, format: str, separator: str, title: str, columns: Sequence[str] | None
 ) -> bytes:
+    """The bytes of the result's file. Each format's module is imported only when it is needed."""
     labels = result.cars or result.sequence or []
     if format == "json":
         return json.dumps(result.to_dict()).encode() + b"\n"
     if format == "text":
-        blocks = result.sequences or [labels]
-        return "\n".join("".join(f"{printable(label)}\n" for label in block) for block in blocks).encode()
+        sequences = result.sequences or [labels]
+        blocks = ["".join(f"{printable(label)}\n" for label in sequence) for sequence in sequences]
+        return "\n".join(blocks).encode()
     if len(result.sequences or ()) > 1:
         raise InputError(f"the format {format} holds one sequence; write several as text or json")
     if format == "renault":

@@ -24,9 +24,13 @@ from satseq.result_data import ResultData
 from satseq.views.evenness import greatest_drift
 from satseq.views.overview import Finding, Overview, counts_changes
 
+_LINES = 8  # lines whose numbers of cars are among the main figures
+
 
 @dataclass(frozen=True)
 class RuleCost:
+    """One rule with its violations and their cost. It is `ordinary` if it only counts changes."""
+
     index: int
     name: str
     wording: str
@@ -63,13 +67,17 @@ def off_by(finding: Finding) -> int | float:
 
 def circumstances(overview: Overview, finding: Finding) -> list[str]:
     """What a reader needs to know of a violation, besides its rule and its positions."""
-    rule, (first, _) = finding.rule, finding.violation.positions
-    notes = ["with the cars before this plan"] * (first < 1) + ["across the end"] * (finding.wrap > 0)
+    rule = finding.rule
+    notes = []
+    if _begins_in_history(finding):
+        notes.append("with the cars before this plan")
+    if finding.wrap:
+        notes.append("across the end")
     match rule:
+        case Station(measure="amount"):
+            notes.append(f"a helper does {off_by(finding)}")
         case Station():
-            notes.append(
-                f"a helper does {off_by(finding)}" if rule.measure == "amount" else "a helper is needed"
-            )
+            notes.append("a helper is needed")
         case Run():
             notes += _run_circumstances(overview, finding, rule)
         case (
@@ -81,34 +89,41 @@ def circumstances(overview: Overview, finding: Finding) -> list[str]:
     return notes
 
 
+def _begins_in_history(finding: Finding) -> bool:
+    return finding.violation.positions[0] < 1
+
+
 def _run_circumstances(overview: Overview, finding: Finding, rule: Run) -> list[str]:
-    cars, (first, _) = finding.stop - finding.start, finding.violation.positions
+    """Notes on the two violations of a run that a reader would not expect."""
+    cars = finding.stop - finding.start
     if overview.instance.is_ring and not rule.has_stretch:
         return ["one run that never ends"] if cars == len(overview.sequence) else []
-    if rule.closed and cars < (rule.at_least or 0) and first >= 1:
+    if rule.closed and cars < (rule.at_least or 0) and not _begins_in_history(finding):
         part = next(part for part in overview.parts if part.name == finding.violation.line)
-        if finding.stop - part.start == rule.stretch(part.stop - part.start)[-1]:
+        last_position = rule.stretch(part.stop - part.start)[-1]
+        if finding.stop - part.start == last_position:
             return ["the last run is too short"]
     return []
 
 
 def rule_costs(overview: Overview) -> list[RuleCost]:
+    """Sum up the violations of each rule, including the rules that hold."""
     counts = Counter(violation.rule for violation in overview.violations)
     costs: Counter[int] = Counter()
     for violation in overview.violations:
         costs[violation.rule] += violation.cost
     return [
         RuleCost(
-            at,
-            overview.name_of(at),
-            overview.describe(at),
-            rule.hard,
-            counts_changes(rule),
-            rule.priority,
-            counts[at],
-            costs[at],
+            index=index,
+            name=overview.name_of(index),
+            wording=overview.describe(index),
+            hard=rule.hard,
+            ordinary=counts_changes(rule),
+            priority=rule.priority,
+            violations=counts[index],
+            cost=costs[index],
         )
-        for at, rule in enumerate(overview.instance.all_rules)
+        for index, rule in enumerate(overview.instance.all_rules)
     ]
 
 
@@ -116,32 +131,46 @@ def verdict(overview: Overview) -> tuple[str, str]:
     """Whether the plan is good, fair or bad, and why."""
     hard = sum(fault.rule.hard for fault in overview.faults)
     if hard:
-        soft = len(overview.faults) - hard
-        return "bad", f"{counted(hard, 'violation')} of hard rules" + f", and {soft:,} of others" * (soft > 0)
+        reason = f"{counted(hard, 'violation')} of hard rules"
+        if soft := len(overview.faults) - hard:
+            reason += f", and {soft:,} of others"
+        return "bad", reason
     if overview.faults:
         return "fair", f"{counted(len(overview.faults), 'violation')}, none of a hard rule"
     return "good", "No rule is broken"
 
 
 def facts(result: ResultData, overview: Overview) -> dict[str, int | float | str]:
-    def by_priority(total: int | None, each: list[int] | None) -> int | str | None:
-        return " / ".join(map(str, each)) if each and len(each) > 1 else total
+    """The main figures of a plan by their headings, as far as they apply."""
+    instance = result.instance
+    figures: dict[str, int | float | str | None] = {}
+    if result.status != "unknown":  # of that, the verdict says more
+        figures["Status"] = result.status
+    figures["Cars planned"] = len(overview.sequence)
+    if instance.is_ring:
+        figures["Pattern"] = "repeats"
+    for line in instance.lines[:_LINES]:
+        figures[f"On line {line.name}"] = line.cars
+    cost_heading = "Cost by priority" if len(instance.priorities) > 1 else "Cost"
+    figures[cost_heading] = _by_priority(result.cost, result.costs)
+    figures["Lower bound"] = _by_priority(result.lower_bound, result.lower_bounds)
+    if overview.batches:
+        batches = overview.batches[0]
+        figures[f"Batches of {batches.name}"] = overview.batch_count(batches)
+    if instance.options:
+        drift = greatest_drift(instance, overview.sequence)
+        figures["Options ahead or behind"] = f"at most {drift:.1f} cars"
+    for change, cars in replanned(result).items():
+        figures[change.capitalize()] = len(cars)
+    figures["Displacement"] = result.displacement
+    return {heading: value for heading, value in figures.items() if value is not None}
 
-    status = None if result.status == "unknown" else result.status  # the verdict says it better
-    ranked = " by priority" * (len(result.instance.priorities) > 1)
-    found: dict[str, int | float | str | None] = {"Status": status, "Cars planned": len(overview.sequence)}
-    found["Pattern"] = "repeats" if result.instance.is_ring else None
-    found |= {f"On line {line.name}": line.cars for line in result.instance.lines[:8]}
-    found[f"Cost{ranked}"] = by_priority(result.cost, result.costs)
-    found["Lower bound"] = by_priority(result.lower_bound, result.lower_bounds)
-    for batches in overview.batches[:1]:
-        found[f"Batches of {batches.name}"] = overview.batch_count(batches)
-    if result.instance.options:
-        drift = greatest_drift(result.instance, overview.sequence)
-        found["Options ahead or behind"] = f"at most {drift:.1f} cars"
-    found |= {name.capitalize(): len(cars) for name, cars in replanned(result).items()}
-    found["Displacement"] = result.displacement
-    return {name: value for name, value in found.items() if value is not None}
+
+def _by_priority(total: int | None, by_level: list[int] | None) -> int | str | None:
+    """A cost as `3 / 0 / 12` if there are several priorities, and else the total."""
+    if by_level and len(by_level) > 1:
+        return " / ".join(map(str, by_level))
+    return total
 
 
 def replanned(result: ResultData) -> dict[str, list[str]]:

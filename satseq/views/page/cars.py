@@ -12,11 +12,12 @@ from satseq.views.rows import BROKEN, REPLANNED, SHEET, CarList, column_widths
 
 _WIDEST = 44  # characters in a column on screen
 _UNBROKEN = 24  # a printed column of up to so many characters never wraps
-_PORTRAIT, _LANDSCAPE = SHEET + 4, 155  # characters across a sheet
+_PORTRAIT = SHEET + 4  # characters across an upright sheet
+_LANDSCAPE = 155  # characters across a sheet on its side
 
 
 def text(value: object) -> str:
-    """Control characters, and those that override the direction of writing, are spelled out."""
+    """A user's text as HTML. Control characters, and those that turn the writing round, are spelled out."""
     return html.escape(printable(str(value)))
 
 
@@ -25,33 +26,45 @@ def table_head(names: Iterable[object]) -> str:
 
 
 class CarTable:
+    """A `CarList` in the three forms that the page needs: markup, style, and data for the scripts."""
+
     def __init__(self, cars: CarList, overview: Overview) -> None:
         self._cars = cars
         self._shown = {name: [*map(str, cells)] for name, cells in cars.columns.items()}
-        self._batches = {key_of(each.name): each for each in overview.batches[:STRIPS]}
+        self._batches = {key_of(batches.name): batches for batches in overview.batches[:STRIPS]}
 
     def data(self) -> dict[str, Any]:
-        heading = self._cars.remarks.get(REPLANNED)
-        changes = heading and self._shown[heading]
+        """What the scripts need. `changes` has a letter for each car: r, a or a space."""
+        changes = None
+        if heading := self._cars.remarks.get(REPLANNED):
+            changes = "".join(change[:1] or " " for change in self._shown[heading])
+        rows = [list(self._shown), *zip(*self._shown.values(), strict=True)]
         return {
-            "nameColumn": [*self._shown].index(self._cars.name),
-            "widths": column_widths([[*self._shown], *zip(*self._shown.values(), strict=True)], _WIDEST),
-            "changes": changes and "".join(change[:1] or " " for change in changes),
+            "nameColumn": list(self._shown).index(self._cars.name),
+            "widths": column_widths(rows, _WIDEST),
+            "changes": changes,
         }
 
     def style(self) -> str:
-        """The swatches' colours, which the page's policy keeps out of attributes, and the fit on paper."""
-        colours = sorted({colour for each in self._batches.values() for colour in each.colours.values()})
+        """The CSS for the swatches' colours and for the fit on paper.
+
+        The page's security policy allows no colours in attributes.
+        """
+        colours = sorted(
+            {colour for batches in self._batches.values() for colour in batches.colours.values()}
+        )
         rules = [f".c{colour[1:]} {{ background: {colour}; }}" for colour in colours]
         cars = self._cars
         across = cars.across(cars.printed)
-        rules += ["@page { size: landscape; }"] * (across > _PORTRAIT)
+        if across > _PORTRAIT:
+            rules.append("@page { size: landscape; }")
         rules.append(f"#printed tr > :nth-child(n + {len(cars.printed) + 1}) {{ display: none; }}")
         for at, name in enumerate(cars.printed, 1):
             is_short = cars.printed_width(name) <= _UNBROKEN and name != cars.remarks.get(BROKEN)
             if is_short and (across <= _LANDSCAPE or name in (*cars.lead, cars.name)):
                 rules.append(f"#printed td:nth-child({at}) {{ white-space: nowrap; }}")
-        rules += ["#printed th { overflow-wrap: normal; }"] * (across <= _LANDSCAPE)
+        if across <= _LANDSCAPE:
+            rules.append("#printed th { overflow-wrap: normal; }")
         return "\n".join(rules)
 
     def markup(self) -> str:
@@ -60,6 +73,7 @@ class CarTable:
         return f"{table_head(self._shown)}<tbody>{rows}</tbody>"
 
     def _column(self, heading: str, cells: Sequence[str]) -> list[str]:
+        """The markup of one column's cells."""
         texts = {cell: text(cell) for cell in set(cells)}
         if heading == self._cars.remarks.get(BROKEN):
             return [f'<td class="broken">{texts[cell]}</td>' for cell in cells]

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, assert_never
+from typing import Any, NamedTuple, assert_never
 
 from satseq.errors import counted
 from satseq.formats.io.text import printable
@@ -28,18 +28,33 @@ from satseq.views.loads import load_of, spans_of
 from satseq.views.overview import Batches, Finding, Overview, merged, subjects_of
 from satseq.views.summary import RuleCost
 
-STRIPS = 6
+# The most that the chart draws of each thing. More would make the file large, and the page slow and crowded.
+STRIPS = 6  # attributes whose batches are drawn
 _STATIONS = 200
-_CELLS = 1_500_000  # cars times stations: this bounds the size of the file
-_VALUES_OF_EACH = 12
+_CELLS = 1_500_000  # cars times stations
+_VALUES_OF_EACH = 12  # stations for one rule with `each`
 _SUBJECTS_OF_A_RULE = 4
+
+_FEWEST_STATIONS = 12  # so many have room, however long the line is
+
+
+class _SingleRule(NamedTuple):
+    """A rule without `each`, or one value's part of a rule that has it. It is drawn as one station."""
+
+    rule_index: int
+    wording: str
+    rule: Rule
 
 
 class Chart:
-    """`hidden` counts the stations that are not drawn. Those with violations are the last to go."""
+    """The chart's rows: a strip for each attribute's batches, and a station for each rule or free option.
+
+    `hidden` counts the stations that are not drawn. Those with violations are the last to be left out.
+    """
 
     def __init__(self, overview: Overview, costs: Sequence[RuleCost]) -> None:
-        self.overview, self.costs = overview, costs
+        self.overview = overview
+        self.costs = costs
         self._subjects: dict[Selector, int] = {}
         self._faults: dict[tuple[int, str], list[Finding]] = defaultdict(list)
         for fault in overview.faults:
@@ -48,6 +63,7 @@ class Chart:
         self.stations = self._stations()
 
     def data(self) -> dict[str, Any]:
+        """All that the scripts need to draw the chart, ready for JSON."""
         overview = self.overview
         return {
             "cars": len(overview.sequence),
@@ -62,7 +78,7 @@ class Chart:
                 {
                     "name": printable(str(subject)),
                     "colour": colour,
-                    "held": "".join("01"[held] for held in overview.held(subject)),
+                    "held": "".join("1" if held else "0" for held in overview.held(subject)),
                 }
                 for subject, colour in zip(self._subjects, palette(), strict=False)
             ],
@@ -70,17 +86,19 @@ class Chart:
         }
 
     def _strip(self, batches: Batches) -> dict[str, Any]:
+        """The row of one attribute's batches, with the cost of its changes."""
         numbers = {value: number for number, value in enumerate(batches.colours)}
         rules = self.overview.instance.all_rules
-        own = [
+        change_rules = [
             at for at, rule in enumerate(rules) if isinstance(rule, Change) and rule.attribute == batches.name
         ]
+        cost = sum(self.costs[index].cost for index in change_rules)
         runs = self.overview.batch_count(batches)
         return {
             "title": printable(batches.name),
             "note": f"{counted(len(numbers), 'value')} in {counted(runs, 'batch', 'es')}",
-            "cost": f"cost {sum(self.costs[at].cost for at in own):,}" * bool(own),
-            "rules": own,
+            "cost": f"cost {cost:,}" if change_rules else "",
+            "rules": change_rules,
             "values": [*map(printable, numbers)],
             "colours": [*batches.colours.values()],
             "inks": [*map(ink_on, batches.colours.values())],
@@ -88,42 +106,51 @@ class Chart:
         }
 
     def _stations(self) -> list[dict[str, Any]]:
-        room = max(12, min(_STATIONS, _CELLS // max(1, len(self.overview.sequence))))
+        """The stations of the rules, and in any room that is left those of the options with no rule."""
+        cars = max(1, len(self.overview.sequence))
+        room = max(_FEWEST_STATIONS, min(_STATIONS, _CELLS // cars))
         singles = list(self._single_rules())
-        kept = set(sorted(range(len(singles)), key=lambda at: singles[at][:2] not in self._faults)[:room])
-        stations = [self._station(*single) for at, single in enumerate(singles) if at in kept]
-        spoken_of = {subject for *_, rule in singles for subject in subjects_of(rule)}
-        free = [option for option in self.overview.instance.options if option not in spoken_of]
+        broken_first = sorted(range(len(singles)), key=lambda at: self._holds(singles[at]))
+        stations = [self._station(singles[at]) for at in sorted(broken_first[:room])]
+        with_a_rule = {subject for single in singles for subject in subjects_of(single.rule)}
+        free = [option for option in self.overview.instance.options if option not in with_a_rule]
         self.hidden += max(0, len(singles) + len(free) - room)
-        return [*stations, *map(self._free_option, free[: room - len(stations)])]
+        return stations + [self._free_option(option) for option in free[: room - len(stations)]]
 
-    def _single_rules(self) -> Iterator[tuple[int, str, Rule]]:
-        """A rule with `each` gives one for each of its values, or for the most troubled and most common."""
+    def _holds(self, single: _SingleRule) -> bool:
+        return (single.rule_index, single.wording) not in self._faults
+
+    def _single_rules(self) -> Iterator[_SingleRule]:
+        """The rules that get a station. With `each`, broken values come first, and then common ones."""
         instance = self.overview.instance
         for index, rule in enumerate(instance.all_rules):
-            if each := rule.each:
-                counts = Counter(
-                    car.attributes[each] for car in self.overview.types if each in car.attributes
-                )
+            if attribute := rule.each:
+                types = self.overview.types
+                counts = Counter(car.attributes[attribute] for car in types if attribute in car.attributes)
                 of_value = instance.expanded(rule)
                 rules = [of_value[value] for value, _ in counts.most_common()]
-                rules.sort(key=lambda one: (index, str(one)) not in self._faults)
-                self.hidden += len(rules[_VALUES_OF_EACH:])
-                yield from ((index, str(one), one) for one in rules[:_VALUES_OF_EACH])
+                singles = [_SingleRule(index, str(for_value), for_value) for for_value in rules]
+                singles.sort(key=self._holds)
+                self.hidden += len(singles[_VALUES_OF_EACH:])
+                yield from singles[:_VALUES_OF_EACH]
             elif not self.costs[index].ordinary:
-                yield index, self.costs[index].wording, rule
+                yield _SingleRule(index, self.costs[index].wording, rule)
 
-    def _station(self, index: int, wording: str, rule: Rule) -> dict[str, Any]:
-        faults, load = self._faults.get((index, wording), []), load_of(self.overview, rule)
+    def _station(self, single: _SingleRule) -> dict[str, Any]:
+        """A rule's row, as `stations.js` draws it."""
+        index, wording, rule = single
+        faults = self._faults.get((index, wording), [])
+        load = load_of(self.overview, rule)
         subjects = subjects_of(rule)[:_SUBJECTS_OF_A_RULE]
-        named = (
-            str(subjects[0])
-            if subjects and wording.startswith(f"{subjects[0]}: ")
-            else wording.split(": ")[0]
-        )
+        # A wording reads "subject: limit", and the subject may itself hold ": ".
+        if subjects and wording.startswith(f"{subjects[0]}: "):
+            named = str(subjects[0])
+        else:
+            named = wording.partition(": ")[0]
+        limit = wording[len(f"{named}: ") :]
         return {
             "title": printable(rule.note or named),
-            "note": printable(wording if rule.note else wording[len(named) + 2 :]),
+            "note": printable(wording if rule.note else limit),
             "source": printable(rule.source),
             "cost": f"cost {sum(fault.violation.cost for fault in faults):,}" if faults else "",
             "broken": bool(faults),
@@ -149,8 +176,10 @@ class Chart:
                     closed += [(start + at - 1, start + at) for at in rule.positions if start + at <= stop]
                 case Place():
                     earliest, latest = rule.positions_of(PastCar(), stop - start)
-                    closed.append((start, min(stop, start + (earliest or 1) - 1)))
-                    closed.append((stop if latest is None else start + max(latest, 0), stop))
+                    if earliest:
+                        closed.append((start, min(stop, start + earliest - 1)))
+                    if latest is not None:
+                        closed.append((start + max(latest, 0), stop))
                 case (
                     Gap()
                     | Ratio()
@@ -169,6 +198,7 @@ class Chart:
         return merged((start, stop) for start, stop in closed if start < stop)
 
     def _free_option(self, option: str) -> dict[str, Any]:
+        """The row of an option that no rule is about."""
         return {
             "title": printable(option),
             "note": f"{counted(sum(self.overview.held(option)), 'car')}; no rule of its own",
@@ -179,4 +209,5 @@ class Chart:
         }
 
     def _subject(self, subject: Selector) -> int:
+        """The subject's number in the data's list, which it joins when it is first asked for."""
         return self._subjects.setdefault(subject, len(self._subjects))

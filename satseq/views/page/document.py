@@ -16,20 +16,22 @@ from satseq.views.page.violations import violation_data
 from satseq.views.rows import CarList
 from satseq.views.summary import RuleCost, facts, replanned, rule_costs, verdict
 
+# They become one script, in this order.
 _SCRIPTS = ("basics", "viewport", "painter", "tracks", "stations", "chart", "lists", "main")
-_RULES_LISTED = 500
-_LINE_BUTTONS = 8
+_RULES_LISTED = 500  # rows in the table of costs; the other rules are only summed up
+_LINE_BUTTONS = 8  # more would crowd the toolbar
 
 
 def page_bytes(result: ResultData, title: str, columns: Sequence[str] | None) -> bytes:
+    """The whole page as one file, with its style, its scripts and its data in it."""
     overview = Overview.of(result)
     costs = rule_costs(overview)
     chart = Chart(overview, costs)
     cars = CarTable(CarList(result, overview, columns, join_options=True), overview)
     data = chart.data() | violation_data(overview) | cars.data()
     style = _asset("page.css") + cars.style()
-    script = "".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    script = f'"use strict";\n{script}' * bool(overview.sequence)
+    script = _script() if overview.sequence else ""
+    has_helper = any(station.get("helped", False) for station in chart.stations)
     mood, reason = verdict(overview)
     page = Template(_asset("page.html")).substitute(
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
@@ -38,13 +40,9 @@ def page_bytes(result: ResultData, title: str, columns: Sequence[str] | None) ->
         mood=mood,
         verdict=reason,
         facts="".join(_fact(name, value) for name, value in facts(result, overview).items()),
-        lines="".join(
-            f'<button type="button" data-line="{at}"><bdi>{text(part.name)}</bdi></button>'
-            for at, part in enumerate(overview.parts[:_LINE_BUTTONS])
-            if part.name is not None
-        ),
-        hidden=f"· not drawn: {counted(chart.hidden, 'more station')}" * (chart.hidden > 0),
-        helper=", or a helper's work" * any(station.get("helped", False) for station in chart.stations),
+        lines=_line_buttons(overview),
+        hidden=f"· not drawn: {counted(chart.hidden, 'more station')}" if chart.hidden else "",
+        helper=", or a helper's work" if has_helper else "",
         rules=_rule_table(costs),
         filters=_filters(costs),
         replanned=_replanned(replanned(result)),
@@ -61,7 +59,20 @@ def _asset(name: str) -> str:
     return files("satseq.views.page").joinpath(name).read_text(encoding="utf-8")
 
 
+def _script() -> str:
+    return '"use strict";\n' + "".join(_asset(f"{name}.js") for name in _SCRIPTS)
+
+
+def _line_buttons(overview: Overview) -> str:
+    return "".join(
+        f'<button type="button" data-line="{at}"><bdi>{text(part.name)}</bdi></button>'
+        for at, part in enumerate(overview.parts[:_LINE_BUTTONS])
+        if part.name is not None
+    )
+
+
 def _digest(text: str) -> str:
+    """The hash by which the page's security policy allows this script or style, and no other."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
@@ -71,37 +82,46 @@ def _fact(name: str, value: int | float | str) -> str:
 
 
 def _rule_table(costs: Sequence[RuleCost]) -> str:
+    """The table of costs. Rules that cost come first; then hard ones, then by priority and by cost."""
     listed = sorted(costs, key=lambda rule: (not rule.cost, not rule.hard, rule.priority, -rule.cost))
     highest = max((rule.cost for rule in costs), default=0) or 1
-    rows = [
-        f'<tr data-rule="{rule.index}"><td><button type="button">{text(rule.name or rule.wording)}</button>'
-        + f'<span class="quiet">{text(rule.wording)}</span>' * bool(rule.name)
-        + "</td>"
-        f"<td>{'hard' if rule.hard else 'soft'}</td><td>{rule.priority}</td>"
-        f'<td class="{"broken" * rule.broken}">{rule.state}</td>'
-        f'<td>{rule.cost:,}<meter value="{rule.cost / highest:.3f}" aria-hidden="true"></meter></td></tr>'
-        for rule in listed[:_RULES_LISTED]
-    ]
-    total = "In all" + f", with {counted(len(costs) - len(rows), 'more rule')}" * (len(costs) > len(rows))
+    rows = [_rule_row(rule, highest) for rule in listed[:_RULES_LISTED]]
+    total = "In all"
+    if unlisted := len(costs) - len(rows):
+        total += f", with {counted(unlisted, 'more rule')}"
     foot = f"<tfoot><tr><td>{total}<td><td><td><td>{sum(rule.cost for rule in costs):,}</tfoot>"
     return f"{table_head(['Rule', 'Kind', 'Priority', 'State', 'Cost'])}<tbody>{''.join(rows)}</tbody>{foot}"
 
 
+def _rule_row(rule: RuleCost, highest_cost: int) -> str:
+    title = f'<button type="button">{text(rule.name or rule.wording)}</button>'
+    if rule.name:
+        title += f'<span class="quiet">{text(rule.wording)}</span>'
+    kind = "hard" if rule.hard else "soft"
+    look = "broken" if rule.broken else ""
+    meter = f'<meter value="{rule.cost / highest_cost:.3f}" aria-hidden="true"></meter>'
+    return (
+        f'<tr data-rule="{rule.index}"><td>{title}</td><td>{kind}</td><td>{rule.priority}</td>'
+        f'<td class="{look}">{rule.state}</td><td>{rule.cost:,}{meter}</td></tr>'
+    )
+
+
 def _filters(costs: Sequence[RuleCost]) -> str:
+    """The choices above the list of violations: all broken rules, or any one that has violations."""
     choices = {"": f"All broken rules ({sum(rule.violations for rule in costs if rule.broken):,})"}
     choices |= {str(rule.index): f"{rule.title} ({rule.violations:,})" for rule in costs if rule.violations}
     return "".join(f'<option value="{value}">{text(words)}</option>' for value, words in choices.items())
 
 
 def _replanned(changes: Mapping[str, Sequence[str]]) -> str:
+    """The card that says what has changed since an earlier plan, if there was one."""
     if not changes:
         return ""
     counts = ", ".join(f"{len(cars):,} {name}" for name, cars in changes.items())
-    dropped = ", ".join(f"<bdi>{text(car)}</bdi>" for car in changes.get("dropped", ()))
-    step = '<button type="button" class="screen" data-key="m">Next changed car <kbd>m</kbd></button>'
-    return (
-        f'<section class="card replanned"><h2>Since the last plan</h2><p>{counts}</p>'
-        + step * bool(changes.get("resequenced") or changes.get("added"))
-        + f'<p class="quiet">Dropped: {dropped}</p>' * bool(dropped)
-        + "</section>"
-    )
+    card = f"<h2>Since the last plan</h2><p>{counts}</p>"
+    if changes.get("resequenced") or changes.get("added"):
+        card += '<button type="button" class="screen" data-key="m">Next changed car <kbd>m</kbd></button>'
+    if dropped := changes.get("dropped"):
+        names = ", ".join(f"<bdi>{text(car)}</bdi>" for car in dropped)
+        card += f'<p class="quiet">Dropped: {names}</p>'
+    return f'<section class="card replanned">{card}</section>'

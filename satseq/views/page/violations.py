@@ -24,21 +24,28 @@ from satseq.views.summary import circumstances, titled
 
 
 def violation_data(overview: Overview) -> dict[str, Any]:
-    """Hard rules come first, and then each priority."""
+    """The list's entries for the scripts, and the rules' wordings, to which the entries refer by number."""
     by_rule: dict[tuple[int, str], list[Finding]] = defaultdict(list)
     for finding in overview.findings:
         by_rule[finding.violation.rule, overview.wording(finding)].append(finding)
-    groups = [
-        (group, number) for number, findings in enumerate(by_rule.values()) for group in _groups(findings)
-    ]
-    groups.sort(key=lambda each: (not (first := each[0][0]).rule.hard, first.rule.priority, first.start))
+    groups = []
+    for wording_number, findings in enumerate(by_rule.values()):
+        groups += [(group, wording_number) for group in _groups(findings)]
+    groups.sort(key=lambda pair: _rank(pair[0]))
     return {
-        "violations": [_entry(overview, group) | {"wording": at} for group, at in groups],
+        "violations": [_entry(overview, group) | {"wording": number} for group, number in groups],
         "wordings": [printable(titled(overview.name_of(index), wording)) for index, wording in by_rule],
     }
 
 
+def _rank(group: Sequence[Finding]) -> tuple[bool, int, int]:
+    """Orders the list: hard rules first, then by priority, and then by position."""
+    first = group[0]
+    return not first.rule.hard, first.rule.priority, first.start
+
+
 def _groups(findings: Sequence[Finding]) -> Iterator[list[Finding]]:
+    """Split one rule's violations into groups that have one cause."""
     group = [findings[0]]
     for finding in findings[1:]:
         if finding.violation.line == group[-1].violation.line and _continues(group[-1], finding):
@@ -64,20 +71,33 @@ def _continues(earlier: Finding, later: Finding) -> bool:
 
 
 def _entry(overview: Overview, group: Sequence[Finding]) -> dict[str, Any]:
+    """One entry of the list, as `lists.js` shows it."""
     head = group[0]
-    first, last = max(head.violation.positions[0], 1), max(group[-1].violation.positions[1], 1)
-    cars = range(head.stop - 1, head.start - 1, -1)
-    notes = ["hard"] * head.rule.hard + [f"{len(group):,}\N{NO-BREAK SPACE}times"] * (len(group) > 1)
-    notes += dict.fromkeys([*circumstances(overview, head), *circumstances(overview, group[-1])])
+    tail = group[-1]
+    first = max(head.violation.positions[0], 1)
+    last = max(tail.violation.positions[1], 1)
+    notes = []
+    if head.rule.hard:
+        notes.append("hard")
+    if len(group) > 1:
+        notes.append(f"{len(group):,}\N{NO-BREAK SPACE}times")
+    notes += dict.fromkeys([*circumstances(overview, head), *circumstances(overview, tail)])
     return {
         "rule": head.violation.rule,
         "start": head.start,
-        "stop": group[-1].stop,
-        "car": next(
-            (car for car in cars if overview.in_short(head) in overview.blamed.get(car, ())), cars[0]
-        ),
-        "where": f"{first}" + f"–{last}" * (last != first),
+        "stop": tail.stop,
+        "car": _car_to_choose(overview, head),
+        "where": str(first) if first == last else f"{first}–{last}",
         "cost": f"cost {sum(finding.violation.cost for finding in group):,}",
         "notes": "".join(f" · {note}" for note in notes),
         "ordinary": head.ordinary,
     }
+
+
+def _car_to_choose(overview: Overview, finding: Finding) -> int:
+    """The car that a click on the entry goes to: the last one that is to blame, or else the very last."""
+    name = overview.in_short(finding)
+    for car in reversed(range(finding.start, finding.stop)):
+        if name in overview.blamed.get(car, ()):
+            return car
+    return finding.stop - 1
