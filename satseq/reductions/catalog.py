@@ -10,6 +10,7 @@ from satseq.reductions.hampath import GapReduction, SpacingReduction
 from satseq.reductions.partition import PartitionReduction
 from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
 
+# Each reduction with the kind of source that it takes, and its class.
 REDUCTIONS: dict[str, tuple[type, Callable[[Any, bool], Reduction]]] = {
     "hampath-gap": (PathSource, GapReduction),
     "hampath-spacing": (PathSource, SpacingReduction),
@@ -49,4 +50,5 @@ def reduce(source: Any, reduction: str | None = None, *, as_printed: bool = Fals
     names = fitting(source, reduction)
     if len(names) > 1:
         raise InputError(f"name the reduction: {' or '.join(names)}")
-    return REDUCTIONS[names[0]][1](source, as_printed)
+    _, build = REDUCTIONS[names[0]]
+    return build(source, as_printed)

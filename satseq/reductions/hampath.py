@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
-from itertools import combinations, filterfalse
+from itertools import combinations
 from math import comb
 
 from satseq.model import limits
@@ -12,17 +12,20 @@ from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PathSource
 
-_SHARED_RULES = 1024
+_SHARED_RULES = 1024  # rules that are kept for reuse
 # The graphs of a sweep have the same labels, and so most of their rules in common.
 _shared_gap = lru_cache(_SHARED_RULES)(Gap)
 
 
 def _gaps(options: Sequence[str], least: int, most: int | None) -> list[Gap]:
+    """The same gap rule for each option."""
     rule = _shared_gap if len(options) <= _SHARED_RULES else Gap
     return [rule(option, least, most) for option in options]
 
 
 class _PathReduction(Reduction):
+    """What both reductions share: a type name for each node, and an option `a~b` for each non-edge."""
+
     def __init__(self, source: PathSource, added: Sequence[str], spacers: Sequence[str]) -> None:
         """`added` names isolated nodes to add, and `spacers` types that are no nodes."""
         size = len(source.nodes) + len(added)
@@ -30,7 +33,7 @@ class _PathReduction(Reduction):
         self._names = distinct([*map(str, source.nodes), *added, *spacers])
         self._name_of = dict(zip(source.nodes, self._names, strict=False))
         self._non_edges_at: list[list[str]] = [[] for _ in range(size)]
-        non_edges = list(filterfalse(source.edges.__contains__, combinations(range(size), 2)))
+        non_edges = [pair for pair in combinations(range(size), 2) if pair not in source.edges]
         self._options = distinct(f"{self._names[i]}~{self._names[j]}" for i, j in non_edges)
         for option, (i, j) in zip(self._options, non_edges, strict=True):
             self._non_edges_at[i].append(option)
@@ -65,20 +68,23 @@ class GapReduction(_PathReduction):
     def __init__(self, source: PathSource, as_printed: bool = False) -> None:
         added = () if as_printed else ("(start)", "(end)")
         size = len(source.nodes) + len(added)
-        limits.require_within(
-            size * (comb(size, 2) - len(source.edges)), limits.LOADS, "options over all types"
-        )
+        non_edge_count = comb(size, 2) - len(source.edges)
+        limits.require_within(size * non_edge_count, limits.LOADS, "options over all types")
         super().__init__(source, added, ["(gap)"])
         *nodes, self._gap = self._names
         self._ends = nodes[len(source.nodes) :]
-        types = [
-            CarType(name, 1, ["node", *filterfalse(set(lacked).__contains__, self._options)])
-            for name, lacked in zip(nodes, self._non_edges_at, strict=True)
-        ]
+        types = []
+        for name, non_edges in zip(nodes, self._non_edges_at, strict=True):
+            lacked = set(non_edges)
+            held = [option for option in self._options if option not in lacked]
+            types.append(CarType(name, 1, ["node", *held]))
         types.append(CarType(self._gap, max(size - 1, 0), ["gap"]))
         options = [*self._options, "node", "gap"]
         self.instance = Instance(options, types, _gaps(options, 1, 3))
 
     def forward(self, witness: Sequence[Hashable]) -> list[str]:
         nodes = [*self._ends[:1], *(self._name_of[node] for node in witness), *self._ends[1:]]
-        return [name for node in nodes for name in (self._gap, node)][1:]
+        sequence = nodes[:1]
+        for node in nodes[1:]:
+            sequence += [self._gap, node]
+        return sequence

@@ -6,6 +6,7 @@ from itertools import groupby
 from satseq.model.instance import Instance
 from satseq.model.rules import Gap
 
+# A larger table could not be read on a screen.
 _COMPONENTS = 100
 _COLUMNS = 80
 
@@ -24,25 +25,26 @@ def layout(instance: Instance, sequence: Sequence[str] | None) -> Iterator[str]:
         return
 
     def bits(option: str, names: Sequence[str]) -> list[str]:
-        return [str(int(option in instance.type_named[name].options)) for name in names]
+        return ["1" if option in instance.type_named[name].options else "0" for name in names]
 
     names = [car_type.name for car_type in instance.types]
     gaps = [(str(rule.option), rule.min, rule.max) for rule in instance.rules if isinstance(rule, Gap)]
-    yield from _aligned(
-        ["vector", *names, "|", "min", "max"],
-        ["quantity", *(str(car_type.count) for car_type in instance.types), "|", "", ""],
-        *(
-            [option, *bits(option, names), "|", str(least), "-" if most is None else str(most)]
-            for option, least, most in gaps
-        ),
-    )
+    quantities = [str(car_type.count) for car_type in instance.types]
+    rows = [["vector", *names, "|", "min", "max"], ["quantity", *quantities, "|", "", ""]]
+    for option, least, most in gaps:
+        rows.append([option, *bits(option, names), "|", str(least), "-" if most is None else str(most)])
+    yield from _aligned(rows)
     if batches:
         placed, labels = zip(*batches, strict=True)
+        rows = [["sequence", *labels]]
+        rows += [[option, *bits(option, placed)] for option, _, _ in gaps]
         yield ""
-        yield from _aligned(["sequence", *labels], *([option, *bits(option, placed)] for option, *_ in gaps))
+        yield from _aligned(rows)
 
 
-def _aligned(*rows: list[str]) -> Iterator[str]:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+def _aligned(rows: list[list[str]]) -> Iterator[str]:
+    """The rows as lines, with the first column flush left and the others flush right."""
+    title_width, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     for title, *cells in rows:
-        yield " ".join([title.ljust(first + 1), *map(str.rjust, cells, widths)]).rstrip()
+        padded = [cell.rjust(width) for cell, width in zip(cells, widths, strict=True)]
+        yield " ".join([title.ljust(title_width + 1), *padded]).rstrip()

@@ -1,6 +1,9 @@
 """Theorem 2: 3-Partition. Each triple becomes  p g* e g* s g* e g* s g* e g*,  and a p ends the sequence.
 
-The items satisfy b/4 < a < b/2, and 4 divides b. Each e stands between two runs of as many g as its item.
+There are 3m items a, and each triple must sum to b. The items satisfy b/4 < a < b/2, and 4 divides b.
+The types of car are: e, the element of one item; g, a gap car, of which g* is a run; s, which separates the
+items of a triple; and p, which separates the triples. Each e has a run of as many g as its item on
+either side.
 """
 
 from collections import defaultdict
@@ -13,7 +16,7 @@ from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PartitionSource
 
-_MOST_SCALED_CARS = 400
+_MOST_SCALED_CARS = 400  # up to this size, keeping to the paper is worth the larger instance
 
 
 def shift_and_scale(source: PartitionSource, as_printed: bool) -> tuple[int, int]:
@@ -27,13 +30,21 @@ def shift_and_scale(source: PartitionSource, as_printed: bool) -> tuple[int, int
     scale = 4 // gcd(bound, 4)
     if not shift and (as_printed or 2 * scale * sum(items) <= _MOST_SCALED_CARS):
         return 0, scale
-    return shift + (bound + 3 * shift) % 4, 1
+    # Each further 1 adds 3 to b, which lowers its remainder by 1.
+    remainder = (bound + 3 * shift) % 4
+    return shift + remainder, 1
 
 
 class PartitionReduction(Reduction):
+    """Theorem 2: gap rules force the pattern above, in which the g of each triple add up to 2b.
+
+    The repair gives each e the option `solid`, which it lacks as printed.
+    """
+
     def __init__(self, source: PartitionSource, as_printed: bool = False) -> None:
         shift, scale = shift_and_scale(source, as_printed)
-        b, m = (source.bound + 3 * shift) * scale, len(source.items) // 3
+        b = (source.bound + 3 * shift) * scale
+        m = len(source.items) // 3
         limits.require_within((2 * b + 6) * m + 1, limits.CARS, "cars")
         self._item_of = {f"e{j}": item for j, item in enumerate(source.items, 1)}
         self._size_of = {name: (item + shift) * scale for name, item in self._item_of.items()}
@@ -44,9 +55,12 @@ class PartitionReduction(Reduction):
         if scale > 1:
             self.notes += (f"items scaled by {scale}, so that 4 divides b; b is now {b}",)
 
-        own = [f"item{j}" for j in range(1, 3 * m + 1)]
-        rules = [
-            *(Gap(option, size, b - 1) for option, size in zip(own, self._size_of.values(), strict=True)),
+        item_options = [f"item{j}" for j in range(1, 3 * m + 1)]
+        rules = [  # with the paper's numbers of the components
+            *(
+                Gap(option, size, b - 1)
+                for option, size in zip(item_options, self._size_of.values(), strict=True)
+            ),
             Gap("element", b // 2 + 3, b - 1),  # 3m + 1
             Gap("solid", b // 4 + 1, b // 2 - 1),  # 3m + 2
             Gap("divider", b // 2 - 1, b - 1),  # 3m + 3
@@ -54,9 +68,12 @@ class PartitionReduction(Reduction):
         ]
         shared = ["element"] if as_printed else ["element", "solid"]
         types = [
-            *(CarType(name, 1, [option, *shared]) for name, option in zip(self._item_of, own, strict=True)),
-            CarType("p", m + 1, [*own, "solid", "divider", "partition"]),
-            CarType("s", 2 * m, [*own, "solid", "divider"]),
+            *(
+                CarType(name, 1, [option, *shared])
+                for name, option in zip(self._item_of, item_options, strict=True)
+            ),
+            CarType("p", m + 1, [*item_options, "solid", "divider", "partition"]),
+            CarType("s", 2 * m, [*item_options, "solid", "divider"]),
             CarType("g", 2 * b * m),
         ]
         self.instance = Instance([str(rule.option) for rule in rules], types, rules)

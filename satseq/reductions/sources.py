@@ -20,7 +20,7 @@ class PathSource:
 
     @classmethod
     def of(cls, nodes: Iterable[Hashable], edges: Iterable[Sequence[Hashable]], name: str) -> "PathSource":
-        """Loops and parallel edges are dropped."""
+        """Make a graph from labels and pairs of them. Loops and parallel edges are dropped."""
         index = {node: number for number, node in enumerate(nodes)}
         limits.require_within(len(index), limits.TYPES, "nodes")
         pairs = ((index[edge[0]], index[edge[1]]) for edge in edges)
@@ -59,6 +59,7 @@ class PartitionSource:
 
     @classmethod
     def of(cls, items: Iterable[int], bound: int | None, name: str) -> "PartitionSource":
+        """Check the items and make a source of them. Without a `bound`, it follows from their sum."""
         numbers = tuple(
             fields.whole(item, f"items[{at}]") for at, item in enumerate(fields.listed(items, "items"))
         )
@@ -96,7 +97,7 @@ DIRECTED = "the graph is directed, but the reductions are from Hamiltonian paths
 
 
 def as_source(value: Any, name: str | None = None) -> Source:
-    """From a networkx graph, a list of items, or {"items": [...], "bound": b}."""
+    """Make a source from a networkx graph, a list of items, or {"items": [...], "bound": b}."""
     if isinstance(value, PathSource | PartitionSource):
         return value
     if hasattr(value, "is_directed"):

@@ -17,6 +17,9 @@ from satseq.runtime.threads import ChildExecutor
 # The work of a source is taken as its nodes to the fourth power. Batches grow to about a second of it.
 _FIRST_BATCH = 30_000
 _LARGEST_BATCH = 400_000
+_PARTITION_WORK = _LARGEST_BATCH // 4
+_FEWEST_NODES = 6  # a smaller graph takes as long as one of this size
+_QUEUED_PER_WORKER = 3  # batches; more keep the workers busy behind a slow one, but hold more sources
 
 
 def sweep(
@@ -56,7 +59,7 @@ def sweep(
         InputError: A source or an argument is not valid, or the cluster cannot be reached or fails.
         MissingExtraError: `scheduler` is given, and the extra `cluster` is not installed.
     """
-    Clock(time_limit)
+    Clock(time_limit)  # refuses a bad limit before any work is sent
     fields.flag(as_printed, "as_printed")
     options: dict[str, Any] = {"as_printed": as_printed, "time_limit": time_limit, "max_clauses": max_clauses}
     options |= {"engine": engine, "formula": formula, "solver": solver, "encoding": encoding}
@@ -73,6 +76,7 @@ def sweep(
         pending: deque[tuple[list[Source], Future[list[Verification]]]] = deque()
 
         def oldest() -> list[Verification]:
+            """Wait for the batch that was sent first, and give its verifications."""
             batch, future = pending.popleft()
             if isinstance(pool, Cluster) and not pool.awaited(future):
                 return _untried(batch, reduction, as_printed, pool.absence)
@@ -80,29 +84,44 @@ def sweep(
 
         for batch in chain(first, batches):
             pending.append((batch, pool.submit(verify_batch, batch, reduction, options | {"workers": 1})))
-            while pending and (len(pending) > 3 * pool.lanes or pending[0][1].done()):
+            while pending and (len(pending) > _QUEUED_PER_WORKER * pool.lanes or pending[0][1].done()):
                 yield from oldest()
         while pending:
             yield from oldest()
 
 
 def verify_batch(sources: list[Source], reduction: str | None, options: dict[str, Any]) -> list[Verification]:
-    return [each for source in sources for each in verify_reduction(source, reduction, **options)]
+    """Verify some sources one after another. This is a worker's task."""
+    return [
+        verification for source in sources for verification in verify_reduction(source, reduction, **options)
+    ]
+
+
+def _work(source: Source) -> int:
+    if isinstance(source, PathSource):
+        return max(len(source.nodes), _FEWEST_NODES) ** 4
+    return _PARTITION_WORK
 
 
 def _batches(sources: Iterable[Source]) -> Iterator[list[Source]]:
-    batch, work, wanted = [], 0, _FIRST_BATCH
+    """Group the sources. The first batches are small, so that the first answers come soon."""
+    batch = []
+    work = 0
+    wanted = _FIRST_BATCH
     for source in sources:
         batch.append(source)
-        work += max(len(source.nodes), 6) ** 4 if isinstance(source, PathSource) else _LARGEST_BATCH // 4
+        work += _work(source)
         if work >= wanted:
             yield batch
-            batch, work, wanted = [], 0, min(wanted * 3 // 2, _LARGEST_BATCH)
+            batch = []
+            work = 0
+            wanted = min(wanted * 3 // 2, _LARGEST_BATCH)
     if batch:
         yield batch
 
 
 def _untried(sources: list[Source], reduction: str | None, as_printed: bool, why: str) -> list[Verification]:
+    """Undecided verifications for sources that no worker took, with a note that says `why`."""
     return [
         Verification(
             source=source.name, question=source.question, reduction=name, as_printed=as_printed, notes=(why,)

@@ -14,6 +14,7 @@ from satseq.planning.solve import solve
 from satseq.reductions import exact
 from satseq.reductions.base import Reduction
 from satseq.reductions.catalog import fitting, reduce
+from satseq.reductions.exact.backtracking import Answer
 from satseq.reductions.sources import Source, as_source
 from satseq.result import Result
 from satseq.runtime.clock import Clock
@@ -69,12 +70,15 @@ class Verifications(tuple[Verification, ...]):
     @property
     def agree(self) -> bool | None:
         """False if any disagrees, else None if any is undecided."""
-        return overall(each.agree for each in self)
+        return overall(verification.agree for verification in self)
 
 
 def overall(agreements: Iterable[bool | None]) -> bool | None:
-    seen = set(agreements)
-    return False if False in seen else None if None in seen else True
+    """The verdict on many verifications: False if any disagrees, else None if any is undecided."""
+    verdicts = set(agreements)
+    if False in verdicts:
+        return False
+    return None if None in verdicts else True
 
 
 def verify_reduction(
@@ -125,41 +129,59 @@ def verify_reduction(
         with _leaving_out(name, source, too_large, len(names)):
             built[name] = reduce(source, name, as_printed=as_printed)
     solving = Clock(clock.remaining / (len(built) + 1))
-    answer, known = (True, list(witness)) if witness is not None else exact.answer(source, solving)
-    if known is not None and (fault := source.fault(known)):
-        raise InternalError(f"the direct method's witness is wrong: {fault}")
+    answer, known_witness = _source_answer(source, witness, solving)
     base = Verification(
         source=source.name,
         question=source.question,
         reduction="",
         as_printed=as_printed,
         source_answer=answer,
-        witness=known,
+        witness=known_witness,
         source_seconds=round(solving.elapsed, 4),
     )
-    sequenced = partial(solve, level=False, engine=engine, formula=formula, solver=solver, encoding=encoding)
-    sequenced = partial(sequenced, max_clauses=max_clauses, workers=workers)
-    done = []
-    while built:  # the smaller instance goes first, and leaves its unused time to the other
+    solve_instance = partial(
+        solve,
+        level=False,
+        engine=engine,
+        formula=formula,
+        solver=solver,
+        encoding=encoding,
+        max_clauses=max_clauses,
+        workers=workers,
+    )
+    done: list[Verification] = []
+    while built:  # the last instance is the smaller, so it goes first and leaves its unused time to the other
         share = Clock(clock.remaining / len(built))
         name, reduced = built.popitem()
         with _leaving_out(name, source, too_large, len(names)):
-            result = sequenced(reduced.instance, time_limit=share.remaining) if witness is None else None
-            found = _compared(replace(base, reduction=name), source, reduced, result)
-            done.append(replace(found, sequencing_seconds=round(share.elapsed, 4)))
-    left_out = [
-        f"{name} is left out: its instance is too large: {why.cause}" for name, why in too_large.items()
-    ]
-    return Verifications(
-        replace(each, notes=(*each.notes, *left_out)) if left_out else each for each in done[::-1]
-    )
+            result = solve_instance(reduced.instance, time_limit=share.remaining) if witness is None else None
+            verification = _compared(replace(base, reduction=name), source, reduced, result)
+            done.insert(0, replace(verification, sequencing_seconds=round(share.elapsed, 4)))
+    for name, error in too_large.items():
+        note = f"{name} is left out: its instance is too large: {error.cause}"
+        done = [_with_note(verification, note) for verification in done]
+    return Verifications(done)
+
+
+def _source_answer(source: Source, witness: Sequence[Any] | None, clock: Clock) -> Answer:
+    """The source's answer with its witness: the one that was given, or else the direct method's."""
+    if witness is not None:
+        return True, list(witness)
+    answer, witness = exact.answer(source, clock)
+    if witness is not None and (fault := source.fault(witness)):
+        raise InternalError(f"the direct method's witness is wrong: {fault}")
+    return answer, witness
+
+
+def _with_note(verification: Verification, note: str) -> Verification:
+    return replace(verification, notes=(*verification.notes, note))
 
 
 @contextmanager
 def _leaving_out(
     name: str, source: Source, too_large: dict[str, LimitError], reductions: int
 ) -> Iterator[None]:
-    """A reduction that is past a limit is left out, unless all are."""
+    """Note in `too_large` that a reduction is past a limit, and go on. Raise only if all of them are."""
     try:
         with located(name, file=source.name, only=LimitError):
             yield
@@ -169,46 +191,67 @@ def _leaving_out(
             raise
 
 
-def _compared(found: Verification, source: Source, reduced: Reduction, result: Result | None) -> Verification:
-    """With no `result`, the witness is only carried forward."""
-    instance, forward_only = reduced.instance, result is None
-    sequence = result.sequence if result else None
-    gave_up = [result.reason] if result and result.status not in _ANSWERS and result.reason else []
-    found = replace(
-        found,
-        sequencing_answer=_ANSWERS.get(result.status) if result else None,
-        sequence=sequence,
-        sizes={"cars": instance.length, "types": len(instance.types), "options": len(instance.options)},
-        notes=(*reduced.notes, *gave_up),
-    )
-    cause = None
-    if found.witness is not None:
-        carried = reduced.forward(found.witness)
-        # `solve` has had its own sequence checked already.
-        violations = [] if carried == sequence else check(instance, carried).violations
-        if violations or sequence is None:
-            found = replace(found, sequence=carried)
-        if violations:
-            cause = f"the source's witness becomes a sequence that breaks a rule: {violations[0]}"
-        elif forward_only:
-            found = replace(found, sequencing_answer=True)
-        elif found.sequencing_answer is False:
-            raise InternalError("the solver refuted an instance that has a checked sequence")
-    if sequence is not None:
-        recovered = reduced.backward(sequence)
-        if fault := source.fault(recovered):
-            cause = f"the instance has a sequence, but it spells no witness: {fault}"
-            found = replace(found, sequence=sequence)
-        elif found.source_answer is False:
-            raise InternalError("the direct method refuted a source that has a checked witness")
-        else:
-            found = replace(found, witness=recovered)
-    decided = None not in (found.source_answer, found.sequencing_answer)
-    if decided and found.source_answer == found.sequencing_answer and cause and found.as_printed:
+def _compared(base: Verification, source: Source, reduced: Reduction, result: Result | None) -> Verification:
+    """Complete a verification that has the source's answer with the solver's `result`, and judge it.
+
+    With no `result`, the witness is only carried forward.
+    """
+    instance = reduced.instance
+    sizes = {"cars": instance.length, "types": len(instance.types), "options": len(instance.options)}
+    verification = replace(base, sizes=sizes, notes=tuple(reduced.notes))
+    sequence = None
+    if result is not None:
+        sequence = result.sequence
+        verification = replace(verification, sequencing_answer=_ANSWERS.get(result.status), sequence=sequence)
+        if result.status not in _ANSWERS and result.reason:
+            verification = _with_note(verification, result.reason)
+    forward_only = result is None
+    verification, forward_cause = _carried_forward(verification, reduced, forward_only)
+    verification, backward_cause = _carried_back(verification, source, reduced, sequence)
+    cause = backward_cause or forward_cause
+
+    decided = None not in (verification.source_answer, verification.sequencing_answer)
+    if cause is None:
+        return replace(verification, agree=True if decided else None)
+    if not decided and not forward_only:
+        return _with_note(verification, cause)
+    if verification.as_printed and verification.source_answer == verification.sequencing_answer:
         # The paper claims only that the answers are equal; which sequence the solver met is chance.
-        return replace(found, agree=True, notes=(*found.notes, cause))
-    if cause and (decided or forward_only):
-        return replace(
-            found, agree=False, counterexample={**source.to_dict(), "cause": cause, "sequence": sequence}
-        )
-    return replace(found, agree=True if decided else None, notes=found.notes + ((cause,) if cause else ()))
+        return replace(_with_note(verification, cause), agree=True)
+    counterexample = {**source.to_dict(), "cause": cause, "sequence": sequence}
+    return replace(verification, agree=False, counterexample=counterexample)
+
+
+def _carried_forward(
+    verification: Verification, reduced: Reduction, forward_only: bool
+) -> tuple[Verification, str | None]:
+    """Turn the source's witness, if any, into a sequence and check it. Also gives the cause if it fails."""
+    if verification.witness is None:
+        return verification, None
+    carried = reduced.forward(verification.witness)
+    is_checked = carried == verification.sequence  # by `solve`
+    if not is_checked and (violations := check(reduced.instance, carried).violations):
+        cause = f"the source's witness becomes a sequence that breaks a rule: {violations[0]}"
+        return replace(verification, sequence=carried), cause
+    if verification.sequencing_answer is False:
+        raise InternalError("the solver refuted an instance that has a checked sequence")
+    if verification.sequence is None:
+        verification = replace(verification, sequence=carried)
+    if forward_only:
+        verification = replace(verification, sequencing_answer=True)
+    return verification, None
+
+
+def _carried_back(
+    verification: Verification, source: Source, reduced: Reduction, sequence: list[str] | None
+) -> tuple[Verification, str | None]:
+    """Turn the solver's sequence, if any, into a witness and check it. Also gives the cause if it fails."""
+    if sequence is None:
+        return verification, None
+    recovered = reduced.backward(sequence)
+    if fault := source.fault(recovered):
+        cause = f"the instance has a sequence, but it spells no witness: {fault}"
+        return replace(verification, sequence=sequence), cause
+    if verification.source_answer is False:
+        raise InternalError("the direct method refuted a source that has a checked witness")
+    return replace(verification, witness=recovered), None

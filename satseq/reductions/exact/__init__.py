@@ -19,10 +19,13 @@ from satseq.runtime.task import Task
 
 
 def answer(source: Source, clock: Clock) -> Answer:
+    """Decide a source within the clock's limit: by the quick methods, and if need be by a solver."""
     if isinstance(source, PathSource):
-        found, thorough = paths.quick(source, clock), partial(paths.thorough, source)
+        quick_answer = paths.quick(source, clock)
+        thorough = partial(paths.thorough, source)
     else:
-        found, thorough = triples.quick(source, clock), partial(triples.thorough, source)
-    if found == UNDECIDED:
-        found = call(Task("the direct method", thorough), clock) or UNDECIDED
-    return found
+        quick_answer = triples.quick(source, clock)
+        thorough = partial(triples.thorough, source)
+    if quick_answer != UNDECIDED:
+        return quick_answer
+    return call(Task("the direct method", thorough), clock) or UNDECIDED

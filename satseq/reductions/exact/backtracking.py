@@ -14,22 +14,26 @@ NO: Answer = (False, None)
 def backtrack(
     start: State, depth: int, steps: Callable[[State], Iterator[tuple[Any, State]]], states: int, clock: Clock
 ) -> Answer:
-    """The first run of `depth` steps. Gives up after that many `states`."""
-    seen: set[State] = set()
+    """Find `depth` steps in a row from `start`, or that there are none. Gives up after so many `states`.
+
+    `steps` lists the steps that a state allows, each with the state that it leads to.
+    """
+    visited: set[State] = set()
     taken: list[Any] = []
     stack = [steps(start)]
     while stack:
         if len(taken) == depth:
             return True, taken
-        if len(seen) >= states or clock.expired:
+        if len(visited) >= states or clock.expired:
             return UNDECIDED
         for step, state in stack[-1]:
-            if state not in seen:
-                seen.add(state)
+            if state not in visited:
+                visited.add(state)
                 taken.append(step)
                 stack.append(steps(state))
                 break
         else:
             stack.pop()
-            del taken[-1:]
+            if taken:
+                taken.pop()
     return NO

@@ -19,16 +19,19 @@ Edge = tuple[int, int]
 Cover = list[Edge] | Literal[False] | None  # its edges, False if there is none, or None if undecided
 Neighbours = list[set[int]]
 
-_CONFLICTS = 5_000
+_CONFLICTS = 5_000  # in one turn of SAT; more make the program wait longer for its own
+_FIRST_SECONDS = 2.0  # of the program's turn, which doubles whenever it was too short
+_PAIRWISE_BELOW = 6  # choices, from which a counter takes fewer clauses
 _HEAD_START = 0.5  # seconds that SAT has before the program's first turn
 
 
 def _leaving(nodes: set[int], neighbours: Neighbours) -> Iterator[Edge]:
+    """The edges from these nodes to any others."""
     return ((node, other) for node in nodes for other in neighbours[node] - nodes)
 
 
-class _Clauses:
-    """A variable for each direction of each edge."""
+class _SatSolver:
+    """Finds covers by SAT. Each direction of an edge has a variable, and each node one way in and one out."""
 
     def __init__(self, neighbours: Neighbours) -> None:
         from pysat.card import CardEnc, EncType
@@ -40,11 +43,10 @@ class _Clauses:
         self._solver.append_formula([-variable[i, j], -variable[j, i]] for i, j in arcs if i < j)
         top = len(arcs)
         for node, around in enumerate(neighbours):
-            for choices in (
-                [variable[node, other] for other in around],
-                [variable[other, node] for other in around],
-            ):
-                encoding = EncType.pairwise if len(choices) < 6 else EncType.seqcounter
+            outgoing = [variable[node, other] for other in around]
+            incoming = [variable[other, node] for other in around]
+            for choices in (outgoing, incoming):
+                encoding = EncType.pairwise if len(choices) < _PAIRWISE_BELOW else EncType.seqcounter
                 exactly_one = CardEnc.equals(choices, 1, top_id=top, encoding=encoding)
                 top = max(top, exactly_one.nv)
                 self._solver.append_formula(exactly_one.clauses)
@@ -56,21 +58,22 @@ class _Clauses:
     def cover(self) -> Cover:
         self._solver.conf_budget(_CONFLICTS)
         satisfiable = self._solver.solve_limited()
+        if satisfiable is None:
+            return None
         if not satisfiable:
-            return None if satisfiable is None else False
-        return [
-            arc for arc, literal in zip(self._variable, self._solver.get_model(), strict=False) if literal > 0
-        ]
+            return False
+        model = self._solver.get_model()
+        return [arc for arc, literal in zip(self._variable, model, strict=False) if literal > 0]
 
 
-class _Sums:
-    """A column for each edge."""
+class _ProgramSolver:
+    """Finds covers by an integer program. Each edge has a column, and each node two edges."""
 
     def __init__(self, neighbours: Neighbours) -> None:
         edges = [(node, other) for node, around in enumerate(neighbours) for other in around if node < other]
         self._column = {edge: number for number, edge in enumerate(edges)}
         self._program = Program(len(edges), 1)
-        self._seconds = 2.0
+        self._seconds = _FIRST_SECONDS
         for node in range(len(neighbours)):
             self._program.require(2, self._terms(list(_leaving({node}, neighbours))), 2)
 
@@ -88,17 +91,21 @@ class _Sums:
         return [edge for edge, value in zip(self._column, values, strict=True) if value]
 
 
+_Solver = _SatSolver | _ProgramSolver
+
+
 def hamiltonian_path(adjacent: list[list[int]]) -> Answer:
-    """For a graph of two nodes or more."""
-    hub = len(adjacent)
+    """Find a path through all nodes, or prove that there is none. The graph has two nodes or more."""
+    hub = len(adjacent)  # the node that is joined to all
     neighbours = [*({*around, hub} for around in adjacent), set(range(hub))]
     if not all(adjacent):
         return NO
     demands: list[list[Edge]] = []
-    solvers: dict[type[_Clauses | _Sums], _Clauses | _Sums] = {}
-    spent: dict[type[_Clauses | _Sums], float] = {_Clauses: 0.0, _Sums: _HEAD_START}
+    solvers: dict[type[_Solver], _Solver] = {}
+    spent: dict[type[_Solver], float] = {_SatSolver: 0.0, _ProgramSolver: _HEAD_START}
     while True:
-        started, kind = time.monotonic(), min(spent, key=spent.__getitem__)
+        started = time.monotonic()
+        kind = min(spent, key=lambda kind: spent[kind])  # the turn goes to the one that has had less time
         if kind not in solvers:
             solvers[kind] = kind(neighbours)
             for leaving in demands:
@@ -109,8 +116,9 @@ def hamiltonian_path(adjacent: list[list[int]]) -> Answer:
         cycles = _cycles(cover or [])
         joined = _joined(cycles, neighbours)
         if len(joined) == 1:
-            at = joined[0].index(hub)
-            return True, joined[0][at + 1 :] + joined[0][:at]
+            (tour,) = joined
+            at = tour.index(hub)
+            return True, tour[at + 1 :] + tour[:at]
         for nodes in {frozenset(cycle) for cycle in (*cycles, *joined)}:
             demands.append(list(_leaving(set(nodes), neighbours)))
             for solver in solvers.values():
@@ -119,6 +127,7 @@ def hamiltonian_path(adjacent: list[list[int]]) -> Answer:
 
 
 def _cycles(cover: list[Edge]) -> list[list[int]]:
+    """Follow a cover's edges, and give the nodes of each cycle in order."""
     beside: dict[int, list[int]] = {}
     for i, j in cover:
         beside.setdefault(i, []).append(j)
@@ -134,8 +143,12 @@ def _cycles(cover: list[Edge]) -> list[list[int]]:
 
 
 def _joined(cycles: list[list[int]], neighbours: Neighbours) -> list[list[int]]:
-    """Two cycles become one where an edge of each can be exchanged for two edges between them."""
-    waiting, done = sorted(cycles, key=len, reverse=True), []
+    """Join what cycles can be joined, the shortest first.
+
+    Two become one where an edge of each can be exchanged for two edges between them.
+    """
+    waiting = sorted(cycles, key=len, reverse=True)
+    done = []
     place = {node: (cycle, at) for cycle in cycles for at, node in enumerate(cycle)}
     while waiting:
         cycle = waiting.pop()
@@ -152,10 +165,13 @@ def _joined(cycles: list[list[int]], neighbours: Neighbours) -> list[list[int]]:
 def _unions(
     cycle: list[int], place: dict[int, tuple[list[int], int]], neighbours: Neighbours
 ) -> Iterator[list[int]]:
+    """Each cycle that joins this one to another. `place` has each node's cycle, and its index there."""
     for at, node in enumerate(cycle):
         for entry in neighbours[cycle[at - 1]]:
             other, start = place[entry]
-            for step in () if other is cycle else (1, -1):
+            if other is cycle:
+                continue
+            for step in (1, -1):
                 if other[(start - step) % len(other)] in neighbours[node]:
                     detour = [other[(start + step * k) % len(other)] for k in range(len(other))]
                     yield cycle[:at] + detour + cycle[at:]

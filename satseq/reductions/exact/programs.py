@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 
 class Program:
-    """Whole numbers from 0 to `most`, one for each column."""
+    """An integer program whose columns are whole numbers from 0 to `most`."""
 
     def __init__(self, columns: int, most: int) -> None:
         import highspy
@@ -20,6 +20,7 @@ class Program:
         self._solver.changeColsIntegrality(columns, list(range(columns)), np.ones(columns, np.uint8))
 
     def require(self, least: float, terms: Mapping[int, int], most: float = math.inf) -> None:
+        """Add a row: the sum of the `terms`, which are coefficients by column, lies between the bounds."""
         self._solver.addRow(least, most, len(terms), list(terms), list(terms.values()))
 
     def solve(self, seconds: float = math.inf) -> list[int] | Literal[False] | None:

@@ -9,41 +9,58 @@ from satseq.reductions.readers.words import Row, whole_numbers
 
 
 class Counts(NamedTuple):
+    """The first rows of a file, taken as its numbers of nodes and edges. They may prove to be wrong."""
+
     nodes: int
     edges: int | None
     rows: list[Row]  # those after the counts
 
     @property
     def labels(self) -> list[str]:
+        """The nodes that occur in the rows."""
         return list(dict.fromkeys(word for _, words in self.rows for word in words[:2]))
 
     def misfit(self) -> str | None:
-        """Why the rows are not what the counts announce. Some files list each edge both ways."""
+        """Why the rows are not what the counts announce, or None if they are."""
         pairs = [words[:2] for _, words in self.rows if len(words) > 1]
-        if self.edges not in (None, len(pairs)) and not (
-            2 * (self.edges or 0) == len(pairs) and sorted(pairs) == sorted(pair[::-1] for pair in pairs)
-        ):
+        if self.edges is not None and not _are_so_many_edges(pairs, self.edges):
             return f"{self.edges} edges are announced, but {len(pairs)} are listed"
-        return None if self.holds_the_labels() else f"{self.nodes} nodes are announced, but others occur"
+        if not self.holds_the_labels():
+            return f"{self.nodes} nodes are announced, but others occur"
+        return None
 
     def holds_the_labels(self) -> bool:
-        """Numbers run from 0 or from 1."""
+        """Whether the announced number of nodes has room for all that occur."""
         numbers = whole_numbers(self.labels)
         if not numbers:
             return len(self.labels) <= self.nodes
-        return max(numbers) < self.nodes + (0 not in numbers)
+        return max(numbers) in self._numbering(numbers)
 
     def all_nodes(self) -> list[str]:
+        """The labels of all the announced nodes, including the isolated ones that no row names."""
         limits.require_within(self.nodes, limits.TYPES, "nodes")
         labels = self.labels
         numbers = whole_numbers(labels)
         if numbers is None or len(set(numbers)) < len(labels):
             return labels + [f"(isolated {number + 1})" for number in range(self.nodes - len(labels))]
-        first, spelt = int(0 not in numbers), dict(zip(numbers, labels, strict=True))
-        return [spelt.get(number, str(number)) for number in range(first, first + self.nodes)]
+        spelling = dict(zip(numbers, labels, strict=True))
+        return [spelling.get(number, str(number)) for number in self._numbering(numbers)]
+
+    def _numbering(self, numbers: list[int]) -> range:
+        """The nodes' numbers. They run from 0 if that occurs, and else from 1."""
+        first = 0 if 0 in numbers else 1
+        return range(first, first + self.nodes)
+
+
+def _are_so_many_edges(pairs: list[list[str]], edges: int) -> bool:
+    """Whether the pairs are that many edges. Some files list each edge both ways."""
+    if len(pairs) == edges:
+        return True
+    return len(pairs) == 2 * edges and sorted(pairs) == sorted(pair[::-1] for pair in pairs)
 
 
 def _as_counts(rows: list[Row]) -> Counts | None:
+    """Take the first rows as counts if they have that shape, whether or not the numbers are right."""
     head = whole_numbers(rows[0][1]) if rows else None
     second = whole_numbers(rows[1][1]) if len(rows) > 1 else None
     match head, second:
@@ -59,13 +76,18 @@ def _as_counts(rows: list[Row]) -> Counts | None:
 
 
 def fitting_counts(rows: list[Row]) -> Counts | None:
+    """The counts that the rows begin with, if they are right."""
     counts = _as_counts(rows)
     return counts if counts and counts.misfit() is None else None
 
 
 def leading_counts(rows: list[Row], name: str, counts_line: bool | None) -> Counts | None:
-    """`counts_line` says whether the rows begin with counts. Without it, they do if the counts are right."""
-    counts, place = _as_counts(rows), rows[0][0] if rows else None
+    """The counts that the rows begin with, or None. A doubtful case gives a warning.
+
+    `counts_line` says whether there are any. Without it, there are if they are right.
+    """
+    counts = _as_counts(rows)
+    place = rows[0][0] if rows else None
     misfit = counts.misfit() if counts else "expected the numbers of nodes and of edges"
     if counts_line and misfit:
         raise InputError(misfit, place)

@@ -4,29 +4,31 @@ import re
 from collections.abc import Hashable, Sequence
 
 from satseq.errors import InputError, brief
-from satseq.reductions.readers.adjacency import matrix_rows, metis_pairs, neighbour_rows
+from satseq.reductions.readers.adjacency import metis_pairs, neighbour_rows
 from satseq.reductions.readers.counts import fitting_counts, leading_counts
 from satseq.reductions.readers.doubts import doubt, doubt_rows
+from satseq.reductions.readers.matrices import matrix_rows
 from satseq.reductions.readers.words import NUMERAL, Row, whole_numbers, without_comment, word_rows
 from satseq.reductions.sources import DIRECTED, PathSource
 
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.0)?")
 _WEIGHT = re.compile(r"[-+]?[.\d]+([eE][-+]?\d+)?")
-_GLUED = re.compile(r"\w(->|--|[,;])\w|^\d+[-:]\d+$")
-_LINK = re.compile(r"\s*(?:<->|\u2194|-+|[\u2010-\u2015\u2212])\s*")
+_GLUED = re.compile(r"\w(->|--|[,;])\w|^\d+[-:]\d+$")  # an edge that was read as one word
+_LINK = re.compile(r"\s*(?:<->|\u2194|-+|[\u2010-\u2015\u2212])\s*")  # any dash between two nodes
 _ARROW = re.compile(r"(?<!<)[-=]+>|<[-=]+(?![-=]*>)|[\u2190\u2192]")
 
 
 def dashed_rows(text: str) -> list[Row] | None:
     """The edges of text such as `A-B, B-C`, if most of it is such and it is no ordinary edge list."""
-    lines = [(f"line {number}", without_comment(line)) for number, line in enumerate(text.split("\n"), 1)]
-    cells = [(place, [*filter(None, map(_unwrapped, re.split("[,;\t]", line)))]) for place, line in lines]
-    parts = [(place, [part for cell in own for part in _parts(cell)]) for place, own in cells if own]
-    dashed = [_LINK.search(part[1:]) is not None for _, own in parts for part in own]
-    if 2 * sum(dashed) <= len(dashed) or _are_pairs(word_rows(text)):
+    parts = []
+    for number, line in enumerate(text.split("\n"), 1):
+        cells = map(_unwrapped, re.split("[,;\t]", without_comment(line)))
+        parts += [(f"line {number}", part) for cell in cells if cell for part in _parts(cell)]
+    dashed = [part for _, part in parts if _LINK.search(part[1:])]
+    if 2 * len(dashed) <= len(parts) or _are_pairs(word_rows(text)):
         return None
     rows = []
-    for place, part in ((place, part) for place, own in parts for part in own):
+    for place, part in parts:
         if _ARROW.search(part):
             raise InputError(DIRECTED, place, advice="if the arrows mean nothing, write A-B")
         # A dash between spaces leaves the hyphens of `Baden-Baden - Ulm` alone.
@@ -40,11 +42,12 @@ def dashed_rows(text: str) -> list[Row] | None:
 
 
 def _unwrapped(cell: str) -> str:
+    """A cell without the quotes, brackets and spaces around it."""
     return " ".join(cell.split()).strip("\"'{}[] ")
 
 
 def _parts(cell: str) -> list[str]:
-    """`A-B B-C` has two. `New York-Boston` and `A - B` have one."""
+    """Split a cell into its edges. `A-B B-C` has two; `New York-Boston` and `A - B` have one."""
     words = cell.split()
     return words if all(_LINK.search(word[1:-1]) for word in words) else [cell]
 
@@ -60,41 +63,47 @@ def _is_weighted(words: list[str]) -> bool:
 
 def looks_like_graph(rows: list[Row]) -> bool:
     """Whether the rows are a graph rather than 3-Partition items, when nothing else tells."""
-    if (
-        all(len(words) == 2 for _, words in rows)
-        or neighbour_rows(rows)
-        or matrix_rows(rows)
-        or metis_pairs(rows)
-    ):
+    if all(len(words) == 2 for _, words in rows):
+        return True
+    if neighbour_rows(rows) or matrix_rows(rows) or metis_pairs(rows):
         return True
     counts = fitting_counts(rows)
-    widths = {len(words) for _, words in counts.rows} if counts else set()
-    if counts is None or counts.edges is None:  # a count of items may stand before triples or equal items
-        return counts is not None and widths == {2} and all(len(set(words)) == 2 for _, words in counts.rows)
-    return widths == {2} or (widths == {3} and len(rows[0][1]) != 3)
+    if counts is None:
+        return False
+    widths = {len(words) for _, words in counts.rows}
+    if counts.edges is None:  # a count of items may stand before triples or equal items
+        return widths == {2} and all(len(set(words)) == 2 for _, words in counts.rows)
+    begins_with_a_triple = len(rows[0][1]) == 3
+    return widths == {2} or (widths == {3} and not begins_with_a_triple)
 
 
 def parse_rows(rows: list[Row], name: str, counts_line: bool | None) -> PathSource:
+    """Read rows of words as a graph: lists of neighbours, a matrix, METIS, or else an edge list."""
     if listed := neighbour_rows(rows) or matrix_rows(rows):
         return listed_edges(listed, name)
     if counts_line is not False and (pairs := metis_pairs(rows)):
         if any(len(words) != 2 for _, words in rows):
             return PathSource.of(range(1, len(rows)), pairs, name)
-        if counts_line is None and any(
-            tuple(whole_numbers(words) or ()) not in pairs for _, words in rows[1:]
-        ):
+        as_edges = {tuple(whole_numbers(words) or ()) for _, words in rows[1:]}
+        if counts_line is None and not as_edges <= pairs:
             doubt(name, None, "read as edges, but each line could also list a node's neighbours, as in METIS")
-    if len(rows) > 2 and _is_heading(rows[0][1], rows[1:]):
-        doubt(name, rows[0][0], f"{brief(' '.join(rows[0][1]))} is read as a heading, not as nodes")
+    place, first_words = rows[0]
+    if len(rows) > 2 and _is_heading(first_words, rows[1:]):
+        doubt(name, place, f"{brief(' '.join(first_words))} is read as a heading, not as nodes")
         rows = rows[1:]
-    counts = leading_counts(rows, name, counts_line)
-    return listed_edges(counts.rows, name, counts.all_nodes()) if counts else listed_edges(rows, name)
+    if counts := leading_counts(rows, name, counts_line):
+        return listed_edges(counts.rows, name, counts.all_nodes())
+    return listed_edges(rows, name)
 
 
 def listed_edges(rows: list[Row], name: str, nodes: Sequence[str] = ()) -> PathSource:
-    """A word alone is an isolated node, and a number after two words a weight, which is ignored."""
+    """Make a graph of rows that are edges, and of any further `nodes`.
+
+    A word alone is an isolated node, and a number after two words a weight, which is ignored.
+    """
     for place, words in rows:
-        if (len(words) > 2 and not _is_weighted(words)) or (len(words) == 1 and _GLUED.search(words[0])):
+        has_too_many = len(words) > 2 and not _is_weighted(words)
+        if has_too_many or (len(words) == 1 and _GLUED.search(words[0])):
             raise InputError(f"expected two nodes, found {brief(' '.join(words))}", place)
     labels = dict.fromkeys([*nodes, *(word for _, words in rows for word in words[:2])])
     numeric = all(map(_INTEGER.fullmatch, labels))
@@ -109,6 +118,6 @@ def _is_dash(word: str) -> bool:
 
 
 def _is_heading(first: list[str], rest: list[Row]) -> bool:
-    """Words above nothing but numbers."""
+    """Whether the first row is words above nothing but numbers."""
     below = (word for _, words in rest for word in words[:2])
     return not any(map(NUMERAL.fullmatch, first)) and all(map(NUMERAL.fullmatch, below))

@@ -10,26 +10,39 @@ from satseq.reductions.readers.markup import through_networkx
 from satseq.reductions.sources import DIRECTED, PathSource, Source
 
 _LINE = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:&]?)([?-~]+)")
+# Each letter holds six bits: its code less 63.
 _BITS = {chr(63 + value): [value >> shift & 1 for shift in range(5, -1, -1)] for value in range(64)}
 
 
 def _node_count(body: str) -> tuple[int, int]:
     """The number of nodes, and how many letters it takes."""
-    marks = 2 if body.startswith("~~") else 1 if body.startswith("~") else 0
-    size, nodes = (1, 4, 8)[marks], 0
+    if body.startswith("~~"):
+        marks, size = 2, 8
+    elif body.startswith("~"):
+        marks, size = 1, 4
+    else:
+        marks, size = 0, 1
+    nodes = 0
     for letter in body[marks:size]:
         nodes = nodes * 64 + ord(letter) - 63
     return nodes, size
 
 
 def _parts(line: str) -> tuple[str, str] | None:
-    """The format's mark and the body. Words such as "graph" use the same letters, so the length must fit."""
+    """Split a line into its mark (none for graph6, `:` for sparse6, `&` if directed) and its body.
+
+    Returns None for any other line. Words such as "graph" use the same letters, so the length must fit.
+    """
     match = _LINE.fullmatch(line.strip())
     if not match:
         return None
-    nodes, size = _node_count(match[2])
-    fits = match[1] or len(match[2]) == size + (nodes * (nodes - 1) // 2 + 5) // 6
-    return (match[1], match[2]) if fits else None
+    mark, body = match.groups()
+    if mark:
+        return mark, body
+    nodes, size = _node_count(body)
+    pairs = nodes * (nodes - 1) // 2
+    letters = (pairs + 5) // 6  # six to a letter, rounded up
+    return (mark, body) if len(body) == size + letters else None
 
 
 def is_graph6(line: str) -> bool:

@@ -6,21 +6,23 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any
 
-from satseq.errors import InputError, brief, located, unknown
+from satseq.errors import InputError, brief, located
 from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import PathLike, decode_text, file_label, read_limited, read_text, reading
 from satseq.model import fields, limits
 from satseq.reductions.readers import adjacency, edge_lists, graph6, markup, numbered
 from satseq.reductions.readers.doubts import doubt, doubt_remarks
+from satseq.reductions.readers.named import named_graph
 from satseq.reductions.readers.words import Row, bracketed_rows, edge_table, whole_numbers, word_rows
 from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
 
-_NAMED = (
-    "bull chvatal cubical desargues diamond dodecahedral florentine_families frucht heawood house house_x"
-    " icosahedral karate_club krackhardt_kite les_miserables moebius_kantor octahedral pappus petersen"
-    " sedgewick_maze tetrahedral truncated_cube truncated_tetrahedron tutte"
-)
-_SIZED = re.compile("(complete|cycle|empty|ladder|path|star|wheel)[:_]?([0-9]{1,3})")
+_MAY_BE_A_NAME = re.compile(r"[\w:-]+")
+
+# What gives each format away.
+_GML = re.compile(r"\bgraph\s*\[")
+_TSPLIB = re.compile(r"^[ \t]*(DIMENSION[ \t]*:|EDGE_DATA_SECTION)", re.I | re.M)
+_DIMACS = re.compile(r"^[ \t]*p[ \t;,]+(\w+[ \t;,]+)?\d+[ \t;,]+\d+", re.I | re.M)
+_GRAPHVIZ = re.compile(r"^\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{", re.M)
 
 
 def load_sources(
@@ -49,8 +51,8 @@ def load_sources(
     if counts_line is not None:
         fields.flag(counts_line, "counts_line")
     name = file_label(path)
-    if os.fspath(path) != "-" and not os.path.exists(path) and re.fullmatch(r"[\w:-]+", name):
-        yield _named_graph(name)
+    if os.fspath(path) != "-" and not os.path.exists(path) and _MAY_BE_A_NAME.fullmatch(name):
+        yield named_graph(name)
         return
     with reading(path) as stream:
         first = stream.readline(limits.FILE_BYTES)
@@ -62,21 +64,8 @@ def load_sources(
             yield from _parse_sources(text, name, reduction, counts_line)
 
 
-def _named_graph(name: str) -> Source:
-    import networkx
-
-    key = name.lower().replace("-", "_").removesuffix("_graph")
-    key = {"karate": "karate_club"}.get(key, key)
-    if sized := _SIZED.fullmatch(key):
-        size = int(sized[2])
-        nodes_besides_the_hub = size - 1 if sized[1] == "star" and size else size
-        return as_source(getattr(networkx, f"{sized[1]}_graph")(nodes_besides_the_hub), name)
-    if key not in _NAMED.split():
-        raise InputError(f"no such file, and {unknown('graph', name, _NAMED.split())}", file=name)
-    return as_source(getattr(networkx, f"{key}_graph")(), name)
-
-
 def _parse_sources(text: str, name: str, reduction: str | None, counts_line: bool | None) -> Iterator[Source]:
+    """Tell the format of a text and read it. Formats with a mark of their own are tried before plain text."""
     start = text.lstrip()
     if not start:
         raise InputError("the file is empty")
@@ -86,13 +75,13 @@ def _parse_sources(text: str, name: str, reduction: str | None, counts_line: boo
         yield _json_object(parse_json(text), name)
     elif start[0] == "<":
         yield from markup.parse_graphml(text, name)
-    elif re.search(r"\bgraph\s*\[", text):
+    elif _GML.search(text):
         yield markup.parse_gml(text, name)
-    elif re.search(r"^[ \t]*(DIMENSION[ \t]*:|EDGE_DATA_SECTION)", text, re.I | re.M):
+    elif _TSPLIB.search(text):
         yield numbered.parse_tsplib(text, name)
-    elif re.search(r"^[ \t]*p[ \t;,]+(\w+[ \t;,]+)?\d+[ \t;,]+\d+", text, re.I | re.M):
+    elif _DIMACS.search(text):
         yield numbered.parse_dimacs(text, name)
-    elif re.search(r"^\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{", text, re.M):
+    elif _GRAPHVIZ.search(text):
         raise InputError("Graphviz files are not read", advice="write one edge on each line")
     elif reduction != "3partition" and not edge_table(text) and (rows := edge_lists.dashed_rows(text)):
         graph = edge_lists.listed_edges(rows, name)
@@ -113,37 +102,57 @@ def _json_object(document: Mapping[str, Any], name: str) -> Source:
 def _plain_source(
     text: str, groups: list[Row] | None, name: str, reduction: str | None, counts_line: bool | None
 ) -> Source:
-    """`groups` are the rows, if brackets mark them."""
-    table = edge_table(text) if groups is None else None
-    rows = groups if groups is not None else table if table is not None else word_rows(text)
+    """Read plain text as a graph or as items. `groups` are its rows, if brackets mark them."""
+    table = None
+    if groups is not None:
+        rows = groups
+    elif (table := edge_table(text)) is not None:
+        rows = table
+    else:
+        rows = word_rows(text)
     if not rows:
         raise InputError("the file holds no graph and no numbers")
-    is_graph = str(reduction).startswith("hampath") or counts_line or table is not None
-    if not is_graph and (reduction is not None or not edge_lists.looks_like_graph(rows)):
+    if table is None and not _is_graph(rows, reduction, counts_line):
         return PartitionSource.of(_items(rows), None, name)
     if groups is not None or table is not None:
         graph = edge_lists.listed_edges(rows, name)
     else:
         graph = edge_lists.parse_rows(rows, name, counts_line)
-    for place, words in [row for row in table or () if len(row[1]) == 1][:1]:
-        doubt(name, place, f"the edge lacks an end, so only the node {brief(words[0])} is read")
+    for place, words in table or ():
+        if len(words) == 1:
+            doubt(name, place, f"the edge lacks an end, so only the node {brief(words[0])} is read")
+            break
     doubt_remarks(text, len(graph.nodes), name)
     return graph
 
 
+def _is_graph(rows: list[Row], reduction: str | None, counts_line: bool | None) -> bool:
+    """Whether plain rows are a graph and not items: by the arguments, or else by their looks."""
+    if counts_line:
+        return True
+    if reduction is not None:
+        return str(reduction).startswith("hampath")
+    return edge_lists.looks_like_graph(rows)
+
+
 def _items(rows: list[Row]) -> list[int]:
+    """Read every word of the rows as an item of 3-Partition."""
     items = []
     for place, words in rows:
         for word in re.findall(r"[^\s,;]+", " ".join(words)):
             if (number := whole_numbers([word])) is None:
                 cause = f"expected numbers, or two nodes on every line, found {brief(word)}"
-                is_matrix = sum(len(row) > 2 and "0" in row for _, row in rows) > 1
-                advice = (
-                    "a matrix has the same labels in its first row and its first column, and nothing else"
-                )
-                raise InputError(cause, place, advice=advice * is_matrix)
+                raise InputError(cause, place, advice=_matrix_advice(rows))
             items += number
     return items
+
+
+def _matrix_advice(rows: list[Row]) -> str:
+    """How a matrix is written, if the rows may be meant as one."""
+    rows_with_zeros = [words for _, words in rows if len(words) > 2 and "0" in words]
+    if len(rows_with_zeros) < 2:
+        return ""
+    return "a matrix has the same labels in its first row and its first column, and nothing else"
 
 
 def load_witness(path: PathLike, source: Source, *, text_encoding: str | None = None) -> list[Any]:
@@ -162,21 +171,7 @@ def load_witness(path: PathLike, source: Source, *, text_encoding: str | None = 
     """
     text = read_text(path, encoding=text_encoding)
     with located(file=file_label(path)):
-        if re.search("TOUR_SECTION", text, re.I):
-            words = [word for _, word in numbered.tsplib_section(text, "TOUR_SECTION")[1] if word != "-1"]
-        elif '"' not in text and (groups := bracketed_rows(text)):
-            words = [word for _, group in groups for word in group]
-        elif text.lstrip().startswith(("{", "[")):
-            document = parse_json(text)
-            listed = fields.listed(
-                document.get("witness") if isinstance(document, dict) else document, "witness"
-            )
-            words = [str(word) for each in listed for word in (each if isinstance(each, list) else [each])]
-        else:
-            known = {str(node) for node in getattr(source, "nodes", ())}
-            words = []
-            for _, row in word_rows(text):
-                words += [" ".join(row)] if " ".join(row) in known else row  # a label may hold spaces
+        words = _witness_words(text, source)
         witness: list[Any]
         if isinstance(source, PathSource):
             node_of = {str(node): node for node in source.nodes}
@@ -187,3 +182,24 @@ def load_witness(path: PathLike, source: Source, *, text_encoding: str | None = 
         if fault := source.fault(witness):
             raise InputError(f"not a witness of {source.name}: {fault}")
         return witness
+
+
+def _witness_words(text: str, source: Source) -> list[str]:
+    """The nodes or the items of a witness, as they are written and in their order."""
+    if re.search("TOUR_SECTION", text, re.I):
+        _, tour = numbered.tsplib_section(text, "TOUR_SECTION")
+        return [word for _, word in tour if word != "-1"]
+    if '"' not in text and (groups := bracketed_rows(text)):
+        return [word for _, group in groups for word in group]
+    words: list[str] = []
+    if text.lstrip().startswith(("{", "[")):
+        document = parse_json(text)
+        witness = document.get("witness") if isinstance(document, dict) else document
+        for entry in fields.listed(witness, "witness"):
+            words += map(str, entry) if isinstance(entry, list) else [str(entry)]
+        return words
+    labels = {str(node) for node in getattr(source, "nodes", ())}
+    for _, row in word_rows(text):
+        whole_line = " ".join(row)  # a label may hold spaces
+        words += [whole_line] if whole_line in labels else row
+    return words

@@ -9,10 +9,9 @@ from satseq.errors import InputError, SatseqError, brief, located
 from satseq.reductions.readers.doubts import doubt
 from satseq.reductions.sources import DIRECTED, PathSource, Source, as_source
 
-_UNREAD = {"hyperedge": "it has a hyperedge", "locator": "a part of the graph is in another file"}
-
 
 def through_networkx(kind: str, read: Callable[[Any], Any], name: str) -> Source:
+    """Let `read` parse a graph with the networkx module, and report its faults as those of the input."""
     import networkx
 
     try:
@@ -25,25 +24,25 @@ def through_networkx(kind: str, read: Callable[[Any], Any], name: str) -> Source
 
 
 def parse_gml(text: str, name: str) -> Source:
-    def read(networkx: Any) -> Any:
-        # Declaring a multigraph lets parallel edges through, to be dropped like any others.
-        plain = re.sub(r"\bmultigraph\s+\d+", "", text)
-        graph = networkx.parse_gml(
-            re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", plain, count=1), label=None
-        )
-        if any(str(flag) not in ("0", "false") for *_, flag in graph.edges(data="directed", default=0)):
-            raise InputError(DIRECTED)
-        if networkx.get_node_attributes(graph, "graph"):
-            raise InputError("a node holds a graph of its own, which is not read in GML")
-        labels = networkx.get_node_attributes(graph, "label")
-        distinct = len(set(map(str, labels.values()))) == len(graph)
-        graph = networkx.relabel_nodes(graph, labels) if distinct else graph
-        _doubt_frames(
-            [node for node, group in graph.nodes(data="isGroup") if group and not graph[node]], name
-        )
-        return graph
+    return through_networkx("GML", lambda networkx: _gml_graph(networkx, text, name), name)
 
-    return through_networkx("GML", read, name)
+
+def _gml_graph(networkx: Any, text: str, name: str) -> Any:
+    """Read GML as a networkx graph. Its nodes go by their labels if those are all different."""
+    # Declaring a multigraph lets parallel edges through, to be dropped like any others.
+    text = re.sub(r"\bmultigraph\s+\d+", "", text)
+    text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    graph = networkx.parse_gml(text, label=None)
+    if any(str(flag) not in ("0", "false") for *_, flag in graph.edges(data="directed", default=0)):
+        raise InputError(DIRECTED)
+    if networkx.get_node_attributes(graph, "graph"):
+        raise InputError("a node holds a graph of its own, which is not read in GML")
+    labels = networkx.get_node_attributes(graph, "label")
+    if len(set(map(str, labels.values()))) == len(graph):
+        graph = networkx.relabel_nodes(graph, labels)
+    lone_groups = [node for node, is_group in graph.nodes(data="isGroup") if is_group and not graph[node]]
+    _doubt_frames(lone_groups, name)
+    return graph
 
 
 def parse_graphml(text: str, name: str) -> Iterator[Source]:
@@ -67,6 +66,7 @@ def parse_graphml(text: str, name: str) -> Iterator[Source]:
 
 
 def _tag(element: ElementTree.Element) -> str:
+    """An element's tag without its namespace."""
     return element.tag.rpartition("}")[2]
 
 
@@ -77,28 +77,38 @@ def _required(element: ElementTree.Element, key: str) -> str:
 
 
 def _flattened(top: ElementTree.Element, name: str) -> Source:
-    nodes, edges, groups = [], [], []
+    """Make one graph of a <graph> and all those that are nested in it."""
+    nodes = []
+    edges = []
+    groups = []  # the nodes that hold a graph
     graphs = [top]
     for graph in graphs:  # grows by the nested ones
         directed = "true" if graph.get("edgedefault") == "directed" else "false"
         for part in graph:
-            kind, nested = _tag(part), part.findall("{*}graph")
-            if kind in _UNREAD or part.find("{*}locator") is not None:
-                raise InputError(f"{_UNREAD.get(kind, _UNREAD['locator'])}, which is not read")
+            kind = _tag(part)
+            nested = part.findall("{*}graph")
+            if kind == "hyperedge":
+                raise InputError("it has a hyperedge, which is not read")
+            if kind == "locator" or part.find("{*}locator") is not None:
+                raise InputError("a part of the graph is in another file, which is not read")
             if kind == "node":
                 nodes.append(_required(part, "id"))
-                groups += nodes[-1:] if nested else []
+                if nested:
+                    groups.append(nodes[-1])
+                graphs += nested
             elif kind == "edge":
                 if part.get("directed", directed).lower() not in ("false", "0"):
                     raise InputError(DIRECTED)
                 edges.append((_required(part, "source"), _required(part, "target")))
-            graphs += [part] if kind == "graph" else nested if kind in ("node", "edge") else []
+                graphs += nested
+            elif kind == "graph":
+                graphs.append(part)
     joined = dict.fromkeys(node for edge in edges for node in edge)
     _doubt_frames([group for group in groups if group not in joined], name)
     return PathSource.of(dict.fromkeys([*nodes, *joined]), edges, name)
 
 
 def _doubt_frames(groups: list[Any], name: str) -> None:
-    """Editors save a frame around some nodes as one more node."""
+    """Warn of groups that have no edge. Editors save a frame around some nodes as one more node."""
     if groups:
         doubt(name, None, f"the group {brief(groups[0])} counts as a node, and it has no edge")
