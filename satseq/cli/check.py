@@ -1,5 +1,7 @@
 """`satseq check`."""
 
+import os
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +12,8 @@ from satseq.cli import options
 from satseq.cli.console import Exit
 from satseq.cli.results import require_outputs, require_report, write_report
 from satseq.cli.source import Source, takes_source
-from satseq.errors import AnswerError, counted
+from satseq.errors import AnswerError, InputError, counted
+from satseq.formats.io.text import reading
 from satseq.model import limits
 from satseq.views.evenness import evenness_words
 
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
     from satseq.model.instance import Instance
 
 CHECK_FORMAT = "satseq-check/1"
+_CNF_HEADER = re.compile(rb"\s*p\s+cnf\s+\d+\s+\d+\s*")
 
 
 @takes_source
@@ -48,6 +52,7 @@ def check(
     require_report(output, as_json)
     for file in (*source.files, answer):
         require_outputs(file, output)
+    _refuse_cnf(source.file)
     try:
         instance, given = source.load_with_answer(answer, built)
         if isinstance(given, Answer):
@@ -66,6 +71,28 @@ def check(
         lines = [f"rejected: {answer}: {error}"]
     write_report({"format": CHECK_FORMAT, **document}, lines, output, as_json)
     raise typer.Exit(Exit.DONE if document["valid"] else Exit.REJECTED)
+
+
+def _refuse_cnf(file: str) -> None:
+    """Say what `check` takes to someone who calls it like a DRAT checker, with a formula as FILE."""
+    if _is_cnf(file):
+        cause = (
+            "it is a CNF formula, but check takes an order and then its plan, its result, "
+            "or the JSON file that satseq solve --certificate wrote"
+        )
+        advice = "check a bare DRAT proof with drat-trim, and a solver's model with satseq decode"
+        raise InputError(cause, file=file, advice=advice)
+
+
+def _is_cnf(file: str) -> bool:
+    """Whether the file's first line after any comments is the header of DIMACS CNF."""
+    if file == "-" or not os.path.isfile(file):  # a pipe can be read only once
+        return False
+    with reading(file) as stream:
+        while line := stream.readline(limits.FILE_BYTES):
+            if line.strip() and not line.startswith(b"c"):
+                return _CNF_HEADER.fullmatch(line) is not None
+    return False
 
 
 def _confirmed(instance: "Instance", proof: "Certificate", soft: bool, max_clauses: int) -> dict[str, Any]:

@@ -93,3 +93,30 @@ def test_check_soft_accepts_only_a_no_that_rests_on_hard_rules():
     files = [ROOT / "tests/cases/certificates" / name for name in ("soft.json", "soft_certificate.json")]
     assert run_json("check", *files)["soft_rules"] == [0]
     assert run("check", *files, "--soft", expect=1).stdout.startswith("rejected")
+
+
+def test_check_says_what_it_takes_when_given_a_cnf_and_a_drat_proof(tmp_path):
+    (tmp_path / "bare.cnf").write_bytes(b"c by hand\r\n\r\np cnf 1 2\r\n1 0\r\n-1 0\r\n")
+    (tmp_path / "proof.drat").write_text("0\n")
+    run("encode", *ORDER, "-o", tmp_path / "encoded.cnf")
+    for name in ("bare.cnf", "encoded.cnf"):
+        message = run("check", name, "proof.drat", cwd=tmp_path, expect=2).stderr
+        assert message.startswith(f"satseq: {name}: it is a CNF formula, but check takes an order")
+        assert "solve --certificate" in message and "drat-trim" in message
+
+
+def test_check_tells_a_cnf_by_its_content_and_not_by_its_name(tmp_path):
+    order = saved(satseq.Instance([], [satseq.CarType("plain", 1)]), tmp_path, "order.cnf")
+    (tmp_path / "plan.txt").write_text("plain\n")
+    assert run_json("check", order, tmp_path / "plan.txt")["valid"]
+
+
+@pytest.mark.parametrize("name", ["foo", "star:1000"])
+def test_an_unknown_graph_lists_the_names_and_the_size_limit(name, tmp_path):
+    message = run("verify-reduction", name, cwd=tmp_path, expect=2).stderr
+    listed = re.fullmatch(r".*unknown graph .*; the names are (.*), and for N up to 999: (.*)\n", message)
+    names = f"{listed[1]}, {listed[2]}".split(", ")
+    assert {"petersen", "tutte", "star:N"} <= set(names)
+    for known in (*(graph.replace(":N", ":5") for graph in names), "star:999"):
+        (source,) = satseq.load_sources(known)
+        assert source.nodes

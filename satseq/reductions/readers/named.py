@@ -33,7 +33,8 @@ _NAMES = (
     "tutte",
 )
 _FAMILIES = ("complete", "cycle", "empty", "ladder", "path", "star", "wheel")
-_SIZED = re.compile(f"({'|'.join(_FAMILIES)})[:_]?([0-9]{{1,3}})")
+_SIZE_DIGITS = 3
+_SIZED = re.compile(f"({'|'.join(_FAMILIES)})[:_]?([0-9]{{1,{_SIZE_DIGITS}}})")
 
 
 def named_graph(name: str) -> Source:
@@ -50,5 +51,7 @@ def named_graph(name: str) -> Source:
             size -= 1  # networkx does not count the hub
         return as_source(getattr(networkx, f"{family}_graph")(size), name)
     if key not in _NAMES:
-        raise InputError(f"no such file, and {unknown('graph', name, _NAMES)}", file=name)
+        sized_names = ", ".join(f"{family}:N" for family in _FAMILIES)
+        advice = f"the names are {', '.join(_NAMES)}, and for N up to {10**_SIZE_DIGITS - 1}: {sized_names}"
+        raise InputError(f"no such file, and {unknown('graph', name, _NAMES)}", file=name, advice=advice)
     return as_source(getattr(networkx, f"{key}_graph")(), name)
