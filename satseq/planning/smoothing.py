@@ -7,7 +7,7 @@ from it adds about its type's rate times d². The work is counted in moves, so t
 
 import random
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
 from satseq.engines.search import loading
@@ -29,20 +29,51 @@ _MIX: Mix = {
     Neighbourhood(REVERSAL, 24, tries=6): 6,
     Neighbourhood(INSERTION, 10, 2, tries=6): 5,
 }
-_OPTIONS = 63  # the most that are smoothed; those that are rarest or commonest drift least
-_CELLS = 20_000_000
-_TYPE_WEIGHT, _THOROUGH_TYPE_WEIGHT = 0.25, 0.01
-_PART = 2_000
-_HOTTEST, _COOLEST = 0.4, 0.03
-_SWEEPS = 4  # in a cooling
-_WORK_PER_CAR = 28  # in one sweep
-_WORK = 800_000  # after which a quick smoothing makes no further sweep
-_GOOD_GAIN = 0.3
+
+# What is smoothed
+_MOST_OPTIONS = (
+    63  # the bits of the kernel's word; the rarest and commonest are left out, as they drift least
+)
+_MOST_CELLS = 20_000_000  # options times cars; a long order smooths fewer options, to save memory
+# The weight of the types' goal beside the options'. More spreads types better, and options worse.
+_TYPE_WEIGHT = 0.25
+_THOROUGH_TYPE_WEIGHT = 0.01
+_GOAL_UNIT = 1e-3  # the kernel counts unevenness in thousandths
+
+# Time
 _TIME_SHARE = 0.8  # of what is left, since the result must still be checked
 _SETUP_SECONDS_PER_CAR = 2e-6  # setting up cannot be cut short, so it is not begun without this much time
-_SHORT = 40  # cars
-_TRIES = 30
-_VARIETY = 0.75  # how much less even than the best a short sequence may be, so that seeds differ
+
+# Sweeps and coolings. More work gives a more even sequence, later.
+_PART_CARS = 2_000  # a long line is swept in parts, which stay in the cache but keep cars from going far
+_WORK_PER_CAR = 28  # in one sweep
+_GOOD_GAIN = 0.3  # the share of the unevenness that a sweep must remove to be worth another
+_SWEEPS_PER_COOLING = 4
+_HOTTEST = 0.4  # more leaves deeper local optima, but undoes more
+_COOLEST = 0.03
+
+# Quick smoothing
+_QUICK_WORK = 800_000  # for all its sweeps, though it always makes one
+_OPTIONS_PER_WORK = 10  # each so many options make a move take as long again, and so leave fewer sweeps
+# Longer sequences drift further. Above this length, a sweep's work per car grows until it has doubled.
+_LONG_CARS = 200
+_CARS_PER_MORE_WORK = 5
+_UNCOMPILED_WORK_DIVISOR = 4  # plain Python is slow, so it settles for less
+
+# Thorough smoothing doubles its work for as long as that gains.
+_LEAST_CARS_PER_ROUND = 200  # a shorter sequence is cooled several times in a round, as that is cheap
+_LEAST_FINAL_WORK_PER_CAR = 50 * _WORK_PER_CAR  # up to this, a round without a gain may be bad luck
+_STALLED_SHARE = 0.998  # of the unevenness; a round that leaves as much is the last
+
+# Short sequences
+_SHORT_CARS = 40
+_SHORT_HEAT_FACTOR = 4  # they have few moves, and need more heat to leave a local optimum
+_VARIETY = 0.75  # how much less even than the best one may be, so that seeds differ
+_VARIETY_TRIES = 30  # more find more sequences to choose from
+_VARIETY_WORK = 300  # of one try
+_VARIETY_TEMPERATURE = 3e-3  # at first, for each unit of the goal's cost per car
+_VARIETY_WARMING = 1.2  # after a try that stays nearly as even, so as to get further away
+_VARIETY_COOLING = 0.7  # after one that does not
 
 
 def smoothed(
@@ -54,16 +85,20 @@ def smoothed(
     *,
     thorough: bool = False,
 ) -> list[str]:
-    """A sequence that costs no more. `thorough` puts the options first, and goes on while that gains."""
+    """Rearrange a sequence of types to be more even, at no more cost under the rules.
+
+    `thorough` puts the options first, and goes on while that gains. The sequence stays as it is if there is
+    no time, or if it is too large for search.
+    """
     has_time = clock.remaining > _SETUP_SECONDS_PER_CAR * len(sequence)
-    if not has_time or sum(1 for each in instance.types if each.count) < 2:
+    ordered_types = sum(1 for car_type in instance.types if car_type.count)
+    if not has_time or ordered_types < 2:
         return list(sequence)
     loading.warn_if_slow()
     type_weight = _THOROUGH_TYPE_WEIGHT if thorough else _TYPE_WEIGHT
+    search_clock = Clock(clock.remaining * _TIME_SHARE)
     try:
-        smoother = _Smoother(
-            instance, problem, sequence, seed, Clock(clock.remaining * _TIME_SHARE), type_weight
-        )
+        smoother = _Smoother(instance, problem, sequence, seed, search_clock, type_weight)
     except LimitError:
         return list(sequence)
     cars = smoother.thoroughly() if thorough else smoother.quickly()
@@ -71,6 +106,8 @@ def smoothed(
 
 
 class _Smoother:
+    """A search for an even sequence that keeps the rules' costs. A car is known by its place at first."""
+
     def __init__(
         self,
         instance: Instance,
@@ -82,87 +119,106 @@ class _Smoother:
     ) -> None:
         cuts = accumulate((line.cars for line in instance.assembly_lines), initial=0)
         self.lines = [range(start, stop) for start, stop in pairwise(cuts) if stop > start]
-        self.length, self.chance = len(sequence), random.Random(seed)
-        bits = _option_bits(instance)
-        self.options = max(bits.values()).bit_length()
-        options = list(map(bits.__getitem__, sequence))
+        self.length = len(sequence)
+        self.rng = random.Random(seed)
+        bits_by_type = _option_bits(instance)
+        self.option_count = max(bits_by_type.values()).bit_length()
+        options = [bits_by_type[name] for name in sequence]
         targets, pulls = _ideal_places(sequence, self.lines, type_weight)
-        self.search = Search(
-            problem,
-            problem.class_sequence(sequence),
-            seed,
-            clock,
-            unevenness_of(options, self.lines, targets, pulls),
-        )
-        self.search.weigh(problem.levels + 1)
-        self.search.weigh_goal(1e-3)
-        self.search.use(_MIX, 0)
+        goal = unevenness_of(options, self.lines, targets, pulls)
+        self.search = Search(problem, problem.class_sequence(sequence), seed, clock, goal)
+        self.search.weigh(problem.levels + 1)  # the goal's level, so that every rule outweighs it
+        self.search.weigh_goal(_GOAL_UNIT)
+        self.search.use(_MIX, aimed_percent=0)
 
     def quickly(self) -> list[int]:
-        work = min(max(_WORK_PER_CAR, self.length // 5 - 12), 2 * _WORK_PER_CAR)  # long ones drift further
-        work //= 1 if loading.is_compiled() else 4
-        sweeps = max(1, _WORK // (max(work, _WORK_PER_CAR) * self.length * (1 + self.options // 10)))
-        while (sweeps := sweeps - 1) >= 0 and self.sweep(work, 0):
-            pass
-        if sweeps >= _SWEEPS:
-            self.cool(work)
-        return self.varied() if self.length <= _SHORT and len(self.lines) == 1 else self.search.cars
+        """Sweep while that gains, and cool once if there is work to spare. Returns the cars in order."""
+        work_per_car = self._quick_work_per_car()
+        slowdown = 1 + self.option_count // _OPTIONS_PER_WORK
+        work_per_sweep = max(work_per_car, _WORK_PER_CAR) * self.length * slowdown
+        sweeps_left = max(1, _QUICK_WORK // work_per_sweep)
+        while sweeps_left:
+            sweeps_left -= 1
+            if not self.sweep(work_per_car, 0):
+                break
+        if sweeps_left >= _SWEEPS_PER_COOLING:
+            self.cool(work_per_car)
+        if self.length <= _SHORT_CARS and len(self.lines) == 1:
+            return self.varied()
+        return self.search.cars
+
+    def _quick_work_per_car(self) -> int:
+        more_work = max(self.length - _LONG_CARS, 0) // _CARS_PER_MORE_WORK
+        work = _WORK_PER_CAR + min(more_work, _WORK_PER_CAR)
+        return work if loading.is_compiled() else work // _UNCOMPILED_WORK_DIVISOR
 
     def thoroughly(self) -> list[int]:
-        work = _WORK_PER_CAR
-        while self.sweep(work, 0):
+        """Cool with ever more work, until that stops gaining or the time is up. Returns the cars in order."""
+        work_per_car = _WORK_PER_CAR
+        while self.sweep(work_per_car, 0):
             pass
+        hottest = _HOTTEST * _SHORT_HEAT_FACTOR if self.length <= _SHORT_CARS else _HOTTEST
         while not self.search.clock.expired:
             before = self.search.goal_cost
-            for _ in range(max(1, 200 // self.length)):
-                self.cool(work, _HOTTEST * (4 if self.length <= _SHORT else 1))
-            if work > 50 * _WORK_PER_CAR and self.search.goal_cost >= 0.998 * before:
+            for _ in range(max(1, _LEAST_CARS_PER_ROUND // self.length)):
+                self.cool(work_per_car, hottest)
+            if work_per_car > _LEAST_FINAL_WORK_PER_CAR and self.search.goal_cost >= _STALLED_SHARE * before:
                 break
-            work *= 2
+            work_per_car *= 2
         return self.search.cars
 
     def cool(self, work_per_car: int, hottest: float = _HOTTEST) -> None:
-        for step in range(_SWEEPS):
-            self.sweep(work_per_car, hottest * (_COOLEST / hottest) ** (step / _SWEEPS))
+        """Sweep at falling temperatures, and then once without heat."""
+        for step in range(_SWEEPS_PER_COOLING):
+            self.sweep(work_per_car, hottest * (_COOLEST / hottest) ** (step / _SWEEPS_PER_COOLING))
         self.sweep(work_per_car, 0)
 
     def sweep(self, work_per_car: int, temperature: float) -> bool:
-        """Once over each line. Whether it gained enough to be worth another."""
+        """Search once over each line. Returns whether that gained enough to be worth another sweep."""
         before = self.search.goal_cost
         for line in self.lines:
-            size = len(line) if len(line) < 2 * _PART else _PART
-            offset = self.chance.randrange(size) if size < len(line) else 0
-            for part in parts_of(line, size, offset):
+            for part in self._parts(line):
                 self.search.run(work_per_car * len(part), temperature, part)
         return self.search.goal_cost < (1 - _GOOD_GAIN) * before
 
+    def _parts(self, line: range) -> Iterable[range]:
+        """A long line's parts, cut at other places each time. A short line is one part."""
+        if len(line) < 2 * _PART_CARS:
+            return [line]
+        return parts_of(line, _PART_CARS, self.rng.randrange(_PART_CARS))
+
     def varied(self) -> list[int]:
-        """The most even short sequence is often the only one. Take any that is nearly as even."""
+        """Draw one of the sequences that are nearly as even as the best, so that seeds give different ones.
+
+        A short order often has only one sequence that is the most even.
+        """
         search = self.search
-        temperature, nearly_best = 3e-3 * search.goal_cost / self.length, []
-        for _ in range(_TRIES):
-            search.run(300, temperature)
+        temperature = _VARIETY_TEMPERATURE * search.goal_cost / self.length
+        cars_by_unevenness = {}
+        for _ in range(_VARIETY_TRIES):
+            search.run(_VARIETY_WORK, temperature)
             *costs, unevenness = search.present_costs
             if costs == search.costs and unevenness <= search.goal_cost * (1 + _VARIETY):
-                nearly_best.append((unevenness, search.present_cars))
-                temperature *= 1.2
+                cars_by_unevenness[unevenness] = search.present_cars
+                temperature *= _VARIETY_WARMING
             else:
-                temperature *= 0.7
-        return self.chance.choice(list(dict(nearly_best).values()) or [search.cars])
+                temperature *= _VARIETY_COOLING
+        return self.rng.choice(list(cars_by_unevenness.values()) or [search.cars])
 
 
 def _option_bits(instance: Instance) -> dict[str, int]:
-    """By type, a bit for each option that is smoothed."""
+    """For each type, its options as bits. Where not all fit, those on nearest to half the cars are kept."""
     totals: Counter[str] = Counter()
     for car_type in instance.types:
         for option in car_type.options:
             totals[option] += car_type.count
-    varying = sorted(
-        (name for name in totals if 0 < totals[name] < instance.length),
-        key=lambda name: abs(2 * totals[name] - instance.length),
-    )
-    bit = {name: 1 << index for index, name in enumerate(varying[: min(_OPTIONS, _CELLS // instance.length)])}
-    return {each.name: sum(bit.get(name, 0) for name in each.options) for each in instance.types}
+    varying = [option for option, cars in totals.items() if 0 < cars < instance.length]
+    varying.sort(key=lambda option: abs(2 * totals[option] - instance.length))
+    room = min(_MOST_OPTIONS, _MOST_CELLS // instance.length)
+    bits = {option: 1 << index for index, option in enumerate(varying[:room])}
+    return {
+        car_type.name: sum(bits.get(option, 0) for option in car_type.options) for car_type in instance.types
+    }
 
 
 def _ideal_places(
@@ -172,13 +228,12 @@ def _ideal_places(
     targets: list[float] = []
     pulls: list[float] = []
     for line in lines:
-        own = sequence[line.start : line.stop]
-        counts = Counter(own)
-        places = {
-            name: iter([line.start + (rank + 0.5) * len(own) / count - 0.5 for rank in range(count)])
-            for name, count in counts.items()
-        }
-        pull = {name: weight * count / len(own) * (count > 1) for name, count in counts.items()}
-        targets += map(next, map(places.__getitem__, own))
-        pulls += map(pull.__getitem__, own)
+        names = sequence[line.start : line.stop]
+        counts = Counter(names)
+        ranks = dict.fromkeys(counts, 0)
+        for name in names:
+            count = counts[name]
+            targets.append(line.start + (ranks[name] + 0.5) * len(names) / count - 0.5)
+            pulls.append(weight * count / len(names) if count > 1 else 0.0)
+            ranks[name] += 1
     return targets, pulls

@@ -11,7 +11,7 @@ import pytest
 
 import satseq
 from satseq.engines.search import kernel, loading
-from satseq.engines.search.kernel import build
+from satseq.engines.search.kernel import build, tuning
 from tests.support.commands import COMMAND, ENVIRONMENT, ROOT, saved
 
 
@@ -58,8 +58,13 @@ def test_a_build_for_64_bit_windows_says_so_to_the_headers(monkeypatch):
 
 
 def test_every_file_of_the_kernel_is_compiled():
-    others = {"__init__", "build", "hook", "plain"}
+    others = {"__init__", "build", "hook", "plain", "tuning"}
     assert {path.stem for path in build.FOLDER.glob("*.py")} == {*kernel.SOURCES, *others}
+
+
+def test_tuning_numbers_are_compiled_as_constants():
+    source = build.joined_source()
+    assert "tuning." not in source and f"self.steps // {tuning.STEPS_PER_WORK}\n" in source
 
 
 def test_a_build_without_headers_says_what_is_missing(monkeypatch, tmp_path):

@@ -24,7 +24,7 @@ from satseq import (
     Station,
     Window,
 )
-from satseq.engines.search import engine, loading, search, terms
+from satseq.engines.search import engine, loading, search, terms, tuning
 from satseq.engines.search.kernel import native, plain
 from satseq.engines.search.neighbourhoods import ANYWHERE, Neighbourhood, Shape
 from satseq.engines.search.starts import spread_sequence
@@ -43,7 +43,7 @@ EVERY_MOVE = {
 }
 KINDS = [{}, {}, {"features": FEATURES}, {"features": ["ring"]}]
 # Thresholds under which small orders get each of the kernel's classes, and the index of rare terms.
-CHOICES = [{}, {"_FEW_CARS": 0}, {"_MOST_WORDS": 0, "_FEW_CARS": 99, "_MANY_RARE": 0}]
+CHOICES = [{}, {"FEW_CARS": 0}, {"MOST_WORDS": 0, "FEW_CARS": 99, "MANY_RARE": 0}]
 
 
 class Strict(array):
@@ -77,7 +77,7 @@ def searched(seed, work, monkeypatch):
     start = spread_sequence(problem, 1)
     with monkeypatch.context() as patch:
         for name, value in CHOICES[seed % 3].items():
-            patch.setattr(terms, name, value)
+            patch.setattr(tuning, name, value)
         searching = search.Search(problem, start, seed)
     if seed % 5:
         searching.use(EVERY_MOVE)

@@ -10,22 +10,12 @@ import random
 from collections.abc import Iterator
 from itertools import count
 
+from satseq.engines.search import tuning
 from satseq.engines.search.search import Search
+from satseq.engines.search.tuning import Temperatures
 from satseq.runtime.clock import Clock
 
-STEP = 200_000  # the most work between two yields
-_PATIENCE_PER_CAR = 10_000
-_WORK_PER_CAR = 500  # of a first cooling
-_PART = 600  # cars: a long sequence is mended part by part, which keeps the work linear and in the cache
-_WORK_PER_PART = 300_000
-# The hottest and the coolest temperature of a cooling.
-_FOR_HARD_RULES = 0.31, 0.13
-_FOR_WINDOWS = 0.55, 0.07
-_FOR_BATCHES = 0.15, 0.06
-_FOR_STATIONS = 0.4, 0.05
-_FOR_BREAKING_OUT = 0.4, 0.02
-_FOR_BREAKING_OUT_AT_LENGTH = 1.2, 0.04
-_SHORT = 150  # cars
+STEP = tuning.MOST_STEP_WORK  # for callers that run a search themselves
 
 
 def mending(search: Search) -> Iterator[None]:
@@ -33,58 +23,84 @@ def mending(search: Search) -> Iterator[None]:
     length = search.problem.length
     if search.traits.rare_window:
         for turn in count():
-            yield from cooling(search, 0, _WORK_PER_CAR * length << turn, breaking_out=True)
+            yield from cooling(search, 0, tuning.BREAKOUT_WORK_PER_CAR * length * 2**turn, breaking_out=True)
     yield from _in_parts(search)
-    work = min(10 * length**3, _PATIENCE_PER_CAR * length) // (1 + 19 * search.traits.is_tied)
-    for turn in count():
-        yield from _descending(search, work << turn)
-        yield from cooling(search, 0, work << turn)
+    work = min(tuning.PATIENCE_PER_CAR_CUBED * length**3, tuning.PATIENCE_PER_CAR * length)
+    if search.traits.is_tied:
+        work //= tuning.TIED_PATIENCE_DIVISOR
+    while True:
+        yield from _descending(search, work)
+        yield from cooling(search, 0, work)
+        work *= 2
 
 
 def cooling(
     search: Search, level: int, work: float, *, heat: bool = True, breaking_out: bool = False
 ) -> Iterator[None]:
-    """One cooling for a level's cost, fitted to the `work` or to the search's time, whichever is less.
+    """Lower a level's cost by one cooling, fitted to the `work` or to the search's time, whichever is less.
 
     Without `heat` it takes no worse move.
     """
     search.weigh(level, breaking_out=breaking_out)
-    is_aimed = breaking_out or level in search.traits.batch_levels
-    search.use(search.traits.mix(level), 50 if is_aimed else 10 if level else 30)
-    hottest, coolest = _temperatures(search, level)
-    if breaking_out:
-        is_long = work > 2 * _WORK_PER_CAR * search.problem.length
-        hottest, coolest = _FOR_BREAKING_OUT_AT_LENGTH if is_long else _FOR_BREAKING_OUT
-    clock, began, step = Clock(search.clock.remaining), search.work, int(min(STEP, max(work / 20, 500)))
-    for steps in count():  # a run that has nothing to mend does no work
-        done = max((search.work - began) / work, steps * step / work, clock.share_used)
-        if done >= 1:
+    search.use(search.traits.mix(level), _aimed_percent(search, level, breaking_out))
+    hottest, coolest = _breakout_temperatures(search, work) if breaking_out else _temperatures(search, level)
+    clock = Clock(search.clock.remaining)
+    work_before = search.work
+    step = _step_work(work)
+    for steps in count():
+        # The steps count too, since a run that has nothing to mend does no work.
+        work_done = max(search.work - work_before, steps * step)
+        progress = max(work_done / work, clock.share_used)
+        if progress >= 1:
             return
-        search.run(step, heat * hottest * (coolest / hottest) ** done)
+        temperature = hottest * (coolest / hottest) ** progress
+        search.run(step, temperature if heat else 0.0)
         yield
 
 
-def _temperatures(search: Search, level: int) -> tuple[float, float]:
+def _step_work(work: float) -> int:
+    """The work between two yields, when there is this much to do."""
+    return int(min(tuning.MOST_STEP_WORK, max(work / tuning.STEPS_PER_COOLING, tuning.LEAST_STEP_WORK)))
+
+
+def _aimed_percent(search: Search, level: int, breaking_out: bool) -> int:
+    if breaking_out:
+        return tuning.AIMED_PERCENT_FOR_BREAKING_OUT
+    if level in search.traits.batch_levels:
+        return tuning.AIMED_PERCENT_FOR_BATCHES
+    return tuning.AIMED_PERCENT_FOR_COSTS if level else tuning.AIMED_PERCENT
+
+
+def _temperatures(search: Search, level: int) -> Temperatures:
+    """The temperatures that suit the level's rules and the sequence's length."""
     traits, length = search.traits, search.problem.length
     if level and level in traits.batch_levels:
-        hottest, coolest = _FOR_BATCHES
+        hottest, coolest = tuning.FOR_BATCHES
     elif traits.has_stations:
-        hottest, coolest = _FOR_STATIONS
+        hottest, coolest = tuning.FOR_STATIONS
     else:
-        hottest, coolest = _FOR_WINDOWS if level else _FOR_HARD_RULES
-        hottest = max(hottest, traits.rare_window / 10)
-    if length < _SHORT:  # it has few moves, and needs more heat to leave a local optimum
-        hottest = max(hottest, -1 / math.log(min(0.5, 3 / length)))
-    return hottest, coolest
+        hottest, coolest = tuning.FOR_WINDOWS if level else tuning.FOR_HARD_RULES
+        hottest = max(hottest, traits.rare_window / tuning.RARE_WINDOW_PER_DEGREE)
+    if length < tuning.SHORT_CARS:
+        # At the temperature T, one more violation is taken with the chance e^(-1/T).
+        chance = min(tuning.SHORT_MOST_CHANCE, tuning.SHORT_WORSE_MOVES / length)
+        hottest = max(hottest, -1 / math.log(chance))
+    return Temperatures(hottest, coolest)
+
+
+def _breakout_temperatures(search: Search, work: float) -> Temperatures:
+    is_long = work > tuning.LONG_BREAKOUT_WORK_PER_CAR * search.problem.length
+    return tuning.FOR_LONG_BREAKING_OUT if is_long else tuning.FOR_BREAKING_OUT
 
 
 def _descending(search: Search, patience: int) -> Iterator[None]:
     """Take no worse move, until so much work has gained nothing."""
     gained_at, best = search.work, search.costs
     while search.work - gained_at <= patience:
-        search.run(min(STEP, max(patience // 20, 500)))
+        search.run(_step_work(patience))
         yield
-        gained_at, best = (gained_at if search.costs == best else search.work), search.costs
+        if search.costs != best:
+            gained_at, best = search.work, search.costs
 
 
 def parts_of(places: range, size: int, shift: int) -> Iterator[range]:
@@ -94,16 +110,18 @@ def parts_of(places: range, size: int, shift: int) -> Iterator[range]:
 
 
 def _in_parts(search: Search) -> Iterator[None]:
-    """Passes over a long sequence. The parts shift each time, and grow when a pass gains little."""
-    size, length, chance = _PART, search.problem.length, random.Random(0)
-    if 4 * size > length:
+    """Mend a long sequence part by part. The parts shift with each pass, and grow when one gains little."""
+    length = search.problem.length
+    size = tuning.PART_CARS
+    if tuning.LEAST_PARTS * size > length:
         return
-    search.use(search.traits.mix(0), 90)
-    while 4 * size <= length:
-        before = sum(search.costs)
-        for part in parts_of(range(length), size, chance.randrange(size)):
-            search.run(_WORK_PER_PART * size // _PART, 0, part)
+    rng = random.Random(0)
+    search.use(search.traits.mix(0), tuning.AIMED_PERCENT_IN_PARTS)
+    while tuning.LEAST_PARTS * size <= length:
+        cost_before = sum(search.costs)
+        for part in parts_of(range(length), size, rng.randrange(size)):
+            search.run(tuning.WORK_PER_PART * size // tuning.PART_CARS, 0, part)
             yield
-        if sum(search.costs) > 0.7 * before:
+        if sum(search.costs) > tuning.STALLED_COST_SHARE * cost_before:
             size *= 2
     search.use(search.traits.mix(0))

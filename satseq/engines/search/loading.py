@@ -24,8 +24,10 @@ class _Compiled(NamedTuple):
 
 @cache
 def _compiled() -> _Compiled:
+    """Import the fastest build that this processor runs, once."""
     trouble = None
-    for avx2 in (True, False) if _has_avx2() else (False,):
+    variants = [True, False] if _has_avx2() else [False]
+    for avx2 in variants:
         if spec := find_spec(f"{kernel.__name__}.{kernel.module_name(avx2=avx2)}"):
             try:
                 return _Compiled(import_module(spec.name))
@@ -36,6 +38,7 @@ def _compiled() -> _Compiled:
 
 
 def _why_missing() -> str:
+    """Say why there is no build of this source, and what to do about it."""
     from satseq.engines.search.kernel.build import has_headers
 
     if not has_headers():
@@ -49,8 +52,8 @@ def _why_missing() -> str:
 
 
 def _has_avx2() -> bool:
-    with suppress(OSError), open("/proc/cpuinfo", encoding="ascii", errors="replace") as facts:
-        flags = next((fact.split() for fact in facts if fact.startswith("flags")), [])
+    with suppress(OSError), open("/proc/cpuinfo", encoding="ascii", errors="replace") as lines:
+        flags = next((line.split() for line in lines if line.startswith("flags")), [])
         return set(kernel.AVX2_FLAGS) <= set(flags)
     return False
 
@@ -60,10 +63,11 @@ def is_compiled() -> bool:
 
 
 def load() -> ModuleType:
+    """The module with the kernel's classes, compiled if possible."""
     return _compiled().module or import_module(f"{kernel.__name__}.plain")
 
 
 def warn_if_slow() -> None:
-    """For the calling process, since a worker's warnings are not shown."""
+    """Warn if the kernel is not compiled. Call it in the main process: a worker's warnings are not shown."""
     if not is_compiled():
         warnings.warn(f"{SLOW}, since {_compiled().trouble}", RuntimeWarning, stacklevel=1)

@@ -1,13 +1,13 @@
 """Choose the kernel's class for each form, and the order in which they are asked."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from statistics import median
 from typing import TYPE_CHECKING, NamedTuple, assert_never
 
-from satseq.engines.search import loading
+from satseq.engines.search import loading, tuning
 from satseq.engines.search.ratio_bits import WORD_BITS, BitBlock, RatioBits
 from satseq.errors import LimitError
 from satseq.lowering.forms import (
@@ -30,12 +30,8 @@ if TYPE_CHECKING:
 else:
     kernel = loading.load()
 
-_MAX_CELLS = 120_000_000
-_MAX_COST = 2**61
-_MOST_WORDS = 6  # for one stretch and level; further ratios are judged by their members
-_FEW_CARS = 8  # a ratio on so few is judged by its members, unless its bits are fewer still
-_RARE_SHARE = 8  # a term is rare if at most one car in so many concerns it,
-_MANY_RARE = 16  # and there are so many such terms that it pays to look them up by class
+_MAX_CELLS = 120_000_000  # numbers in all the terms' tables, of 8 bytes each
+_MAX_COST = 2**61  # leaves the kernel's signed 64-bit sums room for a delta
 
 Goal = Callable[["kernel.State", int], "kernel.Term"]  # makes a term for a level after all the rules'
 
@@ -48,7 +44,10 @@ class BuiltTerm(NamedTuple):
 
 
 class CostTerms:
-    """The terms of a problem's forms for one sequence of classes. Fixed costs are left out."""
+    """The terms of a problem's forms for one sequence of classes. Fixed costs are left out.
+
+    A `common` term is asked about every move, and a `rare` one only about the moves of its own classes.
+    """
 
     def __init__(self, problem: Problem, sequence: Sequence[int]) -> None:
         self.problem, self._sequence = problem, sequence
@@ -57,28 +56,31 @@ class CostTerms:
             raise LimitError("the weights and penalties are too large for local search's 64-bit sums")
         self.state = kernel.State(sequence, len(problem.classes))
         self._cells = 0
-        built = list(self._built(forms))
-        self.common: list[BuiltTerm] = []
+        terms = list(self._built(forms))
+        common: list[BuiltTerm] = []
         self.rare: list[BuiltTerm] = []
-        self.rare_by_class: list[list[int]] = [[] for _ in problem.classes]
-        members = [self._few_members(each.forms) for each in built] if len(built) > _MANY_RARE else []
-        if sum(own is not None for own in members) <= _MANY_RARE:
-            members = [None] * len(built)
-        for each, own in zip(built, members, strict=True):
-            for member in own or ():
-                self.rare_by_class[member].append(len(self.rare))
-            (self.common if own is None else self.rare).append(each)
-        self.common = _in_asking_order(self.common)
+        self.rare_by_class: list[list[int]] = [[] for _ in problem.classes]  # indices into `rare`
+        rare_classes = self._rare_classes(terms)
+        for index, built in enumerate(terms):
+            if index in rare_classes:
+                for car_class in rare_classes[index]:
+                    self.rare_by_class[car_class].append(len(self.rare))
+                self.rare.append(built)
+            else:
+                common.append(built)
+        self.common = _in_asking_order(common)
 
     def annealer(self, goal: Goal | None, seed: int) -> "kernel.Annealer":
-        """It asks the common terms, then the goal, and then the rare terms."""
-        levels = self.problem.levels
-        common = [*(each.term for each in self.common), *([goal(self.state, levels + 1)] if goal else [])]
-        rare = [each.term for each in self.rare]
-        return kernel.Annealer(self.state, common, rare, self.rare_by_class, levels + 2, seed)
+        """Make an annealer that asks the common terms, then the goal, and then the rare terms."""
+        goal_level = self.problem.levels + 1
+        common = [built.term for built in self.common]
+        if goal:
+            common.append(goal(self.state, goal_level))
+        rare = [built.term for built in self.rare]
+        return kernel.Annealer(self.state, common, rare, self.rare_by_class, goal_level + 1, seed)
 
     def _built(self, forms: Iterable[Form]) -> Iterator[BuiltTerm]:
-        """Ratios, and stations, are judged together where they share a stretch and weigh alike."""
+        """Make the terms. Ratios, and stations, share one where they share a stretch and weigh alike."""
         words: dict[tuple[int, ...], list[list[Capacity | Reach]]] = defaultdict(list)
         stations: dict[tuple[int, ...], list[Workload]] = defaultdict(list)
         for form in sorted(forms, key=self._urgency, reverse=True):
@@ -99,21 +101,23 @@ class CostTerms:
         for ratios in chain.from_iterable(words.values()):
             self._reserve(4 * ratios[0].size + len(self.problem.classes))
             yield BuiltTerm(kernel.Ratios(self.state, RatioBits(ratios, self.problem)), ratios)
-        for own in stations.values():
-            self._reserve(len(own) * (2 * own[0].size + len(self.problem.classes)))
-            yield BuiltTerm(kernel.Overloads(self.state, own), own)
+        for workloads in stations.values():
+            self._reserve(len(workloads) * (2 * workloads[0].size + len(self.problem.classes)))
+            yield BuiltTerm(kernel.Overloads(self.state, workloads), workloads)
 
     def _urgency(self, form: Form) -> float:
+        """Ranks the forms for room in the words. Tight capacities on many cars need it most."""
         if isinstance(form, Capacity):
             return self.problem.total(form.loads) * utilisation(form, self.problem)
         return self.problem.length
 
     def _suits_bits(self, form: Capacity | Reach) -> bool:
-        bits = BitBlock.of(form).bits
-        if not _counts_cars(form) or not 0 < bits <= WORD_BITS or sum(BitBlock.of(form)) > form.size:
+        """Whether `Ratios` can judge the form, and does so faster than a term of its own would."""
+        shape = BitBlock.of(form)
+        if not _counts_cars(form) or not 0 < shape.bits <= WORD_BITS or shape.window > form.size:
             return False
         cars = self.problem.total(form.members if isinstance(form, Reach) else form.loads)
-        return cars > _FEW_CARS or bits < cars
+        return cars > tuning.FEW_CARS or shape.bits < cars
 
     def _term(self, form: Capacity | Reach | Pairs | Runs | Count | Placement | Precedence) -> "kernel.Term":
         """The term of a form that is judged alone."""
@@ -127,12 +131,14 @@ class CostTerms:
                 self._reserve(form.size + form.window + len(form.loads))
                 return kernel.WindowLoads(state, form)
             case Pairs():
-                self._reserve(len(form.values) + len({*form.values, *form.past}) ** 2 * bool(form.costs))
+                self._reserve(len(form.values))
+                if form.costs:
+                    self._reserve(len({*form.values, *form.past}) ** 2)
                 return kernel.NearbyPairs(state, form)
             case Runs():
                 return kernel.RunLengths(state, form)
             case Count():
-                return (kernel.Prefixes if form.nested else kernel.Blocks)(state, form)
+                return kernel.Prefixes(state, form) if form.nested else kernel.Blocks(state, form)
             case Placement():
                 return kernel.Ranges(state, form)
             case Precedence():
@@ -141,11 +147,16 @@ class CostTerms:
                 assert_never(form)
 
     def _is_sparse(self, form: Capacity) -> bool:
-        """Whether a move passes fewer members than a window has places. On a ring a pair needs two."""
+        """Whether a move passes so few members that their places judge it faster than the windows do."""
         cars = self.problem.total(form.loads)
-        return form.limit < cars and cars * min(form.size, 600) <= 8 * form.window * self.problem.length
+        if cars <= form.limit:
+            return False  # on a ring, a member would pair with itself
+        move_cars = min(form.size, tuning.LONG_MOVE_CARS)
+        most_members = tuning.SPARSE_MEMBERS_PER_WINDOW_PLACE * form.window
+        return cars * move_cars <= most_members * self.problem.length
 
     def _reserve(self, cells: int) -> None:
+        """Count the numbers that a term's tables will hold, and refuse too many before they are made."""
         self._cells += cells
         if self._cells > _MAX_CELLS:
             raise LimitError(f"local search is limited to tables of {_MAX_CELLS:,} numbers")
@@ -153,46 +164,63 @@ class CostTerms:
     @cached_property
     def _places_by_class(self) -> list[list[int]]:
         places: list[list[int]] = [[] for _ in self.problem.classes]
-        for place, member in enumerate(self._sequence):
-            places[member].append(place)
+        for place, car_class in enumerate(self._sequence):
+            places[car_class].append(place)
         return places
 
-    def _places(self, members: Iterable[int]) -> list[int]:
-        places = sorted(chain.from_iterable(map(self._places_by_class.__getitem__, members)))
+    def _places(self, classes: Iterable[int]) -> list[int]:
+        """The places of these classes' cars, ascending, for a term that keeps two copies of them."""
+        places = sorted(chain.from_iterable(self._places_by_class[car_class] for car_class in classes))
         self._reserve(2 * len(places))
         return places
 
-    def _few_members(self, forms: Sequence[Form]) -> Collection[int] | None:
-        """The classes whose moves alone can change the forms' cost, if they have few cars."""
-        members: set[int] = set()
-        for form in forms:
-            values = form.class_values()
-            usual = Counter(form.values).most_common(1)[0][0] if isinstance(form, Pairs) else None
-            members.update(member for member, value in values.items() if value != usual)
-        cars = self.problem.total(frozenset(members))
-        return members if cars <= max(self.problem.length // _RARE_SHARE, _FEW_CARS) else None
+    def _rare_classes(self, terms: Sequence[BuiltTerm]) -> dict[int, set[int]]:
+        """For the index of each rare term, the classes that concern it. Empty if too few terms are rare."""
+        if len(terms) <= tuning.MANY_RARE:
+            return {}
+        most_cars = max(self.problem.length // tuning.RARE_ONE_IN, tuning.FEW_CARS)
+        rare = {}
+        for index, built in enumerate(terms):
+            classes = _concerned_classes(built.forms)
+            if self.problem.total(frozenset(classes)) <= most_cars:
+                rare[index] = classes
+        return rare if len(rare) > tuning.MANY_RARE else {}
+
+
+def _concerned_classes(forms: Sequence[Form]) -> set[int]:
+    """The classes whose moves alone can change the forms' cost. Of pairs, those without the usual value."""
+    classes: set[int] = set()
+    for form in forms:
+        usual = Counter(form.values).most_common(1)[0][0] if isinstance(form, Pairs) else None
+        classes.update(car_class for car_class, value in form.class_values().items() if value != usual)
+    return classes
 
 
 def displacement(old_ranks: Sequence[int]) -> Goal:
+    """The goal of staying close to an earlier plan. Each car has its rank there, or -1 if it is new."""
     return lambda state, level: kernel.Displacement(state, level, old_ranks)
 
 
 def unevenness_of(
     options: Sequence[int], lines: Sequence[range], targets: Sequence[float], pulls: Sequence[float]
 ) -> Goal:
+    """The goal of an even sequence. Each car has its options as bits, a target place and a pull to it."""
     return lambda state, level: kernel.Unevenness(state, level, options, lines, targets, pulls)
 
 
-def _in_asking_order(built: Sequence[BuiltTerm]) -> list[BuiltTerm]:
-    """Level by level, since only one level's terms make up for each other. Quick ones come first."""
-    ordered = sorted(built, key=lambda each: (_dearness(each.forms[0]), not each.term.estimates))
-    first_of_level: dict[int, int] = {}
-    for each in ordered:
-        first_of_level.setdefault(each.term.level, _dearness(each.forms[0]))
-    return sorted(ordered, key=lambda each: (first_of_level[each.term.level], each.term.level))
+def _in_asking_order(terms: Sequence[BuiltTerm]) -> list[BuiltTerm]:
+    """Order the terms so that quick ones refuse a move first.
+
+    A level's terms stay together, since only they make up for each other. Its quickest gives it its place.
+    """
+    by_speed = sorted(terms, key=lambda built: (_slowness(built.forms[0]), not built.term.estimates))
+    level_slowness: dict[int, int] = {}
+    for term, forms in by_speed:
+        level_slowness.setdefault(term.level, _slowness(forms[0]))
+    return sorted(by_speed, key=lambda built: (level_slowness[built.term.level], built.term.level))
 
 
-def _dearness(form: Form) -> int:
+def _slowness(form: Form) -> int:
     """Ranks the forms by how long their terms take to judge a move."""
     match form:
         case Pairs() | Fixed():
@@ -215,17 +243,20 @@ def typical_cost(form: Form) -> float:
 
 
 def _typical_amount(form: Form) -> float:
-    """A form may have no loads, once the cars that it concerns are built."""
+    """The size of a usual violation. A form may have no loads, once the cars that it concerns are built."""
     match form:
         case Capacity():
             if form.counted or not form.loads:
                 return 1
             loads = set(form.loads.values())
-            return max(loads) if len(loads) <= 2 else (max(loads) - min(loads)) / 4
+            if len(loads) <= 2:
+                return max(loads)
+            return (max(loads) - min(loads)) / tuning.LOAD_RANGE_PER_VIOLATION
         case Workload():
             if form.counted or not form.loads:
                 return 1
-            return max(1, (form.heaviest - min(form.cycle, *form.loads.values())) / 4)
+            load_range = form.heaviest - min(form.cycle, *form.loads.values())
+            return max(1, load_range / tuning.LOAD_RANGE_PER_VIOLATION)
         case Pairs():
             return median([cost for cost in (form.other, *form.costs.values()) if cost] or [1])
         case Reach() | Runs() | Count() | Placement() | Precedence() | Fixed():
@@ -250,21 +281,26 @@ def _heaviest_window(form: Form) -> int:
 
 
 def _counts_cars(form: Capacity | Reach) -> bool:
-    """Whether it costs the excess of cars that each count 1."""
-    return isinstance(form, Reach) or (not form.counted and {*form.loads.values(), *form.past} <= {0, 1})
+    """Whether the form costs its excess of cars, each of which counts 1."""
+    if isinstance(form, Reach):
+        return True
+    return not form.counted and {*form.loads.values(), *form.past} <= {0, 1}
 
 
 def _pack(form: Capacity | Reach, words: list[list[Capacity | Reach]]) -> bool:
-    """Add the form to the first word with room for it. False if there is none."""
+    """Add the form to the first word with room for it, or to a new one. False if no more are allowed."""
     for word in words:
-        shapes = [BitBlock.of(each) for each in (*word, form)]
-        if (
-            sum(shape.bits for shape in shapes) <= WORD_BITS
-            and len({1, *(each.stride for each in shapes)}) <= 2
-        ):
+        if _fit_one_word([*word, form]):
             word.append(form)
             return True
-    if len(words) == _MOST_WORDS:
+    if len(words) == tuning.MOST_WORDS:
         return False
     words.append([form])
     return True
+
+
+def _fit_one_word(forms: Sequence[Capacity | Reach]) -> bool:
+    """Whether a word has the bits for these ratios, and they need at most one stride other than 1."""
+    shapes = [BitBlock.of(form) for form in forms]
+    long_strides = {shape.stride for shape in shapes} - {1}
+    return sum(shape.bits for shape in shapes) <= WORD_BITS and len(long_strides) <= 1

@@ -27,7 +27,7 @@ _DIRECTIVES = "language_level=3,cdivision=True,infer_types=True,binding=False,au
 
 
 class BuildError(Exception):
-    """Says what is missing."""
+    """The kernel could not be compiled. The message says what is missing."""
 
 
 def has_headers() -> bool:
@@ -35,26 +35,18 @@ def has_headers() -> bool:
 
 
 def system_compiler() -> list[str] | None:
-    """The first that works: macOS has a `cc` that only offers to install one."""
+    """The command of the first C compiler that works. macOS has a `cc` that only offers to install one."""
+    trial = [*_includes(), "-fsyntax-only", "-include", "Python.h", "-xc", os.devnull]
     for command in filter(None, (os.environ.get("CC"), "cc", "gcc", "clang")):
+        compiler = shlex.split(command)
         with suppress(BuildError):
-            _run(
-                [
-                    *shlex.split(command),
-                    *_includes(),
-                    "-fsyntax-only",
-                    "-include",
-                    "Python.h",
-                    "-xc",
-                    os.devnull,
-                ]
-            )
-            return shlex.split(command)
+            _run([*compiler, *trial])
+            return compiler
     return None
 
 
 def build(target: Path = FOLDER) -> list[Path]:
-    """The compiled modules, in `target`. Those that are there already are not built again."""
+    """Compile the modules that `target` lacks, delete its stale ones, and return the paths of the rest."""
     # On Linux the processor's flags can be read at run time, so a faster variant is built too.
     variants = (False, True) if (sys.platform, platform.machine()) == ("linux", "x86_64") else (False,)
     suffix = sysconfig.get_config_var("EXT_SUFFIX")
@@ -62,46 +54,50 @@ def build(target: Path = FOLDER) -> list[Path]:
     if not all(module.exists() for module in modules.values()):
         if not has_headers():
             raise BuildError("Python's headers are missing (the package python3-dev or python3-devel)")
-        with ThreadPoolExecutor() as lanes:
-            list(lanes.map(_compile, modules.values(), modules))
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(_compile, modules.values(), modules.keys()))
     for stale in set(target.glob(f"compiled_*{suffix}")) - set(modules.values()):
         stale.unlink(missing_ok=True)
     return list(modules.values())
 
 
 def _compile(module: Path, avx2: bool) -> None:
+    """Translate the joined source to C, and compile that into the file `module`."""
     name = module.name.partition(".")[0]
     with tempfile.TemporaryDirectory() as scratch:
-        source, c_source, built = (Path(scratch, each) for each in (f"{name}.py", f"{name}.c", module.name))
+        source = Path(scratch, f"{name}.py")
+        c_source = Path(scratch, f"{name}.c")
+        built = Path(scratch, module.name)
         source.write_text(joined_source(), encoding="utf-8")
         cython = [sys.executable, "-m", "cython", "-X", _DIRECTIVES, "--module-name", f"{PACKAGE}.{name}"]
         _run([*cython, str(source), "-o", str(c_source)])
-        flags = [*_platform_flags(), *(f"-m{flag}" for flag in _ABOUT["AVX2_FLAGS"] if avx2)]
-        failures = []
-        for compiler in _compilers():
-            try:
-                _run([*compiler, str(c_source), *flags, "-o", str(built)], ZIG_GLOBAL_CACHE_DIR=scratch)
-                break
-            except BuildError as failure:
-                failures.append(str(failure))
-        else:
-            raise BuildError("\n".join(failures) or "there is no C compiler; pip install ziglang brings one")
+        flags = _platform_flags()
+        if avx2:
+            flags += [f"-m{flag}" for flag in _ABOUT["AVX2_FLAGS"]]
+        _run_a_compiler([str(c_source), *flags, "-o", str(built)], scratch)
         arriving = module.with_name(f"{module.name}.{os.getpid()}")
         shutil.copy(built, arriving)
         arriving.replace(module)  # at once, since another process may be importing it
+
+
+def _run_a_compiler(arguments: list[str], scratch: str) -> None:
+    """Try the C compilers in turn, until one succeeds."""
+    failures = []
+    for compiler in _compilers():
+        try:
+            _run([*compiler, *arguments], ZIG_GLOBAL_CACHE_DIR=scratch)
+            return
+        except BuildError as failure:
+            failures.append(str(failure))
+    raise BuildError("\n".join(failures) or "there is no C compiler; pip install ziglang brings one")
 
 
 def _compilers() -> Iterator[list[str]]:
     if compiler := system_compiler():
         yield compiler
     if find_spec("ziglang"):
-        yield [
-            sys.executable,
-            "-m",
-            "ziglang",
-            "cc",
-            "-mcpu=baseline",
-        ]  # by default it tunes for this machine
+        # Without the last flag, Zig tunes for this machine.
+        yield [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]
 
 
 def _includes() -> list[str]:
@@ -109,6 +105,7 @@ def _includes() -> list[str]:
 
 
 def _platform_flags() -> list[str]:
+    """The C compiler's flags for an extension module on this system."""
     flags = ["-O3", "-fwrapv", "-DNDEBUG", "-g0", "-shared", *_includes()]
     if sys.platform == "win32":
         if sys.maxsize > 2**32:
@@ -120,7 +117,9 @@ def _platform_flags() -> list[str]:
             f"-L{Path(sys.base_prefix, 'libs')}",
             f"-lpython{sysconfig.get_config_var('VERSION')}",
         ]
-    return [*flags, "-fPIC", *(["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else [])]
+    if sys.platform == "darwin":
+        return [*flags, "-fPIC", "-undefined", "dynamic_lookup"]
+    return [*flags, "-fPIC"]
 
 
 def _run(command: list[str], **environment: str) -> None:
@@ -133,22 +132,42 @@ def _run(command: list[str], **environment: str) -> None:
 
 
 def joined_source() -> str:
+    """The kernel's files as one module for Cython, without their imports of each other."""
     statements: list[ast.stmt] = []
     for name in _ABOUT["SOURCES"]:
         for statement in ast.parse((FOLDER / f"{name}.py").read_text(encoding="utf-8")).body:
             if isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING":
                 statements += statement.orelse
-            elif not (isinstance(statement, ast.ImportFrom) and f"{statement.module}".startswith(PACKAGE)):
+            elif not _imports_from_kernel(statement):
                 statements.append(statement)
-    module = ast.Module(statements, [])
+    module = _TuningInliner().visit(ast.Module(statements, []))
     for node in ast.walk(module):
         if isinstance(node, ast.FunctionDef):
             _spare_error_checks(node)
     return ast.unparse(module)
 
 
+def _imports_from_kernel(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.ImportFrom) and (statement.module or "").startswith(PACKAGE)
+
+
+class _TuningInliner(ast.NodeTransformer):
+    """Replaces each `tuning.NAME` by its value. Cython would look a name up as a Python object each time."""
+
+    def __init__(self) -> None:
+        self._values = runpy.run_path(str(FOLDER / "tuning.py"))
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        if isinstance(node.value, ast.Name) and node.value.id == "tuning":
+            return ast.Constant(self._values[node.attr])
+        return self.generic_visit(node)
+
+
 def _spare_error_checks(function: ast.FunctionDef) -> None:
-    """A C function that does not say how it raises cannot, so its callers need not check."""
+    """Declare that a C function never raises, unless it says how it does. Its callers then need not check.
+
+    One that returns a `Term` is left alone, since Cython always checks a Python object.
+    """
     decorators = " ".join(map(ast.unparse, function.decorator_list))
     returns = ast.unparse(function.returns) if function.returns else ""
     if "cfunc" in decorators and "exceptval" not in decorators and returns != "Term":

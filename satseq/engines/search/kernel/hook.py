@@ -14,7 +14,10 @@ _ZIG = "ziglang>=0.13; platform_machine in 'x86_64 AMD64 aarch64 arm64 ARM64'"
 
 
 class KernelHook(BuildHookInterface[Any]):
+    """Compiles the kernel during an install. If that fails, the install goes on with a warning."""
+
     def dependencies(self) -> list[str]:
+        """Ask for Zig's C compiler if the system has none."""
         return [_ZIG] if _BUILD["has_headers"]() and not _BUILD["system_compiler"]() else []
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
@@ -26,6 +29,7 @@ class KernelHook(BuildHookInterface[Any]):
             self.app.display_warning(f"local search will run as plain Python, and slowly: {error}")
             return
         if version != "editable":
-            inside = _BUILD["PACKAGE"].replace(".", "/")
-            build_data["force_include"] |= {str(module): f"{inside}/{module.name}" for module in modules}
-            build_data |= {"pure_python": False, "infer_tag": True}
+            package_path = _BUILD["PACKAGE"].replace(".", "/")
+            for module in modules:
+                build_data["force_include"][str(module)] = f"{package_path}/{module.name}"
+            build_data.update(pure_python=False, infer_tag=True)

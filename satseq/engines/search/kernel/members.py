@@ -27,20 +27,24 @@ class Members(Tables):
 
     def __init__(self, places: Sequence[int]) -> None:
         self.count = len(places)
-        self.places, self.moved = self.integers(places), self.integers(places)
+        self.places = self.integers(places)
+        self.moved = self.integers(places)
         self.low = self.high = 0
 
     @cython.cfunc
     @cython.inline
     def before(self, place: Int) -> Int:
+        """How many of them stand before `place`."""
         return rank(self.places, self.count, place)
 
     @cython.cfunc
     def try_move(self, move: Move) -> None:
+        """Undo the last try, and write their places after this move into `moved`."""
         places, moved = self.places, self.moved
         for index in range(self.low, self.high):
             moved[index] = places[index]
-        low, high = self.before(move.start), self.before(move.stop)
+        low = self.before(move.start)
+        high = self.before(move.stop)
         self.low, self.high = low, high
         if move.reverses:
             for index in range(low, high):
@@ -51,11 +55,13 @@ class Members(Tables):
             middle_low += 1
         while middle_high > low and places[middle_high - 1] >= move.middle_stop:
             middle_high -= 1
+        # Those of the right block come first, then those of the middle, and then those of the left block.
         for index in range(middle_high, high):
             moved[index + low - middle_high] = places[index] + move.start - move.middle_stop
-        ranks, shift = high - middle_high - (middle_low - low), move.new_cut(1) - move.middle_start
+        index_shift = (high - middle_high) - (middle_low - low)
+        place_shift = move.new_cut(1) - move.middle_start
         for index in range(middle_low, middle_high):
-            moved[index + ranks] = places[index] + shift
+            moved[index + index_shift] = places[index] + place_shift
         for index in range(low, middle_low):
             moved[index + high - middle_low] = places[index] + move.stop - move.middle_start
 
@@ -76,10 +82,10 @@ class Members(Tables):
 @cython.final
 @cython.cclass
 class Distances(Term):
-    """A capacity with loads of 1, or a reach."""
+    """Judges a capacity with loads of 1, or a reach, by the distances within pairs of its members."""
 
     members: Members
-    step: Int  # p
+    step: Int  # p: each member pairs with the p-th after it
     window: Int  # q, or 0 for a reach
     longest: Int  # a reach's limit
     first: Int  # the windows that count start at `first` to `last`
@@ -92,13 +98,17 @@ class Distances(Term):
         Term.__init__(self, state, form)
         self.members = Members(places)
         if isinstance(form, Reach):
-            self.step, self.window, self.longest = 1, 0, form.limit
-            ages = [] if form.since is None else [-1 - form.since]
+            self.step = 1
+            self.window = 0
+            self.longest = form.limit
+            past = [] if form.since is None else [form.start - 1 - form.since]
         else:
             self.step, self.window = form.limit, form.window
-            self.first, self.last = form.start + form.first, form.start + form.last
-            ages = [age for age in range(-len(form.past), 0) if form.past[age]]
-        self.past, self.past_count = self.integers([form.start + age for age in ages]), len(ages)
+            self.first = form.start + form.first
+            self.last = form.start + form.last
+            past = [place for place, load in enumerate(form.past, form.start - len(form.past)) if load]
+        self.past = self.integers(past)
+        self.past_count = len(past)
         self.has_ends = self.cyclic or self.past_count > 0
         if self.cyclic:
             self.first = -self.window
@@ -107,51 +117,66 @@ class Distances(Term):
     @cython.cfunc
     @cython.inline
     def _pair(self, earlier: Int, later: Int) -> Int:
+        """The cost of a pair at these places: a reach's excess of cars, or the windows that hold both."""
         if not self.window:
             return max(later - earlier - 1 - self.longest, 0)
-        return max(min(earlier, self.last) - max(later - self.window + 1, self.first) + 1, 0)
+        first_window = max(later - self.window + 1, self.first)
+        last_window = min(earlier, self.last)
+        return max(last_window - first_window + 1, 0)
+
+    @cython.cfunc
+    @cython.inline
+    def _pair_on_stretch(self, earlier: Int, later: Int) -> Int:
+        """The cost of a pair, or 0 unless both stand on the stretch."""
+        return self._pair(earlier, later) if self.start <= earlier and later < self.stop else 0
 
     @cython.cfunc
     @cython.inline
     def _inner(self, places: Ints, low: Int, high: Int) -> Int:
-        """The pairs of the stretch's members with an index in [low, high) or on both sides of it."""
+        """The cost of the stretch's pairs that have an index in [low, high), or one on each side of it."""
         self.steps += high - low + self.step
         cost: Int = 0
         for index in range(max(low - self.step, 0), min(high, self.members.count - self.step)):
-            earlier, later = places[index], places[index + self.step]
-            cost += self._pair(earlier, later) * ((self.start <= earlier) & (later < self.stop))
+            cost += self._pair_on_stretch(places[index], places[index + self.step])
         return cost
 
     @cython.cfunc
     def _outer(self, places: Ints) -> Int:
-        """The pairs that begin in the history, or go round the ring."""
+        """The cost of the pairs that begin in the history, or go round the ring."""
         self.steps += self.step
         count = self.members.count
         cost: Int = 0
-        for index in range(self.step if self.cyclic else 0):
-            cost += self._pair(places[count - self.step + index], places[index] + self.stop)
-        on_stretch = rank(places, count, self.start) - self.past_count
+        if self.cyclic:
+            for index in range(self.step):
+                cost += self._pair(places[count - self.step + index], places[index] + self.stop)
+        # The stretch's members are numbered on from the history's. This turns a number into an index.
+        offset = rank(places, count, self.start) - self.past_count
         for index in range(self.past_count):
             later = index + self.step
             if later < self.past_count:
                 cost += self._pair(self.past[index], self.past[later])
-            elif on_stretch + later < count and places[on_stretch + later] < self.stop:
-                cost += self._pair(self.past[index], places[on_stretch + later])
+            elif offset + later < count and places[offset + later] < self.stop:
+                cost += self._pair(self.past[index], places[offset + later])
         return cost
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
         places = self.members.places
         if self.members.count == 2 and self.step == 1 and not self.has_ends:
-            one, other = move.target(places[0]), move.target(places[1])
-            earlier, later = min(one, other), max(one, other)
-            return self._pair(earlier, later) * ((self.start <= earlier) & (later < self.stop)) - self.cost
+            # A single pair needs no copy of the places.
+            one = move.target(places[0])
+            other = move.target(places[1])
+            return self._pair_on_stretch(min(one, other), max(one, other)) - self.cost
         self.members.try_move(move)
         moved, low, high = self.members.moved, self.members.low, self.members.high
         if low == high:
             return 0
-        change = self._inner(moved, low, high) - (self._inner(places, low, high) if self.cost else 0)
-        return change + self._outer(moved) - self._outer(places) if self.has_ends else change
+        change = self._inner(moved, low, high)
+        if self.cost:
+            change -= self._inner(places, low, high)
+        if self.has_ends:
+            change += self._outer(moved) - self._outer(places)
+        return change
 
     @cython.cfunc
     def apply(self, move: Move) -> None:
@@ -160,10 +185,12 @@ class Distances(Term):
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
         places, count = self.members.places, self.members.count
-        low, high = self.members.before(violations.low), self.members.before(violations.high)
+        low = self.members.before(violations.low)
+        high = self.members.before(violations.high)
         for index in range(max(low - self.step, 0), min(high, count - self.step)):
-            earlier, later = places[index], places[index + self.step]
-            if self.start <= earlier and later < self.stop and self._pair(earlier, later):
+            earlier = places[index]
+            later = places[index + self.step]
+            if self._pair_on_stretch(earlier, later):
                 violations.add(earlier, earlier)
                 violations.add(later, later)
         if self.has_ends and self._outer(places) and self.members.before(self.start) < count:
@@ -174,6 +201,8 @@ class Distances(Term):
 @cython.final
 @cython.cclass
 class Leaders(Term):
+    """Judges a precedence, which costs the followers that stand before the last leader."""
+
     leaders: Members
     followers: Members
 
@@ -181,13 +210,14 @@ class Leaders(Term):
         self, state: State, form: Precedence, leaders: Sequence[int], followers: Sequence[int]
     ) -> None:
         Term.__init__(self, state, form)
-        self.leaders, self.followers = Members(leaders), Members(followers)
+        self.leaders = Members(leaders)
+        self.followers = Members(followers)
         self.cost = self._cost(self.leaders.places, self.followers.places)
 
     @cython.cfunc
     @cython.inline
     def _last_leader(self, leaders: Ints) -> Int:
-        """Its place, or the stretch's start if there is none."""
+        """The place of the stretch's last leader, or the stretch's start if it has none."""
         before = rank(leaders, self.leaders.count, self.stop)
         return max(leaders[before - 1], self.start) if before else self.start
 
@@ -199,9 +229,10 @@ class Leaders(Term):
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
         if not self.cost and self.holds(move):
-            border = self._last_leader(self.leaders.places)
+            # The rule holds, and still does unless the move takes in both a leader and a follower.
+            last_leader = self._last_leader(self.leaders.places)
             first_follower = self.followers.before(self.start)
-            if move.start > border or first_follower == self.followers.count:
+            if move.start > last_leader or first_follower == self.followers.count:
                 return 0
             if move.stop <= self.followers.places[first_follower]:
                 return 0
@@ -217,7 +248,7 @@ class Leaders(Term):
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
-        border = self._last_leader(self.leaders.places)
-        violations.add(border, border)
-        for index in range(self.followers.before(self.start), self.followers.before(border)):
+        last_leader = self._last_leader(self.leaders.places)
+        violations.add(last_leader, last_leader)
+        for index in range(self.followers.before(self.start), self.followers.before(last_leader)):
             violations.add(self.followers.places[index], self.followers.places[index])

@@ -10,10 +10,11 @@ from satseq.engines.search.kernel.native import Int, Ints, Reals, Tables
 @cython.final
 @cython.cclass
 class Move(Tables):
-    """It has four cuts: start <= middle_start <= middle_stop <= stop. Cut k lies before place k.
+    """A rearrangement of the cars from `start` to before `stop`. A new Move changes nothing.
 
-    The blocks on either side of the middle change places. One may be empty, which makes it an insertion.
-    In a reversal both are, and the middle is turned round. A new Move changes nothing.
+    Its four cuts are start <= middle_start <= middle_stop <= stop, where cut k lies before place k. They part
+    three pieces: the left block, the middle and the right block. The blocks change places. One may be empty,
+    which makes the move an insertion. In a reversal both are, and the middle is turned round.
     """
 
     start: Int
@@ -31,6 +32,7 @@ class Move(Tables):
 
     @cython.cfunc
     def reverse(self, start: Int, stop: Int) -> None:
+        """Become the reversal of the cars of [start, stop)."""
         self.start = self.middle_start = start
         self.stop = self.middle_stop = stop
         self.reverses = True
@@ -38,24 +40,42 @@ class Move(Tables):
 
     @cython.cfunc
     def exchange(self, left: Int, left_size: Int, right: Int, right_size: Int) -> None:
-        self.start, self.middle_start = left, left + left_size
-        self.middle_stop, self.stop = right, right + right_size
+        """Become the exchange of the blocks that begin at the places `left` and `right`."""
+        self.start = left
+        self.middle_start = left + left_size
+        self.middle_stop = right
+        self.stop = right + right_size
         self.reverses = False
         self.keeps_middle = left_size == right_size
         self.is_swap = left_size == 1 and right_size == 1
 
     @cython.cfunc
     def old_cut(self, index: Int) -> Int:
-        if index < 2:
-            return self.middle_start if index else self.start
-        return self.stop if index == 3 else self.middle_stop
+        """One of the four cuts, from the left, before the move."""
+        if index == 0:
+            return self.start
+        if index == 1:
+            return self.middle_start
+        if index == 2:
+            return self.middle_stop
+        return self.stop
 
     @cython.cfunc
     def new_cut(self, index: Int) -> Int:
-        """Only at these four do cars get new neighbours."""
-        if index < 2:
-            return self.start + index * (self.stop - self.middle_stop)
-        return self.stop - (3 - index) * (self.middle_start - self.start)
+        """One of the four cuts, from the left, after the move. Only there do cars get new neighbours."""
+        if index == 0:
+            return self.start
+        if index == 1:
+            return self.start + (self.stop - self.middle_stop)
+        if index == 2:
+            return self.stop - (self.middle_start - self.start)
+        return self.stop
+
+    @cython.cfunc
+    @cython.inline
+    def changes_piece(self, index: Int) -> cython.bint:
+        """Whether the move brings other cars between this new cut and the next. The last has no next."""
+        return index < 3 and not (index == 1 and self.keeps_middle)
 
     @cython.cfunc
     def source(self, place: Int) -> Int:
@@ -93,12 +113,18 @@ class Move(Tables):
     @cython.cfunc
     def rearrange(self, table: Ints, offset: Int) -> None:
         """Make the move in a table whose entry for a place is at `place - offset`."""
-        start, stop = self.start - offset, self.stop - offset
+        start = self.start - offset
+        stop = self.stop - offset
         if self.reverses:
-            for step in range((stop - start) >> 1):
-                table[start + step], table[stop - 1 - step] = table[stop - 1 - step], table[start + step]
+            for step in range((stop - start) // 2):
+                entry = table[start + step]
+                table[start + step] = table[stop - 1 - step]
+                table[stop - 1 - step] = entry
             return
-        left, right, blocks = self.middle_start - self.start, self.stop - self.middle_stop, self.blocks
+        # Set both blocks aside, shift the middle by the difference of their sizes, and put them back.
+        blocks = self.blocks
+        left = self.middle_start - self.start
+        right = self.stop - self.middle_stop
         for step in range(left):
             blocks[step] = table[start + step]
         for step in range(right):
@@ -138,14 +164,24 @@ class MoveSet(Tables):
 
     @cython.cfunc
     def sift(self, limit: float) -> None:
-        """Drop the moves whose loss is above `limit`. No branch depends on a loss."""
+        """Drop the moves whose loss is above `limit`."""
         places, losses = self.places, self.losses
         kept: Int = 0
         for index in range(self.count):
-            place, loss = places[index], losses[index]
-            places[kept], losses[kept] = place, loss
+            # Every move is copied, and a dropped one is overwritten. So no branch depends on a loss.
+            loss = losses[index]
+            places[kept] = places[index]
+            losses[kept] = loss
             kept += loss <= limit
         self.count = kept
+
+    @cython.cfunc
+    @cython.inline
+    def drop(self, index: Int) -> None:
+        """Drop one move. The last takes its index."""
+        self.count -= 1
+        self.places[index] = self.places[self.count]
+        self.losses[index] = self.losses[self.count]
 
 
 @cython.final
@@ -155,10 +191,11 @@ class State(Tables):
 
     length: Int
     class_count: Int
-    classes: Ints
-    cars: Ints
+    classes: Ints  # by place
+    cars: Ints  # by place
 
     def __init__(self, classes: Sequence[int], class_count: int) -> None:
-        self.length, self.class_count = len(classes), class_count
+        self.length = len(classes)
+        self.class_count = class_count
         self.classes = self.integers(classes)
         self.cars = self.integers(range(len(classes)))

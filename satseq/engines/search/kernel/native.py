@@ -28,6 +28,7 @@ class Tables:
     @cython.cfunc
     @cython.exceptval(check=True)
     def integers(self, values: Iterable[int], repeat: Int = 1) -> Ints:
+        """A table of the values, `repeat` times over."""
         table = array("q", values) * repeat
         if cython.compiled:
             return cython.cast(Ints, self._address(table))
@@ -52,6 +53,7 @@ class Tables:
     @cython.cfunc
     @cython.exceptval(check=True)
     def _address(self, table: object) -> cython.size_t:
+        """Keep the table alive as long as this object, and return where its numbers lie."""
         if self.arrays is None:
             self.arrays = []
         self.arrays.append(table)
@@ -70,27 +72,28 @@ class Random:
 
     @cython.cfunc
     def below(self, bound: Int) -> Int:
+        """Draw a number from 0 to before `bound`."""
         multiplier: Unsigned = 6364136223846793005
         increment: Unsigned = 1442695040888963407
         self.state = self.state * multiplier + increment
         if not cython.compiled:
             self.state %= 2**64
-        high: Int = self.state >> 33
-        return high * bound >> 31
+        high_bits: Int = self.state >> 33
+        return (high_bits * bound) >> 31
 
 
 @cython.cfunc
 @cython.inline
 def popcount(bits: Int) -> Int:
-    """Compilers know this idiom, and use one instruction where the processor has it."""
+    """Count the set bits. Compilers know this idiom, and use one instruction where the processor has it."""
     twos: Unsigned = 0x5555555555555555
     fours: Unsigned = 0x3333333333333333
     eights: Unsigned = 0x0F0F0F0F0F0F0F0F
     ones: Unsigned = 0x0101010101010101
     sums: Unsigned = bits
-    sums -= sums >> 1 & twos
-    sums = (sums & fours) + (sums >> 2 & fours)
-    sums = (sums + (sums >> 4) & eights) * ones
+    sums -= (sums >> 1) & twos
+    sums = (sums & fours) + ((sums >> 2) & fours)
+    sums = ((sums + (sums >> 4)) & eights) * ones
     if not cython.compiled:
         sums %= 2**64
     return sums >> 56
@@ -103,6 +106,7 @@ def rank(ascending: Ints, count: Int, number: Int) -> Int:
     below: Int = 0
     while count > 1:
         half = count >> 1
+        # A product, since a branch here is guessed wrong half of the time.
         below += half * (ascending[below + half - 1] < number)
         count -= half
-    return below + (count > 0 and ascending[below] < number)
+    return below + 1 if count > 0 and ascending[below] < number else below

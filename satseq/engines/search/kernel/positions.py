@@ -10,7 +10,7 @@ from satseq.lowering.forms import Count, Placement
 
 @cython.cclass
 class Spans(Term):
-    """The members in each span of a count."""
+    """Keeps the number of members in each span of a `Count`. `Blocks` and `Prefixes` judge moves by it."""
 
     span_count: Int
     starts: Ints
@@ -23,15 +23,19 @@ class Spans(Term):
         Term.__init__(self, state, form)
         self.tabulate(dict.fromkeys(form.members, 1))
         starts, stops, least, most = zip(*form.spans, strict=True)
-        self.span_count, self.members = len(starts), self.zeros(len(starts))
-        self.starts, self.stops = self.integers(starts), self.integers(stops)
-        self.least, self.most = self.integers(least), self.integers(most)
+        self.span_count = len(starts)
+        self.starts = self.integers(starts)
+        self.stops = self.integers(stops)
+        self.least = self.integers(least)
+        self.most = self.integers(most)
+        self.members = self.zeros(self.span_count)
         for span in range(self.span_count):
             self.starts[span] += self.start
             self.stops[span] += self.start
             counted_to = self.starts[span]
-            if span and self.starts[span - 1] == counted_to:
-                self.members[span], counted_to = self.members[span - 1], self.stops[span - 1]
+            if span and self.starts[span - 1] == counted_to:  # a prefix counts on from the one before
+                self.members[span] = self.members[span - 1]
+                counted_to = self.stops[span - 1]
             for place in range(counted_to, self.stops[span]):
                 self.members[span] += self.value(place)
             self.cost += self.span_cost(span, 0)
@@ -40,6 +44,7 @@ class Spans(Term):
     @cython.cfunc
     @cython.inline
     def span_cost(self, span: Int, more: Int) -> Int:
+        """The span's cost if it had `more` members than it has."""
         members = self.members[span] + more
         return self.measured(max(self.least[span] - members, members - self.most[span]))
 
@@ -57,6 +62,7 @@ class Spans(Term):
     @cython.cfunc
     @cython.inline
     def gained(self, move: Move, place: Int, is_made: cython.bint) -> Int:
+        """The members that the move adds at `place`: 1, 0 or -1. `is_made` says that the cars have moved."""
         self.steps += 2
         if is_made:
             return self.value(place) - self.value(move.target(place))
@@ -75,20 +81,23 @@ class Spans(Term):
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
-        """The cars whose place should go to another: members where there are too many, and the reverse."""
+        """Add the members of a span that has too many, and the other cars of one that has too few."""
         for span in range(self.ending_after(violations.low), self.span_count):
             start = max(self.starts[span], self.stops[span - 1] if span else 0)
             if start >= violations.high:
                 return
-            for place in range(start, self.stops[span] if self.span_cost(span, 0) else start):
-                if self.value(place) == (self.members[span] > self.most[span]):
+            if not self.span_cost(span, 0):
+                continue
+            unwanted: Int = 1 if self.members[span] > self.most[span] else 0
+            for place in range(start, self.stops[span]):
+                if self.value(place) == unwanted:
                     violations.add(place, place)
 
 
 @cython.final
 @cython.cclass
 class Blocks(Spans):
-    """The spans do not overlap."""
+    """Judges a `Count` whose spans do not overlap."""
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
@@ -101,12 +110,14 @@ class Blocks(Spans):
 
     @cython.cfunc
     def _recount(self, move: Move, is_made: cython.bint) -> Int:
+        """The delta of the spans that the move reaches. If it is made, their counts are changed instead."""
         place = move.next_changed(self.start)
         change: Int = 0
         while place < move.stop and (span := self.ending_after(place)) < self.span_count:
             if self.starts[span] <= move.start and move.stop <= self.stops[span]:
                 return 0
-            place, stop = move.next_changed(max(place, self.starts[span])), min(self.stops[span], move.stop)
+            place = move.next_changed(max(place, self.starts[span]))
+            stop = min(self.stops[span], move.stop)
             more: Int = 0
             while place < stop:
                 more += self.gained(move, place, is_made)
@@ -118,7 +129,7 @@ class Blocks(Spans):
 @cython.final
 @cython.cclass
 class Prefixes(Spans):
-    """The spans all begin at the stretch's start."""
+    """Judges a `Count` whose spans all begin at the stretch's start."""
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
@@ -130,13 +141,16 @@ class Prefixes(Spans):
             self._recount(move, True, 0)
 
     @cython.cfunc
-    def _recount(self, move: Move, is_made: cython.bint, hopeless: float) -> Int:
-        """It stops once the change weighs more than `hopeless`."""
+    def _recount(self, move: Move, is_made: cython.bint, give_up_at: float) -> Int:
+        """The delta of the prefixes that the move changes. If it is made, their counts are changed instead.
+
+        It stops once the change weighs more than `give_up_at`.
+        """
         place = move.next_changed(self.start)
         span = self.ending_after(place)
         change: Int = 0
-        more: Int = 0
-        while span < self.span_count and (more or place < move.stop) and change * self.weight <= hopeless:
+        more: Int = 0  # the members that the move adds before `place`
+        while span < self.span_count and (more or place < move.stop) and change * self.weight <= give_up_at:
             more += self.gained(move, place, is_made)
             place += 1
             if self.stops[span] == place:
@@ -151,16 +165,20 @@ class Prefixes(Spans):
 @cython.final
 @cython.cclass
 class Ranges(Term):
-    """A class's value is the index of its range. Range 0 is the whole stretch."""
+    """Judges a `Placement`, by how far each car stands outside its range of places.
+
+    A class's value is the index of its range. Range 0 is the whole stretch.
+    """
 
     firsts: Ints
     lasts: Ints
 
     def __init__(self, state: State, form: Placement) -> None:
         Term.__init__(self, state, form)
-        self.tabulate(dict(zip(form.ranges, range(1, len(form.ranges) + 1), strict=True)))
+        self.tabulate({car_class: index for index, car_class in enumerate(form.ranges, 1)})
         firsts, lasts = zip((0, form.size - 1), *form.ranges.values(), strict=True)
-        self.firsts, self.lasts = self.integers(firsts), self.integers(lasts)
+        self.firsts = self.integers(firsts)
+        self.lasts = self.integers(lasts)
         self.estimates = True
         for place in range(self.start, self.stop):
             self.cost += self._cost(self.value(place), place)
@@ -168,14 +186,16 @@ class Ranges(Term):
     @cython.cfunc
     @cython.inline
     def _cost(self, index: Int, place: Int) -> Int:
+        """The cost of a car with the range `index`, at a place of the stretch."""
         place -= self.start
         return self.measured(max(self.firsts[index] - place, 0) + max(place - self.lasts[index], 0))
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
-        place, hopeless = move.next_changed(self.start), room + self.weight * self.cost
+        place = move.next_changed(self.start)
+        give_up_at = room + self.weight * self.cost  # shedding the whole cost would not make up for more
         change: Int = 0
-        while place < min(move.stop, self.stop) and change * self.weight <= hopeless:
+        while place < min(move.stop, self.stop) and change * self.weight <= give_up_at:
             self.steps += 2
             change += self._cost(self.value(move.source(place)), place) - self._cost(self.value(place), place)
             place = move.next_changed(place + 1)
@@ -183,21 +203,24 @@ class Ranges(Term):
 
     @cython.cfunc
     def estimate(self, moves: MoveSet) -> None:
-        """By the first car of each block. Reversals are left to `delta`."""
+        """Estimate each move by the first car of each block. Reversals are left to `delta`."""
+        if moves.reverses:
+            return
         anchor: Int = moves.anchor
-        own: Int = self.value(anchor)
-        for index in range(0 if moves.reverses else moves.count):
+        anchor_range: Int = self.value(anchor)
+        for index in range(moves.count):
             place = moves.places[index]
-            change = self._cost_anywhere(own, place) - self._cost_anywhere(own, anchor)
+            change = self._cost_anywhere(anchor_range, place) - self._cost_anywhere(anchor_range, anchor)
             if moves.size:
-                other = self.value(place)
-                change += self._cost_anywhere(other, anchor) - self._cost_anywhere(other, place)
+                other_range = self.value(place)
+                change += self._cost_anywhere(other_range, anchor) - self._cost_anywhere(other_range, place)
             moves.losses[index] += self.weight * change
 
     @cython.cfunc
     @cython.inline
     def _cost_anywhere(self, index: Int, place: Int) -> Int:
-        return self._cost(index, place) * ((self.start <= place) & (place < self.stop))
+        """As `_cost`, but 0 off the stretch."""
+        return self._cost(index, place) if self.start <= place < self.stop else 0
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:

@@ -11,12 +11,12 @@ from satseq.lowering.forms import Runs
 @cython.final
 @cython.cclass
 class RunLengths(Term):
-    """Values count from 1. Cars of the value 0 form no runs."""
+    """Judges a `Runs` form. Its values are renumbered from 1, and cars of the value 0 form no runs."""
 
     least: Int
     most: Int
-    previous: Int
-    past_run: Int
+    previous: Int  # the value of the history's last run
+    past_run: Int  # the length of that run
     free_start: cython.bint
     free_end: cython.bint
     closed: cython.bint
@@ -24,20 +24,23 @@ class RunLengths(Term):
 
     def __init__(self, state: State, form: Runs) -> None:
         Term.__init__(self, state, form)
-        self.tabulate({member: value + 1 for member, value in form.values.items()})
-        self.least, self.most = form.least, 2**61 if form.most is None else form.most
-        self.previous, self.past_run = form.previous + 1, form.run
+        self.tabulate({car_class: value + 1 for car_class, value in form.values.items()})
+        self.least = form.least
+        self.most = 2**61 if form.most is None else form.most
+        self.previous = form.previous + 1
+        self.past_run = form.run
         self.free_start, self.free_end, self.closed = form.free_start, form.free_end, form.closed
         self.cost = self._total(self.still)
 
     @cython.cfunc
     @cython.inline
     def _off_by(self, length: Int) -> Int:
+        """The cost of a run of this length that has a car on either side."""
         return self.measured(max(self.least - length, length - self.most))
 
     @cython.cfunc
     def _run_cost(self, value: Int, start: Int, stop: Int) -> Int:
-        """Of the run on [start, stop), and of the history's run if this one ends it."""
+        """The cost of the run on [start, stop), and of the history's run if this one ends it."""
         length = stop - start
         cost: Int = 0
         if start == self.start and self.previous:
@@ -59,7 +62,8 @@ class RunLengths(Term):
         place = max(low - 1, self.done)
         cost: Int = 0
         while place <= high and place < self.stop:
-            value, start = self.value(move.source(place)), place
+            value = self.value(move.source(place))
+            start = place
             while value and start > self.done and self.value(move.source(start - 1)) == value:
                 start -= 1
             place += 1
@@ -72,9 +76,11 @@ class RunLengths(Term):
 
     @cython.cfunc
     def _total(self, move: Move) -> Int:
+        """The whole cost after the move."""
         if not self.cyclic:
             self.done = self.start
             return self._touching(move, self.start, self.stop)
+        # On a ring, begin with the last run, which may go on at place 0.
         self.steps += self.stop
         value = self.value(move.source(self.stop - 1))
         length: Int = 1
@@ -82,17 +88,20 @@ class RunLengths(Term):
             length += 1
         cost: Int = 0
         for place in range(self.stop - length + 1):
-            own = self.value(move.source(place))
-            if own != value:
-                cost += self._off_by(length) if value else 0
-                value, length = own, 0
+            next_value = self.value(move.source(place))
+            if next_value != value:
+                if value:
+                    cost += self._off_by(length)
+                value = next_value
+                length = 0
             length += 1
         return cost
 
     @cython.cfunc
     def _reaches_the_seam(self, move: Move) -> cython.bint:
         """Whether a run next to the move goes on to an end of the ring."""
-        left, right = move.start - 1, move.stop
+        left = move.start - 1
+        right = move.stop
         while left > 0 and self.value(left) and self.value(left - 1) == self.value(left):
             left -= 1
         while right < self.stop - 1 and self.value(right) and self.value(right + 1) == self.value(right):
@@ -110,27 +119,27 @@ class RunLengths(Term):
 
     @cython.cfunc
     def _near(self, made: Move, move: Move) -> Int:
-        """The cost, after `made`, of the runs that `move` can change."""
+        """The cost of the runs that `move` can change, after `made`, which is that move or `still`."""
         only_at_cuts: cython.bint = self.holds(move)
         # Where no run is too long yet, one can only become so where two of one value are joined.
-        only_joined: cython.bint = (
-            not self.cost and not self.least and self.start < move.start and move.stop < self.stop
-        )
-        only_joined &= not (self.free_start or self.free_end)
+        is_clear_of_ends: cython.bint = self.start < move.start and move.stop < self.stop
+        has_free_end: cython.bint = self.free_start or self.free_end
+        only_joined: cython.bint = not self.cost and not self.least and is_clear_of_ends and not has_free_end
         self.done = self.start
         cost: Int = 0
         for index in range(4):
             low = high = move.old_cut(index) if made is self.still and only_at_cuts else move.new_cut(index)
             if only_joined and self.value(move.source(low - 1)) != self.value(move.source(low)):
                 continue
-            if not only_at_cuts and index < 3 and not (index == 1 and move.keeps_middle):
+            if not only_at_cuts and move.changes_piece(index):
                 high = move.new_cut(index + 1)
             cost += self._touching(made, low, high)
         return cost
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
-        start, stop = max(violations.low, self.start), min(violations.high, self.stop)
+        start = max(violations.low, self.start)
+        stop = min(violations.high, self.stop)
         for place in range(start + 1, stop + 1):
             if place == stop or self.value(place) != self.value(start):
                 at_seam: cython.bint = self.cyclic and (start == 0 or place == self.stop)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import cython
 
+from satseq.engines.search.kernel import tuning
 from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints
 from satseq.engines.search.kernel.term import Term, Violations
@@ -19,7 +20,10 @@ from satseq.lowering.forms import Workload
 @cython.final
 @cython.cclass
 class Overloads(Term):
-    """Tables have a row of `count` stations for each class, or for each cut less `start`."""
+    """Judges the `Workload` forms of one stretch together.
+
+    Tables have a row of `count` stations for each class, or for each cut less `start`.
+    """
 
     count: Int
     slacks: Ints
@@ -33,17 +37,20 @@ class Overloads(Term):
     def __init__(self, state: State, forms: Sequence[Workload]) -> None:
         Term.__init__(self, state, forms[0])
         self.estimates = not self.counted and self.stop - self.start == state.length
-        self.count, self.team = len(forms), self.zeros(len(forms))
-        self.effort = 2 + self.count // 4
+        self.count = len(forms)
+        self.team = self.zeros(self.count)
+        self.effort = tuning.WORK_PER_OVERLOAD_DELTA + self.count // tuning.STATIONS_PER_WORK
         self.slacks = self.integers([form.length - form.cycle for form in forms])
         self.extras = self.integers([-form.cycle for form in forms], state.class_count)
         cuts: Int = self.stop - self.start + 1
-        self.behind, self.ahead = self.zeros(cuts * self.count), self.zeros(cuts * self.count)
-        self.overloads, self.junctions = self.zeros(cuts), self.zeros(cuts)
+        self.behind = self.zeros(cuts * self.count)
+        self.ahead = self.zeros(cuts * self.count)
+        self.overloads = self.zeros(cuts)
+        self.junctions = self.zeros(cuts)
         for station, form in enumerate(forms):
             self.behind[station] = form.behind
-            for member, load in form.loads.items():
-                self.extras[member * self.count + station] += load
+            for car_class, load in form.loads.items():
+                self.extras[car_class * self.count + station] += load
         self._refresh(self.start, self.stop)
         for cut in range(cuts):
             self.cost += self.overloads[cut]
@@ -51,30 +58,35 @@ class Overloads(Term):
     @cython.cfunc
     @cython.inline
     def _build(self, place: Int) -> Int:
-        """Let the teams work on the car that stands at `place`. Its overload."""
-        team, slacks, extras, row = self.team, self.slacks, self.extras, self.classes[place] * self.count
-        self.steps += 1 + (self.count >> 1)
+        """Let the teams work on the car that stands at `place`. Returns its cost."""
+        team, slacks, extras = self.team, self.slacks, self.extras
+        row = self.classes[place] * self.count
+        self.steps += 1 + self.count // tuning.STATIONS_PER_STEP
         overload: Int = 0
-        helped: Int = 0
+        helped_stations: Int = 0
         for station in range(self.count):
-            done = max(team[station] + extras[row + station], 0)
-            team[station] = min(done, slacks[station])
-            overload += done - team[station]
-            helped += done > team[station]
-        return helped if self.counted else overload
+            unaided = max(team[station] + extras[row + station], 0)  # how far behind it would fall
+            team[station] = min(unaided, slacks[station])
+            overload += unaided - team[station]
+            helped_stations += 1 if unaided > team[station] else 0
+        return helped_stations if self.counted else overload
 
     @cython.cfunc
     @cython.inline
     def _take(self, table: Ints, cut: Int) -> None:
-        team, row = self.team, (cut - self.start) * self.count
+        """Set the teams to the table's row at a cut."""
+        team = self.team
+        row = (cut - self.start) * self.count
         for station in range(self.count):
             team[station] = table[row + station]
 
     @cython.cfunc
     @cython.inline
     def _differs(self, table: Ints, cut: Int) -> cython.bint:
-        team, row = self.team, (cut - self.start) * self.count
-        difference: Int = 0
+        """Whether the teams differ from the table's row at a cut."""
+        team = self.team
+        row = (cut - self.start) * self.count
+        difference: Int = 0  # gathered by bits, so that the loop has no branch
         for station in range(self.count):
             difference |= team[station] ^ table[row + station]
         return difference != 0
@@ -82,6 +94,7 @@ class Overloads(Term):
     @cython.cfunc
     @cython.inline
     def _joined(self, left: Ints, left_row: Int, right: Ints, right_row: Int) -> Int:
+        """The overload that joining two pieces adds, given a row of each at the junction."""
         slacks = self.slacks
         overload: Int = 0
         for station in range(self.count):
@@ -90,6 +103,7 @@ class Overloads(Term):
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
+        """Replay the cars that move. Others are skipped where the teams reach them as they did before."""
         place = move.next_changed(self.start)
         change: Int = 0
         if place < self.stop:
@@ -118,8 +132,9 @@ class Overloads(Term):
 
     @cython.cfunc
     def _refresh(self, low: Int, high: Int) -> None:
-        """The rows next to the cars of [low, high), and further ones for as long as they change."""
-        low, high = max(low, self.start), min(high, self.stop)
+        """Recompute the rows next to the cars of [low, high), and further ones for as long as they change."""
+        low = max(low, self.start)
+        high = min(high, self.stop)
         if low >= high:
             return
         first, last = high, low
@@ -141,8 +156,10 @@ class Overloads(Term):
     @cython.cfunc
     @cython.inline
     def _put(self, table: Ints, cut: Int) -> cython.bint:
-        """Whether the row has changed."""
-        differs, team, row = self._differs(table, cut), self.team, (cut - self.start) * self.count
+        """Store the teams as the table's row at a cut. Returns whether the row has changed."""
+        differs = self._differs(table, cut)
+        team = self.team
+        row = (cut - self.start) * self.count
         for station in range(self.count):
             table[row + station] = team[station]
         return differs
@@ -152,7 +169,9 @@ class Overloads(Term):
     def _between(self, left_cut: Int, place: Int, right_cut: Int) -> Int:
         """What the car at `place` costs between two pieces, with what they cost each other across it."""
         behind, ahead, extras, slacks = self.behind, self.ahead, self.extras, self.slacks
-        left, right, row = left_cut * self.count, right_cut * self.count, self.classes[place] * self.count
+        left = left_cut * self.count
+        right = right_cut * self.count
+        row = self.classes[place] * self.count
         overload: Int = 0
         for station in range(self.count):
             need = behind[left + station] + extras[row + station] + ahead[right + station]
@@ -161,28 +180,30 @@ class Overloads(Term):
 
     @cython.cfunc
     def estimate(self, moves: MoveSet) -> None:
-        """For reversals and single cars. It takes the teams to catch up between the move's two ends."""
+        """Estimate reversals and moves of single cars, as if the teams caught up between the two ends."""
         anchor, size, count = moves.anchor, moves.size, self.count
         if moves.anchor_size > 1 or size > 1:
             return
-        own = (
-            self.junctions[anchor] if moves.reverses else self.overloads[anchor] + self.junctions[anchor + 1]
-        )
-        if not moves.reverses and not size:
-            own -= self._joined(self.behind, anchor * count, self.ahead, (anchor + 1) * count)
+        if moves.reverses:
+            saved_at_anchor = self.junctions[anchor]
+        else:
+            saved_at_anchor = self.overloads[anchor] + self.junctions[anchor + 1]
+            if not size:
+                saved_at_anchor -= self._joined(self.behind, anchor * count, self.ahead, (anchor + 1) * count)
         for index in range(moves.count):
             cut = moves.places[index]
-            change = -own - self.junctions[cut + size] - size * self.overloads[cut]
+            change = -saved_at_anchor - self.junctions[cut + size]
             if moves.reverses:
                 change += self._joined(self.behind, anchor * count, self.behind, cut * count)
                 change += self._joined(self.ahead, anchor * count, self.ahead, cut * count)
             else:
                 change += self._between(cut, anchor, cut + size)
-                change += self._between(anchor, cut, anchor + 1) if size else 0
+                if size:
+                    change += self._between(anchor, cut, anchor + 1) - self.overloads[cut]
             moves.losses[index] += self.weight * change
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
         for place in range(max(violations.low, self.start), min(violations.high, self.stop)):
             if self.overloads[place - self.start]:
-                violations.add(max(place - 2, self.start), place)
+                violations.add(max(place - tuning.AIMED_CARS_BEFORE_OVERLOAD, self.start), place)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import cython
 
+from satseq.engines.search.kernel import tuning
 from satseq.engines.search.kernel.moves import Move, MoveSet, State
 from satseq.engines.search.kernel.native import Int, Ints, Random, Tables, rank
 from satseq.lowering.forms import Form
@@ -27,7 +28,7 @@ class Violations(Tables):
 
     @cython.cfunc
     def add(self, first: Int, last: Int) -> None:
-        """One of the places from `first` to `last`, if it is in range."""
+        """Draw one of the places from `first` to `last`, and list it if it is in range."""
         place = first + self.random.below(last - first + 1)
         if self.low <= place < self.high and self.count < self.room:
             self.places[self.count] = place
@@ -45,9 +46,9 @@ class Term(Tables):
     level = cython.declare(Int, visibility="readonly")
     penalty = cython.declare(Int, visibility="readonly")
     weight: float  # of one violation, in temperature's unit
-    estimates = cython.declare(cython.bint, visibility="readonly")
+    estimates = cython.declare(cython.bint, visibility="readonly")  # whether it has an `estimate`
     pressure: float  # what `weight` has been raised by, while the term was violated
-    hope: float  # the weighted cost that the terms after this one could shed
+    remaining_gain: float  # the weighted cost that the terms after this one could shed
     effort: Int  # the least work of one delta
     steps: Int  # of loops that grow with a move or a window, since `extra_work` was last called
     change: Int  # the delta of the move that is being judged
@@ -61,44 +62,56 @@ class Term(Tables):
     cyclic: cython.bint
 
     values: Ints  # by class, or else in the order of `listed`
-    listed: Ints
+    listed: Ints  # the classes that have a value, ascending
     listed_count: Int  # -1 where `values` is by class
 
     def __init__(self, state: State, form: Form) -> None:
-        self.state, self.classes, self.still = state, state.classes, Move()
+        self.state, self.classes = state, state.classes
+        self.still = Move()
         self.level, self.penalty, self.counted = form.level, form.penalty, form.counted
         self.start, self.stop, self.cyclic = form.start, form.stop, form.cyclic
-        self.weight = self.pressure = self.hope = self.cost = 0
-        self.estimates, self.effort, self.steps = False, 1, 0
+        self.cost = 0
+        self.weight = self.pressure = self.remaining_gain = 0
+        self.estimates = False
+        self.effort = 1
+        self.steps = 0
 
     def tabulate(self, values: Mapping[int, int]) -> None:
-        """Other classes get 0. A few among many are kept as a list, so that rare rules take little room."""
-        if self.state.class_count > 2000 + 50 * len(values):
-            self.listed_count = len(values)
-            self.listed = self.integers(sorted(values))
-            self.values = self.integers(map(values.__getitem__, sorted(values)))
+        """Store the classes' values for `value` to look up. Other classes get 0.
+
+        A few among many are kept as a list, so that rare rules take little room.
+        """
+        longest_table = tuning.LIST_ABOVE_CLASSES + tuning.LIST_ABOVE_CLASSES_PER_VALUE * len(values)
+        if self.state.class_count > longest_table:
+            listed = sorted(values)
+            self.listed_count = len(listed)
+            self.listed = self.integers(listed)
+            self.values = self.integers([values[car_class] for car_class in listed])
             return
         self.listed_count = -1
         self.values = self.zeros(self.state.class_count)
-        for member, value in values.items():
-            self.values[member] = value
+        for car_class, value in values.items():
+            self.values[car_class] = value
 
     @cython.final
     @cython.cfunc
     @cython.inline
     def value(self, place: Int) -> Int:
         """The tabulated value of the car that now stands at `place`."""
-        member = self.classes[place]
+        car_class = self.classes[place]
         if self.listed_count < 0:
-            return self.values[member]
-        index = rank(self.listed, self.listed_count, member)
-        return self.values[index] if index < self.listed_count and self.listed[index] == member else 0
+            return self.values[car_class]
+        index = rank(self.listed, self.listed_count, car_class)
+        return self.values[index] if index < self.listed_count and self.listed[index] == car_class else 0
 
     @cython.final
     @cython.cfunc
     @cython.inline
     def measured(self, amount: Int) -> Int:
-        return amount > 0 if self.counted else max(amount, 0)
+        """The cost of going over a limit by `amount`, which may be negative."""
+        if self.counted:
+            return 1 if amount > 0 else 0
+        return max(amount, 0)
 
     @cython.final
     @cython.cfunc
@@ -111,23 +124,24 @@ class Term(Tables):
     @cython.cfunc
     @cython.inline
     def swaps_alike(self, move: Move) -> cython.bint:
+        """Whether the move only swaps two cars of one value, which this term cannot tell apart."""
         return move.is_swap and self.value(move.start) == self.value(move.middle_stop)
 
     @cython.final
     @cython.cfunc
     @cython.inline
     def extra_work(self) -> Int:
-        """The work of the steps since the last call. Any 32 take about as long as judging a move by ratios.
-
-        Fewer than that are part of the `effort`.
-        """
-        work: Int = self.steps >> 5
+        """Turn the steps since the last call into work. Too few for a unit are part of the `effort`."""
+        work: Int = self.steps // tuning.STEPS_PER_WORK
         self.steps = 0
         return work
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
-        """The change in cost by a move that reaches the stretch. Past the weight `room` it may be inexact."""
+        """The change in cost by a move that reaches the stretch.
+
+        A change that weighs more than `room` is refused anyway, so it need not be exact.
+        """
         return 0
 
     @cython.cfunc

@@ -15,6 +15,8 @@ from satseq.lowering.forms import Capacity
 @cython.final
 @cython.cclass
 class WindowLoads(Term):
+    """Judges a `Capacity` by each window's excess, which is its load less the limit."""
+
     window: Int
     limit: Int
     first: Int  # the windows that count start at `first` to `last`
@@ -28,8 +30,10 @@ class WindowLoads(Term):
         Term.__init__(self, state, form)
         self.tabulate(form.loads)
         self.window, self.limit = form.window, form.limit
-        self.first, self.last = form.start + form.first, form.start + form.last
-        self.past, self.past_size = self.integers(form.past[::-1]), len(form.past)
+        self.first = form.start + form.first
+        self.last = form.start + form.last
+        self.past = self.integers(form.past[::-1])
+        self.past_size = len(form.past)
         self.origin = self.start - self.window
         self.excesses = self.zeros(self.stop - self.origin)
         self._refresh_all()
@@ -39,7 +43,7 @@ class WindowLoads(Term):
     @cython.cfunc
     @cython.inline
     def _load(self, move: Move, place: Int) -> Int:
-        """At any place after the move: a car of the stretch, of the history, or none."""
+        """The load at any place after the move: that of a car of the stretch, of the history, or none."""
         if self.start <= place < self.stop:
             return self.value(move.source(place))
         if self.cyclic:
@@ -49,12 +53,14 @@ class WindowLoads(Term):
     @cython.cfunc
     @cython.inline
     def _shifted(self, start: Int, change: Int) -> Int:
+        """The delta of the window from `start`, if its load changes by so much."""
         excess = self.excesses[start - self.origin]
         return self.measured(excess + change) - self.measured(excess)
 
     @cython.cfunc
     @cython.inline
     def _wraps(self, move: Move) -> cython.bint:
+        """Whether a window that goes round the ring may reach the move."""
         return self.cyclic and (move.start < self.window or move.stop + self.window > self.stop)
 
     @cython.cfunc
@@ -67,25 +73,41 @@ class WindowLoads(Term):
             return self._swap_delta(move.start, move.middle_stop)
         if self.holds(move) and move.reverses:
             return self._reversal_delta(move.start, move.stop)
+        return self._general_delta(move)
+
+    @cython.cfunc
+    @cython.inline
+    def _general_delta(self, move: Move) -> Int:
+        """The delta of any move, as the new cost less the old of the windows that it can change.
+
+        Within the stretch, those are the windows across its cuts. A move that reaches out of the stretch
+        brings other cars in, so then all the windows that reach into a changed piece count.
+        """
+        only_at_cuts: cython.bint = self.holds(move)
         change: Int = 0
-        old_done = new_done = self.first
+        old_done = new_done = self.first  # the windows that start earlier are counted already
         for index in range(4):
-            old_cut, new_cut = move.old_cut(index), move.new_cut(index)
-            old_stop, new_stop = old_cut, new_cut
-            if not self.holds(move) and index < 3 and not (index == 1 and move.keeps_middle):
-                old_cut, old_stop, new_stop = new_cut, move.new_cut(index + 1), move.new_cut(index + 1)
-            elif not self.holds(move):
+            if only_at_cuts:
+                old_low = old_high = move.old_cut(index)
+                new_low = new_high = move.new_cut(index)
+            elif move.changes_piece(index):
+                old_low = new_low = move.new_cut(index)
+                old_high = new_high = move.new_cut(index + 1)
+            else:
                 continue
-            old_stop, new_stop = min(old_stop, self.last + 1), min(new_stop, self.last + 1)
-            for start in range(max(old_done, old_cut - self.window + 1), old_stop if self.cost else old_done):
-                change -= self.measured(self.excesses[start - self.origin])
-            change += self._new_cost(move, max(new_done, new_cut - self.window + 1), new_stop)
-            old_done, new_done = max(old_done, old_stop), max(new_done, new_stop)
+            old_high = min(old_high, self.last + 1)
+            new_high = min(new_high, self.last + 1)
+            if self.cost:
+                for start in range(max(old_done, old_low - self.window + 1), old_high):
+                    change -= self.measured(self.excesses[start - self.origin])
+            change += self._new_cost(move, max(new_done, new_low - self.window + 1), new_high)
+            old_done = max(old_done, old_high)
+            new_done = max(new_done, new_high)
         return change
 
     @cython.cfunc
     def _new_cost(self, move: Move, first: Int, stop: Int) -> Int:
-        """Of the windows that start in [first, stop), after the move."""
+        """The cost of the windows that start in [first, stop), after the move."""
         if first >= stop:
             return 0
         self.steps += self.window + 2 * (stop - first)
@@ -101,20 +123,21 @@ class WindowLoads(Term):
 
     @cython.cfunc
     def _swap_delta(self, left: Int, right: Int) -> Int:
-        """A window that holds both cars keeps its load."""
+        """The delta of swapping the cars at two places. A window that holds both keeps its load."""
         self.steps += min(self.window, right - left)
         more = self.value(right) - self.value(left)
         change: Int = 0
-        for start in range(
-            max(self.first, left - self.window + 1), min(self.last, left, right - self.window) + 1
-        ):
+        last_with_left_only = min(self.last, left, right - self.window)
+        for start in range(max(self.first, left - self.window + 1), last_with_left_only + 1):
             change += self._shifted(start, more)
-        for start in range(max(self.first, left + 1, right - self.window + 1), min(self.last, right) + 1):
+        first_with_right_only = max(self.first, left + 1, right - self.window + 1)
+        for start in range(first_with_right_only, min(self.last, right) + 1):
             change += self._shifted(start, -more)
         return change
 
     @cython.cfunc
     def _reversal_delta(self, start: Int, stop: Int) -> Int:
+        """The delta of a reversal. What a window gains across one end, another loses across the other."""
         change: Int = 0
         more: Int = 0
         self.steps += 2 * min(self.window, stop - start)
@@ -147,8 +170,9 @@ class WindowLoads(Term):
 
     @cython.cfunc
     def _refresh(self, low: Int, high: Int) -> None:
-        """The windows that reach into [low, high), each from the one before it."""
-        low, high = max(low, self.start), min(high, self.stop)
+        """Recompute the windows that reach into [low, high), each from the one before it."""
+        low = max(low, self.start)
+        high = min(high, self.stop)
         if low >= high:
             return
         self.steps += high - low + self.window
@@ -158,8 +182,7 @@ class WindowLoads(Term):
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
-        for start in range(
-            max(self.first, violations.low - self.window + 1), min(self.last + 1, violations.high)
-        ):
+        first = max(self.first, violations.low - self.window + 1)
+        for start in range(first, min(self.last + 1, violations.high)):
             if self.excesses[start - self.origin] > 0:
                 violations.add(max(start, self.start), min(start + self.window, self.stop) - 1)
