@@ -230,10 +230,16 @@ def _ideal_places(
     for line in lines:
         names = sequence[line.start : line.stop]
         counts = Counter(names)
-        ranks = dict.fromkeys(counts, 0)
-        for name in names:
-            count = counts[name]
-            targets.append(line.start + (ranks[name] + 0.5) * len(names) / count - 0.5)
-            pulls.append(weight * count / len(names) if count > 1 else 0.0)
-            ranks[name] += 1
+        places_by_type = {name: iter(_even_places(line, count)) for name, count in counts.items()}
+        pull_by_type = {
+            name: weight * count / len(line) if count > 1 else 0.0 for name, count in counts.items()
+        }
+        targets += [next(places_by_type[name]) for name in names]
+        pulls += [pull_by_type[name] for name in names]
     return targets, pulls
+
+
+def _even_places(line: range, count: int) -> list[float]:
+    """The middles of `count` equal parts of the line."""
+    start, length = line.start, len(line)
+    return [start + (rank + 0.5) * length / count - 0.5 for rank in range(count)]

@@ -128,7 +128,8 @@ class Distances(Term):
     @cython.inline
     def _pair_on_stretch(self, earlier: Int, later: Int) -> Int:
         """The cost of a pair, or 0 unless both stand on the stretch."""
-        return self._pair(earlier, later) if self.start <= earlier and later < self.stop else 0
+        # A product, since branches here make a long window's deltas 1.7 times as slow.
+        return self._pair(earlier, later) * ((self.start <= earlier) & (later < self.stop))
 
     @cython.cfunc
     @cython.inline
@@ -161,6 +162,7 @@ class Distances(Term):
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
+        """Try the move on a copy of the members' places, and compare the pairs that it reaches."""
         places = self.members.places
         if self.members.count == 2 and self.step == 1 and not self.has_ends:
             # A single pair needs no copy of the places.

@@ -50,6 +50,7 @@ class Move(Tables):
         self.is_swap = left_size == 1 and right_size == 1
 
     @cython.cfunc
+    @cython.inline
     def old_cut(self, index: Int) -> Int:
         """One of the four cuts, from the left, before the move."""
         if index == 0:
@@ -61,6 +62,7 @@ class Move(Tables):
         return self.stop
 
     @cython.cfunc
+    @cython.inline
     def new_cut(self, index: Int) -> Int:
         """One of the four cuts, from the left, after the move. Only there do cars get new neighbours."""
         if index == 0:
@@ -78,6 +80,7 @@ class Move(Tables):
         return index < 3 and not (index == 1 and self.keeps_middle)
 
     @cython.cfunc
+    @cython.inline
     def source(self, place: Int) -> Int:
         """Where the car stood that the move brings to `place`."""
         if place < self.start or place >= self.stop:

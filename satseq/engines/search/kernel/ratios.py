@@ -25,8 +25,8 @@ from satseq.engines.search.ratio_bits import RatioBits, ShiftMasks
 class Shifts:
     """The masks that update a word for one more car.
 
-    Each bit comes from its neighbour, or from the bit one `stride` away. Which of the two depends on whether
-    the car is a member of the bit's ratio.
+    Each bit comes from its neighbour, or from the bit one `stride` away. Which of the two depends on the
+    shape of the bit's ratio, and on whether the car is a member of it.
     """
 
     stride: Int
@@ -129,9 +129,8 @@ class Ratios(Term):
     @cython.inline
     def _between(self, tail: Int, membership: Int, mirrored_head: Int) -> Int:
         """What one car costs between two pieces, with what they cost each other across it."""
-        return popcount(tail & membership & self.full) + popcount(
-            self._after(tail, membership) & mirrored_head
-        )
+        with_tail = popcount(tail & membership & self.full)
+        return with_tail + popcount(self._after(tail, membership) & mirrored_head)
 
     @cython.cfunc
     def delta(self, move: Move, room: float) -> Int:
