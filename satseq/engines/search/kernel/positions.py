@@ -220,7 +220,8 @@ class Ranges(Term):
     @cython.inline
     def _cost_anywhere(self, index: Int, place: Int) -> Int:
         """As `_cost`, but 0 off the stretch."""
-        return self._cost(index, place) if self.start <= place < self.stop else 0
+        # A product, so that the loop of estimates has no branch here.
+        return self._cost(index, place) * ((self.start <= place) & (place < self.stop))
 
     @cython.cfunc
     def locate(self, violations: Violations) -> None:
