@@ -7,7 +7,7 @@ judged from a whole column is judged in `guesses`, and arrives here as a setting
 import datetime
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -21,8 +21,11 @@ from satseq.model.origin import Column
 Value = TypeVar("Value")
 Reader = Callable[[Column, str], Value]
 
+# The kinds of column, and the settings that each takes.
 SETTINGS = {
-    **dict.fromkeys(("id", "count", "type"), ()),
+    "id": (),
+    "count": (),
+    "type": (),
     "flag": ("yes", "no"),
     "text": (),
     "codes": ("separator",),
@@ -32,40 +35,63 @@ SETTINGS = {
 SEPARATORS = (",", ";", " ")
 PLAIN = Column()
 
-_YES = {"j", "si", "sì", "sí", "sim", "tak", "ano", "da", "да", "evet", "igen", "是", *"●○〇"}
-_NO = {"nee", "nej", "nei", "não", "nao", "nie", "ne", "nu", "нет", "hayır", "nem", "否", *"×✗✘"}
+# Words that a column of flags may have besides those of `flag_of`.
+_YES = {"j", "si", "sì", "sí", "sim", "tak", "ano", "da", "да", "evet", "igen", "是", "●", "○", "〇"}
+_NO = {"nee", "nej", "nei", "não", "nao", "nie", "ne", "nu", "нет", "hayır", "nem", "否", "×", "✗", "✘"}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# The groups are the currency, the sign, the digits, the exponent and the unit.
 _AMOUNT = re.compile(
     r"([€$£¥]?) ?([-+−]?)([.,]?[0-9](?:[0-9.,' ]{0,30}[0-9])?)([eE][-+][0-9]{1,2})?( ?\D{0,8})"
 )
 _GROUPED = r"[1-9][0-9]{0,2}(?:[%s' ][0-9]{3})+"
+# Under each decimal mark, the groups are the whole part and the decimals.
 _DIGITS = {
     ".": re.compile(rf"([0-9]*|{_GROUPED % ','})(?:\.([0-9]+))?"),
     ",": re.compile(rf"([0-9]*|{_GROUPED % '.'})(?:,([0-9]+))?"),
 }
+# A time after a date. The groups are hours, minutes, seconds, the a or p of a.m. or p.m., and what follows.
 _TIME = re.compile(
     r"(?:,? +|t)(\d\d?):(\d\d)(?::(\d\d))?(?:[.,]\d+)? ?(?:([ap])\.?m\.?)?(?: ?[a-z]{1,4})?(.*)"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d\b")
+_SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
+_SECONDS_PER_DAY = 86_400
+_SCALE_SAMPLE = 100  # cells that are enough to tell dates from numbers
 
 
 def is_blank(column: Column, cell: str) -> bool:
+    """Whether the cell is empty, or has one of the column's words for an empty cell."""
     return not cell or (bool(column.blank) and fold(cell) in map(fold, column.blank))
 
 
 def flag_in(column: Column, cell: str) -> bool:
-    """An empty cell says no. Without `yes` or `no`, the usual words of many languages do."""
+    """Read a cell as yes or no. An empty cell says no.
+
+    The usual words of many languages say yes unless the column has its own `yes`, and likewise for no.
+    A workbook's TRUE and FALSE always count.
+    """
     word = fold(cell)
-    usual = True if word in _YES else False if word in _NO else flag_of(cell)
     if is_blank(column, cell) or word in map(fold, column.no):
         return False
     if word in map(fold, column.yes):
         return True
-    if usual is not None and (cell in ("TRUE", "FALSE") or not (column.yes if usual else column.no)):
-        return usual
-    words = f"{', '.join(map(brief, [*column.yes, *column.no]))} or an empty cell"
-    expected = words if column.yes or column.no else "1/0, x/blank, yes/no or true/false"
+    flag = _usual_flag(cell, word)
+    if flag is not None:
+        stated_words = column.yes if flag else column.no
+        if not stated_words or cell in ("TRUE", "FALSE"):
+            return flag
+    expected = "1/0, x/blank, yes/no or true/false"
+    if column.yes or column.no:
+        expected = f"{', '.join(map(brief, [*column.yes, *column.no]))} or an empty cell"
     raise InputError(f"expected {expected}, found {brief(cell)}")
+
+
+def _usual_flag(cell: str, folded: str) -> bool | None:
+    if folded in _YES:
+        return True
+    if folded in _NO:
+        return False
+    return flag_of(cell)
 
 
 def holds_lists(column: Column) -> bool:
@@ -73,11 +99,11 @@ def holds_lists(column: Column) -> bool:
 
 
 def codes_in(column: Column, cell: str) -> list[str]:
+    """Read a cell as a list of codes."""
     if is_blank(column, cell):
         return []
-    return [
-        code.strip() for code in _splitter(tuple(column.separator or SEPARATORS)).split(cell) if code.strip()
-    ]
+    splitter = _splitter(tuple(column.separator or SEPARATORS))
+    return [code.strip() for code in splitter.split(cell) if code.strip()]
 
 
 @cache
@@ -88,28 +114,34 @@ def _splitter(separators: tuple[str, ...]) -> re.Pattern[str]:
 
 def amount_of(cell: str) -> tuple[dict[str, Decimal], str]:
     """A cell's number under each decimal mark that it fits, and its unit."""
-    match = _AMOUNT.fullmatch(cell if cell.isascii() else " ".join(narrow(cell).replace("’", "'").split()))
-    if not match or match[5].isupper() > match[5].startswith(" "):  # 5K is a code, unlike 5kW and 5 K
+    if not cell.isascii():
+        cell = " ".join(narrow(cell).replace("’", "'").split())
+    match = _AMOUNT.fullmatch(cell)
+    if not match:
         return {}, ""
     currency, sign, digits, exponent, unit = match.groups("")
+    if unit.isupper() and not unit.startswith(" "):  # 5K is a code, unlike 5kW and 5 K
+        return {}, ""
     numbers = {}
     for mark, pattern in _DIGITS.items():
         if parts := pattern.fullmatch(digits):
-            whole = parts[1] if parts[1].isdigit() else re.sub(r"\D", "", parts[1]) or "0"
-            numbers[mark] = Decimal(f"{sign.replace('−', '-')}{whole}.{parts[2] or ''}{exponent}")
+            whole, decimals = parts.groups("")
+            if not whole.isdigit():
+                whole = re.sub(r"\D", "", whole) or "0"
+            numbers[mark] = Decimal(f"{sign.replace('−', '-')}{whole}.{decimals}{exponent}")
     return numbers, (currency + unit).strip()
 
 
 def number_in(column: Column, cell: str) -> Decimal:
-    """Without `decimal`, the cell itself must show which mark is the decimal one."""
+    """Read a cell as a number. Without `decimal`, the cell must show which mark is the decimal one."""
     numbers, unit = amount_of(cell)
     if column.decimal:
         numbers = {mark: number for mark, number in numbers.items() if mark == column.decimal}
     if not numbers or (unit and fold(unit) != fold(column.unit or "")):
-        like = f" such as 12{column.decimal or '.'}5 {column.unit or ''}".rstrip()
-        raise InputError(
-            f"expected a number{like * bool(column.decimal or column.unit)}, found {brief(cell)}"
-        )
+        expected = "a number"
+        if column.decimal or column.unit:
+            expected += f" such as 12{column.decimal or '.'}5 {column.unit or ''}".rstrip()
+        raise InputError(f"expected {expected}, found {brief(cell)}")
     if len(set(numbers.values())) > 1:
         raise InputError(
             f"{brief(cell)} could have a decimal or a thousands mark",
@@ -119,12 +151,15 @@ def number_in(column: Column, cell: str) -> Decimal:
 
 
 def number_text(number: Decimal) -> str:
-    return f"{number.normalize() + 0:f}"
+    """A number without an exponent or needless zeros."""
+    return f"{number.normalize() + 0:f}"  # adding 0 turns -0 into 0
 
 
 def unmistakable(number: str) -> str:
-    """1.125 as 1.1250, whose point cannot be a thousands mark."""
-    return number + "0" * (len(set(amount_of(number)[0].values())) > 1)
+    """Write 1.125 as 1.1250, whose point cannot be taken for a thousands mark."""
+    by_mark, _ = amount_of(number)
+    is_ambiguous = len(set(by_mark.values())) > 1
+    return number + "0" if is_ambiguous else number
 
 
 def moments_of(cell: str) -> dict[bool, datetime.datetime]:
@@ -133,41 +168,62 @@ def moments_of(cell: str) -> dict[bool, datetime.datetime]:
     if re.fullmatch(r"[0-2]?[0-9]:[0-5][0-9](:[0-5][0-9])?", text):  # a time of day alone
         return moments_of(f"1900-01-01 {text}")
     if re.fullmatch(r"[3-7][0-9]{4}([.,][0-9]+)?", text):  # a spreadsheet's count of days
-        seconds = round(float(text.replace(",", ".")) * 86_400)
-        return dict.fromkeys((True, False), datetime.datetime(1899, 12, 30) + datetime.timedelta(0, seconds))
-    numbers = [int(part) for part in re.findall("[0-9]{1,8}", text)]
-    named = re.search("[a-z]{3}", text)
-    if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(20\d\d)(\d\d)(\d\d)", text):
-        dates = dict.fromkeys((True, False), tuple(int(part) for part in match.groups() if part))
-    elif re.fullmatch(r"[0-9]{1,2}([-/.]) ?[0-9]{1,2}\1 ?([0-9]{2}|[0-9]{4})", text):
-        first, second, year = numbers
-        dates = {
-            True: (year, second, first),
-            False: (year, second, first) if "." in text else (year, first, second),
-        }
-    elif named and named[0] in _MONTHS and len(numbers) == 2:
-        dates = dict.fromkeys((True, False), (numbers[1], _MONTHS.index(named[0]) + 1, numbers[0]))
-    else:
-        return {}
+        seconds = round(float(text.replace(",", ".")) * _SECONDS_PER_DAY)
+        return _either_way(_SPREADSHEET_EPOCH + datetime.timedelta(seconds=seconds))
     moments = {}
-    for day_first, (year, month, day) in dates.items():
+    for day_first, (year, month, day) in _dates_of(text).items():
+        if year < 100:
+            year += 2000
         with suppress(ValueError):
-            moments[day_first] = datetime.datetime(year + 2000 * (year < 100), month, day) + time
+            moments[day_first] = datetime.datetime(year, month, day) + time
     return moments
 
 
+def _dates_of(text: str) -> dict[bool, tuple[int, ...]]:
+    """The year, month and day in a text, if the day comes first (True) and if the month does."""
+    if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(20\d\d)(\d\d)(\d\d)", text):
+        return _either_way(tuple(int(part) for part in match.groups() if part))
+    numbers = [int(part) for part in re.findall("[0-9]{1,8}", text)]
+    if re.fullmatch(r"[0-9]{1,2}([-/.]) ?[0-9]{1,2}\1 ?([0-9]{2}|[0-9]{4})", text):
+        first, second, year = numbers
+        if "." in text:  # with full stops, the day always comes first
+            return _either_way((year, second, first))
+        return {True: (year, second, first), False: (year, first, second)}
+    month = re.search("[a-z]{3}", text)
+    if month and month[0] in _MONTHS and len(numbers) == 2:
+        day, year = numbers
+        return _either_way((year, _MONTHS.index(month[0]) + 1, day))
+    return {}
+
+
+def _either_way(date: Value) -> dict[bool, Value]:
+    """The readings of a date that is the same whether or not the column puts the day first."""
+    return {True: date, False: date}
+
+
 def _date_and_time(cell: str) -> tuple[str, datetime.timedelta]:
+    """Split a cell into the text of its date, and its time of day. A time zone is ignored."""
     text = cell.strip().lower()
-    if not (match := _TIME.search(text)) or not re.fullmatch(r"([-+]\d\d:?\d\d)?", match[5]):
+    match = _TIME.search(text)
+    if not match:
         return text, datetime.timedelta()
-    hours = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
-    return text[: match.start()], datetime.timedelta(
-        0, (hours * 60 + int(match[2])) * 60 + int(match[3] or 0)
-    )
+    hours, minutes, seconds, half_of_day, rest = match.groups()
+    if not re.fullmatch(r"([-+]\d\d:?\d\d)?", rest):
+        return text, datetime.timedelta()
+    hour = int(hours)
+    if half_of_day:
+        hour %= 12
+    if half_of_day == "p":
+        hour += 12
+    time = datetime.timedelta(seconds=hour * 3600 + int(minutes) * 60 + int(seconds or 0))
+    return text[: match.start()], time
 
 
 def moment_in(column: Column, cell: str) -> datetime.datetime:
-    """A workbook's own dates, such as 2026-12-21, fit any `format`, and so does a time after the date."""
+    """Read a cell as a date and time.
+
+    A workbook's own dates, such as 2026-12-21, fit any `format`, and so does a time after the date.
+    """
     if column.format and not _ISO.match(cell.replace("T", " ")):
         for text, time in ((cell, datetime.timedelta()), _date_and_time(cell)):
             with suppress(ValueError):
@@ -175,22 +231,23 @@ def moment_in(column: Column, cell: str) -> datetime.datetime:
         example = datetime.datetime(2026, 12, 21, 14, 30).strftime(column.format)
         raise InputError(f"expected a date such as {example}, found {brief(cell)}")
     moments = moments_of(cell)
-    found = {moment for day_first, moment in moments.items() if column.day_first in (None, day_first)}
-    if not found:
+    possible = {moment for day_first, moment in moments.items() if column.day_first in (None, day_first)}
+    if not possible:
         example = {None: "2026-12-21", True: "21/12/2026", False: "12/21/2026"}[column.day_first]
         raise InputError(f"expected a date such as {example}, found {brief(cell)}")
-    if len(found) > 1:
+    if len(possible) > 1:
         raise InputError(
             f"day and month cannot be told apart in {brief(cell)}",
             advice="write it as in 2026-12-21, or give the column's format in a profile",
         )
-    return found.pop()
+    return possible.pop()
 
 
 READERS: dict[str, Reader[Hashable]] = {"flag": flag_in, "number": number_in, "date": moment_in}
 
 
 def fitting(read: Reader[Value], column: Column, cell: str) -> Value | None:
+    """The cell's value, or None if the cell does not fit the column."""
     try:
         return read(column, cell)
     except InputError:
@@ -198,24 +255,28 @@ def fitting(read: Reader[Value], column: Column, cell: str) -> Value | None:
 
 
 def typed(read: Reader[Value], column: Column, text: str) -> Value:
-    """A value in a rule may be written as the column writes it, or in any way that speaks for itself."""
-    own = fitting(read, column, text)
-    return read(Column(unit=column.unit), text) if own is None else own
+    """Read a value that a user typed in a rule: as the column writes it, or in any unambiguous way."""
+    value = fitting(read, column, text)
+    return read(Column(unit=column.unit), text) if value is None else value
 
 
 def completed_by(column: Column, texts: Sequence[str]) -> Column:
-    """With the unit, or the place of the day, that a rule's own values show where the column shows none."""
-    ways = [way for text in texts if len(moments := moments_of(text)) == 1 for way in moments]
-    units = (amount_of(text)[1] for text in texts)
-    return replace(
-        column,
-        unit=column.unit or next(filter(None, units), None),
-        day_first=ways[0] if ways and column.day_first is None else column.day_first,
-    )
+    """The column with the unit and the place of the day that a rule's values show, where it has none."""
+    unit = column.unit or None
+    day_first = column.day_first
+    for text in texts:
+        if unit is None:
+            unit = amount_of(text)[1] or None
+        if day_first is None and len(moments := moments_of(text)) == 1:
+            (day_first,) = moments
+    return replace(column, unit=unit, day_first=day_first)
 
 
 class Doubt(NamedTuple):
-    """Said once a rule uses the column, or if there are `words`, once it selects by one of them."""
+    """A warning about how some cells were read, held back until it matters.
+
+    It is given once a rule uses the column, or if there are `words`, once a rule selects by one of them.
+    """
 
     cause: str
     cells: Sequence[str]
@@ -224,7 +285,11 @@ class Doubt(NamedTuple):
 
 
 class Values:
-    """The distinct cells of one column, in the order and in every other table that describes cars."""
+    """The distinct cells of one column, in the order and in every other table that describes cars.
+
+    `sources` has each such table with the column's index, `cells` counts the rows of each cell, and `column`
+    says how the cells are read.
+    """
 
     def __init__(self, name: str, tables: Sequence[Table]) -> None:
         self.name = name
@@ -235,14 +300,19 @@ class Values:
         self.column = PLAIN
         self.doubts: list[Doubt] = []
 
+    def count_rows(self, cells: Iterable[str]) -> int:
+        """The number of rows that have one of these distinct cells."""
+        return sum(self.cells[cell] for cell in cells)
+
     def rows_of(self, cells: Sequence[str]) -> Iterator[tuple[Table, int, list[Row]]]:
+        """Each table that has one of these cells, with the column's index and the rows that have them."""
         wanted = set(cells)
         for table, at in self.sources:
             if rows := [row for row, cell in zip(table.rows, table.cells(at), strict=True) if cell in wanted]:
                 yield table, at, rows
 
     def read(self, read: Reader[Value], cell: str, style: Column | None = None) -> Value:
-        """A cell that does not fit is refused with its place."""
+        """Read a cell by `style`, or else by the column. One that does not fit is refused with its place."""
         try:
             return read(style or self.column, cell)
         except InputError:
@@ -255,11 +325,12 @@ class Values:
         return [cell for cell in self.cells if not is_blank(self.column, cell)]
 
     def misfits(self) -> list[str]:
+        """The cells that cannot be read as the column's kind."""
         read = READERS.get(self.column.kind)
         return [cell for cell in self.filled if fitting(read, self.column, cell) is None] if read else []
 
     def key(self, value: str) -> Hashable:
-        """Equal for two spellings of one value, such as 1,5 and 1,50 among numbers."""
+        """What values are compared by. It is equal for two spellings, such as 1,5 and 1,50 among numbers."""
         if is_blank(self.column, value):
             return ""
         if self.column.kind == "date" or (self.column.kind == "number" and not re.match(r"0\d", value)):
@@ -269,30 +340,33 @@ class Values:
 
     @cached_property
     def spellings(self) -> dict[Hashable, list[str]]:
-        found: dict[Hashable, list[str]] = {"": [""]} if self.column.blank else {}
+        """The cells that spell each `key`, in the order in which they first appear."""
+        spellings: dict[Hashable, list[str]] = {"": [""]} if self.column.blank else {}
         for cell in self.cells:
-            found.setdefault(self.key(cell), []).append(cell)
-        return found
+            spellings.setdefault(self.key(cell), []).append(cell)
+        return spellings
 
     @cached_property
     def codes(self) -> dict[str, str]:
-        """In a column of lists, each code's first spelling."""
-        listed = (
-            [code for cell in self.cells for code in self.split(cell)] if holds_lists(self.column) else []
-        )
-        return {fold(code): code for code in reversed(dict.fromkeys(listed))}
+        """In a column of lists, each code's first spelling, under its folded form."""
+        if not holds_lists(self.column):
+            return {}
+        codes = dict.fromkeys(code for cell in self.cells for code in self.split(cell))
+        return {fold(code): code for code in reversed(codes)}
 
     def split(self, cell: str) -> list[str]:
         return codes_in(self.column, cell)
 
     def has(self, value: str) -> bool:
+        """Whether some car has this value, as its whole cell or as a code in its list."""
         return self.key(value) in self.spellings or fold(value) in self.codes
 
     def holds(self, cell: str, code: str) -> bool:
+        """Whether this cell's list has the code."""
         return fold(code) in map(fold, self.split(cell))
 
     def scale(self, samples: Sequence[str]) -> Reader[Decimal | datetime.datetime]:
-        """Numbers or dates: as the kind says, or else as these cells or ends of a range are written."""
+        """The reader by which cells are sorted: of dates if the kind or a sample says so, else of numbers."""
         are_dates = any(not amount_of(text)[0] and moments_of(text) for text in samples)
         return moment_in if self.column.kind == "date" or are_dates else number_in
 
@@ -300,31 +374,33 @@ class Values:
         """The cells in a range. An empty end is open, and a last date with no time lasts all day."""
         read = self.scale([low, high])
         style = completed_by(self.column, [low, high])
-        ends = [typed(read, style, end) if end else None for end in (low, high)]
-        if isinstance(ends[1], datetime.datetime) and ":" not in high:
-            ends[1] = datetime.datetime.combine(ends[1], datetime.time.max)
-        first, last = (None if end is None else _rank(end) for end in ends)
-        odd = set(self.misfits() if skips_misfits else ())
-        ranks = {cell: _rank(self.read(read, cell, style)) for cell in self.filled if cell not in odd}
-        return [
-            cell
-            for cell, rank in ranks.items()
-            if (first is None or first <= rank) and (last is None or rank <= last)
-        ]
+        least, most = Decimal("-Infinity"), Decimal("Infinity")
+        if low:
+            least = _rank(typed(read, style, low))
+        if high:
+            end = typed(read, style, high)
+            if isinstance(end, datetime.datetime) and ":" not in high:
+                end = datetime.datetime.combine(end, datetime.time.max)
+            most = _rank(end)
+        skipped = set(self.misfits() if skips_misfits else ())
+        ranks = {cell: _rank(self.read(read, cell, style)) for cell in self.filled if cell not in skipped}
+        return [cell for cell, rank in ranks.items() if least <= rank <= most]
 
     def ranks(self) -> dict[str, Decimal]:
         """Each cell as a number that sorts as it does, with the empty ones last."""
-        read = self.scale(self.filled[:100] if self.column.kind != "number" else [])
+        read = self.scale(self.filled[:_SCALE_SAMPLE] if self.column.kind != "number" else [])
         last = dict.fromkeys(["", *self.cells], Decimal("Infinity"))
         return last | {cell: _rank(self.read(read, cell)) for cell in self.filled}
 
 
 def require_fitting(values: Values) -> None:
+    """Refuse the first cell that does not fit its column's kind."""
     for cell in values.misfits():
         values.read(READERS[values.column.kind], cell)
 
 
 def _rank(value: Decimal | datetime.datetime) -> Decimal:
+    """A number that sorts as the value does."""
     if isinstance(value, Decimal):
         return value
     return Decimal((value - datetime.datetime.min) // datetime.timedelta(seconds=1))

@@ -12,27 +12,32 @@ from satseq.errors import InputError
 from satseq.formats.tables.cells import Row
 from satseq.model import limits
 
+_SEPARATORS = ",;\t|"
+# How much of the text is looked at. More would cost time, and rarely change the guess.
+_FRAME_CHARACTERS = 10_000
+_SEPARATOR_CHARACTERS = 50_000
+_SEPARATOR_ROWS = 100
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r\n]")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?|-")
 
 
 def read_rows(text: str) -> list[Row]:
+    """Parse CSV, with the separator that a first line `sep=;` declares, or else that fits best."""
     limits.require_within(text.count("\n"), limits.ROWS, "rows")
-    limits.require_within(max(map(text.count, ",;\t|")), limits.CELLS, "cells")
+    limits.require_within(max(map(text.count, _SEPARATORS)), limits.CELLS, "cells")
     text = _without_frame(text)
     declared = re.match(r'"?sep=(.)"?\n', text)
-    separator = (
-        declared[1]
-        if declared and declared[1] != '"'
-        else max(",;\t|", key=lambda mark: _regularity(text, mark))
-    )
+    if declared and declared[1] != '"':
+        separator = declared[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _regularity(text, mark))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
-    rows, line = [], 1
+    rows = []
+    line = 1
     try:
         for cells in reader:
-            rows.append(
-                Row(f"line {line}", [_unguarded(cell) if cell[:1] == "'" else cell for cell in cells])
-            )
+            texts = [_unguarded(cell) if cell[:1] == "'" else cell for cell in cells]
+            rows.append(Row(f"line {line}", texts))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}", f"line {line}") from error
@@ -43,8 +48,8 @@ def read_rows(text: str) -> list[Row]:
 
 
 def _without_frame(text: str) -> str:
-    """A list in a frame of `|` and dashes, as SAP prints it, without the page titles around the frame."""
-    head = text[:10_000]
+    """Blank the page titles around a list that SAP prints in a frame of `|` and dashes."""
+    head = text[:_FRAME_CHARACTERS]
     if not re.search(r"^[ \t]*[-+|=]{5,}\s*\n[ \t]*\|.*\|[ \t]*$", head, re.M):
         return text
     return re.sub(r"^(?![ \t]*\|)(?!.*\|[ \t]*$).*$", "", text, flags=re.M)
@@ -53,22 +58,26 @@ def _without_frame(text: str) -> str:
 def _regularity(text: str, separator: str) -> tuple[int, int]:
     """How many of the first rows this separator cuts into equally many cells, and into how many."""
     widths: Counter[int] = Counter()
+    reader = csv.reader(io.StringIO(text[:_SEPARATOR_CHARACTERS]), delimiter=separator)
     with suppress(csv.Error):
-        widths.update(map(len, islice(csv.reader(io.StringIO(text[:50_000]), delimiter=separator), 100)))
+        for cells in islice(reader, _SEPARATOR_ROWS):
+            widths[len(cells)] += 1
     return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
 
 
 def csv_bytes(rows: Iterable[Sequence[str | int]], separator: str = ",") -> bytes:
-    """Excel needs a byte-order mark to take a file as UTF-8."""
+    """The rows as a CSV file. Unless it is ASCII, it has the byte-order mark by which Excel knows UTF-8."""
     stream = io.StringIO()
     csv.writer(stream, delimiter=separator).writerows([_guarded(str(cell)) for cell in row] for row in rows)
-    return stream.getvalue().encode("ascii" if stream.getvalue().isascii() else "utf-8-sig")
+    text = stream.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def _guarded(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the text as a formula."""
+    """Put an apostrophe before a text that a spreadsheet would otherwise run as a formula."""
     return f"'{cell}" if _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell) else cell
 
 
 def _unguarded(cell: str) -> str:
+    """Take off an apostrophe that `_guarded` would have put there."""
     return cell[1:] if _guarded(cell[1:]) == cell else cell

@@ -37,6 +37,8 @@ Readable = PathLike | IO[str] | IO[bytes] | Iterable[Mapping[str, Any]] | Frame
 
 
 class Opened(NamedTuple):
+    """An input that has been read: a file's bytes, or the rows that were given in Python."""
+
     file: str  # as messages name it
     content: bytes | Sheets
 
@@ -60,7 +62,10 @@ def is_solved(given: object) -> TypeGuard[Solved]:
 def opened(
     given: Any, argument: str, limit: int = limits.FILE_BYTES, screen: Callable[[Records], None] | None = None
 ) -> Opened:
-    """`screen` may refuse records before they are made rows."""
+    """Read whatever was given for a file.
+
+    `argument` is its name in messages. `screen` may refuse records before they are made rows.
+    """
     if isinstance(given, Opened):
         return given
     if is_path(given):
@@ -71,7 +76,7 @@ def opened(
             return Opened(os.fspath(name), _stream_bytes(given, limit))
     with located(argument):
         records = _frame(given) if hasattr(given, "columns") else _dicts(given)
-    file = "the rows" + f" of {argument}" * (argument != "path")
+    file = "the rows" if argument == "path" else f"the rows of {argument}"
     if screen:
         with located(file=file):
             screen(records)
@@ -93,8 +98,9 @@ def _stream_bytes(stream: Any, limit: int) -> bytes:
 
 
 def _frame(frame: Any) -> Records:
-    """pandas and polars are known by their methods, so neither is imported."""
+    """The records of a data frame. pandas and polars are known by their methods, so neither is imported."""
     if hasattr(frame, "itertuples"):
+        # A named index of pandas is a column too.
         levels = [at for at, name in enumerate(frame.index.names) if name not in (None, *frame.columns)]
         frame = frame.reset_index(level=levels) if levels else frame
         _require_few_cells(len(frame), len(frame.columns))
@@ -106,6 +112,7 @@ def _frame(frame: Any) -> Records:
 
 
 def _dicts(given: object) -> Records:
+    """The records of a list of dicts. Every key of any dict is a column."""
     if isinstance(given, bytes | Mapping) or not isinstance(given, Iterable):
         raise InputError(
             f"expected a path, an open file, a list of dicts or a data frame, found {brief(given)}",
@@ -125,7 +132,7 @@ def _require_few_cells(rows: int, columns: int) -> None:
 
 
 def rows_of(names: Sequence[object], records: Iterable[Sequence[object]]) -> list[Row]:
-    """They are numbered as in a spreadsheet, where the header is row 1."""
+    """Records as rows of text, numbered as in a spreadsheet, where the header is row 1."""
     rows = [Row("row 1", list(map(_text, names)), is_header=True)]
     rows += (Row(f"row {number}", list(map(_text, record))) for number, record in enumerate(records, 2))
     if len(rows) == 1 or not rows[0].filled:
@@ -143,7 +150,8 @@ def _text(value: Any) -> str:
     if text in ("True", "False"):
         return text.upper()
     if isinstance(value, Iterable) and not isinstance(value, bytes):
-        return ", ".join(map(_text, sorted(value, key=str) if isinstance(value, set | frozenset) else value))
+        codes = sorted(value, key=str) if isinstance(value, set | frozenset) else value
+        return ", ".join(map(_text, codes))
     if hasattr(value, "__float__"):
         whole, _, decimals = text.partition(".")
         # Fifteen digits, as in a spreadsheet, so that 0.1 + 0.2 is 0.3.

@@ -1,5 +1,6 @@
 """What was understood of an order: its columns with some of their values, and its rules with their cars."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Callable
@@ -36,10 +37,13 @@ from satseq.model.rules.loads import Timing
 from satseq.model.selectors import Selector, selects
 
 INSPECTION_FORMAT = "satseq-inspection/1"
-_SHOWN = 4
+_SHOWN = 4  # values of a column
+_LONGEST_VALUE = 24  # characters that are shown of each
 
 
 class ColumnView(NamedTuple):
+    """How a column was read, with a sample of its values."""
+
     column: Column
     values: list[str]  # the most common ones, or codes
     distinct: int
@@ -47,21 +51,31 @@ class ColumnView(NamedTuple):
 
     @property
     def words(self) -> str:
-        shown = [printable(value if len(value) <= 24 else value[:21] + "...") for value in self.values]
-        more = f" and {self.distinct - len(shown):,} more" * (self.distinct > len(shown))
-        return (" | ".join(shown) + more or "(empty)") + f" ({self.remark})" * bool(self.remark)
+        """The sample and the remark, on one line."""
+        text = " | ".join(printable(_shortened(value)) for value in self.values)
+        if self.distinct > len(self.values):
+            text += f" and {self.distinct - len(self.values):,} more"
+        text = text or "(empty)"
+        return f"{text} ({self.remark})" if self.remark else text
+
+
+def _shortened(value: str) -> str:
+    return value if len(value) <= _LONGEST_VALUE else value[: _LONGEST_VALUE - len("...")] + "..."
 
 
 def column_views(instance: Instance, order: Order | None) -> dict[str, ColumnView]:
-    """Each column of a table, with every doubt about it warned of. Otherwise the options and attributes."""
+    """A view of each column of a table, or else of each option and attribute of the instance.
+
+    Every doubt about a column is warned of, whether or not a rule uses the column.
+    """
     if order is None or order.roles is None:
         views = {name: ColumnView(Column("flag"), ["yes", "no"], 2) for name in instance.options}
-        for name in dict.fromkeys(name for each in instance.types for name in each.attributes):
-            views[name] = ColumnView(
-                Column(), instance.values_of(name)[:_SHOWN], len(instance.values_of(name))
-            )
+        for name in dict.fromkeys(name for car_type in instance.types for name in car_type.attributes):
+            values = instance.values_of(name)
+            views[name] = ColumnView(Column(), values[:_SHOWN], len(values))
         return views
-    names, views = order.traits.names, {}
+    names = order.traits.names
+    views = {}
     for name, column in instance.origin.columns.items():
         names.tell_doubts(name)
         views[name] = _view(column, names.values(name), key_of(name) in names.description.named)
@@ -69,24 +83,30 @@ def column_views(instance: Instance, order: Order | None) -> dict[str, ColumnVie
 
 
 def _view(column: Column, values: Values, is_used: bool) -> ColumnView:
-    """A column with cells that do not fit its guessed kind is text, as a profile would have to say."""
+    """The view of one column. With cells that do not fit its guessed kind, it is text, as in a profile."""
     table, at = values.sources[0]
     if column.kind == "codes" and not is_used and _is_prose(values):
         column = Column()
     counts: Counter[str] = Counter()
     for cell, rows in Counter(table.cells(at)).items():
-        for value in values.split(cell) if holds_lists(column) else [cell] * (not is_blank(column, cell)):
+        if holds_lists(column):
+            cell_values = values.split(cell)
+        elif is_blank(column, cell):
+            continue
+        else:
+            cell_values = [cell]
+        for value in cell_values:
             counts[values.codes.get(fold(value), value)] += rows
     remark = ""
-    if column.kind == values.column.kind and (odd := values.misfits()):
-        row = next(values.rows_of(odd))[2][0]
-        remark = f"a {column.kind} but for {some(map(brief, odd), 2)}, first in {row.place}"
+    if column.kind == values.column.kind and (misfits := values.misfits()):
+        _, _, misfit_rows = next(values.rows_of(misfits))
+        remark = f"a {column.kind} but for {some(map(brief, misfits), 2)}, first in {misfit_rows[0].place}"
         column = Column()
     return ColumnView(column, [value for value, _ in counts.most_common(_SHOWN)], len(counts), remark)
 
 
 def _is_prose(values: Values) -> bool:
-    """Remarks have commas too, but their parts are phrases that recur in no other cell."""
+    """Whether the commas are those of remarks, whose parts are phrases that recur in no other cell."""
     parts = [part for cell in values.cells for part in values.split(cell)]
     return len(set(parts)) == len(parts) and any(" " in part for part in parts)
 
@@ -95,10 +115,8 @@ def as_profile(order: Order | None, views: dict[str, ColumnView], reading: Readi
     """The text of a profile at `path` that reads the table as it was read now."""
     if order is None or order.roles is None:
         raise InputError("a profile describes a table, and this is none")
-    table, columns = (
-        order.traits.names.planned,
-        {name: (view.column, view.words) for name, view in views.items()},
-    )
+    table = order.traits.names.planned
+    columns = {name: (view.column, view.words) for name, view in views.items()}
     changes: dict[str, Any] = {}
     for kind, at in zip(("count", "id", "type"), order.roles, strict=True):
         name = None if at is None else table.header.cell(at)
@@ -113,25 +131,28 @@ def as_profile(order: Order | None, views: dict[str, ColumnView], reading: Readi
 
 
 def rule_view(instance: Instance, index: int) -> dict[str, Any]:
-    """`full` is the share of its capacity that the order needs; under `each`, for the fullest value."""
+    """What `inspect` says of one rule, under its JSON keys.
+
+    `full` is the share of its capacity that the order needs; under `each`, for the fullest value.
+    """
     rule = instance.rules[index]
 
     def cars(selector: Selector) -> int:
-        return sum(each.count for each in instance.types if selects(selector, each))
+        return sum(car_type.count for car_type in instance.types if selects(selector, car_type))
 
     selectors = rule.selectors()
     if isinstance(rule, LoadRule):
-        needed = sum(each.count * rule.load_of(each) for each in instance.types)
+        needed = sum(car_type.count * rule.load_of(car_type) for car_type in instance.types)
     else:
-        needed = max(map(cars, filter(None, instance.subjects(rule).values())), default=0)
-    room = _capacity(instance, rule)
+        needed = max((cars(subject) for subject in instance.subjects(rule).values() if subject), default=0)
+    capacity = _capacity(instance, rule)
     return {
         "text": str(rule),
         "label": instance.rule_label(index),
         "hard": rule.hard,
         "selected": cars(selectors[0]) if selectors else None,
-        "capacity": rule.in_units(room) if room and isinstance(rule, LoadRule) else room,
-        "full": round(needed / room, 3) if room else None,
+        "capacity": rule.in_units(capacity) if capacity and isinstance(rule, LoadRule) else capacity,
+        "full": round(needed / capacity, 3) if capacity else None,
     }
 
 
@@ -151,27 +172,23 @@ def _capacity(instance: Instance, rule: Rule) -> int | None:
 def _most_in(rule: Rule, is_ring: bool) -> Callable[[int], int] | None:
     """The rule's capacity as a function of the number of cars. None if it has none."""
 
-    def spaced(most: int, window: int, wraps: bool = is_ring) -> Callable[[int], int]:
-        most = min(most, window)
-        return lambda cars: (
-            cars * most // window if wraps else cars // window * most + min(most, cars % window)
-        )
-
     match rule:
         case Ratio(at_most=int(most), window=window):
-            return lambda cars: (
-                cars if cars < window and not (is_ring or rule.shrink) else spaced(most, window)(cars)
-            )
+            if is_ring or rule.shrink:
+                return lambda cars: _most_spaced(cars, most, window, is_ring)
+            return lambda cars: cars if cars < window else _most_spaced(cars, most, window, is_ring)
         case Gap(min=least) if least:
-            return spaced(1, least + 1)
+            return lambda cars: _most_spaced(cars, 1, least + 1, is_ring)
         case Run(at_most=int(most)) if rule.option is not None:
-            return spaced(most, most + 1)
+            return lambda cars: _most_spaced(cars, most, most + 1, is_ring)
         case Quota(at_most=int(most)):
-            return lambda cars: spaced(most, rule.every or cars or 1, False)(cars)
+            return lambda cars: _most_spaced(cars, most, rule.every or cars or 1, is_ring=False)
         case Ban(positions=positions):
             return lambda cars: cars - sum(position <= cars for position in set(positions))
         case Window() if (limit := rule.bounds[1]) is not None and limit > 0:
-            return lambda cars: limit * cars // rule.window if is_ring else limit * -(-cars // rule.window)
+            if is_ring:
+                return lambda cars: limit * cars // rule.window
+            return lambda cars: limit * math.ceil(cars / rule.window)
         case Station():
             return Timing.of(rule).capacity
         case Ratio() | Gap() | Run() | Quota() | Window():
@@ -180,3 +197,12 @@ def _most_in(rule: Rule, is_ring: bool) -> Callable[[int], int] | None:
             return None
         case _:
             assert_never(rule)
+
+
+def _most_spaced(cars: int, most: int, window: int, is_ring: bool) -> int:
+    """How many of `cars` can have an option, if any `window` consecutive ones may have `most` with it."""
+    most = min(most, window)
+    if is_ring:
+        return cars * most // window
+    windows, rest = divmod(cars, window)
+    return windows * most + min(most, rest)

@@ -16,28 +16,29 @@ def _lacks_id_column(instance: Instance) -> bool:
     )
 
 
-def _described(
+def _car_cells(
     instance: Instance, car_type: CarType, car: Car | None, add_id: bool = False
 ) -> dict[str, str | int]:
     """A car's cells by column. The user's own columns stand in for those of the same name."""
-    own = {**car_type.columns, **(car.columns if car else {})}
-    taken = set(map(key_of, own))
+    user_cells = {**car_type.columns, **(car.columns if car else {})}
+    taken = set(map(key_of, user_cells))
     held = set(car_type.options)
-    known: dict[str, str | int] = {
+    traits: dict[str, str | int] = {
         **car_type.attributes,
         **{option: int(option in held) for option in instance.options},
     }
     cells: dict[str, str | int] = {}
     if car and add_id:
         cells["id"] = car.id
-    if "type" not in taken and "type" not in known:
+    if "type" not in taken and "type" not in traits:
         cells["type"] = car_type.name
-    cells.update(own)
-    cells.update((name, value) for name, value in known.items() if key_of(name) not in taken)
+    cells.update(user_cells)
+    cells.update((name, value) for name, value in traits.items() if key_of(name) not in taken)
     return cells
 
 
 def _rows(records: Sequence[Mapping[str, str | int]], lead: Sequence[str]) -> Iterator[Cells]:
+    """A header and a row for each record. The `lead` columns come first."""
     columns = list(dict.fromkeys([*lead, *(name for record in records for name in record)]))
     yield list(columns)
     yield from ([record.get(name, "") for name in columns] for record in records)
@@ -49,7 +50,7 @@ def plan_rows(instance: Instance, sequence: Sequence[str], ids: Sequence[str] | 
     cars = [car_of[car_id] for car_id in ids] if ids else [None] * len(sequence)
     add_id = _lacks_id_column(instance)
     records = [
-        _described(instance, instance.type_named[name], car, add_id)
+        _car_cells(instance, instance.type_named[name], car, add_id)
         for name, car in zip(sequence, cars, strict=True)
     ]
     position = "position"
@@ -59,12 +60,12 @@ def plan_rows(instance: Instance, sequence: Sequence[str], ids: Sequence[str] | 
 
 
 def order_rows(instance: Instance) -> Iterator[Cells]:
+    """The header, then a row per car, or a row per type if the instance names no cars."""
     if instance.cars:
         add_id = _lacks_id_column(instance)
-        return _rows(
-            [_described(instance, instance.type_named[car.type], car, add_id) for car in instance.cars], []
-        )
-    return _rows(
-        [{"count": each.count, **_described(instance, each, None)} for each in instance.types],
-        ["type", "count"],
-    )
+        records = [_car_cells(instance, instance.type_named[car.type], car, add_id) for car in instance.cars]
+        return _rows(records, [])
+    records = [
+        {"count": car_type.count, **_car_cells(instance, car_type, None)} for car_type in instance.types
+    ]
+    return _rows(records, ["type", "count"])

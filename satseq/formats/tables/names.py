@@ -51,19 +51,26 @@ class Names:
         options: Collection[str] | None = None,
         planned: Table | None = None,
     ) -> None:
-        self.description, self._options, self._planned, self.notes = description, options, planned, notes
+        self.description = description
+        self.notes = notes
+        self._options = options
+        self._planned = planned
         self.is_table = options is None
+
+        # What the caller knows of the order.
         self.exact: Collection[str] = ()  # attributes whose values differ even by their letter case
         self.types: Mapping[str, Sequence[str]] | None = None  # the types that a name or a model stands for
         self.length: int | None = None
         self.spare = 0  # by how many cars an earlier plan's built ones can lengthen the line
-        self.reads_twice = False
         self.type_column = ""  # the key of the column that names the types
+        self.ids: Collection[str] | None = None  # what `id:` selects among, where no column has that name
+
+        # What reading the rules finds out.
+        self.reads_twice = False
         self.codes: dict[str, tuple[str, str]] = {}  # the column and the code of an option
         self.derived: dict[str, Derived] = {}
-        self._ruled: dict[str, str] = {}
         self.numeric: dict[str, str | None] = {}  # the keys of loads and positions, with a decimal mark
-        self.ids: Collection[str] | None = None  # what `id:` selects among, where no column has that name
+        self._rule_spellings: dict[str, str] = {}  # how the first rule to name a column spells it
 
     @property
     def planned(self) -> Table:
@@ -78,14 +85,15 @@ class Names:
         return self._columns if self._options is None else _by_key(self._options)
 
     def as_ruled(self, column: str) -> str:
-        """A table's column takes the spelling of the first rule that names it."""
-        return self._ruled.get(key_of(column), column)
+        """The column's name as the first rule that names it spells it, or else as it is."""
+        return self._rule_spellings.get(key_of(column), column)
 
     def _spelled(self, name: str, known: Mapping[str, str], what: str) -> str:
+        """The spelling that the instance uses for a name. One that is not `known` is refused."""
         if key_of(name) not in known:
             raise InputError(unknown(what, name.strip(), known.values()))
         if self.is_table:
-            return self._ruled.setdefault(key_of(name), " ".join(name.split()))
+            return self._rule_spellings.setdefault(key_of(name), " ".join(name.split()))
         return known.get(name) or known[key_of(name)]
 
     def is_option(self, name: str) -> bool:
@@ -95,6 +103,7 @@ class Names:
         return key_of(name) in self._columns
 
     def option(self, name: str) -> str:
+        """Resolve the name of an option, and note that a rule uses its column as one."""
         is_stated = self.description.is_stated and self.is_option(name)
         if is_stated and (kind := self.values(name).column.kind) != "flag":
             raise InputError(
@@ -105,6 +114,7 @@ class Names:
         return self._spelled(name, self._option_names, "option")
 
     def column(self, name: str) -> str:
+        """Resolve the name of a column, note that a rule uses it, and warn of doubts about all of it."""
         column = self._spelled(name, self._columns, "column" if self.is_table else "attribute")
         self.description.named.setdefault(key_of(name), False)
         self.tell_doubts(column, lambda words: words is None)
@@ -113,12 +123,14 @@ class Names:
     def tell_doubts(
         self, column: str, applies: Callable[[frozenset[str] | None], bool] = lambda _: True
     ) -> None:
+        """Warn of the doubts about a column. `applies` chooses among them by their `words`."""
         values = self.values(column)
         for doubt in values.doubts:
             if applies(doubt.words):
                 self._doubt_cells(values, doubt.cells, doubt.cause, doubt.advice)
 
     def _doubt_cells(self, values: Values, cells: Sequence[str], cause: str, advice: str) -> None:
+        """Warn of these cells, naming their rows in each table."""
         for table, _, rows in values.rows_of(cells):
             place = places(rows) if rows[0].place.rpartition(" ")[2].isdigit() else rows[0].place
             where = ", ".join(filter(None, (place, f"column {brief(values.name)}")))
@@ -127,14 +139,17 @@ class Names:
     def values(self, column: str) -> Values:
         return self.description.values(column)
 
+    def planned_cells(self, column: str) -> list[str]:
+        """The cell of each planned row in a column that the order has."""
+        return self.planned.cells(self.planned.named(column) or 0)
+
     def number(self, column: str, cell: str) -> str:
         """A load or a position as the model writes it."""
         if (whole := whole_or_none(cell)) is not None and not amount_of(cell)[0]:  # such as 1e3
             return str(whole)
-        own = self.values(column).column
-        return number_text(
-            number_in(replace(own, decimal=own.decimal or self.numeric.get(key_of(column))), cell)
-        )
+        style = self.values(column).column
+        decimal = style.decimal or self.numeric.get(key_of(column))
+        return number_text(number_in(replace(style, decimal=decimal), cell))
 
     def spelling(self, column: str, value: str) -> str:
         """The one spelling that stands for a value."""
@@ -147,10 +162,11 @@ class Names:
         return values.spellings.get(values.key(value), [value])[0]
 
     def holders(self, value: str) -> list[str]:
+        """The columns in which some car has this value."""
         return [column for column in dict.fromkeys(self._columns.values()) if self.values(column).has(value)]
 
     def bare(self, word: str) -> Selector:
-        """An option, or a value that only one column has."""
+        """The selector for a word without a column: an option, or a value that only one column has."""
         if self.is_option(word):
             return self.option(word)
         holders = (self.holders(word) or self._lists_like(word)) if word else []
@@ -169,11 +185,14 @@ class Names:
         """The one column of lists whose codes look like this one, which no car has today."""
 
         def shape(code: str) -> tuple[int, str]:
-            return len(code), fold(code)[0] if code[0].isalpha() else "0"
+            initial = fold(code)[0] if code[0].isalpha() else "0"
+            return len(code), initial
 
-        columns = dict.fromkeys(self._columns.values()) if re.search(r"\d", word) else {}
-        found = [name for name in columns if shape(word) in map(shape, self.values(name).codes.values())]
-        return found if len(found) == 1 else []
+        if not re.search(r"\d", word):
+            return []
+        columns = dict.fromkeys(self._columns.values())
+        alike = [name for name in columns if shape(word) in map(shape, self.values(name).codes.values())]
+        return alike if len(alike) == 1 else []
 
     def having(self, name: str, value: str) -> Selector:
         """The cars whose column has this value, holds it in a list, or lies in this range."""
@@ -187,33 +206,43 @@ class Names:
             return by_flag
         if (cells := self._in_range(values, value)) is not None:
             if not cells:
-                self._selects_none(column, value)
-            return HasValue(column, [self.spelling(column, cell) for cell in cells] or [value])
+                self._doubt_selects_none(column, value)
+            return self._any_cell(column, cells, value)
         self._doubt_number_for(values, value)
         if not values.has(value):
-            self._selects_none(column, value)
+            self._doubt_selects_none(column, value)
         if holds_lists(values.column) and values.split(value) == [value]:
             if self.is_table:
-                return self._code(column, values.codes.get(fold(value), value))
+                return self._option_for_code(column, values.codes.get(fold(value), value))
             cells = [cell for cell in values.cells if values.holds(cell, value)]
-            return HasValue(column, [self.spelling(column, cell) for cell in cells] or [value])
+            return self._any_cell(column, cells, value)
         if column in self.exact and (value not in values.cells or values.column.kind == "number"):
             return HasValue(column, values.spellings.get(values.key(value), [value]))
         return HasValue(column, [self.spelling(column, value)])
 
+    def _any_cell(self, column: str, cells: Sequence[str], value: str) -> HasValue:
+        """The cars with one of these cells. If there is none, the selector keeps the rule's own `value`."""
+        return HasValue(column, [self.spelling(column, cell) for cell in cells] or [value])
+
     def _flagged(self, column: str, value: str) -> Selector | None:
-        """The cars that say yes, or no, in whatever word. A cell that says neither is not among them."""
+        """The cars that say yes, or no, as `value` does, in whatever word. None if it is no such question.
+
+        A cell that says neither is not among them.
+        """
         values = self.values(column)
-        has_bits = values.column.kind == "number" and not values.cells.keys().isdisjoint("01")
-        if value.isdigit() or not (values.column.kind == "flag" or (has_bits and not values.has(value))):
+        is_flags = values.column.kind == "flag"
+        has_bits = values.column.kind == "number" and ("0" in values.cells or "1" in values.cells)
+        if value.isdigit() or not (is_flags or (has_bits and not values.has(value))):
             return None
-        said = (fitting(flag_in, own, value) for own in (values.column, PLAIN))
-        if (flag := next((each for each in said if each is not None), None)) is None:
+        flag = fitting(flag_in, values.column, value)
+        if flag is None:
+            flag = fitting(flag_in, PLAIN, value)
+        if flag is None:
             return None
-        if self.is_option(column) and values.column.kind == "flag" and not values.misfits():
+        if self.is_option(column) and is_flags and not values.misfits():
             return self.option(column) if flag else Not(self.option(column))
         cells = [cell for cell in values.cells if fitting(flag_in, values.column, cell) is flag]
-        return HasValue(column, [self.spelling(column, cell) for cell in cells]) if cells else None
+        return self._any_cell(column, cells, value) if cells else None
 
     def _in_range(self, values: Values, value: str) -> list[str] | None:
         """The cells in a range, or on a date. None if the value is neither."""
@@ -228,52 +257,60 @@ class Names:
         return None
 
     def _doubt_number_for(self, values: Values, code: str) -> None:
-        """The code 1E1 or 0041 may stand in the column as the number that a spreadsheet made of it."""
-        if re.fullmatch(r"[0-9]{1,9}[Ee][0-9]{1,2}|0[0-9]{1,15}", code):
-            number = Decimal(code)
-            cells = [
-                cell
-                for cell in values.cells
-                if cell[:1] != "0"
-                and number in amount_of(cell)[0].values()
-                and (code[0] != "0" or not values.has(code))
-            ]
-            if not any(set(cells) <= set(doubt.cells) for doubt in values.doubts):
-                cause = f"{brief(''.join(cells[:1]))} is not selected, but may be the code {code}"
-                self._doubt_cells(values, cells, cause, "export it again, or import the column as text")
+        """Warn if a code such as 1E1 or 0041 is in the column as the number that a spreadsheet made of it."""
+        if not re.fullmatch(r"[0-9]{1,9}[Ee][0-9]{1,2}|0[0-9]{1,15}", code):
+            return
+        if code.startswith("0") and values.has(code):  # the column has kept its leading zeros
+            return
+        number = Decimal(code)
+        cells = [cell for cell in values.cells if cell[:1] != "0" and number in amount_of(cell)[0].values()]
+        is_doubted = any(set(cells) <= set(doubt.cells) for doubt in values.doubts)
+        if cells and not is_doubted:
+            cause = f"{brief(cells[0])} is not selected, but may be the code {code}"
+            self._doubt_cells(values, cells, cause, "export it again, or import the column as text")
 
-    def _selects_none(self, column: str, value: str) -> None:
+    def _doubt_selects_none(self, column: str, value: str) -> None:
         self.notes.doubt(f"no car has the {column} {brief(value)}, so it selects none")
 
-    def _code(self, column: str, code: str) -> str:
+    def _option_for_code(self, column: str, code: str) -> str:
+        """Make a code in a column of lists an option, and return the option's name.
+
+        That is the code itself, with the column in front if something else has that name.
+        """
         name = code
         while self.is_column(name) or self.codes.setdefault(name, (column, code)) != (column, code):
             name = f"{column}:{name}"
         return name
 
     def means_id(self, column: str) -> bool:
+        """Whether this is the `id` of `id:LABEL`, and not a column of that name."""
         return key_of(column) == "id" and self.ids is not None and not self.is_column(column)
 
     def with_id(self, label: str) -> Selector:
+        """The selector of the car with this identifier."""
         if label not in (self.ids or ()):
-            self._selects_none("identifier", label)
+            self._doubt_selects_none("identifier", label)
         return HasValue(ID, [label])
 
     def means_type(self, column: str) -> bool:
-        """`type:NAME` is a type, unless a column of that name is something else."""
+        """Whether this is the `type` of `type:NAME`, and not a column of that name with another job."""
         return key_of(column) == "type" and (self.type_column == "type" or not self.is_column(column))
 
     def of_type(self, name: str) -> Selector:
+        """The selector of a type, or of all the types of a model."""
         self.reads_twice = True
         if self.types is None:
             return OfType(name)
-        found = self.types.get(name) or next(
-            (own for key, own in self.types.items() if fold(key) == fold(name)), ()
-        )
-        if found:
-            return OfType(found[0]) if len(found) == 1 else AnyOf([OfType(each) for each in found])
-        self._selects_none("type", name)
-        some_type = OfType(next((own[0] for own in self.types.values()), name))
+        meant = self.types.get(name)
+        if not meant:
+            meant = next((types for key, types in self.types.items() if fold(key) == fold(name)), ())
+        if len(meant) == 1:
+            return OfType(meant[0])
+        if meant:
+            return AnyOf([OfType(type_name) for type_name in meant])
+        self._doubt_selects_none("type", name)
+        # A selector may name only types that exist, so "no car" is said as a contradiction.
+        some_type = OfType(next((types[0] for types in self.types.values()), name))
         return AllOf([some_type, Not(some_type)])
 
 

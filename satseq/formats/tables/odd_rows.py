@@ -12,47 +12,56 @@ from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.totals import totals_in
 
 _SETTLE = "settle it with --skip-rows or --keep-rows"
+_LAST_ROW = 10**9  # where an open range of rows ends
+_FOOTER_GAPS = 3  # a footer may begin below any of this many last blank rows
 
 
 def cars_only(table: Table, count_at: int | None, reading: Reading, notes: Notes) -> Table:
-    """Sure cases are left out, doubtful ones stay, and a warning names whatever was judged by shape alone."""
-    skipped, kept = (
-        _row_choice(reading.skip_rows, "--skip-rows"),
-        _row_choice(reading.keep_rows, "--keep-rows"),
-    )
-    found = totals_in(table, count_at)
-    totals, likely, doubtful = found.worded, found.shaped, found.doubtful
-    if (
-        count_at is not None
-        and found.unmatched
-        and not skipped(found.unmatched)
-        and not kept(found.unmatched)
-    ):
-        _require_sum(table, count_at, _without(totals + likely, [found.unmatched]))
-    footer = _footer(replace(table, rows=_without(table.rows, totals + likely)), count_at)
-    footer += [row for row in _without(table.rows, totals + likely + footer) if _is_banner(row, table)]
+    """The table without its totals, footers and headings, and without the rows that the user skips.
+
+    Sure cases are left out, doubtful ones stay, and a warning names whatever was judged by shape alone.
+    """
+    is_skipped = _row_choice(reading.skip_rows, "--skip-rows")
+    is_kept = _row_choice(reading.keep_rows, "--keep-rows")
 
     def unsettled(rows: list[Row]) -> list[Row]:
-        return [row for row in rows if not skipped(row) and not kept(row)]
+        """The rows on which the user has not decided."""
+        return [row for row in rows if not is_skipped(row) and not is_kept(row)]
 
-    totals, likely, footer = map(unsettled, (totals, likely, footer))
-    named = [row for row in table.rows if skipped(row)]
-    for rows, what in ((totals + likely, "total"), (footer, "footer or heading"), (named, "--skip-rows")):
-        notes.left_out += [f"{places(sorted(rows, key=lambda row: row.number))} ({what})"] if rows else []
-    for rows, what in ((likely, "a total of the rows above"), (footer, "a footer or a heading")):
-        if rows:
-            notes.doubt(f"left out as {what}, not planned", places(rows), advice=_SETTLE)
-    if gone := totals + likely + footer + named:
-        table = replace(table, rows=_without(table.rows, gone))
+    totals = totals_in(table, count_at)
+    total_rows = totals.worded + totals.shaped
+    if count_at is not None and totals.unmatched and unsettled([totals.unmatched]):
+        _require_sum(table, count_at, _without(total_rows, [totals.unmatched]))
+    footer = _footer(replace(table, rows=_without(table.rows, total_rows)), count_at)
+    footer += [row for row in _without(table.rows, total_rows + footer) if _is_banner(row, table)]
+
+    total_rows = unsettled(total_rows)
+    footer = unsettled(footer)
+    skipped = [row for row in table.rows if is_skipped(row)]
+    _note_left_out(total_rows, "total", notes)
+    _note_left_out(footer, "footer or heading", notes)
+    _note_left_out(skipped, "--skip-rows", notes)
+    _doubt_rows(unsettled(totals.shaped), "left out as a total of the rows above, not planned", notes)
+    _doubt_rows(footer, "left out as a footer or a heading, not planned", notes)
+    if left_out := total_rows + footer + skipped:
+        table = replace(table, rows=_without(table.rows, left_out))
+
     if count_at is None:
         _refuse_notes(replace(table, rows=unsettled(table.rows)))
-    if rows := unsettled(doubtful):
-        notes.doubt("planned, but it could be a total of the rows above", places(rows), advice=_SETTLE)
-    if rows := unsettled(_without(list(_unlike(table)), doubtful)):
-        notes.doubt(
-            "planned, but unlike the other rows, as a heading or a note is", places(rows), advice=_SETTLE
-        )
+    _doubt_rows(unsettled(totals.doubtful), "planned, but it could be a total of the rows above", notes)
+    unlike = unsettled(_without(list(_unlike(table)), totals.doubtful))
+    _doubt_rows(unlike, "planned, but unlike the other rows, as a heading or a note is", notes)
     return table
+
+
+def _note_left_out(rows: list[Row], reason: str, notes: Notes) -> None:
+    if rows:
+        notes.left_out.append(f"{places(sorted(rows, key=lambda row: row.number))} ({reason})")
+
+
+def _doubt_rows(rows: list[Row], cause: str, notes: Notes) -> None:
+    if rows:
+        notes.doubt(cause, places(rows), advice=_SETTLE)
 
 
 def doubt_hidden(rows: list[Row], fate: str, reading: Reading, notes: Notes, file: str = "") -> None:
@@ -78,28 +87,31 @@ def row_spans(text: str | None, flag: str) -> list[range]:
     for word in _words(text) - {"hidden"}:
         if not (match := re.fullmatch(r"([0-9]{1,9})(?:(\.\.|-)([0-9]{0,9}))?", word)):
             raise InputError(f"expected rows such as 7,9..12 or hidden, found {brief(word)}", flag)
-        spans.append(range(int(match[1]), int(match[3] or (10**9 if match[2] else match[1])) + 1))
+        first, dots, last = match.groups()
+        if not last:
+            last = _LAST_ROW if dots else first
+        spans.append(range(int(first), int(last) + 1))
     return spans
 
 
 def _row_choice(text: str | None, flag: str) -> Callable[[Row], bool]:
-    """Row numbers as the spreadsheet shows them, ranges of them, and `hidden`."""
-    words, spans = _words(text), row_spans(text, flag)
+    """A test of whether a flag names a row: by its number in the spreadsheet, a range, or `hidden`."""
+    words = _words(text)
+    spans = row_spans(text, flag)
     if not words:
         return lambda _: False
     return lambda row: (row.hidden and "hidden" in words) or any(row.number in span for span in spans)
 
 
 def _require_sum(table: Table, count_at: int, subtotals: list[Row]) -> None:
+    """Refuse a total in the last row that is the sum neither of all counts nor of the visible ones."""
     *rows, last = _without(table.rows, subtotals)
-    counts = [(whole_or_none(row.cell(count_at)) or 0, row.hidden) for row in rows]
-    sums = sum(count for count, _ in counts), sum(count for count, hidden in counts if not hidden)
-    if (
-        last.cell(count_at)
-        and count_at not in last.unsaved
-        and whole_or_none(last.cell(count_at)) not in sums
-    ):
-        raise InputError(f"the counts above add up to {sums[0]}", table.where(last, count_at))
+    if not last.cell(count_at) or count_at in last.unsaved:
+        return
+    counts = [whole_or_none(row.cell(count_at)) or 0 for row in rows]
+    visible = sum(count for count, row in zip(counts, rows, strict=True) if not row.hidden)
+    if whole_or_none(last.cell(count_at)) not in (sum(counts), visible):
+        raise InputError(f"the counts above add up to {sum(counts)}", table.where(last, count_at))
 
 
 def _always_filled(table: Table, but: int = 0) -> list[int]:
@@ -113,47 +125,60 @@ def _always_filled(table: Table, but: int = 0) -> list[int]:
 
 
 def _footer(table: Table, count_at: int | None) -> list[Row]:
-    """The rows below the last blank one, if each lacks half of what every row above has, and is no car."""
-    gaps = [at for at, row in enumerate(table.rows) if row.set_off and at]
-    for start in gaps[-3:] if 2 * len(gaps) <= len(table.rows) else ():
-        above, below = replace(table, rows=table.rows[:start]), table.rows[start:]
-        filled = _always_filled(above) if start > max(1, len(below)) else []
-        telling = filled[:1] if count_at is None else [count_at]
-        shapes = {(at, _shape(cell)) for at in telling for cell in above.cells(at) if re.search(r"\d", cell)}
-        if len(filled) > 1 and all(
-            2 * sum(not row.cell(at) for at in filled) >= len(filled)
-            and not any((at, _shape(row.cell(at))) in shapes for at in telling)
-            for row in below
+    """The rows below one of the last blank rows, if they are a footer."""
+    gaps = [at for at, row in enumerate(table.rows) if row.set_off and at > 0]
+    if 2 * len(gaps) > len(table.rows):  # the list is double-spaced
+        return []
+    for start in gaps[-_FOOTER_GAPS:]:
+        below = table.rows[start:]
+        if start > max(1, len(below)) and _is_footer(
+            below, replace(table, rows=table.rows[:start]), count_at
         ):
             return below
     return []
 
 
+def _is_footer(rows: list[Row], above: Table, count_at: int | None) -> bool:
+    """Whether each row lacks half of what every row above has, and has no count or identifier like theirs."""
+    filled = _always_filled(above)
+    if len(filled) < 2:
+        return False
+    key_column = filled[0] if count_at is None else count_at
+    car_shapes = {_shape(cell) for cell in above.cells(key_column) if re.search(r"\d", cell)}
+    for row in rows:
+        lacking = sum(not row.cell(at) for at in filled)
+        if 2 * lacking < len(filled) or _shape(row.cell(key_column)) in car_shapes:
+            return False
+    return True
+
+
 def _shape(cell: str) -> str:
-    """W7 and W12 have one shape."""
+    """The cell's pattern of letters and digits. W7 and W12 have one shape."""
     return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", cell))
 
 
 def _is_banner(row: Row, table: Table) -> bool:
-    """One cell, merged across the whole table."""
+    """Whether the row is one cell, merged across the whole table."""
     return bool(row.from_left) and row.filled == 1 and len(row.from_left) + 1 >= len(table.names)
 
 
 def _unlike(table: Table) -> Iterator[Row]:
     """Rows that lack much of what the others have, or have a word where the others have an identifier."""
     few = max(1, len(table.rows) // 4)
-    filled = _always_filled(table, few) if len(table.rows) > 2 else []
+    filled = _always_filled(table, but=few) if len(table.rows) > 2 else []
     if not filled:
         return
     labels = table.cells(filled[0])
     wordy = {at for at, label in enumerate(labels) if not re.search(r"\d", label)}
     has_ids = len(wordy) <= few and len(labels) > 3 and len(set(labels)) >= len(labels) - few
     lacking = Counter(at for column in filled for at, cell in enumerate(table.cells(column)) if not cell)
-    for at in sorted({*lacking, *(wordy if has_ids else ())}):
+    without_id = wordy if has_ids else set()
+    for at in sorted(lacking.keys() | without_id):
         row = table.rows[at]
         has_flag = any(cell.strip() and flag_of(cell) is not None for cell in row.cells)
-        lacks_half = lacking[at] > has_flag and 2 * lacking[at] >= len(filled)
-        if lacks_half or (has_ids and at in wordy and (lacking[at] or row.filled == 1)):
+        excused = 1 if has_flag else 0  # a yes or a no speaks for a car
+        lacks_half = lacking[at] > excused and 2 * lacking[at] >= len(filled)
+        if lacks_half or (at in without_id and (lacking[at] or row.filled == 1)):
             yield row
 
 
@@ -166,10 +191,19 @@ def _refuse_notes(table: Table) -> None:
     for column in range(len(table.names)):
         cells = {row.cell(column) for row in full}
         if lone.cell(column):  # a sentence below ids that are single words
-            odd = lone is table.rows[-1] and lone.cell(column).count(" ") > 1 and " " not in "".join(cells)
+            is_sentence = lone.cell(column).count(" ") > 1
+            is_note = lone is table.rows[-1] and is_sentence and " " not in "".join(cells)
         else:  # a cell that the others all have, or all fill with a yes or a no
-            odd = len(lone.cells) <= column < min(len(row.cells) for row in full) and lone.in_text
-            odd |= "" not in cells and {False} <= set(map(flag_of, cells)) <= {False, True}
-        if odd:
+            is_cut_short = lone.in_text and len(lone.cells) <= column < min(len(row.cells) for row in full)
+            is_note = is_cut_short or _spell_out_flags(cells)
+        if is_note:
             cause = "the row has one cell only: complete it if it is a car, or remove it"
             raise InputError(cause, lone.place, advice=f"or give --skip-rows {lone.number}")
+
+
+def _spell_out_flags(cells: set[str]) -> bool:
+    """Whether these are flags in which a no is written out, and never left empty."""
+    if "" in cells:
+        return False
+    flags = set(map(flag_of, cells))
+    return False in flags and None not in flags

@@ -26,21 +26,24 @@ def per_type(
     reading: Reading,
     description: Description,
 ) -> tuple[list[CarType], TypesOf]:
+    """The types of an order list that has a count column, in which each row is a type."""
     _, id_at, type_at = roles
     models = [""] * len(table.rows) if type_at is None else table.cells(type_at)
     is_distinct = len(set(models)) == len(models)
     # A model may come in several rows, but a column called type or name promises one row each.
-    promises = type_at is not None and id_at is None and key_of(table.names[type_at]) in ("type", "name")
-    by_type = type_at is not None and (is_distinct or promises) and (id_at is None or not reading.id_column)
-    name_at = type_at if by_type else id_at
-    names = (
-        _named(list(zip(models, signatures, strict=True)))
-        if name_at is None
-        else labels(table, name_at, description, "name", "--type-column" if by_type else "--id-column")
+    promises_distinct = (
+        type_at is not None and id_at is None and key_of(table.names[type_at]) in ("type", "name")
     )
+    is_id_chosen = id_at is not None and bool(reading.id_column)
+    if type_at is not None and (is_distinct or promises_distinct) and not is_id_chosen:
+        names = labels(table, type_at, description, "name", "--type-column")
+    elif id_at is not None:
+        names = labels(table, id_at, description, "name", "--id-column")
+    else:
+        names = _type_names(list(zip(models, signatures, strict=True)))
     types = [
-        CarType(name, count, options, dict(pairs), columns)
-        for name, count, columns, (options, pairs) in zip(
+        CarType(name, count, options, dict(attributes), columns)
+        for name, count, columns, (options, attributes) in zip(
             names, counts, _columns(table, roles.count_at), signatures, strict=True
         )
     ]
@@ -50,12 +53,15 @@ def per_type(
 def per_car(
     table: Table, signatures: list[Signature], roles: Roles, names: Names
 ) -> tuple[list[CarType], list[Car], TypesOf]:
+    """The types and cars of an order list in which each row is a car.
+
+    Cars are of one type if they have the same model and signature.
+    """
     _, id_at, type_at = roles
-    ids = (
-        [str(number + 1) for number in range(len(table.rows))]
-        if id_at is None
-        else labels(table, id_at, names.description, "id", "--id-column")
-    )
+    if id_at is None:
+        ids = [str(number + 1) for number in range(len(table.rows))]
+    else:
+        ids = labels(table, id_at, names.description, "id", "--id-column")
     models = [""] * len(table.rows) if type_at is None else table.cells(type_at)
     if type_at is not None:
         spelled = {model: names.spelling(table.names[type_at], model) for model in set(models)}
@@ -63,10 +69,10 @@ def per_car(
     kinds = list(zip(models, signatures, strict=True))
     counts = Counter(kinds)
     limits.require_within(len(counts), limits.TYPES, "types")
-    name_of = dict(zip(counts, _named(list(counts)), strict=True))
+    name_of = dict(zip(counts, _type_names(list(counts)), strict=True))
     types = [
-        CarType(name_of[model, (options, pairs)], count, options, dict(pairs))
-        for (model, (options, pairs)), count in counts.items()
+        CarType(name_of[model, (options, attributes)], count, options, dict(attributes))
+        for (model, (options, attributes)), count in counts.items()
     ]
     cars = [
         Car(car_id, name_of[kind], columns)
@@ -75,15 +81,17 @@ def per_car(
     return types, cars, _types_of([model for model, _ in name_of], list(name_of.values()))
 
 
-def _named(kinds: list[tuple[str, Signature]]) -> list[str]:
-    """A type is named by the user's type column where that tells the options, and else by its options."""
+def _type_names(kinds: list[tuple[str, Signature]]) -> list[str]:
+    """Name each type by its model, and add its options and attributes where the model is not enough."""
     variants = Counter(model for model, _ in kinds)
-    return distinct(
-        model
-        if model and variants[model] == 1
-        else " ".join(filter(None, [model, "+".join(sorted(options)) or "base", *dict(pairs).values()]))
-        for model, (options, pairs) in kinds
-    )
+    names = []
+    for model, (options, attributes) in kinds:
+        if model and variants[model] == 1:
+            names.append(model)
+        else:
+            parts = [model, "+".join(sorted(options)) or "base", *dict(attributes).values()]
+            names.append(" ".join(part for part in parts if part))
+    return distinct(names)
 
 
 def _types_of(models: list[str], names: list[str]) -> TypesOf:
@@ -101,13 +109,18 @@ def _columns(table: Table, left_out: int | None = None) -> Iterator[dict[str, st
 
 
 def labels(table: Table, column: int, description: Description, what: str, flag: str) -> list[str]:
-    """A column's cells, each of which must name its row alone."""
+    """A column's cells, each of which must name its row alone. `what` and `flag` are for the message."""
     cells = table.cells(column)
-    own = description.values(table.names[column]).column if description.is_stated else PLAIN
-    first: dict[str, Row] = {}
+    style = description.values(table.names[column]).column if description.is_stated else PLAIN
+    row_of: dict[str, Row] = {}
     for row, label in zip(table.rows, cells, strict=True):
-        if (is_missing := is_blank(own, label)) or first.setdefault(label, row) is not row:
-            cause = "is missing" if is_missing else f"{brief(label)} is also in {first[label].place}"
-            advice = "correct it", f"or give --skip-rows {row.number}", f"or name another column with {flag}"
-            raise InputError(f"the {what} {cause}", table.where(row, column), advice=advice)
+        if is_blank(style, label):
+            cause = "is missing"
+        elif label in row_of:
+            cause = f"{brief(label)} is also in {row_of[label].place}"
+        else:
+            row_of[label] = row
+            continue
+        advice = "correct it", f"or give --skip-rows {row.number}", f"or name another column with {flag}"
+        raise InputError(f"the {what} {cause}", table.where(row, column), advice=advice)
     return cells

@@ -8,7 +8,14 @@ from satseq.errors import InputError, brief, counted, located, unknown
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
 from satseq.formats.tables.columns import SEPARATORS, fitting, flag_in, holds_lists, require_fitting
 from satseq.formats.tables.guesses.kinds import Description
-from satseq.formats.tables.guesses.roles import ORDER_KEYS, Roles, doubt_count, named_roles, with_identifier
+from satseq.formats.tables.guesses.roles import (
+    NO_ROLES,
+    ORDER_KEYS,
+    Roles,
+    doubt_count,
+    named_roles,
+    with_identifier,
+)
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.notes import Notes, some
 from satseq.formats.tables.odd_rows import cars_only, doubt_hidden
@@ -39,7 +46,7 @@ class Order:
 
     @property
     def is_numbered(self) -> bool:
-        """Its cars go by their row numbers."""
+        """Whether its cars go by their row numbers, since no column identifies them."""
         return self.roles is not None and bool(self.instance.cars) and self.roles.id_at is None
 
 
@@ -67,7 +74,7 @@ def read_order(
     names = _names(description, table, roles, notes)
     stated = statements.read(names, counts)
     traits = _with_plain_options(RuledTraits.of(stated.all_rules, names), table, roles)
-    if roles == (None, None, None) and not (traits.attributes or description.named or description.is_stated):
+    if roles == NO_ROLES and not (traits.attributes or description.named or description.is_stated):
         _require_some_flags(table, description)
     roles = _with_guessed_roles(roles, traits, stated, reading)
 
@@ -75,9 +82,12 @@ def read_order(
     if roles.count_at is None:
         types, cars, names.types = per_car(table, signatures, roles, names)
     else:
-        (types, names.types), cars = per_type(table, signatures, counts, roles, reading, description), []
+        types, names.types = per_type(table, signatures, counts, roles, reading, description)
+        cars = []
     names.length = sum(counts)
-    stated = statements.read(names, counts) if names.reads_twice else stated
+    if names.reads_twice:
+        stated = statements.read(names, counts)
+
     notes.read.insert(0, _account(table, roles, traits, sum(counts)))
     columns = _described(roles, traits)
     origin = Origin(
@@ -92,6 +102,7 @@ def read_order(
 
 
 def _car_rows(rows: Sequence[Row], reading: Reading, has_rules: bool, notes: Notes) -> tuple[Table, Roles]:
+    """The table of the rows that are cars, and the roles that the user or the header gives its columns."""
     named = [*filter(None, reading.roles), *(reading.columns or ())]
     table = table_of(rows, ORDER_KEYS.union(map(key_of, named)) - {"none"})
     for name in reading.columns or ():
@@ -99,11 +110,10 @@ def _car_rows(rows: Sequence[Row], reading: Reading, has_rules: bool, notes: Not
             cause = unknown("column", name, filter(None, table.names))
             raise InputError(f"the profile lists an {cause}", table.header.place)
     roles = named_roles(table, reading)
-    if len(table.names) < 2 and roles[:2] == (None, None) and not has_rules:
+    if len(table.names) < 2 and roles.count_at is None and roles.id_at is None and not has_rules:
         raise InputError(f"the format is not recognised; expected {_FORMATS}", table.header.place)
-    if roles == (None, None, None) and all(
-        flag_of(name) is not None for name in table.names[1:] or table.names
-    ):
+    option_names = table.names[1:] or table.names  # the first column may hold a car's name
+    if roles == NO_ROLES and all(flag_of(name) is not None for name in option_names):
         raise InputError("expected a header that names the columns", table.header.place)
     if rows[0].is_header and (empty := [row for row in rows if not any(row.cells)]):
         notes.doubt(f"left out {counted(len(empty), 'row')} with no value at all", empty[0].place)
@@ -113,6 +123,7 @@ def _car_rows(rows: Sequence[Row], reading: Reading, has_rules: bool, notes: Not
 
 
 def _require_some_flags(table: Table, description: Description) -> None:
+    """Refuse a table in which no column could be an option."""
     columns = (description.values(name) for name in table.names if name)
     if not any(values.column.kind == "flag" or set(values.cells) == {"1"} for values in columns):
         cause = "not an order list: no column is an id, a type, a count or an option"
@@ -126,19 +137,24 @@ def _names(description: Description, table: Table, roles: Roles, notes: Notes) -
 
 
 def _selected(description: Description, roles: Roles, reading: Reading, notes: Notes) -> Table:
+    """The order with only the rows that `--where` selects."""
     table = description.tables[0]
     if not reading.where:
         return table
     names = _names(description, table, roles, notes)
-    types = [""] * len(table.rows) if roles.type_at is None else table.cells(roles.type_at)
-    spelled = {cell: cell and names.spelling(table.names[roles.type_at or 0], cell) for cell in set(types)}
+    types = [""] * len(table.rows)
+    if roles.type_at is not None:
+        cells = table.cells(roles.type_at)
+        spelled = {cell: names.spelling(table.names[roles.type_at], cell) for cell in set(cells) if cell}
+        types = [spelled.get(cell, "") for cell in cells]
     ids = None if roles.id_at is None else table.cells(roles.id_at)
-    passed = selected_rows(reading.where, names, [spelled[cell] for cell in types], ids, flag="--where")
+    passed = selected_rows(reading.where, names, types, ids, flag="--where")
     notes.left_out.append(f"{counted(passed.count(False), 'row')} (--where)")
     return replace(table, rows=list(compress(table.rows, passed)))
 
 
 def _count(table: Table, row: Row, column: int) -> int:
+    """The number of cars that a row orders."""
     with located(table.where(row, column)):
         if column in row.from_above:
             raise InputError("the count is merged over several rows", advice="give each row its own")
@@ -148,38 +164,48 @@ def _count(table: Table, row: Row, column: int) -> int:
 
 
 def _with_plain_options(traits: RuledTraits, table: Table, roles: Roles) -> RuledTraits:
-    """The options are those that rules name, and any other column of flags."""
-    names, ruled = traits.names, set(traits.options)
-    used = {table.named(traits.column_of(name)) for name in traits.attributes}
+    """Add every other column of flags to the options that the rules name."""
+    names = traits.names
+    ruled = set(traits.options)
+    attribute_columns = {table.named(traits.column_of(name)) for name in traits.attributes}
+    option_columns = {table.named(traits.column_of(name)) for name in ruled}
     unsaved = {at for row in table.rows for at in row.unsaved}
-
-    def holds_flags(at: int) -> bool:
-        if names.description.named.get(key_of(table.names[at])):  # by --where
-            return True
-        column = names.values(table.names[at]).column
-        cells = set(table.cells(at)) if column.kind == "flag" else ()
-        is_filled = any(cells) or (column.kind == "flag" and names.description.is_stated)
-        return is_filled and all(fitting(flag_in, column, cell) is not None for cell in cells)
-
+    excluded = {*attribute_columns, *roles, *unsaved}
     options = [
         name
         for at, name in enumerate(map(names.as_ruled, table.names))
-        if name in ruled or (name and at not in (*used, *roles, *unsaved) and holds_flags(at))
+        if name in ruled or (name and at not in excluded and _holds_flags(table, at, names))
     ]
-    for at in sorted(unsaved - used - {table.named(traits.column_of(name)) for name in ruled}):
+    for at in sorted(unsaved - attribute_columns - option_columns):
         cause = f"the formulas in {brief(table.names[at])} have no saved results, and read as 0"
         names.notes.doubt(cause, table.header.place, advice="open and save the workbook in a spreadsheet")
     return replace(traits, options=[*options, *names.codes])
 
 
+def _holds_flags(table: Table, at: int, names: Names) -> bool:
+    """Whether a column that no rule names is an option all the same."""
+    if names.description.named.get(key_of(table.names[at])):  # `--where` uses it as one
+        return True
+    column = names.values(table.names[at]).column
+    if column.kind != "flag":
+        return False
+    cells = set(table.cells(at))
+    if not any(cells) and not names.description.is_stated:
+        return False
+    return all(fitting(flag_in, column, cell) is not None for cell in cells)
+
+
 def _with_guessed_roles(roles: Roles, traits: RuledTraits, stated: Stated, reading: Reading) -> Roles:
-    """A column that gives options, loads, dates or batches is neither the identifier nor a count."""
+    """Guess the identifier if the header names none, and warn of a column that may be the count.
+
+    A column that gives options, loads, dates or batches is neither of them.
+    """
     names, table = traits.names, traits.names.planned
     selecting = {
         leaf.attribute
         for rule in stated.all_rules
-        for each in rule.selectors()
-        for leaf in leaves(each)
+        for selector in rule.selectors()
+        for leaf in leaves(selector)
         if isinstance(leaf, HasValue)
     }
     used = {
@@ -199,17 +225,29 @@ def _with_guessed_roles(roles: Roles, traits: RuledTraits, stated: Stated, readi
 
 def _described(roles: Roles, traits: RuledTraits) -> dict[str, Column]:
     """Each column under its header as written, with the kind that it has in the end."""
-    table, columns = traits.names.planned, {}
-    role_of = {at: kind for kind, at in reversed(list(zip(ROLES, roles, strict=True)))}
-    options = {table.named(key) for key, is_option in traits.names.description.named.items() if is_option}
+    names = traits.names
+    table = names.planned
+    role_of: dict[int | None, str] = {}
+    for role, role_at in zip(ROLES, roles, strict=True):
+        role_of.setdefault(role_at, role)
+    options = {table.named(key) for key, is_option in names.description.named.items() if is_option}
+    columns = {}
     for at, name in enumerate(table.names):
-        if name:
-            column = traits.names.values(name).column
-            kind = role_of.get(
-                at, "flag" if at in options else "text" if column.kind in ROLES else column.kind
-            )
-            separator = column.separator or SEPARATORS * holds_lists(column)
-            columns[table.header.cell(at)] = replace(column, kind=kind, separator=separator)
+        if not name:
+            continue
+        column = names.values(name).column
+        if at in role_of:
+            kind = role_of[at]
+        elif at in options:
+            kind = "flag"
+        elif column.kind in ROLES:  # a flag has overridden the role that the profile gives it
+            kind = "text"
+        else:
+            kind = column.kind
+        default_separator = SEPARATORS if holds_lists(column) else ()
+        columns[table.header.cell(at)] = replace(
+            column, kind=kind, separator=column.separator or default_separator
+        )
     return columns
 
 
@@ -223,6 +261,7 @@ def printed(reading: Reading, columns: Sequence[str]) -> tuple[str, ...]:
 
 
 def _account(table: Table, roles: Roles, traits: RuledTraits, cars: int) -> str:
+    """What the summary says of the order: its size, the columns with roles, and its options."""
     columns = [
         f"{role} {brief(table.names[at])}" if at is not None else f"no {role} column"
         for role, at in zip(("count", "identifier", "type"), roles, strict=True)

@@ -19,6 +19,7 @@ from satseq.formats.tables.reading import Reading
 from satseq.formats.tables.sheets import order_and_blocks
 from satseq.model import limits
 
+# The top is parsed twice, so it is short, but it must hold the title, the header and some cars.
 _TOP_CHARACTERS = 50_000
 _TOP_RECORDS = 1000
 # A blank row, a ruled line, or a total with no name. Python has several words for an empty cell.
@@ -55,7 +56,10 @@ def require_few_records(records: Records, reading: Reading) -> None:
 def _require_few(
     read_top: Callable[[], Sequence[Row]], text_below: Callable[[], str], length: int, reading: Reading
 ) -> None:
-    """`length` is the most cars or types that the rows could be."""
+    """Count the top rows and the plain rows below them, and raise LimitError if they are too many.
+
+    `length` is the most cars or types that the rows could be.
+    """
     if reading.where:
         return  # it may select few of them
     named = filter(None, [*reading.roles, *(reading.columns or ())])
@@ -67,7 +71,7 @@ def _require_few(
         limit, what = (limits.CARS, "cars") if count_at is None else (limits.TYPES, "types")
         if length <= limit or not table.rows:
             return
-        found = len(cars_only(table, count_at, reading, Notes(quiet=True)).rows)
+        count = len(cars_only(table, count_at, reading, Notes(quiet=True)).rows)
         skipped = row_spans(reading.skip_rows, "--skip-rows")
     except InputError:
         return  # reading the whole file says what is wrong
@@ -75,8 +79,8 @@ def _require_few(
         first = top[-1].number + 1
         below = _plain_rows(text_below(), header=next(filter(None, table.header.cells)))
         left_out = sum(len(range(max(span.start, first), min(span.stop, first + below))) for span in skipped)
-        found += max(below - left_out, 0)
-    limits.require_within(found, limit, what)
+        count += max(below - left_out, 0)
+    limits.require_within(count, limit, what)
 
 
 def _plain_rows(body: str, header: str) -> int:
@@ -87,8 +91,8 @@ def _plain_rows(body: str, header: str) -> int:
     if repeat := re.search(rf'\n"?{re.escape(header.lower().strip())}"?\s*[,;\t|\n]', body[:end]):
         end = repeat.start() + 1
     for word in (*_TOTAL_WORDS, *_HEADER_WORDS):
-        if (found := body.find(word, 0, end)) >= 0:
-            end = found
+        if (start := body.find(word, 0, end)) >= 0:
+            end = start
     lines = body.count("\n", 1, end)
     if '"' in body:
         for number, line in enumerate(body[1:end].split("\n")):

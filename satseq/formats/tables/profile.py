@@ -20,6 +20,7 @@ from satseq.model import fields
 from satseq.model.origin import Column
 
 PROFILE_FORMAT = "satseq-profile/1"
+_MOST_BYTES = 2**22
 _PATHS = ("rules", "after")
 _KEYS = (*_PATHS, *LISTS, *TEXTS, "measure", "ends")
 _LIST_SETTINGS = ("blank", "yes", "no", "separator")
@@ -34,15 +35,16 @@ _LEGEND = """\
 
 def with_profile(flags: Reading, path: PathLike) -> Reading:
     """The profile's reading, in which `flags` replace the single values and add to the lists."""
-    text = read_text(path, 2**22)
+    text = read_text(path, _MOST_BYTES)
     with located(file=file_label(path)):
-        own = _parsed(text, os.path.dirname(os.fspath(path)))
+        profile = _parsed(text, os.path.dirname(os.fspath(path)))
     changes: dict[str, Any] = {key: value for key in _KEYS if (value := getattr(flags, key)) is not None}
-    changes |= {key: (*getattr(own, key), *getattr(flags, key)) for key in LISTS}
-    return replace(own, profile=path, **changes)
+    changes |= {key: (*getattr(profile, key), *getattr(flags, key)) for key in LISTS}
+    return replace(profile, profile=path, **changes)
 
 
 def _parsed(text: str, folder: str) -> Reading:
+    """The reading that a profile's text gives. Its paths are relative to `folder`."""
     try:
         document = tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
@@ -66,12 +68,13 @@ def _parsed(text: str, folder: str) -> Reading:
 
 
 def _texts(value: Any, place: str) -> tuple[str, ...]:
-    return tuple(
-        fields.label(each, place) for each in (value if isinstance(value, list | tuple) else [value])
-    )
+    """The texts of a key that takes one text or a list of them."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return tuple(fields.label(item, place) for item in items)
 
 
 def _columns(entries: Mapping[str, Any]) -> dict[str, Column]:
+    """Read the profile's table `[columns]`, in which an entry is a kind, or a kind with settings."""
     columns: dict[str, Column] = {}
     for name, entry in entries.items():
         with located(f"column {brief(name)}", join=", "):
@@ -88,6 +91,7 @@ def _columns(entries: Mapping[str, Any]) -> dict[str, Column]:
 
 
 def _column(entry: Mapping[str, Any]) -> Column:
+    """Read one column's kind and settings, and refuse settings that cannot work."""
     if "kind" not in entry:
         raise InputError("it has no kind", advice="a name with a full stop in it stands in quotes")
     if (kind := key_of(fields.text(entry["kind"], "kind"))) not in SETTINGS:
@@ -95,22 +99,26 @@ def _column(entry: Mapping[str, Any]) -> Column:
     keyed(entry, ["kind"], ["blank", *SETTINGS[kind]])
     settings: dict[str, Any] = {}
     for key, value in entry.items():
-        read = _texts if key in _LIST_SETTINGS else fields.flag if key == "day_first" else fields.name
-        settings[key] = read(value, key)
+        if key in _LIST_SETTINGS:
+            settings[key] = _texts(value, key)
+        elif key == "day_first":
+            settings[key] = fields.flag(value, key)
+        else:
+            settings[key] = fields.name(value, key)
     column = replace(Column(**settings), kind=kind)
     if column.decimal not in (None, ",", "."):
         raise InputError(f'expected "," or ".", found {brief(column.decimal)}', "decimal")
     if "" in column.separator:
         raise InputError("it cannot be empty", "separator")
-    for word in set(map(key_of, column.yes)) & set(map(key_of, [*column.no, *column.blank, ""])):
-        raise InputError(f"{brief(word)} cannot mean both yes and no")
+    if both := set(map(key_of, column.yes)) & set(map(key_of, [*column.no, *column.blank, ""])):
+        raise InputError(f"{brief(next(iter(both)))} cannot mean both yes and no")
     if column.format and not _is_date_format(column.format):
         raise InputError(f"expected a format such as '%d.%m.%Y', found {brief(column.format)}", "format")
     return column
 
 
 def _is_date_format(format: str) -> bool:
-    """It is one if a date survives being written and read, or if it is a time of day alone."""
+    """Whether a date survives being written and read in this format, or it is a time of day alone."""
     moment = datetime.datetime(2026, 12, 21, tzinfo=datetime.UTC)
     with suppress(ValueError, re.error):
         read = datetime.datetime.strptime(moment.strftime(format), format)
@@ -129,11 +137,11 @@ def profile_text(reading: Reading, columns: Mapping[str, tuple[Column, str]], fo
             value = [_with_relative_costs(text, reading.folders.get(text, ""), folder) for text in value]
         if value:
             lines.append(f"{key} = {_toml(value)}")
-    example = f"# print = {_toml(list(columns)[:4])}"
-    lines += [
-        "# The columns of the printed list.",
-        f"print = {_toml(reading.printed)}" if reading.printed else example,
-    ]
+    lines.append("# The columns of the printed list.")
+    if reading.printed:
+        lines.append(f"print = {_toml(reading.printed)}")
+    else:
+        lines.append(f"# print = {_toml(list(columns)[:4])}")
     return "\n".join([*lines, "", _LEGEND, "[columns]", *_column_lines(columns), ""])
 
 
@@ -145,6 +153,8 @@ def _relative(path: PathLike, folder: str) -> str:
 
 
 def _with_relative_costs(text: str, old_folder: str, folder: str) -> str:
+    """A rule in words, with the path of its file of costs made relative to `folder`."""
+
     def moved(match: re.Match[str]) -> str:
         path = os.path.join(old_folder, match[1].strip("\"'"))
         return f'costs="{_relative(path, folder)}"' if os.path.isfile(path) else match[0]
@@ -153,6 +163,7 @@ def _with_relative_costs(text: str, old_folder: str, folder: str) -> str:
 
 
 def _column_lines(columns: Mapping[str, tuple[Column, str]]) -> Iterator[str]:
+    """The lines of the profile's table `[columns]`."""
     for name, (column, comment) in columns.items():
         settings = {key: getattr(column, key) for key in (*SETTINGS[column.kind], "blank")}
         terms = [f"{key} = {_toml(value)}" for key, value in settings.items() if value or value is False]
@@ -162,5 +173,5 @@ def _column_lines(columns: Mapping[str, tuple[Column, str]]) -> Iterator[str]:
 
 
 def _toml(value: object) -> str:
-    """JSON's texts, lists and truth values are TOML's too, but for one control character."""
+    """A value as TOML. JSON's texts, lists and truth values are TOML's too, but for one control character."""
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

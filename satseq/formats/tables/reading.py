@@ -12,6 +12,7 @@ from satseq.model.rules.common import Measure
 
 Texts = str | Sequence[str]
 
+# The fields that take several texts, that name the column with each role, and that take one text.
 LISTS = ("gaps", "ratios", "bans", "rule", "days", "lines", "where")
 ROLES = {"count": "count_column", "id": "id_column", "type": "type_column"}
 TEXTS = ("instance", "earlier_first", *ROLES.values(), "skip_rows", "keep_rows", "text_encoding")
@@ -19,6 +20,8 @@ TEXTS = ("instance", "earlier_first", *ROLES.values(), "skip_rows", "keep_rows",
 
 @dataclass(frozen=True)
 class Reading:
+    """How a file is to be read, as flags, the arguments of `load` and a profile say."""
+
     instance: str | None = None
     profile: PathLike | None = None
     rules: object = None
@@ -52,32 +55,38 @@ class Reading:
             if getattr(self, name) is not None:
                 fields.text(getattr(self, name), name)
         for name in LISTS:
-            given = () if getattr(self, name) is None else getattr(self, name)
-            texts = [given] * bool(given) if isinstance(given, str) else fields.listed(given, name)
-            fields.settle(self, **{name: tuple(fields.text(text, name) for text in texts)})
+            fields.settle(self, **{name: _as_texts(getattr(self, name), name)})
 
     @property
     def roles(self) -> list[str | None]:
         """The names of the count, identifier and type columns: "none" for no column, and None to guess."""
         listed = {column.kind: name for name, column in (self.columns or {}).items()}
-        given = {kind: getattr(self, key) for kind, key in ROLES.items()}
-        return [
-            listed.get(kind, "none") if name is None and self.columns is not None else name
-            for kind, name in given.items()
-        ]
+        names = []
+        for kind, key in ROLES.items():
+            name = getattr(self, key)
+            if name is None and self.columns is not None:  # with a profile, nothing is guessed
+                name = listed.get(kind, "none")
+            names.append(name)
+        return names
 
     @property
     def adds_rules(self) -> bool:
-        return self.rules is not None or any(
-            (self.gaps, self.ratios, self.bans, self.rule, self.earlier_first)
-        )
+        rule_flags = (self.gaps, self.ratios, self.bans, self.rule, self.earlier_first)
+        return self.rules is not None or any(rule_flags)
 
     @property
     def needs_tables(self) -> bool:
-        """Whether it says more than an instance file can be given without the readers of tables."""
-        others = (self.after, self.columns, self.skip_rows, self.keep_rows, *self.roles)
-        return (
-            self.adds_rules
-            or any((self.days, self.lines, self.where))
-            or any(each is not None for each in others)
-        )
+        """Whether applying it to an instance file takes the readers of tables."""
+        if self.adds_rules or self.days or self.lines or self.where:
+            return True
+        settings = (self.after, self.columns, self.skip_rows, self.keep_rows, *self.roles)
+        return any(setting is not None for setting in settings)
+
+
+def _as_texts(given: object, name: str) -> tuple[str, ...]:
+    """The texts of a field that was given as nothing, as one text or as several."""
+    if given is None:
+        return ()
+    if isinstance(given, str):
+        return (fields.text(given, name),) if given else ()
+    return tuple(fields.text(text, name) for text in fields.listed(given, name))

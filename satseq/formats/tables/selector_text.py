@@ -10,74 +10,91 @@ from satseq.formats.tables.names import Names
 from satseq.model import limits
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
 
-_LONGEST_NAME = 200
+_LONGEST_NAME = 200  # how far ahead a name with marks in it is looked for; each try searches the columns
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 _WORD = re.compile(r'(?:"(?:[^"]|"")*"|\([^()&|]*\)|[^()&|])+')
-_PLAIN = re.compile(r'[^\s&|!():"]([^&|!():"]*[^\s&|!():"])?')
+_NEEDS_NO_QUOTES = re.compile(r'[^\s&|!():"]([^&|!():"]*[^\s&|!():"])?')
 
 
 def parse_selector(text: str, names: Names) -> Selector:
-    """A column's values bind tightest, then `!`, `&` and `|`. A known name wins over these marks."""
+    """Read a selector from text.
+
+    A column's values bind tightest, then `!`, `&` and `|`. A name that the order knows wins over these marks.
+    """
     if names.is_option(text):
         return names.option(text)
     parser = _Parser(text, names)
-    selector = parser.either(0)
+    selector = parser.any_of(0)
     if parser.rest:
         raise parser.fault("& or |")
     return simplified(selector)
 
 
 class _Parser:
+    """A recursive descent parser of one selector. `rest` is the text that it has yet to read."""
+
     def __init__(self, text: str, names: Names) -> None:
-        self.text, self.rest, self.names = text, text.strip(), names
+        self.text = text
+        self.rest = text.strip()
+        self.names = names
 
     def fault(self, expected: str) -> InputError:
         found = brief(self.rest) if self.rest else "its end"
         return InputError(f"expected {expected} in the selector {brief(self.text)}, found {found}")
 
     def take(self, mark: str) -> bool:
-        if found := self.rest.startswith(mark):
-            self.rest = self.rest[len(mark) :].lstrip()
-        return found
+        """Pass over `mark` if it comes next, and say whether it did."""
+        if not self.rest.startswith(mark):
+            return False
+        self.rest = self.rest[len(mark) :].lstrip()
+        return True
 
-    def either(self, depth: int) -> Selector:
-        parts = [self.both(depth)]
+    def any_of(self, depth: int) -> Selector:
+        """Read selectors that are joined by `|`."""
+        parts = [self.all_of(depth)]
         while self.take("|"):
-            parts.append(self.both(depth))
+            parts.append(self.all_of(depth))
         return AnyOf(parts) if len(parts) > 1 else parts[0]
 
-    def both(self, depth: int) -> Selector:
+    def all_of(self, depth: int) -> Selector:
+        """Read selectors that are joined by `&`."""
         parts = [self.single(depth)]
         while self.take("&"):
             parts.append(self.single(depth))
         return AllOf(parts) if len(parts) > 1 else parts[0]
 
     def single(self, depth: int) -> Selector:
+        """Read a negation, a selector in brackets, or one word."""
         if depth > 2 * limits.SELECTOR_NESTING:
             raise LimitError(f"the selector's nesting is past the limit of {limits.SELECTOR_NESTING}")
         word = self.known_word()
-        if word is None and self.take("!"):
-            return Not(self.single(depth + 1))
-        if word is None and self.take("("):
-            inner = self.either(depth + 1)
-            if not self.take(")"):
-                raise self.fault("')'")
-            return inner
-        if word is None and (match := _WORD.match(self.rest)):
-            word = match[0]
         if word is None:
-            raise self.fault("an option or COLUMN:VALUE")
+            if self.take("!"):
+                return Not(self.single(depth + 1))
+            if self.take("("):
+                inner = self.any_of(depth + 1)
+                if not self.take(")"):
+                    raise self.fault("')'")
+                return inner
+            match = _WORD.match(self.rest)
+            if not match:
+                raise self.fault("an option or COLUMN:VALUE")
+            word = match[0]
         self.take(word)
         return self.leaf(word.strip())
 
     def further_values(self, column: str) -> Iterator[str]:
-        """In !Engine:diesel|hybrid&roof, hybrid is an engine too, so ! and & apply to both."""
+        """Read the further values of a column that follow its first, each after a `|`.
+
+        In !Engine:diesel|hybrid&roof, hybrid is an engine too, so ! and & apply to both.
+        """
         while self.rest.startswith("|"):
             before = self.rest
             self.take("|")
             match = _WORD.match(self.rest)
             word = match[0] if match and self.rest[0] not in "!(" else ""
-            if self.rest[len(word) :][:1] not in ("", "|"):
+            following = self.rest[len(word) :]
+            if following and not following.startswith("|"):  # the mark may be part of a name
                 word = self.known_word() or word
             if not self.is_value(column, word.strip()):
                 self.rest = before
@@ -86,19 +103,22 @@ class _Parser:
             yield unquoted(word)
 
     def is_value(self, column: str, word: str) -> bool:
-        """It is, unless the column lacks it and it is an option, another column's code, or COLUMN:VALUE."""
-        names, value = self.names, unquoted(word)
+        """Whether a word after `|` is a further value of this column.
+
+        It is, unless the column lacks it and it is an option, another column's code, or COLUMN:VALUE.
+        """
+        names = self.names
+        value = unquoted(word)
         if not word or names.means_id(column):
             return value in (names.ids or ())
-        own = (names.type_column if names.means_type(column) else column) or None
-        if own and names.is_column(own) and names.values(own).has(value):
+        table_column = names.type_column if names.means_type(column) else column
+        if table_column and names.is_column(table_column) and names.values(table_column).has(value):
             return True
         if not names.means_type(column) and not names.is_column(column):
             return False
-        has_time = moments_of(value.strip(".").partition("..")[0])
-        is_pair = (
-            not _QUOTED.fullmatch(word) and (self.column_and_value(word) or ":" in word) and not has_time
-        )
+        is_moment = moments_of(value.strip(".").partition("..")[0])  # its colon is that of a time
+        looks_like_pair = self.column_and_value(word) or ":" in word
+        is_pair = looks_like_pair and not _QUOTED.fullmatch(word) and not is_moment
         is_code = any(fold(value) in names.values(other).codes for other in names.holders(value))
         return not (is_pair or is_code or names.is_option(value))
 
@@ -111,37 +131,48 @@ class _Parser:
         return None
 
     def knows(self, word: str) -> bool:
-        names, pair = self.names, self.column_and_value(word)
+        """Whether the order has this word as an option, as COLUMN:VALUE, or as a value."""
+        names = self.names
         if names.is_option(word):
             return True
-        if pair and names.is_column(pair[0]):
-            has_marks = re.search(r"[&|()]", pair[1])
-            return not has_marks or names.values(pair[0]).has(pair[1])
+        if pair := self.column_and_value(word):
+            column, value = pair
+            if names.is_column(column):
+                has_marks = re.search(r"[&|()]", value)
+                return not has_marks or names.values(column).has(value)
         return bool(names.holders(word))
 
     def column_and_value(self, word: str) -> tuple[str, str] | None:
-        pairs = [(unquoted(word[: mark.start()]), word[mark.end() :]) for mark in re.finditer("[:=]", word)]
+        """Split COLUMN:VALUE or COLUMN=VALUE after the longest name of a column, or else after id or type."""
         names = self.names
-        known = (pair for pair in reversed(pairs) if names.is_column(pair[0]) or names.is_option(pair[0]))
-        found = next(known, None) or next(
-            (pair for pair in pairs if names.means_id(pair[0]) or key_of(pair[0]) == "type"), None
-        )
-        return found and (found[0], unquoted(found[1]))
+        splits = [(unquoted(word[: mark.start()]), word[mark.end() :]) for mark in re.finditer("[:=]", word)]
+        for column, value in reversed(splits):
+            if names.is_column(column) or names.is_option(column):
+                return column, unquoted(value)
+        for column, value in splits:
+            if names.means_id(column) or key_of(column) == "type":
+                return column, unquoted(value)
+        return None
 
     def leaf(self, word: str) -> Selector:
+        """The selector for one word: an option, a value alone, or a column with its values."""
         names = self.names
-        if names.is_option(word) or _QUOTED.fullmatch(word):
-            return names.bare(word if names.is_option(word) else unquoted(word))
-        pair = self.column_and_value(word)
-        if pair is None and ":" in word and not names.holders(word):
-            names.column(unquoted(word.partition(":")[0]))  # says which columns there are
-        if pair is None:
+        if names.is_option(word):
             return names.bare(word)
-        column, values = pair[0], [pair[1], *self.further_values(pair[0])]
-        by_name = (
-            names.with_id if names.means_id(column) else names.of_type if names.means_type(column) else None
-        )
-        return AnyOf([by_name(value) if by_name else names.having(column, value) for value in values])
+        if _QUOTED.fullmatch(word):
+            return names.bare(unquoted(word))
+        pair = self.column_and_value(word)
+        if pair is None:
+            if ":" in word and not names.holders(word):
+                names.column(unquoted(word.partition(":")[0]))  # says which columns there are
+            return names.bare(word)
+        column, first_value = pair
+        values = [first_value, *self.further_values(column)]
+        if names.means_id(column):
+            return AnyOf([names.with_id(value) for value in values])
+        if names.means_type(column):
+            return AnyOf([names.of_type(value) for value in values])
+        return AnyOf([names.having(column, value) for value in values])
 
 
 def unquoted(text: str) -> str:
@@ -157,22 +188,28 @@ def simplified(selector: Selector) -> Selector:
         return selector
     parts: list[Selector] = []
     for part in map(simplified, selector.names):
-        parts += part.names if isinstance(part, AnyOf | AllOf) and part.key == selector.key else [part]
-    parts = list(dict.fromkeys(_joined(parts) if isinstance(selector, AnyOf) else parts))
+        if isinstance(part, AnyOf | AllOf) and part.key == selector.key:
+            parts += part.names
+        else:
+            parts.append(part)
+    if isinstance(selector, AnyOf):
+        parts = _joined(parts)
+    parts = list(dict.fromkeys(parts))
     return parts[0] if len(parts) == 1 else type(selector)(parts)
 
 
 def _joined(parts: Sequence[Selector]) -> list[Selector]:
+    """Replace each alternative on an attribute by one that lists all that attribute's values."""
     values: dict[str, list[str]] = {}
     for part in parts:
         if isinstance(part, HasValue):
             values.setdefault(part.attribute, []).extend(part.values)
-    lists = {attribute: HasValue(attribute, own) for attribute, own in values.items()}
+    lists = {attribute: HasValue(attribute, listed) for attribute, listed in values.items()}
     return [lists[part.attribute] if isinstance(part, HasValue) else part for part in parts]
 
 
 def selector_text(selector: Selector, inner: bool = False) -> str:
-    """The text that `parse_selector` reads."""
+    """The text that `parse_selector` reads. An `inner` selector is a part of another."""
     match selector:
         case str():
             return quoted(selector) if inner else selector
@@ -181,7 +218,8 @@ def selector_text(selector: Selector, inner: bool = False) -> str:
         case Not():
             return f"!{selector_text(selector.selector, True)}"
         case HasValue():
-            mark, parts = "|", [f"{quoted(selector.attribute)}:{quoted(value)}" for value in selector.values]
+            mark = "|"
+            parts = [f"{quoted(selector.attribute)}:{quoted(value)}" for value in selector.values]
         case _:
             mark = "|" if isinstance(selector, AnyOf) else "&"
             parts = [selector_text(part, True) for part in selector.names]
@@ -189,4 +227,5 @@ def selector_text(selector: Selector, inner: bool = False) -> str:
 
 
 def quoted(name: str) -> str:
-    return name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"'
+    """The name, in quotes if a selector would otherwise misread it."""
+    return name if _NEEDS_NO_QUOTES.fullmatch(name) else '"' + name.replace('"', '""') + '"'

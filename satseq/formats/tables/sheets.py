@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from satseq.errors import InputError, unknown
 from satseq.formats.io.text import decode_text
-from satseq.formats.tables.cells import Row, Sheets, filled_rows, key_of
+from satseq.formats.tables.cells import HEADER_ROWS, Row, Sheets, filled_rows, key_of
 from satseq.formats.tables.delimited import read_rows
 from satseq.formats.tables.guesses.roles import ORDER_KEYS
 from satseq.formats.tables.rules.keys import KEY_NAMED
@@ -15,6 +15,7 @@ from satseq.formats.tables.rules.values import NOTES
 from satseq.formats.tables.spreadsheets.grid import HiddenSheet
 from satseq.formats.tables.workbook import is_workbook, read_sheets
 
+# The names that a column may have in each kind of block, and the key that each stands for.
 COLUMNS = {
     "rules": KEY_NAMED | NOTES,
     "lines": {"line": "line", "name": "line", "cars": "cars", "builds": "builds"} | NOTES,
@@ -38,6 +39,9 @@ _COMMON_WORDS = {
     "latest",
     "measure",
 }
+# How many rows show what a sheet is. More would cost time on every sheet of a long order.
+_SAMPLE_ROWS = 100
+_SQUARE_ROWS = 1000
 
 
 class Block(NamedTuple):
@@ -49,6 +53,7 @@ class Block(NamedTuple):
 
 
 def sheets_of(data: bytes | Sheets, encoding: str | None = None) -> Sheets:
+    """The sheets of a workbook or a CSV file. Sheets that are read already pass through."""
     if not isinstance(data, bytes):
         return data
     return read_sheets(data) if is_workbook(data) else {"": read_rows(decode_text(data, encoding))}
@@ -57,110 +62,136 @@ def sheets_of(data: bytes | Sheets, encoding: str | None = None) -> Sheets:
 def order_and_blocks(
     sheets: Sheets, wanted: str | None, columns: Collection[str] = ()
 ) -> tuple[list[Row], list[Block]]:
-    """Blocks come from every sheet, except from below an order that is not the chosen one.
+    """The rows of the order, which is on the `wanted` sheet or else the likeliest, and the blocks.
 
+    Blocks come from every sheet, except from below an order that is not the chosen one.
     `columns` are those that a profile lists.
     """
-    parts = {title: _split(title, rows, len(sheets) == 1) for title, rows in sheets.items()}
-    keys = set(map(key_of, columns))
-    listed = [
-        title
-        for title, (above, _) in parts.items()
-        if keys and any(keys <= set(map(key_of, row.cells)) for row in above[:50])
-    ]
-    keyed = [title for title, (above, _) in parts.items() if _has_order_keys(above) and not is_square(above)]
-    filled = [title for title, (above, _) in parts.items() if any(row.filled for row in above)]
-    tables = [title for title in filled if sum(row.filled > 1 for row in parts[title][0][:100]) > 1]
-    tables = [title for title in tables if not is_square(parts[title][0])]
-    titles = listed or keyed or tables or filled
-    if not listed and all(isinstance(sheets[title], HiddenSheet) for title in titles):  # perhaps old data
-        titles = list(dict.fromkeys([*titles, *tables]))
+    tops: dict[str, list[Row]] = {}  # what stands above each sheet's blocks
+    blocks_on: dict[str, list[Block]] = {}
+    for title, rows in sheets.items():
+        tops[title], blocks_on[title] = _split(title, rows, holds_order=len(sheets) == 1)
+
+    # The sheets that could be the order, from the best evidence to the weakest.
+    with_columns = [title for title, top in tops.items() if _has_columns(top, columns)]
+    with_keys = [title for title, top in tops.items() if _has_order_keys(top) and not is_square(top)]
+    tables = [title for title, top in tops.items() if _is_table(top) and not is_square(top)]
+    filled = [title for title, top in tops.items() if any(row.filled for row in top)]
+    titles = with_columns or with_keys or tables or filled
+    if not with_columns and all(isinstance(sheets[title], HiddenSheet) for title in titles):
+        titles = list(dict.fromkeys([*titles, *tables]))  # a hidden sheet may hold old data
     chosen = _chosen(filled if wanted in filled else titles, wanted)
-    blocks = [
-        block for title, (_, own) in parts.items() if title == chosen or title not in keyed for block in own
-    ]
-    return parts[chosen][0], blocks
+
+    blocks = []
+    for title in sheets:
+        if title == chosen or title not in with_keys:
+            blocks += blocks_on[title]
+    return tops[chosen], blocks
 
 
 def blocks_in(sheets: Sheets, file: str) -> list[Block]:
-    """With no known header anywhere, reading the first sheet as rules says what is wrong with it."""
-    blocks = [block for title, rows in sheets.items() for block in _split(title, rows, False)[1]]
-    first = next((rows for rows in sheets.values() if not is_square(rows)), next(iter(sheets.values()), []))
-    return [block._replace(file=file) for block in blocks or [Block("rules", first)]]
+    """The blocks in a file of rules.
+
+    With no known header anywhere, the first sheet is taken as rules, so that reading it says what is wrong.
+    """
+    blocks = [block for title, rows in sheets.items() for block in _split(title, rows, holds_order=False)[1]]
+    if not blocks:
+        first_sheet = next(iter(sheets.values()), [])
+        blocks = [
+            Block("rules", next((rows for rows in sheets.values() if not is_square(rows)), first_sheet))
+        ]
+    return [block._replace(file=file) for block in blocks]
 
 
 def _header_of(row: Row, title: str) -> str | None:
+    """What the row is the header of: rules, lines, days, or None. `title` is that of its sheet."""
+    # Every row of an order comes here, so one search rules out nearly all of them.
     if not re.search("option|attribute|kind|rule|each|load|selector|cars", "".join(row.cells), re.I):
         return None
     keys = set(filter(None, map(key_of, row.cells)))
-    for what, first in (("lines", "line"), ("days", "date")):
-        is_named = "name" not in keys or "builds" in keys or key_of(title) == what
-        if (
-            is_named
-            and {first, "cars"} <= (own := {COLUMNS[what].get(key) for key in keys})
-            and None not in own
-        ):
+    for what, subject in (("lines", "line"), ("days", "date")):
+        meanings = {COLUMNS[what].get(key) for key in keys}
+        # The columns name and cars could be an order of types too.
+        could_be_order = "name" in keys and "builds" not in keys and key_of(title) != what
+        if {subject, "cars"} <= meanings and None not in meanings and not could_be_order:
             return what
-    known = {COLUMNS["rules"].get(key) for key in keys}
-    if (
-        keys & {"option", "attribute"}
-        and len(known - {None, *_COMMON_WORDS}) > 1
-        and not keys & {"id", "count"}
-    ):
-        return "rules"
-    names_rule = known & {"kind", "each", "load"} or (known & {"option"} and known & {"earliest", "latest"})
-    return "rules" if names_rule and None not in known and len(known - {"note", "type"}) > 1 else None
+    return "rules" if _heads_rules(keys) else None
+
+
+def _heads_rules(keys: set[str]) -> bool:
+    """Whether columns with these keys are those of a rule table."""
+    meanings = {COLUMNS["rules"].get(key) for key in keys}  # None stands for any unknown column
+    telling = meanings - {None, *_COMMON_WORDS}
+    if keys & {"option", "attribute"} and len(telling) > 1 and not keys & {"id", "count"}:
+        return True
+    if None in meanings or len(meanings - {"note", "type"}) < 2:
+        return False
+    places_option = "option" in meanings and bool(meanings & {"earliest", "latest"})
+    return places_option or bool(meanings & {"kind", "each", "load"})
 
 
 def _split(title: str, rows: list[Row], holds_order: bool) -> tuple[list[Row], list[Block]]:
-    """What stands above the first block, which is an order, a title, notes or nothing, and the blocks."""
+    """Cut a sheet into its top, which is an order, a title, notes or nothing, and the blocks below that."""
     headers = {at: what for at, row in enumerate(rows) if (what := _header_of(row, title))}
-    first = next(iter(headers), 0)
-    if (
-        holds_order
-        and headers.get(first, "rules") != "rules"
-        and sum(row.filled > 1 for row in rows[:first]) < 2
-    ):
-        del headers[first]  # an order of cars by line or by date
+    if holds_order and headers:
+        first = min(headers)
+        if headers[first] != "rules" and sum(row.filled > 1 for row in rows[:first]) < 2:
+            del headers[first]  # with no table above it, it is an order of cars by line or by date
     if not headers:
-        return ([], [Block("rules", rows)]) if key_of(title) == "rules" else (rows, [])
-    cuts = [0, *headers, len(rows)]
-    parts = [
-        _without_title(rows[start:stop]) if stop < len(rows) else rows[start:]
-        for start, stop in pairwise(cuts)
-    ]
+        if key_of(title) == "rules":
+            return [], [Block("rules", rows)]
+        return rows, []
+    starts = [0, *headers]
+    parts = [_without_title(rows[start:stop]) for start, stop in pairwise(starts)]
+    parts.append(rows[starts[-1] :])
     return parts[0], [Block(what, part) for what, part in zip(headers.values(), parts[1:], strict=True)]
 
 
 def _without_title(rows: list[Row]) -> list[Row]:
-    """The next table's title is set off by a blank row."""
+    """Drop the last blank rows, and the next table's title, which is one cell below a blank row."""
     while rows and not rows[-1].filled:
         rows.pop()
     return rows[:-1] if len(rows) > 1 and rows[-1].filled == 1 and not rows[-2].filled else rows
 
 
 def is_square(rows: list[Row]) -> bool:
-    """Its first column lists the values that head its other columns, as in a table of changeover costs."""
-    rows = [row for row in filled_rows(rows[:1000]) if row.filled > 1]
-    heads = {key_of(cell) for cell in rows[0].cells[1:]} - {""} if rows else set()
-    firsts = {key_of(next(cell for cell in row.cells if cell.strip())) for row in rows[1:]}
-    return len(heads) > 1 and 2 * len(heads & firsts) > max(len(heads), len(firsts))
+    """Whether the first column lists the values that head the others, as in a table of changeover costs."""
+    rows = [row for row in filled_rows(rows[:_SQUARE_ROWS]) if row.filled > 1]
+    if not rows:
+        return False
+    column_heads = {key_of(cell) for cell in rows[0].cells[1:]} - {""}
+    row_heads = {key_of(next(cell for cell in row.cells if cell.strip())) for row in rows[1:]}
+    shared = column_heads & row_heads
+    return len(column_heads) > 1 and 2 * len(shared) > max(len(column_heads), len(row_heads))
+
+
+def _has_columns(rows: list[Row], columns: Collection[str]) -> bool:
+    """Whether some columns are given, and one of the top rows names them all."""
+    keys = set(map(key_of, columns))
+    return bool(keys) and any(keys <= set(map(key_of, row.cells)) for row in rows[:HEADER_ROWS])
 
 
 def _has_order_keys(rows: list[Row]) -> bool:
-    return sum(1 for row in rows[:100] if row.filled) > 1 and any(
-        key_of(cell) in ORDER_KEYS for row in rows[:50] for cell in row.cells
-    )
+    """Whether there are several rows, and one at the top names an identifier, a count or a type."""
+    if sum(1 for row in rows[:_SAMPLE_ROWS] if row.filled) < 2:
+        return False
+    return any(key_of(cell) in ORDER_KEYS for row in rows[:HEADER_ROWS] for cell in row.cells)
+
+
+def _is_table(rows: list[Row]) -> bool:
+    """Whether several rows have several cells."""
+    return sum(row.filled > 1 for row in rows[:_SAMPLE_ROWS]) > 1
 
 
 def _chosen(titles: list[str], wanted: str | None) -> str:
+    """The title of the order's sheet: the `wanted` one, the one called order, or the only one."""
     if wanted is not None and wanted not in titles:
         raise InputError(unknown("sheet", wanted, titles))
     if not titles:
         raise InputError("there is no order list in it")
-    named = (
-        [wanted] if wanted else [title for title in titles if key_of(title) in ("order", "orders")] or titles
-    )
+    if wanted:
+        return wanted
+    named = [title for title in titles if key_of(title) in ("order", "orders")] or titles
     if len(named) > 1:
         raise InputError(
             "several sheets could be the order", advice=f"choose one with --instance: {', '.join(named)}"

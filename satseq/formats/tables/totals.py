@@ -16,10 +16,14 @@ from satseq.formats.tables.guesses.kinds import flags_of
 _NAMES = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
 _WORD = re.compile(r"\b(sub)?tota(l|ls|le|al|ux)\b|\bsum\b|summe\b|\bgesamt|ergebnis\b", re.I)
 _DIGIT = re.compile(r"\d")
+_FLAG_SAMPLE = 1000  # cells that are enough to tell a column of flags
+_MOST_SUBTOTALS = 1000  # how many a grand total is tried against, which keeps the search from being quadratic
 
 
 @dataclass
 class Totals:
+    """The rows of a table that look like totals, by how sure that is."""
+
     worded: list[Row] = field(default_factory=list)  # they say so
     shaped: list[Row] = field(default_factory=list)  # they add up, and no car looks like them
     doubtful: list[Row] = field(default_factory=list)  # they add up, which may be chance
@@ -27,6 +31,8 @@ class Totals:
 
 
 class _Column:
+    """One column's cells, with what it takes to tell whether a cell is a total of others."""
+
     def __init__(self, cells: list[str]) -> None:
         self.cells = cells
 
@@ -36,18 +42,20 @@ class _Column:
     @cached_property
     def _flags(self) -> dict[str, bool | None]:
         """The first cells as flags, without the numbers that totals may have put among them."""
-        return flags_of([cell for cell in self.cells[:1000] if not cell.isdigit() or cell in ("0", "1")])
-
-    @cached_property
-    def holds_flags(self) -> bool:
-        first = [cell for cell in self.cells[:1000] if cell]
-        return None not in self._flags.values() and 2 * sum(cell in self._flags for cell in first) >= len(
-            first
+        return flags_of(
+            [cell for cell in self.cells[:_FLAG_SAMPLE] if not cell.isdigit() or cell in ("0", "1")]
         )
 
     @cached_property
+    def holds_flags(self) -> bool:
+        sample = [cell for cell in self.cells[:_FLAG_SAMPLE] if cell]
+        flags = sum(cell in self._flags for cell in sample)
+        return None not in self._flags.values() and 2 * flags >= len(sample)
+
+    @cached_property
     def holds_numbers(self) -> bool:
-        return not self.holds_flags and whole_or_none(next(filter(None, self.cells), "")) is not None
+        first_filled = next(filter(None, self.cells), "")
+        return not self.holds_flags and whole_or_none(first_filled) is not None
 
     @cached_property
     def is_expected(self) -> bool:
@@ -57,31 +65,45 @@ class _Column:
 
     @cached_property
     def _sums(self) -> list[int]:
-        numbers = {cell: whole_or_none(cell) for cell in set(self.cells)}
-        amounts = {
-            cell: int(self._flags.get(cell) is not False and cell != "") if number is None else number
-            for cell, number in numbers.items()
-        }
+        """The sum of the cells above each row."""
+        amounts = {cell: self._amount(cell) for cell in set(self.cells)}
         return list(accumulate((amounts[cell] for cell in self.cells), initial=0))
 
+    def _amount(self, cell: str) -> int:
+        """What a cell adds to a total: its number, or else 1 unless it is empty or says no."""
+        number = whole_or_none(cell)
+        if number is not None:
+            return number
+        return 0 if not cell or self._flags.get(cell) is False else 1
+
     def tallies(self, at: int, spans: Sequence[Sequence[range]]) -> bool:
-        """The cell sums or counts one of these sets of rows."""
+        """Whether the cell in row `at` sums or counts one of these sets of rows."""
         number = self.number(at)
-        return bool(number) and any(
-            number == sum(self._sums[block.stop] - self._sums[block.start] for block in span)
-            or (number == sum(map(len, span)) and not self.holds_numbers)
-            for span in spans
-        )
+        if not number:
+            return False
+        for span in spans:
+            if number == sum(self._sums[block.stop] - self._sums[block.start] for block in span):
+                return True
+            if number == sum(map(len, span)) and not self.holds_numbers:
+                return True
+        return False
+
+    def is_foreign(self, at: int) -> bool:
+        """Whether the cell in row `at` is one that no car has: a number among words, or above 1 among flags."""
+        most_of_a_car = 1 if self.holds_flags else 0
+        return (self.number(at) or 0) > most_of_a_car and not self.holds_numbers
 
 
 def totals_in(table: Table, count_at: int | None) -> Totals:
+    """Find the rows that are totals, or may be. `count_at` is the count column, if there is one."""
     totals = Totals()
     if len(table.rows) < 2:
         return totals
     columns = [_Column(table.cells(at)) for at in range(len(table.names))]
     expected = [at for at, column in enumerate(columns) if column.is_expected]
     blocks: list[range] = []  # the cars between the totals so far
-    start, last = 0, len(table.rows) - 1
+    start = 0
+    last = len(table.rows) - 1
     has_ids = _DIGIT.search(_label(table.rows[0])) is not None
     for at, row in enumerate(table.rows):
         label = _label(row)
@@ -91,15 +113,9 @@ def totals_in(table: Table, count_at: int | None) -> Totals:
         if not is_worded and (is_numbered or (at < last and not lacks)):
             continue
         block = range(start, at)
-        spans = [[block], [*blocks[-1000:], block]] if at else [[range(1, last + 1)]] * is_worded
-        spans = [span for span in spans if sum(map(len, span)) > (0 if is_worded else 1)]
-        tallies = [column for column, own in enumerate(columns) if own.tallies(at, spans)]
-        # No car has a number among words, or one above 1 among flags.
-        is_foreign = any(
-            (columns[each].number(at) or 0) > columns[each].holds_flags and not columns[each].holds_numbers
-            for each in tallies
-            if each != count_at
-        )
+        spans = _spans(block, blocks, last, is_worded)
+        tallies = [index for index, column in enumerate(columns) if column.tallies(at, spans)]
+        is_foreign = any(columns[index].is_foreign(at) for index in tallies if index != count_at)
         adds_up = bool(tallies) if count_at is None else count_at in tallies
         if is_worded and adds_up and (count_at is not None or is_foreign or lacks):
             totals.worded.append(row)
@@ -111,7 +127,7 @@ def totals_in(table: Table, count_at: int | None) -> Totals:
         elif is_foreign or (count_at is not None and _lacks_much(lacks, columns, at == last)):
             totals.shaped.append(row)
         else:
-            if any(each == count_at or columns[each].holds_numbers for each in tallies):
+            if any(index == count_at or columns[index].holds_numbers for index in tallies):
                 totals.doubtful.append(row)
             continue
         blocks.append(block)
@@ -119,7 +135,18 @@ def totals_in(table: Table, count_at: int | None) -> Totals:
     return totals
 
 
+def _spans(block: range, earlier: list[range], last: int, is_worded: bool) -> list[list[range]]:
+    """The sets of rows that the row just below `block` could be the total of."""
+    if block.stop == 0:  # a total in the first row is of the rows below it, and must say so
+        return [[range(1, last + 1)]] if is_worded else []
+    subtotal = [block]
+    grand_total = [*earlier[-_MOST_SUBTOTALS:], block]
+    fewest_rows = 1 if is_worded else 2
+    return [span for span in (subtotal, grand_total) if sum(map(len, span)) >= fewest_rows]
+
+
 def _label(row: Row) -> str:
+    """The row's first cell with text."""
     return next(cell.strip() for cell in row.cells if cell.strip())
 
 

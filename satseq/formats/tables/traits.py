@@ -34,20 +34,25 @@ from satseq.model.selectors import HasValue, Selector, leaves, selects
 Signature = tuple[tuple[str, ...], tuple[tuple[str, str], ...]]  # a car's options, and its attributes
 Value = TypeVar("Value")
 
+_FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!")
+
 
 @dataclass(frozen=True)
 class RuledTraits:
-    """What the rules ask of a car."""
+    """The options and attributes that the rules ask of a car, and how to read them from its row."""
 
     names: Names
     options: Sequence[str]
     attributes: Sequence[str]
     steps: Mapping[str, set[float]] = field(default_factory=dict)  # of the rules on each load
-    positions: frozenset[str] = frozenset()
-    grouping: frozenset[str] = frozenset()  # an empty cell puts a car in no group
+    positions: frozenset[str] = frozenset()  # attributes that hold an earliest or latest position
+    grouping: frozenset[str] = (
+        frozenset()
+    )  # attributes of `each`, in which an empty cell puts a car in no group
 
     @classmethod
     def of(cls, rules: Iterable[Rule], names: Names) -> "RuledTraits":
+        """Gather what these rules ask of a car."""
         listed = list(rules)
         steps: dict[str, set[float]] = {}
         positions: set[str] = set()
@@ -79,6 +84,7 @@ class RuledTraits:
         )
 
     def column_of(self, name: str) -> str:
+        """The column from which an option or an attribute is read."""
         source = self.names.codes.get(name) or self.names.derived.get(name)
         return source[0] if source else name
 
@@ -90,68 +96,80 @@ class RuledTraits:
         ]
 
     def signatures(self, table: Table, past: bool = False) -> list[Signature]:
-        """One for each row. What the table has no column for, its cars have not."""
-        found = {name: table.named(self.column_of(name)) for name in (*self.options, *self.attributes)}
-        columns = {name: at for name, at in found.items() if at is not None}
+        """Each row's options and attributes. What the table has no column for, its cars have not.
+
+        `past` says that the cars are built already, so their loads may be missing.
+        """
+        columns = {}
+        for name in (*self.options, *self.attributes):
+            if (at := table.named(self.column_of(name))) is not None:
+                columns[name] = at
         table.require_saved(set(columns.values()))
-        held: list[list[str]] = [[] for _ in table.rows]
-        valued: list[list[tuple[str, str]]] = [[] for _ in table.rows]
-        for name in filter(columns.__contains__, self.options):
-            for own, has in zip(held, self._option_cells(table, name, columns[name]), strict=True):
-                if has:
-                    own.append(name)
-        for name in filter(columns.__contains__, self.attributes):
-            for pairs, value in zip(
-                valued, self._attribute_cells(table, name, columns[name], past), strict=True
-            ):
+
+        row_options: list[list[str]] = [[] for _ in table.rows]
+        for name in self.options:
+            if name not in columns:
+                continue
+            flags = self._option_cells(table, name, columns[name])
+            for options, has_option in zip(row_options, flags, strict=True):
+                if has_option:
+                    options.append(name)
+
+        row_attributes: list[list[tuple[str, str]]] = [[] for _ in table.rows]
+        for name in self.attributes:
+            if name not in columns:
+                continue
+            values = self._attribute_cells(table, name, columns[name], past)
+            for attributes, value in zip(row_attributes, values, strict=True):
                 if value or name not in self.grouping:
-                    pairs.append((name, value))
-        return [(tuple(own), tuple(pairs)) for own, pairs in zip(held, valued, strict=True)]
+                    attributes.append((name, value))
+        return list(zip(map(tuple, row_options), map(tuple, row_attributes), strict=True))
 
     def _option_cells(self, table: Table, name: str, column: int) -> list[bool]:
+        """Whether each row has the option, which is a column of flags or a code in a column of lists."""
         if name in self.names.codes:
             source, code = self.names.codes[name]
             return _each_cell(table, column, lambda cell: self.names.values(source).holds(cell, code))
-        own = self.names.values(name).column
+        style = self.names.values(name).column
 
         def flag(cell: str) -> bool:
             try:
-                return flag_in(own, cell)
+                return flag_in(style, cell)
             except InputError as error:
                 advice = f"to select by a value, write {brief(f'{name}:{cell}')}"
                 raise InputError(error.cause, advice=advice) from None
 
         flags = _each_cell(table, column, flag)
         spells_no = any(cell and not flag(cell) for cell in set(table.cells(column)))
-        for row in table.rows if spells_no else ():
-            if len(row.cells) <= column and row.in_text:
-                raise InputError("the row is cut short", table.where(row, column))
+        if spells_no:  # then a missing cell is no way to say it
+            for row in table.rows:
+                if len(row.cells) <= column and row.in_text:
+                    raise InputError("the row is cut short", table.where(row, column))
         return flags
 
     def _attribute_cells(self, table: Table, name: str, column: int, past: bool) -> list[str]:
-        own = self.names.values(self.column_of(name)).column
+        """Each row's value of the attribute, as the model writes it."""
+        style = self.names.values(self.column_of(name)).column
 
         def value(cell: str) -> str:
             if name in self.names.derived:
                 return self.names.derived[name].value_of(cell)
             if name in self.positions and name not in self.steps:
-                return "" if is_blank(own, cell) else str(number_of(cell))
+                return "" if is_blank(style, cell) else str(number_of(cell))
             if name in self.steps:
-                return "" if past and is_blank(own, cell) else self._load(name, cell)
-            if cell in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"):
+                return "" if past and is_blank(style, cell) else self._load(name, cell)
+            if cell in _FORMULA_ERRORS:
                 self.names.notes.doubt(f"the column {brief(name)} holds the formula error {cell}")
             return self.names.spelling(name, cell)
 
         values = _each_cell(table, column, value)
-        if (
-            self.names.is_table
-            and not past
-            and name not in {*self.names.derived, *self.steps, *self.positions}
-        ):
+        is_number = name in self.names.derived or name in self.steps or name in self.positions
+        if self.names.is_table and not past and not is_number:
             self._tell_spellings(name, dict(zip(table.cells(column), values, strict=True)))
         return values
 
     def _load(self, name: str, cell: str) -> str:
+        """Read a cell as a load, which must be a multiple of each rule's step."""
         load = self.names.number(name, cell)
         for step in self.steps[name]:
             try:
@@ -162,6 +180,7 @@ class RuledTraits:
         return load
 
     def _tell_spellings(self, name: str, value_of: dict[str, str]) -> None:
+        """Note the cells that are read in another spelling, and warn of values that differ by a last mark."""
         notes = self.names.notes
         pairs = [
             f"{brief(cell)} as {brief(value)}" for cell, value in value_of.items() if value not in (cell, "")
@@ -170,11 +189,13 @@ class RuledTraits:
             notes.read.append(f"in {name}, {some(pairs, 3)}")
         folded = set(map(fold, value_of))
         for cell in value_of:
-            if (bare := cell.rstrip(".,;")) != cell and bare and fold(bare) in folded:
+            bare = cell.rstrip(".,;")
+            if bare and bare != cell and fold(bare) in folded:
                 notes.doubt(f"in the column {brief(name)}, {brief(cell)} and {brief(bare)} are two values")
 
 
 def _each_cell(table: Table, column: int, read: Callable[[str], Value]) -> list[Value]:
+    """Read a column, each distinct cell only once. A fault names the first row that has it."""
     cells = table.cells(column)
     known: dict[str, Value] = {}
     for row, cell in zip(table.rows, cells, strict=True):
@@ -184,7 +205,9 @@ def _each_cell(table: Table, column: int, read: Callable[[str], Value]) -> list[
     return [known[cell] for cell in cells]
 
 
-class _Seen(NamedTuple):
+class _RowCar(NamedTuple):
+    """A row with all that a selector looks at. `name` is that of its type."""
+
     name: str
     options: Sequence[str]
     attributes: Mapping[str, str]
@@ -206,15 +229,20 @@ def selected_rows(
     names.types = {name: [name] for name in types if name}
     names.ids = set(map(str, range(1, len(types) + 1)) if ids is None else ids)
     passed = [True] * len(types)
+    # Selectors by identifier come last, since the numbers depend on the others.
     for text in sorted(texts, key=lambda text: bool(re.search(r"(?i)\bid\s*[:=]", text))):
-        with located(flag and f"{flag} {text}", join=": "):
+        with located(f"{flag} {text}" if flag else "", join=": "):
             selector = parse_selector(text, names)
-        labels = ids or list(map(str, accumulate(map(int, passed))))
-        own = _passing(selector, names, types, labels, options)
-        passed = [one and other for one, other in zip(passed, own, strict=True)]
+        selected = _passing(selector, names, types, ids or _running_numbers(passed), options)
+        passed = [so_far and now for so_far, now in zip(passed, selected, strict=True)]
     if flag and not any(passed):
         raise InputError("it selects no car", f"{flag} {' '.join(texts)}")
     return passed
+
+
+def _running_numbers(passed: Sequence[bool]) -> list[str]:
+    """For each row, how many rows up to it have passed."""
+    return [str(number) for number in accumulate(map(int, passed))]
 
 
 def _passing(
@@ -224,13 +252,19 @@ def _passing(
     ids: Sequence[str],
     options: Sequence[tuple[str, ...]] | None,
 ) -> list[bool]:
-    signatures = RuledTraits.of([Quota(selector, at_least=0)], names).signatures(names.planned)
+    """Whether each row passes one selector."""
+    traits = RuledTraits.of([Quota(selector, at_least=0)], names)  # a rule that only names the selector
+    signatures = traits.signatures(names.planned)
     if options:
-        signatures = [(own, pairs) for own, (_, pairs) in zip(options, signatures, strict=True)]
+        signatures = [(held, attributes) for held, (_, attributes) in zip(options, signatures, strict=True)]
     if any(isinstance(leaf, HasValue) and leaf.attribute == ID for leaf in leaves(selector)):
         signatures = [
-            (own, (*pairs, (ID, label))) for (own, pairs), label in zip(signatures, ids, strict=True)
+            (held, (*attributes, (ID, label)))
+            for (held, attributes), label in zip(signatures, ids, strict=True)
         ]
     cars = list(zip(types, signatures, strict=True))
-    passes = {car: selects(selector, _Seen(car[0], car[1][0], dict(car[1][1]))) for car in set(cars)}
+    passes = {}
+    for car in set(cars):
+        type_name, (held, attributes) = car
+        passes[car] = selects(selector, _RowCar(type_name, held, dict(attributes)))
     return [passes[car] for car in cars]

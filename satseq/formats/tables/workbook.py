@@ -14,8 +14,10 @@ from satseq.formats.tables.spreadsheets import ods, xls, xlsx
 from satseq.formats.tables.spreadsheets.grid import PASSWORD, Extent, Grid
 from satseq.model import limits
 
+# What xlsx must escape as _x0000_: characters that XML forbids, and an underscore that looks like an escape.
 NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_, _COMPOUND = WORKBOOK_MARKS
+_, _COMPOUND = WORKBOOK_MARKS  # how an xls file begins, and an encrypted xlsx file too
+_ZIP_ENCRYPTED = 1  # a bit in the flags of an archive's entry
 
 
 def is_workbook(data: bytes) -> bool:
@@ -28,9 +30,7 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about features that only matter when saving again
             merged = Extent()
-            return {
-                grid.title: grid.rows(merged) for grid in _grids(data) if any(map(any, grid.cells.values()))
-            }
+            return {grid.title: grid.rows(merged) for grid in _grids(data) if not grid.is_empty}
     except (SatseqError, MemoryError):
         raise
     except Exception as error:  # the libraries let many kinds of error through
@@ -38,6 +38,7 @@ def read_sheets(data: bytes) -> dict[str, list[Row]]:
 
 
 def _grids(data: bytes) -> list[Grid]:
+    """Read a workbook's sheets with the reader of its format."""
     if data.startswith(_COMPOUND):
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError(PASSWORD)
@@ -45,7 +46,7 @@ def _grids(data: bytes) -> list[Grid]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
         limits.require_within(unpacked, 2 * limits.FILE_BYTES, "unpacked bytes")
-        if any(entry.flag_bits & 1 for entry in archive.infolist()):
+        if any(entry.flag_bits & _ZIP_ENCRYPTED for entry in archive.infolist()):
             raise InputError(PASSWORD)
         if "xl/workbook.bin" in archive.namelist():
             raise InputError("this is a binary .xlsb workbook; save it as .xlsx or CSV")
@@ -53,7 +54,10 @@ def _grids(data: bytes) -> list[Grid]:
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[str | int]]]) -> bytes:
-    """Text is stored as text, so that `=1+1` is not run and `007` keeps its zeros."""
+    """The sheets as an xlsx file.
+
+    Text is stored as text, so that `=1+1` is not run and `007` keeps its zeros.
+    """
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 

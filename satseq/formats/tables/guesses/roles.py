@@ -8,13 +8,24 @@ from typing import NamedTuple
 
 from satseq.errors import InputError, brief, unknown
 from satseq.formats.tables.cells import Table, key_of, whole_or_none
-from satseq.formats.tables.guesses.kinds import SAMPLE, Description
+from satseq.formats.tables.guesses.common import SAMPLE
+from satseq.formats.tables.guesses.kinds import Description
 from satseq.formats.tables.notes import Notes, places
 from satseq.formats.tables.reading import Reading
 
 _IDS = (
-    *("id", "ident", "identifier", "vin", "car id", "car"),
-    *("order id", "order no", "order number", "order", "serial", "vehicle"),
+    "id",
+    "ident",
+    "identifier",
+    "vin",
+    "car id",
+    "car",
+    "order id",
+    "order no",
+    "order number",
+    "order",
+    "serial",
+    "vehicle",
 )
 _COUNTS = ("count", "quantity", "qty", "demand", "cars")
 _TYPES = ("type", "name", "model", "variant", "class")
@@ -22,42 +33,69 @@ ORDER_KEYS = frozenset((*_IDS, *_COUNTS, *_TYPES))
 # A header of these words counts the cars if the cells below it agree. "Door count" has a word of its own.
 _COUNT_WORDS = {
     *_COUNTS,
-    *("units", "pcs", "pieces", "anzahl", "menge", "stuck", "stueck", "stk", "stuckzahl"),
-    *("quantite", "qte", "quantita", "cantidad", "quantidade", "aantal"),
+    "units",
+    "pcs",
+    "pieces",
+    "anzahl",
+    "menge",
+    "stuck",
+    "stueck",
+    "stk",
+    "stuckzahl",
+    "quantite",
+    "qte",
+    "quantita",
+    "cantidad",
+    "quantidade",
+    "aantal",
 }
 _FILLERS = {"order", "ordered", "total", "planned", "plan", "number", "no", "of", "in", "build"}
+# Headers of a column that names a single car, numbers the orders, numbers the rows, or measures something.
 _ONE_CAR = re.compile(r"vin|fin|car id|serial|fahrgestell.*|chassis.*")
 _ORDER_NUMBER = re.compile(r"auftr|order|ordre|ordine|pedido|commande|kenn|serial|(nr|no|id|number|nummer)\b")
 _RUNNING = re.compile(r"#|(lfd|laufende|running|row|zeile|index|pos|seq)\b.*|position|rank|n[or°º]\.?")
 _MEASURE = re.compile(
     r"pr(ei|ic|ix|ez|ec)|cost|weight|gewicht|year|jahr|\b(k[wgm]|[hp][ps]|mm|min\w*|sec\w*|s)\b"
 )
+# These trade warnings that are missed against warnings that are needless.
+_DISTINCT_SHARE = 0.66  # a column with this share of distinct cells may be a faulty identifier
+_FEW_ROWS = 7  # up to here, cells are distinct by chance, so they must also look like identifiers
+_LARGE_COUNT = 1000  # some count of an order is below this
+_LARGE_ORDER = 50_000  # and so is their sum below this
 
 
 class Roles(NamedTuple):
+    """The indices of an order list's count, identifier and type columns, where it has them."""
+
     count_at: int | None
     id_at: int | None
     type_at: int | None
 
 
+NO_ROLES = Roles(None, None, None)
+
+
 def named_roles(table: Table, reading: Reading) -> Roles:
     """The columns that the user names, or else the header does."""
     given = reading.roles
-    chosen = [None if name is None else _chosen(table, name) for name in given]
-    if chosen[0] is not None and chosen[0] in chosen[1:]:
+    by_user = [None if name is None else _named_column(table, name) for name in given]
+    count_at, id_at, type_at = by_user
+    if count_at is not None and count_at in (id_at, type_at):
         raise InputError(
-            f"the count {brief(table.names[chosen[0]])} cannot also be the identifier or the type"
+            f"the count {brief(table.names[count_at])} cannot also be the identifier or the type"
         )
-    found = (_count_column(table), table.column(_IDS), table.column(_TYPES))
-    return Roles(
-        *(
-            own if name is not None or by_header in chosen else by_header
-            for name, own, by_header in zip(given, chosen, found, strict=True)
-        )
-    )
+    by_header = (_count_column(table), table.column(_IDS), table.column(_TYPES))
+    columns = []
+    for name, user_column, header_column in zip(given, by_user, by_header, strict=True):
+        if name is None and header_column not in by_user:
+            columns.append(header_column)
+        else:
+            columns.append(user_column)
+    return Roles(*columns)
 
 
-def _chosen(table: Table, name: str) -> int | None:
+def _named_column(table: Table, name: str) -> int | None:
+    """The column that the user names for a role, or None if the name is "none"."""
     if key_of(name) == "none":
         return None
     if not name.strip() or (column := table.named(name)) is None:
@@ -72,17 +110,24 @@ def _is_count_name(name: str) -> bool:
 
 
 def _count_column(table: Table) -> int | None:
+    """The column that the header calls the count. A less usual name needs numbers below it."""
     if (column := table.column(_COUNTS)) is not None:
         return column
     for column, name in enumerate(table.names):
         if _is_count_name(name):
             numbers = [cell for cell in table.cells(column) if cell[:1].isdigit()]
-            # A column of ones, perhaps above their total, leaves each row a car with its identifier.
-            ones = sum(rows for cell, rows in Counter(numbers).items() if whole_or_none(cell) == 1)
-            is_ones = ones == len(numbers) or (ones == len(numbers) - 1 > 3 and numbers[-1] == str(ones))
-            if 2 * len(numbers) > len(table.rows) and not is_ones:
+            # A column of ones leaves each row a car with its identifier.
+            if 2 * len(numbers) > len(table.rows) and not _are_ones(numbers):
                 return column
     return None
+
+
+def _are_ones(numbers: list[str]) -> bool:
+    """Whether all are 1, but perhaps for their total below more than three of them."""
+    ones = sum(rows for cell, rows in Counter(numbers).items() if whole_or_none(cell) == 1)
+    if ones == len(numbers):
+        return True
+    return ones > 3 and ones == len(numbers) - 1 and numbers[-1] == str(ones)
 
 
 def with_identifier(
@@ -93,7 +138,10 @@ def with_identifier(
     reading: Reading,
     notes: Notes,
 ) -> Roles:
-    """Without a header that says so, it is a `free` column of distinct values."""
+    """The roles with a guessed identifier, unless the user or the header has settled that.
+
+    It is one of the `free` columns, which nothing else uses, and its cells are distinct in the `planned` rows.
+    """
     count_at, id_at, type_at = roles
     has_names = type_at is not None and _is_distinct(planned, type_at)
     if id_at is not None or reading.roles[1] is not None or (count_at is not None and has_names):
@@ -103,7 +151,8 @@ def with_identifier(
     distinct.sort(key=lambda at: not _is_distinct(description.tables[0], at))
     id_at = _identifier(description.tables[0], distinct, description)
     if count_at is None:
-        id_at = type_at if id_at is None and has_names else id_at
+        if id_at is None and has_names:
+            id_at = type_at
         _doubt_identifier(planned, free, id_at, description, notes)
     return roles._replace(id_at=id_at)
 
@@ -114,21 +163,29 @@ def _is_distinct(table: Table, at: int) -> bool:
 
 
 def _identifier(table: Table, distinct: Sequence[int], description: Description) -> int | None:
-    """The first, unless it may name another car tomorrow and a later one looks like an order number."""
-    lasting = (at for at in distinct if not _is_passing(table, at, description))
-    if not distinct or (first := next(lasting, distinct[0])) == distinct[0]:
-        return next(iter(distinct), None)
-    for at in (first, *lasting):
-        name, cells = table.names[at], table.cells(at)
+    """Choose the identifier among columns of distinct cells.
+
+    It is the first, unless that may name another car tomorrow and a later one looks like an order number.
+    """
+    if not distinct:
+        return None
+    if not _is_transient(table, distinct[0], description):
+        return distinct[0]
+    for at in distinct[1:]:
+        if _is_transient(table, at, description):
+            continue
+        name = table.names[at]
+        cells = table.cells(at)
         is_label = description.values(name).column.kind == "text" or _ORDER_NUMBER.search(key_of(name))
         if is_label and all(re.search(r"\d", cell) for cell in cells[:SAMPLE] if cell):
             return at
     return distinct[0]
 
 
-def _is_passing(table: Table, at: int, description: Description) -> bool:
-    """A running number, a date, a measure or a list."""
-    column, cells = description.values(table.names[at]).column, table.cells(at)
+def _is_transient(table: Table, at: int, description: Description) -> bool:
+    """Whether a cell may belong to another car tomorrow: a running number, a date, a measure or a list."""
+    column = description.values(table.names[at]).column
+    cells = table.cells(at)
     if column.kind in ("date", "codes") or column.decimal or column.unit:
         return True
     numbers = sorted(whole_or_none(cell.rstrip(".")) or 0 for cell in cells if cell[:1].isdigit())
@@ -142,15 +199,18 @@ def _is_passing(table: Table, at: int, description: Description) -> bool:
 def _doubt_identifier(
     table: Table, free: Collection[int], id_at: int | None, description: Description, notes: Notes
 ) -> None:
-    """A column that is distinct but for a few was probably meant as the identifier."""
-    is_weak = id_at is None or _is_passing(table, id_at, description)
-    for column in (at for at in free if is_weak or at < (id_at or 0)):
-        cells, name = table.cells(column), table.names[column]
+    """Warn of a column that is distinct but for a few cells, and so was probably meant as identifier."""
+    is_weak = id_at is None or _is_transient(table, id_at, description)
+    candidates = [at for at in free if is_weak or at < (id_at or 0)]
+    for column in candidates:
+        name = table.names[column]
+        cells = table.cells(column)
         counts = Counter(filter(None, cells))
-        looks_like_ids = len(cells) > 7 or all(re.search(r".\d|\d.", cell) for cell in counts)
-        if not (len(cells) > len(counts) >= max(2, 0.66 * len(cells)) and looks_like_ids):
+        looks_like_ids = len(cells) > _FEW_ROWS or all(re.search(r".\d|\d.", cell) for cell in counts)
+        is_nearly_distinct = max(2, _DISTINCT_SHARE * len(cells)) <= len(counts) < len(cells)
+        if not (is_nearly_distinct and looks_like_ids):
             continue
-        if not _is_passing(table, column, description) and not _MEASURE.search(key_of(name)):
+        if not _is_transient(table, column, description) and not _MEASURE.search(key_of(name)):
             odd = next(cell for cell in cells if counts[cell] != 1)
             fault = f"repeats {brief(odd)}" if odd else "has an empty cell"
             instead = "their row numbers" if id_at is None else brief(table.names[id_at])
@@ -164,19 +224,17 @@ def _doubt_identifier(
 
 
 def doubt_count(table: Table, unused: Collection[int], id_at: int | None, notes: Notes) -> None:
-    """A column of small whole numbers that nothing uses may be the count, in any language."""
+    """Warn of each `unused` column of small whole numbers, which may be the count in any language."""
     names = list(map(key_of, table.names))
     if any(_ONE_CAR.fullmatch(name) or _is_count_name(name) for name in names):
         return
-    for column in (
-        at for at in unused if not _MEASURE.search(names[at]) and not _RUNNING.fullmatch(names[at])
-    ):
+    for column in unused:
+        if _MEASURE.search(names[column]) or _RUNNING.fullmatch(names[column]):
+            continue
+        if column == id_at and _ORDER_NUMBER.search(names[column]):
+            continue
         numbers = _as_counts(table.cells(column))
-        is_label = (len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))) or (
-            column == id_at and _ORDER_NUMBER.search(names[column])
-        )
-        is_likely = 2 * len(numbers) > len(table.rows) and 0 <= min(numbers) < 1000 and sum(numbers) < 50_000
-        if is_likely and max(numbers) > 1 and not is_label:
+        if _could_be_counts(numbers, len(table.rows)):
             name = brief(table.names[column])
             notes.doubt(
                 f"each row is read as one car, but the whole numbers in {name} could be counts of"
@@ -186,12 +244,21 @@ def doubt_count(table: Table, unused: Collection[int], id_at: int | None, notes:
             )
 
 
+def _could_be_counts(numbers: list[int], rows: int) -> bool:
+    """Whether the numbers fill most of the rows, are small but not all ones, and do not just count up."""
+    if 2 * len(numbers) <= rows:
+        return False
+    are_consecutive = len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    are_small = 0 <= min(numbers) < _LARGE_COUNT and sum(numbers) < _LARGE_ORDER
+    return are_small and max(numbers) > 1 and not are_consecutive
+
+
 def _as_counts(cells: Sequence[str]) -> list[int]:
-    """None of them, if a cell has a leading zero or is no whole number."""
+    """The filled cells as whole numbers, or nothing if one has a leading zero or cannot be a count."""
     numbers: dict[str, int] = {}
     for cell in dict.fromkeys(cells).keys() - {"", "-"}:
         number = whole_or_none(re.sub(r"[., '\xa0](?=\d{3}\b)", "", cell))
-        if number is None or number >= 50_000 or re.match(r"0\d", cell):
+        if number is None or number >= _LARGE_ORDER or re.match(r"0\d", cell):
             return []
         numbers[cell] = number
     return [numbers[cell] for cell in cells if cell in numbers]

@@ -11,15 +11,9 @@ from satseq.formats.instances.native import DEFAULTS, rule_from_dict
 from satseq.formats.tables.cells import Row, key_of, number_of
 from satseq.formats.tables.columns import PLAIN, fitting, flag_in, holds_lists, is_blank, number_in, typed
 from satseq.formats.tables.names import Names
+from satseq.formats.tables.rules.cost_tables import tabled_costs
 from satseq.formats.tables.rules.due_dates import Calendar
-from satseq.formats.tables.rules.values import (
-    costs_of,
-    positions_of,
-    short_values,
-    span_of,
-    tabled_costs,
-    weights_of,
-)
+from satseq.formats.tables.rules.values import costs_of, positions_of, short_values, span_of, weights_of
 from satseq.formats.tables.selector_text import parse_selector, unquoted
 from satseq.model.origin import Column
 from satseq.model.rules import RULE_KINDS, LoadRule, Rule
@@ -35,7 +29,7 @@ FLAG_KEYS = {
     if isinstance(default, bool)
 }
 SELECTOR_KEYS = {key for kind in RULE_KINDS.values() for key in kind.selector_fields}
-SHORT_KINDS = ("gap", "ratio", "ban")
+SHORT_KINDS = ("gap", "ratio", "ban")  # these can be said in one value, such as 1..3 or 2/5
 LOAD_KINDS = [name for name, kind in RULE_KINDS.items() if issubclass(kind, LoadRule)]
 _AMOUNT_KEYS = ("at_most", "at_least", "cycle", "length", "step")  # these may have decimals in `LOAD_KINDS`
 _DECIMAL_STEP = Decimal("0.01")
@@ -46,15 +40,20 @@ _TELLING_KEYS = {
     "ratio": {"ratio", "at_most", "at_least", "window", "shrink"},
     "ban": {"ban", "positions"},
 }
+# But the first of these that it has makes it one rule, of that kind.
 _DECISIVE_KEYS = {
-    **dict.fromkeys(("cycle", "length"), "station"),
-    **dict.fromkeys(("weights", "load"), "window"),
-    **dict.fromkeys(("earliest", "latest"), "place"),
+    "cycle": "station",
+    "length": "station",
+    "weights": "window",
+    "load": "window",
+    "earliest": "place",
+    "latest": "place",
     "every": "quota",
     "then": "before",
     "never": "follow",
     "costs": "change",
 }
+# The key that each header or word stands for.
 KEY_NAMED = {key_of(key): key for key in ("kind", *KEYS, *SHORT_KINDS, "value")} | {
     "rule": "kind",
     "min gap": "min",
@@ -70,6 +69,8 @@ KEY_NAMED = {key_of(key): key for key in ("kind", *KEYS, *SHORT_KINDS, "value")}
 
 
 class Cell(NamedTuple):
+    """The text of one key, and its place if it stands in a table."""
+
     text: str
     place: str | None = None
 
@@ -78,49 +79,67 @@ Lookup = Callable[[str], tuple[str, Sequence[Row]]]  # the file and the rows of 
 
 
 def rules_from(cells: Mapping[str, Cell], calendar: Calendar, place: str, lookup: Lookup) -> list[Rule]:
-    """`cells` has the filled keys of one row, or of one rule in words. `place` is where that stands."""
+    """The rules that one row, or one rule in words, stands for.
+
+    `cells` has its filled keys, and `place` is where it stands.
+    """
+    names = calendar.names
     with located(place, join=": "):
         kinds = _kinds(cells)
     rules: list[Rule] = []
     for kind in kinds:
-        others = {"kind", "note"}.union(*(_TELLING_KEYS[other] for other in kinds if other != kind))
         values: dict[str, Any] = {}
-        # These come first, since they tell how numbers and costs are written.
-        firsts = [key for key in ("step", "load", "attribute") if key in cells]
-        for key in (key for key in dict.fromkeys([*firsts, *cells]) if key not in others):
+        for key in _keys_of(kind, kinds, cells):
+            text = cells[key].text
             with located(cells[key].place or place, join=": "):
-                own: dict[str, Any]
+                read: dict[str, Any]
                 if key == "costs":
-                    own = {key: _costs(cells[key].text, values.get("attribute"), calendar.names, lookup)}
-                elif kind in LOAD_KINDS and key in (*_AMOUNT_KEYS, "weights"):
-                    own = {
-                        key: _amount(
-                            key, cells[key].text, _number_style(cells, calendar.names), calendar.names
-                        )
-                    }
+                    read = {key: _costs(text, values.get("attribute"), names, lookup)}
+                elif kind in LOAD_KINDS and key == "weights":
+                    read = {key: weights_of(text, names, _number_style(cells, names))}
+                elif kind in LOAD_KINDS and key in _AMOUNT_KEYS:
+                    read = {key: typed(number_in, _number_style(cells, names), text)}
                 else:
-                    own = _values(kind, key, cells[key].text, calendar)
-                for twice in own.keys() & values.keys():
-                    if own[twice] != values[twice]:
-                        raise InputError(f"{twice} is given twice")
-                values |= own
+                    read = _values(kind, key, text, calendar)
+                _add_values(values, read)
         with located(place, join=": "):
             if kind in LOAD_KINDS:
-                _settle_step(values, _number_style(cells, calendar.names), calendar.names)
+                _settle_step(values, _number_style(cells, names), names)
             documents = calendar.earlier_first(values) if kind == SORT else [{**values, "kind": kind}]
-            rules += [
-                rule_from_dict(one) for document in documents for one in _spread(document, calendar.names)
-            ]
+            for document in documents:
+                rules += map(rule_from_dict, _expanded(document, names))
     return rules
 
 
+def _keys_of(kind: str, kinds: Sequence[str], cells: Mapping[str, Cell]) -> list[str]:
+    """The keys that belong to one of a row's `kinds`, in the order in which they are read."""
+    foreign = {"kind", "note"}
+    for other in kinds:
+        if other != kind:
+            foreign |= _TELLING_KEYS[other]
+    # These come first, since they tell how numbers and costs are written.
+    first = [key for key in ("step", "load", "attribute") if key in cells]
+    return [key for key in dict.fromkeys([*first, *cells]) if key not in foreign]
+
+
+def _add_values(values: dict[str, Any], more: Mapping[str, Any]) -> None:
+    """Add keys to a rule. Two cells may give the same key only if they agree."""
+    for key in more.keys() & values.keys():
+        if more[key] != values[key]:
+            raise InputError(f"{key} is given twice")
+    values.update(more)
+
+
 def _kinds(cells: Mapping[str, Cell]) -> list[str]:
+    """The kinds of rule that a row stands for: the one that it names, or else those that its keys tell."""
     if "kind" in cells:
         if key_of(cells["kind"].text) not in KINDS:
             raise InputError(unknown("rule kind", cells["kind"].text, KINDS))
         return [key_of(cells["kind"].text)]
-    decided = [kind for key, kind in _DECISIVE_KEYS.items() if key in cells][:1]
-    kinds = decided or [kind for kind, keys in _TELLING_KEYS.items() if keys & cells.keys()]
+    for key, kind in _DECISIVE_KEYS.items():
+        if key in cells:
+            return [kind]
+    kinds = [kind for kind, keys in _TELLING_KEYS.items() if keys & cells.keys()]
     if not kinds:
         raise InputError("the row names no gap, ratio, positions or kind of rule")
     return kinds
@@ -136,19 +155,16 @@ def _values(kind: str, key: str, text: str, calendar: Calendar) -> dict[str, Any
     if key in ("gap", "ratio"):
         return short_values(key, text)
     if key in ("ban", "positions") and kind == "place":
-        return {
-            side: at for side, at in zip(("earliest", "latest"), span_of(text), strict=True) if at is not None
-        }
+        bounds = zip(("earliest", "latest"), span_of(text), strict=True)
+        return {side: position for side, position in bounds if position is not None}
     if key in ("ban", "positions"):
         return {"positions": positions_of(text, names)}
-    if (
-        key == "option"
-        and not names.is_option(text)
-        and (each := re.fullmatch(r"each\s*:(.*)", text, re.I | re.S))
-    ):
-        key, text = "attribute" if kind == "run" else "each", unquoted(each[1])
+    each = re.fullmatch(r"each\s*:(.*)", text, re.I | re.S)
+    if key == "option" and each and not names.is_option(text):
+        key = "attribute" if kind == "run" else "each"
+        text = unquoted(each[1])
     if key == "each" and key_of(text) == "type" and not names.is_column(text):
-        return {"each": OfType}
+        return {"each": OfType}  # a marker, which `_expanded` replaces
     if key in SELECTOR_KEYS:
         return {key: parse_selector(text, names)}
     if key in _COLUMN_KEYS:
@@ -170,6 +186,7 @@ def _values(kind: str, key: str, text: str, calendar: Calendar) -> dict[str, Any
 
 
 def _costs(text: str, attribute: str | None, names: Names, lookup: Lookup) -> dict[str, dict[str, int]]:
+    """Read a rule's costs: terms such as black>white=4, or the name of a sheet or file with a table."""
     if attribute is None:
         raise InputError("costs need the attribute that changes")
     if re.search("[=>→]", text):
@@ -180,24 +197,29 @@ def _costs(text: str, attribute: str | None, names: Names, lookup: Lookup) -> di
 
 
 def _number_style(cells: Mapping[str, Cell], names: Names) -> Column:
-    """A rule's numbers are written as its loads are. A step such as 0.001 shows that 1.125 has decimals."""
-    load, step = (cells.get(key, Cell("")).text for key in ("load", "step"))
+    """How a rule's numbers are written, which is as its loads are.
+
+    A step such as 0.001 shows that 1.125 has decimals.
+    """
+    load = cells.get("load", Cell("")).text
+    step = cells.get("step", Cell("")).text
     column = names.values(load).column if load and names.is_column(load) else PLAIN
     mark = re.fullmatch(r"0([.,])\d{3,}", step)
     return replace(column, decimal=mark[1]) if mark else column
 
 
-def _amount(key: str, text: str, style: Column, names: Names) -> Decimal | dict[str, Decimal]:
-    return weights_of(text, names, style) if key == "weights" else typed(number_in, style, text)
-
-
 def _settle_step(values: dict[str, Any], style: Column, names: Names) -> None:
-    """Where loads or limits have decimals and the rule gives no step, it is 0.01."""
-    numbers = [*(values[key] for key in _AMOUNT_KEYS if key in values), *values.get("weights", {}).values()]
+    """Give the rule the step 0.01 if it has none, and its loads or limits have decimals.
+
+    Its column of loads is also noted as one of numbers.
+    """
+    numbers = [values[key] for key in _AMOUNT_KEYS if key in values]
+    numbers += values.get("weights", {}).values()
     if load := values.get("load"):
         names.numeric[key_of(load)] = style.decimal or names.numeric.get(key_of(load))
         names.reads_twice = True
-        style = replace(style, decimal=".") if load in names.exact else style
+        if load in names.exact:
+            style = replace(style, decimal=".")
         cells = (cell for cell in names.values(load).cells if not is_blank(style, cell))
         numbers += [fitting(number_in, style, cell) or 0 for cell in cells]
     if "step" not in values and any(number != int(number) for number in numbers):
@@ -205,8 +227,8 @@ def _settle_step(values: dict[str, Any], style: Column, names: Names) -> None:
         names.notes.read.append(f"{brief(load) if load else 'weights'} in steps of {_DECIMAL_STEP}")
 
 
-def _spread(document: dict[str, Any], names: Names) -> Iterator[dict[str, Any]]:
-    """`each` over the types, or over a column of lists, is a rule for each type or code."""
+def _expanded(document: dict[str, Any], names: Names) -> Iterator[dict[str, Any]]:
+    """The rule itself, or one for each type or code if its `each` is the types or a column of lists."""
     each = document.get("each")
     rest = {key: value for key, value in document.items() if key != "each"}
     if isinstance(each, str):
@@ -215,18 +237,20 @@ def _spread(document: dict[str, Any], names: Names) -> Iterator[dict[str, Any]]:
         yield document
     elif each is OfType:
         names.reads_twice = True
-        types = names.types or {}
-        grouped = {name for key, own in types.items() if list(own) != [key] for name in own}
-        for key, own in types.items():
-            if list(own) != [key] or key not in grouped:
-                yield {**rest, "option": names.of_type(key)}
+        for name in _models(names.types or {}):
+            yield {**rest, "option": names.of_type(name)}
     elif holds_lists(names.values(each).column):
-        split = names.values(each).split
-        table = names.planned
-        codes = (code for cell in dict.fromkeys(table.cells(table.named(each) or 0)) for code in split(cell))
-        yield from (
-            {**rest, "option": option}
-            for option in dict.fromkeys(names.having(each, code) for code in dict.fromkeys(codes))
-        )
+        values = names.values(each)
+        cells = dict.fromkeys(names.planned_cells(each))
+        codes = dict.fromkeys(code for cell in cells for code in values.split(cell))
+        for option in dict.fromkeys(names.having(each, code) for code in codes):
+            yield {**rest, "option": option}
     else:
         yield document
+
+
+def _models(types_of: Mapping[str, Sequence[str]]) -> list[str]:
+    """The names that cover each type once: the models, and the types that belong to no model."""
+    models = {name for name, types in types_of.items() if list(types) != [name]}
+    in_a_model = {type_name for model in models for type_name in types_of[model]}
+    return [name for name in types_of if name in models or name not in in_a_model]

@@ -24,18 +24,29 @@ from satseq.model import fields
 from satseq.model.instance import Line
 from satseq.model.rules import Quota, Rule
 
-_REST = ("rest", "*", "-")
+_REST = ("rest", "*", "-")  # the `cars` of a line that takes what the others leave
+_NUMBER_NAMES = (
+    "#",
+    "no",
+    "no.",
+    "nr",
+    "nr.",
+    "number",
+    "id",
+    "rule no",
+    "rule id",
+    "lfd. nr.",
+    "lfd nr",
+    "pos",
+)
+_ACTIVE_NAMES = ("active", "active?", "aktiv", "actif", "activo", "enabled", "on", "use", "in use")
+_NOTE_NAMES = ("name", "bemerkung", "kommentar", "notiz")
 # Columns that people add to a table, and that say nothing of what a row means.
-_EXTRAS = {
-    **dict.fromkeys(
-        ("#", "no", "no.", "nr", "nr.", "number", "id", "rule no", "rule id", "lfd. nr.", "lfd nr", "pos"),
-        "number",
-    ),
-    **dict.fromkeys(
-        ("active", "active?", "aktiv", "actif", "activo", "enabled", "on", "use", "in use"), "active"
-    ),
-    **dict.fromkeys(("name", "bemerkung", "kommentar", "notiz"), "note"),
-}
+_EXTRAS = (
+    dict.fromkeys(_NUMBER_NAMES, "number")
+    | dict.fromkeys(_ACTIVE_NAMES, "active")
+    | dict.fromkeys(_NOTE_NAMES, "note")
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,7 @@ class _Entry:
     is_flag: bool = False
 
     def text(self, key: str) -> str:
+        """The text of a key that must be there."""
         if key not in self.cells:
             raise InputError(f"{key!r} is missing", self.place)
         return self.cells[key].text
@@ -61,18 +73,20 @@ class _Entry:
 
 @dataclass(frozen=True)
 class Stated:
+    """The rules, the lines, and the cars of each day, as read for one order."""
+
     rules: list[Rule]
     lines: list[Line]
     days: list[tuple[datetime.date, int]]
 
     @property
     def all_rules(self) -> list[Rule]:
-        """For finding what they ask of a car, a line's `builds` is as good as a rule."""
+        """The rules, and one for each line's `builds`, for finding all that is asked of a car."""
         return [*self.rules, *(Quota(line.builds, at_least=0) for line in self.lines if line.builds)]
 
 
 class Statements:
-    """Kept as text, since what a name means depends on the order.
+    """The rules, lines and days of tables and flags, kept as text until the order gives names a meaning.
 
     `books` has the sheets of the order's file, under None, and of the file of rules, under its name.
     """
@@ -85,53 +99,72 @@ class Statements:
         notes: Notes,
         spare: int = 0,
     ) -> None:
-        self._books, self._reading, self._notes, self._spare = books, reading, notes, spare
+        self._books = books
+        self._reading = reading
+        self._notes = notes
+        self._spare = spare
         self._entries: dict[str, list[_Entry]] = {what: [] for what in COLUMNS}
         for block in blocks:
             with located(file=block.file):
-                self._entries[block.what] += _rows(block, reading, notes)
-        for what, own in _flags(reading):
-            self._entries[what].append(own)
+                self._entries[block.what] += _table_entries(block, reading, notes)
+        for what, entry in _flag_entries(reading):
+            self._entries[what].append(entry)
 
     def __bool__(self) -> bool:
         return any(self._entries.values())
 
     def read(self, names: Names, counts: Sequence[int], known_lines: Sequence[Line] = ()) -> Stated:
+        """Read the statements for the order that `names` describes.
+
+        `counts` has the cars of each of its rows. `known_lines` are its own lines, which hold if none is stated.
+        """
         names.spare = self._spare
-        calendar, lines, rules = Calendar(names, counts), self._lines(names, sum(counts)), []
-        calendar.lines = [line.name for line in lines or known_lines]
+        lines = self._lines(names, sum(counts))
+        calendar = Calendar(names, counts, lines=[line.name for line in lines or known_lines])
         for entry in self._entries["days"]:
             with located(file=entry.file):
                 calendar.days.append(BuildDay(entry.text("date"), entry.cars, entry.place, entry.file))
+        rules = self._rules(calendar)
+        days = [(date, cars) for date, cars in calendar.built().items() if cars]
+        return Stated(rules, lines, days)
+
+    def _rules(self, calendar: Calendar) -> list[Rule]:
+        """Read the rules, each with its note and the place that it comes from."""
+        rules = []
         for entry in self._entries["rules"]:
             file = os.path.basename(entry.file or self._notes.file)
             source = entry.place if entry.is_flag else f"{file}, {entry.place.replace('line ', 'row ')}"
-            if not entry.is_flag and _is_heading(entry, names):
+            if not entry.is_flag and _is_heading(entry, calendar.names):
                 self._notes.left_out.append(f"{source} (heading)")
                 continue
             with located(file=entry.file):
-                own = rules_from(entry.cells, calendar, entry.place, partial(self._table_named, entry))
+                entry_rules = rules_from(
+                    entry.cells, calendar, entry.place, partial(self._table_named, entry)
+                )
             note = entry.cells.get("note", Cell("")).text
-            rules += [replace(rule, note=note, source=source.removeprefix(", ")) for rule in own]
-        return Stated(rules, lines, [day for day in calendar.built().items() if day[1]])
+            rules += [replace(rule, note=note, source=source.removeprefix(", ")) for rule in entry_rules]
+        return rules
 
     def _lines(self, names: Names, ordered: int) -> list[Line]:
-        """One line may take the rest of the cars. A flag overrides an earlier line of its name."""
+        """Read the lines. One may take the rest of the cars, and a flag overrides a profile's line."""
         lines: list[Line] = []
         open_ended: dict[str, _Entry] = {}
         for entry in self._entries["lines"]:
             with located(file=entry.file):
-                name, builds = entry.text("line"), entry.cells.get("builds")
+                name = entry.text("line")
+                builds = entry.cells.get("builds")
                 takes_rest = key_of(entry.cells.get("cars", Cell("*")).text) in _REST
                 cars = 0 if takes_rest else entry.cars
                 with located((builds and builds.place) or entry.place, join=": "):
                     line = Line(name, cars, builds=parse_selector(builds.text, names) if builds else None)
-            if entry.is_flag and self._reading.profile and name in (known := [each.name for each in lines]):
-                lines[known.index(name)] = line
+            earlier_names = [earlier.name for earlier in lines]
+            if entry.is_flag and self._reading.profile and name in earlier_names:
+                lines[earlier_names.index(name)] = line
                 open_ended.pop(name, None)
             else:
                 lines.append(line)
-            open_ended |= {name: entry} if takes_rest else {}
+            if takes_rest:
+                open_ended[name] = entry
         rest = ordered - sum(line.cars for line in lines)
         for name, entry in open_ended.items():
             if len(open_ended) > 1:
@@ -144,7 +177,10 @@ class Statements:
         return [replace(line, cars=rest) if line.name in open_ended else line for line in lines]
 
     def _table_named(self, entry: _Entry, name: str) -> tuple[str, Sequence[Row]]:
-        """A sheet, or else a file, which is looked for beside the file that names it."""
+        """The file and the rows of the table of costs that a rule names.
+
+        It is a sheet, or else a file, which is looked for beside the file that names it.
+        """
         for file in (entry.file, *self._books):
             for title, rows in self._books.get(file, {}).items():
                 if title and key_of(title) == key_of(name):
@@ -153,20 +189,23 @@ class Statements:
         if entry.is_flag:
             folder = self._reading.folders.get(entry.place.removeprefix("--rule "), "")
         path = os.path.join(folder, name)
-        if not os.path.exists(path) and not os.path.exists(path := name):
+        if not os.path.exists(path):
+            path = name
+        if not os.path.exists(path):
             cause = f"there is no sheet or file {brief(name)}"
             raise InputError(cause, advice="costs are a table, or terms such as black>white=4")
         data = read_bytes(path)
         with located(file=path):
             sheets = list(sheets_of(data, self._reading.text_encoding).values())
-            found = sheets if len(sheets) == 1 else list(filter(is_square, sheets))
-            if len(found) != 1:
-                raise InputError(f"expected one sheet of costs, found {len(found)}")
-        return path, found[0]
+            if len(sheets) != 1:
+                sheets = [rows for rows in sheets if is_square(rows)]
+            if len(sheets) != 1:
+                raise InputError(f"expected one sheet of costs, found {len(sheets)}")
+        return path, sheets[0]
 
 
 def _is_heading(entry: _Entry, names: Names) -> bool:
-    """A row with one cell, where that is no part of a rule."""
+    """Whether a row is a heading among the rules: it has one cell, and that is no part of a rule."""
     if len(entry.cells) != 1:
         return False
     ((key, cell),) = entry.cells.items()
@@ -176,40 +215,49 @@ def _is_heading(entry: _Entry, names: Names) -> bool:
     return key in ("option", "attribute") and not is_known and not re.search(r"[:=].|[&|!]\S", cell.text)
 
 
-def _rows(block: Block, reading: Reading, notes: Notes) -> Iterator[_Entry]:
-    known = _EXTRAS | COLUMNS[block.what]
+def _table_entries(block: Block, reading: Reading, notes: Notes) -> Iterator[_Entry]:
+    """An entry for each row of a block that says something and is active."""
     table = table_of(block.rows, COLUMNS[block.what].keys() - {"value", "type", "name"})
+    keys = _column_keys(table, block.what)
+    table.require_saved([at for at, key in keys.items() if key not in ("note", "number")])
+    skips_hidden = "hidden" in (reading.skip_rows or "").lower()
+    if not skips_hidden:
+        doubt_hidden(table.rows, "read", reading, notes, block.file or "")
+    inactive = []
+    for row in table.rows:
+        cells = _filled_cells(table, row, keys)
+        stated_keys = cells.keys() - {"note", "number", "active"}
+        is_banner = row.filled == 1 and row.from_left
+        if not stated_keys or is_banner or (skips_hidden and row.hidden):
+            continue
+        if len(stated_keys) > 1 and not _is_active(table, row, keys):
+            inactive.append(row)
+        else:
+            kept = {key: cell for key, cell in cells.items() if key not in ("number", "active")}
+            yield _Entry(kept, row.place, block.file)
+    if inactive:
+        file = os.path.basename(block.file or "")
+        notes.left_out.append(f"{file} {places(inactive)} (not active)".lstrip())
+
+
+def _column_keys(table: Table, what: str) -> dict[int, str]:
+    """The key that each column of a table of rules, lines or days stands for. An unknown one is refused."""
+    known = _EXTRAS | COLUMNS[what]
     for name in filter(None, table.names):
         if key_of(name) not in known:
-            cause = unknown(f"column of a {block.what[:-1]} table", name, COLUMNS[block.what])
+            cause = unknown(f"column of a {what.removesuffix('s')} table", name, COLUMNS[what])
             raise InputError(cause, table.header.place, advice="remarks go in a column called note")
     keys = {at: known[key_of(name)] for at, name in enumerate(table.names) if name}
     # Beside a column "kind", one called "rule" numbers or names the rules.
     if (at := table.column(["rule"])) is not None and table.column(["kind"]) is not None:
         keys[at] = "number" if all(not cell or whole_or_none(cell) for cell in table.cells(at)) else "note"
-    table.require_saved([at for at, key in keys.items() if key not in ("note", "number")])
-    skips = "hidden" in (reading.skip_rows or "").lower()
-    if not skips:
-        doubt_hidden(table.rows, "read", reading, notes, block.file or "")
-    inactive = []
-    for row in table.rows:
-        cells = {key: _cell(table, row, at) for at, key in keys.items() if row.cell(at)}
-        cells = {
-            key: cell for key, cell in cells.items() if cell.text != "-" or key in (*FLAG_KEYS, "option")
-        }
-        said = cells.keys() - {"note", "number", "active"}
-        if not said or (row.filled == 1 and row.from_left) or (skips and row.hidden):
-            continue
-        if len(said) > 1 and not _is_active(table, row, keys):
-            inactive.append(row)
-        else:
-            yield _Entry(
-                {key: cells[key] for key in cells if key in said or key == "note"}, row.place, block.file
-            )
-    if inactive:
-        notes.left_out.append(
-            f"{os.path.basename(block.file or '')} {places(inactive)} (not active)".lstrip()
-        )
+    return keys
+
+
+def _filled_cells(table: Table, row: Row, keys: Mapping[int, str]) -> dict[str, Cell]:
+    """A row's cells by key. A dash is an empty cell, except as a flag or an option."""
+    cells = {key: _cell(table, row, at) for at, key in keys.items() if row.cell(at)}
+    return {key: cell for key, cell in cells.items() if cell.text != "-" or key in (*FLAG_KEYS, "option")}
 
 
 def _cell(table: Table, row: Row, at: int) -> Cell:
@@ -218,26 +266,41 @@ def _cell(table: Table, row: Row, at: int) -> Cell:
 
 
 def _is_active(table: Table, row: Row, keys: Mapping[int, str]) -> bool:
-    """An empty cell says no only where no other cell spells that out."""
-    for at in (at for at, key in keys.items() if key == "active"):
-        says_no = any(cell and fitting(flag_in, PLAIN, cell) is False for cell in set(table.cells(at)))
-        if (flag := fitting(flag_in, PLAIN, row.cell(at))) is None or (says_no and not row.cell(at)):
-            raise InputError(f"expected yes or no, found {brief(row.cell(at))}", table.where(row, at))
-        return flag
-    return True
+    """Whether the row's cell in a column such as "active" says yes, or there is no such column.
+
+    An empty cell says no only where no other cell spells that out.
+    """
+    at = next((at for at, key in keys.items() if key == "active"), None)
+    if at is None:
+        return True
+    spells_no = any(cell and fitting(flag_in, PLAIN, cell) is False for cell in set(table.cells(at)))
+    flag = fitting(flag_in, PLAIN, row.cell(at))
+    if flag is None or (spells_no and not row.cell(at)):
+        raise InputError(f"expected yes or no, found {brief(row.cell(at))}", table.where(row, at))
+    return flag
 
 
-def _flags(reading: Reading) -> Iterator[tuple[str, _Entry]]:
-    given = [(kind, text) for kind in (*SHORT_KINDS, "line", "day") for text in getattr(reading, f"{kind}s")]
-    given += [("rule", text) for text in reading.rule]
-    given += [("earlier-first", text) for text in filter(None, [reading.earlier_first])]
-    for flag, text in given:
-        with located(place := f"--{flag} {text}", join=": "):
-            cells = _flag_cells(flag, text)
-        yield {"line": "lines", "day": "days"}.get(flag, "rules"), _Entry(cells, place, is_flag=True)
+def _flag_entries(reading: Reading) -> Iterator[tuple[str, _Entry]]:
+    """An entry for each flag, with what it adds to: rules, lines or days."""
+    flags = (
+        ("gap", "rules", reading.gaps),
+        ("ratio", "rules", reading.ratios),
+        ("ban", "rules", reading.bans),
+        ("line", "lines", reading.lines),
+        ("day", "days", reading.days),
+        ("rule", "rules", reading.rule),
+        ("earlier-first", "rules", [reading.earlier_first] if reading.earlier_first else []),
+    )
+    for flag, what, texts in flags:
+        for text in texts:
+            place = f"--{flag} {text}"
+            with located(place, join=": "):
+                cells = _flag_cells(flag, text)
+            yield what, _Entry(cells, place, is_flag=True)
 
 
 def _flag_cells(flag: str, text: str) -> dict[str, Cell]:
+    """A flag's text as the keys that a table's row would have."""
     if flag in SHORT_KINDS:
         return short_cells(flag, text)
     if flag == "rule":

@@ -10,46 +10,55 @@ from satseq.formats.tables.rules.keys import FLAG_KEYS, KEY_NAMED, KINDS, SHORT_
 from satseq.formats.tables.rules.values import span_of
 from satseq.model.rules import RULE_KINDS
 
+# A word, in which quotes may enclose spaces.
 _TOKEN = re.compile(r"""(?:"[^"]*"|(?<![^\s=])'[^']*'(?!\S)|\S)+""")
 _SHORT_VALUE = re.compile(r"[-\d,]*\.\.[-\d.,]*(/\d+)?|\d+/\d+|\d+(,\d+)*")
 _FORMS = {"gap": "MIN..MAX", "ratio": "N/WINDOW", "ban": "POSITIONS"}
 
 
 def short_cells(kind: str, text: str) -> dict[str, Cell]:
-    """`text` is SELECTOR=VALUE, and then perhaps @FROM..TO."""
+    """The keys of a `--gap`, `--ratio` or `--ban`, whose text is SELECTOR=VALUE and perhaps @FROM..TO."""
     option, equals, value = text.rpartition("=")
     if not equals:
         raise InputError(f"expected OPTION={_FORMS[kind]}")
-    value, at, stretch = value.partition("@")
-    ends = zip(("from", "to"), span_of(stretch), strict=True) if at else ()
-    own = {"kind": kind, "option": option, "value": value.strip()}
-    return {key: Cell(str(text)) for key, text in (*own.items(), *ends) if text is not None}
+    value, at_sign, stretch = value.partition("@")
+    cells = {"kind": Cell(kind), "option": Cell(option), "value": Cell(value.strip())}
+    if at_sign:
+        for key, position in zip(("from", "to"), span_of(stretch), strict=True):
+            if position is not None:
+                cells[key] = Cell(str(position))
+    return cells
 
 
 def worded_cells(text: str) -> dict[str, Cell]:
-    """The kind, then KEY=VALUE and flags. The first key may be left out: `ratio tow 2/5`, `change Colour`."""
+    """The keys of a rule in words: its kind, then KEY=VALUE and flags.
+
+    The first key may be left out, as in `ratio tow 2/5` and `change Colour`.
+    """
     kind, *words = _TOKEN.findall(text) or [""]
     kind = key_of(kind).removeprefix("kind=")
     if kind not in KINDS:
         raise InputError(unknown("rule kind", kind, KINDS))
     if kind in SHORT_KINDS and words and "=" in words[0] and _key(words[0], KEY_NAMED) is None:
         option, _, value = words[0].rpartition("=")
-        words[:1] = (
-            [f"option={option}", f"value={value}"]
-            if _SHORT_VALUE.fullmatch(value) and not value.isdigit()
-            else words[:1]
-        )
+        if _SHORT_VALUE.fullmatch(value) and not value.isdigit():  # as in `ratio tow=2/5`
+            words[:1] = [f"option={option}", f"value={value}"]
     subject = _first_key(kind)
     values = keyed_words(words, subject, KEY_NAMED | {"note": "note"}, FLAG_KEYS)
     first, _, last = values.get(subject, "").rpartition(" ")
-    if (
-        first
-        and kind in (*SHORT_KINDS, "window", "place")
-        and _SHORT_VALUE.fullmatch(last)
-        and ((kind == "ban" and "positions" not in values) or not last.isdigit())
-    ):
-        values |= {subject: first, "value": last}
+    if first and _is_short_value(last, kind, values):  # as in `ratio tow 2/5`
+        values[subject] = first
+        values["value"] = last
     return {key: Cell(value) for key, value in {**values, "kind": kind}.items()}
+
+
+def _is_short_value(word: str, kind: str, keys: Collection[str]) -> bool:
+    """Whether the last word of a rule's subject is the rule's value, and no part of a name."""
+    if kind not in (*SHORT_KINDS, "window", "place") or not _SHORT_VALUE.fullmatch(word):
+        return False
+    if word.isdigit():  # only a ban takes a lone number
+        return kind == "ban" and "positions" not in keys
+    return True
 
 
 def _first_key(kind: str) -> str:
@@ -61,37 +70,50 @@ def _first_key(kind: str) -> str:
 
 
 def _key(word: str, keys: Mapping[str, str]) -> str | None:
+    """The key that a word KEY=VALUE gives, if it is one of `keys`."""
     return keys.get(key_of(word.partition("=")[0].replace("-", " "))) if "=" in word else None
 
 
 def keyed_words(
     words: list[str], first: str, keys: Mapping[str, str], flags: Collection[str] = ()
 ) -> dict[str, str]:
-    """A value runs to the next key, so it may have spaces. Words before any key belong to `first`."""
-    values: dict[str, list[str]] = {}
+    """The text of each key in words such as KEY=VALUE. One of `flags` stands alone, and says yes.
+
+    A value runs to the next key, so it may have spaces. Words before any key belong to `first`.
+    """
+    words_of: dict[str, list[str]] = {}
+
+    def begin(key: str, word: str) -> None:
+        if key in words_of:
+            raise InputError(f"{key} is given twice")
+        words_of[key] = [word]
+
     current: str | None = first
     for at, word in enumerate(words):
-        key = _key(word, keys)
-        if key or (at and word.lower() in flags):
-            if (key or word.lower()) in values:
-                raise InputError(f"{key or word.lower()} is given twice")
-            values[key or word.lower()] = [word.partition("=")[2] if key else "yes"]
+        if key := _key(word, keys):
+            begin(key, word.partition("=")[2])
             current = key
+        elif at > 0 and word.lower() in flags:
+            begin(word.lower(), "yes")
+            current = None
         elif current is None or (re.match(r"[\w-]+=", word) and current not in ("weights", "costs")):
             raise InputError(unknown("key", word.partition("=")[0], dict.fromkeys(keys.values())))
         else:
-            values.setdefault(current, []).append(word)
-    texts = {
-        key: re.sub(r"""^(["'])((?:(?!\1).)*)\1$""", r"\2", " ".join(own).strip())
-        for key, own in values.items()
-    }
-    for key in (key for key, text in texts.items() if not text):
-        raise InputError(f"{brief(key)} has no value")
+            words_of.setdefault(current, []).append(word)
+    texts = {key: _without_quotes(" ".join(parts).strip()) for key, parts in words_of.items()}
+    for key, text in texts.items():
+        if not text:
+            raise InputError(f"{brief(key)} has no value")
     return texts
 
 
+def _without_quotes(text: str) -> str:
+    """Take off a pair of single or double quotes that encloses the whole text."""
+    return re.sub(r"""^(["'])((?:(?!\1).)*)\1$""", r"\2", text)
+
+
 def line_words(text: str) -> dict[str, str]:
-    """`north=700`, `north=rest`, or `south cars=500 builds=!electric`."""
+    """The keys of a `--line`, such as `north=700`, `north=rest`, or `south cars=500 builds=!electric`."""
     keys = {"name": "line", "line": "line", "cars": "cars", "builds": "builds"}
     words = _TOKEN.findall(text)
     at = next((at for at, word in enumerate(words) if "=" in word), None)

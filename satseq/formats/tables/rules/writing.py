@@ -17,26 +17,28 @@ _LAST = ("from", "to", "line", "measure", "penalty", "priority", "hard")
 
 
 def rule_rows(rules: Sequence[Rule]) -> list[Cells]:
-    """Ratios stand in two columns, where no spreadsheet sees a date."""
+    """The header, then a row per rule. A ratio stands in two columns, where no spreadsheet sees a date."""
     documents = [rule_to_dict(rule) for rule in rules]
     used = {"kind", "option"}.union(*documents)
     columns = [key for key in dict.fromkeys(("kind", "option", *KEYS)) if key in used and key not in _LAST]
     columns += [key for key in _LAST if key in used]
     if any(rule.note for rule in rules):
         columns.append("note")
-        documents = [each | {"note": rule.note} for each, rule in zip(documents, rules, strict=True)]
-    return [
-        list(columns),
-        *([_cell(key, each[key]) if key in each else "" for key in columns] for each in documents),
-    ]
+        documents = [document | {"note": rule.note} for document, rule in zip(documents, rules, strict=True)]
+    rows: list[Cells] = [list(columns)]
+    for document in documents:
+        rows.append([_cell(key, document[key]) if key in document else "" for key in columns])
+    return rows
 
 
 def line_rows(lines: Sequence[Line]) -> list[Cells]:
+    """The header, then a row per line."""
     rows: list[Cells] = [[line.name, line.cars, selector_text(line.builds or "")] for line in lines]
     return [["line", "cars", "builds"], *rows]
 
 
 def _cell(key: str, value: Any) -> str | int:
+    """The value of a key in a rule's JSON form, as a rule table writes it."""
     if key in SELECTOR_KEYS:
         return selector_text(as_selector(value))
     if isinstance(value, bool):

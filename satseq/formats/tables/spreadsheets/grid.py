@@ -21,7 +21,7 @@ class HiddenSheet(list[Row]):
 
 
 class Extent:
-    """The rows and cells of all a workbook's sheets. A few bytes can stand for millions of them."""
+    """Counts the rows and cells of a workbook, to refuse too many. A few bytes can stand for millions."""
 
     def __init__(self) -> None:
         self._rows = self._cells = 0
@@ -31,7 +31,7 @@ class Extent:
         return _MAX_ROWS - self._rows
 
     def add(self, rows: int, cells: int) -> None:
-        """Call this before they are built."""
+        """Count further rows and cells. Call this before they are built."""
         self._rows += rows
         self._cells += cells
         limits.require_within(self._rows, _MAX_ROWS, "rows")
@@ -39,13 +39,16 @@ class Extent:
 
 
 def require_few_filled(rows: int, place: str | None = None) -> None:
-    """A sheet has room for a header and the most cars that an order can have."""
+    """Refuse a sheet with more filled rows than a header and the most cars that an order can have."""
     limits.require_within(rows - 1, limits.CARS, "rows below the header", place)
 
 
 @dataclass
 class Grid:
-    """Rows and columns count from 0. `cells` may leave out empty rows, of which there can be a million."""
+    """One sheet's cells, with its hidden rows, its merged cells and its formulas without saved results.
+
+    Rows and columns count from 0. `cells` may leave out empty rows, of which there can be a million.
+    """
 
     title: str
     visible: bool = True
@@ -54,8 +57,12 @@ class Grid:
     merged: list[tuple[range, range]] = field(default_factory=list)
     unsaved: dict[int, list[int]] = field(default_factory=dict)
 
+    @property
+    def is_empty(self) -> bool:
+        return not any(any(row) for row in self.cells.values())
+
     def rows(self, merged: Extent) -> list[Row]:
-        """`merged` counts the cells that merged ones fill."""
+        """The sheet's rows, with merged cells filled. `merged` counts the cells that this adds."""
         from_left, from_above = self._fill_merged(merged)
         rows = [
             Row(
@@ -81,12 +88,16 @@ class Grid:
             following = at + 1
 
     def _fill_merged(self, extent: Extent) -> tuple[dict[int, set[int]], dict[int, set[int]]]:
-        """A merged cell's text holds for all that it covers, in the rows that have anything of their own."""
+        """Copy each merged cell's text to all that it covers, in the rows that have anything of their own.
+
+        Returns, by row, the columns that were filled from the left, and those that were filled from above.
+        """
         from_left: dict[int, set[int]] = defaultdict(set)
         from_above: dict[int, set[int]] = defaultdict(set)
         used = [at for at, cells in self.cells.items() if any(cells)] if self.merged else []
         for rows, columns in self.merged:
-            text = "".join(self.cells.get(rows[0], [])[columns[0] : columns[0] + 1])
+            top_row = self.cells.get(rows[0], [])
+            text = str(top_row[columns[0]]) if columns[0] < len(top_row) else ""
             if not text.strip():
                 continue
             for at in used[bisect_left(used, rows.start) : bisect_left(used, rows.stop)]:
@@ -95,21 +106,26 @@ class Grid:
                 cells += [""] * (columns.stop - len(cells))
                 cells[columns.start : columns.stop] = [text] * len(columns)
                 from_left[at].update(columns[1:])
-                from_above[at].update(columns if at > rows[0] else ())
+                if at > rows[0]:
+                    from_above[at].update(columns)
         return from_left, from_above
 
 
 def shown(value: Any, number_format: str = "") -> str:
     """A cell's value as text. A format such as 0000 keeps an identifier's zeros."""
-    if isinstance(value, bool) or value is None:
-        return {True: "TRUE", False: "FALSE", None: ""}[value]
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        sign = "-" if value.days < 0 else ""
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, float) and not value.is_integer():
         value = float(f"{value:.15g}")  # a spreadsheet's own precision, in which 0.1 + 0.2 is 0.3
     if isinstance(value, int | float) and value == int(value):
-        return str(int(value)).zfill(len(number_format) if set(number_format) == {"0"} else 1)
+        width = len(number_format) if set(number_format) == {"0"} else 1
+        return str(int(value)).zfill(width)
     return Stored(value) if isinstance(value, float) else str(value)

@@ -9,8 +9,12 @@ from typing import Any
 from satseq.errors import InputError
 from satseq.formats.tables.spreadsheets.grid import PASSWORD, Extent, Grid, shown
 
+# An entry in the file's directory: its kind, and its links to two siblings and a child.
+_DIRECTORY_ENTRY = struct.Struct("<66xBx3i48x")
+
 
 def grids(data: bytes) -> list[Grid]:
+    """Read the sheets of an xls file."""
     import xlrd
 
     _require_no_loops(data)
@@ -36,18 +40,19 @@ def grids(data: bytes) -> list[Grid]:
             return shown(xlrd.xldate_as_datetime(cell.value, book.datemode))
         return shown(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
-    found, extent = [], Extent()
+    sheets = []
+    extent = Extent()
     for sheet in map(book.sheet_by_index, range(book.nsheets)):
         extent.add(sheet.nrows, sum(map(sheet.row_len, range(sheet.nrows))))
-        cells = {at: [*map(text, row)] for at, row in enumerate(sheet.get_rows())}
+        cells = {at: [text(cell) for cell in row] for at, row in enumerate(sheet.get_rows())}
         hidden = {at for at, row in sheet.rowinfo_map.items() if row.hidden}
         merged = [(range(top, bottom), range(left, right)) for top, bottom, left, right in sheet.merged_cells]
-        found.append(Grid(sheet.name, not sheet.visibility, cells, hidden, merged))
-    return found
+        sheets.append(Grid(sheet.name, not sheet.visibility, cells, hidden, merged))
+    return sheets
 
 
 def _require_no_loops(data: bytes) -> None:
-    """xlrd would follow a circle of short sectors, or of directory entries, for ever."""
+    """Refuse a circle of short sectors or of directory entries, which xlrd would follow for ever."""
     from xlrd import compdoc
 
     def require_distinct(links: list[int]) -> None:
@@ -55,10 +60,13 @@ def _require_no_loops(data: bytes) -> None:
             raise ValueError("its parts are linked in a circle")
 
     class Checked(compdoc.CompDoc):  # type: ignore[misc]
+        """xlrd's reader of the file's container, which checks the directory before it follows the links."""
+
         def _get_stream(self, *arguments: Any, name: str = "", **more: Any) -> Any:
             stream = super()._get_stream(*arguments, name=name, **more)
             if name == "directory":
-                entries = struct.iter_unpack("<66xBx3i48x", stream[: len(stream) // 128 * 128])
+                end = len(stream) - len(stream) % _DIRECTORY_ENTRY.size
+                entries = _DIRECTORY_ENTRY.iter_unpack(stream[:end])
                 require_distinct([link for kind, *links in entries if kind for link in links if link > 0])
             return stream
 
@@ -66,6 +74,8 @@ def _require_no_loops(data: bytes) -> None:
     for entry in document.dirlist:
         if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
             chain = [entry.first_SID]
-            while 0 <= chain[-1] < len(document.SSAT) >= len(chain):
-                chain.append(document.SSAT[chain[-1]])
+            next_sector = document.SSAT
+            # A chain with more links than there are sectors has repeated one.
+            while 0 <= chain[-1] < len(next_sector) and len(chain) <= len(next_sector):
+                chain.append(next_sector[chain[-1]])
             require_distinct(chain)

@@ -18,6 +18,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 
 
 def grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
+    """Read the sheets of an xlsx file. `archive` is the same `data`, opened."""
     import openpyxl
     from openpyxl.utils import range_boundaries
 
@@ -31,20 +32,22 @@ def grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
         for name in archive.namelist()
         if name.endswith("workbook.xml")
     )
-    found, formulas, extent = [], None, Extent()
+    sheets = []
+    formulas = None  # the workbook once more, with formulas in place of their results
+    extent = Extent()
     for sheet in book.worksheets:
         xml = archive.read(vars(sheet)["_worksheet_path"])
         grid = Grid(sheet.title, sheet.sheet_state == "visible", hidden=set(_hidden_rows(xml)))
         results = dict(_rows(sheet, extent))
-        grid.cells = {at: [*map(_text, row)] for at, row in results.items()}
+        grid.cells = {at: list(map(_text, row)) for at, row in results.items()}
         for reference in _MERGED.findall(xml):
             left, top, right, bottom = (bound or 1 for bound in range_boundaries(reference.decode()))
             grid.merged.append((range(top - 1, bottom), range(left - 1, right)))
         if _FORMULA.search(xml):
             formulas = formulas or openpyxl.load_workbook(io.BytesIO(data), read_only=True)
             _mark_unsaved(grid, _rows(formulas[sheet.title], Extent()), results, recalculates)
-        found.append(grid)
-    return found
+        sheets.append(grid)
+    return sheets
 
 
 def _rows(sheet: Any, extent: Extent) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -60,8 +63,10 @@ def _rows(sheet: Any, extent: Extent) -> Iterator[tuple[int, Sequence[Any]]]:
 
 
 def _hidden_rows(xml: bytes) -> Iterator[int]:
+    if b"hidden=" not in xml:
+        return
     number = 0
-    for attributes in _ROW.findall(xml) if b"hidden=" in xml else ():
+    for attributes in _ROW.findall(xml):
         given = re.search(rb"\sr=[\"'](\d+)", attributes)
         number = int(given[1]) if given else number + 1
         if re.search(rb"\shidden=[\"'](1|true)", attributes):
@@ -74,15 +79,20 @@ def _mark_unsaved(
     results: Mapping[int, Sequence[Any]],
     recalculates: bool,
 ) -> None:
-    """A program that cannot calculate stores nothing, or stores 0 and asks the spreadsheet to do it."""
-    rows_of: dict[int, list[int]] = {}
+    """Refuse a formula without a result, and mark the columns whose results are only placeholders.
+
+    A program that cannot calculate stores nothing, or stores 0 and asks the spreadsheet to do it.
+    """
+    formula_rows: dict[int, list[int]] = {}
     for at, row in formulas:
         for column, (cell, result) in enumerate(zip(row, results[at], strict=True)):
             if cell.data_type == "f":
                 if result.value is None and result.data_type == "n":
                     raise InputError(UNSAVED, f"sheet {brief(grid.title)}, cell {cell.coordinate}")
-                rows_of.setdefault(column, []).append(at)
-    for column, rows in rows_of.items() if recalculates else ():
+                formula_rows.setdefault(column, []).append(at)
+    if not recalculates:
+        return
+    for column, rows in formula_rows.items():
         if not any(results[at][column].value for at in rows):
             for at in rows:
                 grid.unsaved.setdefault(at, []).append(column)
