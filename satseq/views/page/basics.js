@@ -32,18 +32,21 @@ function swatch(colour) {
 const lineOf = (car) => plan.lines.find((line) => car < line.stop);
 const nameOf = (car) => carRows[car].cells[plan.nameColumn].textContent;
 
+// Where a car stands, as the children of an element.
 function placeOf(car) {
   const line = lineOf(car);
   const position = car - line.start + 1;
   return line.name === null ? [`Position ${position}`] : [element("bdi", "", line.name), `, position ${position}`];
 }
 
+// A 1 for each car that lies in one of the spans.
 function flagsOf(spans) {
   const flags = new Uint8Array(plan.cars);
   for (const [start, stop] of spans) flags.fill(1, start, stop);
   return flags;
 }
 
+// A function that calls `make` when it is first needed, and then remembers the value.
 function once(make) {
   let made;
   return () => (made ??= make());

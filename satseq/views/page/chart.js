@@ -4,31 +4,39 @@ class Chart {
   constructor(onPick) {
     this.view = new Viewport(plan.cars, () => this.redraw());
     this.onPick = onPick;
-    this.car = null;
-    this.span = null;
-    this.hits = [];
+    this.car = null; // the chosen one
+    this.span = null; // of the chosen violation
+    this.hits = []; // the cars that the search found
     this.rows = new Map();
     this.onScreen = new Set();
     this.watcher = new IntersectionObserver((entries) => {
-      for (const { target, isIntersecting } of entries) this.onScreen[isIntersecting ? "add" : "delete"](target);
+      for (const { target, isIntersecting } of entries) {
+        if (isIntersecting) this.onScreen.add(target);
+        else this.onScreen.delete(target);
+      }
       this.redraw();
     }, { rootMargin: "300px" });
 
-    const [main, ...strips] = plan.strips.map(stripTrack);
-    for (const track of [rulerTrack(), main, plan.changes && changesTrack()]) {
-      if (track) this.add(track, byId("pinned"), true);
-    }
-    const drift = plan.subjects.length ? [driftTrack(() => this.redraw())] : [];
-    for (const track of [...strips, ...plan.stations.map(stationTrack), ...drift]) this.add(track, byId("tracks"), false);
+    const strips = plan.strips.map(stripTrack);
+    const pinned = [rulerTrack(), ...strips.slice(0, 1)];
+    if (plan.changes) pinned.push(changesTrack());
+    for (const track of pinned) this.add(track, byId("pinned"), true);
+
+    const scrolling = [...strips.slice(1), ...plan.stations.map(stationTrack)];
+    if (plan.subjects.length) scrolling.push(driftTrack(() => this.redraw()));
+    for (const track of scrolling) this.add(track, byId("tracks"), false);
+
     steerByOverview(byId("overview"), this.view);
     new ResizeObserver(() => this.redraw()).observe(byId("chart"));
   }
 
+  // Appends a track's row: its label, and a canvas that answers the mouse.
   add(track, parent, wheelZooms) {
     const canvas = element("canvas");
     const title = element("span", "title", track.keys?.[0] ?? "", element("bdi", "", track.title));
     const note = element("span", "note", track.keys?.[1] ?? "", track.note ?? "");
-    const label = element("div", "label", title, element("span", track.broken ? "cost broken" : "cost", track.cost ?? ""), note);
+    const cost = element("span", track.broken ? "cost broken" : "cost", track.cost ?? "");
+    const label = element("div", "label", title, cost, note);
     label.title = [track.title, note.textContent, track.source].filter(Boolean).join("\n");
     const row = element("div", `track ${track.kind}`, label, canvas);
     parent.append(row);
@@ -49,12 +57,14 @@ class Chart {
     row.scrollIntoView({ block: "nearest" });
   }
 
+  // Asks for one painting before the next frame, and says which cars are in view.
   redraw() {
     this.pending ??= requestAnimationFrame(() => {
       this.pending = null;
       this.paint();
     });
-    const [first, last] = [Math.floor(this.view.start), Math.min(plan.cars, Math.ceil(this.view.stop - 1e-6))];
+    const first = Math.floor(this.view.start);
+    const last = Math.min(plan.cars, Math.ceil(this.view.stop - 1e-6)); // a rounding error adds no car
     const all = counted(plan.cars, "car");
     byId("range").textContent = last - first < plan.cars ? `${first + 1}–${last} of ${all}` : `All ${all}`;
   }
@@ -68,6 +78,11 @@ class Chart {
       if (this.span) painter.frame(...this.span, ALERT.solid, "transparent");
       if (this.car !== null) painter.frame(this.car, this.car + 1, INK.text, "rgba(255, 200, 0, 0.22)");
     }
+    this.paintOverview();
+  }
+
+  // The bar of the whole sequence, with its faults, the search's hits, and a frame round the cars in view.
+  paintOverview() {
     const whole = new Painter(byId("overview"), 0, plan.cars);
     whole.bar(0, plan.cars + 1, 0, whole.height, INK.idle);
     whole.spans(plan.faults, 3, whole.height - 6, ALERT.solid);
@@ -77,6 +92,7 @@ class Chart {
   }
 }
 
+// Shows a track's reading at the car under the mouse, or hides it if `car` is null.
 function showTip(track, car, event) {
   const tip = byId("tip");
   tip.hidden = car === null;

@@ -1,10 +1,10 @@
 // The lists beside and below the chart, and the search.
 
-const ROW_HEIGHT = 28;
+const ROW_HEIGHT = 28; // pixels, as in page.css
 const ROWS_AT_ONCE = 40;
 const VIOLATIONS_AT_ONCE = 100;
 
-// Tab stops once in a long list of buttons; the arrow keys move inside it.
+// Makes a long list of buttons one stop for the Tab key. The arrow keys move inside it.
 function rove(list) {
   const buttons = () => [...list.querySelectorAll("button")];
   const stopAt = (chosen) => buttons().forEach((each) => (each.tabIndex = each === chosen ? 0 : -1));
@@ -21,7 +21,7 @@ function rove(list) {
   return list;
 }
 
-// Holds only the rows in sight, as copies of the printed list's.
+// The scrolling list of cars. It holds only the rows in sight, as copies of the printed list's.
 class CarList {
   constructor(onPick) {
     this.box = byId("cars");
@@ -51,7 +51,7 @@ class CarList {
   }
 }
 
-// At first it lists what is broken. Ordinary changes of colour appear when their rule is chosen.
+// The list of violations. At first it has what is broken; ordinary changes appear when their rule is chosen.
 class ViolationList {
   constructor(onPick) {
     this.onPick = onPick;
@@ -61,18 +61,20 @@ class ViolationList {
 
   filter(rule) {
     byId("filter").value = rule;
-    this.found = plan.violations.filter((found) => (rule === "" ? !found.ordinary : found.rule === Number(rule)));
+    if (rule === "") this.listed = plan.violations.filter((violation) => !violation.ordinary);
+    else this.listed = plan.violations.filter((violation) => violation.rule === Number(rule));
     this.current = null;
     this.items = element("div", "items");
-    byId("violations").replaceChildren(this.found.length ? this.items : element("p", "quiet", "No rule is broken."));
+    byId("violations").replaceChildren(this.listed.length ? this.items : element("p", "quiet", "No rule is broken."));
     this.extend(VIOLATIONS_AT_ONCE);
     rove(this.items);
   }
 
+  // Shows the first `count` violations, and a button for more if there are any.
   extend(count) {
     this.items.querySelector(".more")?.remove();
-    for (let index = this.items.children.length; index < Math.min(count, this.found.length); index++) {
-      const { wording, start, where, cost, notes, ordinary } = this.found[index];
+    for (let index = this.items.children.length; index < Math.min(count, this.listed.length); index++) {
+      const { wording, start, where, cost, notes, ordinary } = this.listed[index];
       const { name } = lineOf(start);
       const noun = where.includes("–") ? "Positions" : "Position";
       const title = element("span", "title", name === null ? noun : element("bdi", "", name), ` ${where}`);
@@ -85,28 +87,32 @@ class ViolationList {
       this.extend(shown + VIOLATIONS_AT_ONCE);
       this.items.children[shown].focus();
     };
-    if (shown < this.found.length) this.items.append(button("more", more, `Show more (${this.found.length - shown} left)`));
+    if (shown < this.listed.length) this.items.append(button("more", more, `Show more (${this.listed.length - shown} left)`));
   }
 
   choose(index) {
     if (index >= this.items.querySelectorAll(".violation").length) this.extend(index + VIOLATIONS_AT_ONCE);
     this.items.children[this.current ?? 0].classList.remove("current");
     this.current = index;
-    const [item, box] = [this.items.children[index], byId("violations")];
+    const item = this.items.children[index];
+    const box = byId("violations");
     item.classList.add("current");
     box.scrollTop = clamp(box.scrollTop, item.offsetTop + item.offsetHeight - box.clientHeight, item.offsetTop);
-    this.onPick(this.found[index]);
+    this.onPick(this.listed[index]);
   }
 
   step(by) {
-    if (this.found.length) this.choose(stepped(this.current, by, this.found.length));
+    if (this.listed.length) this.choose(stepped(this.current, by, this.listed.length));
   }
 }
 
+// The next or the previous index, going round. From null, it is the first or the last.
 function stepped(index, by, count) {
-  return index === null ? (by > 0 ? 0 : count - 1) : (index + by + count) % count;
+  if (index === null) return by > 0 ? 0 : count - 1;
+  return (index + by + count) % count;
 }
 
+// Fills the card beside the chart with the car's name, its place and its other cells.
 function describeCar(car) {
   const placeColumns = lineOf(car).name === null ? 1 : 2;
   const facts = [...carRows[car].cells].flatMap((cell, column) => {
@@ -121,7 +127,7 @@ function describeCar(car) {
 const folded = (text) => text.normalize("NFC").toLowerCase();
 const searchable = once(() => carRows.map((row) => [...row.cells].map((cell) => folded(cell.textContent))));
 
-// The best kind of match that there is: the identifier, any whole cell, or a part of either.
+// The cars with the best kind of match: the identifier, #position, a whole cell, or a part of a cell.
 function findCars(query) {
   const text = folded(query.trim());
   if (!text) return [];
@@ -130,7 +136,7 @@ function findCars(query) {
     (cells) => text[0] === "#" && cells[0] === text.slice(1),
     (cells) => cells.includes(text, 1),
     (cells) => cells[plan.nameColumn].includes(text),
-    (cells) => cells.some((cell, column) => column && cell.includes(text)),
+    (cells) => cells.some((cell, column) => column > 0 && cell.includes(text)),
   ];
   for (const match of matches) {
     const cars = searchable().flatMap((cells, car) => (match(cells) ? [car] : []));

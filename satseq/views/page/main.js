@@ -10,8 +10,9 @@ const violations = new ViolationList(({ rule, start, stop, car }) => {
   choose(car, [start, stop]);
   chart.revealRule(rule, car);
 });
-let hit = null;
+let hit = null; // which of the search's hits is chosen
 
+// Marks a car in the chart and the list, and describes it. `span` frames a violation.
 function choose(car, span = null) {
   Object.assign(chart, { car, span });
   view.reveal(car);
@@ -20,6 +21,7 @@ function choose(car, span = null) {
   describeCar(car);
 }
 
+// Chooses a car, and zooms in on it.
 function goTo(car) {
   view.centre(car + 0.5, Math.min(view.size, CLOSE_UP));
   choose(car);
@@ -36,11 +38,13 @@ function stepHit(by) {
   goTo(chart.hits[hit]);
 }
 
+// Goes to the next car that was resequenced or added.
 function nextChange() {
   const changed = [...(plan.changes ?? "")].flatMap((letter, car) => (letter === " " ? [] : [car]));
   if (changed.length) goTo(changed.find((car) => car > (chart.car ?? -1)) ?? changed[0]);
 }
 
+// Zooms around the chosen car if it is in view, and else around the middle.
 function zoom(factor) {
   const share = (chart.car + 0.5 - view.start) / view.size;
   view.zoom(factor, chart.car !== null && share >= 0 && share <= 1 ? share : 0.5);
@@ -48,7 +52,8 @@ function zoom(factor) {
 
 const search = byId("search");
 search.addEventListener("input", () => {
-  [chart.hits, hit] = [findCars(search.value), null];
+  chart.hits = findCars(search.value);
+  hit = null;
   byId("found").textContent = search.value.trim() ? "No such car" : "";
   chart.redraw();
   stepHit(1);
@@ -72,11 +77,12 @@ const ACTIONS = {
   Home: () => choose(0),
   End: () => choose(plan.cars - 1),
 };
-const LIST_ACTIONS = { ArrowUp: () => stepCar(-1), ArrowDown: () => stepCar(1) };
+const LIST_ACTIONS = { ...ACTIONS, ArrowUp: () => stepCar(-1), ArrowDown: () => stepCar(1) };
 
 document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input, select")) return;
-  const action = (event.target === cars.box && LIST_ACTIONS[event.key]) || ACTIONS[event.key];
+  const actions = event.target === cars.box ? LIST_ACTIONS : ACTIONS;
+  const action = actions[event.key];
   if (!action) return;
   event.preventDefault();
   action(event);

@@ -11,8 +11,10 @@ const INK = {
   full: "#5b8fc7",
 };
 const ALERT = { solid: "#d1242f", wash: "rgba(209, 36, 47, 0.13)" };
-const CHANGE = { r: "#d98300", a: "#1a7f37" };
+const CHANGE = { r: "#d98300", a: "#1a7f37" }; // resequenced, and added
+const ROOMY = 7; // pixels for a car, from which bars stand apart and carry numbers
 
+// Clears a canvas and draws on it. Across, places are given in cars; down, in pixels.
 class Painter {
   constructor(canvas, start, size) {
     this.width = canvas.clientWidth;
@@ -27,9 +29,10 @@ class Painter {
     this.perCar = this.width / size;
     this.first = Math.floor(start);
     this.stop = Math.min(plan.cars, Math.ceil(start + size));
-    this.gap = this.perCar >= 7 ? 1 : 0;
+    this.gap = this.perCar >= ROOMY ? 1 : 0;
   }
 
+  // The left edge of a car, on a whole pixel of the screen.
   x(car) {
     return Math.round((car - this.start) * this.perCar * devicePixelRatio) / devicePixelRatio;
   }
@@ -54,11 +57,13 @@ class Painter {
     }
   }
 
-  // Where a pixel holds several cars, the share that is marked sets its strength.
+  // Draws the marked cars. Where a pixel holds several, the share that is marked sets its strength.
   marks(isMarked, top, height, colour, faintest = 0.15) {
     this.columns((start, stop) => {
       let count = 0;
-      for (let car = start; car < stop; car++) count += isMarked(car);
+      for (let car = start; car < stop; car++) {
+        if (isMarked(car)) count++;
+      }
       if (!count) return;
       this.pen.globalAlpha = faintest + ((1 - faintest) * count) / (stop - start);
       this.bar(start, stop, top, height, colour, faintest === 1 ? 2 : 0);
@@ -92,13 +97,15 @@ class Painter {
     }
   }
 
+  // Draws a stroke where one assembly line ends and the next begins.
   lineBreaks() {
     this.pen.fillStyle = INK.text;
     for (const line of plan.lines.slice(1)) this.pen.fillRect(this.x(line.start) - 1, 0, 2, this.height);
   }
 
   frame(start, stop, colour, wash) {
-    const [left, width] = [this.x(start), Math.max(2, this.x(stop) - this.x(start))];
+    const left = this.x(start);
+    const width = Math.max(2, this.x(stop) - left);
     this.pen.fillStyle = wash;
     this.pen.fillRect(left, 0, width, this.height);
     this.pen.fillStyle = colour;

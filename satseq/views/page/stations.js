@@ -1,5 +1,6 @@
 // A station's row: its load against its limits, the cars that it concerns, and where its rule is broken.
 
+// A load in the rule's own unit, without the noise of floating point.
 const amount = (steps, step) => Number((steps * step).toPrecision(15));
 
 function stationTrack(station) {
@@ -12,13 +13,14 @@ function stationTrack(station) {
     painter.spans(spans, 0, painter.height, "#fff");
     painter.spans(station.closed, 0, painter.height, INK.closed);
     painter.spans(faults, 0, painter.height, ALERT.wash);
-    const each = load ? 6 : Math.min(18, (painter.height - 12) / subjects.length);
-    const free = painter.height - each * subjects.length;
+    // The subjects' rows are thin and at the bottom under a load, and else in the middle.
+    const rowHeight = load ? 6 : Math.min(18, (painter.height - 12) / subjects.length);
+    const free = painter.height - rowHeight * subjects.length;
     const top = load ? free - 2 : free / 2;
     if (load) drawLoad(painter, top - 2);
     else painter.spans(faults, painter.height - 4, 3, ALERT.solid);
     subjects.forEach(({ held, colour }, row) => {
-      painter.marks((car) => held[car] === "1", top + row * each, each - 1, load ? INK.text : colour, 0.3);
+      painter.marks((car) => held[car] === "1", top + row * rowHeight, rowHeight - 1, load ? INK.text : colour, 0.3);
     });
   };
 
@@ -34,15 +36,23 @@ function stationTrack(station) {
   return { ...station, keys, kind: load ? "load" : "marks", draw, at };
 }
 
+// Gives a function that draws a station's load as bars, and its limits as dashed lines.
 function loadDrawing({ load, least, most, step, helped, spans, faults }) {
   const broken = once(() => flagsOf(faults));
   const range = once(() => {
-    let [low, high] = [Math.min(0, least ?? 0), Math.max(1, most ?? 0, least ?? 0)];
-    for (const value of load) [low, high] = [Math.min(low, value ?? 0), Math.max(high, value ?? 0)];
+    let low = Math.min(0, least ?? 0);
+    let high = Math.max(1, most ?? 0, least ?? 0);
+    for (const value of load) {
+      low = Math.min(low, value ?? 0);
+      high = Math.max(high, value ?? 0);
+    }
     return [low, high];
   });
-  // A short last block or run may stay below the lower limit.
-  const breaks = (car) => load[car] > (most ?? Infinity) || (load[car] < (least ?? -Infinity) && broken()[car]);
+  const breaks = (car) => {
+    if (most !== null && load[car] > most) return true;
+    // A short last block or run may stay below the lower limit, so the checker's word counts.
+    return least !== null && load[car] < least && broken()[car] === 1;
+  };
 
   // Of a pixel's cars, one that breaks the rule stands for them all, or else the most loaded.
   const telling = (start, stop) => {
@@ -57,15 +67,17 @@ function loadDrawing({ load, least, most, step, helped, spans, faults }) {
 
   // Stretches of equal load.
   const plateaus = (painter) => {
-    const found = [];
+    const stretches = [];
     painter.columns((start, stop) => {
       const car = telling(start, stop);
       if (car === null) return;
-      const [last, value, alert] = [found.at(-1), load[car], Boolean(breaks(car))];
+      const last = stretches.at(-1);
+      const value = load[car];
+      const alert = breaks(car);
       if (last?.stop === start && last.value === value && last.alert === alert) last.stop = stop;
-      else found.push({ start, stop, value, alert });
+      else stretches.push({ start, stop, value, alert });
     });
-    return found;
+    return stretches;
   };
 
   return (painter, bottom) => {
@@ -74,16 +86,17 @@ function loadDrawing({ load, least, most, step, helped, spans, faults }) {
     const bars = plateaus(painter);
     for (const { start, stop, value, alert } of bars) {
       const height = Math.max(Math.abs(y(value) - y(0)), alert ? 2 : 0);
-      const colour = alert ? ALERT.solid : value === most ? INK.full : INK.load;
+      let colour = value === most ? INK.full : INK.load;
+      if (alert) colour = ALERT.solid;
       painter.bar(start, stop, value < 0 ? y(0) : y(0) - height, height, colour, alert ? 2 : 0);
       // Only what lies above the limit is a helper's work.
       const top = Math.max(y(most), y(value) + 2);
       if (helped && alert && top < y(0)) painter.bar(start, stop, top, y(0) - top, INK.full, 2);
     }
-    for (const limit of [least, most].filter((each) => each !== null)) {
+    for (const limit of [least, most].filter((limit) => limit !== null)) {
       for (const [start, stop] of spans) painter.horizontal(y(limit), INK.limit, [4, 3], start, stop);
     }
-    if (painter.perCar < 7) return;
+    if (painter.perCar < ROOMY) return;
     for (const { start, stop, value, alert } of bars.filter((bar) => y(0) - y(bar.value) > 10)) {
       painter.caption(amount(value, step), start, stop, y(value) + 7, alert || value === most ? "#fff" : INK.text);
     }

@@ -1,9 +1,22 @@
 // The rows of the chart. Each has a title, `draw(painter)`, and `at(car)`: its reading there, in words.
 
+const TICK_DISTANCE = 56; // pixels between two numbers on the ruler, at least
+const EVERY_CAR_NUMBERED = 34; // pixels for a car, above which each has its number
+const LONGEST_LEGEND = 40; // values
+const DRIFTS_AT_FIRST = 5; // curves that are shown until the reader chooses
+
+// How many cars lie between two numbers on the ruler: 1, 2 or 5 times a power of ten.
+function tickStep(perCar) {
+  if (perCar > EVERY_CAR_NUMBERED) return 1;
+  const power = 10 ** Math.floor(Math.log10(TICK_DISTANCE / perCar));
+  const steps = [1, 2, 5, 10].map((factor) => factor * power);
+  return Math.max(1, steps.find((cars) => cars * perCar >= TICK_DISTANCE));
+}
+
+// The positions, and the names of any lines.
 function rulerTrack() {
   const draw = (painter) => {
-    const round = [1, 2, 5, 10].map((factor) => factor * 10 ** Math.floor(Math.log10(56 / painter.perCar)));
-    const step = painter.perCar > 34 ? 1 : Math.max(1, round.find((cars) => cars * painter.perCar >= 56));
+    const step = tickStep(painter.perCar);
     for (const line of plan.lines) {
       const stop = Math.min(line.stop, painter.stop);
       if (line.name !== null) {
@@ -20,31 +33,38 @@ function rulerTrack() {
       }
     }
   };
-  return { title: plan.ring ? "Position; 1 follows the last" : "Position", kind: plan.lines[0].name === null ? "ruler" : "ruler lined", draw, at: () => "" };
+  const title = plan.ring ? "Position; 1 follows the last" : "Position";
+  const kind = plan.lines[0].name === null ? "ruler" : "ruler lined";
+  return { title, kind, draw, at: () => "" };
 }
 
+// The batches of one attribute, each in its colour.
 function stripTrack(strip) {
   const draw = (painter) => {
     const height = painter.height - 8;
     for (const line of plan.lines) {
       const end = Math.min(line.stop, painter.stop);
-      for (let start = Math.max(line.start, painter.first), stop; start < end; start = stop) {
+      let start = Math.max(line.start, painter.first);
+      while (start < end) {
         const value = strip.cars[start];
-        for (stop = start + 1; stop < end && strip.cars[stop] === value; ) stop++;
+        let stop = start + 1;
+        while (stop < end && strip.cars[stop] === value) stop++;
         painter.bar(start, stop, 4, height, strip.colours[value]);
         if ((stop - start) * painter.perCar > 4) {
           painter.pen.strokeStyle = "rgba(0, 0, 0, 0.25)";
           painter.pen.strokeRect(painter.x(start) + 0.5, 4.5, painter.x(stop) - painter.x(start) - 1 - painter.gap, height - 1);
         }
         painter.caption(strip.values[value], start, stop, painter.height / 2, strip.inks[value]);
+        start = stop;
       }
     }
   };
   const key = (value, index) => element("span", "chip", swatch(strip.colours[index]), element("bdi", "", value));
-  const legend = strip.values.length <= 40 ? strip.values.map(key) : null;
+  const legend = strip.values.length <= LONGEST_LEGEND ? strip.values.map(key) : null;
   return { ...strip, kind: "strip", draw, legend, at: (car) => strip.values[strip.cars[car]] };
 }
 
+// The cars that a replan has resequenced or added.
 function changesTrack() {
   const draw = (painter) => {
     for (const [letter, top] of [["r", 3], ["a", 15]]) {
@@ -60,24 +80,28 @@ function changesTrack() {
 function driftOf({ held }) {
   const drift = new Float32Array(plan.cars);
   for (const { start, stop } of plan.lines) {
-    const share = (held.slice(start, stop).split("1").length - 1) / (stop - start);
-    for (let car = start, count = 0; car < stop; car++) {
-      count += held[car] === "1";
+    const total = held.slice(start, stop).replaceAll("0", "").length;
+    const share = total / (stop - start);
+    let count = 0;
+    for (let car = start; car < stop; car++) {
+      if (held[car] === "1") count++;
       drift[car] = count - share * (car - start + 1);
     }
   }
   return drift;
 }
 
+// A curve for each subject's drift. The legend's buttons show and hide them.
 function driftTrack(redraw) {
   const curves = plan.subjects.map((subject) => {
     const drift = driftOf(subject);
     return { ...subject, drift, peak: drift.reduce((peak, value) => Math.max(peak, Math.abs(value)), 0) };
   });
-  const shown = new Set([...curves].sort((a, b) => b.peak - a.peak).slice(0, 5));
+  const shown = new Set([...curves].sort((a, b) => b.peak - a.peak).slice(0, DRIFTS_AT_FIRST));
   const legend = curves.map((curve) => {
     const toggle = () => {
-      if (!shown.delete(curve)) shown.add(curve);
+      if (shown.has(curve)) shown.delete(curve);
+      else shown.add(curve);
       chip.setAttribute("aria-pressed", shown.has(curve));
       redraw();
     };

@@ -2,6 +2,8 @@
 // Cars are counted from 0 over all lines; a span is [start, stop).
 
 const FEWEST_IN_VIEW = 8;
+const CLICK_SLACK = 3; // pixels that the pointer may move in a click
+const WHEEL_LINE = 30; // pixels, for a wheel that counts lines
 
 class Viewport {
   constructor(length, onChange) {
@@ -29,7 +31,7 @@ class Viewport {
     this.show(this.start + share * this.size);
   }
 
-  // The point at `share` of the width stays where it is.
+  // Zooms in by `factor`. The point at `share` of the width stays where it is.
   zoom(factor, share = 0.5) {
     const size = clamp(this.size / factor, Math.min(FEWEST_IN_VIEW, this.length), this.length);
     this.show(this.start + share * (this.size - size), size);
@@ -44,12 +46,13 @@ class Viewport {
   }
 }
 
+// Where the pointer is, from 0 at the canvas's left edge to 1 at its right.
 function shareOf(event, canvas) {
   const box = canvas.getBoundingClientRect();
   return clamp((event.clientX - box.left) / box.width, 0, 1);
 }
 
-// A plain wheel scrolls the page, unless `wheelZooms`.
+// Lets the user drag, zoom and pick cars on a canvas. A plain wheel scrolls the page, unless `wheelZooms`.
 function steer(canvas, view, { wheelZooms, onPick, onHover }) {
   let drag = null;
   canvas.addEventListener("pointerdown", (event) => {
@@ -59,7 +62,7 @@ function steer(canvas, view, { wheelZooms, onPick, onHover }) {
   });
   canvas.addEventListener("pointermove", (event) => {
     if (!drag) return onHover(view.carAt(shareOf(event, canvas)), event);
-    drag.moved ||= Math.abs(event.clientX - drag.x) > 3;
+    if (Math.abs(event.clientX - drag.x) > CLICK_SLACK) drag.moved = true;
     if (drag.moved) view.show(drag.start - ((event.clientX - drag.x) / canvas.clientWidth) * view.size);
   });
   canvas.addEventListener("pointerup", (event) => {
@@ -70,7 +73,7 @@ function steer(canvas, view, { wheelZooms, onPick, onHover }) {
   canvas.addEventListener("pointerleave", () => onHover(null));
   canvas.addEventListener("dblclick", (event) => view.zoom(3, shareOf(event, canvas)));
   const onWheel = (event) => {
-    const pixels = event.deltaMode ? 30 : 1;
+    const pixels = event.deltaMode ? WHEEL_LINE : 1;
     if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
       view.pan(((event.deltaX || event.deltaY) * pixels) / canvas.clientWidth);
     } else if (wheelZooms || event.ctrlKey || event.metaKey) {
@@ -81,6 +84,7 @@ function steer(canvas, view, { wheelZooms, onPick, onHover }) {
   canvas.addEventListener("wheel", onWheel, { passive: false });
 }
 
+// Lets the user move the view by pressing or dragging on the bar of the whole sequence.
 function steerByOverview(canvas, view) {
   const follow = (event) => {
     if (event.buttons !== 1) return;
