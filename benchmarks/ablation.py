@@ -9,6 +9,7 @@ import signal
 from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
+from inspect import signature
 
 import satseq
 from benchmarks.compiler import antibandwidth, planted_ring
@@ -32,7 +33,7 @@ _NAMES = {
 # The parts of a turn, each with that turn and what switches the part off.
 _PARTS = {
     "pieces": ("in pieces", partial(setattr, sat_engine, "sequence_by_pieces", lambda *_: None)),
-    "likely ends": ("walk", partial(setattr, alternatives, "awkward_cars", lambda _: None)),
+    "likely ends": ("walk", partial(setattr, alternatives, "likely_ends", lambda _: None)),
 }
 SWITCHES = ("search", "quick flow", "thorough flow", "positions", "walk", "gaps", "dp", *_PARTS)
 
@@ -107,7 +108,10 @@ def _kinds(task: Task) -> list[str]:
     function, arguments = task.work.func, task.work.args
     if function is jobs.sat_alternative:
         return [arguments[1].formula]
-    return [_NAMES.get(function, task.name), *["in pieces"] * (function is jobs.sat and bool(arguments[-1]))]
+    kinds = [_NAMES.get(function, task.name)]
+    if function is jobs.sat and signature(function).bind_partial(*arguments).arguments["piece_solvers"]:
+        kinds.append("in pieces")
+    return kinds
 
 
 def _timed(task: Task, part: str | None) -> tuple[float, bool]:

@@ -111,9 +111,9 @@ def _both_ways(
     """A row for the plain formulas, and one for the paced."""
     rows = []
     for pace in (False, True):
-        with ThreadPoolExecutor(2) as lanes:
+        with ThreadPoolExecutor(2) as workers:
             running = [
-                lanes.submit(_solved, each, solvers, limit, pace=pace, **switches) for each in instances
+                workers.submit(_solved, each, solvers, limit, pace=pace, **switches) for each in instances
             ]
         exports = [each.result() for each in running]
         row = [label, "paced" if pace else "plain", limit, f"{median(each.clauses for each in exports):,.0f}"]

@@ -87,8 +87,8 @@ class Bench:
         self, name: str, command: Sequence[object], paths: Iterable[Path], limit: float, cores: int = 2
     ) -> list[Attempt]:
         """A solver that uses one core runs on two instances at a time."""
-        with ThreadPoolExecutor(2 // cores) as lanes:
-            return list(lanes.map(lambda path: self._attempt(name, command, path, limit), paths))
+        with ThreadPoolExecutor(2 // cores) as workers:
+            return list(workers.map(lambda path: self._attempt(name, command, path, limit), paths))
 
     def _attempt(self, name: str, command: Sequence[object], path: Path, limit: float) -> Attempt:
         key = f"{name} {path.name} {limit}"

@@ -3,22 +3,7 @@
 The four names here are public. The modules work on numpy arrays, and are internal to satseq.
 """
 
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from encoders.public import at_least, at_most, sliding_at_least, sliding_at_most
-
-__all__ = ["at_least", "at_most", "sliding_at_least", "sliding_at_most"]
-
-
-def __getattr__(name: str) -> Any:
-    """Load on first use, so that a command line can read `encoders.names` without importing numpy."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from encoders import public
-
-    return getattr(public, name)
-
-
-def __dir__() -> list[str]:
-    return sorted([*globals(), *__all__])
+# `__init__.pyi` lists the names. They load on first use, so that reading `encoders.names` imports no numpy.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

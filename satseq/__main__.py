@@ -1,6 +1,7 @@
 """The entry point of the `satseq` command and of `python -m satseq`."""
 
 import gc
+import signal
 import sys
 
 # For each command, the kind of worker that it needs first, and that worker's slowest import.
@@ -28,6 +29,8 @@ def main() -> None:
         run()
     except KeyboardInterrupt:  # while importing, before the command line can answer it
         raise SystemExit(130) from None
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # a late Ctrl-C must not break off ending the workers
 
 
 if __name__ == "__main__":

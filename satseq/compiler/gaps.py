@@ -16,7 +16,7 @@ from cnf_out.formula import FALSE, TRUE, Formula, FormulaTooLarge, Literals
 from encoders.cardinality import at_least, at_most
 from satseq.compiler.choice import has_only_gaps, plain_class
 from satseq.compiler.settings import Settings
-from satseq.compiler.size import too_large
+from satseq.compiler.size import too_large_error
 from satseq.errors import InputError, InternalError
 from satseq.lowering.forms import (
     Capacity,
@@ -46,7 +46,7 @@ def compile_gaps(problem: Problem, settings: Settings) -> "GapFormula":
     try:
         return GapFormula(problem, settings)
     except FormulaTooLarge as error:
-        raise too_large(error.args[0], settings) from None
+        raise too_large_error(error.args[0], settings) from None
 
 
 class GapFormula:

@@ -27,7 +27,7 @@ from satseq.compiler.neighbours import add_neighbours
 from satseq.compiler.positions import Positions
 from satseq.compiler.rules import add_hard_rules
 from satseq.compiler.settings import Settings
-from satseq.compiler.size import require_size, too_large
+from satseq.compiler.size import refuse_if_too_large, too_large_error
 from satseq.compiler.steering import Steering
 from satseq.compiler.symmetry import break_symmetry
 from satseq.errors import AnswerError, LimitError
@@ -37,7 +37,7 @@ from satseq.lowering.restating import long_runs_as_windows
 
 def compile_problem(problem: Problem, settings: Settings) -> Formula:
     """Write the position formula. Its variable c * length + k + 1 is x[c, k]."""
-    require_size(problem, settings)
+    refuse_if_too_large(problem, settings)
     formula = Formula(settings.max_clauses)
     _add_clauses(formula, problem, settings, None)
     return formula
@@ -45,7 +45,7 @@ def compile_problem(problem: Problem, settings: Settings) -> Formula:
 
 def compile_paced(problem: Problem, settings: Settings, phase: bool, seed: int = 0) -> Clauses:
     """Write the position formula of hard forms, steered for a solver that first tries the value `phase`."""
-    require_size(problem, settings)
+    refuse_if_too_large(problem, settings)
     formula = Formula(settings.max_clauses)
     steering = Steering(formula, problem, complete=settings.corridor is None, seed=seed)
     try:
@@ -77,7 +77,7 @@ def _add_clauses(formula: Formula, problem: Problem, settings: Settings, steerin
         if settings.symmetry:
             break_symmetry(positions, on_few_cars)
     except FormulaTooLarge as error:
-        raise too_large(error.args[0], settings) from None
+        raise too_large_error(error.args[0], settings) from None
 
 
 def _by_rarity(

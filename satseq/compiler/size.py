@@ -104,7 +104,7 @@ def _per_workload(form: Workload) -> int:
     return delays * (2 + len(loads)) // 2
 
 
-def too_large(clauses: int, settings: Settings) -> LimitError:
+def too_large_error(clauses: int, settings: Settings) -> LimitError:
     """The error for a formula that passes the limit on clauses."""
     return LimitError(
         f"the formula would have {clauses:,} clauses or more, past the limit of {settings.max_clauses:,}",
@@ -112,7 +112,7 @@ def too_large(clauses: int, settings: Settings) -> LimitError:
     )
 
 
-def require_size(problem: Problem, settings: Settings) -> None:
+def refuse_if_too_large(problem: Problem, settings: Settings) -> None:
     """Refuse a problem whose position formula is estimated to pass the limit on clauses."""
     if (clauses := estimated_clauses(problem, settings)) > settings.max_clauses:
-        raise too_large(clauses, settings)
+        raise too_large_error(clauses, settings)

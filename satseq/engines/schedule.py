@@ -15,7 +15,7 @@ from satseq.compiler.choice import alternative_formula, has_many_rare_rules
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
 from satseq.engines import dp, jobs, tuning
-from satseq.engines.flow.rare_rules import worth_trying
+from satseq.engines.flow.rare_rules import suits_flows
 from satseq.engines.sat.backends import DEFAULT_SOLVER, INCREMENTAL_SOLVER, MOST_CONFLICTS, QUICK_SOLVER
 from satseq.lowering.forms import Capacity, Problem, Reach
 from satseq.model import limits
@@ -295,7 +295,7 @@ class Schedule:
 
     @cached_property
     def _suits_flows(self) -> bool:
-        return worth_trying(self.problem)
+        return suits_flows(self.problem)
 
     @property
     def _first_work(self) -> int:

@@ -67,7 +67,7 @@ def _lowered(instance: Instance, clock: Clock, costs: bool, merge: bool) -> Prob
             for form in _forms(rule, selector or "", scope, effort):
                 forms.append(form)
                 entries += form.entries
-            limits.require_within(entries, limits.LOADS, _PAIRS)
+            limits.require_within(entries, limits.FORM_ENTRIES, _PAIRS)
     classes = tuple({car_type.name: car_type.count} for car_type in order.types)
     levels = len(instance.priorities) if costs else 0
     problem = Problem(classes, tuple(forms), levels)
@@ -85,7 +85,7 @@ def require_few_blocks(instance: Instance) -> None:
         line_lengths = list(cars_of.values()) if rule.line is None else [cars_of[rule.line]]
         for cars in line_lengths:
             blocks += subjects * positions.block_count(rule, len(rule.stretch(cars)))
-        limits.require_within(blocks, limits.LOADS, _PAIRS, "rules")
+        limits.require_within(blocks, limits.FORM_ENTRIES, _PAIRS, "rules")
 
 
 def _scopes(

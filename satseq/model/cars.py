@@ -28,7 +28,7 @@ class CarType:
     columns: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
-        fields.settle(
+        fields.store(
             self,
             name=fields.name(self.name, "name"),
             count=fields.whole(self.count, "count"),
@@ -53,7 +53,7 @@ class Car:
     columns: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
-        fields.settle(
+        fields.store(
             self,
             id=fields.name(self.id, "id"),
             type=fields.name(self.type, "type"),
@@ -74,7 +74,7 @@ class PastCar:
     attributes: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        fields.settle(
+        fields.store(
             self,
             options=fields.names(self.options, "options"),
             attributes=fields.labels(self.attributes, "attributes"),
@@ -98,7 +98,7 @@ class Line:
     builds: Selector | None = None
 
     def __post_init__(self) -> None:
-        fields.settle(
+        fields.store(
             self,
             name=fields.name(self.name, "name"),
             cars=fields.whole(self.cars, "cars"),

@@ -168,7 +168,7 @@ def labels(values: Any, place: str) -> dict[str, str]:
     return {name(key, place): label(value, f"{place}.{key}") for key, value in mapping(values, place).items()}
 
 
-def settle(target: object, **values: object) -> None:
+def store(target: object, **values: object) -> None:
     """Store validated values in a frozen dataclass."""
     for key, value in values.items():
         object.__setattr__(target, key, value)

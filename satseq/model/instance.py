@@ -64,7 +64,7 @@ class Instance:
     origin: Origin = field(default_factory=Origin, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        fields.settle(
+        fields.store(
             self,
             options=tuple(fields.name(name, "options") for name in fields.listed(self.options, "options")),
             types=_all_of(self.types, CarType, "types"),

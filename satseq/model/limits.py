@@ -15,7 +15,7 @@ LINES = 1_000
 WEIGHT = 10**9  # a penalty, a change's cost or a load
 NUMBER = 10**15  # any other number
 CELLS = 12_000_000  # of a table or a matrix of options
-LOADS = 20_000_000  # pairs of a rule and a type or a place that it names
+FORM_ENTRIES = 20_000_000  # pairs of a rule and a type or a place that it names
 CLAUSES = 50_000_000
 STATES = 2_000_000  # the default `state_budget`
 

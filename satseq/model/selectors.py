@@ -23,7 +23,7 @@ class _Combination:
         parts = [as_selector(part, place) for part in fields.listed(self.names, place)]
         if not parts:
             raise InputError("needs at least one option", place)
-        fields.settle(self, names=tuple(dict.fromkeys(parts)))
+        fields.store(self, names=tuple(dict.fromkeys(parts)))
         _require_shallow(self)
 
 
@@ -52,7 +52,7 @@ class Not:
     selector: "Selector"
 
     def __post_init__(self) -> None:
-        fields.settle(self, selector=as_selector(self.selector, "option.not"))
+        fields.store(self, selector=as_selector(self.selector, "option.not"))
         _require_shallow(self)
 
     def __str__(self) -> str:
@@ -71,7 +71,7 @@ class HasValue:
         values = tuple(dict.fromkeys(labels))
         if not values:
             raise InputError("needs at least one value", "in")
-        fields.settle(self, attribute=fields.name(self.attribute, "attribute"), values=values)
+        fields.store(self, attribute=fields.name(self.attribute, "attribute"), values=values)
 
     def __str__(self) -> str:
         return f"{self.attribute} {' or '.join(self.values)}"
@@ -84,7 +84,7 @@ class OfType:
     name: str
 
     def __post_init__(self) -> None:
-        fields.settle(self, name=fields.name(self.name, "type"))
+        fields.store(self, name=fields.name(self.name, "type"))
 
     def __str__(self) -> str:
         return f"type {self.name}"

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.settings import Settings
-from satseq.compiler.size import too_large
+from satseq.compiler.size import too_large_error
 from satseq.engines.in_process import instant_answer, instant_total
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.sat.backends import solver_named
@@ -109,7 +109,7 @@ def solve(
     schedule = Schedule(problem, settings, workers, seed, solver, state_budget)
     needs_positions = engine == "sat" and (lists or not schedule.alternative_formula)
     if needs_positions and not schedule.formula_fits:
-        raise too_large(schedule.clauses, settings)
+        raise too_large_error(schedule.clauses, settings)
 
     sequences = None
     if count is not None:

@@ -30,7 +30,7 @@ class Cluster:
         self._time_limit = time_limit
         self._wait_for_worker: Clock | None = None  # runs while there is no worker
         self.absence = f"the Dask scheduler at {address} has no workers"
-        self.lanes = 2  # how many batches run at once
+        self.workers = 2  # how many batches run at once
         self._count_workers()
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> "Future[Any]":
@@ -68,7 +68,7 @@ class Cluster:
             threads = sum(self._client.nthreads().values())
         except (OSError, RuntimeError, CancelledError, asyncio.CancelledError) as error:
             raise self._lost() from error
-        self.lanes = max(2, threads)
+        self.workers = max(2, threads)
         if threads:
             self._wait_for_worker = None
         elif self._wait_for_worker is None:

@@ -69,7 +69,7 @@ class GapReduction(_PathReduction):
         added = () if as_printed else ("(start)", "(end)")
         size = len(source.nodes) + len(added)
         non_edge_count = comb(size, 2) - len(source.edges)
-        limits.require_within(size * non_edge_count, limits.LOADS, "options over all types")
+        limits.require_within(size * non_edge_count, limits.FORM_ENTRIES, "options over all types")
         super().__init__(source, added, ["(gap)"])
         *nodes, self._gap = self._names
         self._ends = nodes[len(source.nodes) :]

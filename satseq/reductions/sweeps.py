@@ -84,7 +84,7 @@ def sweep(
 
         for batch in chain(first, batches):
             pending.append((batch, pool.submit(verify_batch, batch, reduction, options | {"workers": 1})))
-            while pending and (len(pending) > _QUEUED_PER_WORKER * pool.lanes or pending[0][1].done()):
+            while pending and (len(pending) > _QUEUED_PER_WORKER * pool.workers or pending[0][1].done()):
                 yield from oldest()
         while pending:
             yield from oldest()

@@ -123,10 +123,10 @@ def verify_reduction(
     if witness is not None and (fault := source.fault(witness)):
         raise InputError(fault, "witness")
     require_choice("engine", engine, ENGINES)
-    too_large: dict[str, LimitError] = {}
+    too_large_error: dict[str, LimitError] = {}
     built = {}
     for name in names:
-        with _leaving_out(name, source, too_large, len(names)):
+        with _leaving_out(name, source, too_large_error, len(names)):
             built[name] = reduce(source, name, as_printed=as_printed)
     solving = Clock(clock.remaining / (len(built) + 1))
     answer, known_witness = _source_answer(source, witness, solving)
@@ -153,11 +153,11 @@ def verify_reduction(
     while built:  # the last instance is the smaller, so it goes first and leaves its unused time to the other
         share = Clock(clock.remaining / len(built))
         name, reduced = built.popitem()
-        with _leaving_out(name, source, too_large, len(names)):
+        with _leaving_out(name, source, too_large_error, len(names)):
             result = solve_instance(reduced.instance, time_limit=share.remaining) if witness is None else None
             verification = _compared(replace(base, reduction=name), source, reduced, result)
             done.insert(0, replace(verification, sequencing_seconds=round(share.elapsed, 4)))
-    for name, error in too_large.items():
+    for name, error in too_large_error.items():
         note = f"{name} is left out: its instance is too large: {error.cause}"
         done = [_with_note(verification, note) for verification in done]
     return Verifications(done)
@@ -179,15 +179,15 @@ def _with_note(verification: Verification, note: str) -> Verification:
 
 @contextmanager
 def _leaving_out(
-    name: str, source: Source, too_large: dict[str, LimitError], reductions: int
+    name: str, source: Source, too_large_error: dict[str, LimitError], reductions: int
 ) -> Iterator[None]:
-    """Note in `too_large` that a reduction is past a limit, and go on. Raise only if all of them are."""
+    """Note in `too_large_error` that a reduction is past a limit, and go on. Raise only if all of them are."""
     try:
         with located(name, file=source.name, only=LimitError):
             yield
     except LimitError as error:
-        too_large[name] = error
-        if len(too_large) == reductions:
+        too_large_error[name] = error
+        if len(too_large_error) == reductions:
             raise
 
 

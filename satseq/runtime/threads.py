@@ -36,13 +36,13 @@ def off_main_thread(work: Callable[[], Value]) -> Value:
 
 
 class ChildExecutor:
-    """Runs calls in worker processes, `lanes` at a time and in turn. It needs no `__main__` guard."""
+    """Runs calls in worker processes, `workers` at a time and in turn. It needs no `__main__` guard."""
 
-    def __init__(self, lanes: int) -> None:
-        self.lanes = lanes
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
         self._clock = Clock()
         self._calls: SimpleQueue[tuple[Future[Any], Task] | None] = SimpleQueue()
-        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(lanes)]
+        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(workers)]
         for thread in self._threads:
             thread.start()
 

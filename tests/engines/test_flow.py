@@ -6,7 +6,7 @@ import satseq
 from satseq import CarType, Gap, Instance, Quota, Run, Station
 from satseq.engines import counting
 from satseq.engines.flow import engine as flow
-from satseq.engines.flow.rare_rules import worth_trying
+from satseq.engines.flow.rare_rules import suits_flows
 from satseq.lowering.rules import lower
 from satseq.runtime.clock import Clock
 
@@ -20,7 +20,7 @@ def with_rare_rules(types, rules):
 
 def test_rare_rules_alone_are_not_tried():
     problem, reports = lower(with_rare_rules([], [])), []
-    assert not worth_trying(problem)
+    assert not suits_flows(problem)
     assert flow.refute_thoroughly(problem, reports.append).status == "unknown" and not reports
 
 
@@ -32,7 +32,7 @@ def test_common_rules_are_refuted_among_rare_ones():
         CarType("no", 10),
     ]
     instance = with_rare_rules(types, [Gap("p", 1), Gap("q", 1)])
-    assert worth_trying(lower(instance))
+    assert suits_flows(lower(instance))
     assert satseq.check_certificate(instance, flow.refute_quickly(lower(instance)).weights)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import satseq
 from satseq import InputError
-from satseq.formats.instances.extending import selected_members
+from satseq.formats.instances.extending import selected_cars_or_types
 from tests.support.reading import CASES, heard, ids, selected, workbook, written
 
 READING = CASES / "reading"
@@ -58,7 +58,7 @@ def test_a_model_of_two_words_is_one_name():
 def test_values_stay_with_their_column(text, cars):
     order = READING / "not_or.csv"
     assert ids(heard(order, where=text).instance) == [f"A{car}" for car in cars]
-    assert selected_members(satseq.load(order), text) == [car in cars for car in "1234"]
+    assert selected_cars_or_types(satseq.load(order), text) == [car in cars for car in "1234"]
 
 
 def test_a_value_that_no_car_has_today_is_not_looked_for_in_another_column(tmp_path):

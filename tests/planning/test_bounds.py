@@ -32,7 +32,7 @@ from satseq.model.certificates import BoundStep
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.bounds import rounds
 from satseq.planning.optimizing.bounds.request import ROUNDS, BoundRequest
-from satseq.planning.optimizing.counting_bounds import counted_steps, floors
+from satseq.planning.optimizing.counting_bounds import counted_bounds, counted_steps
 from satseq.planning.optimizing.messages import Bound, Candidate
 from tests.support import oracle
 from tests.support.commands import EXAMPLES, run, run_json
@@ -72,7 +72,7 @@ def proofs_against_brute_force(seeds, **shape):
         if not (costs := valid_costs(instance)) or not instance.length:
             continue
         least = [min(level) for level in zip(*costs, strict=True)]
-        assert all(map(int.__le__, floors(lower(instance, costs=True)), least)), seed
+        assert all(map(int.__le__, counted_bounds(lower(instance, costs=True)), least)), seed
         for level, best in enumerate(min(costs), 1):
             for given, cost in {(min(costs)[: level - 1], best), ((), least[level - 1])}:
                 bounds = reports_of(instance, level, given, most_rounds=1)
@@ -165,14 +165,14 @@ def test_changes_with_costs_histories_and_lines_never_pass_brute_force():
         if instance.length and (valid := valid_costs(instance)):
             bounds = reports_of(instance, most_rounds=1)
             assert all(bound.cost <= min(valid)[0] and bound.proof for bound in bounds), seed
-            tight += floors(lower(instance, costs=True)) == list(min(valid)) > [0]
+            tight += counted_bounds(lower(instance, costs=True)) == list(min(valid)) > [0]
     assert tight > 25
 
 
 @pytest.mark.parametrize(("history", "changes"), [("", 8), ("r", 8), ("g", 9), ("r" * 10, 10)])
 def test_counting_the_blocks_of_a_colour(history, changes):
     instance = painted([Change("paint"), Run("paint", 10, hard=True)], history, r=45, g=9, b=3)
-    assert floors(lower(instance, costs=True)) == [changes]
+    assert counted_bounds(lower(instance, costs=True)) == [changes]
 
 
 def test_due_places_are_counted_without_a_table_of_places():

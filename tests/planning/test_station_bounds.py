@@ -10,7 +10,7 @@ from satseq import AnswerError, CarType, Change, Instance, Line, PastCar, Ratio,
 from satseq.checking.certificates.bounds import LevelCheck
 from satseq.lowering.rules import lower
 from satseq.planning.optimizing.bounds import stations
-from satseq.planning.optimizing.counting_bounds import floors
+from satseq.planning.optimizing.counting_bounds import counted_bounds
 from tests.planning.test_bounds import best_bound, painted, proofs_against_brute_force, valid_costs
 
 
@@ -85,14 +85,18 @@ def test_contexts_as_a_file(tmp_path):
 def test_counting_a_stations_work(measure, least):
     rule = Station(load="work", cycle=5, length=8, measure=measure)
     instance = Instance([], [CarType("heavy", 100, [], {"work": "7"})], [rule])
-    assert floors(lower(instance, costs=True)) == [least] == satseq.check(instance, ["heavy"] * 100).costs
+    assert (
+        counted_bounds(lower(instance, costs=True))
+        == [least]
+        == satseq.check(instance, ["heavy"] * 100).costs
+    )
 
 
 def test_counting_goes_round_a_ring():
     colours = painted([Change("paint"), Run("paint", 10, hard=True)], r=45, g=9, b=3)
     windows = painted([Ratio("a", at_most=1, window=3)], r_a=34, g=66)
     for instance, straight, ring in ((colours, 8, 10), (windows, 0, 2)):
-        assert floors(lower(instance, costs=True)) == [straight]
+        assert counted_bounds(lower(instance, costs=True)) == [straight]
         assert best_bound(replace(instance, ends="cyclic"), most_rounds=1).proof.bound == ring
 
 
@@ -103,5 +107,5 @@ def test_a_closed_run_is_bounded_on_a_long_line():
 
 def test_stations_on_several_long_lines_are_bounded():
     instance = plant(4, [80, 60, 40, 40, 20], 12, lines=[Line("north", 140), Line("south", 100)])
-    (counted,) = floors(lower(instance, costs=True))
+    (counted,) = counted_bounds(lower(instance, costs=True))
     assert best_bound(instance, most_rounds=1).proof.bound > counted

@@ -52,13 +52,13 @@ def test_a_hurried_worker_bounds_no_level_behind_an_open_one(monkeypatch):
         return iter(())
 
     monkeypatch.setattr(BoundTasks, "of_level", no_bound)
-    monkeypatch.setattr("satseq.planning.optimizing.best_so_far.floors", lambda _: [0, 0, 0])
+    monkeypatch.setattr("satseq.planning.optimizing.best_so_far.counted_bounds", lambda _: [0, 0, 0])
     result = satseq.optimize(two_levels(Ratio("a", at_most=1, window=3)), workers=1, time_limit=3)
     assert result.costs[0] > 0
     assert set(asked) <= {1}
 
 
 def test_a_hurried_worker_bounds_a_level_that_search_does_not_settle(monkeypatch):
-    monkeypatch.setattr("satseq.planning.optimizing.best_so_far.floors", lambda _: [0, 0, 0])
+    monkeypatch.setattr("satseq.planning.optimizing.best_so_far.counted_bounds", lambda _: [0, 0, 0])
     result = satseq.optimize(two_levels(Ratio("a", at_most=1, window=2)), workers=1, time_limit=19)
     assert (result.status, result.lower_bounds) == ("optimal", [0, 9, 0])

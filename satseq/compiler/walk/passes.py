@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cnf_out.formula import Formula, FormulaTooLarge
 from satseq.compiler.settings import Settings
-from satseq.compiler.size import too_large
+from satseq.compiler.size import too_large_error
 from satseq.compiler.walk.arcs import CountedArc, Walk
 from satseq.compiler.walk.automata import Budget
 from satseq.compiler.walk.connectivity import add_connectivity
@@ -44,7 +44,7 @@ def compile_walk(
         if connected:
             add_connectivity(walk, settings.encoding)
     except FormulaTooLarge as error:
-        raise too_large(error.args[0], settings) from None
+        raise too_large_error(error.args[0], settings) from None
     return walk
 
 

@@ -36,7 +36,7 @@ class StateGraph:
     ends: Collection[int]
 
 
-def awkward_cars(problem: Problem) -> Ends | None:
+def likely_ends(problem: Problem) -> Ends | None:
     """The two single cars that lengthen the most gaps. A free end is their likeliest place."""
     reaches = [form.members for form in problem.forms if isinstance(form, Reach)]
     singles = [car_class for car_class, count in enumerate(problem.counts) if count == 1]

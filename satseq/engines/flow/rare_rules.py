@@ -24,7 +24,7 @@ def without_rare_rules(problem: Problem) -> Problem:
     return problem.with_forms(common) if len(problem.forms) - len(common) > _MANY_RULES else problem
 
 
-def worth_trying(problem: Problem) -> bool:
+def suits_flows(problem: Problem) -> bool:
     """Whether a flow may refute the problem: it has few rare rules, or one of the others is tight."""
     common = without_rare_rules(problem)
     return common is problem or any(utilisation(form, problem) >= _TIGHT for form in common.forms)

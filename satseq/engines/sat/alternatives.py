@@ -6,11 +6,11 @@ from functools import partial
 
 from satseq.compiler.gaps import GapFormula, compile_gaps
 from satseq.compiler.settings import Settings
-from satseq.compiler.size import too_large
+from satseq.compiler.size import too_large_error
 from satseq.compiler.walk.arcs import Walk
 from satseq.compiler.walk.cuts import violated_cuts
 from satseq.compiler.walk.passes import compile_walk, sequence_of_walk
-from satseq.compiler.walk.product import Ends, awkward_cars
+from satseq.compiler.walk.product import Ends, likely_ends
 from satseq.engines.outcome import Outcome, found, undecided
 from satseq.engines.sat.backends import BACKENDS
 from satseq.engines.sat.calls import loaded, satisfiable
@@ -46,7 +46,7 @@ def compiled(
         if not position_clauses:
             raise
         if position_clauses > settings.max_clauses:
-            raise too_large(position_clauses, settings) from None
+            raise too_large_error(position_clauses, settings) from None
         return None
 
 
@@ -58,7 +58,7 @@ def solve_alternative(
     Free ends square a walk's states, so likely ends are tried first. Failing there proves nothing.
     """
     attempt = partial(_attempt, problem, settings, name, position_clauses)
-    if settings.formula == "walk" and BACKENDS[name].budgets and (ends := awkward_cars(problem)):
+    if settings.formula == "walk" and BACKENDS[name].budgets and (ends := likely_ends(problem)):
         outcome = attempt(min(conflicts or _GUESS_CONFLICTS, _GUESS_CONFLICTS), ends)
         if outcome.sequence or outcome is _LARGER:
             return outcome

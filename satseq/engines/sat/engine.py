@@ -9,7 +9,7 @@ from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.choice import has_a_pace
 from satseq.compiler.passes import compile_problem, sequence_of_model, variables_of_sequence
 from satseq.compiler.settings import Settings
-from satseq.compiler.size import estimated_clauses, require_size
+from satseq.compiler.size import estimated_clauses, refuse_if_too_large
 from satseq.engines.outcome import Outcome, found, listed, settled, undecided
 from satseq.engines.sat.backends import BACKENDS, MOST_CONFLICTS
 from satseq.engines.sat.calls import loaded, satisfiable, solve_once
@@ -43,7 +43,7 @@ def run(
     """
     if outcome := settled(problem):
         return outcome
-    require_size(problem, settings)
+    refuse_if_too_large(problem, settings)
     settings = replace(settings, lean=settings.encoding == DEFAULT_ENCODING)
     has_budgets = BACKENDS[solver].budgets
     if settings.implied and has_budgets:

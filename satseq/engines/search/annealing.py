@@ -15,8 +15,6 @@ from satseq.engines.search.search import Search
 from satseq.engines.search.tuning import Temperatures
 from satseq.runtime.clock import Clock
 
-STEP = tuning.MOST_STEP_WORK  # for callers that run a search themselves
-
 
 def mending(search: Search) -> Iterator[None]:
     """Work on the hard rules, without end."""

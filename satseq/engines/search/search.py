@@ -23,8 +23,6 @@ from satseq.lowering.forms import (
 from satseq.runtime.clock import Clock
 from satseq.runtime.worker import checkpoint
 
-BETWEEN_LEVELS = tuning.BETWEEN_LEVELS  # for callers that weigh the levels themselves
-
 
 class Search:
     """A local search from a sequence of classes. A car is known by its place in that first sequence.

@@ -209,8 +209,8 @@ def _with_small_weights(problem: Problem) -> Problem:
 
     A single level's optimum is the cost itself, so it is left alone as long as the format allows.
     """
-    too_large = _WEIGHT_OF_ANY_SOLVER if problem.levels > 1 else _WEIGHT_OF_THE_FORMAT
-    if level_weights(problem)[0] < too_large:
+    too_large_error = _WEIGHT_OF_ANY_SOLVER if problem.levels > 1 else _WEIGHT_OF_THE_FORMAT
+    if level_weights(problem)[0] < too_large_error:
         return problem
     factors = [0] * (problem.levels + 1)
     for form in problem.forms:

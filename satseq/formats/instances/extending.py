@@ -86,7 +86,7 @@ def _with_statements(instance: Instance, statements: Statements, names: Names) -
     )
 
 
-def selected_members(instance: Instance, text: str) -> list[bool]:
+def selected_cars_or_types(instance: Instance, text: str) -> list[bool]:
     """Whether a selector, read as `--where` reads it, selects each car, or each type if no car is named."""
     origin = instance.origin
     if not origin.columns:

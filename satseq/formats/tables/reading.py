@@ -55,7 +55,7 @@ class Reading:
             if getattr(self, name) is not None:
                 fields.text(getattr(self, name), name)
         for name in LISTS:
-            fields.settle(self, **{name: _as_texts(getattr(self, name), name)})
+            fields.store(self, **{name: _as_texts(getattr(self, name), name)})
 
     @property
     def roles(self) -> list[str | None]:

@@ -21,11 +21,11 @@ from satseq.lowering.forms import (
 from satseq.lowering.machines.ends import RingMachine, RingRunMachine, StretchMachine
 from satseq.lowering.machines.straight import (
     CountMachine,
-    GapMachine,
     Machine as Machine,
     PairMachine,
     PlaceMachine,
     PrecedenceMachine,
+    ReachMachine,
     RunMachine,
     StationMachine,
     WindowMachine,
@@ -84,7 +84,7 @@ def machine_with_end(form: Form, length: int) -> Machine:
         case Workload():
             machine = StationMachine(form)
         case Reach():
-            machine = GapMachine(form)
+            machine = ReachMachine(form)
         case Runs():
             machine = RunMachine(form)
         case Pairs():

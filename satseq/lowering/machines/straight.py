@@ -118,7 +118,7 @@ class WindowMachine(Machine):
         return sum(self.form.measured(-room) for room in rooms)
 
 
-class GapMachine(Machine):
+class ReachMachine(Machine):
     """Reads a reach. The state is the number of cars since the last member, or -1 before the first.
 
     It stops growing at `longest`, so the cost of a gap longer than that is understated.

@@ -63,15 +63,15 @@ class LoadRule(StretchRule):
             raise InputError("needs either weights or load")
         if (step := fields.number(self.step, "step")) <= 0:
             raise InputError(f"must be above 0, found {step}", "step")
-        fields.settle(self, step=step)
+        fields.store(self, step=step)
         if self.weights is None:
-            fields.settle(self, load=fields.name(self.load, "load"))
+            fields.store(self, load=fields.name(self.load, "load"))
             return
         weights = {
             fields.name(option, "weights"): self._multiple(weight, f"weights.{option}", limits.WEIGHT)
             for option, weight in fields.mapping(self.weights, "weights").items()
         }
-        fields.settle(self, weights=weights)
+        fields.store(self, weights=weights)
 
     def _multiple(self, value: Any, place: str, most: int = limits.NUMBER) -> float:
         """Validate a number that must be a multiple of the step, and at most `most` steps."""

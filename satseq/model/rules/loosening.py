@@ -41,7 +41,7 @@ def raised(field: str, value: int, up_to: int) -> NewFields:
     return NewFields(up_to - value, lambda amount: {field: value + amount})
 
 
-def lowered(field: str, value: int, down_to: int) -> NewFields:
+def decreased(field: str, value: int, down_to: int) -> NewFields:
     """The loosening that lowers a field from `value`, as far as `down_to`."""
     return NewFields(value - down_to, lambda amount: {field: value - amount})
 
@@ -61,7 +61,7 @@ def wider_bounds(at_least: int | None, at_most: int | None, cars: int) -> Iterat
     if at_most is not None:
         yield raised("at_most", at_most, up_to=cars)
     if at_least is not None:
-        yield lowered("at_least", at_least, down_to=0)
+        yield decreased("at_least", at_least, down_to=0)
 
 
 def easier_span(
@@ -72,7 +72,7 @@ def easier_span(
     A rule with both bounds has none.
     """
     if not at_least:
-        yield lowered(field, span, down_to=(at_most or 0) + 1)
+        yield decreased(field, span, down_to=(at_most or 0) + 1)
     elif at_most is None:
         yield raised(field, span, up_to=extent.with_history)
 

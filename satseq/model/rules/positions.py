@@ -136,7 +136,7 @@ class PerType:
     attribute: str
 
     def __post_init__(self) -> None:
-        fields.settle(self, attribute=fields.name(self.attribute, "attribute"))
+        fields.store(self, attribute=fields.name(self.attribute, "attribute"))
 
     def __str__(self) -> str:
         return f"its {self.attribute}"

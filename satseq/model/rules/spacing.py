@@ -17,8 +17,8 @@ from satseq.model.rules.common import (
 from satseq.model.rules.loosening import (
     Extent,
     Loosening,
+    decreased,
     easier_span,
-    lowered,
     raised,
     wider_bounds,
 )
@@ -56,7 +56,7 @@ class Gap(StretchRule):
         return 2 if self.each else selector_version(self.option)
 
     def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
-        yield lowered("min", self.min, down_to=0)
+        yield decreased("min", self.min, down_to=0)
         if self.max is not None:
             yield raised("max", self.max, up_to=extent.with_history)
         yield from self._shorter_stretches(extent)
@@ -149,7 +149,7 @@ class Follow(StretchRule):
         return 2
 
     def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
-        yield lowered("within", self.within, down_to=1)
+        yield decreased("within", self.within, down_to=1)
         yield from self._shorter_stretches(extent)
 
     def _words(self) -> str:

@@ -8,7 +8,7 @@ from typing import assert_never
 from satseq.checking.certificates.counting import check_counting
 from satseq.compiler.settings import Settings
 from satseq.engines import counting
-from satseq.engines.flow.rare_rules import worth_trying
+from satseq.engines.flow.rare_rules import suits_flows
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.schedule import Schedule
 from satseq.errors import AnswerError, InternalError, LimitError
@@ -138,7 +138,7 @@ def _candidates(
     for rule in {form.rule for form in problem.forms if isinstance(form, Fixed)}:
         for guess in _guessed_weights(instance, rule):
             yield guess, False
-    if worth_trying(problem):
+    if suits_flows(problem):
         from satseq.engines.flow.engine import refute_thoroughly
 
         if weights := refute_thoroughly(problem).weights:

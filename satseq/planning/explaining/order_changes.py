@@ -62,12 +62,12 @@ def spare_cars(instance: Instance, keep: Selector | Sequence[Selector]) -> Spare
     kept = [False] * len(instance.cars or instance.types)
     selectors = [keep] if isinstance(keep, Selector | Mapping) else fields.listed(keep or (), "keep")
     for selector in selectors:
-        from satseq.formats.instances.extending import selected_members
+        from satseq.formats.instances.extending import selected_cars_or_types
         from satseq.formats.tables.selector_text import selector_text
 
         text = selector_text(as_selector(selector, "keep"))
         with located(f"--keep {text}", join=": "):
-            kept = [old or new for old, new in zip(kept, selected_members(instance, text), strict=True)]
+            kept = [old or new for old, new in zip(kept, selected_cars_or_types(instance, text), strict=True)]
     if not instance.cars:
         pairs = zip(instance.types, kept, strict=True)
         return Spare(

@@ -7,7 +7,7 @@ from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import BoundCertificate, Certificate
 from satseq.model.instance import Instance
-from satseq.planning.optimizing.counting_bounds import floors
+from satseq.planning.optimizing.counting_bounds import counted_bounds
 from satseq.planning.optimizing.messages import Bound, Candidate
 from satseq.result import Result, Status, checked_result
 from satseq.runtime.clock import Clock
@@ -68,7 +68,7 @@ class BestSoFar:
 
     def begin(self, problem: Problem) -> None:
         """Start from the bounds that counting gives."""
-        self._reported += [Bound(level, floor) for level, floor in enumerate(floors(problem), 1)]
+        self._reported += [Bound(level, floor) for level, floor in enumerate(counted_bounds(problem), 1)]
         self.bounds = [bound.cost for bound in self._in_force(self._reported)]
 
     def receive(self, problem: Problem, message: object, engine: str) -> None:

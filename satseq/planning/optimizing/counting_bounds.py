@@ -30,7 +30,7 @@ from satseq.lowering.forms import (
 from satseq.model.certificates import BoundStep
 
 
-def floors(problem: Problem) -> list[int]:
+def counted_bounds(problem: Problem) -> list[int]:
     """The bound that counting gives for each level, from level 1."""
     levels = range(1, problem.levels + 1)
     return [sum(step.bound for step in counted_steps(problem, level, priced=False)) for level in levels]

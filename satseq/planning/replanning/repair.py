@@ -8,7 +8,6 @@ draws the sequence back to the old order at no more cost.
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from satseq.engines.search.annealing import STEP
 from satseq.engines.search.neighbourhoods import (
     ANYWHERE,
     EXCHANGE,
@@ -18,8 +17,9 @@ from satseq.engines.search.neighbourhoods import (
     Mix,
     Neighbourhood,
 )
-from satseq.engines.search.search import BETWEEN_LEVELS, Search
+from satseq.engines.search.search import Search
 from satseq.engines.search.terms import displacement
+from satseq.engines.search.tuning import BETWEEN_LEVELS, MOST_STEP_WORK
 from satseq.lowering.forms import Problem
 from satseq.planning.optimizing import counting_bounds
 from satseq.planning.optimizing.messages import Candidate
@@ -75,7 +75,7 @@ def repair(
         annealing.anneal_all_levels()
         report(Candidate(annealing.cars))
         return
-    floors = [0, *counting_bounds.floors(problem)]
+    floors = [0, *counting_bounds.counted_bounds(problem)]
     for level, floor in enumerate(floors):
         if annealing.costs[level] > floor:
             unfinished = sum(annealing.costs[later] > floors[later] for later in range(level, len(floors)))
@@ -158,7 +158,7 @@ class _Annealing:
         levels = range(self._problem.levels + 1)
         search.weigh_levels([_level_weight(other - level, later_weight) for other in levels])
         search.weigh_goal(1 / freedom)
-        search.run(min(STEP, self._budget // _LEAST_STEPS), 1.0)
+        search.run(min(MOST_STEP_WORK, self._budget // _LEAST_STEPS), 1.0)
 
     def anneal_all_levels(self) -> None:
         """Cool through the scale of each level's cost, and then through that of the displacement.

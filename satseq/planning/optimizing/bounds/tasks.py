@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
-from satseq.engines.flow.rare_rules import worth_trying
+from satseq.engines.flow.rare_rules import suits_flows
 from satseq.lowering.forms import Capacity, Problem
 from satseq.model.instance import Instance
 from satseq.planning.optimizing import tuning
@@ -137,7 +137,7 @@ def _is_worth_bounding(problem: Problem, level: int) -> bool:
     """Whether products can say anything of the level. Of rare rules and loose capacities they cannot."""
     forms = [form for form in problem.forms if form.level == level]
     has_other_forms = any(not isinstance(form, Capacity) for form in forms)
-    return bool(forms) and (has_other_forms or worth_trying(problem.with_forms(forms)))
+    return bool(forms) and (has_other_forms or suits_flows(problem.with_forms(forms)))
 
 
 def _round(request: BoundRequest, *, report: Report) -> tuple[Topic, Findings]:
