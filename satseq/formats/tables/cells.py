@@ -57,15 +57,14 @@ _NO = {
     "☐",
 }
 UNSAVED = "the formula has no saved result; open and save the workbook in a spreadsheet"
-HEADER_ROWS = (
-    50  # how far down a header is looked for; further rows cost time, and may look like one by chance
-)
+# How far down a header is looked for. Further rows cost time, and may look like one by chance.
+HEADER_ROWS = 50
 _WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
-_RULING = re.compile(r"[-=_+:|\s─-╿]*")
+_RULING = re.compile(r"[-=_+:|\s─-╿]*")  # the characters of a line that is drawn across a table
 
 
 class Stored(str):
-    """The text of a fraction that a workbook or a program held as a number, so its point is a decimal one."""
+    """A cell that a workbook or a program held as a number with decimals. Its point is no thousands mark."""
 
 
 class Row(NamedTuple):
@@ -76,9 +75,9 @@ class Row(NamedTuple):
     hidden: bool = False
     set_off: bool = False  # a blank row stands above it
     from_left: tuple[int, ...] = ()  # the columns that a merged cell fills from further left
-    from_above: tuple[int, ...] = ()
+    from_above: tuple[int, ...] = ()  # the columns that a merged cell fills from a higher row
     unsaved: tuple[int, ...] = ()  # the columns of formulas whose saved result is a placeholder
-    is_header: bool = False  # for certain, as the names of a data frame are
+    is_header: bool = False  # it is known to be the header, as the names of a data frame are
 
     def cell(self, column: int) -> str:
         """The cell's text without spaces around it. A short row has empty cells at its end."""
@@ -121,7 +120,7 @@ class Table:
     header: Row
     names: list[str]
     rows: list[Row]
-    file: str = ""  # if it is not the file that is being read
+    file: str = ""  # where the table comes from, if not from the file that is being read
 
     def column(self, keys: Iterable[str]) -> int | None:
         """The column of the first of these keys that the header has."""
@@ -264,6 +263,7 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
     follows_gap = False
     for row in rows:
         text = "".join(row.cells).strip()
+        # A row of dashes alone may be a car without options, so a ruled line needs a longer cell.
         if not text or (_RULING.fullmatch(text) and max(len(cell.strip()) for cell in row.cells) > 2):
             follows_gap = True
         else:
@@ -278,7 +278,7 @@ def _unmerged_cells(row: Row) -> list[str]:
 
 
 def _is_words(row: Row) -> bool:
-    """Whether no cell is a number or a flag, as in a header."""
+    """Whether each filled cell has a letter or a # and is no flag, as in a header."""
     return all(
         flag_of(cell) is None and re.search(r"[^\W\d]|#", cell) for cell in _unmerged_cells(row) if cell
     )
@@ -328,6 +328,7 @@ def _joined_names(upper: Row, lower: Row, table_width: int) -> list[str] | None:
     below += [""] * (len(above) - len(below))
     names = [name or group for group, name in zip(above, below, strict=True)]
 
+    # The rows belong together if a name is merged over both, or a group reaches over several columns.
     first = next(column for column, cell in enumerate(above) if cell)
     has_wide_group = any(name and not group for group, name in zip(above, below, strict=True))
     is_nested = first in lower.from_above or (not below[first] and has_wide_group)
@@ -379,7 +380,7 @@ def flag_of(cell: str) -> bool | None:
 
 
 def number_of(cell: str) -> int:
-    """A whole number, also when written as 3.0 or 3,0."""
+    """Read a cell as a whole number, also when it is written as 3.0 or 3,0."""
     cell = narrow(cell)
     if re.fullmatch(r"[0-9]{1,3}([., '\xa0][0-9]{3})+", cell):
         raise InputError(
@@ -395,6 +396,7 @@ def whole_or_none(cell: str) -> int | None:
     """As `number_of`, but None for a cell that is no whole number."""
     if cell.isascii() and cell.isdigit() and len(cell) < 16:  # the usual case, without patterns
         return int(cell)
-    with suppress(InputError):
-        return number_of(cell) if cell[-1:].isdigit() and not cell[0].isalpha() else None
+    if cell[-1:].isdigit() and not cell[0].isalpha():
+        with suppress(InputError):
+            return number_of(cell)
     return None

@@ -1,7 +1,8 @@
 """Read cells as their column's description says: as flags, lists of codes, numbers or dates.
 
-Each function here reads one cell and sees no other, so no cell changes how another is read. Whatever is
+Each reader here takes one cell and sees no other, so no cell changes how another is read. Whatever is
 judged from a whole column is judged in `guesses`, and arrives here as a setting of the `Column`.
+`Values` gathers a column's distinct cells, to look up and compare what the readers make of them.
 """
 
 import datetime
@@ -43,6 +44,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _AMOUNT = re.compile(
     r"([€$£¥]?) ?([-+−]?)([.,]?[0-9](?:[0-9.,' ]{0,30}[0-9])?)([eE][-+][0-9]{1,2})?( ?\D{0,8})"
 )
+# Digits in groups of three, as in 12,500. The thousands mark takes the place of %s.
 _GROUPED = r"[1-9][0-9]{0,2}(?:[%s' ][0-9]{3})+"
 # Under each decimal mark, the groups are the whole part and the decimals.
 _DIGITS = {
@@ -113,7 +115,10 @@ def _splitter(separators: tuple[str, ...]) -> re.Pattern[str]:
 
 
 def amount_of(cell: str) -> tuple[dict[str, Decimal], str]:
-    """A cell's number under each decimal mark that it fits, and its unit."""
+    """Split a cell into its number, by each decimal mark that it fits, and its unit.
+
+    So "1,250 kg" is 1250 if the mark is a point, and 1.25 if it is a comma. A cell with no number fits none.
+    """
     if not cell.isascii():
         cell = " ".join(narrow(cell).replace("’", "'").split())
     match = _AMOUNT.fullmatch(cell)
@@ -163,7 +168,10 @@ def unmistakable(number: str) -> str:
 
 
 def moments_of(cell: str) -> dict[bool, datetime.datetime]:
-    """A cell's date and time if the day comes first (True) and if the month does, where those exist."""
+    """The date and time that a cell can mean, by whether the day comes first.
+
+    So 3/4/2026 gives two different entries, 21/12/2026 only the one for True, and a cell with no date none.
+    """
     text, time = _date_and_time(cell)
     if re.fullmatch(r"[0-2]?[0-9]:[0-5][0-9](:[0-5][0-9])?", text):  # a time of day alone
         return moments_of(f"1900-01-01 {text}")
@@ -261,7 +269,7 @@ def typed(read: Reader[Value], column: Column, text: str) -> Value:
 
 
 def completed_by(column: Column, texts: Sequence[str]) -> Column:
-    """The column with the unit and the place of the day that a rule's values show, where it has none."""
+    """Fill in the column's `unit` and `day_first` from a rule's values, where the column leaves them open."""
     unit = column.unit or None
     day_first = column.day_first
     for text in texts:
@@ -287,8 +295,8 @@ class Doubt(NamedTuple):
 class Values:
     """The distinct cells of one column, in the order and in every other table that describes cars.
 
-    `sources` has each such table with the column's index, `cells` counts the rows of each cell, and `column`
-    says how the cells are read.
+    `sources` has each such table with the column's index, the order first. `cells` counts the rows of each
+    cell, and `column` says how the cells are read.
     """
 
     def __init__(self, name: str, tables: Sequence[Table]) -> None:
@@ -366,12 +374,15 @@ class Values:
         return fold(code) in map(fold, self.split(cell))
 
     def scale(self, samples: Sequence[str]) -> Reader[Decimal | datetime.datetime]:
-        """The reader by which cells are sorted: of dates if the kind or a sample says so, else of numbers."""
+        """The reader by which cells are sorted.
+
+        It reads dates if the column's kind or one of the `samples` is a date, and otherwise numbers.
+        """
         are_dates = any(not amount_of(text)[0] and moments_of(text) for text in samples)
         return moment_in if self.column.kind == "date" or are_dates else number_in
 
     def between(self, low: str, high: str, skips_misfits: bool = False) -> list[str]:
-        """The cells in a range. An empty end is open, and a last date with no time lasts all day."""
+        """The cells in a range. An empty end is open, and a `high` with no time includes its whole day."""
         read = self.scale([low, high])
         style = completed_by(self.column, [low, high])
         least, most = Decimal("-Infinity"), Decimal("Infinity")

@@ -17,6 +17,7 @@ _SEPARATORS = ",;\t|"
 _FRAME_CHARACTERS = 10_000
 _SEPARATOR_CHARACTERS = 50_000
 _SEPARATOR_ROWS = 100
+# How a text begins that a spreadsheet may run as a formula, after any apostrophes that guard it already.
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r\n]")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+([.,][0-9]+)?|-")
 
@@ -56,7 +57,7 @@ def _without_frame(text: str) -> str:
 
 
 def _regularity(text: str, separator: str) -> tuple[int, int]:
-    """How many of the first rows this separator cuts into equally many cells, and into how many."""
+    """Score a separator by the most rows that it cuts into equally many cells, and then by that width."""
     widths: Counter[int] = Counter()
     reader = csv.reader(io.StringIO(text[:_SEPARATOR_CHARACTERS]), delimiter=separator)
     with suppress(csv.Error):

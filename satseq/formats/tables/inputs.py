@@ -141,7 +141,7 @@ def rows_of(names: Sequence[object], records: Iterable[Sequence[object]]) -> lis
 
 
 def _text(value: Any) -> str:
-    """A value as a workbook's reader gives it. A list is a list of codes."""
+    """A Python value as the text that a workbook's cell would give. A list becomes a list of codes."""
     if isinstance(value, str):
         return value
     text = str(value)

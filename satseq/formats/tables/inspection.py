@@ -37,7 +37,7 @@ from satseq.model.rules.loads import Timing
 from satseq.model.selectors import Selector, selects
 
 INSPECTION_FORMAT = "satseq-inspection/1"
-_SHOWN = 4  # values of a column
+_SHOWN = 4  # how many of a column's values are shown
 _LONGEST_VALUE = 24  # characters that are shown of each
 
 
@@ -121,7 +121,7 @@ def as_profile(order: Order | None, views: dict[str, ColumnView], reading: Readi
     for kind, at in zip(("count", "id", "type"), order.roles, strict=True):
         name = None if at is None else table.header.cell(at)
         column, comment = columns.get(name or "", (Column(kind), ""))
-        # A column has one kind, so a key gives it any second job.
+        # A column has only one kind. If it has a role besides, a key such as `id_column` must say so.
         if name and holds_lists(column):
             columns[name] = replace(column, kind="codes"), comment
         has_second_job = column.kind != kind or holds_lists(column)
@@ -133,7 +133,8 @@ def as_profile(order: Order | None, views: dict[str, ColumnView], reading: Readi
 def rule_view(instance: Instance, index: int) -> dict[str, Any]:
     """What `inspect` says of one rule, under its JSON keys.
 
-    `full` is the share of its capacity that the order needs; under `each`, for the fullest value.
+    `full` is the share of the rule's capacity that the order needs. With `each`, it is that of the value
+    with the most cars.
     """
     rule = instance.rules[index]
 
@@ -171,7 +172,6 @@ def _capacity(instance: Instance, rule: Rule) -> int | None:
 
 def _most_in(rule: Rule, is_ring: bool) -> Callable[[int], int] | None:
     """The rule's capacity as a function of the number of cars. None if it has none."""
-
     match rule:
         case Ratio(at_most=int(most), window=window):
             if is_ring or rule.shrink:

@@ -9,7 +9,7 @@ Cells = list[str | int]
 
 
 def _lacks_id_column(instance: Instance) -> bool:
-    """Whether no column of the user's holds every identifier. A cell that equals one by chance does not."""
+    """Whether a column of identifiers must be added, because none of the user's columns holds them all."""
     cars = instance.cars
     return bool(cars) and not any(
         all(car.columns.get(name, "").strip() == car.id for car in cars) for name in cars[0].columns
@@ -54,7 +54,7 @@ def plan_rows(instance: Instance, sequence: Sequence[str], ids: Sequence[str] | 
         for name, car in zip(sequence, cars, strict=True)
     ]
     position = "position"
-    while records and position in map(key_of, records[0]):
+    while records and position in map(key_of, records[0]):  # the user has a column of that name
         position = f"plan {position}"
     return _rows([{position: number, **record} for number, record in enumerate(records, 1)], [position])
 

@@ -39,9 +39,11 @@ class Derived(NamedTuple):
 class Names:
     """Resolves names in any letter case, and remembers which columns the rules need.
 
-    `planned` has the rows that are to be planned, if not all of the order's are. With `options`, the order is
-    an instance that is built already, so its names and values keep their spelling. `types` and `length` are
-    None until the cars are sorted into types: rules that need them set `reads_twice`.
+    `planned` has the rows that are to be planned, if not all of the order's are. With `options`, the order
+    comes from an instance and not from a table, so its names and values keep their spelling.
+
+    The rules decide how cars are sorted into types, so `types` and `length` are None when the rules are first
+    read. A rule that needs them sets `reads_twice`, which asks the caller to read the rules again.
     """
 
     def __init__(
@@ -60,16 +62,17 @@ class Names:
         # What the caller knows of the order.
         self.exact: Collection[str] = ()  # attributes whose values differ even by their letter case
         self.types: Mapping[str, Sequence[str]] | None = None  # the types that a name or a model stands for
-        self.length: int | None = None
-        self.spare = 0  # by how many cars an earlier plan's built ones can lengthen the line
+        self.length: int | None = None  # the number of cars
+        self.spare = 0  # the most cars that the built part of an earlier plan can add to `length`
         self.type_column = ""  # the key of the column that names the types
         self.ids: Collection[str] | None = None  # what `id:` selects among, where no column has that name
 
         # What reading the rules finds out.
         self.reads_twice = False
-        self.codes: dict[str, tuple[str, str]] = {}  # the column and the code of an option
+        self.codes: dict[str, tuple[str, str]] = {}  # for options that are codes: the column and the code
         self.derived: dict[str, Derived] = {}
-        self.numeric: dict[str, str | None] = {}  # the keys of loads and positions, with a decimal mark
+        # The keys of the columns of loads and positions, each with its decimal mark if that is known.
+        self.numeric: dict[str, str | None] = {}
         self._rule_spellings: dict[str, str] = {}  # how the first rule to name a column spells it
 
     @property
@@ -114,7 +117,7 @@ class Names:
         return self._spelled(name, self._option_names, "option")
 
     def column(self, name: str) -> str:
-        """Resolve the name of a column, note that a rule uses it, and warn of doubts about all of it."""
+        """Resolve the name of a column, note that a rule uses it, and warn of its general doubts."""
         column = self._spelled(name, self._columns, "column" if self.is_table else "attribute")
         self.description.named.setdefault(key_of(name), False)
         self.tell_doubts(column, lambda words: words is None)
@@ -132,7 +135,8 @@ class Names:
     def _doubt_cells(self, values: Values, cells: Sequence[str], cause: str, advice: str) -> None:
         """Warn of these cells, naming their rows in each table."""
         for table, _, rows in values.rows_of(cells):
-            place = places(rows) if rows[0].place.rpartition(" ")[2].isdigit() else rows[0].place
+            is_numbered = rows[0].place.rpartition(" ")[2].isdigit()
+            place = places(rows) if is_numbered else rows[0].place
             where = ", ".join(filter(None, (place, f"column {brief(values.name)}")))
             self.notes.doubt(cause, where, file=table.file, advice=advice)
 
@@ -182,7 +186,10 @@ class Names:
         return self.having(holders[0], word)
 
     def _lists_like(self, word: str) -> list[str]:
-        """The one column of lists whose codes look like this one, which no car has today."""
+        """Find the column for a code that no car has today.
+
+        Returns the column of lists that has codes of the same length and initial, if there is exactly one.
+        """
 
         def shape(code: str) -> tuple[int, str]:
             initial = fold(code)[0] if code[0].isalpha() else "0"
@@ -225,9 +232,9 @@ class Names:
         return HasValue(column, [self.spelling(column, cell) for cell in cells] or [value])
 
     def _flagged(self, column: str, value: str) -> Selector | None:
-        """The cars that say yes, or no, as `value` does, in whatever word. None if it is no such question.
+        """Select by a yes or a no, so that `Roof:yes` finds the cells x, 1 and ja too.
 
-        A cell that says neither is not among them.
+        Returns None unless the column holds flags and `value` is one. Other cells are never selected.
         """
         values = self.values(column)
         is_flags = values.column.kind == "flag"
@@ -273,9 +280,9 @@ class Names:
         self.notes.doubt(f"no car has the {column} {brief(value)}, so it selects none")
 
     def _option_for_code(self, column: str, code: str) -> str:
-        """Make a code in a column of lists an option, and return the option's name.
+        """Make an option of a code in a column of lists, and return the option's name.
 
-        That is the code itself, with the column in front if something else has that name.
+        The name is the code itself, with the column in front if something else has that name.
         """
         name = code
         while self.is_column(name) or self.codes.setdefault(name, (column, code)) != (column, code):

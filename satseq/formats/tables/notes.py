@@ -1,4 +1,4 @@
-"""What a reader has to tell: its doubts as warnings, and what it read."""
+"""What the user is told about a file: warnings of what may be misread, and a summary of what was read."""
 
 import warnings
 from collections.abc import Iterable, Sequence

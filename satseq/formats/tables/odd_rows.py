@@ -65,7 +65,10 @@ def _doubt_rows(rows: list[Row], cause: str, notes: Notes) -> None:
 
 
 def doubt_hidden(rows: list[Row], fate: str, reading: Reading, notes: Notes, file: str = "") -> None:
-    """Warn of hidden rows. They are kept, since a filter may have been set only to look at something."""
+    """Warn of hidden rows. They are kept, since a filter may have been set only to look at something.
+
+    `fate` is the message's word for what happens to them, such as "planned".
+    """
     kept = _row_choice(reading.keep_rows, "--keep-rows")
     if hidden := [row for row in rows if row.hidden and not kept(row)]:
         cause = f"{counted(len(hidden), 'hidden row')} {fate} with the rest"
@@ -114,13 +117,13 @@ def _require_sum(table: Table, count_at: int, subtotals: list[Row]) -> None:
         raise InputError(f"the counts above add up to {sum(counts)}", table.where(last, count_at))
 
 
-def _always_filled(table: Table, but: int = 0) -> list[int]:
-    """The columns with at most `but` empty cells, other than those of x and blank."""
+def _always_filled(table: Table, most_empty: int = 0) -> list[int]:
+    """The columns with at most `most_empty` empty cells. Columns of x and blank do not count."""
     columns = map(table.cells, range(len(table.names)))
     return [
         at
         for at, cells in enumerate(columns)
-        if cells.count("") <= but and not all(flag_of(cell) for cell in cells if cell)
+        if cells.count("") <= most_empty and not all(flag_of(cell) for cell in cells if cell)
     ]
 
 
@@ -130,16 +133,20 @@ def _footer(table: Table, count_at: int | None) -> list[Row]:
     if 2 * len(gaps) > len(table.rows):  # the list is double-spaced
         return []
     for start in gaps[-_FOOTER_GAPS:]:
+        above = replace(table, rows=table.rows[:start])
         below = table.rows[start:]
-        if start > max(1, len(below)) and _is_footer(
-            below, replace(table, rows=table.rows[:start]), count_at
-        ):
+        is_short = len(above.rows) > max(1, len(below))  # a footer has fewer rows than the order
+        if is_short and _is_footer(below, above, count_at):
             return below
     return []
 
 
 def _is_footer(rows: list[Row], above: Table, count_at: int | None) -> bool:
-    """Whether each row lacks half of what every row above has, and has no count or identifier like theirs."""
+    """Whether these rows are a footer, and no further cars.
+
+    Each must leave empty half of the columns that the rows `above` all fill, and have no count or identifier
+    that looks like theirs.
+    """
     filled = _always_filled(above)
     if len(filled) < 2:
         return False
@@ -165,14 +172,16 @@ def _is_banner(row: Row, table: Table) -> bool:
 def _unlike(table: Table) -> Iterator[Row]:
     """Rows that lack much of what the others have, or have a word where the others have an identifier."""
     few = max(1, len(table.rows) // 4)
-    filled = _always_filled(table, but=few) if len(table.rows) > 2 else []
+    filled = _always_filled(table, most_empty=few) if len(table.rows) > 2 else []
     if not filled:
         return
     labels = table.cells(filled[0])
-    wordy = {at for at, label in enumerate(labels) if not re.search(r"\d", label)}
-    has_ids = len(wordy) <= few and len(labels) > 3 and len(set(labels)) >= len(labels) - few
+    without_digit = {at for at, label in enumerate(labels) if not re.search(r"\d", label)}
+    are_nearly_distinct = len(set(labels)) >= len(labels) - few
+    has_ids = len(labels) > 3 and len(without_digit) <= few and are_nearly_distinct
+    # For each row, how many of the usually filled columns it leaves empty.
     lacking = Counter(at for column in filled for at, cell in enumerate(table.cells(column)) if not cell)
-    without_id = wordy if has_ids else set()
+    without_id = without_digit if has_ids else set()
     for at in sorted(lacking.keys() | without_id):
         row = table.rows[at]
         has_flag = any(cell.strip() and flag_of(cell) is not None for cell in row.cells)
@@ -190,10 +199,10 @@ def _refuse_notes(table: Table) -> None:
         return
     for column in range(len(table.names)):
         cells = {row.cell(column) for row in full}
-        if lone.cell(column):  # a sentence below ids that are single words
+        if lone.cell(column):  # it is a note if it is a sentence below identifiers that are single words
             is_sentence = lone.cell(column).count(" ") > 1
             is_note = lone is table.rows[-1] and is_sentence and " " not in "".join(cells)
-        else:  # a cell that the others all have, or all fill with a yes or a no
+        else:  # it is no car if it lacks a cell that the others all have, or all fill with a yes or a no
             is_cut_short = lone.in_text and len(lone.cells) <= column < min(len(row.cells) for row in full)
             is_note = is_cut_short or _spell_out_flags(cells)
         if is_note:

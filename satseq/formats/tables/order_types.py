@@ -1,4 +1,4 @@
-"""An order list's rows as types and cars, and the names that they get."""
+"""Turn an order list's rows into types and cars, and name them."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,9 @@ from satseq.model import limits
 from satseq.model.cars import distinct
 from satseq.model.instance import Car, CarType
 
-TypesOf = dict[str, list[str]]  # the types that each model of the type column, and each name, stands for
+# A model is a value of the type column, and may come as several types with different options. This maps each
+# model to the names of its types, and every other type's name to itself.
+TypesOf = dict[str, list[str]]
 
 
 def per_type(
@@ -95,6 +97,7 @@ def _type_names(kinds: list[tuple[str, Signature]]) -> list[str]:
 
 
 def _types_of(models: list[str], names: list[str]) -> TypesOf:
+    """Group the types' `names` by their `models`, which has an entry for each type."""
     types: TypesOf = {}
     for model, name in zip(models, names, strict=True):
         if model:
@@ -109,7 +112,10 @@ def _columns(table: Table, left_out: int | None = None) -> Iterator[dict[str, st
 
 
 def labels(table: Table, column: int, description: Description, what: str, flag: str) -> list[str]:
-    """A column's cells, each of which must name its row alone. `what` and `flag` are for the message."""
+    """Read a column of identifiers or names, and refuse an empty or repeated one.
+
+    `what` and `flag` are for the message.
+    """
     cells = table.cells(column)
     style = description.values(table.names[column]).column if description.is_stated else PLAIN
     row_of: dict[str, Row] = {}

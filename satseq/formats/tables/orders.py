@@ -34,7 +34,10 @@ _MADE_UP = ("position", "line", "date", "type", "id")  # columns that a plan add
 
 @dataclass(frozen=True)
 class Order:
-    """An instance, with what it takes to see other cars as its rules do. A table also has `roles`."""
+    """An instance, with the `traits` by which further cars, such as its history, are read for its rules.
+
+    `roles` is None unless the order was read from a table.
+    """
 
     instance: Instance
     traits: RuledTraits
@@ -62,6 +65,7 @@ def read_order(
     for name in reading.columns or ():
         require_fitting(description.values(name))
     if description.is_stated and roles.id_at is not None:
+        # With a profile, identifiers must be distinct even in the rows that `--where` leaves out.
         labels(whole, roles.id_at, description, "id", "--id-column")
     table = _selected(description, roles, reading, notes)
     if roles.count_at is None:
@@ -200,7 +204,8 @@ def _with_guessed_roles(roles: Roles, traits: RuledTraits, stated: Stated, readi
 
     A column that gives options, loads, dates or batches is neither of them.
     """
-    names, table = traits.names, traits.names.planned
+    names = traits.names
+    table = names.planned
     selecting = {
         leaf.attribute
         for rule in stated.all_rules
@@ -215,7 +220,8 @@ def _with_guessed_roles(roles: Roles, traits: RuledTraits, stated: Stated, readi
     }
     free = [at for at in range(len(table.names)) if at not in (*used, *roles)]
     roles = with_identifier(roles, names.description, table, free, reading, names.notes)
-    if roles.count_at is None and reading.roles[0] is None:
+    given_count, _, _ = reading.roles
+    if roles.count_at is None and given_count is None:
         unused = [
             at for at in free if table.names[at] and key_of(table.names[at]) not in names.description.named
         ]
@@ -240,7 +246,7 @@ def _described(roles: Roles, traits: RuledTraits) -> dict[str, Column]:
             kind = role_of[at]
         elif at in options:
             kind = "flag"
-        elif column.kind in ROLES:  # a flag has overridden the role that the profile gives it
+        elif column.kind in ROLES:  # a command-line flag has overridden the role that the profile gives it
             kind = "text"
         else:
             kind = column.kind

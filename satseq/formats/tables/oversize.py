@@ -1,4 +1,4 @@
-"""Refuse an order list with too many cars or types from its text, since parsing a million rows takes long.
+"""Refuse an order list with too many cars or types before it is parsed, which is slow for a million rows.
 
 The top rows are read as any table is. Below them, only plain rows are counted, up to the first that might be
 something else. Whatever passes here is counted exactly once it is parsed.
@@ -22,7 +22,8 @@ from satseq.model import limits
 # The top is parsed twice, so it is short, but it must hold the title, the header and some cars.
 _TOP_CHARACTERS = 50_000
 _TOP_RECORDS = 1000
-# A blank row, a ruled line, or a total with no name. Python has several words for an empty cell.
+# A line whose first cell is empty or ruled: a blank row, a ruled line, or a total with no name. Records from
+# Python spell an empty cell as None, nan, NaT or <NA>.
 _OPENS_BLANK = re.compile(r'\n(?:[-\s,;|=_+]|""|(?:none|nan|nat|<na>)[,\n])')
 # Parts of the words in a total, and in the header of a table of rules, lines or days.
 _TOTAL_WORDS = ("tota", "sum", "gesamt", "ergebnis")
@@ -58,7 +59,7 @@ def _require_few(
 ) -> None:
     """Count the top rows and the plain rows below them, and raise LimitError if they are too many.
 
-    `length` is the most cars or types that the rows could be.
+    `length` is the number of all rows, so there are at most that many cars or types.
     """
     if reading.where:
         return  # it may select few of them

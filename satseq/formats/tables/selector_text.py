@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import assert_never
 
 from satseq.errors import InputError, LimitError, brief
 from satseq.formats.tables.cells import fold, key_of
@@ -123,7 +124,10 @@ class _Parser:
         return not (is_pair or is_code or names.is_option(value))
 
     def known_word(self) -> str | None:
-        """The longest start that the order knows as it stands, such as `B&O` or `Length (mm):4200`."""
+        """Find a name that has a selector's marks in it, such as `B&O` or `Length (mm):4200`.
+
+        Returns the longest start of `rest` that has such a mark and that the order knows, if there is one.
+        """
         ends = [match.start() for match in re.finditer(r"[&|)]|$", self.rest[:_LONGEST_NAME])]
         for word in (self.rest[:end] for end in reversed(ends)):
             if re.search(r"[&|!()]", word) and self.knows(word.strip()):
@@ -164,7 +168,7 @@ class _Parser:
         pair = self.column_and_value(word)
         if pair is None:
             if ":" in word and not names.holders(word):
-                names.column(unquoted(word.partition(":")[0]))  # says which columns there are
+                names.column(unquoted(word.partition(":")[0]))  # refuses an unknown column
             return names.bare(word)
         column, first_value = pair
         values = [first_value, *self.further_values(column)]
@@ -182,10 +186,19 @@ def unquoted(text: str) -> str:
 
 def simplified(selector: Selector) -> Selector:
     """The same cars, without needless nesting, and with the values of one attribute in one list."""
-    if isinstance(selector, Not):
-        return Not(simplified(selector.selector))
-    if not isinstance(selector, AnyOf | AllOf):
-        return selector
+    match selector:
+        case str() | HasValue() | OfType():
+            return selector
+        case Not():
+            return Not(simplified(selector.selector))
+        case AnyOf() | AllOf():
+            return _flattened(selector)
+        case _:
+            assert_never(selector)
+
+
+def _flattened(selector: AnyOf | AllOf) -> Selector:
+    """Simplify a combination's parts, take in those of its own kind, and drop repeated ones."""
     parts: list[Selector] = []
     for part in map(simplified, selector.names):
         if isinstance(part, AnyOf | AllOf) and part.key == selector.key:
@@ -216,13 +229,15 @@ def selector_text(selector: Selector, inner: bool = False) -> str:
         case OfType():
             return f"type:{quoted(selector.name)}"
         case Not():
-            return f"!{selector_text(selector.selector, True)}"
+            return f"!{selector_text(selector.selector, inner=True)}"
         case HasValue():
             mark = "|"
             parts = [f"{quoted(selector.attribute)}:{quoted(value)}" for value in selector.values]
-        case _:
+        case AnyOf() | AllOf():
             mark = "|" if isinstance(selector, AnyOf) else "&"
-            parts = [selector_text(part, True) for part in selector.names]
+            parts = [selector_text(part, inner=True) for part in selector.names]
+        case _:
+            assert_never(selector)
     return f"({mark.join(parts)})" if inner and len(parts) > 1 else mark.join(parts)
 
 

@@ -41,7 +41,7 @@ _COMMON_WORDS = {
 }
 # How many rows show what a sheet is. More would cost time on every sheet of a long order.
 _SAMPLE_ROWS = 100
-_SQUARE_ROWS = 1000
+_SQUARE_ROWS = 1000  # for a table of changeover costs, which needs more to show
 
 
 class Block(NamedTuple):
@@ -121,6 +121,7 @@ def _header_of(row: Row, title: str) -> str | None:
 def _heads_rules(keys: set[str]) -> bool:
     """Whether columns with these keys are those of a rule table."""
     meanings = {COLUMNS["rules"].get(key) for key in keys}  # None stands for any unknown column
+    # Columns that only a rule table is likely to have.
     telling = meanings - {None, *_COMMON_WORDS}
     if keys & {"option", "attribute"} and len(telling) > 1 and not keys & {"id", "count"}:
         return True
@@ -131,7 +132,10 @@ def _heads_rules(keys: set[str]) -> bool:
 
 
 def _split(title: str, rows: list[Row], holds_order: bool) -> tuple[list[Row], list[Block]]:
-    """Cut a sheet into its top, which is an order, a title, notes or nothing, and the blocks below that."""
+    """Cut a sheet into its top and the blocks below that. The top is an order, a title, notes or nothing.
+
+    `holds_order` says that the order must be on this sheet, since there is no other.
+    """
     headers = {at: what for at, row in enumerate(rows) if (what := _header_of(row, title))}
     if holds_order and headers:
         first = min(headers)

@@ -24,10 +24,10 @@ _MOST_SUBTOTALS = 1000  # how many a grand total is tried against, which keeps t
 class Totals:
     """The rows of a table that look like totals, by how sure that is."""
 
-    worded: list[Row] = field(default_factory=list)  # they say so
+    worded: list[Row] = field(default_factory=list)  # they have a word such as "total"
     shaped: list[Row] = field(default_factory=list)  # they add up, and no car looks like them
     doubtful: list[Row] = field(default_factory=list)  # they add up, which may be chance
-    unmatched: Row | None = None  # the last row, if it says so without adding up
+    unmatched: Row | None = None  # the last row, if only its word makes it a total
 
 
 class _Column:
@@ -48,6 +48,7 @@ class _Column:
 
     @cached_property
     def holds_flags(self) -> bool:
+        """Whether it has only flags and numbers, and at least half its filled cells are flags."""
         sample = [cell for cell in self.cells[:_FLAG_SAMPLE] if cell]
         flags = sum(cell in self._flags for cell in sample)
         return None not in self._flags.values() and 2 * flags >= len(sample)
@@ -59,7 +60,7 @@ class _Column:
 
     @cached_property
     def is_expected(self) -> bool:
-        """Whether cars fill it, unlike a column of x and blank, in which an empty cell says no."""
+        """Whether a car is expected to fill this column. A column of x and blank may be left empty."""
         only_marks = self.holds_flags and all(flag for cell, flag in self._flags.items() if cell)
         return bool(self.cells[0]) and not only_marks and 2 * self.cells.count("") <= len(self.cells)
 
@@ -89,7 +90,7 @@ class _Column:
         return False
 
     def is_foreign(self, at: int) -> bool:
-        """Whether the cell in row `at` is one that no car has: a number among words, or above 1 among flags."""
+        """Whether row `at` has a cell that no car has: a number among words, or above 1 among flags."""
         most_of_a_car = 1 if self.holds_flags else 0
         return (self.number(at) or 0) > most_of_a_car and not self.holds_numbers
 
@@ -109,11 +110,13 @@ def totals_in(table: Table, count_at: int | None) -> Totals:
         label = _label(row)
         is_worded = _WORD.search(label) is not None
         lacks = [column for column in expected if not columns[column].cells[at]]
-        is_numbered = has_ids and _DIGIT.search(label) is not None and count_at is None
-        if not is_worded and (is_numbered or (at < last and not lacks)):
+        has_id = has_ids and _DIGIT.search(label) is not None and count_at is None
+        looks_like_car = has_id or (at < last and not lacks)
+        if looks_like_car and not is_worded:
             continue
         block = range(start, at)
         spans = _spans(block, blocks, last, is_worded)
+        # The columns in which this row's cell is a sum or a count of other rows.
         tallies = [index for index, column in enumerate(columns) if column.tallies(at, spans)]
         is_foreign = any(columns[index].is_foreign(at) for index in tallies if index != count_at)
         adds_up = bool(tallies) if count_at is None else count_at in tallies
@@ -160,5 +163,8 @@ def _is_bare(row: Row, tallies: list[int], columns: list[_Column]) -> bool:
 
 
 def _lacks_much(lacks: list[int], columns: list[_Column], is_last: bool) -> bool:
-    """Whether it lacks several cells, a flag that the others spell out, or, in the last row, the name."""
+    """Whether a row that leaves the columns `lacks` empty is too incomplete to be a type.
+
+    It is if it lacks several cells, a flag that the others spell out, or, as the last row, its first cell.
+    """
     return len(lacks) > 1 or any(columns[at].holds_flags or (at == 0 and is_last) for at in lacks)

@@ -44,11 +44,11 @@ class RuledTraits:
     names: Names
     options: Sequence[str]
     attributes: Sequence[str]
-    steps: Mapping[str, set[float]] = field(default_factory=dict)  # of the rules on each load
+    # The attributes that hold loads, each with the steps in which its rules count.
+    steps: Mapping[str, set[float]] = field(default_factory=dict)
     positions: frozenset[str] = frozenset()  # attributes that hold an earliest or latest position
-    grouping: frozenset[str] = (
-        frozenset()
-    )  # attributes of `each`, in which an empty cell puts a car in no group
+    # The attributes of `each`, in which an empty cell puts a car in no group.
+    grouping: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, rules: Iterable[Rule], names: Names) -> "RuledTraits":
@@ -89,14 +89,14 @@ class RuledTraits:
         return source[0] if source else name
 
     def lacking(self, table: Table) -> list[str]:
-        """The columns that cars of the history need and the table has not. They need no position."""
+        """The columns that the rules need and a table of built cars lacks. Such cars need no position."""
         needed = [*self.options, *(name for name in self.attributes if name not in self.positions)]
         return [
             column for column in dict.fromkeys(map(self.column_of, needed)) if table.named(column) is None
         ]
 
     def signatures(self, table: Table, past: bool = False) -> list[Signature]:
-        """Each row's options and attributes. What the table has no column for, its cars have not.
+        """Each row's options and attributes. Those without a column in the table are left out.
 
         `past` says that the cars are built already, so their loads may be missing.
         """
@@ -141,7 +141,7 @@ class RuledTraits:
 
         flags = _each_cell(table, column, flag)
         spells_no = any(cell and not flag(cell) for cell in set(table.cells(column)))
-        if spells_no:  # then a missing cell is no way to say it
+        if spells_no:  # the other rows write their no, so a missing cell is a fault
             for row in table.rows:
                 if len(row.cells) <= column and row.in_text:
                     raise InputError("the row is cut short", table.where(row, column))
@@ -180,7 +180,7 @@ class RuledTraits:
         return load
 
     def _tell_spellings(self, name: str, value_of: dict[str, str]) -> None:
-        """Note the cells that are read in another spelling, and warn of values that differ by a last mark."""
+        """Note the cells that are read in another spelling, and warn of pairs such as "red" and "red."."""
         notes = self.names.notes
         pairs = [
             f"{brief(cell)} as {brief(value)}" for cell, value in value_of.items() if value not in (cell, "")
@@ -221,10 +221,11 @@ def selected_rows(
     options: Sequence[tuple[str, ...]] | None = None,
     flag: str = "",
 ) -> list[bool]:
-    """Whether each row passes every selector. `types` has each row's type, and `options` any that it has.
+    """Whether each row passes every selector in `texts`.
 
-    Without `ids`, the rows that pass the other selectors are numbered, as their cars will be. With a `flag`,
-    messages name it, and some row must pass.
+    `types` has each row's type. `options` has each row's options, if they are not to be read from its cells.
+    Without `ids`, the rows that pass the other selectors are numbered, as their cars will be. If the texts
+    come from a command-line `flag`, messages name it, and some row must pass.
     """
     names.types = {name: [name] for name in types if name}
     names.ids = set(map(str, range(1, len(types) + 1)) if ids is None else ids)

@@ -67,7 +67,8 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[str | int]]]) -> bytes
                 yield value if value != "" else None
                 continue
             cell = WriteOnlyCell(sheet, NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
-            cell.data_type, cell.number_format = "s", "@"
+            cell.data_type = "s"  # a string
+            cell.number_format = "@"  # shown and edited as text
             yield cell
 
     book = openpyxl.Workbook(write_only=True)

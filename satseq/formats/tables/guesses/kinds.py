@@ -37,10 +37,10 @@ from satseq.formats.tables.guesses.lists import (
 from satseq.formats.tables.notes import some
 from satseq.model.origin import Column
 
-Way = TypeVar("Way")
+Way = TypeVar("Way")  # a way to read a cell: a decimal mark, or whether the day comes first
 
 _FLAG_SPELLINGS = 50  # a column with this many distinct cells is not tried as flags
-_NO_DATE = re.compile(r"0+([-./]0+[-./]0+)?( 00:00(:00)?)?")
+_NO_DATE = re.compile(r"0+([-./]0+[-./]0+)?( 00:00(:00)?)?")  # an export's empty date, as 00.00.0000
 _NUMBER_LIST = re.compile(r"\d+([,;|]\s*\d+)+")
 
 
@@ -118,7 +118,7 @@ def _as_flags(values: Values, cells: Sequence[str]) -> Column | None:
         return None
     column = _with_yes_words(values, Column("flag"))
     in_order = {cell for table, at in values.sources[:1] for cell in table.cells(at)}
-    if in_order and all(whole_or_none(cell) == 1 for cell in in_order):  # a quantity
+    if in_order and all(whole_or_none(cell) == 1 for cell in in_order):  # all ones are a quantity
         return None
     misfits = [cell for cell in cells if fitting(flag_in, column, cell) is None]
     if misfits and not any(fitting(flag_in, column, cell) for cell in cells):
@@ -147,7 +147,8 @@ def _mostly_fit(values: Values, cells: Sequence[str], misfits: Sequence[str]) ->
 def _seems_numbers(values: Values, cells: Sequence[str], strictly: bool = False) -> bool:
     """Whether most of the cells are numbers of one unit, or `strictly` all of them.
 
-    Codes with leading zeros are not, nor lists such as 1,2,3 or 403,610, nor counts of days among dates.
+    Codes with leading zeros are no numbers, and nor are lists such as 1,2,3 or 403,610, or a spreadsheet's
+    counts of days among dates.
     """
     amounts = {cell: amount_of(cell) for cell in cells}
     usual_unit = _usual_unit(values, amounts)
@@ -226,8 +227,9 @@ def _completed(values: Values, column: Column) -> Column:
 def _vote(values: Values, readings: Mapping[str, Mapping[Way, object]], question: str) -> Way | None:
     """Choose how to read a column: in the way that most rows show by fitting no other.
 
-    `readings` has each cell's value under each way that it fits. The answer is None if no cell shows a way,
-    or if they differ and each speaks for itself. A weak vote leaves a doubt about the `question`.
+    `readings` has each cell's value under each way that it fits, and a cell that fits only one votes for it.
+    Returns None if no cell votes, or if the votes differ but no cell is ambiguous, so that each can be read
+    in its own way. A single or a split vote leaves a doubt about the `question`.
     """
     voters: dict[Way, list[str]] = {}
     for cell, ways in readings.items():
@@ -272,7 +274,8 @@ def _respell_stored(values: Values) -> None:
 def _with_yes_words(values: Values, column: Column) -> Column:
     """The column of flags, with O (oui) or S (sí) as its yes if the cells use that letter so.
 
-    They are a yes only beside a spelled-out no: else they may be a nought and a size.
+    O may also be a zero, and S a size. So the letter is a yes only if the column spells out its no, and more
+    rows have the letter than a usual word for yes.
     """
     if column.yes:
         return column

@@ -42,7 +42,7 @@ def separators_of(values: Values) -> tuple[str, ...]:
 
 
 def _phrases(cell: str) -> list[list[str]]:
-    """The words of each item in the cell that has several."""
+    """Split a cell at its list marks, and return the words of each item that has several words."""
     items = [_words(item) for item in _LIST_MARK.split(cell)]
     return [words for words in items if len(words) > 1]
 
@@ -73,7 +73,8 @@ def _are_codes(words: Sequence[str]) -> bool:
 def _spaces_separate(values: Values, phrases_of: Mapping[str, list[list[str]]]) -> bool:
     """Whether spaces separate codes in this column, by a vote of its cells. A weak vote leaves a doubt.
 
-    Codes combine freely, whereas the GTX of a model ID3 GTX never stands first or alone.
+    `phrases_of` has the cells that have several words. Codes combine freely, whereas the second word of a
+    name, such as the GTX of the model ID3 GTX, never stands first or alone.
     """
     coded = [cell for cell, phrases in phrases_of.items() if all(map(_are_codes, phrases))]
     if not coded:

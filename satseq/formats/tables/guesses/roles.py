@@ -30,7 +30,8 @@ _IDS = (
 _COUNTS = ("count", "quantity", "qty", "demand", "cars")
 _TYPES = ("type", "name", "model", "variant", "class")
 ORDER_KEYS = frozenset((*_IDS, *_COUNTS, *_TYPES))
-# A header of these words counts the cars if the cells below it agree. "Door count" has a word of its own.
+# A header made of these words and of `_FILLERS` names the count, if numbers stand below it. Any other word
+# rules it out, as in "Door count".
 _COUNT_WORDS = {
     *_COUNTS,
     "units",
@@ -57,11 +58,11 @@ _RUNNING = re.compile(r"#|(lfd|laufende|running|row|zeile|index|pos|seq)\b.*|pos
 _MEASURE = re.compile(
     r"pr(ei|ic|ix|ez|ec)|cost|weight|gewicht|year|jahr|\b(k[wgm]|[hp][ps]|mm|min\w*|sec\w*|s)\b"
 )
-# These trade warnings that are missed against warnings that are needless.
+# These thresholds balance missed warnings against needless ones.
 _DISTINCT_SHARE = 0.66  # a column with this share of distinct cells may be a faulty identifier
 _FEW_ROWS = 7  # up to here, cells are distinct by chance, so they must also look like identifiers
-_LARGE_COUNT = 1000  # some count of an order is below this
-_LARGE_ORDER = 50_000  # and so is their sum below this
+_LARGE_COUNT = 1000  # numbers are no counts if even the smallest is this large
+_LARGE_ORDER = 50_000  # or if their sum is this large
 
 
 class Roles(NamedTuple):
@@ -104,6 +105,7 @@ def _named_column(table: Table, name: str) -> int | None:
 
 
 def _is_count_name(name: str) -> bool:
+    """Whether a header, without its accents, has a word for a count and otherwise only fillers."""
     bare = unicodedata.normalize("NFKD", key_of(name)).encode("ascii", "ignore").decode()
     words = set(re.findall("[a-z]+", bare))
     return bool(words & _COUNT_WORDS) and words <= _COUNT_WORDS | _FILLERS
@@ -123,7 +125,7 @@ def _count_column(table: Table) -> int | None:
 
 
 def _are_ones(numbers: list[str]) -> bool:
-    """Whether all are 1, but perhaps for their total below more than three of them."""
+    """Whether every number is 1. After more than three ones, the last number may be their total."""
     ones = sum(rows for cell, rows in Counter(numbers).items() if whole_or_none(cell) == 1)
     if ones == len(numbers):
         return True
@@ -140,11 +142,13 @@ def with_identifier(
 ) -> Roles:
     """The roles with a guessed identifier, unless the user or the header has settled that.
 
-    It is one of the `free` columns, which nothing else uses, and its cells are distinct in the `planned` rows.
+    The guess is one of the `free` columns, which nothing else uses. Its cells must be distinct in the
+    `planned` rows.
     """
     count_at, id_at, type_at = roles
     has_names = type_at is not None and _is_distinct(planned, type_at)
-    if id_at is not None or reading.roles[1] is not None or (count_at is not None and has_names):
+    _, given_id, _ = reading.roles
+    if id_at is not None or given_id is not None or (count_at is not None and has_names):
         return roles
     # Columns that stay distinct without `--where` come first.
     distinct = [at for at in free if _is_distinct(planned, at)]
@@ -201,6 +205,7 @@ def _doubt_identifier(
 ) -> None:
     """Warn of a column that is distinct but for a few cells, and so was probably meant as identifier."""
     is_weak = id_at is None or _is_transient(table, id_at, description)
+    # A good identifier is doubted only for a column to its left, which would have been chosen first.
     candidates = [at for at in free if is_weak or at < (id_at or 0)]
     for column in candidates:
         name = table.names[column]

@@ -11,7 +11,7 @@ from satseq.model import fields, limits
 
 
 def tabled_costs(rows: Sequence[Row], attribute: str, names: Names, file: str) -> dict[str, dict[str, int]]:
-    """Read the cost of each change, by old and new value. An empty cell leaves a change its usual cost of 1."""
+    """Read the cost of each change, by old and new value. A change with an empty cell costs 1."""
     table = _cost_table(rows)
     old_at = min(next(at for at, cell in enumerate(row.cells) if cell.strip()) for row in table.rows)
     old_values = {fold(row.cell(old_at)) for row in table.rows}
@@ -37,9 +37,8 @@ def tabled_costs(rows: Sequence[Row], attribute: str, names: Names, file: str) -
         costs[old] = _row_costs(table, row, old, new_values)
 
     ordered = {names.spelling(attribute, cell) for cell in set(names.planned_cells(attribute))}
-    if lacking := sorted(
-        value for value in ordered if value not in costs or value not in new_values.values()
-    ):
+    tabled = costs.keys() & new_values.values()
+    if lacking := sorted(ordered - tabled):
         if len(lacking) == len(ordered):
             cause = f"the costs have no row and column for any {attribute} of the order"
             raise InputError(cause, table.header.place)

@@ -1,4 +1,8 @@
-"""Dates as positions: by how many cars are built on each day, or by how many are due no later."""
+"""Turn a rule's dates into positions.
+
+`earliest` and `latest` go by how many cars are built on each day. A `sort` rule needs no days: it goes by how
+many cars are due no later than each car.
+"""
 
 import datetime
 from bisect import bisect_left, bisect_right
@@ -28,7 +32,7 @@ _SPREADSHEET_DAYS = range(36_526, 73_051)
 class BuildDay(NamedTuple):
     """How many cars are built on a day, or on each of a range of days, and where that is said."""
 
-    dates: str  # one, or a range
+    dates: str  # a date, or a range FIRST..LAST
     cars: int
     place: str
     file: str | None
@@ -123,7 +127,7 @@ class Calendar:
     def _positions(
         self, key: str, dates: Mapping[str, datetime.date], values: Values | None = None
     ) -> dict[str, str]:
-        """The first position of each date if `key` is earliest, and else its last, under the date's cell.
+        """Map each cell of `dates` to the first position of its day if `key` is earliest, or else the last.
 
         `values` is the column that the dates come from, if any.
         """
@@ -139,7 +143,8 @@ class Calendar:
         workdays = sorted(date for date, cars in built.items() if cars)
         if not workdays:
             raise InputError("no car is built on any of the days")
-        built_after = list(accumulate((built[date] for date in workdays), initial=0))  # so many workdays
+        # built_after[n] is the number of cars that are built in the first n workdays.
+        built_after = list(accumulate((built[date] for date in workdays), initial=0))
         if key == "earliest":
             return {cell: str(built_after[bisect_left(workdays, date)] + 1) for cell, date in dates.items()}
 

@@ -34,13 +34,13 @@ LOAD_KINDS = [name for name, kind in RULE_KINDS.items() if issubclass(kind, Load
 _AMOUNT_KEYS = ("at_most", "at_least", "cycle", "length", "step")  # these may have decimals in `LOAD_KINDS`
 _DECIMAL_STEP = Decimal("0.01")
 _COLUMN_KEYS = ("attribute", "each", "load")
-# Without a kind, a row is each rule that one of these tells.
+# A row that names no kind stands for one rule of each kind whose keys it fills.
 _TELLING_KEYS = {
     "gap": {"gap", "min", "max"},
     "ratio": {"ratio", "at_most", "at_least", "window", "shrink"},
     "ban": {"ban", "positions"},
 }
-# But the first of these that it has makes it one rule, of that kind.
+# But if it fills one of these keys, it is a single rule, and the first such key gives the kind.
 _DECISIVE_KEYS = {
     "cycle": "station",
     "length": "station",
@@ -149,6 +149,7 @@ def _values(kind: str, key: str, text: str, calendar: Calendar) -> dict[str, Any
     """One cell, as the keys of the JSON form that it fills."""
     names = calendar.names
     if key == "value":
+        # A window's short value is written as a ratio's, and a place's as a ban's.
         key = {"window": "ratio", "place": "ban"}.get(kind, kind)
         if key not in SHORT_KINDS:
             raise InputError(f"a {kind} rule has no short value; give its keys")
@@ -179,7 +180,7 @@ def _values(kind: str, key: str, text: str, calendar: Calendar) -> dict[str, Any
     if key in ("earliest", "latest"):
         return {key: calendar.bound(key, text)}
     if key in ("weights", "step", "cycle", "length"):
-        return {key: text}  # the kind has no such key, which the rule's own check says
+        return {key: text}  # this kind has no such key, and `rule_from_dict` will refuse it
     if key == "line":
         return {key: calendar.line(text)}
     return {key: key_of(text) if key == "measure" else number_of(text)}
@@ -211,7 +212,7 @@ def _number_style(cells: Mapping[str, Cell], names: Names) -> Column:
 def _settle_step(values: dict[str, Any], style: Column, names: Names) -> None:
     """Give the rule the step 0.01 if it has none, and its loads or limits have decimals.
 
-    Its column of loads is also noted as one of numbers.
+    This also notes in `names` that the rule's column of loads holds numbers.
     """
     numbers = [values[key] for key in _AMOUNT_KEYS if key in values]
     numbers += values.get("weights", {}).values()

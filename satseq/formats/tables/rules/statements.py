@@ -41,7 +41,7 @@ _NUMBER_NAMES = (
 )
 _ACTIVE_NAMES = ("active", "active?", "aktiv", "actif", "activo", "enabled", "on", "use", "in use")
 _NOTE_NAMES = ("name", "bemerkung", "kommentar", "notiz")
-# Columns that people add to a table, and that say nothing of what a row means.
+# Columns that people add to a table to number its rows, to switch them off, or to comment on them.
 _EXTRAS = (
     dict.fromkeys(_NUMBER_NAMES, "number")
     | dict.fromkeys(_ACTIVE_NAMES, "active")
@@ -89,6 +89,7 @@ class Statements:
     """The rules, lines and days of tables and flags, kept as text until the order gives names a meaning.
 
     `books` has the sheets of the order's file, under None, and of the file of rules, under its name.
+    `spare` is passed on to `Names.spare`.
     """
 
     def __init__(
@@ -116,7 +117,8 @@ class Statements:
     def read(self, names: Names, counts: Sequence[int], known_lines: Sequence[Line] = ()) -> Stated:
         """Read the statements for the order that `names` describes.
 
-        `counts` has the cars of each of its rows. `known_lines` are its own lines, which hold if none is stated.
+        `counts` has the number of cars in each of the order's rows. `known_lines` are the lines that it
+        has already, which hold if none is stated.
         """
         names.spare = self._spare
         lines = self._lines(names, sum(counts))
@@ -268,7 +270,7 @@ def _cell(table: Table, row: Row, at: int) -> Cell:
 def _is_active(table: Table, row: Row, keys: Mapping[int, str]) -> bool:
     """Whether the row's cell in a column such as "active" says yes, or there is no such column.
 
-    An empty cell says no only where no other cell spells that out.
+    An empty cell says no. But if other cells spell out their no, it may be an oversight, and is refused.
     """
     at = next((at for at, key in keys.items() if key == "active"), None)
     if at is None:
@@ -312,4 +314,4 @@ def _flag_cells(flag: str, text: str) -> dict[str, Cell]:
         if not equals:
             raise InputError("expected DATE=CARS, as in 2026-12-21=60")
         return {"date": Cell(date.strip()), "cars": Cell(cars.strip())}
-    return {"kind": Cell(SORT), "attribute": Cell(text)}
+    return {"kind": Cell(SORT), "attribute": Cell(text)}  # --earlier-first

@@ -62,7 +62,10 @@ def span_of(text: str) -> tuple[int | None, int | None]:
 
 
 def positions_of(text: str, names: Names) -> list[int]:
-    """Read positions and ranges of them. A negative one counts from the end, and a range is cut to the line."""
+    """Read positions and ranges of them.
+
+    A negative position counts from the end, and a range stops at the ends of the sequence.
+    """
     positions: list[int] = []
     with_dots = re.sub(r"(?<=\d)\s*(?:\.\.|…|–|to| - )\s*(?=\d)", "..", text)
     for word in re.findall(r"[^\s,;]+", with_dots):

@@ -12,8 +12,9 @@ from satseq.model.rules import RULE_KINDS
 
 # A word, in which quotes may enclose spaces.
 _TOKEN = re.compile(r"""(?:"[^"]*"|(?<![^\s=])'[^']*'(?!\S)|\S)+""")
+# A rule's value without a key, such as 1..3, 2/5 or 4,7.
 _SHORT_VALUE = re.compile(r"[-\d,]*\.\.[-\d.,]*(/\d+)?|\d+/\d+|\d+(,\d+)*")
-_FORMS = {"gap": "MIN..MAX", "ratio": "N/WINDOW", "ban": "POSITIONS"}
+_FORMS = {"gap": "MIN..MAX", "ratio": "N/WINDOW", "ban": "POSITIONS"}  # for messages
 
 
 def short_cells(kind: str, text: str) -> dict[str, Cell]:

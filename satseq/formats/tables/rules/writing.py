@@ -13,11 +13,12 @@ from satseq.model.instance import Line
 from satseq.model.rules import Rule
 from satseq.model.selectors import as_selector
 
+# The keys whose columns come last, in this order.
 _LAST = ("from", "to", "line", "measure", "penalty", "priority", "hard")
 
 
 def rule_rows(rules: Sequence[Rule]) -> list[Cells]:
-    """The header, then a row per rule. A ratio stands in two columns, where no spreadsheet sees a date."""
+    """The header, then a row per rule. A ratio takes two columns, or a spreadsheet would make 2/5 a date."""
     documents = [rule_to_dict(rule) for rule in rules]
     used = {"kind", "option"}.union(*documents)
     columns = [key for key in dict.fromkeys(("kind", "option", *KEYS)) if key in used and key not in _LAST]
@@ -53,5 +54,6 @@ def _cell(key: str, value: Any) -> str | int:
         return "; ".join(
             f"{quoted(old)}>{quoted(new)}={cost}" for old, row in value.items() for new, cost in row.items()
         )
+    # The only other dict is a position that each car has in an attribute.
     plain: str | int = value["attribute"] if isinstance(value, dict) else value
     return plain

@@ -13,7 +13,7 @@ from satseq.model import limits
 
 PASSWORD = "the workbook has a password; save it without one"
 _MAX_ROWS = 2 * 2**20  # two full sheets
-_TOP_ROWS = 1000  # those by which a sheet's purpose is guessed
+_TOP_ROWS = 1000  # a sheet's purpose is guessed from these, so their empty rows are all kept
 
 
 class HiddenSheet(list[Row]):
@@ -78,7 +78,10 @@ class Grid:
         return rows if self.visible else HiddenSheet(rows)
 
     def _kept_rows(self) -> Iterator[int]:
-        """The rows with cells, and the empty ones between them. Below the top, one stands for a whole gap."""
+        """The numbers of the rows with cells, and of the empty ones between them.
+
+        Below `_TOP_ROWS`, one empty row stands for a whole gap.
+        """
         following = 0
         for at in self.cells:
             if at > following:

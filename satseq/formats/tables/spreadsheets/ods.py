@@ -70,7 +70,7 @@ def _times(element: "Element", what: str) -> int:
 def _grid(table: "Element", visible: bool, extent: Extent) -> Grid:
     """Read one sheet.
 
-    Empty rows and cells are repeated to the sheet's edge, so they are laid only when something follows.
+    The file repeats empty rows and cells to the sheet's edge, so they count only when something follows.
     """
     grid = Grid(table.get(f"{_TABLE}name", ""), visible)
     at = rows_counted = 0

@@ -26,7 +26,7 @@ def grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
         if "worksheets/" in name:
             require_few_filled(archive.read(name).count(b"</c></row>"))
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    # openpyxl reports this mark as set when it is absent.
+    # Whether the file asks to be recalculated. openpyxl says yes when the mark is absent, so read the XML.
     recalculates = any(
         re.search(rb"fullCalcOnLoad=[\"'](1|true)", archive.read(name))
         for name in archive.namelist()
@@ -63,6 +63,7 @@ def _rows(sheet: Any, extent: Extent) -> Iterator[tuple[int, Sequence[Any]]]:
 
 
 def _hidden_rows(xml: bytes) -> Iterator[int]:
+    """The numbers, from 0, of the rows that a sheet's XML hides."""
     if b"hidden=" not in xml:
         return
     number = 0
