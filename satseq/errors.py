@@ -74,7 +74,10 @@ class InputWarning(_Message, UserWarning):
 def located(
     place: str | None = None, *, file: str | None = None, join: str = ".", only: type[InputError] = InputError
 ) -> Iterator[None]:
-    """Add the outer place, or the file, to an input error raised inside."""
+    """Add the outer place, or the file, to an input error raised inside.
+
+    `join` stands between the outer place and the error's own. An error that names its file is left as it is.
+    """
     try:
         yield
     except only as error:

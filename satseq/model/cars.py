@@ -120,7 +120,7 @@ def past_cars(history: Any) -> tuple[PastCar, ...]:
 def distinct(names: Iterable[str]) -> list[str]:
     """Make generated names for types or options unique, by adding a number to one that is taken or empty."""
     unique = []
-    times_wanted = {"": 0}
+    times_wanted = {"": 0}  # the empty name counts as taken
     for wanted in names:
         name = wanted
         while name in times_wanted:

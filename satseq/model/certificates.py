@@ -89,21 +89,23 @@ class ProofCertificate:
 
 @dataclass(frozen=True, kw_only=True)
 class BoundStep:
-    """Some rules cost at least `bound`, in every sequence that keeps the hard rules and is at the bounds of
-    the earlier levels.
+    """A proof that some rules cost at least `bound`.
 
+    It holds for every sequence that keeps the hard rules, and costs just its bound on each earlier level.
     The proof is about `scale` times that cost, less the steps in `uses` times their factors. Either counting
     or the cheapest sequence under `prices` shows that enough is left.
 
     Attributes:
         costs: The rules whose costs count, as indices of `all_rules`.
-        only: A type's name: just the changes to its value count.
+        only: If set, the name of a type. Only the changes to that type's value then count.
         keeps: Hard rules and rules of earlier levels that the proof relies on.
         earlier: Per earlier level whose bound is above 0, the price at which its rules may be broken.
-        exhaustive: The cheapest sequence holds exactly the order.
-        refutes: `prices` are weights, with any `horizon`, which show that `costs` and `keeps` clash.
+        exhaustive: Whether the cheapest sequence is sought only among those with exactly the order's cars.
+        refutes: Whether `prices` and `horizon` are those of a `WeightCertificate`, which shows that the
+            rules in `costs` and `keeps` cannot all hold.
         contexts: For stations, the short sequences that stand in for how far the teams are behind. Each is
-            an earlier one, by its number from 1 or 0 for the empty one, and the type that follows it.
+            a pair: the number of an earlier context, and the type that is added to it. Contexts are
+            numbered from 1, and 0 is the empty sequence.
     """
 
     bound: int

@@ -30,6 +30,7 @@ _WORDS = {
     "#ec8fb5": "pink rosa rose magenta",
 }
 _NAMED = {word: colour for colour, words in _WORDS.items() for word in words.split()}
+# Words for a shade, with the share by which `_shaded` moves the colour.
 _SHADES = {"dark": -0.4, "dunkel": -0.4, "fonce": -0.4, "light": 0.45, "hell": 0.45, "clair": 0.45}
 _COMPOUND = re.compile(".{3,}(weiss|schwarz|silber|grau|blau|grun|gelb|braun|rot)")  # as in "Tornadorot"
 # No red, which marks violations.

@@ -18,7 +18,10 @@ _DECIMAL = re.compile(r"\s*([-+]?)(?=\.?[0-9])([0-9]{0,30})(?:\.([0-9]{0,30}))?(
 
 
 def whole(value: Any, place: str, least: int | None = 0, most: int = limits.NUMBER) -> int:
-    """An integer from an int, a numpy integer or a float such as 3.0."""
+    """An integer from an int, a numpy integer or a float such as 3.0.
+
+    `most` limits its size on either side of 0. With `least` None, it may be negative.
+    """
     if type(value) is int and least is not None and least <= value <= most:  # the usual case, quickly
         return value
     if isinstance(value, float) and value.is_integer():
@@ -116,7 +119,7 @@ def text(value: Any, place: str) -> str:
 
 def name(value: Any, place: str) -> str:
     """Text that is not empty."""
-    if type(value) is str and value.isascii() and value:  # a reduction has millions of them
+    if type(value) is str and value.isascii() and value:  # the usual case, quickly
         return value
     if not text(value, place):
         raise InputError("a name cannot be empty", place)

@@ -122,7 +122,8 @@ def _ratio_column(rule: Ratio, cars: int, load: float, rng: random.Random) -> li
     while len(column) < cars:
         free_slots = (rule.at_most or 0) - sum(column[-rule.window + 1 :])
         if free_slots > 0:
-            column.append(rng.random() < 1 - (1 - fill_probability) ** free_slots)
+            all_stay_free = (1 - fill_probability) ** free_slots
+            column.append(rng.random() < 1 - all_stay_free)
         else:
             column.append(False)
     return column

@@ -189,7 +189,10 @@ class Instance:
         return list(self._values.get(attribute, ()))
 
     def subjects(self, rule: Rule) -> Mapping[str | None, Selector | None]:
-        """What `rule` selects: with `each`, a selector for each value; otherwise its first, under None."""
+        """The cars that `rule` is about: with `each`, a selector under each value of that attribute.
+
+        Any other rule has one entry, under None: its first selector, or None if it has none.
+        """
         if each := rule.each:
             return {value: HasValue(each, (value,)) for value in self._values.get(each, ())}
         selectors = rule.selectors()
@@ -222,7 +225,10 @@ class Instance:
         return [list(sequence[start:stop]) for start, stop in pairwise(cuts)]
 
     def car_ids(self, sequence: Sequence[str]) -> list[str] | None:
-        """Identifiers for a sequence of type names: cars of one type keep their order. None if unnamed."""
+        """Identifiers for a sequence of type names: cars of one type keep their order.
+
+        Returns None if the order names no cars.
+        """
         if not self.cars:
             return None
         waiting: dict[str, list[str]] = {}

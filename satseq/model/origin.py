@@ -30,7 +30,7 @@ class Origin:
         columns: The table's columns, from left to right, under the keys that `Car.columns` has.
         codes: The column and the code of each option that stands for one code of a list.
         printed: The columns that the profile chooses for the printed list.
-        days: Each date with the number of cars built on it, earliest first. With several lines, on each.
+        days: Each date with the number of cars built on it, earliest first. The number holds for each line.
         stated: The columns as a profile lists them, which plans must fit too. None without a profile.
     """
 

@@ -130,7 +130,8 @@ class References:
         for car in self._cars():
             try:
                 if rule.load is not None and isinstance(car, CarType):
-                    rule.in_steps(car.attributes[rule.load])  # only the history may leave it empty
+                    # This refuses an empty load, which `load_of` allows for the sake of the history.
+                    rule.in_steps(car.attributes[rule.load])
                 load = rule.load_of(car)
             except InputError as error:
                 cause = error.cause.replace("expected", "must be", 1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, assert_never
 
 from satseq.errors import InputError, LimitError, brief, located, unknown
 from satseq.model import fields, limits
@@ -116,7 +116,9 @@ def selects(selector: Selector, car: Described) -> bool:
         case HasValue():
             return car.attributes.get(selector.attribute) in selector.values
         case OfType():
-            return getattr(car, "name", None) == selector.name
+            return getattr(car, "name", None) == selector.name  # a car of the history has no name
+        case _:
+            assert_never(selector)
 
 
 def leaves(selector: Selector) -> Iterator[str | HasValue | OfType]:
@@ -127,8 +129,10 @@ def leaves(selector: Selector) -> Iterator[str | HasValue | OfType]:
                 yield from leaves(part)
         case Not():
             yield from leaves(selector.selector)
-        case _:
+        case str() | HasValue() | OfType():
             yield selector
+        case _:
+            assert_never(selector)
 
 
 def as_selector(value: Any, place: str = "option", depth: int = 0) -> Selector:
@@ -173,6 +177,8 @@ def selector_json(selector: Selector) -> Any:
             return {"attribute": selector.attribute, "in": list(selector.values)}
         case OfType():
             return {"type": selector.name}
+        case _:
+            assert_never(selector)
 
 
 def _bracketed(selector: Selector) -> str:

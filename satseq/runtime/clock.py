@@ -9,7 +9,7 @@ from satseq.errors import InputError, brief
 from satseq.model import fields
 
 _MOST_WORKERS = 1024
-_LEAST_SETUP_SECONDS = 0.2  # enough for a plant's day
+_LEAST_SETUP_SECONDS = 0.2  # enough to set up one day's order of a plant
 
 
 class Clock:
@@ -40,7 +40,7 @@ class Clock:
         return self.elapsed / self._limit if self._limit else 1.0
 
     def for_setup(self) -> "Clock":
-        """A clock with the time that is left, or a moment, so that even a limit of 0 gets a first answer."""
+        """A clock with the time that is left, but at least a moment, so that a limit of 0 gets an answer."""
         return Clock(max(self.remaining, _LEAST_SETUP_SECONDS))
 
     def stop(self) -> None:

@@ -16,10 +16,11 @@ from satseq.runtime.process import Process, Surroundings
 from satseq.runtime.task import Task
 from satseq.runtime.worker import CAN_BE_ASKED_TO_STOP, load
 
-IDLE_SECONDS = 10.0  # that a worker waits for another task, and holds its memory
-GRACE_SECONDS = 0.5  # that a task has to stop when asked, before its process is killed
+IDLE_SECONDS = 10.0  # how long a worker waits for another task, and holds its memory
+GRACE_SECONDS = 0.5  # how long a task has to stop when asked, before its process is killed
 
-# Guards the list and every worker's fields. Taken directly: Ctrl-C can interrupt a Condition's `__enter__`.
+# The lock guards `_workers` and every worker's fields. It is taken directly and not through `_changed`,
+# because Ctrl-C can interrupt a Condition's `__enter__`.
 _lock = threading.RLock()
 _changed = threading.Condition(_lock)
 _workers: list["_Worker"] = []
@@ -63,7 +64,8 @@ class _Worker:
     def can_take(self, task: Task) -> bool:
         """Whether the task can go to this worker.
 
-        It may wait for one that is loading for it or stopping, since a new one would take longer.
+        A busy worker will do if it has the task's affinity and nobody waits for its job. It is then only
+        loading a module or stopping, which is quicker than starting a new process.
         """
         jobs = [job for job in (self.running, self.next) if job]
         if self.retired or any(job.events for job in jobs):
@@ -88,8 +90,8 @@ class _Worker:
 
     def _serve(self) -> None:
         if hasattr(signal, "pthread_sigmask"):
-            # Ctrl-C belongs to the parent. The child inherits the mask: ignoring would not do, because PySAT
-            # installs a handler of its own.
+            # Ctrl-C belongs to the parent, so the child inherits a mask that blocks it. Ignoring the signal
+            # would not do, because PySAT installs a handler of its own.
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         while self._run_next():
             pass
@@ -121,8 +123,8 @@ class _Worker:
     def _converse(self, job: Job) -> tuple[str, object, bool]:
         """Run the job in the process, which is started if need be, and pass on its reports.
 
-        Returns how it ended, its value, and whether the process can be used again. It is "lost" if the
-        process has died.
+        Returns how the job ended, its value, and whether the process can be used again. The job ends as
+        "lost" if the process has died.
         """
         try:
             # Under the lock, so that neither a fork nor `stop` meets a process that is half started.
@@ -175,7 +177,7 @@ def start(job: Job) -> None:
                 if worker.can_take(job.task):
                     free.append(worker)
             elif not worker.running and not worker.next:
-                worker.retired = True
+                worker.retired = True  # it is idle, and its surroundings are out of date
         if free:
             chosen = max(free, key=readiness)
         else:

@@ -95,7 +95,7 @@ class Process:
 
     def disown(self) -> None:
         """Let go of the process in a fork of the parent, which must not use it or keep its pipes open."""
-        self._popen.returncode = 0
+        self._popen.returncode = 0  # so that Popen neither waits for it nor warns that it still runs
         self.close()
 
 

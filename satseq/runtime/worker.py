@@ -17,10 +17,11 @@ from typing import BinaryIO
 from satseq.errors import InternalError, SatseqError
 from satseq.runtime import orphans
 
-CAN_BE_ASKED_TO_STOP = sys.platform != "win32"  # where `select` takes no pipe
+CAN_BE_ASKED_TO_STOP = sys.platform != "win32"  # on Windows, `select` takes no pipe
 # A worker that has grown past this is not kept. The next task then starts later, but the memory is freed.
 _LARGE_BYTES = 400 * 2**20
-_LONG_SECONDS = 2  # where the system does not tell the size, a shorter task cannot have grown much
+# Where the system does not tell a process's size, a worker is kept only after a task shorter than this.
+_LONG_SECONDS = 2
 _in_worker = False
 
 
@@ -29,7 +30,7 @@ class _Stopped(BaseException):
 
 
 def checkpoint() -> None:
-    """End the running task here, if it is no longer wanted. Takes microseconds; outside a worker, nothing."""
+    """End the running task if it is no longer wanted. It is cheap, and does nothing outside a worker."""
     if _in_worker and CAN_BE_ASKED_TO_STOP:
         readable, _, _ = select.select([0], [], [], 0)  # during a call, any input asks to stop
         if readable:

@@ -20,9 +20,9 @@ _WORDS_FOR_BUILT = {"built", "produced", "assembled", "done", "gebaut", "produzi
 def answered(loaded: Loaded, path: object, built: int = 0) -> tuple[Instance, Answer | Certificate]:
     """The answer, and the instance that it answers, which includes any built cars that the order lacks.
 
-    Such a car is built if it is among the first `built` of its line. Without that number, it is if it stands
-    before all the order's cars, or no later than one that the export calls built. Any other may be a car on
-    hold, so it is a fault of the answer and raises AnswerError.
+    A car that the order lacks counts as built if it is among the first `built` of its line. If `built` is 0,
+    it must stand before all the order's cars, or no later than one that the export calls built. Any other
+    may be a car on hold, so it is a fault of the answer and raises AnswerError.
     """
     built = fields.whole(built, "built")
     given = opened(path, "path", limits.ANSWER_BYTES)
@@ -84,7 +84,10 @@ def _evidently_built(
 
 
 def _built_in_export(loaded: Loaded) -> set[str | None]:
-    """The cars that `--where` left out, and that a column which the selectors use calls built."""
+    """The cars that `--where` left out, and that the export calls built.
+
+    Only the columns that a selector names are looked at.
+    """
     order = loaded.order
     if order is None or order.roles is None or order.roles.id_at is None:
         return set()

@@ -4,7 +4,7 @@ import dataclasses
 import os
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, assert_never
 
 from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.io.jsontext import dump_json, keyed, parse_json, require_format
@@ -34,7 +34,7 @@ _REQUIRED_IN_STEP = ("bound", "costs")
 _OPTIONAL_IN_STEP = [
     field.name for field in dataclasses.fields(BoundStep) if field.name not in _REQUIRED_IN_STEP
 ]
-# The keys that later versions added. At these defaults they are left out, so that version 1 can say the rest.
+# Keys that later versions added, with their defaults. A default is left out, so that version 1 still fits.
 _LATER_DEFAULTS = (("formula", "positions"), ("hard_only", False))
 Item = TypeVar("Item")
 
@@ -81,7 +81,7 @@ def load_certificate(path: PathLike) -> Certificate:
 
 
 def proof_path(cnf: PathLike) -> str:
-    """Where the proof goes beside NAME.cnf: NAME.drat, compressed if that is."""
+    """Where the proof goes beside NAME.cnf: NAME.drat, compressed if the CNF is."""
     return re.sub(r"\.cnf(\.gz|\.xz)?$", r".drat\1", os.fspath(cnf), flags=re.IGNORECASE)
 
 
@@ -130,6 +130,8 @@ def _version(certificate: Certificate) -> int:
             if certificate.hard_only:
                 return 3
             return 1 if certificate.formula == "positions" else 2
+        case _:
+            assert_never(certificate)
 
 
 def _has_contexts(step: BoundStep | None) -> bool:

@@ -77,7 +77,7 @@ def _cells(table: Table, columns: Iterable[str]) -> list[dict[str, str]]:
 
 
 def _with_left_out(planned: list[PlannedCar], order: Order, columns: Iterable[str]) -> list[PlannedCar]:
-    """Describe the cars that the plan does not, from the rows of the order that `--where` left out."""
+    """Fill in the options and attributes that the plan lacks, from the rows that `--where` left out."""
     undescribed = {car.id for car in planned if car.car is None}
     if not undescribed or order.roles is None or order.roles.id_at is None:
         return planned
@@ -188,7 +188,7 @@ def _past_cars(table: Table, types: list[str | None], order: Order) -> list[Past
     traits = order.traits
     if traits.lacking(table):
         return _cars_of_types(types, order.instance, untyped=None)
-    if BARE in table.names:  # it lacks nothing, so the rules ask for nothing
+    if BARE in table.names:  # bare names lack no column only if the rules ask for none
         return _cars_of_types(types, order.instance, untyped=PastCar())
     options = [*traits.options, *_unruled_flags(table, order)]
     signatures = replace(traits, options=options).signatures(table, past=True)
@@ -251,7 +251,8 @@ def _id_column(table: Table, order: Order, known: dict[str, str]) -> int | None:
         if name and (column := table.named(name)) is not None:
             return column
     if (column := table.named(BARE)) is not None:
-        cells = table.cells(column)  # bare names, which are types if they repeat or are all names of types
+        # Bare names are taken for types if they repeat or all name types, unless one is a car's identifier.
+        cells = table.cells(column)
         are_types = len(set(cells)) < len(cells) or set(cells) <= order.instance.type_named.keys()
         return None if are_types and not known_cars_in(column) else column
     if order.is_numbered:

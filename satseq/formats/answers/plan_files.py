@@ -56,7 +56,8 @@ def _from_result(result: Solved, argument: str) -> Table:
     instance = result.instance
     header, *rows = (list(map(str, cells[1:])) for cells in plan_rows(instance, result.sequence, result.cars))
     if instance.lines:
-        header.append("plan plan line")  # the longest such name is the plan's own
+        # `line_column` takes the longest name of this pattern, so this wins over a user's column "line".
+        header.append("plan plan line")
         line_names = [line.name for line in instance.lines for _ in range(line.cars)]
         for row, line_name in zip(rows, line_names, strict=True):
             row.append(line_name)
@@ -98,7 +99,7 @@ def _begins_with_header(names: list[str], reading: Reading) -> bool:
     _, id_column, _ = reading.roles
     if key_of(first) in {*ORDER_KEYS, key_of(id_column or "id")} and first not in others:
         return True
-    # Otherwise it must stand out: all the others are distinct identifiers with digits, and it has no digit.
+    # Any other header must stand out: it has no digit, and the names below are distinct and have digits.
     if len(others) < 2 or re.search(r"\d", first):
         return False
     return len(set(others)) == len(others) and all(re.search(r"\d", name) for name in others)
@@ -140,7 +141,7 @@ def _without_notes(plan: Positioned) -> Table:
     cars = [row for row in table.rows if has_rank(row, position_at) and row.filled > 1]
     other_columns = [at for at in range(len(table.names)) if at != position_at]
     always_filled = [at for at in other_columns if all(row.cell(at) for row in cars)]
-    if len(always_filled) > 1:  # then a row that fills them all is a car, and no note
+    if len(always_filled) > 1:  # a row that fills several such columns is a car, not a note
         for row in table.rows:
             if not has_rank(row, position_at) and all(row.cell(at) for at in always_filled):
                 raise InputError("the car has no position", table.where(row, position_at))

@@ -84,7 +84,7 @@ def require_as_stated(plan: Table, columns: Mapping[str, Column]) -> None:
 
 
 def repadded(ids: Collection[str], cells: Iterable[str]) -> dict[str, str]:
-    """The identifier that a cell stands for, where a spreadsheet has dropped the leading zeros of either."""
+    """Map cells to the identifiers that they mean, where a spreadsheet has dropped leading zeros from one."""
     distinct_cells = set(cells)
     unknown_cells = distinct_cells.difference(ids)
     if not unknown_cells:
@@ -99,7 +99,7 @@ def repadded(ids: Collection[str], cells: Iterable[str]) -> dict[str, str]:
 
 
 def _by_number(labels: Iterable[str]) -> dict[str, str]:
-    """Each label of digits under its number without leading zeros, unless another has the same number."""
+    """Map numbers without leading zeros to the labels that spell them. Ambiguous numbers are left out."""
     numeric = [label for label in labels if label.isdigit()]
     counts = Counter(label.lstrip("0") for label in numeric)
     return {label.lstrip("0"): label for label in numeric if counts[label.lstrip("0")] == 1}
@@ -110,7 +110,8 @@ def listed_cars(
 ) -> tuple[list[str], bool]:
     """The names of the plan's cars in order, and whether positions gave that order.
 
-    They stand in the order's own column of identifiers, or else in the one that has most `known` ones.
+    The names come from the order's own column of identifiers, or else from the one with most known names.
+    `known` maps each spelling of a type's name or a car's identifier to the exact one.
     """
     table, position_at, column = _plan_in(sheets, known, bool(instance.lines))
     id_column = instance.origin.column_of_kind("id")
@@ -122,7 +123,7 @@ def listed_cars(
     def is_placed(row: Row) -> bool:
         return row.cell(column) in known if position_at is None else has_rank(row, position_at)
 
-    if sum(map(is_placed, rows)) >= instance.length:  # so the rest are notes
+    if sum(map(is_placed, rows)) >= instance.length:  # every car is there, so the other rows are notes
         rows = list(filter(is_placed, rows))
     elif position_at is not None:
         rows = [row for row in rows if is_placed(row) or row.cell(column) in known]

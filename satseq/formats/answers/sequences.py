@@ -36,14 +36,14 @@ _HIGHEST_CLAIM = 10**60  # a cost may lie far past the limit on single numbers
 
 @dataclass(frozen=True)
 class Answer:
-    """A sequence with the cost that its file claims. None claims only that the hard rules hold."""
+    """A sequence with the cost that its file claims. A cost of None claims only that the hard rules hold."""
 
     sequence: list[str]
     cars: list[str] | None = None
     cost: int | None = 0
 
     def fault(self, report: Report, soft: bool) -> str | None:
-        """Why the answer does not keep its word, if it does not. With `soft`, only hard rules count."""
+        """Why the answer's claim is false, or None if it is true. With `soft`, only hard rules count."""
         if report.hard_cost:
             return "it breaks a hard rule"
         if soft or self.cost in (None, report.cost):
@@ -167,7 +167,7 @@ def _same_types(instance: Instance, claimed: list[str], actual: list[str]) -> bo
     all_known = set(claimed) <= instance.type_named.keys()
     if not names_are_made_up or all_known or len(claimed) != len(actual):
         return claimed == actual
-    ignored = {"base"}
+    ignored = {"base"}  # the name of a type that has no option
     for name, column in instance.origin.columns.items():
         if column.kind != "flag":
             ignored.update(name.split())
@@ -183,7 +183,7 @@ def _texts(values: Any, place: str) -> list[str]:
 
 
 def from_labels(instance: Instance, labels: list[str]) -> Answer:
-    """The answer that lists these names: identifiers or type names, whichever more of them are."""
+    """The answer that lists these names. They are read as identifiers, unless more are names of types."""
     ids = {car.id for car in instance.cars}
     known_ids = ids.intersection(labels)
     known_types = instance.type_named.keys() & labels
@@ -210,9 +210,9 @@ def _from_ids(instance: Instance, ids: list[str]) -> Answer:
 def _from_sheets(instance: Instance, sheets: Sheets, known: Mapping[str, str], notes: Notes) -> Answer:
     labels, has_positions = listed_cars(instance, sheets, known, notes)
     answer = from_labels(instance, labels)
-    # Where hard rules are marked, a plan or a solution file claims a valid order, not a cost.
-    is_marked = any(rule.hard for rule in instance.rules)
-    return replace(answer, cost=None) if has_positions and is_marked else answer
+    # If some rules are hard, a table with positions claims only to keep those, and claims no cost.
+    has_hard_rules = any(rule.hard for rule in instance.rules)
+    return replace(answer, cost=None) if has_positions and has_hard_rules else answer
 
 
 def read_arrivals(path: PathLike, instance: Instance) -> Iterator[str]:

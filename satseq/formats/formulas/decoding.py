@@ -13,7 +13,7 @@ from satseq.formats.formulas.variable_map import VariableMap
 from satseq.formats.io.text import PathLike, file_label, read_text
 from satseq.model import limits
 
-_PLACEMENT = re.compile(r"x_([0-9]{1,9})_([0-9]{1,9})")
+_PLACEMENT = re.compile(r"x_([0-9]{1,9})_([0-9]{1,9})")  # x_class_position, both from 0
 
 
 def read_solver_output(path: PathLike, variables: VariableMap) -> SolverOutput:

@@ -33,7 +33,7 @@ _LINEAR_WRITERS = {"opb": linear.write_opb, "lp": linear.write_lp, "mps": linear
 FORMATS = (*CLAUSE_FORMATS, *_LINEAR_WRITERS)
 _WEIGHT_OF_ANY_SOLVER = 2**31  # every MaxSAT solver takes weights below this
 _WEIGHT_OF_THE_FORMAT = 2**63 - 1  # in WCNF, the sum of the weights stays below this
-# Endings of other formats. They are refused, where any other unknown ending gets DIMACS.
+# These endings belong to other formats, and are refused. Any other unknown ending gets DIMACS.
 _NOT_WRITTEN = (
     "smt smt2 fzn mzn dzn xcsp xcsp3 aig aag qdimacs wbo nl gms mod json xml yaml yml csv tsv xls xlsx ods"
     " pdf doc docx odt html htm png jpg jpeg svg zip bz2 zst 7z tar"
@@ -209,8 +209,9 @@ def _with_small_weights(problem: Problem) -> Problem:
 
     A single level's optimum is the cost itself, so it is left alone as long as the format allows.
     """
-    too_large_error = _WEIGHT_OF_ANY_SOLVER if problem.levels > 1 else _WEIGHT_OF_THE_FORMAT
-    if level_weights(problem)[0] < too_large_error:
+    weight_limit = _WEIGHT_OF_ANY_SOLVER if problem.levels > 1 else _WEIGHT_OF_THE_FORMAT
+    hard_weight = level_weights(problem)[0]  # more than all the soft rules can cost
+    if hard_weight < weight_limit:
         return problem
     factors = [0] * (problem.levels + 1)
     for form in problem.forms:

@@ -31,7 +31,7 @@ class VariableMap:
 
     Attributes:
         instance: The order and its rules.
-        problem: It gives the classes and the length.
+        problem: The lowered instance, of which only the classes and the length are used.
         corridor: The corridor that the formula was held to, if any.
         costs: Whether only the hard rules are hard clauses.
         arcs: The arcs of a walk formula, or None for a formula over positions.

@@ -16,8 +16,8 @@ _TITLE = re.compile(r"^[ \t]*[#%][ \t]*Problem[ \t]+([^\s;,]+)", re.I | re.M)
 _NUMBER = re.compile(r"([0-9]{1,15})(\.0{1,2})?")
 # How much of a file is looked at to tell its format.
 _PROSE_LINES = 40
-_SCANNED_FOR_NUMBERS = 100_000
-_SCANNED_FOR_TITLE = 10_000
+_SCANNED_FOR_NUMBERS = 100_000  # characters
+_SCANNED_FOR_TITLE = 10_000  # characters
 _HEXALY = (
     "this looks like Hexaly's copy of a Renault day (car sequencing with colour), which satseq does not read;"
     " give Renault's own folder, the one with vehicles.txt and ratios.txt"
@@ -56,6 +56,7 @@ def is_csplib(text: str) -> bool:
             continue
         if not cells_above or _TITLE.search(text[:_SCANNED_FOR_TITLE]):
             return True
+        # A title may have one delimiter, unless it stands right above the numbers.
         has_header = max(cells_above) > 2 or cells_above[-1] == 2
         return len(_words(line)) == 3 and not has_header  # the numbers of cars, options and classes
     return False
@@ -118,7 +119,7 @@ def _sizes(first_rows: list[_Row]) -> tuple[int, int, int]:
     """The numbers of cars, options and classes that the first row announces, checked against the limits."""
     if not first_rows:
         raise InputError("there is no instance")
-    if [len(row.numbers) for row in first_rows] == [6, 3]:
+    if [len(row.numbers) for row in first_rows] == [6, 3]:  # how Hexaly's files begin
         raise InputError(_HEXALY, first_rows[0].place)
     row = _take(first_rows, 0, 3, "the numbers of cars, options and classes")
     cars, width, classes = row.numbers

@@ -127,7 +127,8 @@ def _names(
         attribute_keys = {key_of(name) for name in attributes}
         profile_columns = dict(reading.columns)
         for name, column in reading.columns.items():
-            if key_of(name) in attribute_keys:  # it no longer has the spelling that the profile describes
+            # An attribute's numbers are already read, so the profile's decimal mark no longer applies.
+            if key_of(name) in attribute_keys:
                 profile_columns[name] = replace(column, decimal=None)
 
     def tables() -> list[Table]:

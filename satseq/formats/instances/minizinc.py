@@ -44,6 +44,7 @@ DIALECTS = {
         ordering="options_ordering",
     ),
 }
+# A third model, whose files are read but never written.
 _READ_ONLY = _Dialect(
     classes="ncarconfigs",
     at_most="at_most",
@@ -166,7 +167,7 @@ def _require_small_sizes(text: str) -> None:
 
 
 def minizinc_text(instance: Instance, name: str) -> str:
-    """Write the instance as a data file in the dialect `name`, with the parameters that this has."""
+    """Write the instance as a data file in the dialect `name`, with only that dialect's parameters."""
     dialect = DIALECTS[name]
     form = RatioForm.of(instance, f"the format {name}", lower_bounds=bool(dialect.at_least))
     matrix = ",\n".join(", ".join(map(str, bits)) for bits in form.bits if bits)

@@ -14,8 +14,8 @@ from satseq.model.selectors import Selector, selector_json
 INSTANCE_FORMATS = ("satseq/1", "satseq/2", "satseq/3")
 Built = TypeVar("Built")
 _UNSAVED_FIELDS = ("note", "source")
-# JSON lists a class's positional fields first, with the keywords that stand in for one. Its other keywords
-# follow, and these come last, in this order.
+# The order of an object's keys: first the positional fields and the keywords that stand in for one, then the
+# other keywords, and at the end `_LAST_FIELDS`.
 _STAND_INS = ("each", "load")
 _LAST_FIELDS = ("step", "from_", "to", "line", "measure", "penalty", "hard", "priority")
 

@@ -45,7 +45,7 @@ def _require_few_options(text: str) -> None:
 
 
 def _require_few_cars(text: str) -> None:
-    """Count the items of a list that begin with an id."""
+    """Count the cars as the objects of a list whose first key is "id"."""
     if text.count('"id"') > limits.CARS:
         later_cars = len(re.findall(r'\}\s*,\s*\{\s*"id"\s*:', text))
         limits.require_within(1 + later_cars, limits.CARS, "cars", "cars")

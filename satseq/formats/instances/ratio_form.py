@@ -66,7 +66,7 @@ class RatioForm:
     def of(cls, instance: Instance, format: str, *, lower_bounds: bool = False) -> "RatioForm":
         """Put an instance into this form, or refuse it if it says more than `format` can.
 
-        Each ratio gets a column, and an option with no rule gets one of 1 in 1.
+        Each ratio gets a column, and an option with no rule gets the ratio 1/1, which always holds.
         """
         if instance.history:
             raise InputError(f"{format} cannot hold a history", "history", advice="JSON can")

@@ -82,7 +82,7 @@ def _batch_limit(table: Table, limit_at: int) -> Run:
 
 
 def _require_small_days(text: str) -> None:
-    """Count the vehicles of the first and the last row's dates in the text, before it is parsed."""
+    """Refuse too many vehicles before the text is parsed, by counting those of its first and last date."""
     if text[:5].lower() != "date;":
         return
     _, _, from_first_row = text[:_SCANNED].partition("\n")

@@ -33,7 +33,7 @@ _TEXTS: dict[str, Callable[[Instance], str]] = {
 }
 FORMATS = (*_TEXTS, "csv", "xlsx")
 _BY_ENDING = {".txt": "csplib", ".dzn": "dzn", ".csv": "csv", ".xlsx": "xlsx"}
-# Other programs would take such a file for damaged if it held JSON.
+# These endings are refused, since other programs would take such a file for damaged if it held JSON.
 _FOREIGN = (
     ".pdf .xls .xlsm .xlsb .ods .fods .numbers .tsv .html .htm .xml .doc .docx .odt .rtf .ppt .pptx .png .svg"
     " .jpg .jpeg .gif .zip .parquet .sqlite .param .mzn .cnf .wcnf .opb .lp .mps"
@@ -114,7 +114,7 @@ def _cars_as_rules_see_them(instance: Instance) -> Counter[object]:
     tests = [leaf for rule in rules for selector in rule.selectors() for leaf in leaves(selector)]
     type_names = {leaf.name for leaf in tests if isinstance(leaf, OfType)}
     load_rule_of = {rule.load: rule for rule in rules if isinstance(rule, LoadRule)}
-    # Where an empty value counts for a rule, it is not the same as none.
+    # An empty value equals a missing one, except in the attributes where a rule can select it.
     empty_matters = {rule.each for rule in rules}
     empty_matters |= {leaf.attribute for leaf in tests if isinstance(leaf, HasValue) and "" in leaf.values}
 

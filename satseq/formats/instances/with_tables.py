@@ -54,7 +54,7 @@ def completed(
 def read_plan(given: object, instance: Instance) -> list[PlannedCar]:
     """The cars of an earlier plan, which is a file, rows or a `Result`, as an instance's rules see them.
 
-    `read_source` sees more: there, a rule can name a value that only the plan's cars have.
+    The rules are already read here. Only with `read_source` can one name a value that just the plan has.
     """
     reading = Reading(columns=instance.origin.stated)
     plan = read_plan_file(given, "plan", reading)

@@ -1,4 +1,4 @@
-"""Tell the code page of text that is not Unicode, by whose alphabet its accented letters are."""
+"""Tell the code page of text that is not Unicode, by the alphabet that its accented letters fit."""
 
 import re
 import warnings
@@ -7,7 +7,7 @@ from satseq.errors import InputError, InputWarning
 
 # Bytes that make no sense when they are read as Windows-1252.
 _NOT_WESTERN = re.compile(
-    rb"[\xa1-\xff]{3}"  # a word of nothing but accents
+    rb"[\xa1-\xff]{3}"  # three accented letters or symbols in a row
     rb"|[\x81\x8d\x8f\x90\x9d]"  # a byte that stands for no character
     rb"|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]"  # within a word, a symbol that is a letter elsewhere
     rb"|[\xc2\xc3][\x80-\xbf]"  # UTF-8 mixed in

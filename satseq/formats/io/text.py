@@ -24,9 +24,11 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Control characters, line and paragraph separators, and the marks that change the direction of text.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _PIECE_BYTES = 2**20  # how much is read at a time
 _LINE_BYTES = 2**16  # a longer line of a stream comes in several parts
+_SCANNED_FOR_MARKUP = 1000  # characters, within which a web page's first tag must stand
 _SAMPLE_BYTES = 200  # of a file's start, which tell UTF-16 without a byte-order mark
 
 
@@ -108,7 +110,7 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
 def decode_lines(stream: BinaryIO) -> Iterator[str]:
     """Yield each line as soon as it is complete, for a stream that may stay open."""
     line = stream.readline(_LINE_BYTES)
-    if b"\0" in line:  # UTF-16 cannot be cut at a byte
+    if b"\0" in line:  # UTF-16, which cannot be cut into lines before it is decoded
         yield from decode_text(line + read_limited(stream)).split("\n")
         return
     yield from decode_text(line).splitlines()
@@ -141,7 +143,9 @@ def _guessed_encoding(data: bytes) -> str:
 
 def refuse_markup(text: str) -> None:
     """Raise InputError for a web page or XML, which some programs export and call .xls."""
-    if re.match(r"\s*(<(!doctype|html|table|head|meta|\?xml)\b|MIME-Version:)", text[:1000], re.I):
+    if re.match(
+        r"\s*(<(!doctype|html|table|head|meta|\?xml)\b|MIME-Version:)", text[:_SCANNED_FOR_MARKUP], re.I
+    ):
         raise InputError(
             "this is a web page or XML, whatever its name", advice="give the table as xlsx or CSV"
         )

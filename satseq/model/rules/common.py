@@ -1,4 +1,4 @@
-"""What the rule kinds share: the weight of a rule, where it holds, and the checks of common fields.
+"""What the rule kinds share: the cost of a rule, where it holds, and the checks of common fields.
 
 Each kind must give the abstract members of `BaseRule`. Kinds are `@final`, so that mypy says which are
 missing; `ABCMeta` would slow every `match` on a rule. The classes are public, so a new member that only the
@@ -53,7 +53,7 @@ class BaseRule:
 
     @abstractmethod
     def _own_version(self) -> int:
-        """The earliest version of the JSON form that has this kind, and what its own fields say."""
+        """The earliest version of the JSON form that has this kind and can say its own fields."""
 
     @abstractmethod
     def _loosenings(self, extent: Extent) -> Iterator[Loosening]:
@@ -71,7 +71,7 @@ class BaseRule:
 
     def _settle(self, **values: object) -> None:
         """Validate the fields that all rules have, and store them along with the kind's own `values`."""
-        # Defaults are passed over: a reduction builds half a million rules.
+        # Defaults are not validated, for speed: a reduction builds half a million rules.
         if type(self.penalty) is not int or self.penalty != 1:
             values["penalty"] = fields.whole(self.penalty, "penalty", 1, limits.WEIGHT)
         if type(self.priority) is not int or self.priority != 1:

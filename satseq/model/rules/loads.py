@@ -182,6 +182,7 @@ class Station(LoadRule):
             return {"cycle": self.in_units(cycle + by), "length": self.in_units(max(cycle + by, length))}
 
         yield NewFields(heaviest - cycle, slower)
+        # At this length, even a line of nothing but the heaviest cars has no overload.
         length_for_any_sequence = extent.with_history * (heaviest - cycle) + cycle
         yield NewFields(length_for_any_sequence - length, lambda by: {"length": self.in_units(length + by)})
         yield from self._shorter_stretches(extent)
@@ -206,7 +207,7 @@ class Timing(NamedTuple):
         return self.length - self.cycle
 
     def unaided(self, behind: int, work: int) -> int:
-        """How far behind one more car would leave the team. What lies above `slack` is the overload."""
+        """How far behind one more car leaves a team with no helper. What exceeds `slack` is the overload."""
         return self.behind_after(behind, work) + timing.overload(behind, work, self.length)
 
     def behind_after(self, behind: int, work: int) -> int:

@@ -117,7 +117,8 @@ class Quota(StretchRule):
         yield from wider_bounds(self.at_least, self.at_most, self.every or extent.with_history)
         if self.every is not None:
             yield from easier_span("every", self.every, self.at_least, self.at_most, extent)
-        if self.every is not None or not self.at_least:  # else fewer places would have to hold as many cars
+        # A shorter stretch makes a lower bound on the whole stretch harder to meet.
+        if self.every is not None or not self.at_least:
             yield from self._shorter_stretches(extent)
 
     def _words(self) -> str:
