@@ -24,9 +24,9 @@ class Claim(NamedTuple):
 
 @dataclass(frozen=True)
 class Shortage:
-    """A summary for people: `places` places within `span` need more of `loads`, by type name, than fits.
+    """A summary for people: `places` places within `span` must hold `need`, but have only `room`.
 
-    `ordered` says which of the two numbers is the order's own.
+    Both numbers are sums of `loads`, which are by type name. `ordered` says which is the order's own total.
     """
 
     loads: Mapping[str, int]
@@ -39,7 +39,7 @@ class Shortage:
 
 @dataclass(frozen=True)
 class CountingArgument:
-    """Under `weights`, by type name, the order is heavier than the sum of the claims lets a sequence be."""
+    """Under `weights`, by type name, the order weighs more than any sequence that keeps the claims."""
 
     classes: Sequence[Mapping[str, int]]
     claims: Sequence[Claim]

@@ -2,8 +2,8 @@
 
 Two beginnings of a sequence have the same continuations if they leave the same cars to build and the forms'
 machines in the same states. So a sequence is a path through such states, and there are polynomially many for
-a fixed number of classes and fixed windows. Finding is depth first, and counting layer by layer. On a ring,
-the machines also keep the first cars, and a path counts only if its end fits them.
+a fixed number of classes and fixed windows. A sequence is found depth first, and sequences are counted layer
+by layer. On a ring, the machines also keep the first cars, and a path counts only if its end fits them.
 """
 
 from collections import Counter
@@ -45,7 +45,7 @@ class _Graph:
         self.joint_states: list[tuple[Any, ...]] = [tuple(machine.start for machine in self.machines)]
         self.number_of = {self.joint_states[0]: 0}
         self.moves: dict[int, list[tuple[int, int]]] = {}
-        # Hard cars first: depth-first search then tends to find a sequence without turning back.
+        # The most loaded cars first: depth-first search then tends to find a sequence without turning back.
         self.order = sorted(classes, key=lambda car_class: -sum(self.symbols[car_class]))
         self.cells_per_joint_state = len(classes) * sum(machine.width for machine in self.machines)
         self.cells_left = budget * _CELLS_PER_STATE

@@ -1,4 +1,4 @@
-"""The little of HiGHS that the engines use."""
+"""The few calls to HiGHS that the engines need."""
 
 from typing import Any
 

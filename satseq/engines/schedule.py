@@ -173,8 +173,8 @@ class Schedule:
             yield self.flow(thorough=False)
 
     def _sat_after_a_short_search(self) -> Iterator[Task]:
-        """An early turn for SAT where it is promising, but search may well be quicker."""
-        # Its seed is one that no round uses.
+        """An early turn for SAT where it is promising. A short search goes first, as it may be quicker."""
+        # The search's seed is one that no round uses.
         short_search = self.search(attempt=tuning.ROUNDS, work=tuning.WORK_PER_CAR * self.problem.length)
         if self._has_many_rare_rules and self._has_at_most(tuning.LARGE_FORMULA):
             yield short_search
@@ -195,7 +195,8 @@ class Schedule:
         if self.solver:
             solver = self.solver
             piece_solvers = (solver,) if piece_solvers else ()
-        # Side by side, pieces find an easy short order as soon, and a tight one gains nothing from the pace.
+        # A short order on several workers does without the even pace: if it is easy, pieces find a sequence
+        # as soon, and if it is tight, the pace does not help.
         paced = self.problem.length >= tuning.LONG_CARS or self.workers == 1
         seed = self.seed + worker
         work = partial(jobs.sat, self.problem, self.settings, solver, seed, conflicts, piece_solvers, paced)

@@ -28,7 +28,7 @@ SMALL_FORMULA = 150_000  # clauses
 SMALL_SPACING_FORMULA = 50_000  # under spacing rules alone, search and flows mostly beat SAT
 EARLY_CONFLICTS = 2_000
 
-# Turns on a shared worker. Each starts afresh, so a small budget wastes work, and a large one keeps waiting
+# Turns on a shared worker. Each starts afresh, so a small budget wastes work, and a large one holds up
 # the engine that would have decided.
 ROUNDS = 9  # the last is reached only when the engines keep failing
 GROWTH = 4  # of search's and the position formula's budgets, from round to round
@@ -45,6 +45,7 @@ SLOW_TO_LOAD = 5_000_000  # clauses; a second search is tried before so many are
 DP_CLASSES = 6
 DP_STATES = 300_000
 
-# On one worker, counting and listing take turns with the state budget divided by each of these. The small
-# turns cost about a tenth more, and keep the wrong method from spending its whole budget first.
+# To count sequences on one worker, the dynamic program and listing take turns, with the state budget divided
+# by each of these. The small turns add about a tenth to the work, and keep the wrong method from spending its
+# whole budget first.
 TOTAL_DIVISORS = (100, 10, 1)

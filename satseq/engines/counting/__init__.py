@@ -36,7 +36,7 @@ from satseq.lowering.forms import (
 from satseq.lowering.restating import long_runs_as_windows
 from satseq.runtime.clock import Clock
 
-_TINY_CARS = 40  # the exact engines decide these as quickly
+_TINY_CARS = 40  # up to so many cars, the exact engines refute bans as quickly as counting does
 
 
 def run(problem: Problem, clock: Clock | None = None) -> Outcome:
@@ -53,7 +53,7 @@ def run(problem: Problem, clock: Clock | None = None) -> Outcome:
         elif by_position or depends_on_position(form, length):
             by_position = True
         elif isinstance(form, Count):
-            has_bans = True
+            has_bans = True  # any other count depends on the position
     if outcome := settled(problem):
         return outcome
     if by_position:
@@ -117,7 +117,7 @@ def _ring_argument(form: Capacity, problem: Problem) -> CountingArgument:
 
 
 def depends_on_position(form: Form, length: int) -> bool:
-    """Whether the form makes the arguments by position worth their work. A ban has a cheaper one."""
+    """Whether the form makes the arguments by position worth their work. Bans need only Hall's condition."""
     if not form.covers(length):
         return True
     match form:

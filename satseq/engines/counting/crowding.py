@@ -102,7 +102,7 @@ def _wholes(limits: LimitSet, block: Block, bounds: Bounds, parts: Bounds) -> It
     """The sets that `parts` are compared with: all cars, and then each set in `bounds`."""
     all_cars = limits.everything, _Bound(_size(block), [])
     for whole, bound in (all_cars, *bounds.items()):
-        if limits.affords(2 * len(parts)):
+        if limits.affords(2 * len(parts)):  # the callers try the parts in two orders
             yield whole, bound
 
 

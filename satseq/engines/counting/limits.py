@@ -39,7 +39,7 @@ _WORK_PER_FORM = 10  # what turning a form into limits is charged
 _LEAST_WINDOWS = 60_000
 _WINDOWS_PER_CAR = 6
 
-_FEW_RANGES = 8  # a placement with no more distinct ranges gets a limit for each
+_FEW_RANGES = 8  # a placement with at most so many distinct ranges gets a limit for each
 
 
 def greatest_load(form: Capacity, length: int) -> int:
@@ -50,7 +50,7 @@ def greatest_load(form: Capacity, length: int) -> int:
 
 
 def ring_excess(form: Capacity, problem: Problem) -> int:
-    """The load of a ring's n windows less their limits. Each car stands in `window` of them."""
+    """The total load of a ring's n windows, less their total limit. Each car stands in `window` of them."""
     return form.window * problem.total(form.loads) - problem.length * form.limit
 
 

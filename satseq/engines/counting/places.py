@@ -99,6 +99,7 @@ class _Pieces:
         """The bars that keep the members out of all pieces but those `reached`."""
         for form in self.placements:
             if any(self._outside(form, car_class) & ~reached for car_class in bits(members)):
+                # Each class has its own range, so this claim has no members and only names the rule.
                 yield Claim(form.rule, form.start, form.stop, room=0, members=0)
         for limit, rooms in self.bars.items():
             if limit.members & members:
@@ -134,7 +135,8 @@ class _Matching:
     def _augmenting_path(self, first: int) -> tuple[list[Move], int]:
         """Search breadth first for moves that make a place for a car of the class `first`.
 
-        Each move makes room for the next. If there are none, the pieces that were reached are overfull.
+        Returns the moves, each of which makes room for the next, and the pieces that were reached. If there
+        are no moves, those pieces are overfull.
         """
         displaced_by: dict[int, Move] = {}
         queue = [first]
@@ -155,6 +157,7 @@ class _Matching:
                 if free:
                     last = occupant
                     break
+        # This only charges the work. The caller looks at the budget.
         self.limits.affords(_WORK_PER_CLASS * len(queue))
         if not free:
             return [], reached

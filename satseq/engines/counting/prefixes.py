@@ -15,7 +15,7 @@ from satseq.engines.counting.limits import Limit, LimitSet, allowed_range, great
 from satseq.engines.counting_argument import Claim, CountingArgument, Shortage, bits, is_subset
 from satseq.lowering.forms import Capacity, Placement
 
-_ROUNDS = 6  # of two sweeps each; more find cycles that turn more often, and delay the orders with none
+_ROUNDS = 6  # of two sweeps each; more find cycles that change direction more often, and take longer
 _WORK_PER_RANGE = 4  # steps that are charged for each class of a placement
 _ORDER = "the order"
 
@@ -39,7 +39,7 @@ def contradicting_counts(limits: LimitSet) -> CountingArgument | None:
 
 
 def _contradicting_loads(limits: LimitSet) -> CountingArgument | None:
-    """The same for prefix sums of loads, with the limits that weigh the cars alike taken together."""
+    """Refute by a negative cycle in the prefix sums of loads. Limits with the same loads work together."""
     by_loads = defaultdict(list)
     for limit in limits.weighted:
         assert limit.loads is not None

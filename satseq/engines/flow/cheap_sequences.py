@@ -46,6 +46,7 @@ def cheap_sequence(
         return None
     deadline = time.monotonic() + seconds
     all_arcs = len(unrolled.costs)
+    # If the first program takes all the arcs, any ranks will do.
     ranks = _arc_ranks(unrolled, counts) if all_arcs > _PROGRAM_ARCS[0] else unrolled.costs
     if ranks is None:
         return None
@@ -53,6 +54,7 @@ def cheap_sequence(
     for size in _PROGRAM_ARCS:
         part = unrolled.restricted(np.sort(lowest(ranks, size)))
         # Any sequence within the cost will do, but the objective guides the search to one.
+        # Costs are whole numbers, so a gap below 1 is closed.
         solver = _program(part, counts, mip_abs_gap=0.999, objective_bound=most + 0.5)
         sequence = connected_sequence(solver, part.graph, counts, deadline - time.monotonic(), most)
         if sequence is not None or size >= all_arcs or time.monotonic() > deadline:
@@ -82,7 +84,7 @@ def _arc_ranks(unrolled: _Unrolled, counts: Sequence[int]) -> Any:
 
 
 def _middle_places(paths: Paths) -> range:
-    """The places around the middle of the sequence at which the arcs cost the same as there."""
+    """The places around the middle of the sequence at which the arcs cost the same as in the middle."""
     middle = paths.length // 2
     first = stop = middle
     while first > 0 and paths.phase_of[first - 1] == paths.phase_of[middle]:

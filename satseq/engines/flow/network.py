@@ -49,7 +49,7 @@ def shortfall_weights(product: Product, counts: Sequence[int]) -> NDArray[np.flo
     if placed_cars > sum(counts) - _TOLERANCE:
         return None
     duals: NDArray[np.float64] = np.array(solver.getSolution().row_dual[: len(counts)])
-    return 1 + duals
+    return 1 + duals  # a placed car gains 1, and the dual of its class's row is at most 0
 
 
 def integer_sequence(product: Product, counts: Sequence[int], seed: int) -> list[int] | None:
@@ -79,7 +79,7 @@ def connected_sequence(
         if not any(unused):
             placed = np.bincount(sequence, minlength=len(counts)).tolist()
             return sequence if placed == list(counts) else None
-        while any(unused):  # each connected part of the stranded flow gets its class_arcs cuts
+        while any(unused):  # each connected part of the stranded flow gets its own cuts
             tail, _, _ = arcs[np.argmax(unused)]
             _, rest = euler_trail(arcs, unused, tail)
             cycle_arcs = used[np.greater(unused, rest)]

@@ -19,15 +19,15 @@ from satseq.engines.flow.product import Integers, Product, Transitions, renumber
 UNREACHABLE = 2**61
 _KEPT_COSTS = 4_000_000  # phases times arcs; with more, costs are worked out again to save memory
 _KEPT_STATES = 36_000_000  # places times states, all of which tracing a path holds in memory
-_ARCS_PER_PLACE = 3_000  # the fixed work of a place is as much as that of so many arcs
+_ARCS_PER_PLACE = 3_000  # each place has an overhead that takes as long as so many arcs
 
 
 class Paths:
     """Finds the cheapest paths of `length` arcs under given prices.
 
     A path's value is its violations times `scale`, less the prices times its usage. The usage is the number
-    of cars of each class. With `credited`, the index of a change form's table, it goes on with what the
-    changes to each of that form's values cost.
+    of cars of each class. `credited` may be the index of a change form's table. The usage then has a further
+    entry for each of that form's values, which holds what the changes to that value cost.
     """
 
     def __init__(self, product: Product, length: int, credited: int | None = None) -> None:
@@ -151,6 +151,7 @@ class Paths:
         """The cheapest path's value, or None if there is no path."""
         for ahead in self.to_go(prices, scale):
             value = int(ahead[0])  # the last is the start state's at place 0
+        # The arcs' values have been added to UNREACHABLE too, so it is no longer exact.
         return None if value > UNREACHABLE // 2 else value + self.start_cost * scale
 
     @property

@@ -24,7 +24,7 @@ Floats = NDArray[np.float64]
 SCALE = 720_720  # divisible by every number up to 16, so that simple fractions stay exact
 
 # A large product is priced on a part of its arcs. That is quicker, but its prices may fail on the whole.
-_NEAR_ARCS = 4_000  # that join the part after each pass over the whole
+_NEAR_ARCS = 4_000  # the arcs that join the part after each pass over the whole
 _ROUNDS_ON_A_PART = 120
 _WHOLE_PASS_PATHS = 4  # such a pass is charged as so many cheapest paths
 
@@ -35,7 +35,7 @@ _AFTER_A_GOOD_STEP = 1.5  # one that gains over half of what was promised
 _AFTER_A_FAILED_STEP = 0.97
 _WHEN_USED_UP = 4
 
-# What the box promises above the best bound.
+# Thresholds for the gain over the best bound that the master program promises within the box.
 _LITTLE_GAIN = 0.02  # with less, ask whether any prices would do better
 _NO_GAIN = 1e-4  # with less, the box is used up
 _TOLERANCE = 1e-5  # of the master program's optimum
@@ -46,7 +46,7 @@ class Demand:
     """The dualised constraints: a usage of exactly `counts`, and of at least `floors` in further entries."""
 
     counts: Sequence[int]
-    box: float  # no price is larger than this
+    box: float  # no price is further from 0 than this, wherever the boxstep method's own box stands
     floors: Sequence[int] = ()
 
     @property
@@ -60,7 +60,7 @@ class Demand:
         return np.repeat([-float(self.box), 0], [len(self.counts), len(self.floors)])
 
     def rounded(self, prices: Floats) -> Integers:
-        """The nearest prices inside the box, in units of 1 / SCALE."""
+        """The nearest allowed prices, in units of 1 / SCALE."""
         return np.rint(np.clip(prices, self.lowest, self.box) * SCALE).astype(np.int64)
 
 
@@ -100,7 +100,7 @@ class _Master:
         highs.add_columns(self.solver, [-1], -highs.INFINITY, highs.INFINITY)
 
     def try_prices(self, paths: Paths, prices: Integers, near: int = 0) -> tuple[DualBound, Integers]:
-        """Add the cheapest path under these prices. Returns their bound, and arcs as `Paths.cheapest`."""
+        """Add the cheapest path under these prices. Returns their bound, and the arcs from `cheapest`."""
         cost, usage, arcs = paths.cheapest(prices, SCALE, near)
         missing = self.needs - usage
         columns = np.arange(len(missing) + 1)
@@ -118,7 +118,7 @@ class _Master:
         return np.array(prices), ceiling
 
     def is_exhausted(self, best: DualBound) -> bool:
-        """Whether no prices at all give the next whole number."""
+        """Whether no prices at all can raise the bound to the next whole number."""
         anywhere = self.suggestion(best.prices / SCALE, highs.INFINITY)
         if anywhere is None:
             return True
@@ -126,7 +126,7 @@ class _Master:
         return best.bound >= ceil(ceiling - _TOLERANCE)
 
     def climb(self, paths: Paths, best: DualBound, radius: float, rounds: int) -> Iterator[DualBound]:
-        """Yield the best after each column. The box follows the best prices, and grows when it is used up."""
+        """Yield the best bound after each column. The box follows its prices, and grows when used up."""
         for _ in range(rounds):
             centre = best.prices / SCALE
             if not (suggested := self.suggestion(centre, radius)):
@@ -135,6 +135,7 @@ class _Master:
             if ceiling < best.value / SCALE + _LITTLE_GAIN:
                 if self.is_exhausted(best):
                     return
+                # At twice the largest price, the radius already takes in all prices.
                 if radius < 2 * self.demand.box and ceiling < best.value / SCALE + _NO_GAIN:
                     radius *= _WHEN_USED_UP
                     continue

@@ -28,7 +28,7 @@ _BUILDING_DIVISOR = 50  # building a product costs so many times less than solvi
 
 
 def within_horizon(problem: Problem, horizon: int) -> Problem | None:
-    """All the capacities, but only as far as they bind `horizon` consecutive cars. None if too many do."""
+    """The capacities, only as far as they bind `horizon` consecutive cars. None if too many remain."""
     forms: list[Form] = []
     if horizon > problem.length:
         return merged(problem.with_forms(forms))
@@ -62,18 +62,18 @@ def rule_subsets(problem: Problem, max_arcs: int, budget: int) -> Iterator[tuple
     rules = sorted(tightness, key=lambda rule: -tightness[rule])[:_CANDIDATE_RULES]
     problem = merged(problem.with_forms([form for form in problem.forms if form.rule in rules]))
     covered: list[frozenset[int]] = []
-    too_large_error: list[frozenset[int]] = []
+    too_large: list[frozenset[int]] = []
 
     def attempt(chosen: frozenset[int]) -> tuple[Problem, Product] | None:
         """The problem of these rules and its product, if that fits."""
         nonlocal budget
-        if budget <= 0 or any(known <= chosen for known in too_large_error):
+        if budget <= 0 or any(known <= chosen for known in too_large):
             return None
         part = merged(problem.with_forms([form for form in problem.forms if form.rule in chosen]))
         product = product_of(part, max_arcs)
         budget -= max_arcs // _BUILDING_DIVISOR
         if product is None:
-            too_large_error.append(chosen)
+            too_large.append(chosen)
             return None
         return part, product
 

@@ -20,7 +20,7 @@ _FEW_PRICES = 32
 
 # Larger numbers give better prices, and take longer.
 _ROUNDS = 40
-_FRESH_ARCS = 4_000  # that a round adds
+_FRESH_ARCS = 4_000  # the arcs that a round adds
 _LOOKAHEAD = 24  # places before and after an arc by which it is judged
 
 # A round moves the prices within a radius. A wide one moves them further, and misleads more often.
@@ -29,13 +29,13 @@ _NARROW_RADIUS = 0.1  # for many prices that are already near their values
 _WIDENING = 1.5
 _GOOD_SHARE = 0.7  # of the promised gain; a round that delivers more widens the radius
 
-_LEAST_GAIN = 0.05  # a round must promise so much
-_LEAST_CHANGE = 0.01  # from the last round's promise
+_LEAST_GAIN = 0.05  # sifting ends when a round promises less gain than this
+_LEAST_CHANGE = 0.01  # or when its promise differs less than this from the last round's
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Prices, and about the bound that they give. It is in floating point, and proves nothing."""
+    """Prices, and roughly the bound that they give. It is in floating point, and proves nothing."""
 
     prices: Floats
     bound: float
@@ -79,7 +79,7 @@ def _sifted(paths: Paths, demand: Demand, centre: Floats, radius: float) -> Esti
 
 
 def _cheapest_arcs(paths: Paths, demand: Demand, estimate: Floats) -> tuple[float, Integers]:
-    """About the bound that these prices give, and the arcs of the cheapest paths, far from both ends."""
+    """Estimate the bound that these prices give, and find the cheapest paths' arcs far from both ends."""
     product = paths.product
     prices = demand.rounded(estimate)
     (values,) = paths.values(prices, SCALE, [paths.length // 2])

@@ -55,7 +55,8 @@ def solve_alternative(
 ) -> Outcome:
     """Decide a problem by the walk or the gap formula, on the solver `name`.
 
-    Free ends square a walk's states, so likely ends are tried first. Failing there proves nothing.
+    A walk whose ends are free has the square of the states, so likely ends are tried first. Failing there
+    proves nothing.
     """
     attempt = partial(_attempt, problem, settings, name, position_clauses)
     if settings.formula == "walk" and BACKENDS[name].budgets and (ends := likely_ends(problem)):

@@ -34,7 +34,8 @@ def satisfiable(solver: Any, conflicts: int | None) -> bool | None:
     if conflicts is None:
         return bool(solver.solve())
     solver.conf_budget(conflicts)
-    # `solve` would say False at the end of the budget. Expecting an interrupt, Glucose leaves Ctrl-C alone.
+    # Unlike `solve`, this tells a spent budget from a no. `expect_interrupt` makes Glucose leave Ctrl-C
+    # to Python.
     verdict: bool | None = solver.solve_limited(expect_interrupt=True)
     return verdict
 

@@ -1,4 +1,4 @@
-"""The sat engine: the position formula, after an attempt in pieces if so asked. It also lists, and proves."""
+"""The sat engine: decide by the position formula, whole or in pieces, list sequences, and write proofs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,8 +20,8 @@ from satseq.lowering.forms import Problem
 from satseq.model.certificates import ProofCertificate
 from satseq.runtime.task import Report, silent
 
-_CLAUSES_PER_STATE = 100  # a solver passes over so many for a model while `dp` visits one state
-_STATES_PER_CONFLICT = 2  # `dp` visits so many while a solver has one conflict
+_CLAUSES_PER_STATE = 100  # finding a model costs as much for so many clauses as one state of `dp` does
+_STATES_PER_CONFLICT = 2  # one conflict takes as long as so many states of `dp`
 _QUICK_CONFLICTS = 2_000  # on a piece, before a solver that starts fast makes way for a stronger one
 _PIECE_CONFLICTS = 20_000  # before a piece is widened, which gives more freedom but a larger formula
 _PACED_CONFLICTS = 500  # along the even pace, a solver finds a sequence almost at once or not at all

@@ -31,7 +31,7 @@ from satseq.runtime.task import Report
 # In cars. A small piece is quick to solve, and a large one more often has a sequence.
 _SMALLEST_PIECE = 60
 _LARGEST_PIECE = 250
-_WINDOWS_PER_PIECE = 3  # at least, of the longest
+_WINDOWS_PER_PIECE = 3  # a piece is at least so many times as long as the longest window
 _KEPT_PERCENT = 80  # of a solved piece; the rest is solved again
 
 
@@ -53,7 +53,7 @@ def sequence_by_pieces(
         if size > largest:
             return None
         report(f"{len(sequence):,} of {problem.length:,} cars placed")
-        is_last = len(waiting) < size + size // 2  # less than half a piece is not left over
+        is_last = len(waiting) < size + size // 2  # the last piece takes any rest below half a piece
         taken = len(waiting) if is_last else size
         counts = Counter(waiting[:taken])
         classes = sorted(counts)
@@ -156,6 +156,7 @@ def _cut_short(form: Form, stop: int, here: frozenset[int], later: frozenset[int
         case Runs():
             yield replace(form, closed=False)
         case Precedence() if form.leaders & later:
+            # A leader is still to come, so no follower may stand in this piece.
             yield from counts_of(form.followers, [Span(0, form.size, 0, 0)], False, form.setting)
         case Reach() | Precedence():
             yield form  # no member or leader is still to come

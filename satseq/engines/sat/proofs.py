@@ -25,7 +25,7 @@ from satseq.model.certificates import ProofCertificate
 # The formulas take turns. Each turn starts afresh, so a small budget wastes work, and a large one delays.
 _FIRST_CONFLICTS = 3_000
 _GROWTH = 4
-_ALTERNATIVE_SHARE = 10  # it is the smaller formula, so its conflicts are the cheaper ones
+_ALTERNATIVE_SHARE = 10  # the smaller formula's conflicts are cheaper, so it gets so many times as many
 _SMALL_FORMULA = 50_000  # clauses up to which the position formula has the first turn
 _CLAUSE = re.compile(r"(?:-?[1-9][0-9]{0,8} )++0")
 

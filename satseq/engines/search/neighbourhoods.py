@@ -53,7 +53,8 @@ INSERTION, SWAP, EXCHANGE, REVERSAL = Shape
 def _free(unsifted: int) -> Mix:
     """The mix for rules under which only neighbours matter, where long reversals and insertions do best.
 
-    `unsifted` is the share of a kind that is not sifted, and so finds where one term makes up for another.
+    `unsifted` is the share of each kind of move that is judged in full, without estimates. Such moves find
+    where one term makes up for another.
     """
     return {
         Neighbourhood(SWAP, ANYWHERE, tries=64): 20,

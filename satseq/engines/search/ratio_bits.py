@@ -14,7 +14,7 @@ WORD_BITS = 63  # the kernel's integers are signed
 
 
 class BitBlock(NamedTuple):
-    """The shape of a ratio's bits. A window may hold so many `members`, and so must hold the `others`."""
+    """The shape of a ratio's bits. A window holds at most `members` members, so at least `others` others."""
 
     members: int
     others: int

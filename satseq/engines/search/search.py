@@ -120,6 +120,7 @@ class Search:
         windows = {
             index: _window(built) for index, built in enumerate(self.built) if built.term.level == level
         }
+        # With this factor, a term of the shortest window weighs 1 for a violation as large as that window.
         shortest = min((window for window in windows.values() if window > 1), default=1)
         for index, window in windows.items():
             self._weights[index] = (window * shortest) ** -0.5
@@ -144,7 +145,7 @@ class Search:
         self._annealer.weigh([*common, *self._goal_weights, *rare], pressed_level)
 
     def run(self, work: int, temperature: float = 0.0, part: range | None = None) -> None:
-        """Take each move within `part` that is no worse, and one worse by d with the chance e^(-d/T)."""
+        """Search within `part` for so much work. A move that is worse by d is taken with chance e^(-d/T)."""
         part = part or range(self.problem.length)
         if not self._is_over():
             self._annealer.run(work, temperature, part.start, part.stop, self._is_over)

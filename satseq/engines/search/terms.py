@@ -99,7 +99,7 @@ class CostTerms:
                 case _:
                     assert_never(form)
         for ratios in chain.from_iterable(words.values()):
-            self._reserve(4 * ratios[0].size + len(self.problem.classes))
+            self._reserve(4 * ratios[0].size + len(self.problem.classes))  # four words for each cut
             yield BuiltTerm(kernel.Ratios(self.state, RatioBits(ratios, self.problem)), ratios)
         for workloads in stations.values():
             self._reserve(len(workloads) * (2 * workloads[0].size + len(self.problem.classes)))
@@ -188,7 +188,10 @@ class CostTerms:
 
 
 def _concerned_classes(forms: Sequence[Form]) -> set[int]:
-    """The classes whose moves alone can change the forms' cost. Of pairs, those without the usual value."""
+    """The classes of which a move must shift a car to change the forms' cost.
+
+    For `Pairs`, they are those without the commonest value.
+    """
     classes: set[int] = set()
     for form in forms:
         usual = Counter(form.values).most_common(1)[0][0] if isinstance(form, Pairs) else None
@@ -211,7 +214,7 @@ def unevenness_of(
 def _in_asking_order(terms: Sequence[BuiltTerm]) -> list[BuiltTerm]:
     """Order the terms so that quick ones refuse a move first.
 
-    A level's terms stay together, since only they make up for each other. Its quickest gives it its place.
+    A level's terms stay together, since only they make up for each other. Levels go by their quickest term.
     """
     by_speed = sorted(terms, key=lambda built: (_slowness(built.forms[0]), not built.term.estimates))
     level_slowness: dict[int, int] = {}
@@ -266,7 +269,7 @@ def _typical_amount(form: Form) -> float:
 
 
 def _heaviest_window(form: Form) -> int:
-    """The largest sum that the form's term keeps, where its worst cost says nothing of that."""
+    """The largest sum that the form's term keeps, or 0 if the form's worst cost already bounds it."""
     match form:
         case Capacity() if form.counted:
             return max([form.heaviest, *form.past]) * form.window

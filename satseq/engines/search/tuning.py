@@ -23,13 +23,13 @@ FOR_BATCHES = Temperatures(0.15, 0.06)
 FOR_STATIONS = Temperatures(0.4, 0.05)
 FOR_BREAKING_OUT = Temperatures(0.4, 0.02)
 FOR_LONG_BREAKING_OUT = Temperatures(1.2, 0.04)
-# A rare rule's violations are as large as its window, so a cooling starts at least at the window over this.
+# A rare rule's violations are as large as its window, so the first temperature is at least window / this.
 RARE_WINDOW_PER_DEGREE = 10
 # A sequence of fewer cars has few moves, and needs more heat to leave a local optimum.
 SHORT_CARS = 150
-# Its cooling starts hot enough to take one more violation so many times in as many moves as it has cars,
+# Its cooling starts so hot that a move which adds a violation is taken with the chance of this over its cars.
 SHORT_WORSE_MOVES = 3
-# but need not take it with more than this chance, beyond which the search only wanders.
+# That chance is capped at this, beyond which the search only wanders.
 SHORT_MOST_CHANCE = 0.5
 
 # How long to descend and to cool. Each turn takes twice the work of the last, so these set only the first.
@@ -51,14 +51,14 @@ LONG_BREAKOUT_WORK_PER_CAR = 2 * BREAKOUT_WORK_PER_CAR
 STEPS_PER_COOLING = 20  # or per patience of a descent, as far as the next two allow
 LEAST_STEP_WORK = 500
 MOST_STEP_WORK = 200_000
-# Between two reports of the cost. Less shows progress sooner, at a message each.
+# The time between two reports of the cost. Less shows progress sooner, at a message each.
 REPORT_SECONDS = 0.5
 
 # A long sequence is first mended part by part.
 
 # Small parts keep the work linear and in the cache, but offer fewer cars to swap with.
 PART_CARS = 600
-# For a part of that size. More mends a part further, and less gets on to the next pass sooner.
+# The work for a part of that size. More mends a part further, and less gets on to the next pass sooner.
 WORK_PER_PART = 300_000
 # With fewer parts than this, the whole sequence is searched at once.
 LEAST_PARTS = 4
@@ -80,7 +80,7 @@ AIMED_PERCENT_IN_PARTS = 90
 BETWEEN_LEVELS = 1e5
 # Levels further than this from the heated one weigh alike, so that the weights fit a float.
 MOST_LEVELS_APART = 40
-# A typical violation by loads of many sizes is their range over this. More makes their search cooler.
+# With loads of many sizes, a typical violation is their range divided by this. More makes search cooler.
 LOAD_RANGE_PER_VIOLATION = 4
 
 # Which mix of moves is drawn

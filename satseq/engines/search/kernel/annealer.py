@@ -38,7 +38,7 @@ class Annealer(Tables):
     terms: list[Term]  # the common ones first, in the order in which they are asked
     common_count: Int
     pressed_level: Int  # the level whose violated terms grow heavier, or -1
-    may_sift: cython.bint  # some term estimates
+    may_sift: cython.bint  # whether some term can estimate moves
     tells_cars_apart: cython.bint  # there is a goal, to which even a swap within a class matters
     rare_starts: Ints  # a class's rare terms are `rare_terms` from its entry here to the next
     rare_terms: Ints
@@ -54,7 +54,7 @@ class Annealer(Tables):
     is_at_best: cython.bint  # `best_cars` is copied only when the search leaves the best
     unsaved_start: Int  # the cars differ from `best_cars` only from here to `unsaved_stop`
     unsaved_stop: Int
-    work = cython.declare(Int, visibility="readonly")  # grows about as the time does, but can be repeated
+    work = cython.declare(Int, visibility="readonly")  # a measure of time that is the same in every run
 
     def __init__(
         self,
@@ -148,7 +148,8 @@ class Annealer(Tables):
     def _aim(self, low: Int, high: Int) -> cython.bint:
         """List the violations for a round's moves to aim at. Returns whether there is anything to gain.
 
-        They are the hard ones, or else those of a random level from the first that has a cost.
+        They are the hard ones if there are any. Otherwise a level is drawn from among the first with a cost
+        and those after it. The goal's level is taken only when no rule has a cost.
         """
         goal_level: Int = self.levels - 1
         level: Int = 0
@@ -233,7 +234,7 @@ class Annealer(Tables):
     @cython.cfunc
     @cython.inline
     def _most_promising(self, moves: MoveSet) -> Int:
-        """The index of a move with the least estimated loss. A random one wins its ties."""
+        """The index of a move with the least estimated loss. The scan starts from a random one."""
         best: Int = self.random.below(moves.count) if moves.count > 1 else 0
         for index in range(moves.count):
             if moves.losses[index] < moves.losses[best]:

@@ -111,7 +111,7 @@ class Distances(Term):
         self.past_count = len(past)
         self.has_ends = self.cyclic or self.past_count > 0
         if self.cyclic:
-            self.first = -self.window
+            self.first = -self.window  # every window counts, also one that begins before place 0
         self.cost = self._inner(self.members.places, 0, len(places)) + self._outer(self.members.places)
 
     @cython.cfunc

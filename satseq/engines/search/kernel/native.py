@@ -63,12 +63,12 @@ class Tables:
 @cython.final
 @cython.cclass
 class Random:
-    """A 64-bit linear congruential generator, of which only the high half is used."""
+    """Knuth's 64-bit linear congruential generator (MMIX). Only the high 31 bits are used."""
 
     state: Unsigned
 
     def __init__(self, seed: int) -> None:
-        self.state = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+        self.state = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64  # the golden ratio spreads nearby seeds
 
     @cython.cfunc
     def below(self, bound: Int) -> Int:

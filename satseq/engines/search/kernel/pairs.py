@@ -35,7 +35,7 @@ class NearbyPairs(Term):
         Term.__init__(self, state, form)
         code = {value: index for index, value in enumerate(sorted({*form.values, *form.past}), 1)}
         self.values = self.integers([code[value] for value in form.values])
-        self.listed_count = -1
+        self.listed_count = -1  # `values` is by class
         self.past = self.integers([code[value] for value in reversed(form.past)])
         self.past_size = len(form.past)
         self.within, self.other = form.within, form.other
@@ -146,6 +146,8 @@ class NearbyPairs(Term):
         done = self.start
         cost: Int = 0
         for index in range(4):
+            # Pieces that keep their own cost change only at the cuts, which the move shifts. Otherwise each
+            # changed piece is read whole.
             low = high = move.old_cut(index) if made is self.still and only_at_cuts else move.new_cut(index)
             if not only_at_cuts and move.changes_piece(index):
                 high = move.new_cut(index + 1)

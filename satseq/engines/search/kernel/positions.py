@@ -115,7 +115,7 @@ class Blocks(Spans):
         change: Int = 0
         while place < move.stop and (span := self.ending_after(place)) < self.span_count:
             if self.starts[span] <= move.start and move.stop <= self.stops[span]:
-                return 0
+                return 0  # a move within one span changes no count
             place = move.next_changed(max(place, self.starts[span]))
             stop = min(self.stops[span], move.stop)
             more: Int = 0

@@ -88,7 +88,7 @@ class Ratios(Term):
         self.estimates = self.stop - self.start == state.length
         self.reach, self.full, self.in_history = bits.reach, bits.full, bits.in_history
         self.values = self.integers(bits.memberships)
-        self.listed_count = -1
+        self.listed_count = -1  # `values` is by class
         self.plain = Shifts(bits.stride, bits.shifts)
         self.mirrored = Shifts(bits.stride, bits.mirrored_shifts)
         self.nearest = self.integers(bits.nearest)
@@ -248,7 +248,7 @@ class Ratios(Term):
             membership = self._membership(move.source(place))
             cost += popcount(word & membership & self.full & excused_bits)
             word = self._after(word, membership)
-            free &= membership
+            free &= membership  # a gap's bits count its other cars, so its first member clears them
             depth += 1
         if settle and backward:
             self.last_settled = self.stop - depth

@@ -26,7 +26,7 @@ class RunLengths(Term):
         Term.__init__(self, state, form)
         self.tabulate({car_class: value + 1 for car_class, value in form.values.items()})
         self.least = form.least
-        self.most = 2**61 if form.most is None else form.most
+        self.most = 2**61 if form.most is None else form.most  # no run is that long
         self.previous = form.previous + 1
         self.past_run = form.run
         self.free_start, self.free_end, self.closed = form.free_start, form.free_end, form.closed
@@ -128,6 +128,8 @@ class RunLengths(Term):
         self.done = self.start
         cost: Int = 0
         for index in range(4):
+            # Pieces that keep their own cost change only at the cuts, which the move shifts. Otherwise each
+            # changed piece is read whole.
             low = high = move.old_cut(index) if made is self.still and only_at_cuts else move.new_cut(index)
             if only_joined and self.value(move.source(low - 1)) != self.value(move.source(low)):
                 continue

@@ -137,6 +137,7 @@ class Overloads(Term):
         high = min(high, self.stop)
         if low >= high:
             return
+        # `last` runs forward from `low` with `behind`, and `first` runs back from `high` with `ahead`.
         first, last = high, low
         self._take(self.behind, low)
         while last < self.stop:

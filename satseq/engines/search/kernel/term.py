@@ -50,7 +50,7 @@ class Term(Tables):
     pressure: float  # what `weight` has been raised by, while the term was violated
     remaining_gain: float  # the weighted cost that the terms after this one could shed
     effort: Int  # the least work of one delta
-    steps: Int  # of loops that grow with a move or a window, since `extra_work` was last called
+    steps: Int  # taken by loops that grow with a move or a window, since `extra_work` was last called
     change: Int  # the delta of the move that is being judged
 
     state: State
