@@ -8,7 +8,8 @@ Before its first conflict, a solver has only its defaults to go by:
     MiniSat, Glucose    variable 1, and then the highest         false
 
 So the variables to decide first get the highest numbers, and clauses are sorted by their highest variable.
-No one file can serve both phases. Renaming and negating variables neither adds nor loses a model.
+No one file suits both a solver that tries true and one that tries false. Renaming and negating variables
+neither adds nor loses a model.
 """
 
 from collections.abc import Iterator

@@ -26,7 +26,7 @@ def is_solution_file(text: str) -> bool:
 def parse_solution_file(text: str, wanted: re.Pattern[str]) -> tuple[bool | None, list[re.Match[str]]]:
     """Read whether there is a solution, and which of the binary variables with a wanted name are 1.
 
-    The first is None if the solver did not decide. The text must be one that `is_solution_file`.
+    The verdict is None if the solver did not decide. The text must have passed `is_solution_file`.
     """
     statuses = (match[1] for pattern in _STATUSES if (match := pattern.search(text)))
     status = next(statuses).lower()

@@ -27,7 +27,7 @@ def network_at_most(size: int, bound: int) -> Template:
     """At most `bound` of `size` inputs, for 0 < bound < size."""
     draft = Draft(size)
     negated = [-literal for literal in draft.inputs]
-    # Near the top it is cheaper to count the false inputs and to demand enough of them.
+    # For a bound near the size, it is cheaper to count the false inputs and to demand enough of them.
     upward = bound + 1 <= size - bound
     top = bound + 1 if upward else size - bound
     half = size // 2
@@ -49,9 +49,9 @@ def _splits(left: int, right: int, total: int) -> range:
 
 
 def _deciding_counts(top: int, upward: bool) -> range:
-    """For each of `top` outputs, the count of true inputs whose every case takes a direct clause.
+    """For each of `top` outputs, how many true inputs decide it. Each way to choose them takes a clause.
 
-    Upward, output i follows from i + 1 true inputs. Downward, it is ruled out by only i.
+    Upward, output i follows from i + 1 true inputs. Downward, it is false if only i inputs can be true.
     """
     return range(1, top + 1) if upward else range(top)
 

@@ -162,7 +162,7 @@ def _encoded(
     *,
     is_lower_bound: bool,
 ) -> CNF:
-    """Check the arguments and encode the constraint. Without a window, all the literals are one."""
+    """Check the arguments and encode the constraint. Without a window, all the literals form one."""
     inputs = _literals(literals)
     bound = _whole(bound, "bound", 0)
     if window is None:

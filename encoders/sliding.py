@@ -20,7 +20,7 @@ from encoders.prefix import PrefixCounter
 
 _DIRECT_SURPLUS = 1.3  # direct clauses need no variables, so there may be this many times as many
 _LONG_WINDOW = 64  # past this, sharing always wins and the network is not even drafted
-_LONGEST_PLAIN_CLAUSE = 16  # literals; a longer "one of these" is said by two, at the price of new variables
+_LONGEST_PLAIN_CLAUSE = 16  # literals; a longer window's "one of these" takes two, which are new variables
 
 
 def windows(rows: Literals, length: int) -> Literals:
@@ -50,7 +50,7 @@ def sliding_at_most(formula: Formula, rows: Literals, length: int, bound: int, e
 
 
 def _direct_pays(length: int, bound: int, window_count: int) -> bool:
-    """Whether direct clauses are about as few as those of the other two ways."""
+    """Whether direct clauses are about as few as a network for each window, or shared counters, take."""
     if length > _LONG_WINDOW:
         return False
     direct = comb(length - 1, bound) * (window_count - 1) + comb(length, bound + 1)

@@ -82,9 +82,9 @@ def adder_at_most(weights: Sequence[int], bound: int) -> Template:
         if bit in bound_bits:
             continue
         # The sum is too large if it has this bit, which the bound lacks, and all the bound's higher ones.
-        too_large_error = [digit] + [digits[higher] for higher in bound_bits if higher > bit]
-        if all(too_large_error):
-            draft.clauses.append([-literal for literal in too_large_error])
+        excess_bits = [digit] + [digits[higher] for higher in bound_bits if higher > bit]
+        if all(excess_bits):  # a bit that is always clear rules the case out
+            draft.clauses.append([-literal for literal in excess_bits])
     return draft.template()
 
 

@@ -64,7 +64,7 @@ def capacity_growths(form: Capacity, counts_loaded: bool, total: int) -> list[Gr
 def _window_growth(
     load: int, shape: tuple[int, int, int, int, tuple[int, ...]], offset: int, end: int, counts_loaded: bool
 ) -> Growth:
-    """The growth over each window of a capacity. It takes only the shape, so that many forms share it."""
+    """The growth over each window of a capacity. Forms of one shape share the cached result."""
     spans = [
         (offset + start, offset + stop, room)
         for start, stop, room in Capacity({}, *shape, start=offset, stop=end).spans()

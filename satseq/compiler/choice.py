@@ -22,7 +22,8 @@ from satseq.lowering.forms import (
 _CARS_PER_CLASS = 3  # on average; with more, the walk formula's arcs need too many variables
 _CARS_PER_MARKED = 4  # the gap formula pays where at most one car in so many is marked
 _MANY_RULES = 12  # with more rules on few cars than this, their automata have too many states together
-FEW_CARS = 6  # the distances between t cars take t (t - 1) clauses a place; windows and a counter, about 6 t
+# The distances between t cars take t (t - 1) clauses for each place. Windows and a counter take about 6 t.
+FEW_CARS = 6
 _SHORTEST_WINDOW = 3  # a rule on neighbours is better said of single places
 
 
@@ -64,8 +65,8 @@ def _is_a_distance(form: Capacity) -> bool:
 def has_a_pace(problem: Problem, settings: Settings) -> bool:
     """Whether steering along the even pace can help.
 
-    It needs prefix counters. And it says little of cars that rules on few cars place one by one, so it does
-    not pay where those are most of the order.
+    Steering needs prefix counters. The pace says little of the cars that rules on few cars place one by one,
+    so steering pays only if those are less than half of the order.
     """
     if not settings.implied and settings.corridor is None:
         return False

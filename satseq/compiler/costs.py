@@ -91,7 +91,7 @@ def _add_excess(
         return
     formula = positions.formula
     is_unary = worst <= _UNARY_EXCESS
-    # What each of the excess's variables stands for.
+    # How much excess each variable allows: all of it, one unit, or a power of two.
     if form.counted:
         units = [worst]
     elif is_unary:

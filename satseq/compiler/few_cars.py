@@ -10,7 +10,7 @@ up to −d places after b. With a guard literal on each such distance:
 
 - a minimum gap has one variable for each two cars, which says which is first, whatever rules they share;
 - at most p in a window: of any p + 1 cars, two are a window apart;
-- a longest gap: however the cars are parted in two groups, one of each are near enough;
+- a longest gap: however the cars are parted in two groups, some car of one is near one of the other;
 - a precedence: each last leader is before each first follower.
 
 No option variable and no window is needed, and a solver learns bounds on positions, not single positions.
@@ -41,7 +41,7 @@ from satseq.lowering.forms import (
 )
 
 _ALWAYS = int(TRUE)
-_CHUNK_CLAUSES = 2**20  # built at a time; more take more memory, and fewer more calls
+_CHUNK_CLAUSES = 2**20  # built at a time; a larger chunk takes more memory, but fewer calls
 
 
 class _Car(NamedTuple):
@@ -92,7 +92,7 @@ class _Distances:
         self._clauses: dict[int, list[list[int]]] = defaultdict(list)  # by width
 
     def add_capacity(self, form: Capacity) -> None:
-        """Of any cars that are one too many for a window, keep two a window apart."""
+        """If a window has room for p cars, keep two of any p + 1 cars a window apart."""
         most = form.limit // form.heaviest
         stretch = _Stretch(form.start, form.stop)
         round_the_ring = form.window - self._length  # from the later car to the earlier, so negative

@@ -31,6 +31,7 @@ from satseq.lowering.forms import (
     Workload,
 )
 
+# The two senses in which `GapFormula._apart` bounds a distance.
 _AT_LEAST = 1
 _AT_MOST = -1
 
@@ -147,7 +148,7 @@ class GapFormula:
         return least, longest
 
     def _apart(self, steps: int, sense: int, distance: int) -> Literals:
-        """Per marked car v, a literal that makes p[v + steps] − p[v] `_AT_LEAST` or `_AT_MOST` `distance`."""
+        """Per marked car v, a literal that bounds p[v + steps] − p[v] by `distance`, in the given sense."""
         key = steps, sense, distance
         if key not in self._distances:
             holds = self.formula.new_variables(self.cars - steps)

@@ -78,7 +78,10 @@ def linear_program(
 
 
 def _estimated_entries(form: Form, length: int, binary: bool) -> int:
-    """About how many factors the form's rows have."""
+    """About how many factors the form's rows have.
+
+    The constants are rough allowances, for each place, for the rows that define helper variables.
+    """
     match form:
         case Capacity():
             per_class = form.window if binary else 1
@@ -95,7 +98,7 @@ def _estimated_entries(form: Form, length: int, binary: bool) -> int:
         case Runs() | Pairs() | Precedence():
             return 0  # their clauses are counted as they are made
         case Placement() | Fixed():
-            return 0  # no more than the rows that fill the places
+            return 0  # their rows are no larger than those that fill the places
         case _:
             assert_never(form)
 

@@ -1,7 +1,7 @@
 """Implied constraints: next to each car stands one that may stand next to it.
 
-The rules only say who cannot. With many rules on few cars each, a solver needs the positive form to see that
-a car has run out of neighbours.
+The rules only say which cars cannot be neighbours. With many rules on few cars each, a solver must also be
+told which can, to see that a car has run out of them.
 """
 
 from collections.abc import Sequence

@@ -29,7 +29,7 @@ from satseq.lowering.forms import (
 
 Reals = NDArray[np.float64]
 
-_MOST_RATIOS = 32  # each costs a step in every round of fitting
+_MOST_RATIOS = 32  # ratios are sought among so many first forms; each slows every round of fitting
 _MOST_CELLS = 1_000_000  # segments times classes; past this, the rates are the same throughout
 _MOST_ROUNDS = 200  # of fitting; more rounds meet the quotas more closely, and take longer
 _LEAST_ROUNDS = 5  # made however large the table is

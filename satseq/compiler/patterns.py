@@ -17,7 +17,7 @@ Pattern = Reach | Runs | Count | Placement | Pairs | Precedence
 def add_pattern(positions: Positions, form: Pattern, weight: int | None = None) -> None:
     """Charge `weight` for each violation of the form, or forbid it if there is no weight.
 
-    A `Count` must be one that `bars`.
+    A `Count` must only bar places, as `Count.bars` says.
     """
     clauses = _PatternClauses(positions, weight)
     match form:
@@ -112,7 +112,7 @@ def _add_runs(clauses: _PatternClauses, form: Runs) -> None:
 def _add_long_runs(clauses: _PatternClauses, form: Runs, value: int, members: frozenset[int]) -> None:
     """Add the clauses against long runs of one value, which are long gaps between the other cars.
 
-    One of those is taken to stand at each end that is not free.
+    A car of another value is taken to stand beyond each end that is not free.
     """
     others = -clauses.positions.on_stretch(form, members)
     if not form.free_end:

@@ -55,7 +55,7 @@ class Positions:
         return self._literals_of(members)
 
     def on_stretch(self, form: Form, members: frozenset[int]) -> Literals:
-        """As `selected`, on the form's stretch. A ring's row goes on as far as its last window does."""
+        """As `selected`, on the form's stretch. A cyclic capacity's row wraps round for its last windows."""
         row = self.selected(members)[form.start : form.stop]
         if form.cyclic and isinstance(form, Capacity):
             return np.append(row, row[: form.window - 1])

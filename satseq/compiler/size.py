@@ -21,7 +21,7 @@ from satseq.lowering.forms import (
     Workload,
 )
 
-# About so many clauses does each part take for one place.
+# About how many clauses each part takes for one place.
 _PER_CLASS = 12  # one class a place, and the class's count
 _PER_CLASS_IN_CORRIDOR = 3
 _PER_CORRIDOR_CAR = 8  # a class's counter, for each car of the corridor
@@ -97,7 +97,7 @@ def _per_window(form: Capacity, settings: Settings) -> int:
 
 
 def _per_workload(form: Workload) -> int:
-    """About how many clauses a station takes for one place: one for every other pair of load and delay."""
+    """About how many clauses a station takes for one place: half of the pairs of load and delay."""
     loads = set(form.loads.values())
     step = gcd(form.cycle, form.length, form.behind, *loads)
     delays = min(form.slack // step + 1, comb(form.size + len(loads), len(loads)))

@@ -36,7 +36,7 @@ def break_symmetry(positions: Positions, few_car_forms: Sequence[Form]) -> None:
 
 
 def _most_constrained(problem: Problem, forms: Sequence[Form]) -> list[int]:
-    """The classes in rules on few cars: first the rarest, and of those the one that bars the most places."""
+    """The classes in rules on few cars: the rarest first, and among equals those that bar most places."""
     barred: Counter[int] = Counter()
     for form in forms:
         members = few_classes(form, problem)

@@ -26,10 +26,10 @@ from satseq.lowering.kinds.positions import counts
 
 
 def continued(problem: Problem, placed: Sequence[tuple[int, Sequence[int]]]) -> tuple[Problem, list[int]]:
-    """The problem of the other cars on the other places, and each of its classes' number in `problem`.
+    """The problem that the placed cars leave, and for each of its classes the number in `problem`.
 
     `placed` gives, for each line, its first place and the classes that stand from there. What they cost
-    among themselves is left out, as a history's is. So every way to go on costs less by the same amount.
+    among themselves is left out, as a history's is. That lowers every continuation's cost alike.
     A ring cannot be continued.
     """
     if problem.is_ring:

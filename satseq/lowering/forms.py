@@ -70,7 +70,7 @@ class _Form:  # no ABC, which would slow every `isinstance`; mypy holds the abst
         return self.stop - self.start == length
 
     def measured(self, amount: int) -> int:
-        """The violations in being off by `amount`, which may be negative for none."""
+        """How many violations it counts to miss a bound by `amount`. An amount of 0 or less is none."""
         if amount <= 0:
             return 0
         return 1 if self.counted else amount
@@ -80,7 +80,7 @@ class _Form:  # no ABC, which would slow every `isinstance`; mypy holds the abst
         return self.worst_violations(problem) * self.penalty
 
     def distinguished(self) -> Iterable[tuple[int, Any]]:
-        """The classes that it tells from the rest, each with what it sees of it."""
+        """The classes that the form tells from the rest, each with the value that it sees in that class."""
         return self.class_values().items()
 
     @abstractmethod
@@ -112,7 +112,7 @@ class Capacity(_Form):
 
     Loads are positive, and classes not listed have none. Windows may hang over the stretch's ends: before it
     stand the loads `past`, oldest first, and nothing else. Always limit >= 0, first <= 0, first <= last
-    and last >= size - window, so any places no more than a window lie inside one.
+    and last >= size - window, so any `window` consecutive places, or fewer, lie inside some window.
 
     If cyclic, window < size, first is 0 and last is size - 1: the last windows go on at place 0.
     """
@@ -328,9 +328,10 @@ class Placement(_Form):
 
 @dataclass(frozen=True, slots=True)
 class Pairs(_Form):
-    """Two cars up to `within` places apart cost `costs[a, b]` for their values; else `other` if they differ.
+    """Two cars up to `within` places apart cost `costs[a, b]`, where a and b are their values.
 
-    `past` holds the values of the history's last cars, oldest first. Never counted: the costs say that.
+    A pair that is not listed costs `other` if its values differ, and else nothing. `past` holds the values of
+    the history's last cars, oldest first. The form is never `counted`, since its costs are already measured.
     If cyclic, within < size, and each car makes a pair with each of the `within` after it, round the ring.
     """
 
@@ -468,7 +469,8 @@ class Workload(_Form):
 
     @property
     def is_reversible(self) -> bool:
-        # The overload is the least work to take away so that every few cars in a row fit their time.
+        # The total overload is the least work to take away so that any consecutive cars fit their time,
+        # and that is the same in both directions.
         return not self.behind and not self.counted
 
     def worst_violations(self, problem: "Problem") -> int:

@@ -28,7 +28,7 @@ from satseq.model.rules import (
 from satseq.model.selectors import Selector
 from satseq.runtime.clock import Clock
 
-_STEPS_PER_RULE = 300  # whatever it names; this spaces the looks at the clock among many small rules
+_STEPS_PER_RULE = 300  # the effort of even the smallest rule, so that many of them still check the clock
 _PAIRS = "pairs of a rule and a type or a place that it names"
 
 
@@ -36,7 +36,7 @@ def lower(instance: Instance, *, costs: bool = False, merge: bool = True) -> Pro
     """Translate the rules to forms.
 
     Every rule is hard unless `costs` is set. With `merge`, interchangeable types share a class.
-    A hard rule is measured by amount: that it holds is the same, and engines see how near it is to holding.
+    A hard rule is always measured by amount. The same sequences keep it, and engines see how near one comes.
     """
     return _lowered(instance, Clock(), costs, merge)
 

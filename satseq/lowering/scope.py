@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import assert_never
 
 from satseq.lowering.forms import Fixed, Form, Setting
 from satseq.model.instance import Instance, PastCar
@@ -50,8 +51,11 @@ class Selection:
                 return self._selected_by_all(selector.names)
             case Not():
                 return self._selected_by_all([selector])
+            case _:
+                assert_never(selector)
 
     def _selected_by_all(self, selectors: Sequence[Selector]) -> list[int]:
+        """The indices that every selector selects. A negation is subtracted, to spare listing its cars."""
         wanted = [set(self(part)) for part in selectors if not isinstance(part, Not)]
         barred = [self(part.selector) for part in selectors if isinstance(part, Not)]
         indices = set.intersection(*wanted) if wanted else set(range(len(self._cars)))

@@ -51,7 +51,7 @@ def add_class_counts(
 def _alike_classes(
     problem: Problem, forms: Sequence[Form], settings: Settings, ordered: Set[int], counted: Set[int]
 ) -> dict[tuple[bool, CountFacts], list[int]]:
-    """Group the classes that can be counted together, rarest first: by being in `ordered`, and by facts."""
+    """Group the classes, rarest first, by whether they are in `ordered` and by the facts of their counts."""
     place_limits = _place_limits(problem, forms) if settings.implied else {}
     groups: dict[tuple[bool, CountFacts], list[int]] = defaultdict(list)
     for car_class in sorted(range(len(problem.counts)), key=lambda car_class: problem.counts[car_class]):

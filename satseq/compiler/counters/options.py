@@ -28,7 +28,8 @@ from satseq.lowering.forms import (
     Workload,
 )
 
-_NARROW_BAND = 20  # cells a place up to which an option's counter stays whole, since tight rules refute most
+# With at most so many cells for each place, a counter stays whole: its rule is tight, and so refutes much.
+_NARROW_BAND = 20
 _FEW_CARS = 2  # the count of so few cars says nothing that their classes' counters do not
 _FEW_SETS = 12  # so few counters cost little, and are all kept
 _LONG_WINDOW = 10  # places from which a rule's own clauses are too many to repeat what its counter says
@@ -93,7 +94,7 @@ def forms_needing_clauses(forms: Sequence[Form], chosen: OptionCounters, lean: b
 
 
 def _is_long(form: Form, lean: bool) -> bool:
-    """Whether the form is better left to its counter. A window is so only if `lean`."""
+    """Whether the form is better left to its counter. A capacity is left to it only if `lean`."""
     if isinstance(form, Count):
         return form.nested or any(_is_long_span(span) for span in form.spans)
     return lean and isinstance(form, Capacity) and form.window >= _LONG_WINDOW

@@ -26,12 +26,12 @@ from satseq.lowering.forms import (
 )
 from satseq.lowering.machines import machine_of
 
-_BITS_PER_STEP = 2048  # to store this many is counted as one step
+_BITS_PER_STEP = 2048  # storing so many bits counts as one step of the budget
 # A set of forms is quicker to look up one by one than to mask, if it is a small share of very many.
 _WIDE = 20_000  # forms in an automaton
 _FEW = 0.02  # of those forms
-_WIDTH_PER_STEP = 8  # a machine whose state is this much wider takes a step more for a move
-_CLASSES_PER_STEP = 32  # to mask this many is counted as one step
+_WIDTH_PER_STEP = 8  # a machine's move takes one more step for every so many numbers in its state
+_CLASSES_PER_STEP = 32  # masking so many classes counts as one step
 
 # A state of an automaton. Each pair is a state of the machine, by number, and the forms that are in it.
 Parts = frozenset[tuple[int, int]]
@@ -178,7 +178,7 @@ def automata_of(problem: Problem, budget: Budget) -> list[SlicedAutomaton]:
 
 
 def _unimplied(forms: list[Form]) -> list[Form]:
-    """Forms of one shape, less the capacities that the widest implies by having all their loads."""
+    """Drop each capacity that the one with the most classes implies, since that has all its loads too."""
     capacities = [form for form in forms if isinstance(form, Capacity)]
     if len(capacities) < 2:
         return forms

@@ -1,4 +1,7 @@
-"""Cuts: a state is visited only if an arc enters each set around it. They are added as models need them."""
+"""Cuts against cycles apart from the walk, which are added as models need them.
+
+A cut takes a set of states without the start, and allows a visit there only if an arc enters the set.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence

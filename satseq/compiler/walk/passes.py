@@ -29,7 +29,7 @@ def compile_walk(
 ) -> Walk:
     """Write the walk formula. Without `connected`, its models need cuts.
 
-    If `position_clauses` is given, this takes no longer than loading so many clauses would.
+    With `position_clauses`, it gives up after about as much work as loading so many clauses would take.
     """
     if settings.corridor is not None:
         raise InputError("the walk formula has no corridor", advice="use --formula positions")

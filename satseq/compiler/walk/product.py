@@ -37,7 +37,11 @@ class StateGraph:
 
 
 def likely_ends(problem: Problem) -> Ends | None:
-    """The two single cars that lengthen the most gaps. A free end is their likeliest place."""
+    """Guess the first and the last car, or return None.
+
+    They are the two classes of one car that the fewest longest-gap rules select. Such a car lengthens the
+    most gaps, so a free end is its likeliest place.
+    """
     reaches = [form.members for form in problem.forms if isinstance(form, Reach)]
     singles = [car_class for car_class, count in enumerate(problem.counts) if count == 1]
     if len(reaches) < len(singles) or len(singles) < 2:

@@ -23,7 +23,8 @@ def change(rule: Change, scope: Scope) -> Iterator[Form]:
             if old != new and old in codes and new in codes and scope.measured(cost) != 1:
                 costs[codes[old], codes[new]] = scope.measured(cost)
     is_hard = scope.setting["level"] == 0
-    if scope.whole and is_hard and all(costs.values()):  # no change is allowed, and each further value is one
+    if scope.whole and is_hard and all(costs.values()):
+        # No change is allowed, but each value after the first forces one.
         yield from scope.fixed(len(codes) - 1)
     elif len(codes) > 1:
         yield Pairs(values, costs, other=1, within=1, past=past, cyclic=scope.cyclic, **scope.setting)

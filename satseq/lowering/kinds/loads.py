@@ -70,7 +70,7 @@ def _sum_at_most(
         limit -= rounds * scope.order.load(loads)
     elif shrink:
         window = min(window, scope.size + len(past))
-    # Adding the same to every car's load makes all loads non-negative. Shrinking ones already are.
+    # Adding the same to every car's load makes all loads non-negative. With `shrink`, none is negative.
     lift = -min([0, *loads.values(), *past])
     classes = range(len(scope.order.types)) if lift else sorted(loads)
     lifted = {car_class: load for car_class in classes if (load := loads.get(car_class, 0) + lift)}
@@ -90,7 +90,7 @@ def capacity(
     scope: Scope,
     is_gap: bool = False,
 ) -> Iterator[Form]:
-    """The forms of a `Capacity` with any limit.
+    """The forms of a `Capacity` whose limit may be negative or out of reach.
 
     A negative limit adds a fixed cost, and one that no window can pass gives no form.
     """

@@ -10,7 +10,7 @@ from satseq.model.selectors import Selector
 
 
 def counts(members: frozenset[int], spans: Iterable[Span], counted: bool, setting: Setting) -> Iterator[Form]:
-    """The forms of a `Count` whose spans have any bounds.
+    """The forms of a `Count` whose spans' bounds may be negative or out of reach.
 
     What no sequence meets becomes a fixed cost, and a span that every sequence meets is left out.
     """

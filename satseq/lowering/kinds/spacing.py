@@ -73,9 +73,9 @@ def _ring_gaps(rule: Gap, members: Sequence[int], scope: Scope) -> Iterator[Form
 
 
 def _short_gaps(least: int, members: Sequence[int], since: int | None, scope: Scope) -> Iterator[Form]:
-    """The cars that gaps lack, as the excess over one member in each window of `least` + 1 cars.
+    """Charge the cars that short gaps lack, as the members beyond one in each window of `least` + 1 cars.
 
-    Two neighbours d places apart share `least` + 1 - d windows, if windows may overhang both ends.
+    Two members d places apart share `least` + 1 - d windows, if windows may overhang both ends.
     """
     window = min(least + 1, scope.size + len(scope.history))
     missing_from_every_gap = least + 1 - window

@@ -33,7 +33,7 @@ from satseq.lowering.machines.straight import (
 
 
 def carries_place(form: Form, length: int) -> bool:
-    """Whether the state of the form's machine holds the place, so that there are as many states or more."""
+    """Whether the state of the form's machine holds the place, and so has a state or more for each place."""
     match form:
         case Count() if not form.bars:
             return True

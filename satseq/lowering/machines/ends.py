@@ -1,4 +1,4 @@
-"""Machines for forms that feel where they end: on a ring, on a stretch, or with a closed run."""
+"""Machines for forms whose cost depends on where they end: on a ring, on a stretch, or with a closed run."""
 
 from dataclasses import replace
 from typing import Any, assert_never

@@ -185,7 +185,8 @@ class RunMachine(Machine):
             return form.measured(length - form.most) if ends_a_run else 0
         if symbol == NO_VALUE:
             return 0
-        # A length stays at `most` if each further car costs, and passes it if the run counts only once.
+        # The state's length stops at `most`, so that each further car costs. If the run counts only once,
+        # the length goes on to `most` + 1, where cars cost nothing more.
         cars_before = length if symbol == value else 0
         return int(cars_before == form.most)
 
