@@ -31,9 +31,8 @@ _MIX: Mix = {
 }
 
 # What is smoothed
-_MOST_OPTIONS = (
-    63  # the bits of the kernel's word; the rarest and commonest are left out, as they drift least
-)
+# The kernel's word has so many bits. The rarest and commonest options are left out, as they drift least.
+_MOST_OPTIONS = 63
 _MOST_CELLS = 20_000_000  # options times cars; a long order smooths fewer options, to save memory
 # The weight of the types' goal beside the options'. More spreads types better, and options worse.
 _TYPE_WEIGHT = 0.25
@@ -106,7 +105,7 @@ def smoothed(
 
 
 class _Smoother:
-    """A search for an even sequence that keeps the rules' costs. A car is known by its place at first."""
+    """A search for an even sequence that keeps the rules' costs. Cars go by their first places."""
 
     def __init__(
         self,
@@ -224,7 +223,7 @@ def _option_bits(instance: Instance) -> dict[str, int]:
 def _ideal_places(
     sequence: Sequence[str], lines: Sequence[range], weight: float
 ) -> tuple[list[float], list[float]]:
-    """Each car's ideal place on its line, and the pull towards it. A type's only car is as well anywhere."""
+    """Each car's ideal place on its line, and the pull towards it. A type's only car has no pull."""
     targets: list[float] = []
     pulls: list[float] = []
     for line in lines:

@@ -57,7 +57,7 @@ def solve(
         formula: "positions", "walk" or "gaps". By default the sat engine chooses.
         time_limit: Seconds after which the status is `unknown`. By default there is none.
         workers: Processes that run at once; by default one for each core. With 1, a seed repeats its run.
-        seed: Of every random choice.
+        seed: The seed of every random choice.
         certificate: Whether an infeasible result must carry a certificate.
         count: List this many distinct sequences in `Result.sequences`, or all for 0.
         total: Count all sequences in `Result.count`. On a ring, each rotation counts.
@@ -93,8 +93,8 @@ def solve(
         max_clauses=max_clauses,
         formula=formula,
     )
-    lists = count is not None or total
-    if formula not in (None, "positions") and lists:
+    enumerates = count is not None or total
+    if formula not in (None, "positions") and enumerates:
         raise InputError(f"the formula {formula!r} cannot list sequences", advice="use --formula positions")
     workers = worker_count(workers)
     seed = fields.whole(seed, "seed")
@@ -107,7 +107,7 @@ def solve(
             instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
         )
     schedule = Schedule(problem, settings, workers, seed, solver, state_budget)
-    needs_positions = engine == "sat" and (lists or not schedule.alternative_formula)
+    needs_positions = engine == "sat" and (enumerates or not schedule.alternative_formula)
     if needs_positions and not schedule.formula_fits:
         raise too_large_error(schedule.clauses, settings)
 

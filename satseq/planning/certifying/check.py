@@ -1,6 +1,7 @@
 """`check_certificate`: hand a certificate to its judge, and say what was confirmed."""
 
 from collections.abc import Iterable
+from typing import assert_never
 
 from satseq.errors import AnswerError, brief
 from satseq.model import fields, limits
@@ -55,14 +56,19 @@ def check_certificate(
 
 
 def soft_rules_used(instance: Instance, certificate: Certificate) -> list[int]:
-    """The soft rules that the certificate takes to hold. That of a bound takes none to hold."""
+    """The indices of the soft rules that the certificate assumes to hold."""
     rules = instance.all_rules
-    if isinstance(certificate, WeightCertificate | CountingCertificate):
-        named = set(certificate.rules)
-        return [index for index, rule in enumerate(rules) if index in named and not rule.hard]
-    if isinstance(certificate, ProofCertificate) and not certificate.hard_only:
-        return [index for index, rule in enumerate(rules) if not rule.hard]
-    return []
+    soft = [index for index, rule in enumerate(rules) if not rule.hard]
+    match certificate:
+        case WeightCertificate() | CountingCertificate():
+            named = set(certificate.rules)
+            return [index for index in soft if index in named]
+        case ProofCertificate():
+            return [] if certificate.hard_only else soft
+        case BoundCertificate():
+            return []  # a bound charges for soft rules, and assumes none
+        case _:
+            assert_never(certificate)
 
 
 def _labels(instance: Instance, rules: Iterable[int]) -> str:
@@ -81,19 +87,24 @@ def _refutation(
 ) -> str:
     """Have the certificate's judge confirm that no sequence exists, and say why."""
     # The judges are imported on their own paths, since some need numpy or the compiler.
-    if isinstance(certificate, ProofCertificate):
-        from satseq.planning.certifying.drat import check_proof
+    match certificate:
+        case ProofCertificate():
+            from satseq.planning.certifying.drat import check_proof
 
-        return check_proof(instance, certificate, max_clauses)
-    if isinstance(certificate, CountingCertificate):
-        from satseq.checking.certificates.counting import check_counting
+            return check_proof(instance, certificate, max_clauses)
+        case CountingCertificate():
+            from satseq.checking.certificates.counting import check_counting
 
-        order, most = check_counting(instance, certificate)
-        rules = _labels(instance, certificate.rules)
-        return f"the order weighs {order}, but the bounds of {rules} add up to at most {most}"
-    from satseq.checking.certificates.weights import check_weights
+            order, most = check_counting(instance, certificate)
+            rules = _labels(instance, certificate.rules)
+            return f"the order weighs {order}, but the bounds of {rules} add up to at most {most}"
+        case WeightCertificate():
+            from satseq.checking.certificates.weights import check_weights
 
-    order, heaviest = check_weights(instance, certificate)
-    if heaviest is None:
-        return "no sequence of this length keeps the certificate's rules"
-    return f"the order weighs {order}, but a sequence that keeps the certificate's rules at most {heaviest}"
+            order, heaviest = check_weights(instance, certificate)
+            if heaviest is None:
+                return "no sequence of this length keeps the certificate's rules"
+            valid = "a sequence that keeps the certificate's rules"
+            return f"the order weighs {order}, but {valid} at most {heaviest}"
+        case _:
+            assert_never(certificate)

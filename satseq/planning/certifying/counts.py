@@ -45,7 +45,8 @@ class CountedNo:
 def refuting_count(instance: Instance, problem: Problem, outcome: Outcome) -> CountedNo | None:
     """Find a count that refutes the problem, or return None.
 
-    It is the outcome's own count, or else one among the rules that its weights name, or else any.
+    The outcome's own counting argument is used if it has one. If it has weights, only the rules that they
+    name are counted.
     """
     if outcome.weights is not None:
         rules = set(outcome.weights.rules)
@@ -112,7 +113,7 @@ class _Translator:
         return None
 
     def _matching_loads(self, claim: Claim, names: Sequence[str]) -> Iterator[tuple[str | None, Side, int]]:
-        """The values and sides whose loads are the claim's, but for the same lift on every car."""
+        """Yield each value and side whose loads differ from the claim's by a constant, with that lift."""
         claimed = [claim.load(car_class) for car_class in range(len(names))]
         lightest = names[claimed.index(min(claimed))]
         heaviest = names[claimed.index(max(claimed))]
@@ -138,7 +139,10 @@ class _Translator:
         return None
 
     def _if_broken(self, term: CountingTerm, span: tuple[int, int]) -> CountedNo | None:
-        """The count of this term alone, if no cars at all can meet its bound, or the whole order does not."""
+        """Make a certificate of this term alone, or return None if its bound can be met.
+
+        It cannot if even the most suitable cars break it, or if it spans the whole order and that does.
+        """
         bound = self.reader.bound(term)
         if bound is None:
             return None
@@ -152,6 +156,7 @@ class _Translator:
             car_loads.append(0)
         # The load of these places if each holds the type that suits the bound best.
         load = places * (min(car_loads) if term.side == "most" else max(car_loads))
+        # If such cars would meet the bound, only the order's own counts can break it.
         needs_order = is_whole and sign * load <= sign * bound
         weights = {}
         if needs_order:
@@ -221,6 +226,7 @@ def _span_sizes(rule: Rule) -> list[int]:
 
 
 def _sign(side: Side) -> int:
+    """The factor that turns a bound on this side into an upper bound."""
     return 1 if side == "most" else -1
 
 

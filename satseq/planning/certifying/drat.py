@@ -41,7 +41,7 @@ def check_proof(instance: Instance, certificate: ProofCertificate, max_clauses: 
         if fault:
             raise AnswerError(fault)
         return "the CNF is this instance's, and the DRAT proof refutes it"
-    # An earlier compiler's CNF cannot be told from a forged one, so it only earns the claim a new trial.
+    # An earlier compiler's CNF cannot be told from a forged one, so the claim must be proved again.
     if fault:
         raise AnswerError(f"{_OTHER_CNF}, and {fault}")
     header = re.search(r"^p cnf (\d{1,18}) ", certificate.cnf, re.MULTILINE)
@@ -70,8 +70,8 @@ def _prove_again(problem: Problem, settings: Settings, conflicts: int) -> None:
 def refutation_fault(cnf: str, proof: str, engine: str = "auto") -> str | None:
     """Why the proof does not refute the CNF; None if it does.
 
-    dratify keeps what a deleted clause has implied, which is unsound together with RAT steps. Each is sound
-    without the other, and the first is all that our own proofs need.
+    dratify keeps what a deleted clause has implied, which is unsound together with RAT steps. So the proof
+    is checked without RAT steps, which is enough for satseq's own, and if that fails, without deletions.
     """
     dratify = import_extra("dratify", "proof")
     with suppress(ImportError):  # dratify's native engine comes in this package, which has few platforms

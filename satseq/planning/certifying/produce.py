@@ -87,6 +87,7 @@ def _count_or_weights(
 def _weights(
     instance: Instance, problem: Problem, outcome: Outcome, clock: Clock
 ) -> WeightCertificate | None:
+    """Look for checked weights in a child process. Returns None if none are found in time."""
     weighed: Outcome | None = call(weights_task(instance, problem, outcome), clock)
     return None if weighed is None else weighed.weights
 
@@ -153,7 +154,7 @@ def _guessed_weights(instance: Instance, index: int) -> Iterator[WeightCertifica
     rule = instance.all_rules[index]
     yield WeightCertificate({}, (index,))
     for value in parts_of(instance, rule)[:_GUESSED_VALUES]:
-        # A rule sees a car of this part as 1, or as the value itself.
+        # `seen_by` gives 1, or the value itself, for a car that the rule selects.
         selected = [car.name for car in instance.types if seen_by(rule, car, value) in (1, value)]
         for sign in (1, -1):
             yield WeightCertificate(dict.fromkeys(selected, sign), (index,))

@@ -11,7 +11,7 @@ from satseq.lowering.machines import machine_of
 from satseq.model import timing
 from satseq.planning.dispatching.cells import Cells, Integers, Reals
 
-_STEEPNESS = 4  # more heeds only the fullest rules, and less heeds all alike
+_STEEPNESS = 4  # the power in `relief`; a higher one heeds only the fullest rules
 _FULL = 1.1  # utilisation above which the pull grows no more, so that a lost rule does not drown the others
 _MOST_QUOTA_PULL = 3  # cars behind or ahead of a quota's pace, beyond which its pull grows no more
 _URGENT_PLACES = 3  # a car that is due within so many has the full pull
@@ -143,7 +143,10 @@ class Quotas(Adviser):
         return self._cells.costs(violations)
 
     def _unavoidable(self, place: int, count: Integers, needed: Integers) -> Reals:
-        """The later violations in blocks, if the next car leaves this one with `count` and `needed` more."""
+        """The violations that blocks can no longer avoid after the next car.
+
+        The present block then holds `count` of the counted cars, and lacks `needed` more.
+        """
         start, stop, _, most, later_places, later_least, later_most = self._span
         places = stop - np.maximum(start, place + 1)
         waiting = self._waiting - self._cells.value
@@ -155,6 +158,7 @@ class Quotas(Adviser):
 
     def pull(self, place: int, left: Integers) -> Reals:
         start, stop, least, most = self._span[:4]
+        # A count pulls by the cars that it is behind an even pace, and pushes by those that it is ahead.
         done = (place + 1 - start) / np.maximum(stop - start, 1)
         behind = np.maximum(done * least - self._count, 0) + np.minimum(done * most - self._count, 0)
         pull = np.minimum(np.maximum(behind, -_MOST_QUOTA_PULL), _MOST_QUOTA_PULL)
@@ -204,7 +208,8 @@ class DuePlaces(Adviser):
         if self._form.counted:
             violations = np.minimum(violations, 1)
         if looks_ahead:
-            # Each due place that has no spare place before it loses one to a car that is due after it.
+            # A due place is tight if the cars due by then fill all places up to it. Building a car that is
+            # due later makes one of those late.
             waiting = left[self._by_urgency]
             is_tight = (waiting.cumsum() >= self._due + 1 - place) & (waiting > 0)
             tight_before = np.append(0, is_tight.cumsum())

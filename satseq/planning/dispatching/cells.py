@@ -66,7 +66,7 @@ class Cells:
         return np.bincount(self.form, amounts, len(self._defaults)).astype(float, copy=False)
 
     def by_class(self, amounts: Reals) -> Reals:
-        """The sum over each class's cells."""
+        """The sum over each class's cells, less that over the default cells."""
         relative = (amounts - amounts[self._default_of])[self._cell]
         return np.bincount(self._car_class, relative, self._classes).astype(float, copy=False)
 

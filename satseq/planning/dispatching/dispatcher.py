@@ -1,4 +1,4 @@
-"""`Dispatcher`: the choice of `greedy` by type names, with a state that can be saved."""
+"""`Dispatcher`: choose the next car by its type's name, with a state that can be saved."""
 
 from collections.abc import Iterable, Mapping
 from numbers import Real
@@ -55,6 +55,7 @@ class Dispatcher:
         self._built: list[str] = []
 
     def _set_up(self) -> Greedy:
+        """Lower the rules and build the chooser. `TimedDispatcher` does so under a clock."""
         return self._greedy_for(lower(self._instance, costs=True))
 
     def _greedy_for(self, problem: Problem, clock: Clock | None = None) -> Greedy:

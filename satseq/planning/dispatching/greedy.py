@@ -131,6 +131,7 @@ class Greedy:
         unevenness = np.bincount(self._type, growth[self._option], len(self.names)).astype(float, copy=False)
         if not self._looks_ahead:
             return unevenness
+        # The cars by which each type would be behind its even pace, if it were not chosen.
         overdue = self._counts * ((self.place + 1) / self._length - 1) + self.left
         pull = np.zeros(len(self._left_by_class))
         for adviser in self._advisers:

@@ -88,7 +88,7 @@ class _Rest:
         return {**car_type.attributes, **added}
 
     def restated(self, rule: Rule) -> Sequence[Rule]:
-        """The rules that say of the rest what `rule` says of it in the whole order."""
+        """Restate one rule for the cars that are left. It may become several rules, or none."""
         stretch = rule.stretch(self._instance.length)
         is_over = not stretch or stretch[-1] <= self._done
         if is_over and len(stretch) < self._instance.length:

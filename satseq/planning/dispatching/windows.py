@@ -53,9 +53,10 @@ class Windows(Adviser):
         self._is_reach = np.array([isinstance(form, Reach) for form in forms])
         self._has_reach = bool(self._is_reach.any())
         self._begun = np.array([isinstance(form, Capacity) or form.since is not None for form in forms])
+        # The load that fits on one place. A limit of 0 counts as a half, since `pull` divides by this.
         self._rate = np.maximum(self._limit, 0.5) / self._window
         self._alone = np.maximum(self._load - self._limit[cells.form], 0)  # the excess in an empty window
-        self._oldest_room = self._room(self._forms, 1 - self._window)
+        self._oldest_room = self._room(self._forms, 1 - self._window)  # in the window that the next car ends
         self._certain = self._counted_again(np.arange(len(self._load)), 0)
 
     def costs(self, place: int, left: Integers, looks_ahead: bool) -> Reals:
@@ -110,7 +111,7 @@ class Windows(Adviser):
         return certain
 
     def _overload(self, place: int) -> Reals:
-        """Per cell, how far the load left after it is above what the other places can take."""
+        """For each cell, the load that no longer fits on the later places if its car comes next."""
         form = self._cells.form
         windows, rest = np.divmod(self._length - place - 1, self._window)
         room = self._room(self._forms, place + 1 - self._window + rest)[form] - self._load

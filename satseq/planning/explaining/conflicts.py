@@ -74,12 +74,12 @@ def with_rules(instance: Instance, indices: Sequence[int]) -> Instance:
 
 
 def share(clock: Clock, attempts: int, least: float = LEAST_SECONDS) -> Clock:
-    """The time for the first of several attempts."""
+    """An equal share of the time for the first of so many attempts, but `least` seconds if they are left."""
     return Clock(min(clock.remaining, max(least, clock.remaining / attempts)))
 
 
 class Rank(NamedTuple):
-    """How much a rule matters. The lowest counts most."""
+    """How much a rule matters. The most important rules sort first."""
 
     is_soft: bool
     priority: int
@@ -154,9 +154,8 @@ class ConflictSearch:
         for done, limit in enumerate(earlier):
             rules = [index for index in self.scope if self.ranks[index] <= limit]
             self.decider.tell(f"trying the {len(rules)} most important rules")
-            attempt = self.decider.attempt(
-                with_rules(self.instance, rules), share(self.clock, len(earlier) - done + 2)
-            )
+            clock = share(self.clock, len(earlier) - done + 2)  # two shares are kept for the later steps
+            attempt = self.decider.attempt(with_rules(self.instance, rules), clock)
             if attempt.sequence is not None:
                 hard_rules_hold = True
             if attempt.refuted:

@@ -17,7 +17,7 @@ class Core:
     """Rules that conflict, though fewer may do, with whatever shows it.
 
     The order has too many cars of high `weights`. `shortage` says so in cars or loads, and `count` is the
-    counting argument behind it. `weighed` is the outcome if its weights have no such plain reading.
+    counting argument behind it. Where the weights cannot be said so, `weighed` has the engine's outcome.
     """
 
     rules: Sequence[int]
@@ -36,7 +36,7 @@ class LoadScale(NamedTuple):
 
 
 def core_of(instance: Instance, problem: Problem, outcome: Outcome) -> Core:
-    """The core of a refutation, in the plainest terms that fit. Failing all, it is every hard rule."""
+    """The core of a refutation, in the plainest terms that fit. If none do, it is every hard rule."""
     weights = outcome.weights
     if weights is not None and (shortage := _plain_shortage(instance, outcome)):
         return Core(weights.rules, weights.weights, shortage)

@@ -34,7 +34,10 @@ class Trial:
 
 @dataclass(frozen=True)
 class OpenTrial:
-    """An instance in which the solver chooses the details. `read` turns its answer into a trial's."""
+    """An instance in which the solver chooses the details.
+
+    `read` turns its sequence into the trial that was chosen, and a sequence for that.
+    """
 
     instance: Instance
     read: Callable[[list[str]], tuple[Trial, list[str]]]
@@ -44,8 +47,8 @@ class OpenTrial:
 class Correction:
     """One kind of change, which `trial(amount)` makes by an amount of 1 to `most`.
 
-    If `monotone`, an amount that fails shows that all smaller ones do. If it is not, `fewest` has each
-    smaller amount tried.
+    If `monotone`, an amount that fails shows that all smaller ones do. Otherwise `fewest` asks that
+    every amount below one that helps is tried too.
     """
 
     kind: str
@@ -65,7 +68,7 @@ class AmountSearch:
         self.clock = Clock(0)
         self.best: Remedy | None = None
         self.decided = False
-        self._failed: dict[int, bool] = {0: True}  # by amount, whether no such change can help
+        self._failed: dict[int, bool] = {0: True}  # for each amount that failed, whether that is proved
 
     def go_on(self, clock: Clock) -> None:
         """Search for as long as this clock allows. Amounts that have failed before are not tried again."""

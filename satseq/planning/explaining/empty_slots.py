@@ -25,6 +25,7 @@ from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
+    """The name, with as many primes added as it takes to be new."""
     while name in taken:
         name += "'"
     return name

@@ -16,7 +16,10 @@ _PAIRED = 8
 
 
 class CarWords(NamedTuple):
-    """What follows "30 cars", as a statement and as a description. Both are empty for all cars."""
+    """The words that follow "30 cars": `are` as in "have sunroof", and `which` as in "with sunroof".
+
+    Both are empty if all cars are meant. `lacking` says that the cars are named by what they do not have.
+    """
 
     are: str
     which: str

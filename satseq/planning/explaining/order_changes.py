@@ -85,6 +85,7 @@ class OrderChanges:
         self.instance = replace(with_rules(instance, scope), cars=())
         self.conflict = [instance.all_rules[index] for index in core.rules]
         self.ordered = [car_type for car_type in instance.types if car_type.count]
+        # Adding is tried up to four times the order, or ten cars for a tiny one.
         self.most_added = min(max(10, 4 * instance.length), limits.CARS - instance.length)
         named = {rule.line for rule in self.conflict}
         self.lines = sorted(instance.lines, key=lambda line: line.name not in named)[:_TRIED]
@@ -231,10 +232,11 @@ class OrderChanges:
         trial = self._without(held, which, lines)
         if len(group) == 1 or amount == sum(self.spare.counts[car_type.name] for car_type in group):
             return trial
-        # Neither a spread nor a ring can have the second line that the solver would choose them for.
+        # The solver chooses by putting cars on a second line, which neither a spread nor a ring allows.
         if self.instance.is_ring or not all(map(fits_several_lines, self.instance.rules)):
             return replace(trial, conclusive=False)
-        # While all its cars wait in the yard, a value would still get its rule.
+        # `each` gives a value its rule even if all its cars are held on that second line. So a no is
+        # conclusive only if too few are held to use up any value.
         valued = {
             rule.each for rule in self.instance.rules if rule.each and not _only_limits(rule, self.instance)
         }
@@ -320,6 +322,7 @@ def _direction(rule: Rule) -> int:
 
 
 def _counts_from_the_end(bound: int | PerType | None, instance: Instance) -> bool:
+    """Whether a place rule's bound is negative, for any type."""
     if isinstance(bound, PerType):
         return any(
             car_type.attributes.get(bound.attribute, "").strip().startswith("-")

@@ -63,7 +63,7 @@ def reason_for(instance: Instance, problem: Problem, outcome: Outcome) -> str:
 
 
 def _complement(shortage: Shortage, full: int) -> Shortage:
-    """The same shortage, told of what each place lacks to `full`. Need and room change sides."""
+    """Restate a shortage with each load replaced by `full` less that load. Need and room change sides."""
     total = full * shortage.places
     turned = replace(shortage, need=total - shortage.room, room=total - shortage.need)
     if shortage.ordered is None:
@@ -85,7 +85,7 @@ def _ordered_amount(shortage: Shortage) -> int:
 
 
 class Wording:
-    """Puts a core in words. With `titled`, rules are spelled out; without, they are taken to be above."""
+    """Puts a core in words. Without `titled` it only refers to the rules, which the caller has listed."""
 
     def __init__(self, instance: Instance, core: Core, *, titled: bool) -> None:
         self.instance, self.core, self.titled = instance, core, titled
@@ -113,7 +113,7 @@ class Wording:
         return in_a_row([rule_title(self.instance, index) for index in self.core.rules], _NAMED_RULES)
 
     def _rules(self, verb: str = "") -> str:
-        """The core's rules as a subject, with a verb that agrees. Those that clauses name are not listed."""
+        """The core's rules as a subject, with a verb that agrees. If `_clauses` follow, those name them."""
         subject = "the rules" if self.terms and not self.single else self.listed()
         if not verb:
             return subject
@@ -205,11 +205,11 @@ class Wording:
 
         The numbers are loads if `in_units` is given, and else cars. `amount` has {} for one of them.
         """
-        cars = in_units is None
+        is_in_cars = in_units is None
         shown = in_units or int
         need = shown(shortage.need)
         room = shown(shortage.room)
-        leaves = f"room for only {room}" if room > 0 or not cars else "no room"
+        leaves = f"room for only {room}" if room > 0 or not is_in_cars else "no room"
         if shortage.ordered == "need":
             return f"{opening}, but {self._rules('leave')} {leaves}"
         if shortage.ordered == "room":
@@ -217,10 +217,10 @@ class Wording:
         start, stop = shortage.span
         where = span_words(self.instance, start, stop)
         where = f"in {where}" if shortage.places == stop - start else f"added up over parts of {where}"
-        needed = amount.replace("{}", counted(shortage.need, "car") if cars else str(need), 1)
+        needed = amount.replace("{}", counted(shortage.need, "car") if is_in_cars else str(need), 1)
         if amount == "{}" and need == shortage.places:
             return f"{needed} must stand {where}, but {self._rules('leave')} {leaves}"
-        if room == shortage.places and cars:
+        if room == shortage.places and is_in_cars:
             held = counted(shortage.room, "car")
             return f"{where} there is room for {held}, but {self._rules('need')} at least {needed}"
         return f"{where} at least {needed} must fit, but under {self._rules()} there is {leaves}"

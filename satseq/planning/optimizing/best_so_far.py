@@ -87,8 +87,8 @@ class BestSoFar:
     def _in_force(self, reported: Sequence[Bound]) -> list[Bound]:
         """Choose the best of the reported bounds for each level.
 
-        One that takes costs as given counts once they are known to be the least. So each holds for the best
-        sequence that exists, and their sum for its cost.
+        A bound that assumes the costs of earlier levels is used only once those are proved to be the least.
+        So each chosen bound holds for an optimal sequence, and so does their sum.
         """
         costs = tuple(self.best.costs or ()) if self.best else ()
         chosen: list[Bound] = []

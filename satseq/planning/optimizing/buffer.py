@@ -1,6 +1,7 @@
 """The paper's memory of waiting cars, with the arrivals known, as a rule on places."""
 
 from dataclasses import replace
+from typing import assert_never
 
 from satseq.errors import InputError
 from satseq.model import fields
@@ -24,6 +25,7 @@ def behind_buffer(instance: Instance, buffer: int) -> Instance:
         )
     cars: list[Described] = [*instance.types, *instance.history]
     taken = {name for car in cars for name in car.attributes}
+    # Two new attributes, under names that no car uses.
     *_, type_key, place_key = distinct([*filter(None, taken), "type", "earliest"])
     types = []
     for arrival, car in enumerate(instance.cars, 1):
@@ -46,10 +48,16 @@ def _by_attribute(rule: Rule, key: str) -> Rule:
     """Restate the rule to select by the attribute `key` wherever it selects by type."""
 
     def restated(selector: Selector) -> Selector:
-        if isinstance(selector, AnyOf | AllOf):
-            return type(selector)([restated(part) for part in selector.names])
-        if isinstance(selector, Not):
-            return Not(restated(selector.selector))
-        return HasValue(key, [selector.name]) if isinstance(selector, OfType) else selector
+        match selector:
+            case AnyOf() | AllOf():
+                return type(selector)([restated(part) for part in selector.names])
+            case Not():
+                return Not(restated(selector.selector))
+            case OfType():
+                return HasValue(key, [selector.name])
+            case str() | HasValue():
+                return selector
+            case _:
+                assert_never(selector)
 
     return rule._with_selectors(restated)

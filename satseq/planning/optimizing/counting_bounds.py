@@ -46,7 +46,7 @@ def by_rule(forms: Iterable[Form]) -> dict[int, list[Form]]:
 def counted_steps(problem: Problem, level: int, priced: bool = True) -> list[BoundStep]:
     """A step of proof for each rule of the level that cannot cost nothing.
 
-    `priced` adds the loads that show why.
+    With `priced`, a capacity's step has its loads as prices, which show why.
     """
     steps = []
     for rule, forms in by_rule(form for form in problem.forms if form.level == level).items():
@@ -215,8 +215,8 @@ class ValueBlocks:
     def floor(self) -> int:
         """The least cost of the rule, by the better of two counts.
 
-        Every block is entered by a change, but for a line's first. Or one value's blocks are entered and
-        left.
+        The first charges for entering every block but a line's first. The second takes a single value, and
+        charges for both entering and leaving its blocks.
         """
         form, values = self.lines[0], self.classes_of
         if form.cyclic and len(values) == 1:

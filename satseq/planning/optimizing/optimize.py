@@ -38,7 +38,7 @@ def optimize(
         instance: The order and its rules.
         time_limit: Seconds after which the best sequence so far is returned; None for no limit.
         workers: Processes that run at once; by default one for each core.
-        seed: Of every random choice.
+        seed: The seed of every random choice.
         start: A sequence of type names to improve. The answer is never worse.
         level: Whether to keep the last fifth of the time for spreading the options evenly, at no more cost.
             Without it they get a moment.
@@ -112,7 +112,10 @@ def optimize(
 
 
 def _clock_for_cost(clock: Clock, setup: float, thorough_smoothing: bool) -> Clock:
-    """The time for lowering the cost. It leaves smoothing its share, and `setup` seconds up to a half."""
+    """The time for lowering the cost.
+
+    It keeps back smoothing's share or `setup` seconds, whichever is more. `setup` takes at most half.
+    """
     share = tuning.SMOOTHING_SHARE if thorough_smoothing else tuning.QUICK_SMOOTHING_SHARE
     before_smoothing = clock.remaining * (1 - share)
     before_last_check = max(clock.remaining - setup, clock.remaining / 2)

@@ -123,6 +123,7 @@ class Portfolio:
         self._run(self.bound_tasks.for_the_certificate(), 1, self.clock, until=lambda: so_far.certified)
 
     def _within(self, cars: int, clauses: int) -> bool:
+        """Whether the problem has at most so many cars, and its formula at most so many clauses."""
         return self.problem.length <= cars and estimated_clauses(self.problem, Settings()) <= clauses
 
     def _searches(self, is_enough: Callable[[], bool] = lambda: False) -> Iterator[Task]:
@@ -132,7 +133,7 @@ class Portfolio:
             yield Task("search", partial(_improve, self._turns.next_turn()), affinity="search")
 
     def _side_by_side(self) -> Iterator[Task]:
-        """The tasks for several workers. Search always has one, and the others when the proofs are done."""
+        """The tasks for several workers. Search keeps one worker, and gets all once the proofs are done."""
         searches = self._searches()
         proofs = self._proofs()
         while True:

@@ -120,7 +120,8 @@ ROUND_BUDGETS = (
 # Places times arcs, which keeps the products of a long order small: a few seconds for a path, and some more
 # for the checker.
 PATH_CELLS = 700_000_000
-# With so few classes pricing bears any product, so the second round tries all the rules on the last budget.
+# With so few classes even a large product is priced quickly. So the second round tries the product of all the
+# rules with the last round's budget.
 FEW_CLASSES = 32
 # The product of all the rules gets so many times the patience and the pricing. Its bound is often the
 # optimum, and its pricing knows when to stop.
@@ -132,8 +133,8 @@ VALUE_CELLS_DIVISOR = 5
 USED_LEMMA_DIVISOR = 50
 # The stations' bound comes only at the end, so it gets so many times the patience. More risks more in vain.
 STATION_PATIENCE_FACTOR = 2
-# That bound is good if it is over so many times what the stations give apart. Then products are spared for
-# them, if there are more stations than one product holds at best.
+# That bound is good if it is over so many times what the stations give apart. The stations are then left out
+# of the products, if there are more of them than one product holds at best.
 GOOD_STATION_FACTOR = 2
 STATIONS_IN_A_PRODUCT = 4
 # The integer flow looks for a sequence at the bound for so long, and at most this part of the patience. When

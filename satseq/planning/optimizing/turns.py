@@ -5,8 +5,8 @@ after another, each until it meets its bound, stops gaining, or has had its shar
 after the last, all get another and more patient round.
 
 Search runs in turns, and every turn starts from the best sequence that any worker has found. Colour changes
-fall by rare luck after long sideways drift, so their turns are short and cold, and two workers wait half as
-long. Other costs need heat: each turn is a cooling, longer than the last.
+fall by rare luck after long sideways drift, so their turns are short and cold, and each worker soon goes on
+from another's gain. Other costs need heat: each turn is a cooling, longer than the last.
 """
 
 import math
@@ -120,7 +120,7 @@ class SearchTurns:
     def take(self, result: TurnResult) -> None:
         """Count a finished turn's work, and go on from its sequence unless that is worse."""
         if len(result.costs) != self._level + 1:
-            return  # if it has gained, `so_far` has it
+            return  # the turn was on another level, and `so_far` has any gain from it
         self._work += result.work
         known = self._costs if len(self._costs) > self._level else result.first_costs
         if result.costs < known:

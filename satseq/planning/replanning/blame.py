@@ -108,7 +108,8 @@ class _Bisection:
     def _between(self, low: int, high: int) -> int:
         """The next position to try.
 
-        The frozen cars are settled first: with fewer cars built, what those broke would count again.
+        Positions among the frozen cars come first. Freeing a built car would bring back the violations that
+        are excused among the built cars.
         """
         if high > self.built:
             low = max(low, self.built - 1)

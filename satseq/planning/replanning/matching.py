@@ -161,7 +161,7 @@ def _names_cars(column: Sequence[str], planned: int) -> bool:
     if has_repeats or is_half_empty:
         return False
     if all(cell.isdecimal() and len(cell) < 10 for cell in cells):
-        # Running numbers stay near the number of cars.
+        # Running numbers have fewer than ten digits, and stay near the number of cars.
         return max(map(int, cells)) > 2 * max(len(column), planned)
     return not all(map(_AMOUNT_OR_DATE.fullmatch, cells))
 

@@ -181,7 +181,7 @@ class OpenPlaces:
 
 
 def _leaders(rule: Rule) -> Selector | None:
-    """The cars that break the rule from any later place, outside the positions of the violation."""
+    """The cars that the rule puts first. One of them on any later place is at fault for a violation."""
     match rule:
         case Before():
             return rule.option

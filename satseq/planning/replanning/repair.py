@@ -37,7 +37,7 @@ _DRAWING_BACK: Mix = {kind: 3 * weight for kind, weight in _NEARBY.items()} | {
     Neighbourhood(EXCHANGE, 40, 12, snaps=True): 30,
     Neighbourhood(INSERTION, 40, 12, snaps=True): 30,
 }
-_WEIGHT = 1e-6  # of one rank beside a violation, on a short sequence
+_RANK_WEIGHT = 1e-6  # of one rank beside a violation, on a short sequence
 # Freedoms, in ranks. More mends a violation sooner, and moves more cars for it.
 _TIGHTEST = 0.4
 _LOOSEST = 60.0
@@ -50,7 +50,7 @@ _MOST_DRAWING_BACK_FREEDOM = 20.0
 _OWN_LEVEL = 100.0
 _LATER_LEVEL = 4.0
 _EARLIER_FACTOR = 1e3
-_HARD_SHARE = 0.3  # of the time; what they leave may be needed to refute the hard rules
+_HARD_SHARE = 0.3  # of the time, for mending the hard rules; the rest may be needed to refute them
 _DRAWING_BACK_TIME = 0.8  # beside 1 for each level that can still gain
 _WORK_PER_CAR = 300_000  # for each level, and for drawing back
 _LEAST_STEPS = 60  # in which that work is done; more changes the freedom more smoothly
@@ -104,12 +104,13 @@ class _Annealing:
 
     def _new_search(self, level: int = 0, *, drawing_back: bool = False) -> Search:
         """Set up a search from the best sequence, with displacement as its goal and mostly nearby moves."""
-        self._seed += 1000
+        self._seed += 1000  # far enough to miss the other workers' seeds, which are consecutive
         ranks = [self._ranks[car] for car in self.cars]
         classes = [self._classes[car] for car in self.cars]
         search = Search(self._problem, classes, self._seed, self._clock, displacement(ranks))
-        search.weigh_goal(_WEIGHT)
-        # Sift less often: it finds far places that the rules accept, but the displacement refuses most.
+        search.weigh_goal(_RANK_WEIGHT)
+        # At most a quarter of the moves keep their several tries. Those find far places that the rules
+        # accept, but the displacement refuses most of them.
         mix: Counter[Neighbourhood] = Counter()
         nearby = _DRAWING_BACK if drawing_back else _NEARBY
         for kind, weight in [*search.traits.mix(level).items(), *nearby.items()]:
@@ -166,10 +167,11 @@ class _Annealing:
         On a short sequence few moves keep the cost, so the search must pass through worse ones.
         """
         levels, length = self._problem.levels, self._problem.length
+        # The power is capped only to keep the number finite.
         scales = [
             *(BETWEEN_LEVELS ** min(level, 30) for level in range(levels, -1, -1)),
-            _WEIGHT * length,
-            _WEIGHT,
+            _RANK_WEIGHT * length,
+            _RANK_WEIGHT,
         ]
         work = max(60 * length**2, 600)  # at each temperature
         for _ in range(_SHORT_PASSES):

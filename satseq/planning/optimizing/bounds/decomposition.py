@@ -18,7 +18,7 @@ _INTERACTION_WEIGHT = 2  # in a rule's score, beside 1 for being the level's own
 
 
 class Decomposition:
-    """Splits a level's rules into subproblems. Each of its own joins one, and the other rules join any."""
+    """Splits a level's rules into subproblems. Hard and earlier rules may join several, the level's one."""
 
     def __init__(self, bound: LevelBound, max_arcs: int, cells: int) -> None:
         self.bound, self.rules, self.max_arcs, self.cells = bound, bound.rules, max_arcs, cells

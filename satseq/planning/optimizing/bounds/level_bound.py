@@ -15,7 +15,10 @@ from satseq.runtime.task import Report
 
 
 def added_up(steps: Sequence[BoundStep]) -> BoundStep:
-    """The sum of steps that count no rule twice, chosen greedily: by their bounds, or by those per rule."""
+    """Add up steps that count no rule twice.
+
+    They are chosen greedily, once by their bound and once by their bound per rule. The better sum is kept.
+    """
     useful = [step for step in steps if step.bound > 0 and step.only is None]
     by_bound = sorted(useful, key=lambda step: -step.bound)
     by_share = sorted(useful, key=lambda step: -step.bound / len(step.costs))
@@ -112,7 +115,10 @@ class LevelBound:
         return max(fitting, key=lambda step: (step.bound, len(step.costs) + len(step.keeps)), default=None)
 
     def price(self, subproblem: Subproblem, cells: int, only: str | None = None) -> DualBound | None:
-        """Add the subproblem's bound, after so much pricing. Work that has been done is not repeated."""
+        """Price the subproblem with `cells` of work, and add its bound. Earlier work is not repeated.
+
+        `only` names the value, if the subproblem counts the changes to a single one.
+        """
         key = only, frozenset(subproblem.rules), sum(lemma.bound for lemma in subproblem.lemmas)
         cells_spent, best = self.findings.priced.get(key, (-1, None))
         if cells_spent >= cells:

@@ -11,7 +11,8 @@ from satseq.model.instance import Instance
 from satseq.planning.optimizing.messages import Bound
 from satseq.runtime.task import Report
 
-_REMAINDERS = 100_000  # of the order, that the checker goes through; more proves larger orders, more slowly
+# The most sets of remaining cars that the checker goes through. More proves larger orders, more slowly.
+_REMAINDERS = 100_000
 
 
 class Prover:
@@ -40,9 +41,9 @@ class Prover:
 
 
 def prove_exhaustively(instance: Instance, bounds: Sequence[int], report: Report) -> None:
-    """Report a proof for each bound, if the checker can go through all that may remain of the order.
+    """Report a proof for each bound, if the order is small enough for the checker to try everything.
 
-    It then finds the least costs itself.
+    The checker then finds the least costs itself.
     """
     counts = [car_type.count + 1 for car_type in instance.types if car_type.count]
     # Each type at least doubles the product, so the first test spares a huge multiplication.
@@ -58,7 +59,7 @@ def prove_exhaustively(instance: Instance, bounds: Sequence[int], report: Report
 def _exhaustive_step(instance: Instance, bounds: Sequence[int]) -> BoundStep:
     """The step that has the checker confirm the last of these bounds by trying everything.
 
-    The earlier levels get such factors that a sequence that is dearer on one of them passes the bound.
+    Each earlier level gets a factor so large that costing more on it is enough to reach the bound.
     """
     earlier: list[int] = []
     dearer = bounds[-1]

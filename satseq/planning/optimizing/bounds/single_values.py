@@ -92,7 +92,7 @@ class SingleValues:
 def _places_needed(form: Capacity, classes: Sequence[int], counts: Sequence[int]) -> float:
     """About how many places the cars of these classes need under the capacity."""
     load = sum(counts[car_class] * form.loads.get(car_class, 0) for car_class in classes)
-    return load * form.window / (form.limit + 0.01)  # the limit may be 0
+    return load * form.window / (form.limit + 0.01)  # a little is added, since the limit may be 0
 
 
 def _runs_like(car_class: int, form: Runs) -> Runs:

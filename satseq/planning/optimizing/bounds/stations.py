@@ -64,7 +64,7 @@ def station_step(
     forms = [lines[0] for lines in stations]
     problem = merged(problem.with_forms(forms))
     dearest = sum(form.penalty * (form.heaviest + form.length) for form in forms)
-    may_overflow = 16 * _SCALE * dearest * problem.length >= UNREACHABLE
+    may_overflow = 16 * _SCALE * dearest * problem.length >= UNREACHABLE  # 16 is a margin for sums
     if len(problem.classes) ** 2 > _MAX_ARCS or may_overflow:
         return None
     automaton = _ContextAutomaton(problem, dearest, start)
@@ -72,11 +72,13 @@ def station_step(
     while True:
         estimate, arcs = automaton.solve_circulation()
         estimates.append(estimate)
+        # The 0.01 keeps the linear program's tolerance from rounding a whole number up.
         if not automaton.refine(arcs) or _has_stalled(estimates) or stop(ceil(estimate - 0.01)):
             return automaton.step([form.size for form in stations[0]])
 
 
 def _has_stalled(estimates: Sequence[float]) -> bool:
+    """Whether the last rounds have gained less than `_STALL_GAIN` and half a unit of cost."""
     if len(estimates) <= _STALL_ROUNDS:
         return False
     return estimates[-1] < _STALL_GAIN * estimates[-1 - _STALL_ROUNDS] + 0.5

@@ -34,7 +34,8 @@ from satseq.planning.optimizing.counting_bounds import by_rule
 
 _SHORT_SEQUENCE = 150  # on a longer one, a rule whose state holds the place is left out
 _TABLE_CELLS = 1_000_000  # a rule with larger tables is left out, since building them would take the round
-_RULES = 40  # of the level's, and of the others; more adds only looser ones, and many pairs to try
+# The most rules that are kept of the level's own, and again of the others. More adds only looser ones.
+_RULES = 40
 # What one unit of an earlier level is taken to be worth. Any value is valid, and a poor one weakens a bound.
 _CHANGES_PER_VIOLATION = 4
 _VIOLATIONS_PER_CHANGE = 12
@@ -53,7 +54,8 @@ class LevelRules:
 
         cost + earlier[k] * (cost of level k - given[k]),
 
-    which equals the cost in every sequence that counts. A ring is cut open, which only lowers its cost.
+    which equals the cost in every sequence whose earlier costs are as given. A ring is cut open, which only
+    lowers its cost. `complete` says that no rule was left out for being rare, large or loose.
     """
 
     def __init__(self, problem: Problem, level: int, given: Sequence[int]) -> None:
@@ -176,6 +178,7 @@ class Subproblem:
 
     @cached_property
     def _credited(self) -> _Credited:
+        """Find the table of the change rule that the lemmas are about, and match them with its values."""
         lemma_of = {lemma.only: lemma for lemma in self.lemmas}
         for index, table in enumerate(self.product.tables):
             if self.lemmas and (table.form.rule,) == self.lemmas[0].costs:
@@ -216,6 +219,7 @@ class Subproblem:
         """Yield the best bound so far. There is none if no path keeps the hard rules, or costs are huge."""
         worst = sum(form.worst_cost(self.problem) for form in self.problem.forms)
         credit = worst * self.demand.box if self.lemmas else 0
+        # Path values must not overflow, and 16 is a margin for their sums.
         if 16 * SCALE * (self.demand.box * self.problem.length + worst + credit) >= UNREACHABLE:
             return
         estimate = stationary_prices(self.paths, self.demand, self._prices_of(near) if near else None).prices

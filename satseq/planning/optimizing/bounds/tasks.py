@@ -21,7 +21,7 @@ class BoundTasks:
 
     The generators are lazy, and go on where earlier calls have stopped. A task's value goes to `take`.
 
-    `frugal` is for a core that search shares.
+    `frugal` says that the bounds share their core with search, and so must give up sooner.
     """
 
     def __init__(self, problem: Problem, so_far: BestSoFar, clock: Clock, frugal: bool = False) -> None:
