@@ -20,23 +20,35 @@ _CHECK_GRACE_SECONDS = 0.3  # more saves the sequence of a long line, but overru
 
 @dataclass(frozen=True, kw_only=True)
 class Result(ResultData):
-    """A status with what supports it. Fields that do not apply are None.
+    """The answer to a run: its status, and any sequence, cost and proof.
+
+    Attributes that do not apply are None. `to_dict()` gives the object that `--json` prints.
 
     Attributes:
         instance: The order and its rules.
-        status: "feasible", "optimal", "infeasible" or "unknown"; `reason` may say why.
-        engine: What gave the answer, in `seconds`.
-        sequence: The type names in order. `cars` has the identifiers, where the cars are named.
-        cost: The sum of the `violations`' costs. `costs` has a sum for each priority.
+        status: "feasible", "optimal", "infeasible" or "unknown".
+        reason: Why the status is what it is, if there is more to say.
+        engine: What gave the answer.
+        seconds: How long that took.
+        sequence: The type names in order.
+        cars: The cars' identifiers in the same order, if the cars are named.
+        lines: With several lines, each one's part of the sequence, by the line's name.
+        violations: The places where the sequence breaks a rule.
+        cost: The sum of the violations' costs.
+        costs: That sum for each priority, the most important first.
         levelness: Monden's measure of how unevenly the options come; less is better.
-        lower_bound: At most the `cost` of the best sequence. `lower_bounds` is the same for `costs`.
-        sequences: Those that were listed. `count` is the number of all, when it is known.
-        interrupted: Ctrl-C ended the work.
+        lower_bound: At most the `cost` of the best sequence.
+        lower_bounds: The same for `costs`.
+        sequences: The sequences that were listed, if several were asked for.
+        count: The number of all sequences, when it is known.
+        interrupted: Whether Ctrl-C ended the work.
         certificate: The proof of a no or of a bound, if one was asked for.
         certified: Whether `optimize`'s certificate proves the whole bound.
-        moved: The earlier plan's cars whose rank among the open places has changed, by `displacement` in all.
-        resequenced: The fewest cars whose moving gives the new order.
-        added: The cars that the earlier plan lacks. `dropped` has those that only it had.
+        moved: The earlier plan's cars whose rank among the open places has changed.
+        displacement: The sum of those changes of rank.
+        resequenced: The fewest cars whose moving gives the new plan.
+        added: The cars that the earlier plan lacks.
+        dropped: The cars that only the earlier plan had.
     """
 
     def rows(self) -> list[dict[str, str | int]]:
@@ -75,7 +87,7 @@ def check(instance: Instance, sequence: Sequence[str] | Result) -> Report:
 
 
 def _type_names(instance: Instance, sequence: Sequence[str] | Result) -> Sequence[str]:
-    """The type at each position of a user's sequence. Names that are all those of types are taken as such."""
+    """The type at each position of a user's sequence. Names count as car identifiers unless all are types."""
     if isinstance(sequence, Result):
         return types_in(sequence, instance)
     if sequence is not None and not isinstance(sequence, Sized):
@@ -94,8 +106,8 @@ def checked_result(
 ) -> Result:
     """Make a result of an engine's sequence by checking it. No sequence reaches a user another way.
 
-    With `strict`, a violation is the engine's fault. Without, a broken hard rule makes the status unknown.
-    So does a check that goes on well past the `clock`'s limit, and then the result has no sequence.
+    With `strict`, any violation raises InternalError. Without, a broken hard rule makes the status unknown.
+    If the check goes on well past the `clock`'s limit, the result is unknown and has no sequence.
     """
     deadline = Clock(clock.remaining + _CHECK_GRACE_SECONDS) if clock else Clock()
 

@@ -85,7 +85,10 @@ class ResultData:
 
 
 def types_in(result: ResultData, instance: Instance) -> list[str]:
-    """The result's sequence in the type names of `instance`. Other rules give the same cars other types."""
+    """The result's sequence in the type names of `instance`.
+
+    The result may have been made under other rules, which group the same cars into other types.
+    """
     if result.sequence is None:
         raise AnswerError(f"the result is {result.status}, and has no sequence")
     if not (result.cars and instance.cars):

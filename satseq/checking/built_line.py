@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from satseq.model.cars import CarType, PastCar
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
@@ -72,6 +72,8 @@ class BuiltLine:
                 return sorted(positions)
             case OfType():
                 return self._of_type.get(selector.name, [])
+            case _:
+                assert_never(selector)
 
     def _selected_by_all(self, selectors: Sequence[Selector]) -> list[int]:
         """The positions that every selector picks. Negations are subtracted, to avoid listing most cars."""

@@ -67,7 +67,7 @@ def ratios(stretch: Stretch, rule: Ratio, selector: Selector) -> Violations:
 
 
 def _no_window_is_too_full(selected: list[int], rule: Ratio) -> bool:
-    """A shortcut on a straight line: whether any `at_most` + 1 selected cars span more than a window."""
+    """A shortcut on a straight line: whether every `at_most` + 1 selected cars span more than a window."""
     if rule.at_most is None:
         return True
     distances = map(sub, selected[rule.at_most :], selected)
@@ -251,7 +251,7 @@ def quotas(stretch: Stretch, rule: Quota, selector: Selector) -> Violations:
     A shorter last block has only `at_most`.
     """
     size = rule.every or stretch.end - stretch.first + 1
-    # A block goes by its first position.
+    # Each block is known by its first position.
     counts = Counter(
         position - (position - stretch.first) % size for position in stretch.selected_new(selector)
     )

@@ -184,7 +184,7 @@ def _line_violations(
 
 
 def _part(whole: Stretch, positions: range) -> Stretch:
-    """These positions as if they were the whole line, and a straight one."""
+    """The stretch of a rule that sees only these positions. It is straight, also on a ring."""
     start = whole.start if positions.start == 1 else positions.start
     ends = "free" if whole.is_ring else whole.ends
     return Stretch(whole.line, start, positions.start, positions.stop - 1, ends)
@@ -197,7 +197,7 @@ def _folded(first: int, last: int, cars: int) -> tuple[int, int]:
 
 
 def _description(instance: Instance, index: int, line: Line) -> str:
-    """A rule in words. The indices after the instance's own rules are what the lines build."""
+    """A rule in words. Those after the instance's own rules say what each line builds."""
     if index < len(instance.rules):
         return str(instance.rules[index])
     return f"builds only {line.builds}"

@@ -74,7 +74,7 @@ def check(
 
 
 def _refuse_cnf(file: str) -> None:
-    """Say what `check` takes to someone who calls it like a DRAT checker, with a formula as FILE."""
+    """Refuse a formula as FILE, for someone who calls `check` like a DRAT checker."""
     if _is_cnf(file):
         cause = (
             "it is a CNF formula, but check takes an order and then its plan, its result, "

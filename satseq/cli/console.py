@@ -45,7 +45,7 @@ def _logger(pause: float) -> Callable[[str], None]:
 def progress_line(log_every: float | None = None) -> Iterator[Callable[[str], None] | None]:
     """A function that shows the latest message beside a spinner and a clock.
 
-    Without a terminal there is none, or one that logs a message at most every `log_every` seconds.
+    Without a terminal it logs a message at most every `log_every` seconds, or is None if that is not given.
     """
     if not sys.stderr.isatty():
         yield None if log_every is None else _logger(log_every)

@@ -44,7 +44,7 @@ def convert(
     if not format and plain_ending(path) == ".cnf":
         _export_proof(source.file, path)
         return
-    instance_format(path, format)
+    instance_format(path, format)  # refuses a bad format before the order is read
     instance = source.load()
     with located(file=source.file):
         satseq.save(instance, path, format)

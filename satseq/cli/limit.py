@@ -32,10 +32,10 @@ def within(time_limit: float | None) -> Iterator[None]:
         yield
         return
 
-    def ring(_number: int, _frame: object) -> None:
+    def on_alarm(_number: int, _frame: object) -> None:
         raise OutOfTime
 
-    previous = signal.signal(signal.SIGALRM, ring)
+    previous = signal.signal(signal.SIGALRM, on_alarm)
     signal.setitimer(signal.ITIMER_REAL, max(seconds + _GRACE_SECONDS, _LEAST_SECONDS))
     try:
         yield

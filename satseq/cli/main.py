@@ -47,9 +47,9 @@ def _first_word() -> str:
 
 
 def _app(first_word: str = "") -> typer.Typer:
-    """Build the command line, with only the command that `first_word` names if it names one.
+    """Build the command line, or only the one command that `first_word` names.
 
-    Importing a command and reading its flags takes a while.
+    The others are left out because importing a command and reading its flags takes a while.
     """
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
@@ -84,7 +84,7 @@ def _root(
 
 def _terminate(number: int, _frame: object) -> NoReturn:
     """End on a signal by an exception, which stops the workers and removes half-written files."""
-    raise SystemExit(128 + number)
+    raise SystemExit(128 + number)  # the shell's exit code for that signal
 
 
 def _worded(problem: Warning | Exception | str) -> str:

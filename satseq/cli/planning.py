@@ -103,7 +103,8 @@ def dispatch(
     destination = Destination.of(source, output, as_json, format, separator=separator, columns=columns)
     instance = load_in_time(source, time_limit, "dispatch", destination)
     weights = dict(map(_weight, weight or ()))
-    if arrivals is not None:  # faults of the instance or the flags must not be blamed on that file
+    if arrivals is not None:
+        # Raise any fault of the instance or the flags now, so that it is not blamed on the arrivals' file.
         satseq.Dispatcher(instance, strategy=strategy, weights=weights)
     # As the cars arrive on standard input, each choice is printed at once, unless JSON is to go there.
     live = arrivals == "-" and (destination.named or destination.lists_names)
@@ -123,6 +124,7 @@ def dispatch(
 
 
 def _announce(label: str) -> None:
+    """Print a chosen car at once."""
     write_text("-", f"{printable(label)}\n")
 
 

@@ -45,7 +45,7 @@ def plot(
     from satseq.views.figures import picture_format
 
     output = output or f"{Path(source.file).resolve().stem}.png"
-    picture_format(output)
+    picture_format(output)  # refuses a bad ending before the work begins
     for file in source.files:
         require_outputs(file, output)
     import_extra("matplotlib", "plot")
@@ -56,7 +56,7 @@ def plot(
     except OutOfTime:
         say(f"unknown: {_limit_reached(time_limit)} while reading; raise --time-limit")
         leave("unknown", interrupted=False)
-    except InputError:
+    except InputError:  # FILE is no order, but it may be a graph
         instance = None
         graph = _as_graph(source.file)
         if graph is None:

@@ -82,7 +82,7 @@ class Destination:
 
     @property
     def lists_names(self) -> bool:
-        """Whether standard output gets the cars' names, for want of -o."""
+        """Whether no -o was given, and standard output gets a plain list of the cars' names."""
         return not self.named and self.formats["-"] in ("text", "renault")
 
     def finish(self, result: "Result", written: bool = False) -> NoReturn:
@@ -107,7 +107,7 @@ class Destination:
 
 
 def _default_format(order_file: str, as_json: bool) -> str:
-    """The format of a plan for which neither --format nor an ending says. Renault's orders are folders."""
+    """A plan's format if neither --format nor an ending gives one. A folder is an order of Renault's."""
     if as_json:
         return "json"
     return "renault" if os.path.isdir(order_file) else "text"

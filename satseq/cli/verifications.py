@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
@@ -22,7 +22,7 @@ _EXITS = {True: Exit.DONE, False: Exit.REJECTED, None: Exit.UNDECIDED}
 _SHOWN_IN_FULL = 12  # in a longer sweep, only what does not agree is shown
 
 
-def report(verifications: Iterable[Shown], total: int | None, output: str | None, as_json: bool) -> None:
+def report(verifications: Iterable[Shown], total: int | None, output: str | None, as_json: bool) -> NoReturn:
     """Write each line as it comes, then the summary, and exit."""
     from satseq.formats.io.output import plain_ending, writing
     from satseq.reductions.verifying import overall

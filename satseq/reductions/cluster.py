@@ -11,6 +11,7 @@ from satseq.runtime.clock import Clock
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.25
+_FEWEST_WORKERS = 2  # a cluster with fewer threads is sent work as if it had so many
 
 
 class Cluster:
@@ -30,7 +31,7 @@ class Cluster:
         self._time_limit = time_limit
         self._wait_for_worker: Clock | None = None  # runs while there is no worker
         self.absence = f"the Dask scheduler at {address} has no workers"
-        self.workers = 2  # how many batches run at once
+        self.workers = _FEWEST_WORKERS  # how many batches run at once
         self._count_workers()
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> "Future[Any]":
@@ -68,7 +69,7 @@ class Cluster:
             threads = sum(self._client.nthreads().values())
         except (OSError, RuntimeError, CancelledError, asyncio.CancelledError) as error:
             raise self._lost() from error
-        self.workers = max(2, threads)
+        self.workers = max(_FEWEST_WORKERS, threads)
         if threads:
             self._wait_for_worker = None
         elif self._wait_for_worker is None:

@@ -12,6 +12,7 @@ from satseq.model.rules import Gap
 from satseq.reductions.base import Reduction
 from satseq.reductions.sources import PathSource
 
+_OTHER_OPTIONS = 2  # `node` and `gap`, which stand beside those of the non-edges
 _SHARED_RULES = 1024  # rules that are kept for reuse
 # The graphs of a sweep have the same labels, and so most of their rules in common.
 _shared_gap = lru_cache(_SHARED_RULES)(Gap)
@@ -29,7 +30,7 @@ class _PathReduction(Reduction):
     def __init__(self, source: PathSource, added: Sequence[str], spacers: Sequence[str]) -> None:
         """`added` names isolated nodes to add, and `spacers` types that are no nodes."""
         size = len(source.nodes) + len(added)
-        limits.require_within(comb(size, 2) - len(source.edges), limits.OPTIONS - 2, "options")
+        limits.require_within(comb(size, 2) - len(source.edges), limits.OPTIONS - _OTHER_OPTIONS, "options")
         self._names = distinct([*map(str, source.nodes), *added, *spacers])
         self._name_of = dict(zip(source.nodes, self._names, strict=False))
         self._non_edges_at: list[list[str]] = [[] for _ in range(size)]
@@ -61,8 +62,8 @@ class SpacingReduction(_PathReduction):
 class GapReduction(_PathReduction):
     """Theorem 3.1: nodes alternate with gap cars, and only a non-edge's two ends lack its option.
 
-    Those two in a row leave a gap of 5, above the bound of 3. A gap at a free end is not counted,
-    so the repair adds two isolated nodes, which can stand nowhere else.
+    Those two nodes in a row leave a gap of 5 cars in that option, above the bound of 3. But a gap at a free
+    end is not counted. So the repair adds two isolated nodes, which can stand only at the ends.
     """
 
     def __init__(self, source: PathSource, as_printed: bool = False) -> None:

@@ -98,6 +98,7 @@ def verify_batch(sources: list[Source], reduction: str | None, options: dict[str
 
 
 def _work(source: Source) -> int:
+    """An estimate of the work of verifying a source."""
     if isinstance(source, PathSource):
         return max(len(source.nodes), _FEWEST_NODES) ** 4
     return _PARTITION_WORK

@@ -41,7 +41,7 @@ class Verification:
         notes: How the source was changed first, and what was left out or undecided.
         counterexample: On a disagreement, the source, the cause and any sequence that the solver found.
         question: The source's question in words.
-        sequence: The one that the cause or a note speaks of, else the solver's, else the witness's.
+        sequence: The sequence that the cause or a note speaks of, else the solver's, else the witness's.
     """
 
     source: str
@@ -123,13 +123,13 @@ def verify_reduction(
     if witness is not None and (fault := source.fault(witness)):
         raise InputError(fault, "witness")
     require_choice("engine", engine, ENGINES)
-    too_large_error: dict[str, LimitError] = {}
+    limit_errors: dict[str, LimitError] = {}
     built = {}
     for name in names:
-        with _leaving_out(name, source, too_large_error, len(names)):
+        with _leaving_out(name, source, limit_errors, len(names)):
             built[name] = reduce(source, name, as_printed=as_printed)
-    solving = Clock(clock.remaining / (len(built) + 1))
-    answer, known_witness = _source_answer(source, witness, solving)
+    source_clock = Clock(clock.remaining / (len(built) + 1))  # the source's equal share of the time
+    answer, known_witness = _source_answer(source, witness, source_clock)
     base = Verification(
         source=source.name,
         question=source.question,
@@ -137,7 +137,7 @@ def verify_reduction(
         as_printed=as_printed,
         source_answer=answer,
         witness=known_witness,
-        source_seconds=round(solving.elapsed, 4),
+        source_seconds=round(source_clock.elapsed, 4),
     )
     solve_instance = partial(
         solve,
@@ -153,11 +153,11 @@ def verify_reduction(
     while built:  # the last instance is the smaller, so it goes first and leaves its unused time to the other
         share = Clock(clock.remaining / len(built))
         name, reduced = built.popitem()
-        with _leaving_out(name, source, too_large_error, len(names)):
+        with _leaving_out(name, source, limit_errors, len(names)):
             result = solve_instance(reduced.instance, time_limit=share.remaining) if witness is None else None
             verification = _compared(replace(base, reduction=name), source, reduced, result)
             done.insert(0, replace(verification, sequencing_seconds=round(share.elapsed, 4)))
-    for name, error in too_large_error.items():
+    for name, error in limit_errors.items():
         note = f"{name} is left out: its instance is too large: {error.cause}"
         done = [_with_note(verification, note) for verification in done]
     return Verifications(done)
@@ -179,15 +179,15 @@ def _with_note(verification: Verification, note: str) -> Verification:
 
 @contextmanager
 def _leaving_out(
-    name: str, source: Source, too_large_error: dict[str, LimitError], reductions: int
+    name: str, source: Source, limit_errors: dict[str, LimitError], reductions: int
 ) -> Iterator[None]:
-    """Note in `too_large_error` that a reduction is past a limit, and go on. Raise only if all of them are."""
+    """Note in `limit_errors` that a reduction is past a limit, and go on. Raise only if all of them are."""
     try:
         with located(name, file=source.name, only=LimitError):
             yield
     except LimitError as error:
-        too_large_error[name] = error
-        if len(too_large_error) == reductions:
+        limit_errors[name] = error
+        if len(limit_errors) == reductions:
             raise
 
 

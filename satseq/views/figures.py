@@ -32,11 +32,13 @@ _NAMED_VALUES = 16  # colours in the legend
 _SEPARATE_BARS = 120  # cars or batches in a band that are drawn apart
 
 _CARS_PER_BAND = 400  # a longer line is wrapped
+_BAND_MARGIN_INCHES = 0.7
+_ROW_INCHES = 0.17
 _GRAPH_INCHES = 4.5
 _DRIFT_INCHES = 2.4
 _COLOURS = tuple(islice(palette(), _DRIFTS))
 _BROKEN = "#d62728"
-# The user's names are text: not mathematics, and not outlines.
+# Names are never read as mathematics. An SVG keeps them as text, and has the same ids every time.
 _STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "satseq", "font.size": 9}
 
 
@@ -98,7 +100,7 @@ def _figure(overview: Overview, cost: int, graph: Any, path: Sequence[Hashable])
     size = _band_size(parts)
     bands = [(part, start) for part in parts for start in range(part.start, max(part.stop, 1), size)]
     rows = len(grid.batches) + len(grid.labels) + 1  # the last one marks the violations
-    heights = [0.7 + 0.17 * rows] * len(bands)
+    heights = [_BAND_MARGIN_INCHES + _ROW_INCHES * rows] * len(bands)
     if graph is not None:
         heights.insert(0, _GRAPH_INCHES)
     if grid.labels:

@@ -89,18 +89,18 @@ def _with_limits(rule: _Measured, values: Values) -> Load:
         case Spread():
             return Load(values, -rule.within, rule.within, "cars ahead of the even share")
         case Ratio():
-            unit = f"such cars in the last {rule.window}"
+            return Load(values, rule.at_least, rule.at_most, f"such cars in the last {rule.window}")
         case Window():
             return Load(values, *rule.bounds, f"load of the last {rule.window} cars", rule.step)
         case Station():
             return Load(values, None, Timing.of(rule).slack, "behind after this car", rule.step)
         case Quota():
             unit = "such cars in this block" if rule.every else "such cars in all"
+            return Load(values, rule.at_least, rule.at_most, unit)
         case Run():
-            unit = "cars in this run"
+            return Load(values, rule.at_least, rule.at_most, "cars in this run")
         case _:
             assert_never(rule)
-    return Load(values, rule.at_least, rule.at_most, unit)
 
 
 def _weight(rule: _Measured, car: CarType | PastCar) -> int | str:
@@ -181,7 +181,7 @@ def _ring_sums(new: Weights, window: int) -> Values:
 
 
 def _backlog(works: Sequence[int], timing: Timing) -> Values:
-    """How far behind the team would be after each car. A helper does what lies above the slack."""
+    """How far behind the team would be after each car without the helper, who does any excess."""
     values: Values = []
     behind = 0
     for work in works:

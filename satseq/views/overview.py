@@ -52,9 +52,10 @@ class Part:
 
 @dataclass(frozen=True)
 class Finding:
-    """A violation on its cars. Of a rule for each value, `rule` is the one for the value concerned.
+    """A violation with the span of its cars.
 
-    Across the end of a ring it goes on from the first car to `wrap`.
+    If the rule has `each`, `rule` is the one for the value concerned. A violation across the end of a ring
+    also has the first `wrap` cars.
     """
 
     violation: Violation
@@ -86,7 +87,7 @@ class Batches:
         return colours_of(self.values)
 
     def runs(self, start: int, stop: int) -> Iterator[tuple[str, Span]]:
-        """Each batch between two cars, with its value."""
+        """The value and the span of each batch among the cars from `start` to before `stop`."""
         for value, run in groupby(self.values[start:stop]):
             length = sum(1 for _ in run)
             yield value, (start, start + length)
@@ -127,9 +128,8 @@ def subjects_of(rule: Rule) -> list[Selector]:
 
 
 def _without_double_not(selector: Selector) -> Selector:
-    match selector:
-        case Not(selector=Not(selector=inner)):
-            return inner
+    if isinstance(selector, Not) and isinstance(selector.selector, Not):
+        return selector.selector.selector
     return selector
 
 
@@ -197,7 +197,7 @@ class Overview:
         return self._held[selector]
 
     def describe(self, index: int) -> str:
-        """The rule with this index in words. After the instance's own come those of what a line builds."""
+        """The rule with this index in words. Those after the instance's own say what a line builds."""
         rule = self.instance.all_rules[index]
         if index < len(self.instance.rules):
             return str(rule)
@@ -258,7 +258,7 @@ class Overview:
     def marked(self, faults: Iterable[Finding]) -> list[Span]:
         """The spans on which these violations are drawn.
 
-        A quota of none is drawn on each car that breaks it, and not on its whole stretch.
+        A quota with `at_most` 0 is drawn on each car that breaks it, and not on its whole stretch.
         """
         spans = []
         for fault in faults:
@@ -310,7 +310,7 @@ class Overview:
 
     @cached_property
     def batches(self) -> list[Batches]:
-        """The colour, the attributes that rules keep in batches, and those whose values they keep apart."""
+        """The attributes to show as batches: the colour, those that rules batch, and those of `each`."""
         rules = self.instance.rules
         batched = [name for rule in rules if (name := _batched_attribute(rule))]
         apart = [rule.each for rule in rules if rule.each]

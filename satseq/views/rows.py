@@ -76,7 +76,8 @@ def _column_names(instance: Instance) -> Iterator[str]:
 class CarList:
     """The plan's columns as people read them, in the page and the workbook.
 
-    Columns that a reader of tables made up are left out, unless one names the cars.
+    Columns that satseq added when it read the table are left out, unless one names the cars. With
+    `join_options`, an order that is not from a table has one column for all its options.
 
     Attributes:
         lead: The headings of the columns that say where a car stands: position, and any line and date.
@@ -154,7 +155,7 @@ class CarList:
     def _few_columns(self, overview: Overview, rest: Sequence[str]) -> list[str]:
         """The cars' names, and then all the other columns or as many telling ones as fit on the sheet."""
         room = SHEET - self.across([*self.lead, self.name, *self.remarks.values()])
-        if len(rest) < SHEET and self.across(rest) <= room:
+        if len(rest) < SHEET and self.across(rest) <= room:  # the first test spares measuring a huge table
             # A made-up type name only repeats the other columns.
             repeats = not overview.ids and _is_made_up(self.name, overview.instance, ())
             return [*rest] if repeats else [self.name, *rest]

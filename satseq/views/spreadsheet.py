@@ -24,6 +24,7 @@ Row = tuple[str, Sequence[Value]]  # its look, and its cells
 
 _WIDEST = 60  # characters in a column
 _WIDEST_PRINTED = 32  # in a printed one: more wraps fewer cells, but makes the print smaller
+_LONGEST_WRAPPED = 1000  # characters of a cell that count for its row's height
 _ROW_HEIGHT = 15  # points
 _TALLEST = 409  # points; Excel allows no more
 _PORTRAIT = SHEET + 40  # characters across a sheet, with the print scaled down
@@ -151,7 +152,7 @@ def _append(sheet: Any, number: int, values: Sequence[Value], look: str, widths:
     for cell, value, width in zip(cells, values, widths, strict=False):
         if isinstance(value, str) and len(value) > width:
             cell.alignment = _WRAPPED
-            tallest = max(tallest, len(textwrap.wrap(value[:1000], width)))
+            tallest = max(tallest, len(textwrap.wrap(value[:_LONGEST_WRAPPED], width)))
     if tallest > 1:
         sheet.row_dimensions[number].height = min(_ROW_HEIGHT * tallest, _TALLEST)
     sheet.append(cells)

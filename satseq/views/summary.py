@@ -144,7 +144,7 @@ def facts(result: ResultData, overview: Overview) -> dict[str, int | float | str
     """The main figures of a plan by their headings, as far as they apply."""
     instance = result.instance
     figures: dict[str, int | float | str | None] = {}
-    if result.status != "unknown":  # of that, the verdict says more
+    if result.status != "unknown":  # for such a plan, the verdict says more
         figures["Status"] = result.status
     figures["Cars planned"] = len(overview.sequence)
     if instance.is_ring:

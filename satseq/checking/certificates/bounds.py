@@ -74,8 +74,8 @@ class LevelCheck:
         instance = self.instance
         level = len(self.earlier)
         require_weights(instance, step.prices)
-        from_zero = [step.scale - 1, *step.earlier, *(factor for factor, _ in step.uses)]
-        in_range = all(isinstance(number, int) and number >= 0 for number in from_zero)
+        not_negative = [step.scale - 1, *step.earlier, *(factor for factor, _ in step.uses)]
+        in_range = all(isinstance(number, int) and number >= 0 for number in not_negative)
         if not in_range or len(step.earlier) > level:
             raise AnswerError("a step needs a scale from 1, and factors from 0 for steps and earlier levels")
         named = [*step.costs, *step.keeps]
@@ -83,8 +83,8 @@ class LevelCheck:
             raise AnswerError("a step names a rule twice")
         for index in step.costs:
             rule = rule_at(instance, index)
-            suits_only = step.only is None or isinstance(rule, Change)
-            if self._level(rule) != level or not suits_only:
+            is_countable = step.only is None or isinstance(rule, Change)  # `only` counts nothing but changes
+            if self._level(rule) != level or not is_countable:
                 raise AnswerError(f"a step of level {level + 1} cannot count {instance.rule_label(index)}")
         for index in step.keeps:
             rule = rule_at(instance, index)
@@ -146,7 +146,7 @@ class LevelCheck:
                 added = dict.fromkeys(self._parts(summand, rule), multiple * rule.penalty)
                 factors.setdefault(index, Counter()).update(added)
         for index, by_part in factors.items():
-            # Other rules' readers may understate a cost, which is safe only when it is added.
+            # Any rule but a change may be understated, and such a cost is safe to add but not to subtract.
             is_subtracted = any(factor < 0 for factor in by_part.values())
             if is_subtracted and not isinstance(self.instance.all_rules[index], Change):
                 raise AnswerError(f"a step counts {self.instance.rule_label(index)} more than once")

@@ -1,9 +1,9 @@
 """A lower bound on stations' overload, from the last few cars alone.
 
 A context is a short sequence of cars. Along any sequence, keep the longest listed context that ends it, as
-the Aho-Corasick automaton does. A team that began that context 0 behind is no further behind than the real
-team, and being further behind never helps. So the overload that the context shows is never more than the
-real one, and the cheapest path through the contexts is a lower bound, for any list of them.
+the Aho-Corasick automaton does. A team that was not behind when that context began is no further behind than
+the real team, and being further behind never helps. So the overload that the context shows is never more than
+the real one, and the cheapest path through the contexts is a lower bound, for any list of them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -97,7 +97,7 @@ def _by_length(contexts: Sequence[tuple[int, str]]) -> list[Integers]:
 
 
 def _transitions(tree: _Tree, kinds: int) -> Integers:
-    """The table by context and kind of the longest context that ends that context followed by that car."""
+    """For each context and kind of car, the next context: the longest one that ends the two together."""
     parents, last_kinds, layers = tree
     following = np.zeros((len(parents), kinds), np.int64)
     following[parents[1:], last_kinds[1:]] = np.arange(1, len(parents))
@@ -111,7 +111,7 @@ def _transitions(tree: _Tree, kinds: int) -> Integers:
 
 
 def _violations(tree: _Tree, rule: Station, works: Integers) -> Integers:
-    """The table by context and kind of that car's violation, for a team that began the context 0 behind."""
+    """For each context and kind of car, that car's violation if the team was not behind at the start."""
     cycle = rule.in_steps(rule.cycle)
     length = rule.in_steps(rule.length)
     behind = np.zeros(len(tree.parents), np.int64)
@@ -125,7 +125,7 @@ def _violations(tree: _Tree, rule: Station, works: Integers) -> Integers:
 
 
 def _cheapest_paths(following: Integers, costs: Integers, cars: int) -> list[int]:
-    """The least cost of 0 to `cars` cars after the empty context."""
+    """For each number of cars from 0 to `cars`, the least cost of so many after the empty context."""
     by_kind = list(zip(following.T.copy(), costs.T.copy(), strict=True))
     best = np.zeros(len(costs), np.int64)  # for each context, the least cost of so many cars after it
     cheapest = [0]

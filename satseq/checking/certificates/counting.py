@@ -65,7 +65,7 @@ def _signed_factor(term: CountingTerm) -> int:
 
 
 def _load_steps(reader: Terms, line: Line, terms: Sequence[CountingTerm]) -> Iterator[_Step]:
-    """The terms' loads along a line, as the steps where they change. Terms that adjoin make no step."""
+    """The terms' loads along a line, as the steps where they change. Equal terms that adjoin make none."""
     factor_changes: Counter[tuple[int, int, str | None]] = Counter()  # by position, rule and value
     for term in terms:
         rule = reader.instance.all_rules[term.rule]

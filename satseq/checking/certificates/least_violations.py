@@ -70,7 +70,7 @@ def _by_totals(
     types: Sequence[CarType],
     sizes: Sequence[int],
 ) -> int:
-    """What the order's totals force: in the windows or blocks of stretches of these sizes, or on a ring."""
+    """The violations that the order's totals force, on the rule's stretches of these `sizes` or a ring."""
     if not sizes:
         return 0
     counts = [car_type.count for car_type in types]
@@ -135,7 +135,10 @@ def _load_above_limit(
 
 
 def _off_in_last_window(instance: Instance, rule: Ratio | Window, value: str | None) -> int:
-    """How far the only line's last window is off, if it holds the whole order and the history's end."""
+    """The violation of a window so long that it holds the whole order and the history's last cars.
+
+    Its load is the same in every sequence. Returns 0 if the rule has no such window.
+    """
     [(places, history)] = stretches(instance, rule)
     past_cars = rule.window - len(places)
     if not 0 < past_cars <= len(history):
@@ -257,7 +260,7 @@ def _fewest_batches(
     `continues` says of each line whether its history ends in that value.
     """
     cars = sum(car_type.count for car_type in types)
-    fewest = 0 if any(continues) else 1
+    fewest = 0 if any(continues) else 1  # a batch that the history has begun is not new
     for run in holding:
         if not isinstance(run, Run) or run.at_most is None:
             continue

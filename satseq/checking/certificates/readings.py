@@ -114,6 +114,7 @@ class RuleReaders:
             self.readers.append(reader)
 
     def _with_totals(self, rule: Rule, factor: int | None, sees: Sequence[Any]) -> RulePart:
+        """A part of a rule, together with how many cars of each type are ordered."""
         return RulePart(rule, factor, sees, [car_type.count for car_type in self.types])
 
     def _add_part(
@@ -176,14 +177,15 @@ def _seen_of(rule: Rule, cars: Sequence[CarType | PastCar], value: str | None = 
 def parts_of(instance: Instance, rule: Rule) -> Sequence[str | None]:
     """The parts whose costs add up to the rule's.
 
-    They are the values of `each`, of a run, or that a change goes to. Any other rule has the one part None.
+    A rule with `each`, a run of an attribute and a change rule have a part for each value of the attribute.
+    A change belongs to the value that it goes to. Any other rule has the one part None.
     """
     attribute = valued_attribute(rule)
     return instance.values_of(attribute) if attribute else [None]
 
 
 def stretches(instance: Instance, rule: Rule) -> Iterator[tuple[range, Sequence[PastCar]]]:
-    """On each line, the places that the rule sees, from 0 in the whole sequence, and the history."""
+    """For each line, the places that the rule sees, from 0 in the whole sequence, and the cars before."""
     offset = 0
     for line in instance.assembly_lines:
         positions = rule.stretch(line.cars)

@@ -49,7 +49,7 @@ class _Effort:
         self.size = 0  # no sum along a sequence is larger
 
     def spend(self, work: int = 0, *, steps: int = 0, size: int = 0, arcs: int = 0) -> None:
-        """Add to the work, steps and size so far. `arcs` is the size of the present table."""
+        """Add to the work, steps and size so far. `arcs` counts those in the present table."""
         self.work += work
         self.steps += steps
         self.size += size
@@ -76,7 +76,7 @@ class _StepTable:
         self.memories = [reader.start]
         self.number_of = {reader.start: 0}
         self.rows: dict[tuple[Hashable, int], list[tuple[int, int]]] = {}
-        self.dearest = 0
+        self.dearest = 0  # the greatest cost of a step so far, whatever its sign
 
     def phase(self, place: int) -> Hashable:
         """The reader's phase at a place of the whole sequence."""
@@ -158,7 +158,7 @@ def cheapest_sequence(reading: RuleReaders, prices: Mapping[str, int]) -> int | 
                 np.minimum.at(kind_costs, kind_of_type, costs_here)
                 priced_arcs = _priced(arcs, kind_costs)
             best = _after_one_car(best, priced_arcs)
-        reached = best < _UNREACHED // 2
+        reached = best < _UNREACHED // 2  # costs have been added to the unreached states too
         if not reached.any():
             return None
         states = states[reached]
@@ -177,6 +177,7 @@ def _kind_of_each_type(reading: RuleReaders) -> list[int]:
 
 
 def _steps_per_position(reading: RuleReaders, arcs: _Arcs) -> int:
+    """What one position is charged against `_MAX_STEPS`."""
     per_position_cost = _STEPS_PER_TYPE_COST * (len(reading.types) + _TYPES_OVERHEAD_PER_POSITION_COST)
     return len(arcs.tails) + _STEPS_OVERHEAD_PER_POSITION + len(reading.position_costs) * per_position_cost
 
@@ -277,6 +278,7 @@ def _successors(
 
 
 def _to_keys(states: States, width: int) -> list[bytes]:
+    """Each state's bytes. `width` is the number of readers."""
     if not width:
         return [b""] * len(states)
     keys: list[bytes] = states.view(f"V{states.itemsize * width}").ravel().tolist()

@@ -139,10 +139,11 @@ def ring_readers(part: RulePart, exact: bool) -> Iterator[Reader]:
 
 def _gap_reader(rule: Gap, part: RulePart, exact: bool) -> Reader:
     reader = GapReader(rule, range(part.cars), part.factor, part.sees)
-    # The two parts of a gap across the cut must not count as two violations, so the last is then left free.
+    # The cut splits one gap in two. If each violation counts 1, the part after the last selected car is left
+    # free, so that this gap is not counted twice.
     last_gap_is_free = not exact and reader.counted and not reader.must_hold
     reader.begin(rule, (), bounded=not last_gap_is_free, open_start=True)
-    return Lap(reader, any) if exact else reader
+    return Lap(reader, is_enough=any) if exact else reader  # the head ends at the first selected car
 
 
 def _sum_readers(rule: Ratio | Window, part: RulePart, exact: bool) -> Iterator[Reader]:
@@ -150,8 +151,8 @@ def _sum_readers(rule: Ratio | Window, part: RulePart, exact: bool) -> Iterator[
         reader = SumReader(rule, range(part.cars), part.factor, loads)
         if window == 0 or (limit < 0 and reader.counted):
             continue  # the certain cost is all
-        # The two parts of a window across the cut exceed the limit by no more than it does, so both are
-        # read. If each violation counts 1, only the part before the cut is.
+        # The cut splits some windows in two. The parts' excesses add up to no more than the window's, so both
+        # are read. If each violation counts 1, only the part before the cut is.
         past = [] if reader.counted else [0] * (window - 1)
         reader.begin(window, past, 1, max(limit, 0), shrink=True)
         yield Lap(reader, _as_long_as(window - 1)) if exact else reader
@@ -188,6 +189,7 @@ def certain_violations(part: RulePart) -> int:
             # Under a limit below 0, each of the ring's windows is off by that much before any car counts.
             return cars * sum(measured(rule, -limit) for _, _, limit in _within_one_round(rule, part))
         case Follow():
+            # In each whole round, every follower comes once after every leader.
             leaders = part.total(lambda seen: seen[0])
             followers = part.total(lambda seen: seen[1])
             rounds = rule.within // cars
@@ -202,6 +204,7 @@ def certain_violations(part: RulePart) -> int:
 
 
 def _certain_gap_violations(rule: Gap, selected: int, cars: int) -> int:
+    """A gap rule's violations on a ring if the totals alone decide them, and else 0."""
     others = cars - selected
     if selected in (1, cars):  # all gaps are alike
         too_long = 0 if rule.max is None else others - rule.max

@@ -127,7 +127,7 @@ class Reader:
         return self.factor if self.counted else self.factor * size
 
     def cost_of_growth(self, size: int) -> int:
-        """What a violation costs more for having grown by one car to this size."""
+        """The extra cost of a violation that has just grown by one car, to this size."""
         return self.cost(size) - self.cost(size - 1)
 
     def count_cap(self, least: int, most: int | None) -> int:
@@ -169,6 +169,7 @@ class GapReader(Reader):
         self.bounded = bounded
         self.open_start = open_start or bounded
         others = run_length(reversed(past), 0)
+        # The count of others stops at `longest`.
         if rule.max is None:
             self.longest = rule.min
         elif bounded or self.must_hold or self.counted:
@@ -239,7 +240,10 @@ class SumReader(Reader):
         return self._settled([None if total is None else total + load for total in (new_window, *memory)])
 
     def _settled(self, sums: list[int | None]) -> tuple[Hashable, int]:
-        """Pay each excess that is certain, and close the windows that can cost no more, as a step does."""
+        """Pay each excess that is certain, and close the windows that can cost no more.
+
+        Returns the memory and the cost.
+        """
         cost = 0
         for index, total in enumerate(sums):
             if total is None:
@@ -307,7 +311,7 @@ class RunReader(Reader):
             self.start = past[-1], min(length, rule.at_most or self.longest)
 
     def phase(self, position: int) -> bool:
-        """Whether the stretch's end ends the run here."""
+        """Whether this is the last car of a `closed` rule's stretch, where a run must end."""
         return bool(self.rule.closed) and position == len(self.places)
 
     def step(self, memory: tuple[Any, int], seen: Any, phase: bool) -> tuple[Hashable, int]:
@@ -398,7 +402,7 @@ class SpreadReader(Reader):
 
 
 class WholeOrder(Reader):
-    """Holds that no type is built more often than it is ordered. The memory is what remains of each."""
+    """Forbids more cars of a type than are ordered. The memory is what remains of each type."""
 
     def __init__(self, counts: Sequence[int]) -> None:
         self.places = range(sum(counts))

@@ -92,7 +92,7 @@ class Terms:
         return self._lines[term.line]
 
     def loads(self, index: int) -> Mapping[str | None, Mapping[str, int]]:
-        """For each value that a term on this rule may name, the loads by type name, but for those of 0."""
+        """For each value that a term on this rule may name, the loads that are not 0, by type name."""
         if index not in self._loads:
             self._loads[index] = self._loads_by_value(self.instance.all_rules[index])
         return self._loads[index]
@@ -120,7 +120,7 @@ class Terms:
         return self._totals[index, value]
 
     def bound(self, term: CountingTerm) -> int | None:
-        """The most or least load in the term's positions. None if the rule says nothing of just these.
+        """The most or least load in the term's positions. None if the rule sets no such bound on them.
 
         For a place rule, the load is the number of cars that stand out of their place.
         """
@@ -245,7 +245,10 @@ def _spread(rule: Spread, term: CountingTerm, selected: int, cars: int) -> int:
 
 
 def _change(rule: Change, term: CountingTerm, values: set[str | None], past: Sequence[PastCar]) -> int | None:
-    """Where no change is free, a line that holds the whole order has each of its values throughout."""
+    """A line without a change has one value throughout: every value of the order, and the history's last.
+
+    This is for a line that holds the whole order. It says nothing if some change is free.
+    """
     last = past[-1].attributes.get(rule.attribute) if past else None
     for old, costs in rule.costs.items():
         if old in values or old == last:

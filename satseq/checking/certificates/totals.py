@@ -1,7 +1,7 @@
 """Rules that see every car of a line, read with the number of cars that the order has for them.
 
-Each sequence of the order costs what it does in the plain reading. A sequence with other counts can no longer
-escape the violations that the order makes certain.
+Each sequence of the order costs what it does in the plain reading. But a Lagrangian bound also looks at
+sequences with other counts, and here they too pay for the violations that the order makes certain.
 """
 
 from collections.abc import Iterator, Sequence

@@ -76,7 +76,7 @@ def _bounds_by_one_part(instance: Instance, rule: Rule, weights: Mapping[str, in
 
 
 def _likeliest_values(instance: Instance, rule: Rule, weights: Mapping[str, int]) -> list[str | None]:
-    """The values that all the weighted types have, or that all the others have."""
+    """The values most likely to suffice alone: one that all weighted types share, or all the others."""
     attribute = valued_attribute(rule) or ""
     of_weighted = set()
     of_others = set()
@@ -91,7 +91,10 @@ def _likeliest_values(instance: Instance, rule: Rule, weights: Mapping[str, int]
 
 
 def _by_tiling(instance: Instance, rule: Ratio, value: str | None, weights: Mapping[str, int]) -> int:
-    """An upper bound for one ratio, however long its window: each piece of a stretch lies inside a window."""
+    """An upper bound on a sequence's weight under one ratio, which is quick however long the window is.
+
+    Each stretch is cut into pieces that each lie inside a window.
+    """
     heaviest_selected = -MAX_WEIGHT
     heaviest_other = -MAX_WEIGHT
     for car_type in instance.types:

@@ -1,8 +1,8 @@
 """A complete method for Hamiltonian path.
 
 With one more node that is joined to all, a path is a cycle through every node. Ask a solver to cover the
-nodes with disjoint cycles, and join those that can be joined. If several remain, demand that each one's set
-of nodes is left, and ask again. A cycle through all nodes meets every such demand, so no cover means no path.
+nodes with disjoint cycles, and join those that can be joined. If several remain, demand an edge out of each
+one's nodes, and ask again. A cycle through all nodes meets every such demand, so no cover means no path.
 
 Two solvers take turns and share the demands: SAT is quick on sparse graphs, and an integer program sees
 the counting arguments that SAT cannot.
@@ -21,7 +21,7 @@ Neighbours = list[set[int]]
 
 _CONFLICTS = 5_000  # in one turn of SAT; more make the program wait longer for its own
 _FIRST_SECONDS = 2.0  # of the program's turn, which doubles whenever it was too short
-_PAIRWISE_BELOW = 6  # choices, from which a counter takes fewer clauses
+_PAIRWISE_BELOW = 6  # a node with this many edges or more takes fewer clauses with a counter
 _HEAD_START = 0.5  # seconds that SAT has before the program's first turn
 
 
@@ -52,6 +52,7 @@ class _SatSolver:
                 self._solver.append_formula(exactly_one.clauses)
 
     def demand(self, leaving: list[Edge]) -> None:
+        """Require a way out and a way in along these edges."""
         self._solver.add_clause([self._variable[i, j] for i, j in leaving])
         self._solver.add_clause([self._variable[j, i] for i, j in leaving])
 
@@ -81,6 +82,7 @@ class _ProgramSolver:
         return {self._column[min(edge), max(edge)]: 1 for edge in edges}
 
     def demand(self, leaving: list[Edge]) -> None:
+        """Require at least two of these edges."""
         self._program.require(2, self._terms(leaving))
 
     def cover(self) -> Cover:

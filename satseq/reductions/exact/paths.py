@@ -13,7 +13,7 @@ from satseq.runtime.task import Report, silent
 _SMALL = 32  # nodes, up to which backtracking is tried
 _QUICK_STATES = 5_000
 _ROTATIONS_PER_NODE = 30
-_ROTATIONS = 50_000
+_MOST_ROTATIONS = 50_000
 
 
 def quick(graph: PathSource, clock: Clock) -> Answer:
@@ -73,7 +73,7 @@ def _backtracked(graph: PathSource, clock: Clock) -> Answer:
         return reached == nodes
 
     def steps(state: tuple[int, int | None]) -> Iterator[tuple[int, tuple[int, int | None]]]:
-        """The nodes that can come next, given those left and the path's end; fewest ways on first."""
+        """The nodes that can come next, given those left and the path's end. Low degrees go first."""
         left, end = state
         usable = left if end is None else left | (1 << end)
         degree = {node: (neighbours[node] & usable).bit_count() for node in _bits(left)}
@@ -128,7 +128,7 @@ def _rotated(neighbours: list[list[int]], clock: Clock) -> Answer:
     free = [len(around) for around in neighbours]  # neighbours that are not on the path
     path: list[int] = []
     unvisited = set(range(size))
-    rotations = min(_ROTATIONS_PER_NODE * size, _ROTATIONS)
+    rotations = min(_ROTATIONS_PER_NODE * size, _MOST_ROTATIONS)
     while unvisited and rotations and not clock.expired:
         if not path or free[path[-1]]:
             choices = unvisited.intersection(neighbours[path[-1]]) if path else unvisited

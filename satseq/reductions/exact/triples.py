@@ -14,7 +14,7 @@ _STATE_OVERHEAD = 50  # what a state costs besides its items, counted in items
 
 
 def _triples_with(size: int, left: Counter[int], bound: int) -> Iterator[list[int]]:
-    """Each triple of the items that are left which holds this size, in rising order."""
+    """Each sorted triple that holds this size, sums to `bound`, and can be made of the items `left`."""
     for low in left:
         high = bound - size - low
         if low <= high and high in left:

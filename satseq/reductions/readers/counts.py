@@ -84,7 +84,7 @@ def fitting_counts(rows: list[Row]) -> Counts | None:
 def leading_counts(rows: list[Row], name: str, counts_line: bool | None) -> Counts | None:
     """The counts that the rows begin with, or None. A doubtful case gives a warning.
 
-    `counts_line` says whether there are any. Without it, there are if they are right.
+    `counts_line` says whether the rows begin with counts. If it is None, they do if the counts are right.
     """
     counts = _as_counts(rows)
     place = rows[0][0] if rows else None
@@ -103,7 +103,7 @@ def leading_counts(rows: list[Row], name: str, counts_line: bool | None) -> Coun
 
 
 def _may_be_graph(counts: Counts) -> bool:
-    """Whether the counts also make sense as an edge or a node: no loop, and numbers like the others."""
+    """Whether the counts could as well be an edge or a node: they are no loop, and fit the other labels."""
     numbers = whole_numbers(counts.labels)
     if numbers is None or counts.nodes == counts.edges:
         return False

@@ -15,7 +15,7 @@ _BITS = {chr(63 + value): [value >> shift & 1 for shift in range(5, -1, -1)] for
 
 
 def _node_count(body: str) -> tuple[int, int]:
-    """The number of nodes, and how many letters it takes."""
+    """Read the number of nodes at the start of a line's body, and say how many letters it takes."""
     if body.startswith("~~"):
         marks, size = 2, 8
     elif body.startswith("~"):

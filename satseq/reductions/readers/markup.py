@@ -46,7 +46,10 @@ def _gml_graph(networkx: Any, text: str, name: str) -> Any:
 
 
 def parse_graphml(text: str, name: str) -> Iterator[Source]:
-    """Each graph of the file, with the nodes and edges of those nested in it. networkx drops both kinds."""
+    """Read each graph of the file, with the nodes and edges of the graphs that are nested in it.
+
+    networkx's reader is not used, since it drops both the later graphs and the nested ones.
+    """
     if "<!ENTITY" in text:
         raise InputError("GraphML with entity declarations is not read")
     try:

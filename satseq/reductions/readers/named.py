@@ -38,7 +38,7 @@ _SIZED = re.compile(f"({'|'.join(_FAMILIES)})[:_]?([0-9]{{1,{_SIZE_DIGITS}}})")
 
 
 def named_graph(name: str) -> Source:
-    """Make the graph of this name, which is that of no file."""
+    """Make the graph of this name. The caller has found that no file has the name."""
     import networkx
 
     key = name.lower().replace("-", "_").removesuffix("_graph")

@@ -11,6 +11,7 @@ Row = tuple[str, list[str]]  # the place, and the words
 
 NUMERAL = re.compile(r"[-+]?[0-9]+(\.0+)?")
 _HEADERS = (("source", "target"), ("from", "to"), ("node1", "node2"))
+_TOP = 2000  # characters at the start of a file in which a header is looked for
 # Comments, networkx's {attributes}, and Excel's line that names the separator.
 _IGNORED = re.compile(r"""^\s*%.*|(^|\s)#.*|\s\{\s*(['"].*)?\}\s*$|^sep=.$""")
 # A pair of brackets with no others inside, and what may stand outside all such pairs.
@@ -38,7 +39,7 @@ def edge_table(text: str) -> list[Row] | None:
 def _has_header(text: str, one: str, other: str) -> bool:
     """Whether a line near the top, which is no comment, has both words and a separator."""
     header = rf"^(?=.*\b{one}\b)(?=.*\b{other}\b)(?![#%]).*[,;\t|]"
-    return re.search(header, text[:2000], re.I | re.M) is not None
+    return re.search(header, text[:_TOP], re.I | re.M) is not None
 
 
 def bracketed_rows(text: str) -> list[Row] | None:

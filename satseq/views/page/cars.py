@@ -17,7 +17,7 @@ _LANDSCAPE = 155  # characters across a sheet on its side
 
 
 def text(value: object) -> str:
-    """A user's text as HTML. Control characters, and those that turn the writing round, are spelled out."""
+    """A user's text as HTML. Control characters, and those that set its direction, are spelled out."""
     return html.escape(printable(str(value)))
 
 
@@ -34,7 +34,7 @@ class CarTable:
         self._batches = {key_of(batches.name): batches for batches in overview.batches[:STRIPS]}
 
     def data(self) -> dict[str, Any]:
-        """What the scripts need. `changes` has a letter for each car: r, a or a space."""
+        """What the scripts need. `changes` has, for each car, r (resequenced), a (added) or a space."""
         changes = None
         if heading := self._cars.remarks.get(REPLANNED):
             changes = "".join(change[:1] or " " for change in self._shown[heading])

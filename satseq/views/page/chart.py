@@ -35,7 +35,7 @@ _CELLS = 1_500_000  # cars times stations
 _VALUES_OF_EACH = 12  # stations for one rule with `each`
 _SUBJECTS_OF_A_RULE = 4
 
-_FEWEST_STATIONS = 12  # so many have room, however long the line is
+_FEWEST_STATIONS = 12  # there is room for so many, however long the line is
 
 
 class _SingleRule(NamedTuple):
@@ -47,7 +47,9 @@ class _SingleRule(NamedTuple):
 
 
 class Chart:
-    """The chart's rows: a strip for each attribute's batches, and a station for each rule or free option.
+    """The chart's rows: a strip for each attribute's batches, and a station for each rule.
+
+    An option that no rule is about gets a station too, if there is room.
 
     `hidden` counts the stations that are not drawn. Those with violations are the last to be left out.
     """

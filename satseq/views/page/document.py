@@ -82,7 +82,7 @@ def _fact(name: str, value: int | float | str) -> str:
 
 
 def _rule_table(costs: Sequence[RuleCost]) -> str:
-    """The table of costs. Rules that cost come first; then hard ones, then by priority and by cost."""
+    """The table of costs. It is sorted by having a cost, being hard, priority, and then cost."""
     listed = sorted(costs, key=lambda rule: (not rule.cost, not rule.hard, rule.priority, -rule.cost))
     highest = max((rule.cost for rule in costs), default=0) or 1
     rows = [_rule_row(rule, highest) for rule in listed[:_RULES_LISTED]]
