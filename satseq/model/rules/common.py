@@ -112,6 +112,10 @@ class BaseRule:
             names += [leaf.attribute for leaf in leaves(selector) if isinstance(leaf, HasValue)]
         return names + [name for name in self._own_attributes() if name]
 
+    def in_units(self, steps: int) -> float:
+        """An amount or a cost of this rule, in the unit that the rule is written in."""
+        return steps
+
     @property
     def has_stretch(self) -> bool:
         """Whether it gives `from` or `to`. It then sees a straight line, even on a ring."""
