@@ -6,14 +6,19 @@ import pytest
 
 import satseq
 
-FIRST, SECOND, THIRD = (Path(__file__).parent / "released" / version for version in "123")
+FIRST, SECOND, THIRD, FOURTH = (Path(__file__).parent / "released" / version for version in "1234")
 FIRST_KINDS = {"gap", "ratio", "window", "ban", "change", "run"}
 SECOND_KINDS = FIRST_KINDS - {"ban"} | {"follow", "place", "quota", "before", "spread"}
 
 
 @pytest.mark.parametrize(
     ("folder", "kinds", "cost"),
-    [(FIRST, FIRST_KINDS, 0), (SECOND, SECOND_KINDS, 9), (THIRD, {"station", "window", "run"}, 0)],
+    [
+        (FIRST, FIRST_KINDS, 0),
+        (SECOND, SECOND_KINDS, 9),
+        (THIRD, {"station", "window", "run"}, 0),
+        (FOURTH, {"change", "follow"}, 0),
+    ],
 )
 def test_every_kind_of_file_opens(folder, kinds, cost):
     instance = satseq.load(folder / "instance.json")
@@ -62,3 +67,11 @@ def test_a_profile_still_reads_its_table():
     instance = satseq.load(THIRD / "profile-orders.csv", profile=THIRD / "profile.toml")
     assert [car.id for car in instance.cars] == ["0041", "0042", "0043"]
     assert sorted(rule.kind for rule in instance.rules) == ["gap", "gap", "station"]
+
+
+def test_decimal_costs_still_count_in_steps():
+    instance = satseq.load(FOURTH / "bound-instance.json")
+    certificate = satseq.load_certificate(FOURTH / "bound.json")
+    assert list(certificate.bounds) == [575]
+    assert satseq.check_certificate(instance, certificate)
+    assert satseq.check(instance, ["teal", "sand", "plum"]).cost == 575

@@ -177,7 +177,7 @@ def changes(stretch: Stretch, rule: Change) -> Violations:
         values.append(values[0])
     for position, (old, new) in enumerate(pairwise(values), stretch.start + 1):
         if position >= stretch.first and old is not None and old != new:
-            cost = rule.costs.get(old, {}).get(new or "", 1)
+            cost = rule._steps_of(old, new or "")
             if cost:
                 yield position - 1, position, cost
 

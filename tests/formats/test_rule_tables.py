@@ -121,7 +121,7 @@ def test_costs_are_found_beside_what_names_them(tmp_path):
     ("old", "new", "message"),
     [
         ("red,9,0", "red,9,1", "line 3, column 'red': keeping a value is no change"),
-        ("red,9", "red,nine", "line 3, column 'white': expected a whole number"),
+        ("red,9", "red,nine", "line 3, column 'white': expected a number"),
         ("red,9", "White,0", "line 3: 'white' has a row already"),
         ("white,red,black", "white,red,RED", "line 1: a value heads two columns"),
         ("white,red,black", "a,b,c", "no row and column for any Colour"),

@@ -45,6 +45,7 @@ OWN_KEYS = {
         "spread": "option each within",
     },
     3: {"window": "step", "run": "closed", "station": "weights load step cycle length"},
+    4: {"change": "step"},
 }
 
 

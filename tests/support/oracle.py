@@ -78,7 +78,7 @@ def change(rule, _, cars, old, __):
     values = [car.attributes.get(rule.attribute) for car in cars]
     for k in range(max(old, 1), len(cars)):
         if values[k - 1] not in (None, values[k]):
-            yield rule.costs.get(values[k - 1], {}).get(values[k], 1)
+            yield steps(rule, rule.costs.get(values[k - 1], {}).get(values[k], 1))
 
 
 def run(rule, option, cars, old, _):

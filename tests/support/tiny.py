@@ -82,10 +82,20 @@ def _featuring(feature, instance, chance, costs, cars):
         *instance.rules[: chance.randint(0, 1 + costs)],
         *(new_rule() for _ in range(chance.randint(1, 2))),
     ]
+    if feature == "decimals" and chance.random() < 0.5:
+        rules.append(
+            _decimal_change(chance, line=chance.choice([None, *lines]), **_common(chance, cars, costs))
+        )
     types = [timed(each) for each in instance.types]
     return replace(
         instance, types=types, rules=rules, history=history(instance.history), lines=[*lines.values()]
     )
+
+
+def _decimal_change(chance, **common):
+    olds = chance.sample("rgb", chance.randint(0, 3))
+    costs = {old: {new: chance.choice([0, 0, 0.25, 1, 1.5]) for new in "rgb" if new != old} for old in olds}
+    return Change("paint", costs, step=chance.choice([0.25, 0.05]), **common)
 
 
 def _common(chance, cars, costs):

@@ -212,7 +212,7 @@ def _least_changes(
             types_with.setdefault(car_type.attributes.get(rule.attribute), []).append(car_type)
 
     def cost(old: str | None, new: str | None) -> int:
-        return factors.get(new, 0) * measured(rule, rule.costs.get(old or "", {}).get(new or "", 1))
+        return factors.get(new, 0) * measured(rule, rule._steps_of(old or "", new or ""))
 
     def cheapest_exit(value: str | None) -> int:
         return min((cost(value, new) for new in values if new != value), default=0)

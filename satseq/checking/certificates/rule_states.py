@@ -292,7 +292,7 @@ class ChangeReader(Reader):
     def step(self, memory: str | None, seen: str, phase: None) -> tuple[Hashable, int]:
         if memory is None or memory == seen:
             return seen, 0
-        size = self.rule.costs.get(memory, {}).get(seen, 1)
+        size = self.rule._steps_of(memory, seen)
         return seen, self.factors.get(seen, 0) * self.cost(size)
 
 

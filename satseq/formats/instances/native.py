@@ -11,7 +11,7 @@ from satseq.model.instance import Car, CarType, Instance, Line, PastCar, require
 from satseq.model.rules import RULE_KINDS, PerType, Rule
 from satseq.model.selectors import Selector, selector_json
 
-INSTANCE_FORMATS = ("satseq/1", "satseq/2", "satseq/3")
+INSTANCE_FORMATS = ("satseq/1", "satseq/2", "satseq/3", "satseq/4")
 Built = TypeVar("Built")
 _UNSAVED_FIELDS = ("note", "source")
 # The order of an object's keys: first the positional fields and the keywords that stand in for one, then the

@@ -17,17 +17,19 @@ def change(rule: Change, scope: Scope) -> Iterator[Form]:
     )
     last = scope.history[-1].attributes.get(rule.attribute) if scope.history else None
     past = () if last is None else (codes.setdefault(last, len(codes)),)
-    costs = {}  # of the changes that do not cost 1
+    unlisted = scope.measured(rule._in_steps(1))
+    costs = {}  # of the changes that do not cost as much as an unlisted one
     for old, row in rule.costs.items():
-        for new, cost in row.items():
-            if old != new and old in codes and new in codes and scope.measured(cost) != 1:
-                costs[codes[old], codes[new]] = scope.measured(cost)
+        for new, written_cost in row.items():
+            cost = scope.measured(rule._in_steps(written_cost))
+            if old != new and old in codes and new in codes and cost != unlisted:
+                costs[codes[old], codes[new]] = cost
     is_hard = scope.setting["level"] == 0
     if scope.whole and is_hard and all(costs.values()):
         # No change is allowed, but each value after the first forces one.
         yield from scope.fixed(len(codes) - 1)
     elif len(codes) > 1:
-        yield Pairs(values, costs, other=1, within=1, past=past, cyclic=scope.cyclic, **scope.setting)
+        yield Pairs(values, costs, other=unlisted, within=1, past=past, cyclic=scope.cyclic, **scope.setting)
 
 
 def run(rule: Run, scope: Scope) -> Iterator[Form]:

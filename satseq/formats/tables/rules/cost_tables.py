@@ -1,77 +1,56 @@
-"""A table of changeover costs, with a row for each old value and a column for each new one."""
+"""Find a table of changeover costs among a file's sheets, and tell its shape: a list or a matrix."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from satseq.errors import InputError, brief, located
-from satseq.formats.tables.cells import Row, Table, filled_rows, fold, key_of, number_of
-from satseq.formats.tables.names import Names
-from satseq.formats.tables.notes import some
-from satseq.formats.tables.rules.values import NOTES
-from satseq.model import fields, limits
+from satseq.errors import InputError, brief, unknown
+from satseq.formats.tables.cells import Row, Sheets, filled_rows, key_of
+from satseq.formats.tables.columns import Values
+from satseq.formats.tables.notes import Notes, some
+from satseq.formats.tables.rules.cost_cells import Entry, is_cost
+from satseq.formats.tables.rules.cost_lists import list_header, listed_entries
+from satseq.formats.tables.rules.cost_matrices import matrix_entries, matrix_frame
 
-
-def tabled_costs(rows: Sequence[Row], attribute: str, names: Names, file: str) -> dict[str, dict[str, int]]:
-    """Read the cost of each change, by old and new value. A change with an empty cell costs 1."""
-    table = _cost_table(rows)
-    old_at = min(next(at for at, cell in enumerate(row.cells) if cell.strip()) for row in table.rows)
-    old_values = {fold(row.cell(old_at)) for row in table.rows}
-    heads = {
-        at: names.spelling(attribute, name) for at, name in enumerate(table.names) if at > old_at and name
-    }
-    # A column of remarks holds no costs, unless its name is a value too.
-    new_values = {
-        at: head for at, head in heads.items() if key_of(head) not in NOTES or fold(head) in old_values
-    }
-    if len(set(map(fold, new_values.values()))) < len(new_values):
-        raise InputError("a value heads two columns", table.header.place)
-    table.require_saved(new_values)
-
-    costs: dict[str, dict[str, int]] = {}
-    for row in table.rows:
-        old = names.spelling(attribute, row.cell(old_at))
-        if not row.cell(old_at) or fold(old) in map(fold, costs):
-            cause = f"{brief(old)} has a row already" if old else "the row names no value"
-            raise InputError(cause, row.place)
-        if any(row.cell(at) for at in range(old_at + 1, len(row.cells)) if at not in heads):
-            raise InputError("a cost stands in a column that names no value", row.place)
-        costs[old] = _row_costs(table, row, old, new_values)
-
-    ordered = {names.spelling(attribute, cell) for cell in set(names.planned_cells(attribute))}
-    tabled = costs.keys() & new_values.values()
-    if lacking := sorted(ordered - tabled):
-        if len(lacking) == len(ordered):
-            cause = f"the costs have no row and column for any {attribute} of the order"
-            raise InputError(cause, table.header.place)
-        cause = f"the costs lack a row or a column for {some(map(brief, lacking))}, so those changes cost 1"
-        names.notes.doubt(cause, file=file)
-    return {old: row_costs for old, row_costs in costs.items() if row_costs}
+SHAPES = "a table of costs lists the values above and beside them, or has the columns from, to and cost"
 
 
-def _cost_table(rows: Sequence[Row]) -> Table:
-    """The table below any title. Its header is the first row that is full, but perhaps for its corner."""
+def tabled_entries(
+    rows: Sequence[Row], values: Values, heading: str | None, notes: Notes, file: str
+) -> list[Entry]:
+    """What a table says of each change. `values` are those of the attribute that changes."""
     rows = filled_rows(rows)
-    widest = max((row.filled for row in rows), default=0)
-    full = (at for at, row in enumerate(rows) if row.filled >= max(widest - 1, 1) and any(row.cells[1:]))
-    start = next(full, None)
-    if start is None or start + 1 == len(rows):
-        raise InputError("expected a table of costs, whose first row and first column list the values")
-    header, *body = rows[start:]
-    width = max(len(row.cells) for row in rows[start:])
-    return Table(header, [header.cell(at) for at in range(width)], body)
+    if header := list_header(rows):
+        return listed_entries(rows, header, values, heading, notes)
+    if heading is not None:
+        raise InputError(
+            "a heading chooses among the columns of a list, but no columns are called from and to"
+        )
+    if frame := matrix_frame(rows, values.has):
+        return matrix_entries(rows, frame, values, notes, file)
+    raise InputError(f"the costs have no row and column for any {values.name} of the order", advice=SHAPES)
 
 
-def _row_costs(table: Table, row: Row, old: str, new_values: Mapping[int, str]) -> dict[str, int]:
-    """The costs of the changes from `old`. A dash is no entry, and nor is an x on the diagonal."""
-    costs = {}
-    for at, new in new_values.items():
-        cell = row.cell(at)
-        is_diagonal = fold(new) == fold(old)
-        if not cell.strip("-–—") or (is_diagonal and cell in "xX"):
-            continue
-        with located(table.where(row, at)):
-            cost = fields.whole(number_of(cell), "", 0, limits.WEIGHT)
-            if cost and is_diagonal:
-                raise InputError("keeping a value is no change, so it cannot cost anything")
-        if new != old:
-            costs[new] = cost
-    return costs
+def sheet_of_costs(sheets: Sheets, wanted: str | None) -> str:
+    """The title of the `wanted` sheet, or else of the only one that could hold costs."""
+    if wanted is not None:
+        for title in sheets:
+            if key_of(title) == key_of(wanted):
+                return title
+        raise InputError(unknown("sheet", wanted, sheets))
+    titles = [title for title, rows in sheets.items() if len(sheets) == 1 or _could_hold_costs(rows)]
+    if not titles:
+        raise InputError("no sheet holds costs", advice=SHAPES)
+    if len(titles) > 1:
+        cause = f"several sheets could hold the costs: {some(map(brief, titles))}"
+        raise InputError(cause, advice=f"add ;sheet={titles[0]} after the file's name")
+    return titles[0]
+
+
+def _could_hold_costs(rows: Sequence[Row]) -> bool:
+    """Whether the rows are a list of changes, or most of one row's cells come again in a column."""
+    rows = filled_rows(rows)
+    if list_header(rows):
+        return True
+    frame = matrix_frame(rows, lambda value: not is_cost(value))
+    if frame is None or len(frame.shared) < 2:
+        return False
+    return 2 * len(frame.shared) >= rows[frame.header_at].filled

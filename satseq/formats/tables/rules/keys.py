@@ -1,22 +1,21 @@
 """A rule from the texts of its keys. The keys, and how each is read, follow from the rule classes."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.instances.native import DEFAULTS, rule_from_dict
-from satseq.formats.tables.cells import Row, key_of, number_of
+from satseq.formats.tables.cells import key_of, number_of
 from satseq.formats.tables.columns import PLAIN, fitting, flag_in, holds_lists, is_blank, number_in, typed
 from satseq.formats.tables.names import Names
-from satseq.formats.tables.rules.cost_tables import tabled_costs
+from satseq.formats.tables.rules.changeovers import Lookup, change_rules
 from satseq.formats.tables.rules.due_dates import Calendar
-from satseq.formats.tables.rules.values import costs_of, positions_of, short_values, span_of, weights_of
+from satseq.formats.tables.rules.values import DECIMAL_STEP, positions_of, short_values, span_of, weights_of
 from satseq.formats.tables.selector_text import parse_selector, unquoted
 from satseq.model.origin import Column
-from satseq.model.rules import RULE_KINDS, LoadRule, Rule
+from satseq.model.rules import RULE_KINDS, Change, LoadRule, Rule
 from satseq.model.selectors import OfType
 
 SORT = "sort"  # no kind of the model: it stands for `place` or `before` rules
@@ -32,7 +31,6 @@ SELECTOR_KEYS = {key for kind in RULE_KINDS.values() for key in kind.selector_fi
 SHORT_KINDS = ("gap", "ratio", "ban")  # these can be said in one value, such as 1..3 or 2/5
 LOAD_KINDS = [name for name, kind in RULE_KINDS.items() if issubclass(kind, LoadRule)]
 _AMOUNT_KEYS = ("at_most", "at_least", "cycle", "length", "step")  # these may have decimals in `LOAD_KINDS`
-_DECIMAL_STEP = Decimal("0.01")
 _COLUMN_KEYS = ("attribute", "each", "load")
 # A row that names no kind stands for one rule of each kind whose keys it fills.
 _TELLING_KEYS = {
@@ -75,9 +73,6 @@ class Cell(NamedTuple):
     place: str | None = None
 
 
-Lookup = Callable[[str], tuple[str, Sequence[Row]]]  # the file and the rows of the table that a rule names
-
-
 def rules_from(cells: Mapping[str, Cell], calendar: Calendar, place: str, lookup: Lookup) -> list[Rule]:
     """The rules that one row, or one rule in words, stands for.
 
@@ -93,8 +88,10 @@ def rules_from(cells: Mapping[str, Cell], calendar: Calendar, place: str, lookup
             text = cells[key].text
             with located(cells[key].place or place, join=": "):
                 read: dict[str, Any]
-                if key == "costs":
-                    read = {key: _costs(text, values.get("attribute"), names, lookup)}
+                if kind == Change.kind and key == "costs":
+                    continue  # they are read last, since the rules that they add share the other keys
+                if kind == Change.kind and key == "step":
+                    read = {key: typed(number_in, _number_style(cells, names), text)}
                 elif kind in LOAD_KINDS and key == "weights":
                     read = {key: weights_of(text, names, _number_style(cells, names))}
                 elif kind in LOAD_KINDS and key in _AMOUNT_KEYS:
@@ -102,6 +99,9 @@ def rules_from(cells: Mapping[str, Cell], calendar: Calendar, place: str, lookup
                 else:
                     read = _values(kind, key, text, calendar)
                 _add_values(values, read)
+        if kind == Change.kind and "costs" in cells:
+            rules += _with_costs(values, cells, names, place, lookup)
+            continue
         with located(place, join=": "):
             if kind in LOAD_KINDS:
                 _settle_step(values, _number_style(cells, names), names)
@@ -111,14 +111,29 @@ def rules_from(cells: Mapping[str, Cell], calendar: Calendar, place: str, lookup
     return rules
 
 
+def _with_costs(
+    values: Mapping[str, Any], cells: Mapping[str, Cell], names: Names, place: str, lookup: Lookup
+) -> list[Rule]:
+    """A change rule with its costs, and the rules for what they forbid. `values` has its other keys."""
+    with located(place, join=": "):
+        if "attribute" not in values:
+            raise InputError("costs need the attribute that changes")
+        rule = rule_from_dict({**values, "kind": Change.kind})
+    assert isinstance(rule, Change)
+    costs = cells["costs"]
+    decimal = _number_style(cells, names).decimal
+    with located(costs.place or place, join=": "):
+        return change_rules(rule, costs.text, names, lookup, decimal=decimal, has_step="step" in values)
+
+
 def _keys_of(kind: str, kinds: Sequence[str], cells: Mapping[str, Cell]) -> list[str]:
     """The keys that belong to one of a row's `kinds`, in the order in which they are read."""
     foreign = {"kind", "note"}
     for other in kinds:
         if other != kind:
             foreign |= _TELLING_KEYS[other]
-    # These come first, since they tell how numbers and costs are written.
-    first = [key for key in ("step", "load", "attribute") if key in cells]
+    # These come first, since they tell how numbers are written.
+    first = [key for key in ("step", "load") if key in cells]
     return [key for key in dict.fromkeys([*first, *cells]) if key not in foreign]
 
 
@@ -179,22 +194,11 @@ def _values(kind: str, key: str, text: str, calendar: Calendar) -> dict[str, Any
         return {key: flag}
     if key in ("earliest", "latest"):
         return {key: calendar.bound(key, text)}
-    if key in ("weights", "step", "cycle", "length"):
+    if key in ("weights", "costs", "step", "cycle", "length"):
         return {key: text}  # this kind has no such key, and `rule_from_dict` will refuse it
     if key == "line":
         return {key: calendar.line(text)}
     return {key: key_of(text) if key == "measure" else number_of(text)}
-
-
-def _costs(text: str, attribute: str | None, names: Names, lookup: Lookup) -> dict[str, dict[str, int]]:
-    """Read a rule's costs: terms such as black>white=4, or the name of a sheet or file with a table."""
-    if attribute is None:
-        raise InputError("costs need the attribute that changes")
-    if re.search("[=>→]", text):
-        return costs_of(text, attribute, names)
-    file, rows = lookup(unquoted(text))
-    with located(file=file):
-        return tabled_costs(rows, attribute, names, file)
 
 
 def _number_style(cells: Mapping[str, Cell], names: Names) -> Column:
@@ -224,8 +228,8 @@ def _settle_step(values: dict[str, Any], style: Column, names: Names) -> None:
         cells = (cell for cell in names.values(load).cells if not is_blank(style, cell))
         numbers += [fitting(number_in, style, cell) or 0 for cell in cells]
     if "step" not in values and any(number != int(number) for number in numbers):
-        values["step"] = _DECIMAL_STEP
-        names.notes.read.append(f"{brief(load) if load else 'weights'} in steps of {_DECIMAL_STEP}")
+        values["step"] = DECIMAL_STEP
+        names.notes.read.append(f"{brief(load) if load else 'weights'} in steps of {DECIMAL_STEP}")
 
 
 def _expanded(document: dict[str, Any], names: Names) -> Iterator[dict[str, Any]]:

@@ -15,11 +15,12 @@ from satseq.formats.tables.names import Names
 from satseq.formats.tables.notes import Notes, places
 from satseq.formats.tables.odd_rows import doubt_hidden
 from satseq.formats.tables.reading import Reading
+from satseq.formats.tables.rules.cost_tables import sheet_of_costs
 from satseq.formats.tables.rules.due_dates import BuildDay, Calendar
 from satseq.formats.tables.rules.keys import FLAG_KEYS, KINDS, SHORT_KINDS, SORT, Cell, rules_from
 from satseq.formats.tables.rules.words import line_words, short_cells, worded_cells
 from satseq.formats.tables.selector_text import parse_selector
-from satseq.formats.tables.sheets import COLUMNS, Block, is_square, sheets_of
+from satseq.formats.tables.sheets import COLUMNS, Block, sheets_of
 from satseq.model import fields
 from satseq.model.instance import Line
 from satseq.model.rules import Quota, Rule
@@ -144,7 +145,7 @@ class Statements:
                     entry.cells, calendar, entry.place, partial(self._table_named, entry)
                 )
             note = entry.cells.get("note", Cell("")).text
-            rules += [replace(rule, note=note, source=source.removeprefix(", ")) for rule in entry_rules]
+            rules += [_labelled(rule, note, source.removeprefix(", ")) for rule in entry_rules]
         return rules
 
     def _lines(self, names: Names, ordered: int) -> list[Line]:
@@ -178,10 +179,11 @@ class Statements:
             self._notes.read.append(f"the line {brief(name)} takes the other {rest}")
         return [replace(line, cars=rest) if line.name in open_ended else line for line in lines]
 
-    def _table_named(self, entry: _Entry, name: str) -> tuple[str, Sequence[Row]]:
+    def _table_named(self, entry: _Entry, name: str, sheet: str | None) -> tuple[str, Sequence[Row]]:
         """The file and the rows of the table of costs that a rule names.
 
-        It is a sheet, or else a file, which is looked for beside the file that names it.
+        It is a sheet, or else a file, which is looked for beside the file that names it. `sheet` chooses
+        among the sheets of such a file.
         """
         for file in (entry.file, *self._books):
             for title, rows in self._books.get(file, {}).items():
@@ -198,12 +200,18 @@ class Statements:
             raise InputError(cause, advice="costs are a table, or terms such as black>white=4")
         data = read_bytes(path)
         with located(file=path):
-            sheets = list(sheets_of(data, self._reading.text_encoding).values())
-            if len(sheets) != 1:
-                sheets = [rows for rows in sheets if is_square(rows)]
-            if len(sheets) != 1:
-                raise InputError(f"expected one sheet of costs, found {len(sheets)}")
-        return path, sheets[0]
+            sheets = sheets_of(data, self._reading.text_encoding)
+            title = sheet_of_costs(sheets, sheet)
+        if len(sheets) > 1:
+            self._notes.read.append(f"costs from the sheet {brief(title)} of {os.path.basename(path)}")
+        return path, sheets[title]
+
+
+def _labelled(rule: Rule, note: str, source: str) -> Rule:
+    """The rule with the note and the source of its row or flag. A forbidden change keeps its own note."""
+    if not rule.note:
+        return replace(rule, note=note, source=source)
+    return replace(rule, source=rule.source or f"the costs of {source}")
 
 
 def _is_heading(entry: _Entry, names: Names) -> bool:

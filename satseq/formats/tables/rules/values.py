@@ -1,4 +1,4 @@
-"""The values of a rule's keys as people write them: `1..3`, `2/5`, `51..`, `a=2; b=-1`, `black>white=4`."""
+"""The values of a rule's keys as people write them: `1..3`, `2/5`, `51..`, `a=2; b=-1`."""
 
 import re
 from decimal import Decimal
@@ -8,7 +8,7 @@ from satseq.errors import InputError, brief
 from satseq.formats.tables.cells import number_of
 from satseq.formats.tables.columns import number_in, typed
 from satseq.formats.tables.names import Names
-from satseq.formats.tables.selector_text import parse_selector, unquoted
+from satseq.formats.tables.selector_text import parse_selector
 from satseq.model import limits
 from satseq.model.origin import Column
 
@@ -20,6 +20,12 @@ NOTES = dict.fromkeys(
 _DATE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}[-. ]+[^\W\d]{3,9}\.?|[^\W\d]{3,9}[-. ]+\d{1,4}|[34]\d{4}"
 )
+# What stands between the numbers of a ratio, as in 2/5, 2 out of 5 and 2 sur 5.
+_OUT_OF = (
+    r"/|:|(?:in|of|out\s+of)(?:\s+any|\s+every)?|per"
+    r"|sur|von|aus|de|(?:de\s+|em\s+)?cada|en|em|su|op|van|uit|av|ze?|na"
+)
+DECIMAL_STEP = Decimal("0.01")  # of a rule that has decimals and gives no step
 _TO = r"\s*(?:\.\.|-|–|…|to)\s*"
 # NAME=NUMBER up to its separator. The number may have a decimal comma.
 _TERM = re.compile(r'(?:"[^"]*"|[^=])+=(?:\s*-?\d+,\d+(?=\s*(?:;|,\s|\n|$))|[^,;\n]*)[,;\n]?')
@@ -33,7 +39,7 @@ def short_values(kind: str, text: str) -> dict[str, Any]:
         match = re.fullmatch(rf"(\d*){_TO}(\d*)", text)
     else:
         keys = ("at_least", "at_most", "window")
-        match = re.fullmatch(r"(?:(\d*)\s*\.\.\s*)?(\d*)\s*(?:/|:|in|of)\s*(\d+)", text)
+        match = re.fullmatch(rf"(?:(\d*)\s*\.\.\s*)?(\d*)\s*(?:{_OUT_OF})\s*(\d+)", text, re.I)
     if match and (match[1] or match[2]):
         return {key: number_of(value) for key, value in zip(keys, match.groups(), strict=True) if value}
     example = "1..3" if kind == "gap" else "2/5"
@@ -91,7 +97,7 @@ def _from_start(position: int, length: int) -> int:
     return position if position > 0 else length + 1 + position
 
 
-def _terms(text: str, example: str) -> list[tuple[str, str]]:
+def terms_of(text: str, example: str) -> list[tuple[str, str]]:
     """Split terms such as `a=2; b=-1` into names and numbers. `example` is for the message."""
     if rest := _TERM.sub("", text).strip(" ,;\n"):
         raise InputError(f"expected terms such as {example}, found {brief(rest)}")
@@ -102,7 +108,7 @@ def _terms(text: str, example: str) -> list[tuple[str, str]]:
 def weights_of(text: str, names: Names, style: Column) -> dict[str, Decimal]:
     """Read the weights of options, such as `roof=2; tow=-1`. `style` says how numbers are written."""
     weights: dict[str, Decimal] = {}
-    for name, number in _terms(text, "roof=2; tow=-1"):
+    for name, number in terms_of(text, "roof=2; tow=-1"):
         option = parse_selector(name, names)
         weight = typed(number_in, style, number)
         if not isinstance(option, str):
@@ -112,34 +118,3 @@ def weights_of(text: str, names: Names, style: Column) -> dict[str, Decimal]:
         if weights.setdefault(option, weight) != weight:
             raise InputError(f"{brief(option)} has two weights")
     return weights
-
-
-def costs_of(text: str, attribute: str, names: Names) -> dict[str, dict[str, int]]:
-    """Read the costs of changes, such as `black>white=4`, by old value and new value.
-
-    `*` stands for every other value, and a later term overrides an earlier one.
-    """
-    costs: dict[str, dict[str, int]] = {}
-    values = names.values(attribute)
-
-    def meant(word: str) -> list[str]:
-        if word.strip() == "*":
-            return [names.spelling(attribute, cell) for cell in values.cells]
-        if not values.has(unquoted(word)):
-            names.notes.doubt(
-                f"no car has the {attribute} {brief(unquoted(word))}, so its costs do not apply"
-            )
-        return [names.spelling(attribute, unquoted(word))]
-
-    for pair, number in _terms(text, "black>white=4; white>black=2"):
-        cost = number_of(number)
-        if not (match := re.fullmatch(r'("[^"]*"|[^>→]+?)\s*(?:-?>|→)([^>→]+|\s*"[^"]*")', pair)):
-            raise InputError(f"expected a change such as black>white=4, found {brief(pair)}")
-        old_values = meant(match[1])
-        new_values = meant(match[2])
-        limits.require_within(len(old_values) * len(new_values), limits.CELLS, "costs")
-        for old in old_values:
-            costs.setdefault(old, {}).update(
-                (new, cost) for new in new_values if new != old or "*" not in pair
-            )
-    return costs

@@ -52,7 +52,9 @@ def _cell(key: str, value: Any) -> str | int:
         return "; ".join(f"{quoted(name)}={_cell('', weight)}" for name, weight in value.items())
     if key == "costs":
         return "; ".join(
-            f"{quoted(old)}>{quoted(new)}={cost}" for old, row in value.items() for new, cost in row.items()
+            f"{quoted(old)}>{quoted(new)}={_cell('', cost)}"
+            for old, row in value.items()
+            for new, cost in row.items()
         )
     # The only other dict is a position that each car has in an attribute.
     plain: str | int = value["attribute"] if isinstance(value, dict) else value
