@@ -58,6 +58,7 @@ def test_a_ratio_in_words(tmp_path, word):
         MATRIX.replace(",0", ","),
         MATRIX.replace(",", ";").replace(".", ","),
         "Purge (min),,,\nvalid from,2027-01-04,,\n\n" + MATRIX + "\nChecked by the paint shop,,,\n",
+        "Valid from,1.1.2027,to,31.12.2027\n" + MATRIX,
         "From,To,,\n" + MATRIX.replace("from/to", ""),
         ",plum,teal,sand\nsand,3 min,7.5 min,0\nplum,-,8 Min.,6min\nteal,9 min,,2 minutes\n",
         "Code,Name,teal,sand,plum\n,,Sea,Dune,Fruit\n,Gloss,80,20,60\n"
@@ -80,6 +81,23 @@ def test_every_layout_gives_the_same_costs(tmp_path, text):
     found = read(tmp_path, text)
     assert found.instance.rules == (Change("Colour", COSTS, step=0.01),)
     assert not found.doubts
+
+
+@pytest.mark.parametrize("text", ["From,A,B\nA,0,2\nB,3,0\n", "Da,A,Costo\nA,B,2\nB,A,3\n"])
+def test_a_value_called_a_is_not_the_word_for_to(tmp_path, text):
+    found = read(tmp_path, text, order=written(tmp_path, "id,Colour\n1,A\n2,B\n"))
+    assert found.instance.rules[0].costs == {"A": {"B": 2}, "B": {"A": 3}}
+
+
+def test_a_list_may_be_a_sheet_beside_the_order_and_its_rules(tmp_path):
+    book = workbook(
+        tmp_path / "day.xlsx",
+        Purge=[["from", "to", "costs"], *ROWS[1:], ["teal", "sand", "never"]],
+        Day=[["id", "Colour"], ["A", "teal"], ["B", "sand"], ["C", "plum"]],
+        rules=[["attribute", "costs"], ["Colour", "purge"]],
+    )
+    instance = satseq.load(book)
+    assert instance.rules[0].costs["sand"] == COSTS["sand"] and forbidden(instance) == {("teal", "sand")}
 
 
 def test_codes_that_are_numbers_are_not_taken_for_costs(tmp_path):
@@ -122,7 +140,7 @@ def test_a_mark_is_named_until_a_term_settles_it(tmp_path):
     dashed = (READING / "costs_dash.csv").read_text()
     assert "line 4, column 'teal': '-' may mean free or forbidden" in read(tmp_path, dashed).doubts
     assert "no cost is given for 'plum' to 'teal'" in read(tmp_path, dashed.replace("-", "")).doubts
-    with pytest.raises(InputError, match="line 4, column 'teal': 'X' may mean free or forbidden.*;x=0"):
+    with pytest.raises(InputError, match=r"line 4, column 'teal': 'X' may mean free or forbidden.*;x=0"):
         read(tmp_path, dashed.replace("-", "X"))
     for mark, cell in (("-", "–"), ("x", "X"), ("blank", "")):
         free = read(tmp_path, dashed.replace("-", cell), f";{mark}=0")
@@ -150,6 +168,8 @@ def test_a_triangle_is_mirrored_and_named(tmp_path, text):
 def test_values_that_only_one_side_has_are_named(tmp_path):
     doubts = read(tmp_path, MATRIX.replace("plum", "prune")).doubts
     assert "a column for 'plum'" in doubts and "'prune', which no car has" in doubts
+    misspelt = listed("from,to,cost", "{0},{1},{2}").replace("teal", "teal.", 1)
+    assert "no cost is given for 'teal' to 'sand'" in read(tmp_path, misspelt).doubts
     found = read(tmp_path, MATRIX.replace("8", "no"), order=written(tmp_path, "id,Colour\nA,teal\nB,sand\n"))
     assert "'plum', which no car has" in found.summary and not found.doubts
 
@@ -175,6 +195,7 @@ def test_a_matrix_that_may_be_transposed_is_named(tmp_path):
             "'teal' to 'sand' has another cost in line 2",
         ),
         (listed("from,to,cost,minutes", "{0},{1},1,{2}"), "several columns could hold the costs"),
+        (listed("from,to", "{0},{1}"), "no column holds costs"),
         ("teal,sand,2\n", "has the columns from, to and cost"),
         ("", "has the columns from, to and cost"),
     ],
@@ -231,7 +252,7 @@ def random_day(folder, seed):
     shape = ("plain", "ring", "history", "stretch", "lines")[seed % 5]
     options = {
         "ring": {"ends": "cyclic"},
-        "history": {"history": written(folder, "id,Colour\nold,w\n", "past.csv")},
+        "history": {"after": written(folder, "id,Colour\nold,w\n", "past.csv")},
         "lines": {"lines": ["east=2", "west=3"]},
     }.get(shape, {})
     rule = f"change Colour costs={costs} step=0.25" + (" from=2 to=-2" if shape == "stretch" else "")
@@ -275,3 +296,21 @@ def test_a_history_in_json_keeps_its_forbidden_changes(tmp_path):
     )
     instance = satseq.load(tmp_path / "a.json", rule="change Colour costs=rust>teal=inf")
     assert forbidden(instance) == {("rust", "teal")}
+
+
+@pytest.mark.parametrize("engine", ["sat", "dp", "mip", "search"])
+def test_every_engine_keeps_a_forbidden_change(engine):
+    instance = satseq.load(THREE, rule="change Colour costs=*>*=0;*>teal=inf;teal>plum=never step=0.5")
+    assert list(satseq.solve(instance, engine=engine, workers=1).cars) == ["A", "B", "C"]
+
+
+def test_dispatch_and_replan_keep_a_forbidden_change():
+    instance = satseq.load(THREE, rule="change Colour costs=*>*=0.5;teal>sand=9;*>teal=inf;teal>plum=inf")
+    assert list(satseq.dispatch(instance).cars) == ["A", "B", "C"]
+    replanned = satseq.replan(instance, ["C", "B", "A"], workers=1)
+    assert (list(replanned.cars), replanned.cost) == (["A", "B", "C"], 950)
+
+
+def test_explain_names_the_rows_that_leave_no_sequence(tmp_path):
+    instance = read(tmp_path, ",teal,sand,plum\nteal,0,no,no\nsand,no,0,1\nplum,no,1,0\n").instance
+    assert '"forbidden change" in costs.csv, row 2' in "\n".join(satseq.explain(instance, workers=1).lines())

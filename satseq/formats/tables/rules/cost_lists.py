@@ -9,11 +9,14 @@ from satseq.formats.tables.columns import PLAIN, Values, flag_in
 from satseq.formats.tables.notes import Notes, some
 from satseq.formats.tables.rules.cost_cells import (
     ALLOWING_WORDS,
+    BLANK,
+    DASH,
     FORBIDDING_WORDS,
     NEGATIONS,
     Entry,
     cost_text,
     is_cost,
+    mark_of,
     word_set,
     words_in,
 )
@@ -43,17 +46,27 @@ class ListHeader(NamedTuple):
 
 
 def list_header(rows: Sequence[Row]) -> ListHeader | None:
-    """Find the row that names a column for the old value, one for the new value, and at least one more."""
+    """Find the row that names a column for the old value and one for the new value."""
     for at, row in enumerate(rows[:HEADER_ROWS]):
         old_columns = _columns_named(row, FROM_WORDS, TO_WORDS)
         new_columns = _columns_named(row, TO_WORDS, FROM_WORDS)
-        below = rows[at + 1 :]
-        if not (old_columns and new_columns and below and row.filled > 2):
+        below = rows[at + 1 : at + 1 + HEADER_ROWS]
+        if not (old_columns and new_columns and below):
             continue
-        # In a matrix whose values are A, B and so on, the header's words come again in a column.
-        if not any(other.cell(old_columns[0]) == row.cell(new_columns[0]) for other in below):
+        # A matrix may have "from" and "to" in a title, or "from" in its corner and a value called A.
+        has_number = any(cell.strip()[:1].isdigit() for cell in row.cells)
+        is_title = has_number or (row.filled == 2 and any(other.filled > 2 for other in below))
+        old_are_words = not any(_holds_costs(below, column) for column in old_columns)
+        is_matrix = old_are_words and all(_holds_costs(below, column) for column in new_columns)
+        if not is_title and not is_matrix:
             return ListHeader(at, old_columns, new_columns)
     return None
+
+
+def _holds_costs(rows: Sequence[Row], column: int) -> bool:
+    """Whether most of a column's cells could be those of a matrix."""
+    cells = [row.cell(column) for row in rows]
+    return 2 * sum(is_cost(cell) or mark_of(cell) in (BLANK, DASH) for cell in cells) > len(cells)
 
 
 def _columns_named(header: Row, wanted: Collection[str], opposite: Collection[str]) -> list[int]:
@@ -83,7 +96,7 @@ def listed_entries(
     others = [at for at, name in enumerate(table.names) if name and at not in (old_at, new_at)]
     forbidding = _forbidding_flags(table, others)
     others = [at for at in others if at not in forbidding]
-    cost_at = _cost_column(table, others, heading) if others else None
+    cost_at = _cost_column(table, others, heading) if others or not forbidding else None
     table.require_saved([at for at in (old_at, new_at, cost_at, *forbidding) if at is not None])
     if unused := [brief(table.names[at]) for at in others if at != cost_at]:
         notes.left_out.append(f"{some(unused)} (beside the costs)")

@@ -12,10 +12,15 @@ from satseq.errors import InputError, brief
 from satseq.formats.tables.cells import HEADER_ROWS, Row, Table, fold
 from satseq.formats.tables.columns import Values
 from satseq.formats.tables.notes import Notes, some
-from satseq.formats.tables.rules.cost_cells import Entry, cost_text, is_cost, words_in
+from satseq.formats.tables.rules.cost_cells import Entry, cost_text, is_cost, word_set, words_in
 from satseq.formats.tables.rules.cost_lists import FROM_WORDS, TO_WORDS
 
 _LABEL_COLUMNS = 10  # how far to the right the column of old values is looked for
+# Words that may head both a row and a column, and yet are no value.
+_MARGIN_WORDS = word_set(
+    "total totals sum summe gesamt somme totale average avg mean min max description name code bezeichnung"
+    " beschreibung libellé désignation note notes remarks"
+)
 
 
 class Frame(NamedTuple):
@@ -32,7 +37,7 @@ def matrix_frame(rows: Sequence[Row], is_known: Callable[[str], bool]) -> Frame 
     for old_at in range(_LABEL_COLUMNS):
         last_row_of = {fold(row.cell(old_at)): at for at, row in enumerate(rows) if row.cell(old_at)}
         for header_at, header in enumerate(rows[:HEADER_ROWS]):
-            heads = map(fold, header.cells[old_at + 1 :])
+            heads = set(map(fold, header.cells[old_at + 1 :])) - _MARGIN_WORDS
             if shared := {head for head in heads if last_row_of.get(head, 0) > header_at}:
                 frames.append(Frame(header_at, old_at, shared))
 
@@ -51,6 +56,7 @@ def matrix_entries(rows: Sequence[Row], frame: Frame, values: Values, notes: Not
     width = max(len(row.cells) for row in (header, *body))
     table = Table(header, [header.cell(at) for at in range(width)], body)
     shared = set(map(fold, table.names[frame.old_at + 1 :])) & set(map(fold, table.cells(frame.old_at)))
+    shared -= _MARGIN_WORDS
 
     def is_value(cell: str) -> bool:
         return bool(cell) and (fold(cell) in shared or values.has(cell))
