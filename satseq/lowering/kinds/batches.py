@@ -20,9 +20,11 @@ def change(rule: Change, scope: Scope) -> Iterator[Form]:
     unlisted = scope.measured(rule._in_steps(1))
     costs = {}  # of the changes that do not cost as much as an unlisted one
     for old, row in rule.costs.items():
-        for new, written_cost in row.items():
-            cost = scope.measured(rule._in_steps(written_cost))
-            if old != new and old in codes and new in codes and cost != unlisted:
+        for new in row:
+            if old == new or old not in codes or new not in codes:
+                continue
+            cost = scope.measured(rule._steps_of(old, new))
+            if cost != unlisted:
                 costs[codes[old], codes[new]] = cost
     is_hard = scope.setting["level"] == 0
     if scope.whole and is_hard and all(costs.values()):

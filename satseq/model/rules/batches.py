@@ -38,12 +38,15 @@ class Change(StretchRule):
     def __post_init__(self) -> None:
         self._settle_step()
         costs: dict[str, dict[str, float]] = {}
+        valid: dict[str, float] = {}  # a large table has few different costs, so each is validated once
         for old_key, row in fields.mapping(self.costs, "costs").items():
             old = fields.label(old_key, "costs")
             for new_key, cost in fields.mapping(row, f"costs.{old}").items():
                 new = fields.label(new_key, f"costs.{old}")
                 place = f"costs.{old}.{new_key}"
-                costs.setdefault(old, {})[new] = self._valid_cost(cost, place)
+                if (written := repr(cost)) not in valid:
+                    valid[written] = self._valid_cost(cost, place)
+                costs.setdefault(old, {})[new] = valid[written]
                 if new == old and cost:
                     raise InputError("keeping a value is no change, so it cannot cost anything", place)
         self._settle(attribute=fields.name(self.attribute, "attribute"), costs=costs)

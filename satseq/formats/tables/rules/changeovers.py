@@ -287,9 +287,10 @@ class _Costs:
     def by_value(self) -> dict[str, dict[str, float]]:
         """The costs as a rule takes them. A forbidden change gets the dearest, so it tempts no search."""
         dearest = max(self._dearest(), Decimal(1))
+        numbers = {cost: fields.number(min(cost, dearest), "costs") for cost in set(self.costs.values())}
         costs: dict[str, dict[str, float]] = {}
         for (old, new), cost in self.costs.items():
-            costs.setdefault(old, {})[new] = fields.number(min(cost, dearest), "costs")
+            costs.setdefault(old, {})[new] = numbers[cost]
         return costs
 
     def forbidding_rules(self, change: Change) -> list[Follow]:

@@ -5,7 +5,6 @@ column list the same values.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import product
 from typing import NamedTuple
 
 from satseq.errors import InputError, brief
@@ -75,10 +74,12 @@ def matrix_entries(rows: Sequence[Row], frame: Frame, values: Values, notes: Not
     if not any(values.has(value) for value in shared if value):
         top_rows = rows[: rows.index(cost_rows[0])]
         described = _descriptions(table, top_rows, columns, cost_rows, frame.old_at, values)
+    new_values = {at: described.get(fold(table.names[at]), table.names[at]) for at in columns}
     entries = []
-    for row, at in product(cost_rows, columns):
-        old, new = (described.get(fold(label), label) for label in (row.cell(frame.old_at), table.names[at]))
-        entries.append(Entry(old, new, cost_text(row, at), row, table.where(row, at)))
+    for row in cost_rows:
+        old = described.get(fold(row.cell(frame.old_at)), row.cell(frame.old_at))
+        for at, new in new_values.items():
+            entries.append(Entry(old, new, cost_text(row, at), row, table.where(row, at)))
     return entries
 
 
