@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from satseq.checking.sequences import Violation
+from satseq.checking.units import CostUnits
 from satseq.errors import AnswerError, unknown
 from satseq.formats.io.jsontext import RESULT_FORMAT
 from satseq.model.certificates import Certificate
@@ -82,6 +83,11 @@ class ResultData:
             "interrupted": self.interrupted or None,
         }
         return always | {key: value for key, value in optional.items() if value is not None}
+
+
+def cost_units(result: ResultData) -> CostUnits:
+    """The units in which people read the result's costs and lower bounds."""
+    return CostUnits(result.instance, (violation.rule for violation in result.violations or ()))
 
 
 def types_in(result: ResultData, instance: Instance) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any, assert_never
 from satseq.checking import definitions
 from satseq.checking.built_line import BuiltLine, Stretch
 from satseq.checking.levelness import levelness_of
+from satseq.checking.units import shown
 from satseq.errors import AnswerError, brief, unknown
 from satseq.model.instance import Instance, Line
 from satseq.model.rules import (
@@ -41,6 +42,7 @@ class Violation:
         description: The rule in words.
         line: With several lines, the one that the positions are on.
         label: How messages name the rule.
+        off_by: The amount in the unit that the rule is written in, as messages give it.
     """
 
     rule: int
@@ -50,6 +52,7 @@ class Violation:
     description: str
     line: str | None = None
     label: str = field(default="", compare=False, repr=False)
+    off_by: float | None = field(default=None, compare=False, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         fields = {
@@ -71,7 +74,7 @@ class Violation:
         if self.line is not None:
             where = f"line {self.line}, {where}"
         label = self.label or f"rules[{self.rule}]"
-        return f"{where}: {label} ({self.description}) is off by {self.amount}"
+        return f"{where}: {label} ({self.description}) is off by {self.off_by or self.amount}"
 
 
 @dataclass(frozen=True)
@@ -180,7 +183,9 @@ def _line_violations(
                 # A follow rule's amount is a number of pairs, each of size 1.
                 amount = size if rule.measure == "amount" or isinstance(rule, Follow) else 1
                 where = _folded(first, last, stretch.end) if stretch.is_ring else (first, last)
-                yield Violation(index, where, amount, amount * rule.penalty, description, line_name, label)
+                cost = amount * rule.penalty
+                off_by = shown(rule, amount)
+                yield Violation(index, where, amount, cost, description, line_name, label, off_by)
 
 
 def _part(whole: Stretch, positions: range) -> Stretch:

@@ -18,10 +18,11 @@ from satseq.model import limits
 from satseq.views.evenness import evenness_words
 
 if TYPE_CHECKING:
-    from satseq.checking.sequences import Report, Violation
+    from satseq.checking.sequences import Violation
     from satseq.formats.answers.sequences import Answer
     from satseq.model.certificates import Certificate
     from satseq.model.instance import Instance
+    from satseq.views.overview import Overview
 
 CHECK_FORMAT = "satseq-check/1"
 _CNF_HEADER = re.compile(rb"\s*p\s+cnf\s+\d+\s+\d+\s*")
@@ -59,7 +60,7 @@ def check(
             document, lines = _judged(instance, given, soft)
         else:
             document = _confirmed(instance, given, soft, max_clauses)
-            lines = [f"valid: {document['reason']}"]
+            lines = [f"valid: {document['reason']}{_bound_in_units(instance, given)}"]
     except AnswerError as error:
         document = {
             "valid": False,
@@ -107,8 +108,22 @@ def _confirmed(instance: "Instance", proof: "Certificate", soft: bool, max_claus
     return {"valid": True, "status": "unknown", "reason": reason, **bound}
 
 
+def _bound_in_units(instance: "Instance", proof: "Certificate") -> str:
+    """A clause that gives a certificate's bound in the rules' own units, if those are not its steps."""
+    from satseq.checking.units import CostUnits
+
+    if not isinstance(proof, satseq.BoundCertificate):
+        return ""
+    units = CostUnits(instance)
+    if units.by_priority(proof.bounds) == list(proof.bounds):
+        return ""
+    return f"; that counts steps, and is a cost of {units.explained(proof.bounds)}"
+
+
 def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[str, Any], list[str]]:
     """Check a sequence, and give the report both as JSON and as lines of text."""
+    from satseq.views.overview import Overview
+
     report = satseq.check(instance, answer.sequence)
     fault = answer.fault(report, soft)
     document = {
@@ -123,24 +138,29 @@ def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[st
     }
     if instance.cars:
         document["cars"] = answer.cars or instance.car_ids(answer.sequence)
-    by_priority = f" {report.costs}" if len(report.costs) > 1 else ""
+    overview = Overview(instance, answer.sequence, report.violations, document.get("cars"))
+    cost = overview.units.explained(report.costs)
     verdict = f"rejected: {fault}" if fault else "valid"
-    measures = ", ".join([f"cost {report.cost}{by_priority}", *evenness_words(instance, answer.sequence)])
+    measures = ", ".join([f"cost {cost}", *evenness_words(instance, answer.sequence)])
     summary = f"{verdict}; {counted(len(answer.sequence), 'car')}, {measures}"
-    return document, [*_violation_lines(instance, report), summary]
+    return document, [*_violation_lines(overview), summary]
 
 
-def _violation_lines(instance: "Instance", report: "Report") -> Iterator[str]:
+def _violation_lines(overview: "Overview") -> Iterator[str]:
     """A line for each violation. Changes under a soft rule are expected, so they get one line in all."""
-    from satseq.views.overview import counts_changes
+    from satseq.checking.units import shown
 
+    instance = overview.instance
     changes_of_rule: dict[int, list[Violation]] = {}
-    for violation in report.violations:
-        if counts_changes(instance.all_rules[violation.rule]):
+    for finding in overview.findings_by_rule:
+        violation = finding.violation
+        if finding.ordinary:
             changes_of_rule.setdefault(violation.rule, []).append(violation)
+        elif cars := overview.cars_named([finding]):
+            yield f"{violation}; {cars}"
         else:
             yield str(violation)
     for index, changes in changes_of_rule.items():
         rule = f"{instance.rule_label(index)} ({instance.rules[index]})"
-        cost = sum(change.cost for change in changes)
+        cost = shown(instance.rules[index], sum(change.cost for change in changes))
         yield f"{rule}: {counted(len(changes), 'change')}, cost {cost}"

@@ -90,7 +90,10 @@ def _sequence_to_draw(
         say(f"{result.status}: there is no sequence to draw{why}")
         leave(result.status, result.interrupted)
     if out_of_time:
-        say(f"{late}: this is the best sequence so far, of cost {result.cost}; raise --time-limit")
+        from satseq.result_data import cost_units
+
+        cost = cost_units(result).with_total(result.costs or ())
+        say(f"{late}: this is the best sequence so far, of cost {cost}; raise --time-limit")
     return result.sequence
 
 

@@ -182,18 +182,17 @@ def require_outputs(source: str, *outputs: str | None) -> None:
 
 def _sequence_facts(result: "Result", sequence: Sequence[str]) -> list[str]:
     """What the summary says of a sequence: its size, its cost, the lower bound and how even it is."""
+    from satseq.result_data import cost_units
+
     size = counted(len(sequence), "car")
     if len(result.instance.lines) > 1:
         size += f" on {len(result.instance.lines)} lines"
-    several_levels = len(result.costs or ()) > 1
-    cost = f"cost {result.cost}"
-    if several_levels:
-        cost += f" {result.costs}"
-    facts = [size, cost]
-    if result.lower_bound is not None:
-        bound = f"lower bound {result.lower_bound}"
-        if several_levels:
-            bound += f" {result.lower_bounds}"
+    units = cost_units(result)
+    facts = [size]
+    if result.costs is not None:
+        facts.append(f"cost {units.explained(result.costs)}")
+    if result.lower_bounds is not None:
+        bound = f"lower bound {units.with_total(result.lower_bounds)}"
         if result.certified is False:
             bound += " (not all of it has a certificate)"
         facts.append(bound)

@@ -86,14 +86,14 @@ def plot(
     overview = Overview(instance, sequence, report.violations)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = _figure(overview, report.cost, graph, path)
+        figure = _figure(overview, graph, path)
         if output is not None:
             with writing(output) as stream:
                 figure.savefig(stream, format=format)
     return figure
 
 
-def _figure(overview: Overview, cost: int, graph: Any, path: Sequence[Hashable]) -> Any:
+def _figure(overview: Overview, graph: Any, path: Sequence[Hashable]) -> Any:
     """Draw, from the top: any graph, the cars in bands, and the options' drift."""
     grid = grid_of(overview, _ROWS)
     parts = overview.parts[:_LINES] or [Part(None, 0, 0, ())]
@@ -119,7 +119,7 @@ def _figure(overview: Overview, cost: int, graph: Any, path: Sequence[Hashable])
         _draw_drift(axes[-1], grid, parts)
     if grid.batches:
         _name_colours(figure, grid.batches[0])
-    axes[0].set_title(_title(overview, cost, grid), loc="left")
+    axes[0].set_title(_title(overview, grid), loc="left")
     return figure
 
 
@@ -131,8 +131,9 @@ def _band_size(parts: Sequence[Part]) -> int:
     return ceil(longest / min(bands_allowed, bands_wanted))
 
 
-def _title(overview: Overview, cost: int, grid: OptionGrid) -> str:
+def _title(overview: Overview, grid: OptionGrid) -> str:
     instance, sequence = overview.instance, overview.sequence
+    cost = overview.units.with_total(overview.costs)
     clauses = [", ".join([f"{len(sequence)} cars", f"cost {cost}", *evenness_words(instance, sequence)])]
     if instance.is_ring:
         clauses.append(REPEATS)

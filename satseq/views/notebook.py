@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 from satseq.model.colours import ink_on
-from satseq.result_data import ResultData
+from satseq.result_data import ResultData, cost_units
 from satseq.views.evenness import greatest_drift
 from satseq.views.overview import Batches, Overview, Part
 
@@ -28,6 +28,7 @@ def _painted(batches: Batches, car: int) -> str:
 def result_html(result: ResultData) -> str:
     """A table of the result's main figures, and below it one of the first cars."""
     facts = {key: value for key, value in result.to_dict().items() if _is_shown(key, value)}
+    facts |= _costs(result)
     if result.sequence and result.instance.options:
         facts["cars ahead or behind"] = round(greatest_drift(result.instance, result.sequence), 1)
     html = f"<table><tr>{_cells(facts, 'th')}</tr><tr>{_cells(facts.values())}</tr></table>"
@@ -36,11 +37,22 @@ def result_html(result: ResultData) -> str:
     return html
 
 
+def _costs(result: ResultData) -> dict[str, str]:
+    """The cost and the lower bound in the rules' own units, under their keys in JSON."""
+    units = cost_units(result)
+    costs = {}
+    if result.costs is not None:
+        costs["cost"] = units.explained(result.costs)
+    if result.lower_bounds is not None:
+        costs["lower_bound"] = units.with_total(result.lower_bounds)
+    return costs
+
+
 def _is_shown(key: str, value: object) -> bool:
     """Whether an entry of the result's JSON is short and plain enough for the main figures."""
     if key in ("format", "levelness"):
         return False
-    return key == "costs" or not isinstance(value, list | dict | None)
+    return not isinstance(value, list | dict | None)
 
 
 def _first_cars(overview: Overview) -> str:

@@ -15,6 +15,7 @@ from operator import attrgetter
 from typing import assert_never
 
 from satseq.checking.sequences import Violation, check
+from satseq.checking.units import CostUnits
 from satseq.model.colours import colours_of
 from satseq.model.instance import Instance, PastCar
 from satseq.model.rules import (
@@ -34,9 +35,11 @@ from satseq.model.rules import (
 )
 from satseq.model.selectors import Not, Selector, selects
 from satseq.result_data import ResultData
+from satseq.views.wording import rule_words
 
 Span = tuple[int, int]
 REPEATS = "the first car follows the last"
+_CARS_NAMED = 6  # in one violation; any others are only counted
 _COLOUR_COLUMNS = {"colour", "color", "paint", "farbe", "lack", "couleur", "teinte", "colore", "kleur"}
 
 
@@ -166,10 +169,23 @@ class Overview:
             if line.cars
         ]
         self._held: dict[Selector, list[bool]] = {}
+        self._wordings: dict[int, str] = {}
 
     @classmethod
     def of(cls, result: ResultData) -> "Overview":
         return cls(result.instance, result.sequence or [], result.violations or [], result.cars)
+
+    @cached_property
+    def units(self) -> CostUnits:
+        return CostUnits(self.instance, (violation.rule for violation in self.violations))
+
+    @cached_property
+    def costs(self) -> list[int]:
+        """The cost of each priority, in steps."""
+        costs = dict.fromkeys(self.instance.priorities, 0)
+        for violation in self.violations:
+            costs[self.instance.all_rules[violation.rule].priority] += violation.cost
+        return list(costs.values())
 
     def places(self) -> Iterator[tuple[int, str | None]]:
         """Each car's position on its line, and that line."""
@@ -198,16 +214,23 @@ class Overview:
 
     def describe(self, index: int) -> str:
         """The rule with this index in words. Those after the instance's own say what a line builds."""
+        if index not in self._wordings:
+            self._wordings[index] = self._worded(index)
+        return self._wordings[index]
+
+    def _worded(self, index: int) -> str:
         rule = self.instance.all_rules[index]
         if index < len(self.instance.rules):
-            return str(rule)
+            return rule_words(rule)
         builds = next(line.builds for line in self.instance.lines if line.name == rule.line)
         return f"line {rule.line}: builds only {builds}"
 
     def wording(self, finding: Finding) -> str:
         """The finding's rule in words, with the value concerned if the rule has `each`."""
         index = finding.violation.rule
-        return str(finding.rule) if index < len(self.instance.rules) else self.describe(index)
+        if self.instance.all_rules[index].each:
+            return rule_words(finding.rule)
+        return self.describe(index)
 
     def name_of(self, index: int) -> str:
         """The rule's note and where it was written, as far as it has them."""
@@ -223,6 +246,11 @@ class Overview:
     @cached_property
     def findings(self) -> list[Finding]:
         """Every violation, in the order of the cars."""
+        return sorted(self.findings_by_rule, key=lambda finding: (finding.start, finding.stop))
+
+    @cached_property
+    def findings_by_rule(self) -> list[Finding]:
+        """Every violation, rule by rule."""
         offsets = {part.name: part.start for part in self.parts}
         findings = []
         for violation, rule in self._by_value():
@@ -232,7 +260,7 @@ class Overview:
             else:
                 offset = offsets[violation.line]  # positions below 1 are those of the history
                 findings.append(Finding(violation, rule, offset + max(first, 1) - 1, offset + max(last, 1)))
-        return sorted(findings, key=lambda finding: (finding.start, finding.stop))
+        return findings
 
     def _by_value(self) -> Iterator[tuple[Violation, Rule]]:
         """Each violation with its rule, which for a rule with `each` is the one for the value concerned.
@@ -245,11 +273,14 @@ class Overview:
             if rule.each is None:
                 yield from ((violation, rule) for violation in violations)
                 continue
+            description = str(rule)
+            label = self.instance.rule_label(index)
             rules = list(self.instance.expanded(rule).values())
             report = check(replace(self.instance, rules=rules, cars=()), self.sequence)
             for violation in report.violations:
                 if violation.rule < len(rules):  # the others are about what a line builds
-                    yield replace(violation, rule=index), rules[violation.rule]
+                    as_reported = replace(violation, rule=index, description=description, label=label)
+                    yield as_reported, rules[violation.rule]
 
     @cached_property
     def faults(self) -> list[Finding]:
@@ -281,20 +312,36 @@ class Overview:
                 blamed[car][name] = None
         return {car: list(names) for car, names in blamed.items()}
 
-    def _cars_to_blame(self, faults: Sequence[Finding]) -> set[int]:
-        """The selected cars in one rule's violations, and the last car of each violation that has none."""
+    def _selected_cars(self, faults: Sequence[Finding]) -> list[int]:
+        """The cars in one rule's violations that the rule is about, in order."""
         subjects = subjects_of(faults[0].rule)
-        selected = [
+        return [
             car
             for start, stop in self.marked(faults)
             for car in range(start, stop)
-            if not subjects or any(selects(subject, self.types[car]) for subject in subjects)
+            if not subjects or any(self.held(subject)[car] for subject in subjects)
         ]
+
+    def _cars_to_blame(self, faults: Sequence[Finding]) -> set[int]:
+        """The selected cars in one rule's violations, and the last car of each violation that has none."""
+        selected = self._selected_cars(faults)
         cars = set(selected)
         for fault in faults:
             if not any(_has_one_in(selected, span) for span in fault.spans):
                 cars.add((fault.wrap or fault.stop) - 1)
         return cars
+
+    def cars_named(self, faults: Sequence[Finding]) -> str:
+        """The selected cars in one rule's violations, as `cars A1, A4`. Empty if none has an identifier."""
+        if not self.ids:
+            return ""
+        cars = self._selected_cars(faults)
+        if not cars:
+            return ""
+        names = ", ".join(self.ids[car] for car in cars[:_CARS_NAMED])
+        if len(cars) > _CARS_NAMED:
+            names += f" and {len(cars) - _CARS_NAMED:,} more"
+        return f"car {names}" if len(cars) == 1 else f"cars {names}"
 
     @cached_property
     def subjects(self) -> list[Selector]:

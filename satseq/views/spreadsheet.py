@@ -17,7 +17,17 @@ from satseq.formats.tables.workbook import NOT_IN_XML
 from satseq.result_data import ResultData
 from satseq.views.overview import Overview
 from satseq.views.rows import BROKEN, SHEET, CarList, column_widths
-from satseq.views.summary import circumstances, facts, off_by, replanned, rule_costs, titled, verdict
+from satseq.views.summary import (
+    circumstances,
+    cost_of,
+    facts,
+    key_to_points,
+    off_by,
+    replanned,
+    rule_costs,
+    titled,
+    verdict,
+)
 
 Value = str | int | float
 Row = tuple[str, Sequence[Value]]  # its look, and its cells
@@ -93,6 +103,8 @@ def _summary_rows(result: ResultData, overview: Overview) -> list[Row]:
         look = "broken" if rule.broken else "plain"
         kind = "hard" if rule.hard else "soft"
         rows.append((look, [rule.title, rule.state, kind, rule.priority, rule.cost]))
+    if key := key_to_points(overview):
+        rows.append(("plain", [key]))
     if dropped := replanned(result).get("dropped"):
         rows += [("plain", []), ("heading", ["Dropped since the last plan"])]
         rows += [("plain", [car]) for car in dropped]
@@ -102,7 +114,7 @@ def _summary_rows(result: ResultData, overview: Overview) -> list[Row]:
 def _violation_rows(overview: Overview) -> list[Row]:
     if not overview.faults:
         return []
-    rows: list[Row] = [("plain", []), ("heading", ["Violation", "Where", "", "Off by", "Cost"])]
+    rows: list[Row] = [("plain", []), ("heading", ["Violation", "Where", "Concerns", "Off by", "Cost"])]
     for fault in overview.faults:
         violation = fault.violation
         first, last = violation.positions
@@ -111,7 +123,8 @@ def _violation_rows(overview: Overview) -> list[Row]:
             where.insert(0, violation.line)
         where += circumstances(overview, fault)
         title = titled(overview.name_of(violation.rule), overview.wording(fault))
-        rows.append(("plain", [title, ", ".join(where), "", off_by(fault), violation.cost]))
+        cars = overview.cars_named([fault])
+        rows.append(("plain", [title, ", ".join(where), cars, off_by(fault), cost_of([fault])]))
     return rows
 
 

@@ -1,9 +1,11 @@
 """What a plan comes to: a verdict, the main figures, and the cost of each rule."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import assert_never
 
+from satseq.checking.units import shown
 from satseq.errors import counted
 from satseq.model.rules import (
     Ban,
@@ -11,7 +13,6 @@ from satseq.model.rules import (
     Change,
     Follow,
     Gap,
-    LoadRule,
     Place,
     Quota,
     Ratio,
@@ -29,7 +30,10 @@ _LINES = 8  # lines whose numbers of cars are among the main figures
 
 @dataclass(frozen=True)
 class RuleCost:
-    """One rule with its violations and their cost. It is `ordinary` if it only counts changes."""
+    """One rule with its violations and their cost. It is `ordinary` if it only counts changes.
+
+    `cost` is in the rule's own unit, and `points` is what it adds to the cost of its priority.
+    """
 
     index: int
     name: str
@@ -38,7 +42,8 @@ class RuleCost:
     ordinary: bool
     priority: int
     violations: int
-    cost: int
+    cost: float
+    points: int
 
     @property
     def title(self) -> str:
@@ -61,8 +66,12 @@ def titled(name: str, wording: str) -> str:
 
 def off_by(finding: Finding) -> int | float:
     """The violation's size in the unit of the rule's numbers."""
-    rule, amount = finding.rule, finding.violation.amount
-    return rule.in_units(amount) if isinstance(rule, LoadRule) and rule.measure == "amount" else amount
+    return shown(finding.rule, finding.violation.amount)
+
+
+def cost_of(findings: Sequence[Finding]) -> float:
+    """What some violations of one rule cost, in that rule's unit."""
+    return shown(findings[0].rule, sum(finding.violation.cost for finding in findings))
 
 
 def circumstances(overview: Overview, finding: Finding) -> list[str]:
@@ -121,7 +130,8 @@ def rule_costs(overview: Overview) -> list[RuleCost]:
             ordinary=counts_changes(rule),
             priority=rule.priority,
             violations=counts[index],
-            cost=costs[index],
+            cost=shown(rule, costs[index]),
+            points=costs[index],
         )
         for index, rule in enumerate(overview.instance.all_rules)
     ]
@@ -152,8 +162,8 @@ def facts(result: ResultData, overview: Overview) -> dict[str, int | float | str
     for line in instance.lines[:_LINES]:
         figures[f"On line {line.name}"] = line.cars
     cost_heading = "Cost by priority" if len(instance.priorities) > 1 else "Cost"
-    figures[cost_heading] = _by_priority(result.cost, result.costs)
-    figures["Lower bound"] = _by_priority(result.lower_bound, result.lower_bounds)
+    figures[cost_heading] = by_priority(overview, result.costs)
+    figures["Lower bound"] = by_priority(overview, result.lower_bounds)
     if overview.batches:
         batches = overview.batches[0]
         figures[f"Batches of {batches.name}"] = overview.batch_count(batches)
@@ -166,11 +176,18 @@ def facts(result: ResultData, overview: Overview) -> dict[str, int | float | str
     return {heading: value for heading, value in figures.items() if value is not None}
 
 
-def _by_priority(total: int | None, by_level: list[int] | None) -> int | str | None:
-    """A cost as `3 / 0 / 12` if there are several priorities, and else the total."""
-    if by_level and len(by_level) > 1:
-        return " / ".join(map(str, by_level))
-    return total
+def by_priority(overview: Overview, costs: Sequence[int] | None) -> float | str | None:
+    """A cost in the rules' units. With several priorities, it reads `3 / 0 / 12`."""
+    if costs is None:
+        return None
+    each = overview.units.by_priority(costs)
+    return each[0] if len(each) == 1 else " / ".join(map(str, each))
+
+
+def key_to_points(overview: Overview) -> str | None:
+    """A sentence that says what a point is, if the plan's cost has any."""
+    key = overview.units.key_to_points(overview.costs)
+    return key and f"Rules of one priority count in different steps, so {key}."
 
 
 def replanned(result: ResultData) -> dict[str, list[str]]:

@@ -56,7 +56,7 @@ def test_render_shows_a_plan_that_breaks_a_hard_rule_and_refuses_other_cars(tmp_
 def test_check_sums_up_changes_and_lists_the_rest(tmp_path):
     order = saved(painted("RWrw", satseq.Gap("roof", 1)).instance, tmp_path)
     assert run("check", order, "-", "--soft", input="R\nW\nr\nw\n").stdout.splitlines() == [
-        "positions 1 to 2: rules[1] (roof: gaps of at least 1) is off by 1",
+        "positions 1 to 2: rules[1] (roof: gaps of at least 1) is off by 1; cars V001, V002",
         "rules[0] (paint: no change): 3 changes, cost 3",
         "valid; 4 cars, cost 4, options at most 1.0 cars ahead or behind",
     ]

@@ -243,6 +243,6 @@ def _doubt_row_order(placed: Mapping[tuple[int, int], Row], notes: Notes) -> Non
                 f"the rows stand in another order than their positions ({position} follows"
                 f" {position_above}), and the positions count",
                 placed[line, position].place,
-                advice="if the rows are right, remove the column of positions",
+                advice="only a new position moves a car; sort the rows by position to end this warning",
             )
             return

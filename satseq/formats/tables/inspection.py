@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, assert_never
 
+from satseq.checking.units import step_of
 from satseq.errors import InputError, brief
 from satseq.formats.io.text import printable
 from satseq.formats.tables.cells import fold, key_of
@@ -155,6 +156,26 @@ def rule_view(instance: Instance, index: int) -> dict[str, Any]:
         "capacity": rule.in_units(capacity) if capacity and isinstance(rule, LoadRule) else capacity,
         "full": round(needed / capacity, 3) if capacity else None,
     }
+
+
+def weight_words(instance: Instance, index: int) -> str | None:
+    """What one unit of a soft rule with decimals weighs against another soft rule of its priority.
+
+    Each step counts, so a minute in hundredths weighs 100. None if no other rule has a different step.
+    """
+    rule = instance.rules[index]
+    if rule.hard or step_of(rule) == 1:
+        return None
+    for other_index, other in enumerate(instance.rules):
+        if not other.hard and other.priority == rule.priority and step_of(other) != step_of(rule):
+            times = _cost_of_one_unit(rule) / _cost_of_one_unit(other)
+            label = instance.rule_label(other_index)
+            return f"being off by 1 here weighs as much as being off by {times:,.10g} in {label}"
+    return None
+
+
+def _cost_of_one_unit(rule: Rule) -> float:
+    return rule.penalty / step_of(rule)
 
 
 def _capacity(instance: Instance, rule: Rule) -> int | None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from satseq.checking.units import CostUnits
 from satseq.errors import InternalError
 from satseq.lowering.forms import Problem
 from satseq.model.certificates import BoundCertificate, Certificate
@@ -150,8 +151,9 @@ class BestSoFar:
 
     def _show(self) -> None:
         if self._progress:
-            costs = "none yet" if self.best is None else _cost_words(self.best.costs or [])
-            self._progress(f"best cost {costs}, lower bound {_cost_words(self.bounds)}{self._gap_words()}")
+            units = CostUnits(self.instance)
+            costs = "none yet" if self.best is None else units.listed(self.best.costs or [])
+            self._progress(f"best cost {costs}, lower bound {units.listed(self.bounds)}{self._gap_words()}")
 
     def _gap_words(self) -> str:
         """Describe the gap on the first level that is not settled, if there is one."""
@@ -172,7 +174,3 @@ def _starts_with(costs: tuple[int, ...], given: tuple[int, ...]) -> bool:
 def _rank(result: Result) -> tuple[list[int], float]:
     """Order results by their costs, and then by how even they are. The least is best."""
     return result.costs or [], result.levelness or 0
-
-
-def _cost_words(costs: list[int]) -> str:
-    return str(costs[0] if len(costs) == 1 else costs)

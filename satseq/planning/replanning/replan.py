@@ -26,6 +26,7 @@ from satseq.planning.replanning.matching import Day, matched
 from satseq.planning.replanning.open_places import OpenPlaces
 from satseq.planning.solve import OUT_OF_TIME
 from satseq.result import Result
+from satseq.result_data import cost_units
 from satseq.runtime.clock import Clock, worker_count
 from satseq.runtime.race import race
 from satseq.runtime.task import Report, Task
@@ -228,7 +229,8 @@ class _Run:
         result = replace(result, displacement=sum(shifts.values()), moved=[car for car in old if shifts[car]])
         if self.best is None or _rank(result) < _rank(self.best):
             self.best, self.best_others = result, others
-            self.tell(f"best cost {result.costs}, displacement {result.displacement}")
+            costs = cost_units(result).listed(result.costs or [])
+            self.tell(f"best cost {costs}, displacement {result.displacement}")
 
     def result(self) -> Result:
         """The best plan with what has changed, or the reason why there is none."""

@@ -1,5 +1,11 @@
 // The chart: a row for each track under one viewport. Only the rows on screen are painted.
 
+// In pixels.
+const PAINTED_BEYOND_SCREEN = 300;
+const ROOM_BELOW_PINNED = 8;
+const OVERVIEW_INSET = 3; // above and below a fault's mark
+const TIP = { right: 14, below: 16, windowMargin: 20 }; // from the pointer, and from the scroll bar
+
 class Chart {
   constructor(onPick) {
     this.view = new Viewport(plan.cars, () => this.redraw());
@@ -15,7 +21,7 @@ class Chart {
         else this.onScreen.delete(target);
       }
       this.redraw();
-    }, { rootMargin: "300px" });
+    }, { rootMargin: `${PAINTED_BEYOND_SCREEN}px` });
 
     const strips = plan.strips.map(stripTrack);
     const pinned = [rulerTrack(), ...strips.slice(0, 1)];
@@ -26,24 +32,25 @@ class Chart {
     if (plan.subjects.length) scrolling.push(driftTrack(() => this.redraw()));
     for (const track of scrolling) this.add(track, byId("tracks"), false);
 
-    steerByOverview(byId("overview"), this.view);
+    followPointerOnOverview(byId("overview"), this.view);
     new ResizeObserver(() => this.redraw()).observe(byId("chart"));
   }
 
   // Appends a track's row: its label, and a canvas that answers the mouse.
   add(track, parent, wheelZooms) {
     const canvas = element("canvas");
-    const title = element("span", "title", track.keys?.[0] ?? "", element("bdi", "", track.title));
-    const note = element("span", "note", track.keys?.[1] ?? "", track.note ?? "");
+    const title = element("span", "title", track.swatches?.[0] ?? "", element("bdi", "", track.title));
+    const note = element("span", "note", track.swatches?.[1] ?? "", track.note ?? "");
     const cost = element("span", track.broken ? "cost broken" : "cost", track.cost ?? "");
     const label = element("div", "label", title, cost, note);
     label.title = [track.title, note.textContent, track.source].filter(Boolean).join("\n");
     const row = element("div", `track ${track.kind}`, label, canvas);
     parent.append(row);
-    if (track.legend) byId("tracks").append(rove(element("div", "legend", ...track.legend)));
+    if (track.legend) byId("tracks").append(makeOneTabStop(element("div", "legend", ...track.legend)));
     this.rows.set(row, track);
     this.watcher.observe(row);
-    steer(canvas, this.view, { wheelZooms, onPick: this.onPick, onHover: (car, event) => showTip(track, car, event) });
+    const onHover = (car, event) => showTip(track, car, event);
+    followPointer(canvas, this.view, { wheelZooms, onPick: this.onPick, onHover });
   }
 
   // Brings a rule's row into sight: one that is broken at `car`, if the rule has several.
@@ -53,7 +60,7 @@ class Chart {
     const [row] = rows.find(covers) ?? rows[0] ?? [];
     for (const each of this.rows.keys()) each.classList.toggle("current", each === row);
     if (!row || byId("pinned").contains(row)) return byId("chart").scrollIntoView({ block: "nearest" });
-    row.style.scrollMarginTop = `${byId("pinned").offsetHeight + 8}px`;
+    row.style.scrollMarginTop = `${byId("pinned").offsetHeight + ROOM_BELOW_PINNED}px`;
     row.scrollIntoView({ block: "nearest" });
   }
 
@@ -76,7 +83,7 @@ class Chart {
       this.rows.get(row).draw(painter);
       painter.lineBreaks();
       if (this.span) painter.frame(...this.span, ALERT.solid, "transparent");
-      if (this.car !== null) painter.frame(this.car, this.car + 1, INK.text, "rgba(255, 200, 0, 0.22)");
+      if (this.car !== null) painter.frame(this.car, this.car + 1, INK.text, INK.chosen);
     }
     this.paintOverview();
   }
@@ -85,10 +92,10 @@ class Chart {
   paintOverview() {
     const whole = new Painter(byId("overview"), 0, plan.cars);
     whole.bar(0, plan.cars + 1, 0, whole.height, INK.idle);
-    whole.spans(plan.faults, 3, whole.height - 6, ALERT.solid);
+    whole.spans(plan.faults, OVERVIEW_INSET, whole.height - 2 * OVERVIEW_INSET, ALERT.solid);
     whole.spans(this.hits.map((car) => [car, car + 1]), whole.height / 2, whole.height / 2, INK.text);
     whole.lineBreaks();
-    whole.frame(this.view.start, this.view.stop, "#0b5cad", "rgba(11, 92, 173, 0.16)");
+    whole.frame(this.view.start, this.view.stop, IN_VIEW.solid, IN_VIEW.wash);
   }
 }
 
@@ -98,7 +105,8 @@ function showTip(track, car, event) {
   tip.hidden = car === null;
   if (tip.hidden) return;
   const heading = element("b", "", ...placeOf(car), " · ", element("bdi", "", nameOf(car)));
-  tip.replaceChildren(heading, element("div", "", track.at(car)));
-  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
-  tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight)}px`;
+  tip.replaceChildren(heading, element("div", "", track.readingAt(car)));
+  const rightmost = innerWidth - tip.offsetWidth - TIP.windowMargin;
+  tip.style.left = `${clamp(event.clientX + TIP.right, 0, rightmost)}px`;
+  tip.style.top = `${Math.min(event.clientY + TIP.below, innerHeight - tip.offsetHeight)}px`;
 }

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, assert_never
 
+from satseq.checking.units import added
 from satseq.errors import counted
 from satseq.formats.io.text import printable
 from satseq.model.colours import ink_on, palette
@@ -26,7 +27,8 @@ from satseq.model.rules import (
 from satseq.model.selectors import Selector
 from satseq.views.loads import load_of, spans_of
 from satseq.views.overview import Batches, Finding, Overview, merged, subjects_of
-from satseq.views.summary import RuleCost
+from satseq.views.summary import RuleCost, cost_of
+from satseq.views.wording import rule_words
 
 # The most that the chart draws of each thing. More would make the file large, and the page slow and crowded.
 STRIPS = 6  # attributes whose batches are drawn
@@ -94,7 +96,7 @@ class Chart:
         change_rules = [
             at for at, rule in enumerate(rules) if isinstance(rule, Change) and rule.attribute == batches.name
         ]
-        cost = sum(self.costs[index].cost for index in change_rules)
+        cost = added(self.costs[index].cost for index in change_rules)
         runs = self.overview.batch_count(batches)
         return {
             "title": printable(batches.name),
@@ -131,7 +133,7 @@ class Chart:
                 counts = Counter(car.attributes[attribute] for car in types if attribute in car.attributes)
                 of_value = instance.expanded(rule)
                 rules = [of_value[value] for value, _ in counts.most_common()]
-                singles = [_SingleRule(index, str(for_value), for_value) for for_value in rules]
+                singles = [_SingleRule(index, rule_words(for_value), for_value) for for_value in rules]
                 singles.sort(key=self._holds)
                 self.hidden += len(singles[_VALUES_OF_EACH:])
                 yield from singles[:_VALUES_OF_EACH]
@@ -154,7 +156,7 @@ class Chart:
             "title": printable(rule.note or named),
             "note": printable(wording if rule.note else limit),
             "source": printable(rule.source),
-            "cost": f"cost {sum(fault.violation.cost for fault in faults):,}" if faults else "",
+            "cost": f"cost {cost_of(faults):,}" if faults else "",
             "broken": bool(faults),
             "rules": [index],
             "subjects": [self._subject(subject) for subject in subjects],

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from string import Template
 
+from satseq.checking.units import in_points
 from satseq.errors import counted
 from satseq.result_data import ResultData
 from satseq.views.overview import Overview
@@ -14,7 +15,7 @@ from satseq.views.page.cars import CarTable, table_head, text
 from satseq.views.page.chart import Chart
 from satseq.views.page.violations import violation_data
 from satseq.views.rows import CarList
-from satseq.views.summary import RuleCost, facts, replanned, rule_costs, verdict
+from satseq.views.summary import RuleCost, by_priority, facts, key_to_points, replanned, rule_costs, verdict
 
 # They become one script, in this order.
 _SCRIPTS = ("basics", "viewport", "painter", "tracks", "stations", "chart", "lists", "main")
@@ -43,7 +44,8 @@ def page_bytes(result: ResultData, title: str, columns: Sequence[str] | None) ->
         lines=_line_buttons(overview),
         hidden=f"· not drawn: {counted(chart.hidden, 'more station')}" if chart.hidden else "",
         helper=", or a helper's work" if has_helper else "",
-        rules=_rule_table(costs),
+        rules=_rule_table(overview, costs),
+        points=text(key_to_points(overview) or ""),
         filters=_filters(costs),
         replanned=_replanned(replanned(result)),
         cars=cars.markup(),
@@ -81,28 +83,38 @@ def _fact(name: str, value: int | float | str) -> str:
     return f"<div><dt>{text(name)}</dt><dd>{text(shown)}</dd></div>"
 
 
-def _rule_table(costs: Sequence[RuleCost]) -> str:
+def _rule_table(overview: Overview, costs: Sequence[RuleCost]) -> str:
     """The table of costs. It is sorted by having a cost, being hard, priority, and then cost."""
-    listed = sorted(costs, key=lambda rule: (not rule.cost, not rule.hard, rule.priority, -rule.cost))
-    highest = max((rule.cost for rule in costs), default=0) or 1
-    rows = [_rule_row(rule, highest) for rule in listed[:_RULES_LISTED]]
+    listed = sorted(costs, key=lambda rule: (not rule.cost, not rule.hard, rule.priority, -rule.points))
+    highest = max((_weight(overview, rule) for rule in costs), default=0) or 1
+    rows = [_rule_row(overview, rule, highest) for rule in listed[:_RULES_LISTED]]
     total = "In all"
     if unlisted := len(costs) - len(rows):
         total += f", with {counted(unlisted, 'more rule')}"
-    foot = f"<tfoot><tr><td>{total}<td><td><td><td>{sum(rule.cost for rule in costs):,}</tfoot>"
+    cost = overview.units.total(overview.costs)
+    cost_words = by_priority(overview, overview.costs) if cost is None else f"{cost:,}"
+    foot = f"<tfoot><tr><td>{total}<td><td><td><td>{cost_words}</tfoot>"
     return f"{table_head(['Rule', 'Kind', 'Priority', 'State', 'Cost'])}<tbody>{''.join(rows)}</tbody>{foot}"
 
 
-def _rule_row(rule: RuleCost, highest_cost: int) -> str:
+def _weight(overview: Overview, rule: RuleCost) -> float:
+    """What a rule adds to the cost of its priority, as that is shown."""
+    return rule.points if overview.units.is_in_points(rule.priority) else rule.cost
+
+
+def _rule_row(overview: Overview, rule: RuleCost, highest_weight: float) -> str:
     title = f'<button type="button">{text(rule.name or rule.wording)}</button>'
     if rule.name:
         title += f'<span class="quiet">{text(rule.wording)}</span>'
     kind = "hard" if rule.hard else "soft"
     look = "broken" if rule.broken else ""
-    meter = f'<meter value="{rule.cost / highest_cost:.3f}" aria-hidden="true"></meter>'
+    cost = f"{rule.cost:,}"
+    if _weight(overview, rule) != rule.cost:
+        cost += f" ({in_points(rule.points)})"
+    meter = f'<meter value="{_weight(overview, rule) / highest_weight:.3f}" aria-hidden="true"></meter>'
     return (
         f'<tr data-rule="{rule.index}"><td>{title}</td><td>{kind}</td><td>{rule.priority}</td>'
-        f'<td class="{look}">{rule.state}</td><td>{rule.cost:,}{meter}</td></tr>'
+        f'<td class="{look}">{rule.state}</td><td>{cost}{meter}</td></tr>'
     )
 
 

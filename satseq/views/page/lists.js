@@ -2,10 +2,13 @@
 
 const ROW_HEIGHT = 28; // pixels, as in page.css
 const ROWS_AT_ONCE = 40;
+const ROWS_ABOVE_SIGHT = 5; // kept ready for scrolling up
+const ROWS_ABOVE_CHOSEN = 4; // in sight after a jump to a car
+const COLUMN_PADDING = 4; // characters
 const VIOLATIONS_AT_ONCE = 100;
 
 // Makes a long list of buttons one stop for the Tab key. The arrow keys move inside it.
-function rove(list) {
+function makeOneTabStop(list) {
   const buttons = () => [...list.querySelectorAll("button")];
   const stopAt = (chosen) => buttons().forEach((each) => (each.tabIndex = each === chosen ? 0 : -1));
   list.addEventListener("focusin", (event) => event.target.matches("button") && stopAt(event.target));
@@ -27,7 +30,8 @@ class CarList {
     this.box = byId("cars");
     this.body = element("tbody");
     this.table = element("table", "cars", printed.tHead.cloneNode(true), this.body);
-    plan.widths.forEach((width, column) => (this.table.tHead.rows[0].cells[column].style.width = `${width + 4}ch`));
+    const headings = this.table.tHead.rows[0].cells;
+    plan.widths.forEach((width, column) => (headings[column].style.width = `${width + COLUMN_PADDING}ch`));
     const whole = element("div", "", this.table);
     whole.style.height = `${(plan.cars + 1) * ROW_HEIGHT}px`;
     this.box.append(whole);
@@ -37,7 +41,7 @@ class CarList {
   }
 
   fill() {
-    this.first = clamp(Math.floor(this.box.scrollTop / ROW_HEIGHT) - 5, 0, plan.cars);
+    this.first = clamp(Math.floor(this.box.scrollTop / ROW_HEIGHT) - ROWS_ABOVE_SIGHT, 0, plan.cars);
     this.table.parentNode.style.paddingTop = `${this.first * ROW_HEIGHT}px`;
     this.body.replaceChildren(...carRows.slice(this.first, this.first + ROWS_AT_ONCE).map((row) => row.cloneNode(true)));
     this.body.rows[this.car - this.first]?.classList.add("current");
@@ -46,7 +50,8 @@ class CarList {
   choose(car) {
     this.car = car;
     const below = car * ROW_HEIGHT - this.box.scrollTop;
-    if (below < 0 || below > this.box.clientHeight - 2 * ROW_HEIGHT) this.box.scrollTop = (car - 4) * ROW_HEIGHT;
+    const lowestInSight = this.box.clientHeight - 2 * ROW_HEIGHT; // the heading takes one row
+    if (below < 0 || below > lowestInSight) this.box.scrollTop = (car - ROWS_ABOVE_CHOSEN) * ROW_HEIGHT;
     this.fill();
   }
 }
@@ -67,19 +72,20 @@ class ViolationList {
     this.items = element("div", "items");
     byId("violations").replaceChildren(this.listed.length ? this.items : element("p", "quiet", "No rule is broken."));
     this.extend(VIOLATIONS_AT_ONCE);
-    rove(this.items);
+    makeOneTabStop(this.items);
   }
 
   // Shows the first `count` violations, and a button for more if there are any.
   extend(count) {
     this.items.querySelector(".more")?.remove();
     for (let index = this.items.children.length; index < Math.min(count, this.listed.length); index++) {
-      const { wording, start, where, cost, notes, ordinary } = this.listed[index];
+      const { wording, start, where, cost, cars, notes, ordinary } = this.listed[index];
       const { name } = lineOf(start);
       const noun = where.includes("–") ? "Positions" : "Position";
       const title = element("span", "title", name === null ? noun : element("bdi", "", name), ` ${where}`);
       const note = element("span", "note", element("bdi", "", plan.wordings[wording]), notes);
       const parts = [title, element("span", "cost", cost), note];
+      if (cars) parts.push(element("span", "concerned", element("bdi", "", cars)));
       this.items.append(button(ordinary ? "violation ordinary" : "violation", () => this.choose(index), ...parts));
     }
     const shown = this.items.children.length;
@@ -102,12 +108,12 @@ class ViolationList {
   }
 
   step(by) {
-    if (this.listed.length) this.choose(stepped(this.current, by, this.listed.length));
+    if (this.listed.length) this.choose(indexAfterStep(this.current, by, this.listed.length));
   }
 }
 
 // The next or the previous index, going round. From null, it is the first or the last.
-function stepped(index, by, count) {
+function indexAfterStep(index, by, count) {
   if (index === null) return by > 0 ? 0 : count - 1;
   return (index + by + count) % count;
 }

@@ -1,12 +1,15 @@
 // Ties the chart, the lists, the buttons and the keys together.
 
 const CLOSE_UP = 50; // cars in view after a jump
+const ROOM_AROUND_VIOLATION = 1.5; // times its length is in view, at least
+const ZOOM_STEP = 2;
+const PAN_STEP = 0.8; // of the cars in view
 
 const chart = new Chart(choose);
 const view = chart.view;
 const cars = new CarList(goTo);
 const violations = new ViolationList(({ rule, start, stop, car }) => {
-  view.centre((start + stop) / 2, Math.max(CLOSE_UP, 1.5 * (stop - start)));
+  view.centre((start + stop) / 2, Math.max(CLOSE_UP, ROOM_AROUND_VIOLATION * (stop - start)));
   choose(car, [start, stop]);
   chart.revealRule(rule, car);
 });
@@ -33,7 +36,7 @@ function stepCar(by) {
 
 function stepHit(by) {
   if (!chart.hits.length) return;
-  hit = stepped(hit, by, chart.hits.length);
+  hit = indexAfterStep(hit, by, chart.hits.length);
   byId("found").textContent = `${hit + 1} of ${chart.hits.length}`;
   goTo(chart.hits[hit]);
 }
@@ -64,16 +67,16 @@ search.addEventListener("keydown", (event) => {
 });
 
 const ACTIONS = {
-  "+": () => zoom(2),
-  "=": () => zoom(2),
-  "-": () => zoom(0.5),
+  "+": () => zoom(ZOOM_STEP),
+  "=": () => zoom(ZOOM_STEP),
+  "-": () => zoom(1 / ZOOM_STEP),
   0: () => view.show(0, plan.cars),
   "/": () => search.select(),
   n: () => violations.step(1),
   p: () => violations.step(-1),
   m: nextChange,
-  ArrowLeft: (event) => (event.shiftKey ? view.pan(-0.8) : stepCar(-1)),
-  ArrowRight: (event) => (event.shiftKey ? view.pan(0.8) : stepCar(1)),
+  ArrowLeft: (event) => (event.shiftKey ? view.pan(-PAN_STEP) : stepCar(-1)),
+  ArrowRight: (event) => (event.shiftKey ? view.pan(PAN_STEP) : stepCar(1)),
   Home: () => choose(0),
   End: () => choose(plan.cars - 1),
 };
@@ -94,7 +97,7 @@ for (const each of document.querySelectorAll("[data-line]")) {
   const { start, stop } = plan.lines[each.dataset.line];
   each.addEventListener("click", () => view.show(start, stop - start));
 }
-rove(byId("rules")).addEventListener("click", (event) => {
+makeOneTabStop(byId("rules")).addEventListener("click", (event) => {
   const rule = event.target.closest("[data-rule]")?.dataset.rule;
   if (rule === undefined) return;
   violations.filter(plan.violations.some((found) => found.rule === Number(rule)) ? rule : "");

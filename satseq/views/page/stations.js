@@ -1,7 +1,16 @@
 // A station's row: its load against its limits, the cars that it concerns, and where its rule is broken.
 
+// In pixels.
+const SUBJECT_ROW = { underLoad: 6, tallest: 18, margins: 12 };
+const LOAD_MARGIN = { top: 5, bottom: 2 }; // the bottom one lies both above and below the subjects' rows
+const FAULT_UNDERLINE = 3;
+const LOWEST_ALERT = 2; // the height of a bar that breaks its rule, at least
+const LOWEST_CAPTIONED_BAR = 10;
+const CAPTION_BELOW_TOP = 7;
+const LIMIT_DASHES = [4, 3];
+
 // A load in the rule's own unit, without the noise of floating point.
-const amount = (steps, step) => Number((steps * step).toPrecision(15));
+const inUnits = (steps, step) => Number((steps * step).toPrecision(15));
 
 function stationTrack(station) {
   const { load, most, unit, step, spans, faults } = station;
@@ -10,30 +19,31 @@ function stationTrack(station) {
 
   const draw = (painter) => {
     painter.bar(painter.first, painter.stop + 1, 0, painter.height, INK.idle);
-    painter.spans(spans, 0, painter.height, "#fff");
+    painter.spans(spans, 0, painter.height, INK.paper);
     painter.spans(station.closed, 0, painter.height, INK.closed);
     painter.spans(faults, 0, painter.height, ALERT.wash);
     // The subjects' rows are thin and at the bottom under a load, and else in the middle.
-    const rowHeight = load ? 6 : Math.min(18, (painter.height - 12) / subjects.length);
+    const roomForRow = (painter.height - SUBJECT_ROW.margins) / subjects.length;
+    const rowHeight = load ? SUBJECT_ROW.underLoad : Math.min(SUBJECT_ROW.tallest, roomForRow);
     const free = painter.height - rowHeight * subjects.length;
-    const top = load ? free - 2 : free / 2;
-    if (load) drawLoad(painter, top - 2);
-    else painter.spans(faults, painter.height - 4, 3, ALERT.solid);
+    const top = load ? free - LOAD_MARGIN.bottom : free / 2;
+    if (load) drawLoad(painter, top - LOAD_MARGIN.bottom);
+    else painter.spans(faults, painter.height - FAULT_UNDERLINE - 1, FAULT_UNDERLINE, ALERT.solid);
     subjects.forEach(({ held, colour }, row) => {
-      painter.marks((car) => held[car] === "1", top + row * rowHeight, rowHeight - 1, load ? INK.text : colour, 0.3);
+      painter.marks((car) => held[car] === "1", top + row * rowHeight, rowHeight - 1, load ? INK.text : colour);
     });
   };
 
-  const at = (car) => {
+  const readingAt = (car) => {
     if (station.helped && load[car] > most) {
-      return `${unit}: ${amount(most, step)}; a helper does ${amount(load[car] - most, step)}`;
+      return `${unit}: ${inUnits(most, step)}; a helper does ${inUnits(load[car] - most, step)}`;
     }
-    if (load?.[car] != null) return `${unit}: ${amount(load[car], step)}`;
+    if (load?.[car] != null) return `${unit}: ${inUnits(load[car], step)}`;
     const held = subjects.filter((subject) => subject.held[car] === "1");
     return held.map(({ name }) => name).join(", ");
   };
-  const keys = load || subjects.length < 2 ? [] : subjects.map(({ colour }) => swatch(colour));
-  return { ...station, keys, kind: load ? "load" : "marks", draw, at };
+  const swatches = load || subjects.length < 2 ? [] : subjects.map(({ colour }) => swatch(colour));
+  return { ...station, swatches, kind: load ? "load" : "marks", draw, readingAt };
 }
 
 // Gives a function that draws a station's load as bars, and its limits as dashed lines.
@@ -55,7 +65,7 @@ function loadDrawing({ load, least, most, step, helped, spans, faults }) {
   };
 
   // Of a pixel's cars, one that breaks the rule stands for them all, or else the most loaded.
-  const telling = (start, stop) => {
+  const representative = (start, stop) => {
     let shown = null;
     for (let car = start; car < stop; car++) {
       if (load[car] === null) continue;
@@ -69,7 +79,7 @@ function loadDrawing({ load, least, most, step, helped, spans, faults }) {
   const plateaus = (painter) => {
     const stretches = [];
     painter.columns((start, stop) => {
-      const car = telling(start, stop);
+      const car = representative(start, stop);
       if (car === null) return;
       const last = stretches.at(-1);
       const value = load[car];
@@ -82,23 +92,26 @@ function loadDrawing({ load, least, most, step, helped, spans, faults }) {
 
   return (painter, bottom) => {
     const [low, high] = range();
-    const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - 5);
+    const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - LOAD_MARGIN.top);
     const bars = plateaus(painter);
-    for (const { start, stop, value, alert } of bars) {
-      const height = Math.max(Math.abs(y(value) - y(0)), alert ? 2 : 0);
+    // Alerts come last, since their widened bars would else be painted over.
+    const alertsLast = [...bars.filter((bar) => !bar.alert), ...bars.filter((bar) => bar.alert)];
+    for (const { start, stop, value, alert } of alertsLast) {
+      const height = Math.max(Math.abs(y(value) - y(0)), alert ? LOWEST_ALERT : 0);
       let colour = value === most ? INK.full : INK.load;
       if (alert) colour = ALERT.solid;
-      painter.bar(start, stop, value < 0 ? y(0) : y(0) - height, height, colour, alert ? 2 : 0);
+      painter.bar(start, stop, value < 0 ? y(0) : y(0) - height, height, colour, alert ? NARROWEST_MARK : 0);
       // Only what lies above the limit is a helper's work.
-      const top = Math.max(y(most), y(value) + 2);
-      if (helped && alert && top < y(0)) painter.bar(start, stop, top, y(0) - top, INK.full, 2);
+      const top = Math.max(y(most), y(value) + LOWEST_ALERT);
+      if (helped && alert && top < y(0)) painter.bar(start, stop, top, y(0) - top, INK.full, NARROWEST_MARK);
     }
     for (const limit of [least, most].filter((limit) => limit !== null)) {
-      for (const [start, stop] of spans) painter.horizontal(y(limit), INK.limit, [4, 3], start, stop);
+      for (const [start, stop] of spans) painter.horizontal(y(limit), INK.limit, LIMIT_DASHES, start, stop);
     }
-    if (painter.perCar < ROOMY) return;
-    for (const { start, stop, value, alert } of bars.filter((bar) => y(0) - y(bar.value) > 10)) {
-      painter.caption(amount(value, step), start, stop, y(value) + 7, alert || value === most ? "#fff" : INK.text);
+    if (painter.perCar < ROOMY_CAR) return;
+    for (const { start, stop, value, alert } of bars.filter((bar) => y(0) - y(bar.value) > LOWEST_CAPTIONED_BAR)) {
+      const ink = alert || value === most ? INK.paper : INK.text;
+      painter.caption(inUnits(value, step), start, stop, y(value) + CAPTION_BELOW_TOP, ink);
     }
   };
 }

@@ -1,9 +1,15 @@
-// The rows of the chart. Each has a title, `draw(painter)`, and `at(car)`: its reading there, in words.
+// The rows of the chart. Each has a title, `draw(painter)`, and `readingAt(car)`, which gives words.
 
 const TICK_DISTANCE = 56; // pixels between two numbers on the ruler, at least
 const EVERY_CAR_NUMBERED = 34; // pixels for a car, above which each has its number
 const LONGEST_LEGEND = 40; // values
 const DRIFTS_AT_FIRST = 5; // curves that are shown until the reader chooses
+
+// In pixels.
+const RULER = { nameHeight: 17, numberAboveBottom: 12, tickHeight: 4 };
+const STRIP = { margin: 4, narrowestOutlined: 4 };
+const CHANGE_ROWS = { tops: { r: 3, a: 15 }, height: 10 };
+const DRIFT = { margin: 9, lineWidth: 1.4, labelLeft: 3, labelInset: 8 };
 
 // How many cars lie between two numbers on the ruler: 1, 2 or 5 times a power of ten.
 function tickStep(perCar) {
@@ -20,28 +26,29 @@ function rulerTrack() {
     for (const line of plan.lines) {
       const stop = Math.min(line.stop, painter.stop);
       if (line.name !== null) {
-        painter.bar(line.start, line.stop, 0, 17, INK.idle);
-        painter.caption(line.name, line.start, line.stop, 9, INK.text);
+        painter.bar(line.start, line.stop, 0, RULER.nameHeight, INK.idle);
+        painter.caption(line.name, line.start, line.stop, Math.ceil(RULER.nameHeight / 2), INK.text);
       }
       const first = Math.max(1, Math.ceil((painter.first - line.start) / step)) * step;
       for (let position = first; line.start + position <= stop; position += step) {
         const x = painter.x(line.start + position - 0.5);
         const half = painter.pen.measureText(position).width / 2;
         if (x < 0 || x > painter.width) continue;
-        painter.write(position, clamp(x, half, painter.width - half), painter.height - 12, INK.faint, "center");
-        painter.pen.fillRect(x, painter.height - 4, 1, 4);
+        const y = painter.height - RULER.numberAboveBottom;
+        painter.write(position, clamp(x, half, painter.width - half), y, INK.faint, "center");
+        painter.pen.fillRect(x, painter.height - RULER.tickHeight, 1, RULER.tickHeight);
       }
     }
   };
   const title = plan.ring ? "Position; 1 follows the last" : "Position";
   const kind = plan.lines[0].name === null ? "ruler" : "ruler lined";
-  return { title, kind, draw, at: () => "" };
+  return { title, kind, draw, readingAt: () => "" };
 }
 
 // The batches of one attribute, each in its colour.
 function stripTrack(strip) {
   const draw = (painter) => {
-    const height = painter.height - 8;
+    const height = painter.height - 2 * STRIP.margin;
     for (const line of plan.lines) {
       const end = Math.min(line.stop, painter.stop);
       let start = Math.max(line.start, painter.first);
@@ -49,10 +56,12 @@ function stripTrack(strip) {
         const value = strip.cars[start];
         let stop = start + 1;
         while (stop < end && strip.cars[stop] === value) stop++;
-        painter.bar(start, stop, 4, height, strip.colours[value]);
-        if ((stop - start) * painter.perCar > 4) {
-          painter.pen.strokeStyle = "rgba(0, 0, 0, 0.25)";
-          painter.pen.strokeRect(painter.x(start) + 0.5, 4.5, painter.x(stop) - painter.x(start) - 1 - painter.gap, height - 1);
+        painter.bar(start, stop, STRIP.margin, height, strip.colours[value]);
+        if ((stop - start) * painter.perCar > STRIP.narrowestOutlined) {
+          painter.pen.strokeStyle = INK.outline;
+          const width = painter.x(stop) - painter.x(start) - painter.gap;
+          // A stroke is sharp only along the middle of a pixel.
+          painter.pen.strokeRect(painter.x(start) + 0.5, STRIP.margin + 0.5, width - 1, height - 1);
         }
         painter.caption(strip.values[value], start, stop, painter.height / 2, strip.inks[value]);
         start = stop;
@@ -61,19 +70,19 @@ function stripTrack(strip) {
   };
   const key = (value, index) => element("span", "chip", swatch(strip.colours[index]), element("bdi", "", value));
   const legend = strip.values.length <= LONGEST_LEGEND ? strip.values.map(key) : null;
-  return { ...strip, kind: "strip", draw, legend, at: (car) => strip.values[strip.cars[car]] };
+  return { ...strip, kind: "strip", draw, legend, readingAt: (car) => strip.values[strip.cars[car]] };
 }
 
 // The cars that a replan has resequenced or added.
 function changesTrack() {
   const draw = (painter) => {
-    for (const [letter, top] of [["r", 3], ["a", 15]]) {
-      painter.marks((car) => plan.changes[car] === letter, top, 10, CHANGE[letter], 1);
+    for (const [letter, top] of Object.entries(CHANGE_ROWS.tops)) {
+      painter.marks((car) => plan.changes[car] === letter, top, CHANGE_ROWS.height, CHANGE[letter]);
     }
   };
   const legend = [swatch(CHANGE.r), "resequenced ", swatch(CHANGE.a), "added"];
-  const at = (car) => ({ r: "resequenced", a: "added" })[plan.changes[car]] ?? "";
-  return { title: "Replanned", note: element("span", "", ...legend), kind: "changes", draw, at };
+  const readingAt = (car) => ({ r: "resequenced", a: "added" })[plan.changes[car]] ?? "";
+  return { title: "Replanned", note: element("span", "", ...legend), kind: "changes", draw, readingAt };
 }
 
 // How many cars a subject is ahead of its even share after each car, on each line by itself.
@@ -112,9 +121,9 @@ function driftTrack(redraw) {
   });
   const draw = (painter) => {
     const reach = Math.ceil(Math.max(1, ...[...shown].map((curve) => curve.peak)));
-    const y = (value) => painter.height / 2 - (value / reach) * (painter.height / 2 - 9);
+    const y = (value) => painter.height / 2 - (value / reach) * (painter.height / 2 - DRIFT.margin);
     for (const value of [-reach, 0, reach]) painter.horizontal(y(value), value ? INK.rule : INK.faint);
-    painter.pen.lineWidth = 1.4;
+    painter.pen.lineWidth = DRIFT.lineWidth;
     painter.pen.lineJoin = "round";
     for (const { drift, colour } of shown) {
       painter.pen.strokeStyle = colour;
@@ -123,9 +132,9 @@ function driftTrack(redraw) {
       painter.columns((_, stop) => painter.pen.lineTo(painter.x(stop), y(drift[stop - 1])));
       painter.pen.stroke();
     }
-    painter.write(`${reach} ahead`, 3, y(reach) + 8, INK.faint);
-    painter.write(`${reach} behind`, 3, y(-reach) - 8, INK.faint);
+    painter.write(`${reach} ahead`, DRIFT.labelLeft, y(reach) + DRIFT.labelInset, INK.faint);
+    painter.write(`${reach} behind`, DRIFT.labelLeft, y(-reach) - DRIFT.labelInset, INK.faint);
   };
-  const at = (car) => [...shown].map(({ name, drift }) => `${name} ${drift[car].toFixed(1)}`).join(", ");
-  return { title: "Drift", note: "cars ahead of the even share", kind: "drift", draw, at, legend };
+  const readingAt = (car) => [...shown].map(({ name, drift }) => `${name} ${drift[car].toFixed(1)}`).join(", ");
+  return { title: "Drift", note: "cars ahead of the even share", kind: "drift", draw, readingAt, legend };
 }

@@ -4,6 +4,10 @@
 const FEWEST_IN_VIEW = 8;
 const CLICK_SLACK = 3; // pixels that the pointer may move in a click
 const WHEEL_LINE = 30; // pixels, for a wheel that counts lines
+const LONGEST_WHEEL_TURN = 60; // pixels of one event that count for zooming
+const WHEEL_ZOOM_PIXELS = 150; // of turning, which zoom by the factor e
+const DOUBLE_CLICK_ZOOM = 3;
+const OVERVIEW_ZOOM = 5; // when the overview is pressed while all cars are in view
 
 class Viewport {
   constructor(length, onChange) {
@@ -53,7 +57,7 @@ function shareOf(event, canvas) {
 }
 
 // Lets the user drag, zoom and pick cars on a canvas. A plain wheel scrolls the page, unless `wheelZooms`.
-function steer(canvas, view, { wheelZooms, onPick, onHover }) {
+function followPointer(canvas, view, { wheelZooms, onPick, onHover }) {
   let drag = null;
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button) return;
@@ -71,13 +75,14 @@ function steer(canvas, view, { wheelZooms, onPick, onHover }) {
   });
   canvas.addEventListener("pointercancel", () => (drag = null));
   canvas.addEventListener("pointerleave", () => onHover(null));
-  canvas.addEventListener("dblclick", (event) => view.zoom(3, shareOf(event, canvas)));
+  canvas.addEventListener("dblclick", (event) => view.zoom(DOUBLE_CLICK_ZOOM, shareOf(event, canvas)));
   const onWheel = (event) => {
     const pixels = event.deltaMode ? WHEEL_LINE : 1;
     if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
       view.pan(((event.deltaX || event.deltaY) * pixels) / canvas.clientWidth);
     } else if (wheelZooms || event.ctrlKey || event.metaKey) {
-      view.zoom(Math.exp(-clamp(event.deltaY * pixels, -60, 60) / 150), shareOf(event, canvas));
+      const turn = clamp(event.deltaY * pixels, -LONGEST_WHEEL_TURN, LONGEST_WHEEL_TURN);
+      view.zoom(Math.exp(-turn / WHEEL_ZOOM_PIXELS), shareOf(event, canvas));
     } else return;
     event.preventDefault();
   };
@@ -85,11 +90,11 @@ function steer(canvas, view, { wheelZooms, onPick, onHover }) {
 }
 
 // Lets the user move the view by pressing or dragging on the bar of the whole sequence.
-function steerByOverview(canvas, view) {
+function followPointerOnOverview(canvas, view) {
   const follow = (event) => {
     if (event.buttons !== 1) return;
     canvas.setPointerCapture(event.pointerId);
-    const size = view.size < view.length ? view.size : Math.max(view.length / 5, FEWEST_IN_VIEW);
+    const size = view.size < view.length ? view.size : Math.max(view.length / OVERVIEW_ZOOM, FEWEST_IN_VIEW);
     view.centre(shareOf(event, canvas) * view.length, size);
   };
   canvas.addEventListener("pointerdown", follow);

@@ -20,7 +20,7 @@ from satseq.model.rules import (
     Window,
 )
 from satseq.views.overview import Finding, Overview
-from satseq.views.summary import circumstances, titled
+from satseq.views.summary import circumstances, cost_of, titled
 
 
 def violation_data(overview: Overview) -> dict[str, Any]:
@@ -88,7 +88,8 @@ def _entry(overview: Overview, group: Sequence[Finding]) -> dict[str, Any]:
         "stop": tail.stop,
         "car": _car_to_choose(overview, head),
         "where": str(first) if first == last else f"{first}–{last}",
-        "cost": f"cost {sum(finding.violation.cost for finding in group):,}",
+        "cost": f"cost {cost_of(group):,}",
+        "cars": printable(overview.cars_named(group)),
         "notes": "".join(f" · {note}" for note in notes),
         "ordinary": head.ordinary,
     }
