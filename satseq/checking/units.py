@@ -47,6 +47,10 @@ class CostUnits:
     def is_in_points(self, priority: int) -> bool:
         return priority in self._in_points
 
+    def differ_from_steps(self, costs: Sequence[int]) -> bool:
+        """Whether people read these costs otherwise than JSON gives them."""
+        return self.by_priority(costs) != list(costs)
+
     def by_priority(self, costs: Sequence[int]) -> list[float | str]:
         """Each priority's cost: a number in its rules' unit, or else text such as `51 points`."""
         priorities = zip(self._rules, costs, strict=True)
@@ -77,12 +81,14 @@ class CostUnits:
 
     def key_to_points(self, costs: Sequence[int]) -> str | None:
         """What a point is, if any of these costs is given in points."""
-        steps: dict[str, None] = {}  # in order, each once
-        for (priority, rules), cost in zip(self._rules.items(), costs, strict=True):
+        rules: list[Rule] = []
+        for priority, cost in zip(self._rules, costs, strict=True):
             if cost and self.is_in_points(priority):
-                for rule in rules:
-                    steps[f"{step_of(rule)} of {_quantity(rule)}"] = None
-        return f"a point is {' or '.join(steps)}" if steps else None
+                rules += self._rules[priority]
+        steps = [f"{step_of(rule)} of {_quantity(rule)}" for rule in rules if step_of(rule) != 1]
+        if len(steps) < len(rules):
+            steps.append("1 of another rule")
+        return f"a point is {' or '.join(dict.fromkeys(steps))}" if steps else None
 
     def _of_priority(self, priority: int, cost: int) -> float | str:
         rules = self._rules[priority]
@@ -98,7 +104,5 @@ def in_points(cost: int) -> str:
 
 
 def _quantity(rule: Rule) -> str:
-    """What a rule measures, in a few words. Only those with a step of their own are told apart."""
-    if step_of(rule) == 1:
-        return "a rule in whole numbers"
+    """What a rule with a step measures: its column, or else its options."""
     return " and ".join(rule.attribute_names() or rule.option_names())

@@ -115,7 +115,7 @@ def _bound_in_units(instance: "Instance", proof: "Certificate") -> str:
     if not isinstance(proof, satseq.BoundCertificate):
         return ""
     units = CostUnits(instance)
-    if units.by_priority(proof.bounds) == list(proof.bounds):
+    if not units.differ_from_steps(proof.bounds):
         return ""
     return f"; that counts steps, and is a cost of {units.explained(proof.bounds)}"
 
@@ -136,11 +136,15 @@ def _judged(instance: "Instance", answer: "Answer", soft: bool) -> tuple[dict[st
         "violations": [violation.to_dict() for violation in report.violations],
         "levelness": report.levelness,
     }
+    cars = answer.cars or instance.car_ids(answer.sequence)
     if instance.cars:
-        document["cars"] = answer.cars or instance.car_ids(answer.sequence)
-    overview = Overview(instance, answer.sequence, report.violations, document.get("cars"))
+        document["cars"] = cars
+    overview = Overview(instance, answer.sequence, report.violations, cars)
     cost = overview.units.explained(report.costs)
     verdict = f"rejected: {fault}" if fault else "valid"
+    is_wrong_claim = fault and answer.cost and not report.hard_cost
+    if is_wrong_claim and overview.units.differ_from_steps(report.costs):
+        verdict += f" steps, but has {report.cost}"
     measures = ", ".join([f"cost {cost}", *evenness_words(instance, answer.sequence)])
     summary = f"{verdict}; {counted(len(answer.sequence), 'car')}, {measures}"
     return document, [*_violation_lines(overview), summary]
@@ -152,7 +156,8 @@ def _violation_lines(overview: "Overview") -> Iterator[str]:
 
     instance = overview.instance
     changes_of_rule: dict[int, list[Violation]] = {}
-    for finding in overview.findings_by_rule:
+    line_number = {part.name: number for number, part in enumerate(overview.parts)}
+    for finding in sorted(overview.findings_by_rule, key=lambda found: line_number[found.violation.line]):
         violation = finding.violation
         if finding.ordinary:
             changes_of_rule.setdefault(violation.rule, []).append(violation)

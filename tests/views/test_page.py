@@ -234,3 +234,13 @@ def test_a_long_line_keeps_few_rows_on_screen(show):
     page.press("/", "V5999", Keys.ESCAPE)
     assert page.car[1] == "Position 5999" and page.texts("#cars .current td")[1] == "V5999"
     assert len(page.texts("#cars tr, .violation")) < 200
+
+
+def test_a_single_car_shows_on_a_long_line_beside_its_rules_whole_text(show):
+    note = "Roofs need the second team, which comes only after the first thirty cars of each shift"
+    page = show(painted("w" * 1999 + "R", satseq.Ban(range(1, 31), "roof", note=note)))
+    assert page.texts(".track.marks .note") == ["roof: not at 1 to 30"]
+    is_cut = "return arguments[0].scrollWidth > arguments[0].clientWidth"
+    assert not page.browser.execute_script(is_cut, page.one(".track.marks .title"))
+    colour = page.browser.execute_script("return plan.subjects[0].colour")
+    assert page.colour(".track.marks canvas", 0.998, 0.5) == colour.lower()

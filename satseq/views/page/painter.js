@@ -53,7 +53,7 @@ class Painter {
   bar(start, stop, top, height, colour, narrowest = 0) {
     let left = this.x(start);
     const width = Math.max(this.x(stop) - left - this.gap, narrowest);
-    if (left < this.width) left = Math.min(left, this.width - narrowest); // the last car's mark is not cut off
+    if (start < this.stop) left = Math.min(left, this.width - narrowest); // the last car's mark is not cut off
     this.pen.fillStyle = colour;
     this.pen.fillRect(left, top, width, height);
   }
