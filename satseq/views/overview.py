@@ -74,6 +74,14 @@ class Finding:
         return [(self.start, self.stop)]
 
     @property
+    def ends(self) -> list[int]:
+        """Its first and its last car. A first car in the history is left out."""
+        last = (self.wrap or self.stop) - 1
+        if self.violation.positions[0] < 1 or self.start == last:
+            return [last]
+        return [self.start, last]
+
+    @property
     def ordinary(self) -> bool:
         return counts_changes(self.rule)
 
@@ -335,7 +343,10 @@ class Overview:
         """The selected cars in one rule's violations, as `cars A1, A4`. Empty if none has an identifier."""
         if not self.ids:
             return ""
-        cars = self._selected_cars(faults)
+        if isinstance(faults[0].rule, Follow):  # the cars between a pair have no part in it
+            cars = [car for fault in faults for car in fault.ends]
+        else:
+            cars = self._selected_cars(faults)
         if not cars:
             return ""
         names = ", ".join(self.ids[car] for car in cars[:_CARS_NAMED])

@@ -9,8 +9,10 @@ import pytest
 import satseq
 from satseq.checking.units import CostUnits
 from satseq.result import checked_result
+from satseq.views.overview import Overview
 from satseq.views.wording import rule_words
 from tests.support.commands import run
+from tests.views.samples import painted
 
 CASES = Path(__file__).parents[1] / "cases" / "reading"
 ORDER = CASES / "minutes.csv"
@@ -90,6 +92,14 @@ def test_the_workbook_and_the_notebook_are_in_units(tmp_path):
     assert ("1 violation", "soft", 1, 0.5) in [row[1:] for row in rows]
     assert rows[-1][2:] == ("car A2", 0.5, 0.5)
     assert "<td>0.5</td>" in overloaded(station())._repr_html_().partition("</table>")[0]
+
+
+def test_a_pair_is_named_without_the_cars_between():
+    overview = Overview.of(painted("RRw", satseq.Follow("roof", satseq.Not("roof"), within=2)))
+    assert [overview.cars_named([fault]) for fault in overview.faults] == [
+        "cars V001, V003",
+        "cars V002, V003",
+    ]
 
 
 def test_inspect_says_what_a_minute_weighs():
