@@ -1,4 +1,5 @@
 import warnings
+from itertools import product
 
 import networkx as nx
 import pytest
@@ -46,6 +47,8 @@ def test_the_cases():
     assert answers("misread/nested.graphml") == [{True}]
     assert answers("misread/two_graphs.graphml") == [{True}, {False}]
     assert answers("refused/braces.txt") == [{True}]
+    assert answers("reading/two_edges.txt") == [{False}]
+    assert answers("reading/fenced.json") == [{True}]
     with pytest.raises(InputError, match="line 12: it fixes edges"):
         answers("misread/fixed_edges.hcp")
 
@@ -71,6 +74,14 @@ def test_the_cases():
         ("3\n0 1 0\n1 0 0\n0 0 0\n", "0 1 2: 01"),
         ("A-B\nB-C\nD\n", "A B C D: AB BC"),
         ("A-B, B-C, C-D", "A B C D: AB BC CD"),
+        ("A-B B-C\nC-D D-E\n", "A B C D E: AB BC CD DE"),
+        ("(A-B), (C-D)", "A B C D: AB CD"),
+        ("source,target\nA-B,C-D\n", "A-B C-D: A-BC-D"),
+        ("```\nA B\nB C\n```\n", "A B C: AB BC"),
+        ("[[0, 1, 0], [1, 0, 1], [0, 1, 0]]", "0 1 2: 01 12"),
+        ("A: ['B']\nB: ['C']", "A B C: AB BC"),
+        ('{"vertices": [1, 2, 3], "edges": [[1, 2]]}', "1 2 3: 12"),
+        ('[{"source": 1, "target": 2}]', "1 2: 12"),
         ("1-2 2-3 3-4\n", "1 2 3 4: 12 23 34"),
         ("{1-2, 2-3, 1-3}", "1 2 3: 12 13 23"),
         ("1 - 2\n2 -- 3; 3 \u2013 4\n", "1 2 3 4: 12 23 34"),
@@ -120,7 +131,20 @@ def test_graphs_without_doubt(read, text, expected):
         ("4 4\n2 4\n1 3\n2 4\n1 3\n", "1 2 3 4: 13 24", "as in METIS"),
         ("von,nach\n1,2\n2,3\n", "1 2 3: 12 23", "line 1: 'von nach' is read as a heading"),
         ("x y\na b\nb c\n", "a b c x y: ab bc xy", "line 1: .* if it is a heading"),
-        ("A-B B-C\nC-D D-E\n", "A-B B-C C-D D-E: A-BB-C C-DD-E", "as a name"),
+        ("n-1,n-2", "n-1 n-2: n-1n-2", "as a name"),
+        ("0-0,0-1\n0-1,1-1", "0-0 0-1 1-1: 0-00-1 0-11-1", "since some such words recur"),
+        ("A -B\nB -C", "-B -C A B: -BA -CB", "line 1: '-B' is read as the name of one node"),
+        ("1 2, 2 3", "1 2 2 3: 1 22 3", "'1 2' is read as the name"),
+        ("A: B\nB C", "A: B C: A:B BC", "'A:' is read as the name"),
+        ("A: B(2)", "A B(2): AB(2)", r"'B\(2\)' is read as the name"),
+        ("edges\nA-B\nB-C", "A B C edges: AB BC", "'edges' is read as the name"),
+        ("Edges: A-B, B-C", "B C Edges: A: BC BEdges: A", "'Edges: A' is read as the name"),
+        ("A-B\nB C\nC D", "A-B B C D: BC CD", "'A-B' is read as the name"),
+        ("AB\nBC", "AB BC: ", "there is no edge"),
+        ("[[1], [0, 2], [1]]", "0 1 2: 02", "could also list the neighbours"),
+        ("1 2 3\n2 1 3\n3 1 2", "1 2 3: 12 13", "read as a weight"),
+        ("3 1\n2\n1\n\n", "1 2 3: 13", "METIS with isolated nodes"),
+        ("({1, 2, 3}, {(1, 2)})", "1 2: 12", "could also list the nodes"),
         ("1 2\n2 3\n0 0\n", "0 1 2 3: 12 23", "line 3: '0' has only a loop"),
         ("1 2\n2 3\nEOF\n", "1 2 3 EOF: 12 23", "line 3: 'EOF' is read as a node"),
         ("a b\nB c\n", "B a b c: Bc ab", "'b' and 'B' are read as two nodes"),
@@ -143,6 +167,14 @@ def test_graphs_with_a_warning(read, text, expected, doubt):
     ("text", "cause"),
     [
         ("1->2\n2->3\n", "line 1: the graph is directed"),
+        ("A->B, B->C", "line 1: the graph is directed"),
+        ("Here:\n```\nA B\n```", "line 2: a code fence"),
+        ('// a graph\n{"A":["B"]}', "holds JSON"),
+        ("nodes: A B C\nedges: A-B B-C", "a heading or a node"),
+        ('{"source": [1, 2], "target": [2, 3]}', "a heading or a node"),
+        ('{"graph": {"A": ["B"]}}', "an object that holds lists"),
+        ('{"n": 3, "edges": [[1, 2]]}', "n: this may give the nodes"),
+        ("A: New York, Rome\nRome: A, B", "line 1: both spaces and another mark"),
         ("source,target\n", "holds no graph"),
         ("A-B\nB-C-D\n", "line 2: expected two nodes"),
         (",A,B,C\nA,0,1,0\nB,0,0,1\nC,0,1,0\n", "line 2: 'A' leads to 'B', but not back"),
@@ -175,6 +207,17 @@ def test_what_would_change_the_question_is_refused(read, text, cause):
 def test_counts_that_are_promised_must_be_right(read):
     with pytest.raises(InputError, match="line 1: 3 nodes are announced, but others occur"):
         read("3 2\n0 1\n1 3\n", counts_line=True)
+
+
+def test_dashed_edges_in_any_layout(read):
+    for seed in range(40):
+        graph = nx.gnm_random_graph(6, 1 + seed % 8, seed)
+        for dash, separator, per_line in product(("-", " - ", "\u2013"), (", ", ";", "\t"), (1, 2, 3)):
+            edges = [f"{u}{dash}{v}" for u, v in graph.edges]
+            lines = [separator.join(edges[at : at + per_line]) for at in range(0, len(edges), per_line)]
+            with warnings.catch_warnings(action="ignore"):
+                found = read("\n".join(lines)).to_dict()["edges"]
+            assert set(map(frozenset, found)) == set(map(frozenset, graph.edges)), lines
 
 
 def test_any_graph_after_its_counts(read):

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from satseq.errors import InputError, brief
 from satseq.reductions.readers.adjacency import metis_pairs, neighbour_rows
 from satseq.reductions.readers.counts import fitting_counts, leading_counts
-from satseq.reductions.readers.doubts import doubt, doubt_rows
+from satseq.reductions.readers.doubts import doubt, doubt_names, doubt_other_forms, doubt_rows
 from satseq.reductions.readers.matrices import matrix_rows
 from satseq.reductions.readers.words import NUMERAL, Row, whole_numbers, without_comment, word_rows
 from satseq.reductions.sources import DIRECTED, PathSource
@@ -25,7 +25,10 @@ def dashed_rows(text: str) -> list[Row] | None:
         cells = map(_unwrapped, re.split("[,;\t]", without_comment(line)))
         parts += [(f"line {number}", part) for cell in cells if cell for part in _parts(cell)]
     dashed = [part for _, part in parts if _LINK.search(part[1:])]
-    if 2 * len(dashed) <= len(parts) or _are_pairs(word_rows(text)):
+    if 2 * len(dashed) <= len(parts):
+        return None
+    lines = word_rows(text)
+    if _are_pairs(lines) and not _are_distinct_edges(lines):
         return None
     rows = []
     for place, part in parts:
@@ -43,7 +46,9 @@ def dashed_rows(text: str) -> list[Row] | None:
 
 def _unwrapped(cell: str) -> str:
     """A cell without the quotes, brackets and spaces around it."""
-    return " ".join(cell.split()).strip("\"'{}[] ")
+    cell = " ".join(cell.split()).strip("\"'{}[] ")
+    enclosed = re.fullmatch(r"\(([^()]*)\)", cell)  # but the name `Paris (TX)` keeps its brackets
+    return enclosed[1].strip() if enclosed else cell
 
 
 def _parts(cell: str) -> list[str]:
@@ -55,6 +60,29 @@ def _parts(cell: str) -> list[str]:
 def _are_pairs(rows: list[Row]) -> bool:
     """Whether most rows are two names, which may have hyphens, and perhaps a weight."""
     return 2 * sum(len(words) == 2 or _is_weighted(words) for _, words in rows) > len(rows)
+
+
+def _paired_words(rows: list[Row]) -> list[str]:
+    """The first two words of each row that is a pair, with or without a weight."""
+    pairs = [words[:2] for _, words in rows if len(words) == 2 or _is_weighted(words)]
+    return [_unwrapped(word) for pair in pairs for word in pair]
+
+
+def _could_be_edges(words: list[str]) -> bool:
+    """Whether each word links two ends, and these are all numbers or all names, unlike in `node-1`."""
+    ends = [re.split(f"{_ARROW.pattern}|{_LINK.pattern}", word) for word in words]
+    if not all(len(pair) == 2 and all(pair) for pair in ends):
+        return False
+    return len({end.strip().isdigit() for pair in ends for end in pair}) == 1
+
+
+def _are_distinct_edges(rows: list[Row]) -> bool:
+    """Whether rows such as `A-B, C-D` are two edges each, and not two names with hyphens.
+
+    An edge is listed once, whereas a name comes again in each of its edges.
+    """
+    words = _paired_words(rows)
+    return len(set(words)) == len(words) and _could_be_edges(words)
 
 
 def _is_weighted(words: list[str]) -> bool:
@@ -79,7 +107,10 @@ def looks_like_graph(rows: list[Row]) -> bool:
 
 def parse_rows(rows: list[Row], name: str, counts_line: bool | None) -> PathSource:
     """Read rows of words as a graph: lists of neighbours, a matrix, METIS, or else an edge list."""
-    if listed := neighbour_rows(rows) or matrix_rows(rows):
+    if listed := neighbour_rows(rows):
+        doubt_names(listed, name)
+        return listed_edges(listed, name)
+    if listed := matrix_rows(rows):
         return listed_edges(listed, name)
     if counts_line is not False and (pairs := metis_pairs(rows)):
         if any(len(words) != 2 for _, words in rows):
@@ -93,7 +124,27 @@ def parse_rows(rows: list[Row], name: str, counts_line: bool | None) -> PathSour
         rows = rows[1:]
     if counts := leading_counts(rows, name, counts_line):
         return listed_edges(counts.rows, name, counts.all_nodes())
-    return listed_edges(rows, name)
+    graph = listed_edges(rows, name)
+    if _could_be_edges(words := _paired_words(rows)):
+        advice = "for edges, list each once; for names, put the header source,target above them"
+        doubt(name, rows[0][0], f"{brief(words[0])} is read as a name, since some such words recur", advice)
+    doubt_names(rows, name)
+    doubt_other_forms(rows, name)
+    return graph
+
+
+def parse_groups(groups: list[Row], name: str) -> PathSource:
+    """Read groups in brackets as a graph: the rows of a matrix, or else edges."""
+    if listed := matrix_rows(groups):
+        return listed_edges(listed, name)
+    graph = listed_edges(groups, name)
+    place, first = groups[0]
+    ends = {word for _, words in groups[1:] for word in words}
+    if len(first) == 3 and ends and ends <= set(first) and all(len(words) == 2 for _, words in groups[1:]):
+        doubt(name, place, "read as an edge and its weight, but it could also list the nodes")
+    doubt_names(groups, name)
+    doubt_other_forms(groups, name)
+    return graph
 
 
 def listed_edges(rows: list[Row], name: str, nodes: Sequence[str] = ()) -> PathSource:

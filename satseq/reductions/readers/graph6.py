@@ -31,7 +31,8 @@ def _node_count(body: str) -> tuple[int, int]:
 def _parts(line: str) -> tuple[str, str] | None:
     """Split a line into its mark (none for graph6, `:` for sparse6, `&` if directed) and its body.
 
-    Returns None for any other line. Words such as "graph" use the same letters, so the length must fit.
+    Returns None for any other line. Words such as "graph" use the same letters, so the length must fit,
+    and the bits that fill the last letter must be zeros.
     """
     match = _LINE.fullmatch(line.strip())
     if not match:
@@ -42,7 +43,10 @@ def _parts(line: str) -> tuple[str, str] | None:
     nodes, size = _node_count(body)
     pairs = nodes * (nodes - 1) // 2
     letters = (pairs + 5) // 6  # six to a letter, rounded up
-    return (mark, body) if len(body) == size + letters else None
+    if len(body) != size + letters:
+        return None
+    spare_bits = 6 * letters - pairs
+    return None if any(_BITS[body[-1]][6 - spare_bits :]) else (mark, body)
 
 
 def is_graph6(line: str) -> bool:

@@ -11,9 +11,17 @@ from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import PathLike, decode_text, file_label, read_limited, read_text, reading
 from satseq.model import fields, limits
 from satseq.reductions.readers import adjacency, edge_lists, graph6, markup, numbered
-from satseq.reductions.readers.doubts import doubt, doubt_remarks
+from satseq.reductions.readers.doubts import doubt, doubt_names, doubt_remarks
 from satseq.reductions.readers.named import named_graph
-from satseq.reductions.readers.words import Row, bracketed_rows, edge_table, whole_numbers, word_rows
+from satseq.reductions.readers.words import (
+    Row,
+    bracketed_rows,
+    edge_table,
+    whole_numbers,
+    without_comment,
+    without_fence,
+    word_rows,
+)
 from satseq.reductions.sources import PartitionSource, PathSource, Source, as_source
 
 _MAY_BE_A_NAME = re.compile(r"[\w:-]+")
@@ -23,6 +31,8 @@ _GML = re.compile(r"\bgraph\s*\[")
 _TSPLIB = re.compile(r"^[ \t]*(DIMENSION[ \t]*:|EDGE_DATA_SECTION)", re.I | re.M)
 _DIMACS = re.compile(r"^[ \t]*p[ \t;,]+(\w+[ \t;,]+)?\d+[ \t;,]+\d+", re.I | re.M)
 _GRAPHVIZ = re.compile(r"^\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{", re.M)
+_JSON_RECORDS = re.compile(r'\[\s*\{\s*"[^"]*"\s*:')
+_JSON_KEY = re.compile(r"""["']\s*:\s*[\[{]""", re.M)
 
 
 def load_sources(
@@ -61,7 +71,7 @@ def load_sources(
             yield from graph6.parse_graph6((line.decode("latin-1") for line in lines), name)
         else:
             text = decode_text(first + read_limited(stream), text_encoding)
-            yield from _parse_sources(text, name, reduction, counts_line)
+            yield from _parse_sources(without_fence(text), name, reduction, counts_line)
 
 
 def _parse_sources(text: str, name: str, reduction: str | None, counts_line: bool | None) -> Iterator[Source]:
@@ -73,6 +83,8 @@ def _parse_sources(text: str, name: str, reduction: str | None, counts_line: boo
         yield from graph6.parse_graph6(text.split("\n"), name)
     elif start[0] == "{" and ":" in text:
         yield _json_object(parse_json(text), name)
+    elif _JSON_RECORDS.match(start):
+        yield _json_object({"edges": parse_json(text)}, name)
     elif start[0] == "<":
         yield from markup.parse_graphml(text, name)
     elif _GML.search(text):
@@ -83,14 +95,24 @@ def _parse_sources(text: str, name: str, reduction: str | None, counts_line: boo
         yield numbered.parse_dimacs(text, name)
     elif _GRAPHVIZ.search(text):
         raise InputError("Graphviz files are not read", advice="write one edge on each line")
+    elif start[0] != "[" and not edge_table(text) and _has_json_key(text):
+        raise InputError("it holds JSON, but begins with other text", advice="keep only the JSON")
     elif reduction != "3partition" and not edge_table(text) and (rows := edge_lists.dashed_rows(text)):
         graph = edge_lists.listed_edges(rows, name)
+        doubt_names(rows, name)
         doubt_remarks(text, len(graph.nodes), name)
         yield graph
     elif (rows := bracketed_rows(text)) is None and start[0] in "{[":
         yield as_source(parse_json(text), name)
     else:
         yield _plain_source(text, rows, name, reduction, counts_line)
+
+
+def _has_json_key(text: str) -> bool:
+    """Whether a quoted key stands before a list or an object, outside comments and attributes."""
+    return bool(_JSON_KEY.search(text)) and any(
+        _JSON_KEY.search(without_comment(line)) for line in text.split("\n")
+    )
 
 
 def _json_object(document: Mapping[str, Any], name: str) -> Source:
@@ -114,8 +136,10 @@ def _plain_source(
         raise InputError("the file holds no graph and no numbers")
     if table is None and not _is_graph(rows, reduction, counts_line):
         return PartitionSource.of(_items(rows), None, name)
-    if groups is not None or table is not None:
+    if table is not None:
         graph = edge_lists.listed_edges(rows, name)
+    elif groups is not None:
+        graph = edge_lists.parse_groups(rows, name)
     else:
         graph = edge_lists.parse_rows(rows, name, counts_line)
     for place, words in table or ():
@@ -171,7 +195,7 @@ def load_witness(path: PathLike, source: Source, *, text_encoding: str | None = 
     """
     text = read_text(path, encoding=text_encoding)
     with located(file=file_label(path)):
-        words = _witness_words(text, source)
+        words = _witness_words(without_fence(text), source)
         witness: list[Any]
         if isinstance(source, PathSource):
             node_of = {str(node): node for node in source.nodes}

@@ -14,9 +14,24 @@ _HEADERS = (("source", "target"), ("from", "to"), ("node1", "node2"))
 _TOP = 2000  # characters at the start of a file in which a header is looked for
 # Comments, networkx's {attributes}, and Excel's line that names the separator.
 _IGNORED = re.compile(r"""^\s*%.*|(^|\s)#.*|\s\{\s*(['"].*)?\}\s*$|^sep=.$""")
+_FENCE = re.compile(r"^[ \t]*(```+|~~~+)[ \t]*[\w-]*[ \t]*$", re.M)
 # A pair of brackets with no others inside, and what may stand outside all such pairs.
 _GROUP = re.compile(r"[({\[]([^(){}\[\]]*)[)}\]]")
 _AROUND_GROUPS = re.compile(r"\s*(\w+\s*=)?[\s,;(){}\[\]]*")
+
+
+def without_fence(text: str) -> str:
+    """The text without a Markdown code fence around all of it. Its lines keep their numbers."""
+    fences = list(_FENCE.finditer(text))
+    if not fences:
+        return text
+    first = fences[0]
+    has_text_outside = text[: first.start()].strip() or text[fences[-1].end() :].strip()
+    if len(fences) != 2 or has_text_outside:
+        line = text.count("\n", 0, first.start()) + 1
+        advice = "keep only what stands inside the fence"
+        raise InputError("a code fence does not enclose the whole file", f"line {line}", advice=advice)
+    return _FENCE.sub("", text)
 
 
 def edge_table(text: str) -> list[Row] | None:
