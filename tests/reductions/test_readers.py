@@ -140,6 +140,8 @@ def test_graphs_without_doubt(read, text, expected):
         ("edges\nA-B\nB-C", "A B C edges: AB BC", "'edges' is read as the name"),
         ("Edges: A-B, B-C", "B C Edges: A: BC BEdges: A", "'Edges: A' is read as the name"),
         ("A-B\nB C\nC D", "A-B B C D: BC CD", "'A-B' is read as the name"),
+        ("Street plan\nA-B\nB-C", "A B C Street plan: AB BC", "line 1: 'Street plan' is read as an isolated"),
+        ("1E+00,2\n2,1\n", "1 1E+00 2: 12 1E+002", "are read as two nodes|though most are numbers"),
         ("AB\nBC", "AB BC: ", "there is no edge"),
         ("[[1], [0, 2], [1]]", "0 1 2: 02", "could also list the neighbours"),
         ("1 2 3\n2 1 3\n3 1 2", "1 2 3: 12 13", "read as a weight"),

@@ -14,6 +14,7 @@ _SPREADSHEET_ERROR = re.compile(r"^#(N/A|[A-Z/0]+[!?])(?=[,;\t])", re.M)
 _DIRECTED_CELL = re.compile(r"[,;\t|]\"?directed\"?[ \t]*([,;\t|]|$)", re.I | re.M)
 _DIRECTED_REMARK = re.compile(r"(?<!not )(?<!non-)\b(directed|asym|MatrixMarket.*general)\b", re.I)
 _NODE_COUNT = re.compile(r"\b(?:nodes|vertices) *[:=] *(\d{1,9})\b|\b(\d{1,9}) (?:nodes|vertices)\b", re.I)
+_WITH_EXPONENT = re.compile(r"[0-9]+(\.[0-9]+)?[eE]\+[0-9]{1,2}")
 _DASHED = re.compile(r"\w[-\u2010-\u2015\u2212]+\w")
 # What a node's name holds if the text was meant in another form.
 _OTHER_FORM = re.compile(
@@ -62,6 +63,20 @@ def doubt_names(rows: list[Row], name: str) -> None:
                 advice = "write one edge on each line, under the header source,target if that is its name"
                 doubt(name, place, f"{brief(word)} is read as the name of one node", advice)
                 return
+    _doubt_title(rows, name)
+
+
+def _doubt_title(rows: list[Row], name: str) -> None:
+    """Warn of an isolated node whose name is so much longer than the others that it may be a title."""
+    ends = {word for _, words in rows if len(words) > 1 for word in words[:2]}
+    if all(map(NUMERAL.fullmatch, ends)):
+        return  # a word among numbers has its own warning
+    longest = max(map(len, ends))
+    for place, words in rows:
+        if len(words) == 1 and len(words[0]) > 2 * longest + 1:
+            advice = "if it is a title or a remark, put # before it"
+            doubt(name, place, f"{brief(words[0])} is read as an isolated node", advice)
+            return
 
 
 def doubt_other_forms(rows: list[Row], name: str) -> None:
@@ -118,12 +133,14 @@ def _doubt_stray_node(rows: list[Row], uses: Counter[str], first_place: dict[str
 
 
 def _doubt_spellings(nodes: Iterable[str], first_place: dict[str, str], name: str) -> None:
-    """Warn of the first two nodes that differ only in case, in Unicode's form, or by leading zeros."""
+    """Warn of the first two nodes that differ only in case, in Unicode's form, or in a number's notation."""
     spellings: dict[str, str] = {}
     for word in nodes:
         plain = unicodedata.normalize("NFKC", word).casefold()
         if NUMERAL.fullmatch(word):
-            plain = plain.lstrip("+0")
+            plain = plain.partition(".")[0].lstrip("+0")
+        elif _WITH_EXPONENT.fullmatch(word) and float(word).is_integer():
+            plain = str(int(float(word))).lstrip("0")
         first = spellings.setdefault(plain, word)
         if first != word:
             doubt(name, first_place[word], f"{brief(first)} and {brief(word)} are read as two nodes")
