@@ -5,11 +5,12 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import NamedTuple
 
-from satseq.errors import InputError, unknown
+from satseq.errors import InputError, brief, unknown
 from satseq.formats.io.text import decode_text
 from satseq.formats.tables.cells import HEADER_ROWS, Row, Sheets, filled_rows, key_of
 from satseq.formats.tables.delimited import read_rows
 from satseq.formats.tables.guesses.roles import ORDER_KEYS
+from satseq.formats.tables.notes import Notes, some
 from satseq.formats.tables.rules.keys import KEY_NAMED
 from satseq.formats.tables.rules.values import NOTES
 from satseq.formats.tables.spreadsheets.grid import HiddenSheet
@@ -39,6 +40,8 @@ _COMMON_WORDS = {
     "latest",
     "measure",
 }
+_ORDER_TITLES = ("order", "orders")
+_LISTED_SHEETS = 12  # sheets that the summary names before it says "and 3 more"
 # How many rows show what a sheet is. More would cost time on every sheet of a long order.
 _SAMPLE_ROWS = 100
 _SQUARE_ROWS = 1000  # for a table of changeover costs, which needs more to show
@@ -60,12 +63,12 @@ def sheets_of(data: bytes | Sheets, encoding: str | None = None) -> Sheets:
 
 
 def order_and_blocks(
-    sheets: Sheets, wanted: str | None, columns: Collection[str] = ()
+    sheets: Sheets, wanted: str | None, columns: Collection[str] = (), notes: Notes | None = None
 ) -> tuple[list[Row], list[Block]]:
     """The rows of the order, which is on the `wanted` sheet or else the likeliest, and the blocks.
 
     Blocks come from every sheet, except from below an order that is not the chosen one.
-    `columns` are those that a profile lists.
+    `columns` are those that a profile lists. `notes` is told which sheets were passed over, and why.
     """
     tops: dict[str, list[Row]] = {}  # what stands above each sheet's blocks
     blocks_on: dict[str, list[Block]] = {}
@@ -73,7 +76,7 @@ def order_and_blocks(
         tops[title], blocks_on[title] = _split(title, rows, holds_order=len(sheets) == 1)
 
     # The sheets that could be the order, from the best evidence to the weakest.
-    with_columns = [title for title, top in tops.items() if _has_columns(top, columns)]
+    with_columns = _with_most_columns(tops, columns)
     with_keys = [title for title, top in tops.items() if _has_order_keys(top) and not is_square(top)]
     tables = [title for title, top in tops.items() if _is_table(top) and not is_square(top)]
     filled = [title for title, top in tops.items() if any(row.filled for row in top)]
@@ -86,7 +89,75 @@ def order_and_blocks(
     for title in sheets:
         if title == chosen or title not in with_keys:
             blocks += blocks_on[title]
+
+    if notes is not None:
+        # A title or a remark above a sheet's blocks is no table that was passed over.
+        others = [title for title in filled if title != chosen]
+        others = [title for title in others if _is_table(tops[title]) or not blocks_on[title]]
+        choice = _users_choice(chosen, wanted, by_profile=bool(with_columns))
+        reasons = {title: _why_not_the_order(tops[title], choice) for title in others}
+        for title in others:
+            if title in with_keys and blocks_on[title]:
+                reasons[title] += "; the tables below it are not read either"
+        _note_choice(chosen, reasons, notes)
+        if choice is None:
+            visible = [title for title in others if not isinstance(sheets[title], HiddenSheet)]
+            _doubt_longer_table(chosen, [title for title in visible if title in tables], tops, notes)
+            if chosen not in with_keys:
+                _doubt_empty_order(chosen, visible, tops, notes)
     return tops[chosen], blocks
+
+
+def _users_choice(chosen: str, wanted: str | None, by_profile: bool) -> str | None:
+    """How the user ruled out the other sheets, or None if the order's sheet was guessed."""
+    if wanted:
+        return "another was asked for"
+    if key_of(chosen) in _ORDER_TITLES:
+        return f"another is called {brief(chosen)}"
+    if by_profile:
+        return "it has fewer of the profile's columns"
+    return None
+
+
+def _why_not_the_order(top: list[Row], choice: str | None) -> str:
+    """Why a sheet was passed over. `choice` is the reason that the user gave, if there is one."""
+    if is_square(top):
+        return "it looks like changeover costs"
+    if _is_empty_order(top):
+        return "it has no rows below its header"
+    if not _is_table(top) and not _has_order_keys(top):
+        return "it holds no table"
+    return choice or "no header names an identifier, a count or a type"
+
+
+def _note_choice(chosen: str, reasons: dict[str, str], notes: Notes) -> None:
+    """Put the order's sheet in the summary, and the reason against each of the others."""
+    if reasons:
+        others = some((f"{brief(title)} ({reason})" for title, reason in reasons.items()), _LISTED_SHEETS)
+        notes.read.append(f"the order is the sheet {brief(chosen)}, and not {others}")
+
+
+def _doubt_longer_table(chosen: str, rivals: list[str], tops: Sheets, notes: Notes) -> None:
+    """Warn if a guess passed over a longer table, since the order is usually a workbook's longest."""
+    if not rivals:
+        return
+    lengths = {title: len(filled_rows(tops[title])) for title in (chosen, *rivals)}
+    longest = max(lengths, key=lambda title: lengths[title])
+    if longest != chosen:
+        notes.doubt(
+            f"the sheet {brief(chosen)} is taken as the order, but {brief(longest)} has more rows",
+            advice=f"say which with --instance {brief(chosen)} or --instance {brief(longest)}",
+        )
+
+
+def _doubt_empty_order(chosen: str, others: list[str], tops: Sheets, notes: Notes) -> None:
+    """Warn of an order with no cars, in whose place a legend or the like may have been read."""
+    for title in others:
+        if _is_empty_order(tops[title]):
+            notes.doubt(
+                f"the sheet {brief(chosen)} is taken as the order, since {brief(title)} has only a header",
+                advice="say which with --instance",
+            )
 
 
 def blocks_in(sheets: Sheets, file: str) -> list[Block]:
@@ -169,10 +240,17 @@ def is_square(rows: list[Row]) -> bool:
     return len(column_heads) > 1 and 2 * len(shared) > max(len(column_heads), len(row_heads))
 
 
-def _has_columns(rows: list[Row], columns: Collection[str]) -> bool:
-    """Whether some columns are given, and one of the top rows names them all."""
+def _with_most_columns(tops: Sheets, columns: Collection[str]) -> list[str]:
+    """The sheets whose header names the most of these columns, if that is more than half of them."""
     keys = set(map(key_of, columns))
-    return bool(keys) and any(keys <= set(map(key_of, row.cells)) for row in rows[:HEADER_ROWS])
+    if not keys:
+        return []
+    found = {}
+    for title, top in tops.items():
+        in_each_row = [len(keys.intersection(map(key_of, row.cells))) for row in top[:HEADER_ROWS]]
+        found[title] = max(in_each_row, default=0)
+    most = max(found.values(), default=0)
+    return [title for title in tops if found[title] == most and 2 * most > len(keys)]
 
 
 def _has_order_keys(rows: list[Row]) -> bool:
@@ -180,6 +258,12 @@ def _has_order_keys(rows: list[Row]) -> bool:
     if sum(1 for row in rows[:_SAMPLE_ROWS] if row.filled) < 2:
         return False
     return any(key_of(cell) in ORDER_KEYS for row in rows[:HEADER_ROWS] for cell in row.cells)
+
+
+def _is_empty_order(rows: list[Row]) -> bool:
+    """Whether there is only a header, which names an identifier, a count or a type."""
+    filled = filled_rows(rows[:_SAMPLE_ROWS])
+    return len(filled) == 1 and any(key_of(cell) in ORDER_KEYS for cell in filled[0].cells)
 
 
 def _is_table(rows: list[Row]) -> bool:
@@ -195,7 +279,7 @@ def _chosen(titles: list[str], wanted: str | None) -> str:
         raise InputError("there is no order list in it")
     if wanted:
         return wanted
-    named = [title for title in titles if key_of(title) in ("order", "orders")] or titles
+    named = [title for title in titles if key_of(title) in _ORDER_TITLES] or titles
     if len(named) > 1:
         raise InputError(
             "several sheets could be the order", advice=f"choose one with --instance: {', '.join(named)}"
