@@ -158,10 +158,11 @@ def test_a_mark_is_named_until_a_term_settles_it(tmp_path):
         "from,to,cost\nteal,sand,2\nplum,teal,9\nsand,plum,3\n",
     ],
 )
-def test_a_triangle_is_mirrored_and_named(tmp_path, text):
+def test_a_triangle_is_named_and_can_be_mirrored(tmp_path, text):
     both = {"teal": {"sand": 2, "plum": 9}, "sand": {"teal": 2, "plum": 3}, "plum": {"teal": 9, "sand": 3}}
     guessed, told = read(tmp_path, text), read(tmp_path, text, ";blank=mirror")
-    assert guessed.instance.rules[0].costs == told.instance.rules[0].costs == both
+    assert told.instance.rules[0].costs == both
+    assert sum(map(len, guessed.instance.rules[0].costs.values())) == 3  # the others cost 1
     assert "one direction only" in guessed.doubts and not told.doubts
 
 

@@ -216,11 +216,11 @@ class _Costs:
                 text = self.entries[pair].text if pair in self.entries else ""
                 gaps.setdefault(mark_of(text) or BLANK, []).append(pair)
         if BLANK in gaps and BLANK not in settings and self._is_triangle(list(tabled)):
-            settings = {**settings, BLANK: _MIRROR}
+            del gaps[BLANK]
             self.names.notes.doubt(
-                "each change is given in one direction only, so the opposite change costs the same",
+                "each change is given in one direction only, so the opposite change costs 1",
                 file=self.file,
-                advice="add ;blank=mirror after the table's name to confirm it, or a cost such as ;blank=0",
+                advice="add ;blank=mirror after the table's name if both cost the same, or else ;blank=1",
             )
         for mark, pairs in gaps.items():
             if mark not in settings:
