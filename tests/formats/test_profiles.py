@@ -72,28 +72,33 @@ def test_no_kind_is_guessed(tmp_path):
     read = heard(order, profile=profile, gaps="Codes:3FU=1..")
     assert (selected(read.instance, read.instance.rules[0].option), read.instance.options) == (["2"], ())
     assert "line 2, column 'Codes': the column is text" in read.doubts
-    with pytest.raises(InputError, match="'roof' is no option, since its kind is text; list it as a flag"):
-        satseq.load(order, profile=profile, gaps="roof=1..")
+    assert selected(heard(order, profile=profile, gaps="roof=1..").instance, "roof") == ["1"]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("Sunroof", "Sun roofs", "line 3: the profile lists an unknown column 'Sunroof'"),
         ("ID4;J", "ID4;maybe", "line 7, column 'Sunroof': expected 1/0"),
-        ("1,10", "1.10", r"line 5, column 'Cockpit \[min\]': expected a number such as 12,5, found '1.10'"),
         ("1,10", "1,10x", r"line 5, column 'Cockpit \[min\]': expected a number"),
         ("11.01.2027", "01/11/2027", "line 4, column 'Due': expected a date such as 21.12.2026"),
         ("11.01.2027", "31.02.2027", "line 4, column 'Due': expected a date"),
-        ("0044", "0041", "line 7, column 'Order': the id '0041' is also in line 4"),
+        ("0043", "0041", "line 6, column 'Order': the id '0041' is also in line 4"),
         ("0043", "", "line 6, column 'Order': the id is missing"),
     ],
 )
-def test_a_cell_that_does_not_fit_is_refused(plant, old, new, message):
+def test_a_cell_that_a_rule_cannot_read_is_refused(plant, old, new, message):
     order, profile = plant
     order.write_text(ORDER.replace(old, new))
-    with pytest.raises(InputError, match=f"order.csv: {message}"):
-        satseq.load(order, profile=profile)
+    profile.write_text(PROFILE.replace("released", "released|held"))
+    rules = ["gap Sunroof min=1", "window Cockpit [min] window=2 at_most=3"]
+    with pytest.raises(InputError, match=f"order.csv: .*{message}"):
+        heard(order, profile=profile, rule=rules, earlier_first="Due")
+
+
+def test_an_identifier_that_repeats_in_a_row_left_out_is_named(plant):
+    order, profile = plant
+    order.write_text(ORDER.replace("0044", "0041"))
+    assert "line 7, column 'Order': the id '0041' is also in line 4" in heard(order, profile=profile).doubts
 
 
 @pytest.mark.parametrize(
@@ -143,10 +148,11 @@ def test_the_profile_governs_plans(plant, tmp_path):
     instance = satseq.load(order, profile=profile)
     assert satseq.load_sequence(plan, instance) == [car.type for car in reversed(instance.cars)]
     plan.write_text(text.replace("J", "maybe"))
+    assert satseq.load_sequence(plan, instance) == [car.type for car in reversed(instance.cars)]
+    ruled = {"profile": profile, "gaps": "Sunroof=1.."}
     for read in (
-        lambda: satseq.load(order, profile=profile, after=plan),
-        lambda: satseq.load_sequence(plan, instance),
-        lambda: satseq.replan(instance, plan),
+        lambda: satseq.load(order, after=plan, **ruled),
+        lambda: satseq.replan(satseq.load(order, **ruled), plan),
     ):
         with pytest.raises(InputError, match=r"plan\.csv: line 4, column 'Sunroof': expected 1/0"):
             read()

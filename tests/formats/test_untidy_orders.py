@@ -163,7 +163,7 @@ def test_spellings_of_one_value(tmp_path):
     accents = written(tmp_path, "VIN,Colour\nV1,vert forêt\nV2,Vert  fore\u0302t\n")
     assert satseq.load(accents, rules=rules).values_of("Colour") == ["vert forêt"]
     read = heard(written(tmp_path, "VIN,Colour\nV1,red\nV2,ｒｅｄ\nV3,red.\n"), rules=rules)
-    assert read.instance.values_of("Colour") == ["red", "red."] and "are two values" in read.doubts
+    assert read.instance.values_of("Colour") == ["red", "red."] and "read as different values" in read.doubts
 
 
 @pytest.mark.parametrize(("yes", "no"), [("J", "N"), ("O", "N"), ("S", "N"), ("✓", ""), ("tak", "nie")])

@@ -190,9 +190,18 @@ def _past_cars(table: Table, types: list[str | None], order: Order) -> list[Past
         return _cars_of_types(types, order.instance, untyped=None)
     if BARE in table.names:  # bare names lack no column only if the rules ask for none
         return _cars_of_types(types, order.instance, untyped=PastCar())
-    options = [*traits.options, *_unruled_flags(table, order)]
+    readable = {*traits.options, *_unruled_flags(table, order)}
+    options = [option for option in order.instance.options if option in readable]
     signatures = replace(traits, options=options).signatures(table, past=True)
-    return [PastCar(car_options, dict(attributes)) for car_options, attributes in signatures]
+    # An option that no rule names, and that the table does not tell, is as today's type has it.
+    untold = {
+        car_type.name: [option for option in car_type.options if option not in readable]
+        for car_type in order.instance.types
+    }
+    return [
+        PastCar([*car_options, *untold.get(type_name or "", ())], dict(attributes))
+        for type_name, (car_options, attributes) in zip(types, signatures, strict=True)
+    ]
 
 
 def _cars_of_types(
@@ -210,9 +219,10 @@ def _unruled_flags(table: Table, order: Order) -> list[str]:
         return fitting(flag_in, order.traits.names.values(option).column, cell) is not None
 
     ruled = set(order.traits.options)
+    unsaved = {at for row in table.rows for at in row.unsaved}
     flags = []
     for option in order.instance.options:
-        if option in ruled or (at := table.named(option)) is None:
+        if option in ruled or (at := table.named(option)) is None or at in unsaved:
             continue
         if all(is_flag(option, cell) for cell in set(table.cells(at))):
             flags.append(option)

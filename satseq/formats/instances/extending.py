@@ -12,6 +12,7 @@ from typing import NamedTuple
 from satseq.errors import InputError, brief, counted
 from satseq.formats.tables.cells import Row, Table, key_of
 from satseq.formats.tables.guesses.kinds import Description
+from satseq.formats.tables.headers import rename_as_in_order
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.notes import Notes
 from satseq.formats.tables.orders import Order, printed
@@ -57,6 +58,8 @@ def extended(
     for name in ("count_column", "id_column", "type_column", "skip_rows", "keep_rows"):
         if getattr(reading, name) is not None:
             raise InputError(f"it is no order list, so --{name.replace('_', '-')} does not apply")
+    for plan in plans:
+        rename_as_in_order(plan, [" ".join(name.split()) for name in instance.origin.columns], notes)
     whole = instance
     if reading.where:
         instance = _selected(instance, reading, notes)

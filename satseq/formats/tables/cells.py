@@ -166,6 +166,11 @@ class Table:
                 cells[column] = spell(cells[column])
         self._columns.pop(column, None)
 
+    def rename(self, column: int, name: str) -> None:
+        """Give a column another name, in place."""
+        self.names[column] = name
+        vars(self).pop("_index", None)
+
     @cached_property
     def _cells(self) -> list[list[str]]:
         return [row.cells for row in self.rows]

@@ -17,6 +17,7 @@ from typing import NamedTuple, TypeVar
 
 from satseq.errors import InputError, brief, located
 from satseq.formats.tables.cells import Row, Table, flag_of, fold, narrow
+from satseq.formats.tables.months import worded_date
 from satseq.model.origin import Column
 
 Value = TypeVar("Value")
@@ -26,12 +27,12 @@ Reader = Callable[[Column, str], Value]
 SETTINGS = {
     "id": (),
     "count": (),
-    "type": (),
+    "type": ("same", "different"),
     "flag": ("yes", "no"),
-    "text": (),
-    "codes": ("separator",),
-    "number": ("decimal", "unit"),
-    "date": ("format", "day_first"),
+    "text": ("same", "different"),
+    "codes": ("separator", "same", "different"),
+    "number": ("decimal", "unit", "same", "different"),
+    "date": ("format", "day_first", "different"),
 }
 SEPARATORS = (",", ";", " ")
 PLAIN = Column()
@@ -39,7 +40,6 @@ PLAIN = Column()
 # Words that a column of flags may have besides those of `flag_of`.
 _YES = {"j", "si", "sì", "sí", "sim", "tak", "ano", "da", "да", "evet", "igen", "是", "●", "○", "〇"}
 _NO = {"nee", "nej", "nei", "não", "nao", "nie", "ne", "nu", "нет", "hayır", "nem", "否", "×", "✗", "✘"}
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # The groups are the currency, the sign, the digits, the exponent and the unit.
 _AMOUNT = re.compile(
     r"([€$£¥]?) ?([-+−]?)([.,]?[0-9](?:[0-9.,' ]{0,30}[0-9])?)([eE][-+][0-9]{1,2})?( ?\D{0,8})"
@@ -69,8 +69,7 @@ def is_blank(column: Column, cell: str) -> bool:
 def flag_in(column: Column, cell: str) -> bool:
     """Read a cell as yes or no. An empty cell says no.
 
-    The usual words of many languages say yes unless the column has its own `yes`, and likewise for no.
-    A workbook's TRUE and FALSE always count.
+    The column's own `yes` and `no` come first, and then the usual words of many languages.
     """
     word = fold(cell)
     if is_blank(column, cell) or word in map(fold, column.no):
@@ -79,12 +78,10 @@ def flag_in(column: Column, cell: str) -> bool:
         return True
     flag = _usual_flag(cell, word)
     if flag is not None:
-        stated_words = column.yes if flag else column.no
-        if not stated_words or cell in ("TRUE", "FALSE"):
-            return flag
+        return flag
     expected = "1/0, x/blank, yes/no or true/false"
     if column.yes or column.no:
-        expected = f"{', '.join(map(brief, [*column.yes, *column.no]))} or an empty cell"
+        expected = f"{', '.join(map(brief, [*column.yes, *column.no]))}, yes/no or an empty cell"
     raise InputError(f"expected {expected}, found {brief(cell)}")
 
 
@@ -146,7 +143,9 @@ def number_in(column: Column, cell: str) -> Decimal:
         expected = "a number"
         if column.decimal or column.unit:
             expected += f" such as 12{column.decimal or '.'}5 {column.unit or ''}".rstrip()
-        raise InputError(f"expected {expected}, found {brief(cell)}")
+        advice = "if the whole column has another unit now, say so in the profile"
+        has_other_unit = bool(numbers and column.unit)
+        raise InputError(f"expected {expected}, found {brief(cell)}", advice=advice if has_other_unit else ())
     if len(set(numbers.values())) > 1:
         raise InputError(
             f"{brief(cell)} could have a decimal or a thousands mark",
@@ -197,10 +196,8 @@ def _dates_of(text: str) -> dict[bool, tuple[int, ...]]:
         if "." in text:  # with full stops, the day always comes first
             return _either_way((year, second, first))
         return {True: (year, second, first), False: (year, first, second)}
-    month = re.search("[a-z]{3}", text)
-    if month and month[0] in _MONTHS and len(numbers) == 2:
-        day, year = numbers
-        return _either_way((year, _MONTHS.index(month[0]) + 1, day))
+    if len(numbers) > 1 and (date := worded_date(text)):
+        return _either_way(date)
     return {}
 
 
@@ -322,23 +319,36 @@ class Values:
     def read(self, read: Reader[Value], cell: str, style: Column | None = None) -> Value:
         """Read a cell by `style`, or else by the column. One that does not fit is refused with its place."""
         try:
-            return read(style or self.column, cell)
+            return read(style or self.column, self.meant(cell))
         except InputError:
             table, at, rows = next(self.rows_of([cell]))
             with located(table.where(rows[0], at), file=table.file or None):
                 raise
 
+    def meant(self, value: str) -> str:
+        """The spelling that the profile calls the same as this one, or else the value itself."""
+        if not self.column.same:
+            return value
+        return self._first_of_same.get("" if is_blank(self.column, value) else fold(value), value)
+
+    @cached_property
+    def _first_of_same(self) -> dict[str, str]:
+        return {fold(spelling): group[0] for group in self.column.same for spelling in group}
+
     @property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if not is_blank(self.column, cell)]
+        return [cell for cell in self.cells if not is_blank(self.column, self.meant(cell))]
 
     def misfits(self) -> list[str]:
         """The cells that cannot be read as the column's kind."""
         read = READERS.get(self.column.kind)
-        return [cell for cell in self.filled if fitting(read, self.column, cell) is None] if read else []
+        if read is None:
+            return []
+        return [cell for cell in self.filled if fitting(read, self.column, self.meant(cell)) is None]
 
     def key(self, value: str) -> Hashable:
         """What values are compared by. It is equal for two spellings, such as 1,5 and 1,50 among numbers."""
+        value = self.meant(value)
         if is_blank(self.column, value):
             return ""
         if self.column.kind == "date" or (self.column.kind == "number" and not re.match(r"0\d", value)):
@@ -363,11 +373,15 @@ class Values:
         return {fold(code): code for code in reversed(codes)}
 
     def split(self, cell: str) -> list[str]:
-        return codes_in(self.column, cell)
+        """The codes in a cell, each in the spelling that is `meant`."""
+        if not self.column.same:
+            return codes_in(self.column, cell)
+        codes = codes_in(self.column, self.meant(cell))
+        return list(filter(None, map(self.meant, codes)))
 
     def has(self, value: str) -> bool:
         """Whether some car has this value, as its whole cell or as a code in its list."""
-        return self.key(value) in self.spellings or fold(value) in self.codes
+        return self.key(value) in self.spellings or fold(self.meant(value)) in self.codes
 
     def holds(self, cell: str, code: str) -> bool:
         """Whether this cell's list has the code."""
@@ -402,12 +416,6 @@ class Values:
         read = self.scale(self.filled[:_SCALE_SAMPLE] if self.column.kind != "number" else [])
         last = dict.fromkeys(["", *self.cells], Decimal("Infinity"))
         return last | {cell: _rank(self.read(read, cell)) for cell in self.filled}
-
-
-def require_fitting(values: Values) -> None:
-    """Refuse the first cell that does not fit its column's kind."""
-    for cell in values.misfits():
-        values.read(READERS[values.column.kind], cell)
 
 
 def _rank(value: Decimal | datetime.datetime) -> Decimal:

@@ -22,11 +22,20 @@ from satseq.formats.tables.columns import (
     number_in,
     number_text,
 )
+from satseq.formats.tables.folding import NearIndex
 from satseq.formats.tables.guesses.kinds import Description
-from satseq.formats.tables.notes import Notes, places, some
+from satseq.formats.tables.headers import doubt_header, lacks_column
+from satseq.formats.tables.notes import Notes, cells_place, some
+from satseq.formats.tables.spelling_doubts import (
+    doubt_misfits,
+    doubt_near_codes,
+    doubt_near_values,
+    near_advice,
+)
 from satseq.model.selectors import AllOf, AnyOf, HasValue, Not, OfType, Selector
 
 ID = "\0"  # the attribute under which `--where` sees identifiers; no column has this name
+_RULE_MARKS = re.compile(r'[!&|():=,;"]|^-')  # punctuation that may mean something in a rule
 
 
 class Derived(NamedTuple):
@@ -91,8 +100,38 @@ class Names:
         """The column's name as the first rule that names it spells it, or else as it is."""
         return self._rule_spellings.get(key_of(column), column)
 
+    @cached_property
+    def _near_headers(self) -> NearIndex:
+        return NearIndex(filter(None, self.planned.names) if self.is_table else ())
+
+    def _header_for(self, name: str) -> str:
+        """The one header of which this name is a near miss, if it is no header itself. Otherwise the name."""
+        if key_of(name) in self._columns:
+            return name
+        near = self._near_headers.near(name)
+        # The marks must agree, or !Roof would be taken for Roof.
+        if len(near) != 1 or _RULE_MARKS.findall(name) != _RULE_MARKS.findall(near[0]):
+            return name
+        return name if self._is_listed(name) else near[0]  # the profile's names are matched already
+
+    def _is_listed(self, name: str) -> bool:
+        """Whether a profile lists this column."""
+        return self.description.is_stated and key_of(name) in map(key_of, self.description.listed)
+
+    def _require_exported(self, name: str) -> None:
+        """Refuse a column that the profile lists and the export lacks."""
+        if not self.is_column(name) and self._is_listed(name):
+            raise InputError(
+                lacks_column(name.strip(), self.planned, self.description.listed),
+                advice="export it again with that column, or change what names it",
+            )
+
     def _spelled(self, name: str, known: Mapping[str, str], what: str) -> str:
         """The spelling that the instance uses for a name. One that is not `known` is refused."""
+        self._require_exported(name)
+        if (header := self._header_for(name)) != name:
+            doubt_header(name.strip(), header, self.planned, self.notes)
+            name = header
         if key_of(name) not in known:
             raise InputError(unknown(what, name.strip(), known.values()))
         if self.is_table:
@@ -100,28 +139,33 @@ class Names:
         return known.get(name) or known[key_of(name)]
 
     def is_option(self, name: str) -> bool:
-        return key_of(name) in self._option_names
+        return key_of(self._header_for(name)) in self._option_names
 
     def is_column(self, name: str) -> bool:
-        return key_of(name) in self._columns
+        return key_of(self._header_for(name)) in self._columns
 
     def option(self, name: str) -> str:
         """Resolve the name of an option, and note that a rule uses its column as one."""
-        is_stated = self.description.is_stated and self.is_option(name)
-        if is_stated and (kind := self.values(name).column.kind) != "flag":
-            raise InputError(
-                f"the column {brief(name)} is no option, since its kind is {kind}",
-                advice=f"list it as a flag in the profile, or select by a value, as in {name}:VALUE",
-            )
-        self.description.named[key_of(name)] = True
-        return self._spelled(name, self._option_names, "option")
+        option = self._spelled(name, self._option_names, "option")
+        self.description.use(option, as_option=True)
+        if self.is_table and self.values(option).column.yes:
+            self.tell_doubts(option, lambda words: words is None)
+        return option
 
     def column(self, name: str) -> str:
         """Resolve the name of a column, note that a rule uses it, and warn of its general doubts."""
         column = self._spelled(name, self._columns, "column" if self.is_table else "attribute")
-        self.description.named.setdefault(key_of(name), False)
+        self.description.use(column)
         self.tell_doubts(column, lambda words: words is None)
         return column
+
+    def tell_odd_values(self, column: str) -> None:
+        """Warn of a column's near misses and misfits. An instance's own attributes are taken as meant."""
+        if column in self.exact:
+            return
+        self.description.check_once(doubt_near_values, column, self.notes)
+        if self.description.is_stated:
+            self.description.check_once(doubt_misfits, column, self.notes)
 
     def tell_doubts(
         self, column: str, applies: Callable[[frozenset[str] | None], bool] = lambda _: True
@@ -135,13 +179,10 @@ class Names:
     def _doubt_cells(self, values: Values, cells: Sequence[str], cause: str, advice: str) -> None:
         """Warn of these cells, naming their rows in each table."""
         for table, _, rows in values.rows_of(cells):
-            is_numbered = rows[0].place.rpartition(" ")[2].isdigit()
-            place = places(rows) if is_numbered else rows[0].place
-            where = ", ".join(filter(None, (place, f"column {brief(values.name)}")))
-            self.notes.doubt(cause, where, file=table.file, advice=advice)
+            self.notes.doubt(cause, cells_place(values.name, rows), file=table.file, advice=advice)
 
     def values(self, column: str) -> Values:
-        return self.description.values(column)
+        return self.description.values(self._header_for(column))
 
     def planned_cells(self, column: str) -> list[str]:
         """The cell of each planned row in a column that the order has."""
@@ -162,8 +203,8 @@ class Names:
             return value
         if key_of(column) in self.numeric and column not in self.exact:
             with suppress(InputError):
-                return self.number(column, value)
-        return values.spellings.get(values.key(value), [value])[0]
+                return self.number(column, values.meant(value))
+        return values.meant(values.spellings.get(values.key(value), [value])[0])
 
     def holders(self, value: str) -> list[str]:
         """The columns in which some car has this value."""
@@ -173,6 +214,7 @@ class Names:
         """The selector for a word without a column: an option, or a value that only one column has."""
         if self.is_option(word):
             return self.option(word)
+        self._require_exported(word)
         holders = (self.holders(word) or self._lists_like(word)) if word else []
         if len(holders) > 1:
             choices = some(brief(f"{column}:{word}") for column in holders)
@@ -209,6 +251,8 @@ class Names:
         column = self.column(name)
         values = self.values(column)
         self.tell_doubts(column, lambda words: fold(value) in (words or ()))
+        if column not in self.exact:
+            value = values.meant(value)
         if (by_flag := self._flagged(column, value)) is not None:
             return by_flag
         if (cells := self._in_range(values, value)) is not None:
@@ -217,8 +261,9 @@ class Names:
             return self._any_cell(column, cells, value)
         self._doubt_number_for(values, value)
         if not values.has(value):
-            self._doubt_selects_none(column, value)
+            self._doubt_selects_none(column, value, near_advice(values, value))
         if holds_lists(values.column) and values.split(value) == [value]:
+            self.description.check_once(doubt_near_codes, column, self.notes)
             if self.is_table:
                 return self._option_for_code(column, values.codes.get(fold(value), value))
             cells = [cell for cell in values.cells if values.holds(cell, value)]
@@ -276,8 +321,8 @@ class Names:
             cause = f"{brief(cells[0])} is not selected, but may be the code {code}"
             self._doubt_cells(values, cells, cause, "export it again, or import the column as text")
 
-    def _doubt_selects_none(self, column: str, value: str) -> None:
-        self.notes.doubt(f"no car has the {column} {brief(value)}, so it selects none")
+    def _doubt_selects_none(self, column: str, value: str, advice: str = "") -> None:
+        self.notes.doubt(f"no car has the {column} {brief(value)}, so it selects none", advice=advice)
 
     def _option_for_code(self, column: str, code: str) -> str:
         """Make an option of a code in a column of lists, and return the option's name.
@@ -308,6 +353,9 @@ class Names:
         self.reads_twice = True
         if self.types is None:
             return OfType(name)
+        if self.type_column:
+            self.tell_odd_values(self.type_column)
+            name = self.values(self.type_column).meant(name)
         meant = self.types.get(name)
         if not meant:
             meant = next((types for key, types in self.types.items() if fold(key) == fold(name)), ())

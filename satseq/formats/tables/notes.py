@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from satseq.errors import InputWarning
+from satseq.errors import InputWarning, brief
 from satseq.formats.tables.cells import Row
 
 _LISTED = 6  # items that a message names before it says "and 3 more"
@@ -49,3 +49,10 @@ def places(rows: Sequence[Row]) -> str:
     if len(rows) > 1:
         noun += "s"
     return f"{noun} {some(row.number for row in rows)}"
+
+
+def cells_place(column: str, rows: Sequence[Row]) -> str:
+    """The place of a column's cells in a message, as in "lines 4, 7, column 'Colour'"."""
+    is_numbered = rows[0].place.rpartition(" ")[2].isdigit()
+    place = places(rows) if is_numbered else rows[0].place
+    return ", ".join(filter(None, (place, f"column {brief(column)}")))

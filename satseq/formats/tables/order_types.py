@@ -49,6 +49,8 @@ def per_type(
             names, counts, _columns(table, roles.count_at), signatures, strict=True
         )
     ]
+    if type_at is not None:
+        models = list(map(description.values(table.names[type_at]).meant, models))
     return types, _types_of(models, names)
 
 

@@ -1,12 +1,12 @@
 """An order list: a row per car with an identifier, or per type with a count, and a column per option."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
 from satseq.errors import InputError, brief, counted, located, unknown
 from satseq.formats.tables.cells import Row, Table, flag_of, key_of, number_of, table_of
-from satseq.formats.tables.columns import SEPARATORS, fitting, flag_in, holds_lists, require_fitting
+from satseq.formats.tables.columns import SEPARATORS, fitting, flag_in, holds_lists
 from satseq.formats.tables.guesses.kinds import Description
 from satseq.formats.tables.guesses.roles import (
     NO_ROLES,
@@ -16,6 +16,7 @@ from satseq.formats.tables.guesses.roles import (
     named_roles,
     with_identifier,
 )
+from satseq.formats.tables.headers import fitted, rename_as_in_order
 from satseq.formats.tables.names import Names
 from satseq.formats.tables.notes import Notes, some
 from satseq.formats.tables.odd_rows import cars_only, doubt_hidden
@@ -60,13 +61,13 @@ def read_order(
 
     `plans` describe earlier cars, whose values the rules may name too.
     """
-    whole, roles = _car_rows(rows, reading, bool(statements), notes)
+    named = [*filter(None, reading.roles), *(reading.columns or ())]
+    whole = table_of(rows, ORDER_KEYS.union(map(key_of, named)) - {"none"})
+    reading = fitted(reading, whole, notes)
+    whole, roles = _car_rows(whole, rows, reading, bool(statements), notes)
+    for plan in plans:
+        rename_as_in_order(plan, whole.names, notes)
     description = Description(lambda: [whole, *plans], reading.columns, reading.columns is not None)
-    for name in reading.columns or ():
-        require_fitting(description.values(name))
-    if description.is_stated and roles.id_at is not None:
-        # With a profile, identifiers must be distinct even in the rows that `--where` leaves out.
-        labels(whole, roles.id_at, description, "id", "--id-column")
     table = _selected(description, roles, reading, notes)
     if roles.count_at is None:
         limits.require_within(len(table.rows), limits.CARS, "cars")
@@ -77,7 +78,8 @@ def read_order(
 
     names = _names(description, table, roles, notes)
     stated = statements.read(names, counts)
-    traits = _with_plain_options(RuledTraits.of(stated.all_rules, names), table, roles)
+    ruled = RuledTraits.of(stated.all_rules, names)
+    traits = _with_plain_options(ruled, table, roles)
     if roles == NO_ROLES and not (traits.attributes or description.named or description.is_stated):
         _require_some_flags(table, description)
     roles = _with_guessed_roles(roles, traits, stated, reading)
@@ -88,6 +90,8 @@ def read_order(
     else:
         types, names.types = per_type(table, signatures, counts, roles, reading, description)
         cars = []
+    if description.is_stated and reading.where and roles.id_at is not None:
+        _doubt_left_out_ids(description, roles.id_at, notes)
     names.length = sum(counts)
     if names.reads_twice:
         stated = statements.read(names, counts)
@@ -102,28 +106,46 @@ def read_order(
         reading.columns,
     )
     instance = Instance(traits.options, types, stated.rules, cars=cars, lines=stated.lines, origin=origin)
-    return Order(instance, traits, roles)
+    return Order(instance, ruled, roles)
 
 
-def _car_rows(rows: Sequence[Row], reading: Reading, has_rules: bool, notes: Notes) -> tuple[Table, Roles]:
-    """The table of the rows that are cars, and the roles that the user or the header gives its columns."""
-    named = [*filter(None, reading.roles), *(reading.columns or ())]
-    table = table_of(rows, ORDER_KEYS.union(map(key_of, named)) - {"none"})
-    for name in reading.columns or ():
-        if table.named(name) is None:
-            cause = unknown("column", name, filter(None, table.names))
-            raise InputError(f"the profile lists an {cause}", table.header.place)
+def _car_rows(
+    table: Table, rows: Sequence[Row], reading: Reading, has_rules: bool, notes: Notes
+) -> tuple[Table, Roles]:
+    """The table with only the rows that are cars, and its columns' roles. `rows` are those of the sheet."""
     roles = named_roles(table, reading)
     if len(table.names) < 2 and roles.count_at is None and roles.id_at is None and not has_rules:
         raise InputError(f"the format is not recognised; expected {_FORMATS}", table.header.place)
     option_names = table.names[1:] or table.names  # the first column may hold a car's name
     if roles == NO_ROLES and all(flag_of(name) is not None for name in option_names):
         raise InputError("expected a header that names the columns", table.header.place)
+    if reading.columns is not None and reading.count_column is None and roles.count_at is None:
+        _doubt_new_count(table, reading.columns, notes)
     if rows[0].is_header and (empty := [row for row in rows if not any(row.cells)]):
         notes.doubt(f"left out {counted(len(empty), 'row')} with no value at all", empty[0].place)
     table = cars_only(table, roles.count_at, reading, notes)
     table.require_saved([at for at in roles if at is not None])
     return table, roles
+
+
+def _doubt_new_count(table: Table, listed: Iterable[str], notes: Notes) -> None:
+    """Warn of a column that would be the count without a profile, and that the profile does not list."""
+    at = named_roles(table, Reading()).count_at
+    if at is not None and at not in map(table.named, listed):
+        name = brief(table.names[at])
+        notes.doubt(
+            f"each row is read as one car, since the profile does not list the column {name}",
+            table.header.place,
+            advice=f"say what is meant with --count-column {name} or --count-column none",
+        )
+
+
+def _doubt_left_out_ids(description: Description, id_at: int, notes: Notes) -> None:
+    """Warn of an identifier that is missing or repeated among the rows that `--where` leaves out."""
+    try:
+        labels(description.tables[0], id_at, description, "id", "--id-column")
+    except InputError as error:
+        notes.doubt(error.cause, error.place or "")
 
 
 def _require_some_flags(table: Table, description: Description) -> None:

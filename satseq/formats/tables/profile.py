@@ -5,7 +5,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -13,24 +13,27 @@ from typing import Any
 from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.io.jsontext import keyed, require_format
 from satseq.formats.io.text import PathLike, file_label, read_text
-from satseq.formats.tables.cells import key_of
-from satseq.formats.tables.columns import SETTINGS
+from satseq.formats.tables.cells import fold, key_of
+from satseq.formats.tables.columns import SETTINGS, is_blank
 from satseq.formats.tables.reading import LISTS, ROLES, TEXTS, Reading
 from satseq.model import fields
 from satseq.model.origin import Column
 
-PROFILE_FORMAT = "satseq-profile/1"
+_FIRST_FORMAT = "satseq-profile/1"
+_SECOND_FORMAT = "satseq-profile/2"  # adds the settings `same` and `different`
 _MOST_BYTES = 2**22
 _PATHS = ("rules", "after")
 _KEYS = (*_PATHS, *LISTS, *TEXTS, "measure", "ends")
-_LIST_SETTINGS = ("blank", "yes", "no", "separator")
+_LIST_SETTINGS = ("blank", "yes", "no", "separator", "different")
 _HEAD = """\
 # How satseq reads this export. Correct what is wrong, and give the file to any command with --profile.
 # Paths are relative to this file. A flag replaces a key with one value, and adds to a key with a list."""
 _LEGEND = """\
 # The kinds are id, count, type, text, flag (with yes and no), codes (with separator), number (with decimal
 # and unit) and date (with format, such as "%d.%m.%Y"). Any kind takes blank, the words for an empty cell.
-# A column that is not listed is text. One that is listed must be there, and every cell must fit its kind."""
+# Text, type, codes and number take same = [["Grün", "GRUEN"]] and different = ["042", "42"] for spellings,
+# which need the format satseq-profile/2. A column that is not listed is text. Only the columns that a run
+# uses must be there and fit their kinds."""
 
 
 def with_profile(flags: Reading, path: PathLike) -> Reading:
@@ -55,16 +58,55 @@ def _parsed(text: str, folder: str) -> Reading:
         raise InputError(f"not a valid TOML profile: {cause}", place or None, advice=advice) from error
     if not document:
         raise InputError("the profile is empty", advice="satseq inspect -o writes one")
-    require_format(document.pop("format", PROFILE_FORMAT), PROFILE_FORMAT)
+    stated_format = document.pop("format", _SECOND_FORMAT)
+    require_format(stated_format, _FIRST_FORMAT, _SECOND_FORMAT)
     keyed(document, [], [*_KEYS, "print", "columns"])
     for key in _PATHS & document.keys():
         document[key] = os.path.join(folder, fields.name(document[key], key))
     for key in {"skip_rows", "keep_rows"} & document.keys():
         document[key] = ",".join(_texts(document[key], key))
     columns = _columns(fields.mapping(document.pop("columns", {}), "columns"))
+    if stated_format == _FIRST_FORMAT and _format_for(columns.values()) == _SECOND_FORMAT:
+        raise InputError(
+            f"same and different are not part of {_FIRST_FORMAT}",
+            "format",
+            advice=f"write format = {_toml(_SECOND_FORMAT)}",
+        )
     printed = _texts(document.pop("print", ()), "print")
     reading = Reading(**document, columns=columns, printed=printed)
     return replace(reading, folders=dict.fromkeys(reading.rule, folder))
+
+
+def _format_for(columns: Iterable[Column]) -> str:
+    """The earliest format that can describe these columns."""
+    written = (column for column in columns if "different" in SETTINGS[column.kind])
+    has_spellings = any(column.same or column.different for column in written)
+    return _SECOND_FORMAT if has_spellings else _FIRST_FORMAT
+
+
+def _groups(value: Any) -> tuple[tuple[str, ...], ...]:
+    """Read the setting `same`, which lists groups of spellings."""
+    if not isinstance(value, list) or not all(isinstance(group, list) and len(group) > 1 for group in value):
+        raise InputError('expected groups of spellings, such as [["Grün", "GRUEN"], ["0042", "42"]]', "same")
+    return tuple(tuple(spelling.strip() for spelling in _texts(group, "same")) for group in value)
+
+
+def _require_one_meaning(column: Column) -> None:
+    """Refuse a spelling that stands in two groups of `same`, or two of one group that are `different`."""
+    group_of: dict[str, int] = {}
+    for at, group in enumerate(column.same):
+        for spelling in group:
+            if group_of.setdefault(fold(spelling), at) != at:
+                raise InputError(f"{brief(spelling)} stands in two groups", "same", advice="join them")
+            if spelling and is_blank(column, spelling):
+                raise InputError(
+                    f"{brief(spelling)} is blank too", "same", advice='write "" for any blank cell'
+                )
+        both = {fold(spelling) for spelling in column.different if group_of.get(fold(spelling)) == at}
+        if len(both) > 1:
+            raise InputError(
+                f"{' and '.join(map(brief, sorted(both)))} cannot be both the same and different"
+            )
 
 
 def _texts(value: Any, place: str) -> tuple[str, ...]:
@@ -101,6 +143,8 @@ def _column(entry: Mapping[str, Any]) -> Column:
     for key, value in entry.items():
         if key in _LIST_SETTINGS:
             settings[key] = _texts(value, key)
+        elif key == "same":
+            settings[key] = _groups(value)
         elif key == "day_first":
             settings[key] = fields.flag(value, key)
         else:
@@ -114,6 +158,7 @@ def _column(entry: Mapping[str, Any]) -> Column:
         raise InputError(f"{brief(next(iter(both)))} cannot mean both yes and no")
     if column.format and not _is_date_format(column.format):
         raise InputError(f"expected a format such as '%d.%m.%Y', found {brief(column.format)}", "format")
+    _require_one_meaning(column)
     return column
 
 
@@ -128,7 +173,8 @@ def _is_date_format(format: str) -> bool:
 
 def profile_text(reading: Reading, columns: Mapping[str, tuple[Column, str]], folder: str) -> str:
     """A profile for `folder` that gives this reading. Each column comes with a comment."""
-    lines = [_HEAD, f"format = {_toml(PROFILE_FORMAT)}"]
+    profile_format = _format_for(column for column, _ in columns.values())
+    lines = [_HEAD, f"format = {_toml(profile_format)}"]
     for key in _KEYS:
         value = getattr(reading, key)
         if key in _PATHS and value is not None:

@@ -7,11 +7,12 @@ from itertools import accumulate
 from typing import NamedTuple, TypeVar, assert_never
 
 from satseq.errors import InputError, brief, located
-from satseq.formats.tables.cells import Table, fold, number_of
+from satseq.formats.tables.cells import Table, number_of
 from satseq.formats.tables.columns import flag_in, is_blank
 from satseq.formats.tables.names import ID, Names
 from satseq.formats.tables.notes import some
 from satseq.formats.tables.selector_text import parse_selector
+from satseq.formats.tables.spelling_doubts import doubt_empty_cells
 from satseq.model import fields
 from satseq.model.rules import (
     Ban,
@@ -49,6 +50,7 @@ class RuledTraits:
     positions: frozenset[str] = frozenset()  # attributes that hold an earliest or latest position
     # The attributes of `each`, in which an empty cell puts a car in no group.
     grouping: frozenset[str] = frozenset()
+    batches: frozenset[str] = frozenset()  # attributes in which every car is compared with the next
 
     @classmethod
     def of(cls, rules: Iterable[Rule], names: Names) -> "RuledTraits":
@@ -81,6 +83,7 @@ class RuledTraits:
             steps,
             frozenset(positions),
             frozenset(filter(None, groups - batches)),
+            frozenset(filter(None, batches)),
         )
 
     def column_of(self, name: str) -> str:
@@ -149,27 +152,43 @@ class RuledTraits:
 
     def _attribute_cells(self, table: Table, name: str, column: int, past: bool) -> list[str]:
         """Each row's value of the attribute, as the model writes it."""
-        style = self.names.values(self.column_of(name)).column
+        source = self.names.values(self.column_of(name))
+        style = source.column
 
         def value(cell: str) -> str:
             if name in self.names.derived:
                 return self.names.derived[name].value_of(cell)
             if name in self.positions and name not in self.steps:
-                return "" if is_blank(style, cell) else str(number_of(cell))
+                position = source.meant(cell)
+                return "" if is_blank(style, position) else str(number_of(position))
             if name in self.steps:
-                return "" if past and is_blank(style, cell) else self._load(name, cell)
+                load = source.meant(cell)
+                return "" if past and is_blank(style, load) else self._load(name, load)
             if cell in _FORMULA_ERRORS:
                 self.names.notes.doubt(f"the column {brief(name)} holds the formula error {cell}")
             return self.names.spelling(name, cell)
 
         values = _each_cell(table, column, value)
         is_number = name in self.names.derived or name in self.steps or name in self.positions
-        if self.names.is_table and not past and not is_number:
+        if is_number:
+            return values
+        self.names.tell_odd_values(name)
+        if self.names.is_table and not past:
             self._tell_spellings(name, dict(zip(table.cells(column), values, strict=True)))
+            if name in self.batches:
+                doubt_empty_cells(source, table, "which counts as a value of its own", self.names.notes)
         return values
 
     def _load(self, name: str, cell: str) -> str:
         """Read a cell as a load, which must be a multiple of each rule's step."""
+        if is_blank(self.names.values(name).column, cell):
+            raise InputError(
+                f"expected a number, found {brief(cell) if cell else 'an empty cell'}",
+                advice=(
+                    "fill it in, with 0 for no work",
+                    'or give the column same = [["0", ""]] in a profile, which reads every empty cell as 0',
+                ),
+            )
         load = self.names.number(name, cell)
         for step in self.steps[name]:
             try:
@@ -180,18 +199,12 @@ class RuledTraits:
         return load
 
     def _tell_spellings(self, name: str, value_of: dict[str, str]) -> None:
-        """Note the cells that are read in another spelling, and warn of pairs such as "red" and "red."."""
-        notes = self.names.notes
+        """Note the cells that are read in another spelling."""
         pairs = [
             f"{brief(cell)} as {brief(value)}" for cell, value in value_of.items() if value not in (cell, "")
         ]
         if pairs:
-            notes.read.append(f"in {name}, {some(pairs, 3)}")
-        folded = set(map(fold, value_of))
-        for cell in value_of:
-            bare = cell.rstrip(".,;")
-            if bare and bare != cell and fold(bare) in folded:
-                notes.doubt(f"in the column {brief(name)}, {brief(cell)} and {brief(bare)} are two values")
+            self.names.notes.read.append(f"in {name}, {some(pairs, 3)}")
 
 
 def _each_cell(table: Table, column: int, read: Callable[[str], Value]) -> list[Value]:

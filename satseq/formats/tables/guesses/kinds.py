@@ -34,10 +34,11 @@ from satseq.formats.tables.guesses.lists import (
     lists_codes,
     separators_of,
 )
-from satseq.formats.tables.notes import some
+from satseq.formats.tables.notes import Notes, some
 from satseq.model.origin import Column
 
 Way = TypeVar("Way")  # a way to read a cell: a decimal mark, or whether the day comes first
+Check = Callable[[Values, Notes], None]
 
 _FLAG_SPELLINGS = 50  # a column with this many distinct cells is not tried as flags
 _NO_DATE = re.compile(r"0+([-./]0+[-./]0+)?( 00:00(:00)?)?")  # an export's empty date, as 00.00.0000
@@ -48,7 +49,7 @@ class Description:
     """What each column holds. `tables` gives the order first, and then any plans.
 
     With `given`, no kind is guessed, and a column that it lacks is text. `is_stated` says that a profile
-    gave it, so that every cell must fit.
+    gave it.
     """
 
     def __init__(
@@ -59,10 +60,12 @@ class Description:
     ) -> None:
         self._tables = tables
         self.is_stated = is_stated
+        self.listed = list(given or ())  # the names of the given columns
         self._given = None if given is None else {key_of(name): column for name, column in given.items()}
         self._values: dict[str, Values] = {}
         # The keys of the columns that rules and selectors name, and whether as options.
         self.named: dict[str, bool] = {}
+        self._checked: set[tuple[Check, str]] = set()
 
     @cached_property
     def tables(self) -> Sequence[Table]:
@@ -78,14 +81,34 @@ class Description:
             self._values[name] = self._values[header_name]
         return self._values[name]
 
+    def use(self, name: str, as_option: bool = False) -> None:
+        """Note that a rule or a selector reads a column."""
+        key = key_of(name)
+        if self.is_stated and as_option and not self.named.get(key):
+            values = self.values(name)
+            if values.column.kind != "flag":  # the profile may date from a day when no car had the option
+                values.column = _with_yes_words(values, values.column)
+        self.named[key] = as_option or self.named.get(key, False)
+
+    def check_once(self, check: Check, name: str, notes: Notes) -> None:
+        """Run a check that looks at all of a column's cells, unless it has run on that column."""
+        values = self.values(name)
+        if (check, values.name) not in self._checked:
+            self._checked.add((check, values.name))
+            check(values, notes)
+
     def _described(self, name: str) -> Values:
         values = Values(name, self.tables)
         if self._given is None:
             values.column = _guessed(values)
         else:
-            values.column = _completed(values, self._given.get(key_of(name), PLAIN))
+            column = self._given.get(key_of(name), PLAIN)
+            values.column = _completed(values, _with_usual_blanks(values, column))
             doubt_lists_in_text(values)
+        _doubt_crosses(values)
         _respell_stored(values)
+        if self.is_stated:
+            _follow_other_style(values)
         doubt_numbers_for_codes(values)
         return values
 
@@ -96,20 +119,78 @@ def _guessed(values: Values) -> Column:
     if column := _as_flags(values, cells):
         return column
 
-    # The length and the first character spare most cells the slower test.
-    blanks = [cell for cell in values.cells if len(cell) < 6 and cell.lower() in NOTHING]
+    blanks = _words_for_nothing(values)
     filled = [cell for cell in cells if cell not in blanks]
     if _seems_numbers(values, filled):
         column = _completed(values, Column("number", blank=tuple(blanks)))
         _doubt_spellings(values, column, filled)
         return column
 
-    blanks += [cell for cell in values.cells if cell[:1] == "0" and _NO_DATE.fullmatch(cell)]
+    blanks += _empty_dates(values)
     if _seems_dates(values, [cell for cell in cells if cell not in blanks]):
         return _completed(values, Column("date", blank=tuple(blanks)))
     if separators := separators_of(values):
         return Column("codes", blank=tuple(blanks), separator=separators)
     return PLAIN
+
+
+def _words_for_nothing(values: Values) -> list[str]:
+    # The length spares most cells the slower test.
+    return [cell for cell in values.cells if len(cell) < 6 and cell.lower() in NOTHING]
+
+
+def _empty_dates(values: Values) -> list[str]:
+    return [cell for cell in values.cells if cell[:1] == "0" and _NO_DATE.fullmatch(cell)]
+
+
+def _with_usual_blanks(values: Values, column: Column) -> Column:
+    """A given column of numbers or dates, with the words for an empty cell that a guess would accept."""
+    if column.kind not in ("number", "date"):
+        return column
+    blanks = _words_for_nothing(values)
+    if column.kind == "date":
+        blanks += _empty_dates(values)
+    in_same = {fold(spelling) for group in column.same for spelling in group}
+    added = [cell for cell in blanks if fold(cell) not in in_same and not is_blank(column, cell)]
+    return replace(column, blank=(*column.blank, *added))
+
+
+def _follow_other_style(values: Values) -> None:
+    """Set aside a profile's decimal mark or order of day and month, if the cells fit only without it.
+
+    An export that was saved on another computer is then read as it is without a profile, with a doubt.
+    """
+    stated = values.column
+    if stated.decimal is None and stated.day_first is None:
+        return
+    misfits = values.misfits()
+    if not misfits:
+        return
+    earlier_doubts = list(values.doubts)
+    values.column = _completed(values, replace(stated, decimal=None, day_first=None))
+    if values.misfits():
+        values.column = stated
+        values.doubts = earlier_doubts
+        return
+    setting = "decimal" if stated.kind == "number" else "day_first"
+    cause = (
+        f"{brief(misfits[0])} does not fit the profile's {setting}, so the column is read as its cells show"
+    )
+    values.doubts.append(Doubt(cause, misfits, "correct the cells, or the profile"))
+
+
+def _doubt_crosses(values: Values) -> None:
+    """Leave a doubt if an x stands beside the column's own word for yes. Beside an O, it often means no."""
+    column = values.column
+    if not column.yes:
+        return
+    listed = set(map(fold, [*column.yes, *column.no, *column.blank]))
+    has_own_yes = not set(map(fold, column.yes)).isdisjoint(map(fold, values.cells))
+    if "x" in listed or not has_own_yes:
+        return
+    if crosses := [cell for cell in values.cells if fold(cell) == "x"]:
+        cause = f"{brief(crosses[0])} is read as yes, and so is {brief(column.yes[0])}"
+        values.doubts.append(Doubt(cause, crosses, "list it under yes or no in a profile"))
 
 
 def _as_flags(values: Values, cells: Sequence[str]) -> Column | None:
@@ -290,5 +371,4 @@ def _with_yes_words(values: Values, column: Column) -> Column:
     usual_in_order = set(table.cells(at)).intersection(usual_yes)
     if values.count_rows(spellings) <= values.count_rows(usual_in_order):
         return column
-    usual_in_plans = [cell for cell in usual_yes if cell not in usual_in_order]
-    return replace(column, yes=(letter, *usual_in_plans))
+    return replace(column, yes=(letter,))

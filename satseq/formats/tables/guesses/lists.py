@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 from satseq.errors import brief
 from satseq.formats.tables.cells import fold, key_of
@@ -130,13 +130,15 @@ def doubt_numbers_for_codes(values: Values) -> None:
         return
     cells = [cell for cell in islice(values.cells, SAMPLE) if not is_blank(values.column, cell)]
     numbers = [cell for cell in cells if re.fullmatch(r"[1-9][0-9]*(\.[0-9]+)?|[0-9.,]+[eE][-+][0-9]+", cell)]
-    if not numbers:
+    settled = set(map(fold, chain(values.column.different, *values.column.same)))
+    if all(fold(cell) in settled for cell in numbers):
         return
     codes = list(set(cells).difference(numbers))
     if values.column.kind == "codes":
         codes = [code for cell in codes for code in values.split(cell)]
     length = _code_length(codes)
-    if length is not None and (misfits := [cell for cell in numbers if len(cell) != length]):
+    misfits = [cell for cell in numbers if len(cell) != length and fold(cell) not in settled]
+    if length is not None and misfits:
         cause = f"a number stands among the codes ({some(map(brief, misfits), 3)})"
         advice = "a spreadsheet turns a code such as 1E1 into 10, so export it again, or import it as text"
         values.doubts.append(Doubt(cause, misfits, advice))

@@ -18,6 +18,7 @@ from satseq.errors import InputError, brief, located, unknown
 from satseq.formats.tables.cells import fold, key_of, whole_or_none
 from satseq.formats.tables.columns import PLAIN, Values, completed_by, moment_in, typed
 from satseq.formats.tables.names import Derived, Names
+from satseq.formats.tables.spelling_doubts import doubt_empty_cells
 from satseq.model import limits
 from satseq.model.origin import Column
 from satseq.model.rules import PerType
@@ -183,6 +184,7 @@ class Calendar:
             raise InputError("the key 'attribute' is missing")
         column = values.pop("attribute")
         ranks = self.names.values(column).ranks()
+        doubt_empty_cells(self.names.values(column), self.names.planned, "which go last", self.names.notes)
         cars_due: Counter[Decimal] = Counter()
         for cell, count in zip(self.names.planned_cells(column), self.counts, strict=True):
             cars_due[ranks[cell]] += count
