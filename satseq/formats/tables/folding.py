@@ -33,6 +33,8 @@ def skeletons(text: str) -> set[str]:
 
     Grün leaves both grun and gruen. A text of punctuation alone leaves nothing.
     """
+    if text.isascii() and text.isalnum():  # the usual case, quickly
+        return {_LEADING_ZEROS.sub("", text.lower())}
     spellings = [text]
     if not text.isascii():
         spellings.append(unicodedata.normalize("NFC", text).casefold().translate(_SPELLED_OUT))
