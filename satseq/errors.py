@@ -107,11 +107,15 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     """Say that a name is not known, and suggest a near one that is, or else list the few that are."""
     from difflib import get_close_matches
     from itertools import islice
+    from unicodedata import normalize
 
     cause = f"unknown {what} {brief(name)}"
     candidates = {candidate.casefold(): candidate for candidate in islice(known, _COMPARED_NAMES)}
     if not candidates:
         return f"{cause}; none is defined"
+    for candidate in candidates.values():
+        if candidate != str(name) and normalize("NFC", candidate) == normalize("NFC", str(name)):
+            return f"{cause}; a known one looks the same, but Unicode spells its accents in another way"
     nearest = get_close_matches(str(name)[:_COMPARED_CHARACTERS].casefold(), candidates, n=1)
     if nearest:
         return f"{cause}; the nearest known is {brief(candidates[nearest[0]])}"

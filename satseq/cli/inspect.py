@@ -53,18 +53,22 @@ def inspect(
         "values": {name: view.values for name, view in columns.items()},
         "rules": rules,
     }
-    write_report(document, list(_lines(instance.length, columns, rules)), None, as_json)
+    weights = [inspection.weight_words(instance, index) for index in range(len(instance.rules))]
+    write_report(document, list(_lines(instance.length, columns, rules, weights)), None, as_json)
 
 
 def _lines(
-    cars: int, columns: "Mapping[str, ColumnView]", rules: Sequence[Mapping[str, Any]]
+    cars: int,
+    columns: "Mapping[str, ColumnView]",
+    rules: Sequence[Mapping[str, Any]],
+    weights: Sequence[str | None],
 ) -> Iterator[str]:
-    """The report as text: the totals, a line for each column, and two for each rule."""
+    """The report as text: the totals, a line for each column, and two or three for each rule."""
     yield f"{counted(cars, 'car')}, {counted(len(columns), 'column')}, {counted(len(rules), 'rule')}"
     width = max(map(len, columns), default=0)
     for name, view in columns.items():
         yield f"  {name:{width}}  {view.column.kind:6}  {view.words}"
-    for rule in rules:
+    for rule, weight in zip(rules, weights, strict=True):
         facts = [rule["text"]]
         if rule["hard"]:
             facts.append("hard")
@@ -74,3 +78,5 @@ def _lines(
             facts.append(f"{rule['full']:.0%} of its capacity of {rule['capacity']:,}")
         yield rule["label"]
         yield "  " + "; ".join(facts)
+        if weight:
+            yield f"  {weight}"

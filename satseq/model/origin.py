@@ -7,7 +7,11 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Column:
-    """One column as a profile describes it. A setting that is left empty takes its default."""
+    """One column as a profile describes it. A setting that is left empty takes its default.
+
+    `same` has groups of spellings that stand for the first of their group. `different` has spellings that are
+    values of their own, however near they are to another.
+    """
 
     kind: str = "text"
     blank: Sequence[str] = ()
@@ -18,6 +22,8 @@ class Column:
     unit: str | None = None
     format: str | None = None
     day_first: bool | None = None
+    same: Sequence[Sequence[str]] = ()
+    different: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

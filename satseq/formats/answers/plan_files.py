@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from satseq.errors import InputError, located
-from satseq.formats.answers.plan_tables import Positioned, has_rank, positioned, require_as_stated
+from satseq.formats.answers.plan_tables import Positioned, has_rank, positioned
 from satseq.formats.io.jsontext import parse_json
 from satseq.formats.io.text import decode_text, refuse_markup
 from satseq.formats.tables.cells import Row, Sheets, Table, filled_rows, key_of, table_of, whole_or_none
@@ -44,9 +44,7 @@ def read_plan_file(given: object, argument: str, reading: Reading, quiet: bool =
         table, position_at = _parsed(data, reading, Notes(file, quiet))
         if not table.rows:
             raise InputError("there is no car in it")
-        table = replace(table, file=file)
-        require_as_stated(table, reading.columns or {})
-        return PlanFile(file, table, position_at)
+        return PlanFile(file, replace(table, file=file), position_at)
 
 
 def _from_result(result: Solved, argument: str) -> Table:

@@ -3,17 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from satseq.errors import AnswerError, brief, located, unknown
 from satseq.formats.tables.cells import Row, Sheets, Table, filled_rows, fold, key_of, number_of
-from satseq.formats.tables.columns import require_fitting
-from satseq.formats.tables.guesses.kinds import Description
 from satseq.formats.tables.notes import Notes
 from satseq.model.instance import Instance
-from satseq.model.origin import Column
 
 _POSITION = re.compile(r"(plan )*position|pos\.?|(seq ?)?rank")
 _LINE = re.compile(r"(plan )*line")
@@ -76,13 +72,6 @@ def _position_column(header: Row, rows_below: Sequence[Row]) -> int | None:
     return None
 
 
-def require_as_stated(plan: Table, columns: Mapping[str, Column]) -> None:
-    """Check the plan's cells against a profile's columns. A plan may lack some of the columns."""
-    description = Description(lambda: [plan], columns)
-    for name in columns:
-        require_fitting(description.values(name))
-
-
 def repadded(ids: Collection[str], cells: Iterable[str]) -> dict[str, str]:
     """Map cells to the identifiers that they mean, where a spreadsheet has dropped leading zeros from one."""
     distinct_cells = set(cells)
@@ -127,7 +116,6 @@ def listed_cars(
         rows = list(filter(is_placed, rows))
     elif position_at is not None:
         rows = [row for row in rows if is_placed(row) or row.cell(column) in known]
-    require_as_stated(replace(table, rows=rows), instance.origin.stated or {})
     lines = [line.name for line in instance.lines]
     placed = in_line_order(rows, position_at, line_column(table), lines, notes)
     _require_line_lengths(instance, Counter(line for line, _, _ in placed))

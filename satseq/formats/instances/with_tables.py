@@ -30,7 +30,7 @@ def completed(
     rows: list[Row] = []
     blocks: list[Block] = []
     if not isinstance(content, Instance):
-        rows, blocks = order_and_blocks(content, reading.instance, reading.columns or ())
+        rows, blocks = order_and_blocks(content, reading.instance, reading.columns or (), notes)
         books[None] = content
     rules = None if reading.rules is None else opened(reading.rules, "rules")
     if rules:

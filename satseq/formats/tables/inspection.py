@@ -87,7 +87,7 @@ def _view(column: Column, values: Values, is_used: bool) -> ColumnView:
     """The view of one column. With cells that do not fit its guessed kind, it is text, as in a profile."""
     table, at = values.sources[0]
     if column.kind == "codes" and not is_used and _is_prose(values):
-        column = Column()
+        column = Column(same=column.same, different=column.different)
     counts: Counter[str] = Counter()
     for cell, rows in Counter(table.cells(at)).items():
         if holds_lists(column):
@@ -102,7 +102,7 @@ def _view(column: Column, values: Values, is_used: bool) -> ColumnView:
     if column.kind == values.column.kind and (misfits := values.misfits()):
         _, _, misfit_rows = next(values.rows_of(misfits))
         remark = f"a {column.kind} but for {some(map(brief, misfits), 2)}, first in {misfit_rows[0].place}"
-        column = Column()
+        column = Column(same=column.same, different=column.different)
     return ColumnView(column, [value for value, _ in counts.most_common(_SHOWN)], len(counts), remark)
 
 

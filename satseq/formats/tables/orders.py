@@ -80,8 +80,6 @@ def read_order(
     stated = statements.read(names, counts)
     ruled = RuledTraits.of(stated.all_rules, names)
     traits = _with_plain_options(ruled, table, roles)
-    if roles == NO_ROLES and not (traits.attributes or description.named or description.is_stated):
-        _require_some_flags(table, description)
     roles = _with_guessed_roles(roles, traits, stated, reading)
 
     signatures = traits.signatures(table)
@@ -114,7 +112,8 @@ def _car_rows(
 ) -> tuple[Table, Roles]:
     """The table with only the rows that are cars, and its columns' roles. `rows` are those of the sheet."""
     roles = named_roles(table, reading)
-    if len(table.names) < 2 and roles.count_at is None and roles.id_at is None and not has_rules:
+    is_called_a_table = has_rules or any(reading.roles)
+    if len(table.names) < 2 and roles.count_at is None and roles.id_at is None and not is_called_a_table:
         raise InputError(f"the format is not recognised; expected {_FORMATS}", table.header.place)
     option_names = table.names[1:] or table.names  # the first column may hold a car's name
     if roles == NO_ROLES and all(flag_of(name) is not None for name in option_names):
@@ -146,14 +145,6 @@ def _doubt_left_out_ids(description: Description, id_at: int, notes: Notes) -> N
         labels(description.tables[0], id_at, description, "id", "--id-column")
     except InputError as error:
         notes.doubt(error.cause, error.place or "")
-
-
-def _require_some_flags(table: Table, description: Description) -> None:
-    """Refuse a table in which no column could be an option."""
-    columns = (description.values(name) for name in table.names if name)
-    if not any(values.column.kind == "flag" or set(values.cells) == {"1"} for values in columns):
-        cause = "not an order list: no column is an id, a type, a count or an option"
-        raise InputError(cause, table.header.place, advice="name one with --id-column or --count-column")
 
 
 def _names(description: Description, table: Table, roles: Roles, notes: Notes) -> Names:
