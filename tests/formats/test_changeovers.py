@@ -89,6 +89,7 @@ def test_a_value_called_a_is_not_the_word_for_to(tmp_path, text):
     assert found.instance.rules[0].costs == {"A": {"B": 2}, "B": {"A": 3}}
 
 
+@pytest.mark.filterwarnings("error::satseq.InputWarning")
 def test_a_list_may_be_a_sheet_beside_the_order_and_its_rules(tmp_path):
     book = workbook(
         tmp_path / "day.xlsx",

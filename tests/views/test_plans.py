@@ -46,6 +46,7 @@ def test_the_workbook_is_ready_to_print(tmp_path):
     assert summary["paint: no change"] == ("1 change", "soft", 1, 1)
 
 
+@pytest.mark.filterwarnings("error::satseq.InputWarning")
 def test_a_workbook_can_be_read_as_an_order_again(tmp_path):
     assert [car.id for car in satseq.load(saved(REPLANNED, tmp_path / "plan.xlsx")).cars] == REPLANNED.cars
 

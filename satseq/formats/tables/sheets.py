@@ -99,13 +99,25 @@ def order_and_blocks(
         for title in others:
             if title in with_keys and blocks_on[title]:
                 reasons[title] += "; the tables below it are not read either"
-        _note_choice(chosen, reasons, notes)
+        uses = _known_uses(chosen, others, blocks)
+        _note_choice(chosen, reasons | uses, notes)
         if choice is None:
             visible = [title for title in others if not isinstance(sheets[title], HiddenSheet)]
-            _doubt_longer_table(chosen, [title for title in visible if title in tables], tops, notes)
+            candidates = [title for title in visible if title in tables and title not in uses]
+            _doubt_longer_table(chosen, candidates, tops, notes)
             if chosen not in with_keys:
                 _doubt_empty_order(chosen, visible, tops, notes)
     return tops[chosen], blocks
+
+
+def _known_uses(chosen: str, others: list[str], blocks: list[Block]) -> dict[str, str]:
+    """What those of the other sheets are for that are plainly no order."""
+    cells = (cell for block in blocks for row in block.rows for cell in row.cells)
+    named = {key_of(cell.partition(";")[0]) for cell in cells}  # settings may follow a table's name
+    uses = {title: "a rule names it" for title in others if key_of(title) in named}
+    if chosen == "plan" and "summary" in others:
+        uses["summary"] = "it is the plan's summary"
+    return uses
 
 
 def _users_choice(chosen: str, wanted: str | None, by_profile: bool) -> str | None:
@@ -137,11 +149,11 @@ def _note_choice(chosen: str, reasons: dict[str, str], notes: Notes) -> None:
         notes.read.append(f"the order is the sheet {brief(chosen)}, and not {others}")
 
 
-def _doubt_longer_table(chosen: str, rivals: list[str], tops: Sheets, notes: Notes) -> None:
+def _doubt_longer_table(chosen: str, candidates: list[str], tops: Sheets, notes: Notes) -> None:
     """Warn if a guess passed over a longer table, since the order is usually a workbook's longest."""
-    if not rivals:
+    if not candidates:
         return
-    lengths = {title: len(filled_rows(tops[title])) for title in (chosen, *rivals)}
+    lengths = {title: len(filled_rows(tops[title])) for title in (chosen, *candidates)}
     longest = max(lengths, key=lambda title: lengths[title])
     if longest != chosen:
         notes.doubt(
