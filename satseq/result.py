@@ -40,6 +40,7 @@ class Result(ResultData):
         lower_bound: At most the `cost` of the best sequence.
         lower_bounds: The same for `costs`.
         sequences: The sequences that were listed, if several were asked for.
+        car_sequences: With several random draws of named cars, the identifiers of each.
         count: The number of all sequences, when it is known.
         interrupted: Whether Ctrl-C ended the work.
         certificate: The proof of a no or of a bound, if one was asked for.

@@ -31,6 +31,7 @@ class ResultData:
     lower_bounds: list[int] | None = None
     reason: str | None = None
     sequences: list[list[str]] | None = field(default=None, repr=False)
+    car_sequences: list[list[str]] | None = field(default=None, repr=False)
     count: int | None = None
     interrupted: bool = False
     certificate: Certificate | None = field(default=None, repr=False)
@@ -74,6 +75,7 @@ class ResultData:
             "levelness": self.levelness,
             "reason": self.reason,
             "sequences": self.sequences,
+            "car_sequences": self.car_sequences,
             "count": self.count,
             "displacement": self.displacement,
             "moved": self.moved,

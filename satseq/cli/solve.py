@@ -32,6 +32,9 @@ def solve(
     total: Annotated[bool, typer.Option("--total", help="Count all sequences exactly.")] = False,
     level: Annotated[bool, typer.Option(help="Spread the options and types evenly.")] = True,
     shuffle: options.Shuffle = False,
+    random: Annotated[
+        bool, typer.Option("--random", help="Draw so that every valid sequence is equally likely.")
+    ] = False,
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
@@ -70,6 +73,7 @@ def solve(
             total=total,
             level=level,
             shuffle=shuffle,
+            random=random,
             implied=implied,
             symmetry=symmetry,
             max_clauses=max_clauses,

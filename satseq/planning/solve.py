@@ -1,29 +1,25 @@
 """`solve`: a sequence that keeps every rule, or the knowledge that there is none."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
-from contextlib import closing
 from dataclasses import replace
 
 from encoders.names import DEFAULT_ENCODING
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import too_large_error
-from satseq.engines.in_process import instant_answer, instant_total
 from satseq.engines.outcome import Outcome, undecided
 from satseq.engines.sat.backends import solver_named
 from satseq.engines.schedule import ENGINES, Schedule
-from satseq.errors import InputError, InternalError, require_choice
+from satseq.errors import InputError, require_choice
 from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower_in_time
 from satseq.model import fields, limits
 from satseq.model.instance import Instance, require_instance
-from satseq.result import Result, checked_result, dealt, with_shuffled_cars
+from satseq.planning.deciding import OUT_OF_TIME, Progress, count_sequences, decide
+from satseq.planning.drawing.dealing import Dealer, types_dealt
+from satseq.planning.drawing.draws import draw
+from satseq.result import Result, checked_result, with_shuffled_cars
 from satseq.runtime.clock import Clock, worker_count
-from satseq.runtime.race import call, race
+from satseq.runtime.race import call
 from satseq.runtime.task import Task
-
-Progress = Callable[[str], None] | None
-OUT_OF_TIME = "the time limit was reached"
 
 
 def solve(
@@ -45,6 +41,7 @@ def solve(
     state_budget: int = limits.STATES,
     level: bool = True,
     shuffle: bool = False,
+    random: bool = False,
     progress: Progress = None,
 ) -> Result:
     """Find a sequence that keeps every rule, soft ones too, or prove that there is none.
@@ -67,6 +64,8 @@ def solve(
         state_budget: The states after which `dp` gives up. It also bounds the listing that `total` tries.
         level: Whether to spread a single sequence's options and types evenly.
         shuffle: Whether cars that the rules treat alike are dealt out by the seed, not as they are listed.
+        random: Whether to draw the sequence so that every valid one is equally likely. It is not smoothed,
+            and `reason` says if it is approximate. With `count`, there are so many independent draws.
         progress: Called with a short text now and then.
 
     Returns:
@@ -85,7 +84,10 @@ def solve(
     fields.flag(shuffle, "shuffle")
     fields.callback(progress, "progress")
     names_sat = solver is not None or encoding is not None or formula is not None
-    engine = _chosen_engine(engine, names_sat, count, total)
+    if fields.flag(random, "random"):
+        _require_fit_for_drawing(engine, names_sat, count, total)
+    else:
+        engine = _chosen_engine(engine, names_sat, count, total)
     settings = Settings(
         encoding=DEFAULT_ENCODING if encoding is None else encoding,
         implied=implied,
@@ -101,7 +103,7 @@ def solve(
     solver = None if solver is None else solver_named(solver)
     state_budget = fields.whole(state_budget, "state_budget", 1)
 
-    problem = lower_in_time(instance, clock, merge=count is None)
+    problem = lower_in_time(instance, clock, merge=random or count is None)
     if problem is None:
         return Result(
             instance=instance, status="unknown", engine=engine, reason=OUT_OF_TIME, seconds=clock.elapsed
@@ -112,17 +114,23 @@ def solve(
         raise too_large_error(schedule.clauses, settings)
 
     sequences = None
-    if count is not None:
+    if random:
+        dealer = Dealer(instance, problem, seed)
+        engine, outcome = draw(schedule, dealer, count or 1, clock, progress)
+        if dealer.results:
+            drawn = dealer.results[0] if count is None else dealer.all_in_one()
+            return replace(drawn, reason=outcome.reason, seconds=clock.elapsed)
+    elif count is not None:
         task = schedule.listing(engine, count)
         outcome, sequences = _list_sequences(instance, problem, task, clock, progress)
     elif total:
-        engine, outcome = _count_sequences(schedule, engine, clock, progress)
+        engine, outcome = count_sequences(schedule, engine, clock, progress)
     else:
         engine, outcome = decide(schedule, engine, clock, progress)
 
     sequence = None if outcome.sequence is None else problem.type_names(outcome.sequence)
     if sequence and shuffle and count is None:
-        sequence = _types_dealt(problem, sequence, seed)
+        sequence = types_dealt(problem, problem.class_sequence(sequence), seed)
     if sequence and level and count is None:
         from satseq.planning.smoothing import smoothed
 
@@ -152,10 +160,14 @@ def _certified(
     return replace(result, certificate=certificate)
 
 
-def _types_dealt(problem: Problem, sequence: list[str], seed: int) -> list[str]:
-    """The same classes, with the types of each in a seeded random order."""
-    pools = {car_class: list(Counter(types).elements()) for car_class, types in enumerate(problem.classes)}
-    return dealt(pools, problem.class_sequence(sequence), seed)
+def _require_fit_for_drawing(engine: str, names_sat: bool, count: int | None, total: bool) -> None:
+    """Refuse the arguments that cannot go with `random`."""
+    if engine != "auto" or names_sat:
+        raise InputError("a random draw chooses its own method, so it takes no engine, solver or formula")
+    if total:
+        raise InputError("ask for a random draw or for the total, not both")
+    if count is not None:
+        fields.whole(count, "count", 1)
 
 
 def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool) -> str:
@@ -177,60 +189,6 @@ def _chosen_engine(engine: str, names_sat: bool, count: int | None, total: bool)
     if engine == "auto" and (names_sat or count is not None):
         return "sat"
     return engine
-
-
-def decide(schedule: Schedule, engine: str, clock: Clock, progress: Progress = None) -> tuple[str, Outcome]:
-    """Decide a lowered problem. Returns the engine that answered, and its outcome, not yet checked."""
-    answer = instant_answer(schedule, engine, clock)
-    return answer or _first_answer(schedule.tasks(engine), engine, schedule.workers, clock, progress)
-
-
-def _count_sequences(
-    schedule: Schedule, engine: str, clock: Clock, progress: Progress
-) -> tuple[str, Outcome]:
-    """As `decide`, with the number of sequences."""
-    answer = instant_total(schedule, engine)
-    return answer or _first_answer(schedule.totals(engine), engine, schedule.workers, clock, progress)
-
-
-def _first_answer(
-    tasks: Iterable[Task], engine: str, workers: int, clock: Clock, progress: Progress
-) -> tuple[str, Outcome]:
-    """Race the tasks, and return the first that decides, with its engine.
-
-    In `auto`, the others go on when a task fails. It is an error only if all of them crash.
-    """
-    endings: dict[str, str] = {}  # how each engine's last task ended
-    crashes: dict[str, None] = {}  # a set that keeps its order
-    gave_up = False
-    with closing(race(tasks, workers, clock)) as events:
-        for event in events:
-            name = event.task.name
-            if event.kind == "done" and event.value.status != "unknown":
-                return name, _noted(event.value, crashes)
-            if event.kind == "refused" and engine != "auto":
-                raise event.value
-            if event.kind in ("done", "refused"):
-                gave_up = True
-            text = str(event.value.reason if event.kind == "done" else event.value)
-            if event.kind != "report":
-                endings[name] = text
-            if event.kind == "crashed":
-                crashes[f"{name} crashed: {text}"] = None
-            if progress:
-                progress(f"{name}: {text}")
-    causes = "; ".join(text if name == engine else f"{name}: {text}" for name, text in endings.items())
-    if clock.expired:
-        return engine, _noted(undecided(OUT_OF_TIME), crashes)
-    if not gave_up:
-        raise InternalError(f"the {engine} engine failed: {causes}")
-    return engine, undecided(causes)
-
-
-def _noted(outcome: Outcome, notes: Iterable[str]) -> Outcome:
-    """Add the notes to the outcome's reason."""
-    reasons = [text for text in (outcome.reason, *notes) if text]
-    return replace(outcome, reason="; ".join(reasons) or None)
 
 
 def _list_sequences(

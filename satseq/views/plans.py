@@ -55,7 +55,7 @@ def _content(
     if format == "json":
         return json.dumps(result.to_dict()).encode() + b"\n"
     if format == "text":
-        sequences = result.sequences or [labels]
+        sequences = result.car_sequences or result.sequences or [labels]
         blocks = ["".join(f"{printable(label)}\n" for label in sequence) for sequence in sequences]
         return "\n".join(blocks).encode()
     if len(result.sequences or ()) > 1:

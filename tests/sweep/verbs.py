@@ -37,6 +37,7 @@ class Trial:
 
     def carry_out(self):
         self.solve()
+        self.draw()
         best = self.optimize()
         self.dispatch()
         self.explain()
@@ -51,6 +52,11 @@ class Trial:
         with self._timed("solve"):
             result = satseq.solve(self.instance, **self.effort)
         self._take_decision("solve", result)
+
+    def draw(self):
+        with self._timed("solve, random"):
+            result = satseq.solve(self.instance, random=True, **self.effort)
+        self._take_decision("solve, random", result)
 
     def optimize(self):
         with self._timed("optimize"):

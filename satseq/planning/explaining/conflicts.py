@@ -16,10 +16,10 @@ from satseq.lowering.rules import lower_in_time
 from satseq.model.instance import Instance
 from satseq.model.rules import Change, Rule
 from satseq.planning.certifying.produce import weights_task
+from satseq.planning.deciding import OUT_OF_TIME, decide
 from satseq.planning.explaining.cores import Core, core_of
 from satseq.planning.explaining.explanation import Explanation
 from satseq.planning.explaining.reasons import Wording
-from satseq.planning.solve import OUT_OF_TIME, decide
 from satseq.result import checked_result
 from satseq.runtime.clock import Clock
 from satseq.runtime.race import call

@@ -4,12 +4,14 @@ The workers' entry points import their methods late, so that the calling process
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from itertools import chain, islice
+from math import prod
 
 from satseq.compiler.settings import Settings
 from satseq.compiler.size import estimated_clauses
+from satseq.engines.dp.graph import BudgetSpent
 from satseq.engines.in_process import by_counting
 from satseq.engines.outcome import Outcome
 from satseq.engines.schedule import Schedule
@@ -20,7 +22,7 @@ from satseq.model.instance import Instance
 from satseq.planning.optimizing import tuning
 from satseq.planning.optimizing.best_so_far import BestSoFar
 from satseq.planning.optimizing.bounds.tasks import BoundTasks
-from satseq.planning.optimizing.messages import Candidate, Turn, TurnResult
+from satseq.planning.optimizing.messages import Bound, Candidate, Turn, TurnResult
 from satseq.planning.optimizing.turns import SearchTurns
 from satseq.runtime.clock import Clock
 from satseq.runtime.pool import Event
@@ -148,11 +150,14 @@ class Portfolio:
         return Task("dispatch", partial(_dispatch, self.so_far.instance, self.problem, seconds))
 
     def _proofs(self) -> Iterator[Task]:
-        """The tasks beside search, in their order: a greedy sequence, the bounds and MaxSAT.
+        """The tasks beside search, in their order: the dynamic program, a greedy sequence, bounds and MaxSAT.
 
         While no sequence has shown that the hard rules can hold, the flow and SAT try to decide that too.
         """
         schedule = Schedule(self.hard, Settings(), seed=self.seed)
+        if prod(count + 1 for count in self.problem.counts) <= tuning.DP_STOCKS:
+            seconds = min(tuning.DP_SECONDS, self.clock.remaining * tuning.DP_SHARE)
+            yield Task("dp", partial(_by_dp, self.problem, seconds))
         yield self._dispatch_task()
         if self.so_far.best is None:
             yield schedule.flow(thorough=False)
@@ -222,6 +227,17 @@ def _dispatch(instance: Instance, problem: Problem, seconds: float, *, report: R
     from satseq.planning.dispatching.greedy import dispatched
 
     report(Candidate(dispatched(instance, problem, Clock(seconds))))
+
+
+def _by_dp(problem: Problem, seconds: float, *, report: Report) -> None:
+    """Report the cheapest sequence and its bounds, if the states fit. A no is left to the other engines."""
+    from satseq.engines.dp.cheapest import cheapest
+
+    with suppress(BudgetSpent):
+        if found := cheapest(problem, tuning.DP_STATES, Clock(seconds)):
+            report(Candidate(found.sequence))
+            for level, cost in enumerate(found.costs, 1):
+                report(Bound(level, cost, tuple(found.costs[: level - 1])))
 
 
 def _maxsat(problem: Problem, *, report: Report) -> Outcome:

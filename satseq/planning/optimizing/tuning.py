@@ -142,3 +142,10 @@ STATIONS_IN_A_PRODUCT = 4
 INTEGER_FLOW_SECONDS = 10
 INTEGER_FLOW_PATIENCE_SHARE = 0.5
 SECOND_FLOW_DIVISOR = 3
+
+# The dynamic program is tried if the cars that remain can be chosen in at most so many ways, and gives up at
+# so many states. More proves larger orders, and delays the bounds of those that it cannot prove.
+DP_STOCKS = 70_000
+DP_STATES = 600_000
+DP_SECONDS = 3  # it also gives up after this long, or after this share of the time
+DP_SHARE = 0.3

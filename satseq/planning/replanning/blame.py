@@ -25,10 +25,10 @@ from satseq.lowering.forms import (
     Runs,
     Workload,
 )
+from satseq.planning.deciding import decide
 from satseq.planning.explaining.naming import in_a_row, rule_title
 from satseq.planning.explaining.reasons import reason_for
 from satseq.planning.replanning.open_places import OpenPlaces
-from satseq.planning.solve import decide
 from satseq.runtime.clock import Clock
 
 # For one attempt. Less would go to starting the engines, and more would leave too few attempts.

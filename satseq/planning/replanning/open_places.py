@@ -31,8 +31,8 @@ from satseq.model.rules import (
     Window,
 )
 from satseq.model.selectors import Selector, selects
+from satseq.planning.deciding import decide
 from satseq.planning.replanning.matching import Day
-from satseq.planning.solve import decide
 from satseq.result import Result, checked_result
 from satseq.runtime.clock import Clock
 

@@ -20,11 +20,11 @@ from satseq.lowering.forms import Problem
 from satseq.lowering.rules import lower_in_time
 from satseq.model import fields
 from satseq.model.instance import Instance, PastCar, require_instance
+from satseq.planning.deciding import OUT_OF_TIME
 from satseq.planning.optimizing.messages import Candidate
 from satseq.planning.replanning.blame import blame
 from satseq.planning.replanning.matching import Day, matched
 from satseq.planning.replanning.open_places import OpenPlaces
-from satseq.planning.solve import OUT_OF_TIME
 from satseq.result import Result
 from satseq.result_data import cost_units
 from satseq.runtime.clock import Clock, worker_count
