@@ -129,8 +129,8 @@ def solve(
         engine, outcome = decide(schedule, engine, clock, progress)
 
     sequence = None if outcome.sequence is None else problem.type_names(outcome.sequence)
-    if sequence and shuffle and count is None:
-        sequence = types_dealt(problem, problem.class_sequence(sequence), seed)
+    if outcome.sequence and shuffle and count is None:
+        sequence = types_dealt(problem, outcome.sequence, seed)
     if sequence and level and count is None:
         from satseq.planning.smoothing import smoothed
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import assert_never
 
+from satseq.checking.rounding import divide_up
 from satseq.engines.counting.limits import greatest_load, ring_excess
 from satseq.lowering.forms import (
     NO_VALUE,
@@ -61,11 +62,6 @@ def counted_steps(problem: Problem, level: int, priced: bool = True) -> list[Bou
     return [step for step in steps if step.bound]
 
 
-def divided_up(dividend: int, divisor: int) -> int:
-    """The quotient, rounded up."""
-    return -(-dividend // divisor)
-
-
 def _loads_as_prices(forms: Sequence[Form], amounts: Sequence[int], problem: Problem) -> dict[str, int]:
     """By type name, the load on the capacities that have unavoidable violations, times their penalty."""
     loads = Counter[int]()
@@ -92,7 +88,7 @@ def _overload(forms: Sequence[Form], problem: Problem) -> int:
         frozenset(car_class for car_class, load in form.loads.items() if load > form.length)
     )
     greatest_overload = form.heaviest - form.cycle  # of one car
-    return max(too_long, divided_up(overload, greatest_overload))
+    return max(too_long, divide_up(overload, greatest_overload))
 
 
 def _unavoidable(form: Form, problem: Problem) -> int:
@@ -199,7 +195,7 @@ class ValueBlocks:
                 if is_open:
                     built = run.run if run.previous == run.values[car_class] else 0
                     room += most - built
-            fewest = max(fewest, divided_up(cars - room, most))
+            fewest = max(fewest, divide_up(cars - room, most))
         return fewest
 
     def entry(self, value: int) -> int:

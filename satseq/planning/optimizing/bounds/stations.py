@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from satseq.checking.rounding import divide_up
 from satseq.engines import highs
 from satseq.engines.flow.paths import UNREACHABLE, lowest
 from satseq.engines.flow.pricing import Floats
@@ -23,7 +24,7 @@ from satseq.lowering.classes import merged
 from satseq.lowering.forms import Form, Problem, Workload
 from satseq.model import timing
 from satseq.model.certificates import BoundStep
-from satseq.planning.optimizing.counting_bounds import by_rule, divided_up
+from satseq.planning.optimizing.counting_bounds import by_rule
 
 _MAX_ARCS = 600_000  # contexts times classes; more remembers longer delays, and is slower to check
 _SCALE = 720  # prices are multiples of 1 / _SCALE
@@ -226,7 +227,7 @@ class _ContextAutomaton:
         by_class = zip(self.problem.classes, prices.tolist(), strict=True)
         contexts = [(self.number[context[:-1]], self.names[context[-1]]) for context in self.contexts[1:]]
         return BoundStep(
-            bound=divided_up(total, _SCALE),
+            bound=divide_up(total, _SCALE),
             costs=tuple(form.rule for form in self.forms),
             scale=_SCALE,
             prices={name: price for types, price in by_class if price for name in types},
