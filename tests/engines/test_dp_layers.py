@@ -83,3 +83,9 @@ def test_optimize_proves_a_changeover_table():
 def test_it_gives_up_at_its_budget_or_its_time(budget, seconds):
     with pytest.raises(BudgetSpent):
         cheapest(lower(products(12), costs=True), budget, Clock(seconds))
+
+
+def test_counting_shows_the_sequence_that_deciding_finds():
+    for seed in range(300):
+        problem = lower(tiny(seed))
+        assert dp.count(problem).sequence == dp.run(problem).sequence, seed

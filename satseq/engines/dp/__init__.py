@@ -27,7 +27,7 @@ def run(problem: Problem, budget: int = limits.STATES, report: Report = silent) 
     if outcome := settled(problem):
         return outcome
     try:
-        sequence = next(_paths(Graph(problem, budget, one_rotation=True), budget), None)
+        sequence = next(_paths(Graph(problem, budget), budget, one_rotation=True), None)
     except BudgetSpent:
         return _over_budget(budget)
     if sequence is None:
@@ -42,7 +42,7 @@ def count(problem: Problem, budget: int = limits.STATES, report: Report = silent
     graph = Graph(problem, budget)
     pruning = Pruning(graph, budget)
     try:
-        sequence = next(_paths(graph, budget, pruning.keeps), None)
+        sequence = next(_paths(graph, budget, pruning.keeps, one_rotation=True), None)
         if sequence is None:
             return replace(NO_PATH, count=0)
         paths = _count_paths(graph, pruning, budget)
@@ -63,13 +63,15 @@ def _over_budget(budget: int) -> Outcome:
     return undecided(f"the dynamic program passed its budget of {budget:,} states")
 
 
-def _paths(graph: Graph, budget: int, keeps: Callable[[State], bool] = lambda _: True) -> Iterator[list[int]]:
+def _paths(
+    graph: Graph, budget: int, keeps: Callable[[State], bool] = lambda _: True, *, one_rotation: bool = False
+) -> Iterator[list[int]]:
     """Every sequence, depth first. A state that has led to none is never entered again."""
     dead: set[State] = set()
     sequence: list[int] = []
     yielded = 0
     # Each state on the path, its untried successors, and the number of sequences before it was entered.
-    stack = [(graph.start, graph.successors(graph.start), yielded)]
+    stack = [(graph.start, graph.first_cars(one_rotation), yielded)]
     while stack:
         _, successors, _ = stack[-1]
         for car_class, state in successors:

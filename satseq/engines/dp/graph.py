@@ -35,8 +35,7 @@ class Graph:
     The machines' joint states are numbered as they are met, and each one's moves are worked out once.
     """
 
-    def __init__(self, problem: Problem, budget: int, one_rotation: bool = False) -> None:
-        """With `one_rotation`, a ring whose rotations are all alike starts with its rarest class."""
+    def __init__(self, problem: Problem, budget: int) -> None:
         classes = range(len(problem.classes))
         self.problem = problem
         self.forms = [form for form in problem.forms if not isinstance(form, Fixed)]
@@ -52,17 +51,20 @@ class Graph:
         self._order = sorted(classes, key=lambda car_class: -sum(self.symbols[car_class]))
         self._cells_per_joint_state = len(classes) * sum(machine.width for machine in self.machines)
         self._cells_left = budget * _CELLS_PER_STATE
-        self._first_class: int | None = None
-        if one_rotation and problem.rotates:
-            self._first_class = min(self._order, key=lambda car_class: problem.counts[car_class])
+
+    def first_cars(self, one_rotation: bool) -> Iterator[tuple[int, State]]:
+        """The start's successors. With `one_rotation`, a ring that rotates starts with its rarest class."""
+        successors = self.successors(self.start)
+        if not (one_rotation and self.problem.rotates):
+            return successors
+        rarest = min(self._order, key=lambda car_class: self.problem.counts[car_class])
+        return ((car_class, state) for car_class, state in successors if car_class == rarest)
 
     def successors(self, state: State) -> Iterator[tuple[int, State]]:
         """Each class that may come next and has a car left, with the state after that car."""
         remaining, joint = state
         units, radices = self.stock.units, self.stock.radices
         for car_class, after in self.moves(joint):
-            if state is self.start and self._first_class not in (None, car_class):
-                continue
             if remaining // units[car_class] % radices[car_class]:  # `Stock.left`, spelt out for speed
                 yield car_class, (remaining - units[car_class], after)
 
